@@ -1,0 +1,139 @@
+//! What the bench needs of its devices, and of whoever is running it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use jiff::Timestamp;
+use lcdhil_base::{Error, Hertz, Result, Time, named_enum};
+use lcdhil_waveform::Edge;
+
+use crate::config::Instrument;
+
+named_enum! {
+    /// The FTDI chips whose MPSSE can clock a delay.
+    pub enum Chip as "chip" {
+        Ft232h = "FT232H",
+        Ft2232h = "FT2232H",
+        Ft4232h = "FT4232H",
+    }
+}
+
+/// An FTDI channel in MPSSE mode.
+pub trait Bridge {
+    fn chip(&self) -> Chip;
+    fn name(&self) -> String;
+    /// Sends commands that take about `takes` to carry out, and waits for `replies` bytes.
+    fn exchange(&mut self, commands: &[u8], replies: usize, takes: Time) -> Result<Vec<u8>>;
+}
+
+#[derive(Clone, Debug)]
+pub struct AnalyserFacts {
+    pub name: String,
+    /// As read back from the device.
+    pub rate: Hertz,
+    /// The channel behind each bit of an edge.
+    pub channels: Vec<Option<String>>,
+}
+
+pub struct Recording {
+    /// Time zero is the first sample.
+    pub edges: Vec<Edge>,
+    pub samples: u64,
+}
+
+pub trait Analyser {
+    fn facts(&self) -> AnalyserFacts;
+    /// Starts a capture, and returns only once the device is sampling.
+    fn arm(&mut self, samples: u64) -> Result<()>;
+    /// Waits for the end of the capture. The caller checks that it is whole.
+    fn collect(&mut self) -> Result<Recording>;
+}
+
+/// Which of the analyser's channels to record.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Probes {
+    /// A channel's name or number for each bit.
+    These(Vec<Option<String>>),
+    /// As many as there are, up to 32.
+    All,
+}
+
+/// A line of text each way to an instrument.
+pub trait Link {
+    fn send(&mut self, line: &str) -> Result<()>;
+    fn receive(&mut self) -> Result<String>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Supply,
+    Meter,
+    Chamber,
+}
+
+pub trait Clock {
+    /// Never goes back, whatever happens to the wall clock.
+    fn now(&self) -> Time;
+    fn wall(&self) -> Timestamp;
+    /// May return early; callers check the time and their stop flag.
+    fn sleep(&self, time: Time);
+}
+
+/// A bench whose devices can be opened, and opened again after they were lost.
+pub trait Rig {
+    fn bridge(&mut self) -> Result<Box<dyn Bridge>>;
+    fn analyser(&mut self, probes: &Probes) -> Result<Box<dyn Analyser>>;
+    fn link(&mut self, role: Role, instrument: &Instrument) -> Result<Box<dyn Link>>;
+    fn clock(&self) -> Box<dyn Clock>;
+    /// True once any device opened so far has turned out not to be physical.
+    fn is_simulated(&self) -> bool;
+}
+
+/// The person, or the CI job, that a run talks to.
+pub trait Console {
+    /// `done` of `total` are behind; both count steps, or both seconds.
+    fn progress(&mut self, activity: &str, done: u64, total: u64);
+    fn say(&mut self, text: &str);
+    /// `None` where nobody is there to answer.
+    fn ask(&mut self, question: &str) -> Option<String>;
+}
+
+/// Set by a signal or an abort button; the bench looks at it between batches.
+#[derive(Clone, Debug, Default)]
+pub struct Stop(pub Arc<AtomicBool>);
+
+impl Stop {
+    pub fn request(&self) {
+        self.0.store(true, Ordering::SeqCst);
+    }
+
+    pub fn is_requested(&self) -> bool {
+        self.0.load(Ordering::SeqCst)
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Halt> {
+        if self.is_requested() { Err(Halt::Stopped) } else { Ok(()) }
+    }
+}
+
+/// Why the bench could not go on.
+#[derive(Debug)]
+pub enum Halt {
+    Fault(Error),
+    Stopped,
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Fault(error)
+    }
+}
+
+impl From<Halt> for Error {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Fault(error) => error,
+            Halt::Stopped => Self::new("it was stopped", "Start it again when ready."),
+        }
+    }
+}

@@ -1,0 +1,26 @@
+use std::path::PathBuf;
+
+use lcdhil_base::Result;
+use lcdhil_record::RunFolder;
+use serde_json::json;
+
+use crate::Context;
+use crate::output::Exit;
+
+#[derive(clap::Args)]
+pub(crate) struct Report {
+    /// A run folder
+    dir: PathBuf,
+}
+
+impl Report {
+    pub(super) fn run(self, context: &Context) -> Result<Exit> {
+        let folder = RunFolder::open(&self.dir)?;
+        let record = folder.record()?;
+        folder.redraw(&lcdhil_report::run_page(&record), &lcdhil_report::junit(&record))?;
+        let report = folder.report().display().to_string();
+        let document = json!({ "report": report, "verdict": record.verdict, "completed": record.completed, "simulated": record.simulated });
+        context.output.result(&document, || format!("Report: {report}"));
+        Ok(Exit::Pass)
+    }
+}

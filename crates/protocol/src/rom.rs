@@ -1,0 +1,55 @@
+//! Which character each ROM code stands for.
+//!
+//! The module datasheets' ROM charts were not legible, so these tables follow the usual
+//! Japanese (A00), European and Cyrillic sets and have not been compared with a module.
+
+use lcdhil_spec::Rom;
+
+/// Marks a code whose character is not listed here.
+const UNLISTED: char = '\u{fffd}';
+
+const JAPANESE_FROM_E0: &str = "αäβεμσρ\u{fffd}√\u{fffd}\u{fffd}\u{fffd}¢£ñö\u{fffd}\u{fffd}θ∞ΩüΣπ\u{fffd}\u{fffd}千万円÷ █";
+const EUROPEAN_FROM_80: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜñÑªº¿áíóú¢£¥";
+const CYRILLIC_FROM_A0: &str = "БГЁЖЗИЙЛПУФЧШЪЫЭЮЯбвгёжзийклмнптчшъыьэюя«»";
+const CYRILLIC_FROM_E0: &str = "ДЦЩдфцщ";
+
+/// `None` for CGRAM codes and for characters that are not listed.
+pub fn character(rom: Rom, code: u8) -> Option<char> {
+    let from = |first: u8, list: &str| list.chars().nth((code - first).into()).filter(|&found| found != UNLISTED);
+    match (rom, code) {
+        (_, 0x00..=0x0F) => None,
+        (Rom::Japanese, 0x5C) => Some('¥'),
+        (Rom::Japanese, 0x7E) => Some('→'),
+        (Rom::Japanese, 0x7F) => Some('←'),
+        (Rom::Japanese, 0x10..=0x1F | 0x80..=0xA0) | (Rom::Cyrillic, 0x10..=0x1F | 0x80..=0x9F) => Some(' '),
+        (Rom::Japanese, 0xDF) => Some('°'),
+        (Rom::Japanese, 0xA1..=0xDE) => char::from_u32(0xFF61 + u32::from(code - 0xA1)),
+        (Rom::Japanese, 0xE0..) => from(0xE0, JAPANESE_FROM_E0),
+        (Rom::European, 0x80..) => from(0x80, EUROPEAN_FROM_80),
+        (Rom::Cyrillic, 0x5C | 0x7B..=0x7F) => None,
+        (Rom::Cyrillic, 0xFF) => Some('█'),
+        (Rom::Cyrillic, 0xE0..) => from(0xE0, CYRILLIC_FROM_E0),
+        (Rom::Cyrillic, 0xA0..) => from(0xA0, CYRILLIC_FROM_A0),
+        (_, 0x20..=0x7E) => Some(code.into()),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn katakana_follow_jis_x_0201() {
+        assert_eq!([0xB1, 0xC4, 0xDD].map(|code| character(Rom::Japanese, code)), ['ｱ', 'ﾄ', 'ﾝ'].map(Some));
+    }
+
+    #[test]
+    fn every_listed_character_has_a_drawing() {
+        for &rom in Rom::ALL {
+            for found in (0..=255).filter_map(|code| character(rom, code)) {
+                assert!(crate::font::glyph(found).is_some(), "{found}");
+            }
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! The one place where a run's verdict is reached.
+
+use lcdhil_base::count_of;
+use lcdhil_spec::Verdict;
+
+use crate::{Check, Record};
+
+impl Record {
+    /// Sets `verdict` and `reasons` from the rest of the record.
+    pub fn conclude(&mut self) {
+        let mut grounds = self.grounds();
+        grounds.sort_by_key(|(verdict, _)| std::cmp::Reverse(*verdict));
+        let passes = self.checks.iter().filter(|check| check.standing() == Verdict::Pass).count();
+        if grounds.is_empty() && passes == 0 {
+            grounds.push((Verdict::Inconclusive, "Nothing was measured.".into()));
+        }
+        self.verdict = grounds.first().map_or(Verdict::Pass, |(verdict, _)| *verdict);
+        self.reasons = grounds.into_iter().map(|(_, reason)| reason).collect();
+        if self.verdict == Verdict::Pass {
+            self.reasons.push(format!("{} passed, with the uncertainty counted against each.", count_of(passes, "check")));
+            let is_unmeasured = |check: &&Check| check.verdict == Verdict::NotMeasured && check.waived.is_none();
+            let unmeasured: Vec<&str> = self.checks.iter().filter(is_unmeasured).map(|check| check.id.as_str()).collect();
+            if !unmeasured.is_empty() {
+                self.reasons.push(format!("Not judged, so not covered by this pass: {}.", unmeasured.join(", ")));
+            }
+        }
+        for check in &self.checks {
+            match &check.waived {
+                Some(reason) => self.reasons.push(format!("{} ({}) is waived: {reason}", check.id, check.verdict)),
+                None if check.marginal => self.reasons.push(format!("Marginal: {}", check.explanation())),
+                None => {}
+            }
+        }
+    }
+
+    /// Everything that stands in the way of a pass.
+    fn grounds(&self) -> Vec<(Verdict, String)> {
+        let mut grounds = Vec::new();
+        if let Some(error) = &self.error {
+            grounds.push((Verdict::Error, format!("Bench fault, not a fault of the module: {error}")));
+        } else if !self.completed {
+            grounds.push((Verdict::Inconclusive, "The test has not run to its end.".into()));
+        } else if self.capture.strobes == 0 {
+            grounds.push((Verdict::Inconclusive, "No whole pulse of E was captured, so no timing was measured.".into()));
+        }
+        let (missing, judged): (Vec<&Check>, Vec<&Check>) =
+            self.checks.iter().filter(|check| check.standing() > Verdict::Pass).partition(|check| check.verdict == Verdict::NotMeasured);
+        grounds.extend(judged.into_iter().map(|check| (check.standing(), check.explanation())));
+        match missing[..] {
+            [] => {}
+            [_] | [_, _] => grounds.extend(missing.iter().map(|check| (Verdict::Inconclusive, check.explanation()))),
+            _ => grounds.push((Verdict::Inconclusive, format!("{} that the plan calls for went unmeasured.", count_of(missing.len(), "check")))),
+        }
+        grounds.extend(self.inspection.iter().flat_map(|inspection| inspection.grounds()));
+        grounds
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Kind, Trace};
+    use Verdict::*;
+    use rstest::rstest;
+
+    fn finished(verdicts: &[Verdict]) -> Record {
+        let mut record = Record::begin(Kind::Run, &lcdhil_spec::load_profile("WH1602B").unwrap(), Trace::default());
+        record.checks = verdicts.iter().map(|&verdict| Check { verdict, ..Check::new("write.tC", "Cycle") }).collect();
+        (record.completed, record.capture.strobes) = (true, 1);
+        record
+    }
+
+    fn verdict(mut record: Record) -> Verdict {
+        record.conclude();
+        assert!(!record.reasons.is_empty());
+        record.verdict
+    }
+
+    #[rstest]
+    #[case(&[Pass, NotMeasured], Pass)]
+    #[case(&[Pass, Inconclusive], Inconclusive)]
+    #[case(&[Inconclusive, Fail, Pass], Fail)]
+    #[case(&[Fail, Error], Error)]
+    #[case(&[NotMeasured], Inconclusive)]
+    #[case(&[], Inconclusive)]
+    fn the_gravest_check_decides(#[case] checks: &[Verdict], #[case] expected: Verdict) {
+        assert_eq!(verdict(finished(checks)), expected);
+    }
+
+    #[rstest]
+    fn declared_checks_left_unmeasured_block_a_pass(#[values(1, 2, 3)] missing: usize) {
+        let mut record = finished(&[&[Pass], &vec![NotMeasured; missing][..]].concat());
+        record.checks.iter_mut().for_each(|check| check.required = true);
+        assert_eq!(verdict(record), Inconclusive);
+    }
+
+    #[test]
+    fn an_unfinished_run_or_one_with_no_strobe_cannot_pass() {
+        assert_eq!(verdict(Record { completed: false, ..finished(&[Pass]) }), Inconclusive);
+        assert_eq!(verdict(Record { completed: false, ..finished(&[Fail]) }), Fail);
+        assert_eq!(verdict(Record { capture: Default::default(), ..finished(&[Pass]) }), Inconclusive);
+    }
+
+    #[test]
+    fn a_bench_fault_is_never_the_modules_failure() {
+        assert_eq!(verdict(Record { error: Some("unplugged".into()), ..finished(&[Fail]) }), Error);
+    }
+
+    #[rstest]
+    #[case(Fail, Pass)]
+    #[case(Error, Error)]
+    fn a_waiver_is_printed_and_does_not_cover_a_bench_fault(#[case] waived: Verdict, #[case] expected: Verdict) {
+        let mut record = finished(&[Pass, waived]);
+        record.checks[1].waived = Some("agreed with the supplier".into());
+        record.conclude();
+        assert_eq!(record.verdict, expected);
+        assert!(record.reasons.last().unwrap().ends_with("is waived: agreed with the supplier"));
+    }
+
+    #[test]
+    fn a_pass_says_what_it_leaves_out() {
+        let mut record = finished(&[Pass, NotMeasured]);
+        record.checks[1].id = "edge.tR".into();
+        record.conclude();
+        assert!(record.reasons[0].starts_with("1 check passed"));
+        assert_eq!(record.reasons[1..], ["Not judged, so not covered by this pass: edge.tR."]);
+    }
+}

@@ -1,0 +1,18 @@
+//! The stored run: its record, its folder and its journal. Every output is drawn from these.
+//!
+//! Internal to the `lcdhil` binary. The JSON is a stable interface; the Rust types are not.
+//! The comments on the types become the descriptions in the JSON Schema.
+
+mod check;
+mod conclusion;
+mod folder;
+pub mod inspection;
+pub mod journal;
+mod plots;
+mod record;
+pub mod soak;
+
+pub use check::{Check, Finding, Reading};
+pub use folder::{Mismatch, RunFolder, RunLock, write_atomically};
+pub use plots::{Bin, Diagram, DiagramKind, Histogram, Mark, Plots, Shmoo, ShmooPoint, ShmooRow};
+pub use record::{CaptureFile, CaptureSummary, Display, Estimate, Kind, ProfileSummary, Record, Step, Trace};

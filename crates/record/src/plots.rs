@@ -1,0 +1,86 @@
+//! The data behind a report's figures.
+
+use lcdhil_spec::{Bound, Verdict};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::soak::Trend;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Plots {
+    pub histograms: Vec<Histogram>,
+    pub diagrams: Vec<Diagram>,
+    pub shmoos: Vec<Shmoo>,
+    pub trends: Vec<Trend>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Histogram {
+    pub check: String,
+    /// Values are in per cent of the limit, because it differs between occurrences. Otherwise ns.
+    pub relative: bool,
+    pub bins: Vec<Bin>,
+}
+
+/// Occurrences with one verdict and nearly one value.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Bin {
+    pub least: f64,
+    pub most: f64,
+    pub count: u64,
+    pub verdict: Verdict,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum DiagramKind {
+    WorstWrite,
+    WorstRead,
+    Violation,
+}
+
+/// The bus around a worst case.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Diagram {
+    pub kind: DiagramKind,
+    pub check: String,
+    pub capture: Option<String>,
+    /// The captured lines. In this and the edges, bits 0-7 are DB0-7, then RS, RW, E and VDD.
+    pub lines: u32,
+    /// `[time in ns, high lines, undefined lines]`.
+    pub edges: Vec<(f64, u32, u32)>,
+    pub marks: Vec<Mark>,
+}
+
+/// An interval, or an instant, to point out in a diagram.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Mark {
+    pub check: String,
+    pub from_ns: f64,
+    pub to_ns: f64,
+    pub limit: Option<(Bound, f64)>,
+    pub verdict: Verdict,
+}
+
+/// Where read-back stops working as one interval is shortened.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Shmoo {
+    pub check: String,
+    pub limit_ns: f64,
+    pub rows: Vec<ShmooRow>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct ShmooRow {
+    /// Absent where the bench does not set the supply.
+    pub supply_v: Option<f64>,
+    pub points: Vec<ShmooPoint>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct ShmooPoint {
+    /// The mean of the captured intervals.
+    pub interval_ns: f64,
+    pub works: bool,
+}

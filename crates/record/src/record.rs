@@ -1,0 +1,225 @@
+use jiff::Timestamp;
+use lcdhil_base::{Error, Result, Time, sha256, strict_toml};
+use lcdhil_spec::{Profile, Verdict};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::inspection::Inspection;
+use crate::soak::Soak;
+use crate::{Check, Plots};
+
+const FORMAT: u32 = 1;
+
+/// What `record.json` holds, and what `--json` prints for `check`, `run` and `soak`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[schemars(title = "lcdhil record, format 1")]
+pub struct Record {
+    #[schemars(range(min = 1, max = 1))]
+    pub format: u32,
+    pub kind: Kind,
+    pub verdict: Verdict,
+    /// False where the run was stopped, is still going, or met a bench fault.
+    pub completed: bool,
+    /// True where a simulator or a stand-in device took part.
+    pub simulated: bool,
+    pub module: String,
+    /// Why the verdict is what it is.
+    pub reasons: Vec<String>,
+    /// Likely causes, with the module's pins.
+    pub diagnosis: Vec<String>,
+    /// The bench fault that ended the run.
+    pub error: Option<String>,
+    /// Doubts and assumptions that do not change the verdict.
+    pub warnings: Vec<String>,
+    pub trace: Trace,
+    pub capture: CaptureSummary,
+    pub checks: Vec<Check>,
+    pub display: Option<Display>,
+    pub profile: ProfileSummary,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<Step>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub estimates: Vec<Estimate>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub soak: Option<Soak>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inspection: Option<Inspection>,
+    // Last, so that a reader that does not draw can stop short of it.
+    #[serde(default)]
+    pub plots: Plots,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    Check,
+    Run,
+    Soak,
+}
+
+/// Who tested what, where and when.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Trace {
+    pub serial: Option<String>,
+    pub lot: Option<String>,
+    pub operator: Option<String>,
+    pub bench: Option<String>,
+    pub plan: Option<String>,
+    /// The bridge, the analyser and the instruments, as they identify themselves.
+    pub devices: Vec<String>,
+    #[schemars(with = "String")]
+    pub started: Timestamp,
+    #[schemars(with = "Option<String>")]
+    pub finished: Option<Timestamp>,
+    pub tool_version: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct CaptureSummary {
+    /// How well an interval is known: a sample period and any skew. 0 for exact times.
+    pub resolution_ns: f64,
+    /// Where that figure came from: `user`, `file`, `grid`, `simulator` or `analyser`.
+    pub resolution_source: String,
+    pub sample_rate_hz: Option<f64>,
+    pub strobes: u64,
+    pub bus_width: u8,
+    pub duration_ns: f64,
+    /// Which channel was taken for each line, as `--map` is written.
+    pub map: String,
+    pub files: Vec<CaptureFile>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct CaptureFile {
+    pub name: String,
+    pub sha256: String,
+}
+
+/// What the glass shows at the end, shift included, whether or not the display is on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Display {
+    /// A CGRAM character is `▯`, and a ROM character that is not listed is `?`.
+    pub rows: Vec<String>,
+    pub codes: Vec<Vec<u8>>,
+    /// Absent where no instruction turned the display on or off.
+    pub on: Option<bool>,
+    /// False where no clear was seen, so that the glass may hold earlier characters too.
+    pub complete: bool,
+    /// `[row, column]` from 0, where the cursor or blink is on.
+    pub cursor: Option<(usize, usize)>,
+    /// The 64 bytes of CGRAM.
+    pub cgram: Vec<u8>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct ProfileSummary {
+    pub part: String,
+    pub maker: String,
+    pub size: String,
+    pub rom: String,
+    /// Of the folder's `profile.toml`.
+    pub sha256: String,
+    /// Where the datasheet is wrong or silent, and what was decided.
+    pub notes: Vec<String>,
+}
+
+/// A step of the plan, as it went.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Step {
+    pub name: String,
+    pub title: String,
+    pub bus_time_s: f64,
+    /// Why the step was not carried out.
+    pub skipped: Option<String>,
+}
+
+/// The mean of many identical cycles: a typical value, not a worst case.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Estimate {
+    pub check: String,
+    pub cycles: u64,
+    /// Absent where the two clocks did not drift against each other.
+    pub mean_ns: Option<f64>,
+    /// Half the width of the 95 % confidence interval.
+    pub confidence_ns: Option<f64>,
+    /// The estimate decided a check that single cycles left inconclusive.
+    pub settled: bool,
+}
+
+/// How the last member starts in the text that `to_json` writes.
+const PLOTS_MEMBER: &str = ",\n  \"plots\": ";
+
+impl Record {
+    /// A record that has not been completed, and so cannot be read as a pass.
+    pub fn begin(kind: Kind, profile: &Profile, trace: Trace) -> Self {
+        Self {
+            format: FORMAT,
+            kind,
+            verdict: Verdict::Inconclusive,
+            completed: false,
+            simulated: false,
+            module: profile.id.clone(),
+            reasons: Vec::new(),
+            diagnosis: Vec::new(),
+            error: None,
+            warnings: Vec::new(),
+            trace: Trace { started: Timestamp::now(), tool_version: env!("CARGO_PKG_VERSION").into(), ..trace },
+            capture: CaptureSummary::default(),
+            checks: Vec::new(),
+            display: None,
+            profile: ProfileSummary {
+                part: profile.part.clone(),
+                maker: profile.maker.clone(),
+                size: profile.glass.size.to_string(),
+                rom: profile.glass.rom.to_string(),
+                sha256: sha256(profile.to_toml().as_bytes()),
+                notes: profile.notes.clone(),
+            },
+            steps: Vec::new(),
+            estimates: Vec::new(),
+            soak: None,
+            inspection: None,
+            plots: Plots::default(),
+        }
+    }
+
+    pub fn check(&self, id: &str) -> Option<&Check> {
+        self.checks.iter().find(|check| check.id == id)
+    }
+
+    /// How long the bus was driven for, waits included.
+    pub fn bus_time(&self) -> Time {
+        Time::from_seconds(self.steps.iter().map(|step| step.bus_time_s).sum())
+    }
+
+    /// Indented for people, except for the plots, which take one line.
+    pub fn to_json(&self) -> String {
+        const PLAIN_DATA: &str = "a record holds only strings, numbers, lists and structures";
+        let mut text = serde_json::to_string_pretty(&Self { plots: Plots::default(), ..self.clone() }).expect(PLAIN_DATA);
+        text.truncate(text.rfind(PLOTS_MEMBER).expect("plots is the last member") + PLOTS_MEMBER.len());
+        text + &serde_json::to_string(&self.plots).expect(PLAIN_DATA) + "\n}\n"
+    }
+
+    pub fn from_json(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: u64,
+        }
+        let parsed = serde_json::from_str::<Self>(text);
+        let format = parsed.as_ref().map(|record| record.format.into()).or_else(|_| serde_json::from_str(text).map(|found: Versioned| found.format));
+        if let Ok(format) = format {
+            strict_toml::require_format(format, FORMAT)?;
+        }
+        parsed.map_err(|error| Error::new(format!("this is not a whole lcdhil record ({error})"), "Restore it from a backup."))
+    }
+
+    /// Reads all but the plots, where `head` reaches that far and is laid out as we write it.
+    pub(crate) fn from_head(head: &[u8]) -> Option<Self> {
+        let end = memchr::memmem::find(head, PLOTS_MEMBER.as_bytes())?;
+        Self::from_json(&[std::str::from_utf8(&head[..end]).ok()?, "}"].concat()).ok()
+    }
+
+    pub fn schema() -> String {
+        format!("{:#}\n", schemars::schema_for!(Self).as_value())
+    }
+}

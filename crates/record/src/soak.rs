@@ -1,0 +1,92 @@
+//! What a reliability test adds to a record.
+
+use lcdhil_spec::Verdict;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Soak {
+    pub test: String,
+    pub title: String,
+    /// The datasheet's conditions, in words.
+    pub conditions: String,
+    /// What this run had to last; less than `datasheet_s` if it was shortened.
+    pub required_s: u64,
+    pub datasheet_s: u64,
+    /// Time with the conditions in tolerance and the bench working.
+    pub credited_s: u64,
+    pub elapsed_s: u64,
+    /// True once the whole of the datasheet's stress and recovery has been applied.
+    pub datasheet_condition_met: bool,
+    /// Whole write-and-verify cycles.
+    pub cycles: u64,
+    /// Cycles in which something read back wrong.
+    pub errors: u64,
+    /// With no error, the 95 % upper bound on errors a cycle.
+    pub error_rate_bound: Option<f64>,
+    /// `[done, required]`, for a test that cycles the temperature.
+    pub thermal_cycles: Option<(u32, u32)>,
+    /// The first errors; the journal has them all.
+    pub error_list: Vec<SoakError>,
+    /// The first gaps; the journal has them all.
+    pub gaps: Vec<Gap>,
+    pub confirmations: Vec<Confirmation>,
+    /// The qualification before the stress beside the one after it.
+    pub comparison: Vec<Comparison>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct SoakError {
+    /// Seconds from the start of the test.
+    pub elapsed_s: f64,
+    #[schemars(with = "String")]
+    pub at: jiff::Timestamp,
+    pub cycle: u64,
+    pub temperature_c: Option<f64>,
+    pub text: String,
+    pub capture: Option<String>,
+}
+
+/// Time that was not credited.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Gap {
+    pub elapsed_s: f64,
+    /// Absent where the wall clock had been set back, so the length is unknown.
+    pub length_s: Option<f64>,
+    pub reason: String,
+}
+
+/// Something that only the operator could do or see.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Confirmation {
+    pub text: String,
+    pub yes: bool,
+    pub by: String,
+    #[schemars(with = "String")]
+    pub at: jiff::Timestamp,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Comparison {
+    pub check: String,
+    pub title: String,
+    pub before: Verdict,
+    pub after: Verdict,
+    pub before_value: String,
+    pub after_value: String,
+    pub change_percent: Option<f64>,
+}
+
+/// One quantity over the time of a soak.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Trend {
+    pub name: String,
+    pub unit: String,
+    pub limits: Vec<f64>,
+    /// `[elapsed seconds, least, most]`. Each point spans many samples, so no spike is lost.
+    pub points: Vec<(f64, f64, f64)>,
+    /// The time that each point spans.
+    pub span_s: f64,
+    /// The slope of a straight line through the credited samples, for each 100 h.
+    pub drift: Option<f64>,
+}

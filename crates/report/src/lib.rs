@@ -1,0 +1,11 @@
+//! Draws a record as a self-contained HTML page and as JUnit XML.
+//!
+//! Internal to the `lcdhil` binary: nothing here is a stable interface.
+
+mod html;
+mod junit;
+mod plot;
+
+pub use html::run_page;
+pub use junit::junit;
+pub use plot::glass::glass;

@@ -1,0 +1,10 @@
+//! Figures, drawn with plotters as inline SVG. Shape and words carry the meaning, so that
+//! they read the same without colour.
+
+mod canvas;
+pub(crate) mod diagram;
+pub(crate) mod glass;
+pub(crate) mod histogram;
+pub(crate) mod margin;
+mod scale;
+pub(crate) mod trend;

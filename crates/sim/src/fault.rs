@@ -1,0 +1,95 @@
+use std::fmt;
+use std::str::FromStr;
+
+use lcdhil_base::{Error, Result, did_you_mean};
+use lcdhil_spec::Line;
+
+/// Something wrong with the virtual module, or with the virtual bench around it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    StuckLow(Line),
+    StuckHigh(Line),
+    /// Between the connector and the controller.
+    Open(Line),
+    Short(Line, Line),
+    DdramBit,
+    CgramBit,
+    AddressAlias,
+    SlowRead,
+    SlowOscillator,
+    BusyStuck,
+    Overcurrent,
+    /// Once the module has been on the bench for a minute, an occasional read loses a bit.
+    Intermittent,
+    /// A RAM bit fails above 45 °C.
+    HotBit,
+    /// The read delay grows and the oscillator slows, hour by hour.
+    Drift,
+    /// The supply current grows, hour by hour.
+    CurrentDrift,
+    NoModule,
+    /// The analyser's clip has come off.
+    ProbeOpen(Line),
+    /// The wire from the bridge is broken, ahead of the probes.
+    WireOpen(Line),
+}
+
+const PLAIN: [(&str, Fault); 12] = [
+    ("ddram-bit", Fault::DdramBit),
+    ("cgram-bit", Fault::CgramBit),
+    ("address-alias", Fault::AddressAlias),
+    ("slow-read", Fault::SlowRead),
+    ("slow-oscillator", Fault::SlowOscillator),
+    ("busy-stuck", Fault::BusyStuck),
+    ("overcurrent", Fault::Overcurrent),
+    ("intermittent", Fault::Intermittent),
+    ("hot-bit", Fault::HotBit),
+    ("drift", Fault::Drift),
+    ("current-drift", Fault::CurrentDrift),
+    ("no-module", Fault::NoModule),
+];
+
+impl FromStr for Fault {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let name = text.trim().to_lowercase();
+        let line = |word: &str| word.parse::<Line>().ok().filter(|&line| line != Line::Vdd);
+        let data = |word: &str| line(word).filter(|&line| line < Line::Rs);
+        let fault = match name.split('-').collect::<Vec<_>>()[..] {
+            [word, "stuck", "low"] => data(word).map(Self::StuckLow),
+            [word, "stuck", "high"] => data(word).map(Self::StuckHigh),
+            [word, "open"] => line(word).map(Self::Open),
+            [one, other, "short"] => data(one).zip(data(other)).filter(|(one, other)| one != other).map(|(one, other)| Self::Short(one, other)),
+            ["probe", word, "open"] => line(word).map(Self::ProbeOpen),
+            ["wire", word, "open"] => data(word).map(Self::WireOpen),
+            _ => PLAIN.iter().find(|(plain, _)| *plain == name).map(|(_, fault)| *fault),
+        };
+        fault.ok_or_else(|| {
+            let plain = PLAIN.map(|(name, _)| name);
+            Error::new(
+                format!("unknown fault `{text}`"),
+                format!(
+                    "{}The faults are: dbN-stuck-low, dbN-stuck-high, dbN-open, dbN-dbM-short, e-open, rs-open, rw-open, {}, probe-LINE-open, wire-dbN-open.",
+                    did_you_mean(text, plain),
+                    plain.join(", ")
+                ),
+            )
+        })
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = match self {
+            Self::StuckLow(line) => format!("{line}-stuck-low"),
+            Self::StuckHigh(line) => format!("{line}-stuck-high"),
+            Self::Open(line) => format!("{line}-open"),
+            Self::Short(one, other) => format!("{one}-{other}-short"),
+            Self::ProbeOpen(line) => format!("probe-{line}-open"),
+            Self::WireOpen(line) => format!("wire-{line}-open"),
+            _ => PLAIN.iter().filter(|(_, fault)| fault == self).map(|(name, _)| *name).collect(),
+        };
+        f.write_str(&text.to_lowercase())
+    }
+}

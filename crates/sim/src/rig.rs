@@ -1,0 +1,137 @@
+//! The virtual devices behind the bench's traits.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::time::SystemTime;
+
+use lcdhil_base::{Error, Result, Time};
+use lcdhil_bench::config::{Address, Bench, Chamber, Instrument, Pin, PinMap};
+use lcdhil_bench::{Analyser, Bridge, Chip, Clock, Link, Probes, Rig, Role};
+use lcdhil_spec::Profile;
+
+use crate::analyser::VirtualAnalyser;
+use crate::{Fault, Mpsse, Responder, World, instruments};
+
+/// The FT232H's reply FIFO.
+const FIFO: usize = 1024;
+/// A USB round trip.
+const HOST_TURN: Time = Time::us(250);
+const INSTRUMENT_TURN: Time = Time::ms(20);
+
+type Shared = Rc<RefCell<World>>;
+
+pub struct VirtualRig {
+    world: Shared,
+    bench: Bench,
+    /// The wall clock when the module's age was zero.
+    epoch: SystemTime,
+}
+
+impl VirtualRig {
+    /// Gives a virtual bench the devices that it has unless its settings say otherwise.
+    pub fn equip(mut bench: Bench) -> Bench {
+        let has_instruments = bench.simulation.and_then(|simulation| simulation.instruments).unwrap_or(true);
+        if bench.bridge.pins == PinMap::default() {
+            bench.bridge.pins = PinMap { dir: Some(Pin(5)), oe: Some(Pin(4)), power: has_instruments.then_some(Pin(1)), ..PinMap::default() };
+        }
+        if has_instruments {
+            bench.supply.get_or_insert_with(|| Instrument::at(Address::Virtual, &[]));
+            if bench.meters.is_empty() {
+                let mut meter = instruments::meter();
+                meter.measures.retain(|quantity| !bench.ask.contains(quantity));
+                bench.meters.push(meter);
+            }
+            bench.chamber.get_or_insert_with(|| Chamber { instrument: Some(Instrument::at(Address::Virtual, &[])), control: true, ..Chamber::default() });
+        }
+        bench
+    }
+
+    /// `age` is how long the module has been on the bench already, for a soak that is resumed.
+    pub fn new(profile: &Profile, bench: &Bench, faults: &[Fault], age: Time) -> Self {
+        Self { world: Rc::new(RefCell::new(World::new(profile, bench, faults, age))), bench: bench.clone(), epoch: SystemTime::now() - age.as_duration() }
+    }
+
+    pub fn world(&self) -> std::cell::Ref<'_, World> {
+        self.world.borrow()
+    }
+}
+
+impl Rig for VirtualRig {
+    fn bridge(&mut self) -> Result<Box<dyn Bridge>> {
+        Ok(Box::new(VirtualBridge(Rc::clone(&self.world), Mpsse::default())))
+    }
+
+    fn analyser(&mut self, probes: &Probes) -> Result<Box<dyn Analyser>> {
+        Ok(Box::new(VirtualAnalyser::open(Rc::clone(&self.world), &self.bench, probes)?))
+    }
+
+    /// A virtual bench never speaks to a real instrument, whatever address it is given.
+    fn link(&mut self, role: Role, _: &Instrument) -> Result<Box<dyn Link>> {
+        Ok(Box::new(VirtualLink { world: Rc::clone(&self.world), responder: Responder::new(role), answer: None }))
+    }
+
+    fn clock(&self) -> Box<dyn Clock> {
+        Box::new(VirtualClock(Rc::clone(&self.world), self.epoch))
+    }
+
+    fn is_simulated(&self) -> bool {
+        true
+    }
+}
+
+struct VirtualBridge(Shared, Mpsse);
+
+impl Bridge for VirtualBridge {
+    fn chip(&self) -> Chip {
+        Chip::Ft232h
+    }
+
+    fn name(&self) -> String {
+        "virtual FT232H".into()
+    }
+
+    fn exchange(&mut self, commands: &[u8], _: usize, _: Time) -> Result<Vec<u8>> {
+        let Self(world, mpsse) = self;
+        let mut world = world.borrow_mut();
+        world.advance(HOST_TURN);
+        if mpsse.execute(&mut world, commands, FIFO) < commands.len() || mpsse.stray_commands > 0 {
+            return Err(Error::new("the bridge's reply FIFO overflowed, or it was sent a shift command", "Report this as a bug."));
+        }
+        Ok(mpsse.replies.drain(..).collect())
+    }
+}
+
+struct VirtualLink {
+    world: Shared,
+    responder: Responder,
+    answer: Option<String>,
+}
+
+impl Link for VirtualLink {
+    fn send(&mut self, line: &str) -> Result<()> {
+        let mut world = self.world.borrow_mut();
+        world.sleep(INSTRUMENT_TURN);
+        self.answer = self.responder.respond(&mut world, line);
+        Ok(())
+    }
+
+    fn receive(&mut self) -> Result<String> {
+        self.answer.take().ok_or_else(|| Error::new("there was no answer", "The virtual instruments know only the default commands."))
+    }
+}
+
+struct VirtualClock(Shared, SystemTime);
+
+impl Clock for VirtualClock {
+    fn now(&self) -> Time {
+        self.0.borrow().age()
+    }
+
+    fn wall(&self) -> jiff::Timestamp {
+        (self.1 + self.now().as_duration()).try_into().unwrap_or_default()
+    }
+
+    fn sleep(&self, time: Time) {
+        self.0.borrow_mut().sleep(time.max(Time::ZERO));
+    }
+}

@@ -1,0 +1,25 @@
+//! What a module must do: its profile, the limits in it, and the verdicts they lead to.
+//!
+//! Internal to the `lcdhil` binary: nothing here is a stable interface.
+
+mod catalogue;
+pub mod checklist;
+mod electrical;
+mod glass;
+mod limit;
+mod line;
+mod parameter;
+mod profile;
+mod profile_file;
+pub mod reliability;
+mod validate;
+mod verdict;
+
+pub use catalogue::{built_in_profiles, load_profile};
+pub use electrical::{Inputs, Magnitude, Quantity, Range};
+pub use glass::{Glass, Rom, Size};
+pub use limit::{Bound, Interval, Limit};
+pub use line::{BusWidth, Line};
+pub use parameter::{Access, Parameter};
+pub use profile::{Execution, Init, Profile, Work};
+pub use verdict::Verdict;

@@ -1,0 +1,80 @@
+use lcdhil_base::named_enum;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    Write,
+    Read,
+}
+
+named_enum! {
+    /// A check that is made on a capture, by its ID.
+    pub enum Parameter as "check" {
+        WriteCycle = "write.tC",
+        WritePulse = "write.tPW",
+        WriteAddressSetup = "write.tAS",
+        WriteAddressHold = "write.tAH",
+        WriteDataSetup = "write.tDSW",
+        WriteDataHold = "write.tH",
+        ReadCycle = "read.tC",
+        ReadPulse = "read.tPW",
+        ReadAddressSetup = "read.tAS",
+        ReadAddressHold = "read.tAH",
+        ReadDelay = "read.tDDR",
+        ReadDataHold = "read.tH",
+        RiseTime = "edge.tR",
+        FallTime = "edge.tF",
+        LowPulse = "edge.tPWL",
+        Busy = "protocol.busy",
+        InitWait = "protocol.init-wait",
+        PowerOn = "protocol.power-on",
+        QuietAtPowerOn = "protocol.io-low",
+        NibbleSync = "protocol.nibble-sync",
+        ControlStable = "protocol.control-stable",
+        Address = "protocol.address",
+        DefinedLevels = "protocol.defined-levels",
+    }
+}
+
+impl Parameter {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::WriteCycle | Self::ReadCycle => "Enable cycle time",
+            Self::WritePulse | Self::ReadPulse => "Enable pulse width",
+            Self::WriteAddressSetup | Self::ReadAddressSetup => "Address set-up time",
+            Self::WriteAddressHold | Self::ReadAddressHold => "Address hold time",
+            Self::WriteDataSetup => "Data set-up time",
+            Self::WriteDataHold | Self::ReadDataHold => "Data hold time",
+            Self::ReadDelay => "Data delay time",
+            Self::RiseTime => "Enable rise time",
+            Self::FallTime => "Enable fall time",
+            Self::LowPulse => "Enable low time",
+            Self::Busy => "Wait for each instruction",
+            Self::InitWait => "Waits during initialisation",
+            Self::PowerOn => "Wait after power-on",
+            Self::QuietAtPowerOn => "Bus low after power-on (tIOL)",
+            Self::NibbleSync => "Nibbles in step",
+            Self::ControlStable => "RS and RW steady while E is high",
+            Self::Address => "DDRAM addresses exist",
+            Self::DefinedLevels => "Levels defined when latched",
+        }
+    }
+
+    /// The part of the ID after the dot: "tPW".
+    pub fn symbol(self) -> &'static str {
+        self.name().split_once('.').map_or("", |(_, symbol)| symbol)
+    }
+
+    /// The timing table that this is a row of.
+    pub fn table(self) -> Option<Access> {
+        if self <= Self::WriteDataHold {
+            Some(Access::Write)
+        } else {
+            (self <= Self::ReadDataHold).then_some(Access::Read)
+        }
+    }
+
+    /// The rest test whatever drives the bus.
+    pub fn tests_the_module(self) -> bool {
+        matches!(self, Self::ReadDelay | Self::ReadDataHold)
+    }
+}

@@ -1,0 +1,118 @@
+//! How well a capture knows the length of an interval.
+
+use lcdhil_base::{Hertz, Time};
+
+use crate::SampleClock;
+
+/// Where the sample period was learnt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Basis {
+    User,
+    File,
+    Grid,
+    Simulator,
+    Analyser,
+}
+
+impl Basis {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::User => "user",
+            Self::File => "file",
+            Self::Grid => "grid",
+            Self::Simulator => "simulator",
+            Self::Analyser => "analyser",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Resolution {
+    pub basis: Basis,
+    /// `None` where times are exact.
+    clock: Option<SampleClock>,
+    /// The step that stamps were rounded to; zero where that loses nothing.
+    rounding: Time,
+    skew: Time,
+    /// One period and the skew.
+    uncertainty: Time,
+}
+
+impl Resolution {
+    pub fn exact(basis: Basis) -> Self {
+        Self { basis, clock: None, rounding: Time::ZERO, skew: Time::ZERO, uncertainty: Time::ZERO }
+    }
+
+    pub fn sampled(rate: Hertz, basis: Basis) -> Self {
+        Self::stamped(SampleClock::new(rate), Time(1), basis)
+    }
+
+    /// For samples whose times were written as multiples of `step`.
+    pub(crate) fn stamped(clock: SampleClock, step: Time, basis: Basis) -> Self {
+        let rounding = if clock.period_is_multiple_of(step) { Time::ZERO } else { step };
+        Self { basis, clock: Some(clock), rounding, skew: Time::ZERO, uncertainty: clock.period() }
+    }
+
+    /// Adds the analyser's skew between channels.
+    #[must_use]
+    pub fn with_skew(self, skew: Time) -> Self {
+        Self { skew, uncertainty: self.uncertainty - self.skew + skew, ..self }
+    }
+
+    pub fn clock(self) -> Option<SampleClock> {
+        self.clock
+    }
+
+    pub fn skew(self) -> Time {
+        self.skew
+    }
+
+    /// The `u` of the verdict rule.
+    pub fn uncertainty(self) -> Time {
+        if self.rounding_is_fine() { self.uncertainty } else { self.uncertainty + self.rounding }
+    }
+
+    /// No bound lies further from the measured interval than this.
+    pub fn reach(self) -> Time {
+        self.uncertainty + self.rounding
+    }
+
+    /// Fine enough that a stamp still tells which sample it was.
+    fn rounding_is_fine(self) -> bool {
+        self.clock.is_none_or(|clock| self.rounding * 4 < clock.period())
+    }
+
+    /// The least and the most that an interval measured as `measured` can truly be.
+    #[inline]
+    pub fn bounds(self, measured: Time) -> (Time, Time) {
+        // Counting whole samples keeps a rounded stamp from tipping a value that is on a limit.
+        if let Some(clock) = self.clock.filter(|_| self.rounding > Time::ZERO && self.rounding_is_fine()) {
+            let samples = clock.nearest_sample(measured);
+            if samples > 0 && (clock.time_of(samples) - measured).abs() <= self.rounding {
+                return (clock.time_of(samples - 1) - self.skew, clock.time_of(samples + 1) + self.skew);
+            }
+        }
+        (measured - self.reach(), measured + self.reach())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_sample_at_24_mhz_proves_a_setup_of_zero_however_it_was_rounded() {
+        let resolution = Resolution::sampled(Hertz::mhz(24), Basis::File);
+        for measured in [41_666, 41_667] {
+            assert_eq!(resolution.bounds(Time(measured)), (Time::ZERO, Time(83_333)));
+        }
+    }
+
+    #[test]
+    fn coarse_stamps_and_skew_widen_the_bounds() {
+        let clock = SampleClock::new(Hertz::mhz(100));
+        let resolution = Resolution::stamped(clock, Time::us(1), Basis::File).with_skew(Time::ns(2));
+        assert_eq!(resolution.bounds(Time::us(5)), (Time::ns(3988), Time::ns(6012)));
+        assert_eq!(resolution.uncertainty(), Time::ns(1012));
+    }
+}
