@@ -65,7 +65,8 @@ pub fn settling_rate(limit: Limit, measured: Time, resolution: Resolution) -> Op
         distance if distance * 20 < resolution.uncertainty() => resolution.uncertainty() / 5,
         distance => distance,
     };
-    rate_to_resolve(distance, resolution.skew())
+    let faster = rate_to_resolve(resolution.uncertainty(), resolution.skew());
+    rate_to_resolve(distance, resolution.skew()).map(|rate| faster.filter(|faster| *faster > rate).unwrap_or(rate))
 }
 
 pub(crate) fn settling(rate: Option<Hertz>) -> String {

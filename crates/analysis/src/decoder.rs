@@ -126,7 +126,7 @@ impl Decoder {
         let byte = self.port.latch(if defined { operation } else { Operation::Status }, data);
         if before == Port::EightBit {
             self.last_pair = None;
-            if self.narrow && defined {
+            if self.narrow && defined && strobe.control_moved.is_none() {
                 self.lone_nibble(strobe, ledger);
             }
             return Some(self.complete(strobe, byte.filter(|_| defined), self.narrow, ledger));

@@ -32,11 +32,13 @@ impl Traffic {
         let candidates = active.iter().take(3).filter_map(|&enable| {
             let mut others: Vec<usize> = active.iter().copied().filter(|&other| other != enable).take(MOST_ACTIVE).collect();
             others.sort_unstable();
-            let (score, mut lines) = best_roles(&self.latched(enable), &others)?;
+            let latched = self.latched(enable);
+            let (score, mut lines) = best_roles(&latched, &others)?;
             lines.push((Line::E, enable));
-            Some((score, lines))
+            // Any traffic fits some wiring a little; text scores several points a strobe.
+            (score * 2 > latched.len().max(32) as i64).then_some((score, lines))
         });
-        candidates.filter(|(score, _)| *score > 0).max_by_key(|(score, _)| *score).map(|(_, lines)| lines)
+        candidates.max_by_key(|(score, _)| *score).map(|(_, lines)| lines)
     }
 
     /// All the channels' levels just before each fall of `enable`.

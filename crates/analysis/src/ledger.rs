@@ -87,17 +87,24 @@ impl Ledger {
             tally.counts.add((to - from).0, Verdict::Pass);
             self.recent.add_case(case);
         } else {
-            self.measure_closely(case, limit);
+            self.measure_closely(Case { verdict: self.judge(limit, to - from), ..case }, limit);
+        }
+    }
+
+    /// Counts an interval whose two ends fell in one sample, so that their order is unknown.
+    pub(crate) fn leave_undecided(&mut self, parameter: Parameter, strobe: u64, time: Time) {
+        if let Some(limit) = self.tallies[parameter as usize].limit {
+            self.measure_closely(Case { parameter, strobe, from: time, to: time, limit: Some(limit), verdict: Verdict::Inconclusive }, limit);
         }
     }
 
     #[inline(never)]
     fn measure_closely(&mut self, case: Case, limit: Limit) {
-        let measured = case.to - case.from;
-        let (verdict, margin) = (self.judge(limit, measured), limit.margin(measured));
+        let (measured, verdict) = (case.to - case.from, case.verdict);
+        let margin = limit.margin(measured);
         let badness = Badness { verdict, marginal: false, nearness: margin.0.saturating_neg(), eventful: self.eventful };
         self.tallies[case.parameter as usize].counts.add(measured.0, verdict);
-        if self.keep(Case { verdict, ..case }, badness, &|| measured.to_string()) {
+        if self.keep(case, badness, &|| measured.to_string()) {
             let equal_is_harmless = Time(self.eventful.into());
             self.tallies[case.parameter as usize].harmless_above = (margin - equal_is_harmless).max(self.resolution.reach());
         }
@@ -172,6 +179,9 @@ impl Ledger {
             check.cure = Some(advice::cure(parameter).into()).filter(|_| !is_tight || check.verdict == Verdict::Fail);
         }
         if let Some(limit) = worst.case.limit.filter(|_| check.verdict == Verdict::Inconclusive) {
+            // Data that moves with E is undecided for want of their order, which the hold time's scale settles.
+            let is_order = parameter == Parameter::WriteDataSetup && measured == Time::ZERO;
+            let limit = self.tallies[Parameter::WriteDataHold as usize].limit.filter(|_| is_order).unwrap_or(limit);
             let rate = advice::settling_rate(limit, measured, self.resolution);
             (check.settling_rate_hz, check.cure) = (rate.map(|rate| rate.0), Some(advice::settling(rate)));
         }
@@ -181,6 +191,9 @@ impl Ledger {
     fn detail(&self, check: &Check, worst: &Worst, fixed_limit: Option<Limit>) -> String {
         let uncertainty = self.resolution.uncertainty();
         let found = match fixed_limit {
+            Some(_) if check.id == Parameter::WriteDataSetup.name() && check.verdict == Verdict::Inconclusive && worst.case.from == worst.case.to => {
+                "The data changes in the very sample in which E falls, so it is not known which came first.".into()
+            }
             Some(_) if uncertainty > Time::ZERO => format!("{} is {} ± {uncertainty}; the limit is {}.", check.title, worst.text, check.limit_text()),
             Some(_) => format!("{} is {}; the limit is {}.", check.title, worst.text, check.limit_text()),
             None => worst.text.clone(),

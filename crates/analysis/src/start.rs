@@ -28,7 +28,8 @@ impl Start {
         let strobes = strobes_of(edges);
         let writes: Vec<&Strobe> = strobes.iter().filter(|strobe| !strobe.operation.is_read()).collect();
         let nibble = |strobe: &&Strobe| (strobe.operation == Operation::Instruction).then_some(strobe.data >> 4);
-        let opening: Vec<Option<u8>> = writes.iter().take(6).map(nibble).collect();
+        // A host that is still setting up its port may move RS within its first pulse.
+        let opening: Vec<Option<u8>> = writes.iter().skip_while(|strobe| strobe.control_moved.is_some()).take(2).map(nibble).collect();
         let initialises = matches!(opening[..], [Some(3)] | [Some(3), Some(2 | 3), ..]);
         let wide = Self::at_power_on(BusWidth::Eight);
         if setup.bus == Some(BusWidth::Eight) {

@@ -27,6 +27,8 @@ pub struct Strobe {
     pub(crate) control_changed: Option<Time>,
     /// The first and last change of RS or RW during the pulse.
     pub(crate) control_moved: Option<(Time, Time)>,
+    /// The lines that changed in the very sample in which E fell.
+    pub(crate) changed_at_fall: u32,
     /// The last change before the fall, of DB4-7 and of DB0-3.
     data_changed: [Option<Time>; 2],
     /// The first change while E was falling, of DB4-7 and of DB0-3.
@@ -98,6 +100,7 @@ impl Pulses {
                 undefined: 0,
                 control_changed: None,
                 control_moved: None,
+                changed_at_fall: 0,
                 data_changed: [None; 2],
                 data_left: [None; 2],
             },
@@ -116,6 +119,7 @@ impl Pulses {
         let level = (edge.unknown & E == 0).then_some(edge.levels & E != 0);
         if self.phase == Phase::High && level != Some(true) {
             self.latch(before, time);
+            self.strobe.changed_at_fall = changed;
         }
         if changed & Line::CONTROL_MASK != 0 {
             self.control_changed = Some(time);

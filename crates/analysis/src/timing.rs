@@ -115,7 +115,10 @@ impl Timing {
             None if is_read => self.read_hold = Some(data_hold),
             None => self.write_holds.begin(data_hold, ledger),
         }
-        if !is_read {
+        if !is_read && strobe.changed_at_fall & u32::from(width.mask()) != 0 && ledger.resolution().reach() > Time::ZERO {
+            // That change is taken as a hold of zero, but may as well have come just before the fall.
+            ledger.leave_undecided(WriteDataSetup, number, strobe.fall);
+        } else if !is_read {
             data_changed.into_iter().for_each(|changed| ledger.measure(WriteDataSetup, number, changed, strobe.fall));
         } else if strobe.undefined & u32::from(width.mask()) == 0 {
             let answered = match strobe.operation {

@@ -53,28 +53,35 @@ impl Suspect {
         }
     }
 
-    /// How many of the sampled bits this fault fails to predict.
-    fn misses(self, played: &Played, mut port: Port) -> u32 {
-        let (mut controller, mut misses) = (Controller::default(), 0);
+    /// How many of the sampled bits this fault fails to predict. What CGRAM held is not known.
+    fn misses(self, played: &Played, port: Port) -> u32 {
+        let [zeros, ones] = [0x00, 0xFF].map(|cgram| self.wrong_bits(played, port, cgram));
+        zeros.iter().zip(ones).map(|(zeros, ones)| (zeros & ones).count_ones()).sum()
+    }
+
+    fn wrong_bits(self, played: &Played, mut port: Port, cgram: u8) -> Vec<u8> {
+        let (mut controller, mut wrong) = (Controller::default(), Vec::new());
+        controller.cgram.fill(cgram);
         for (pulse, &answer) in played.pulses.iter().zip(&played.answers) {
             let operation = Operation::of(pulse.operation.rs() || self == Self::RsOpen, pulse.operation.is_read() || self == Self::RwOpen);
             if pulse.sampled {
                 let busy = if matches!(self, Self::BusyFlagStuck | Self::NeverReady) { 0x80 } else { 0 };
                 let byte = if operation == Operation::Status { busy | controller.address } else { controller.data_register() };
-                let undriven = match self {
+                let undriven = !port.width().mask() | match self {
                     Self::Silent => 0xFF,
                     Self::Open(bit) => 1 << bit,
                     _ => 0,
                 };
                 // An undriven line keeps what the host left on it, or has been pulled up.
                 let predicted = (self.distort(port.output(byte) | !port.width().mask()) & !undriven) | (undriven & (pulse.data | answer));
-                misses += ((predicted ^ answer) & pulse.mask).count_ones();
+                wrong.push((predicted ^ answer) & pulse.mask);
             }
-            if self != Self::NeverReady && let Some(byte) = port.latch(operation, self.distort(pulse.data)) {
+            let on_bus = if pulse.sampled { answer | !pulse.mask } else { pulse.data };
+            if self != Self::NeverReady && let Some(byte) = port.latch(operation, self.distort(on_bus)) {
                 controller.apply(operation, byte);
             }
         }
-        misses
+        wrong
     }
 
     fn describe(self, current: Option<Amps>, profile: &Profile) -> String {

@@ -41,7 +41,7 @@ pub(crate) struct Module {
     faults: Vec<Fault>,
     pins: Pins,
     nominal_supply: Volts,
-    as_made: Physique,
+    pub(crate) as_made: Physique,
     physique: Physique,
     surroundings: Surroundings,
     random: fastrand::Rng,
@@ -103,9 +103,7 @@ impl Module {
         self.faults.contains(&fault)
     }
 
-    pub(crate) fn physique(&self) -> Physique {
-        self.physique
-    }
+    
 
     pub(crate) fn current(&self) -> Amps {
         if self.powered { self.physique.current } else { Amps(0.0) }

@@ -128,9 +128,13 @@ impl World {
         &self.module.controller
     }
 
-    /// The module's true read delay and oscillator, for tests of what the bench measures.
-    pub fn truth(&self) -> (Time, Hertz) {
-        (self.module.physique().read_delay, self.module.physique().oscillator)
+    /// The truth that the bench's measurements are tested against.
+    pub fn read_delay_as_made(&self) -> Time {
+        self.module.as_made.read_delay
+    }
+
+    pub fn oscillator_as_made(&self) -> Hertz {
+        self.module.as_made.oscillator
     }
 
     pub(crate) fn module_supply(&self) -> Volts {

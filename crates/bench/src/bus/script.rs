@@ -91,7 +91,7 @@ pub(crate) struct Script {
     /// Before each read the host leaves the opposite of the answer on the bus, so that every
     /// line has to move. Otherwise it leaves ones, as the pull-ups would.
     pub(crate) contrary: bool,
-    /// The wait after every write pulse, for when a pulse may be taken as any instruction.
+    /// The wait after every write pulse, for when each pulse may be taken as a whole byte.
     pub(crate) wait_each_pulse: Option<Time>,
     whole: bool,
 }
@@ -207,6 +207,9 @@ impl Script {
         let rise = self.program.begin_read(operation.rs(), &self.pace);
         let mask = self.mode.mask() & self.program.layout.bus.mask();
         self.program.end_read(Pulse { operation, data: left, mask, sampled: expected.is_some(), expected, rise, width: Time::ZERO }, &self.pace);
+        if self.wait_each_pulse.is_some() {
+            self.program.wait(self.pace.wait(Work::Data));
+        }
     }
 
     /// 3, 3, 3 and perhaps 2: reaches `mode` from any state, and sets two lines.

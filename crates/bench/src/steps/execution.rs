@@ -81,7 +81,7 @@ pub(crate) fn add_trains(script: &mut Script, timed: Timed, profile: &Profile, c
                 Timed::Read => script.glance(Operation::ReadData),
             }
             let (first, start) = (script.program.pulses.len() - 1, script.program.clocked);
-            script.wait(spacing * stagger / STAGGERS);
+            script.wait(script.pace.cycle + spacing * stagger / STAGGERS);
             while script.program.clocked - start < slowest * PATIENCE {
                 script.glance(Operation::Status);
                 // Fine up to the limit; past it, the answer is a failure at any resolution.

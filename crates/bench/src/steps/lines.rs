@@ -2,10 +2,10 @@
 
 use lcdhil_base::{Amps, Time};
 use lcdhil_record::Reading;
-use lcdhil_spec::{Magnitude, Quantity, Verdict};
+use lcdhil_spec::{BusWidth, Magnitude, Quantity, Verdict};
 
 use super::Progress;
-use crate::bus::script::Ram;
+use crate::bus::script::{Ram, function_set};
 use crate::plan::{Run, Timing};
 use crate::{Halt, diagnosis};
 
@@ -40,6 +40,14 @@ pub(super) fn take(run: &mut Run) -> Result<Progress, Halt> {
     for address in [0x27, 0x58] {
         script.point_at(Ram::Display, address);
         script.expect_address("after setting the address", address);
+    }
+    if script.mode == BusWidth::Eight {
+        // A short to DB4 turns the usual function set into 4-bit mode, which hides the other
+        // line. This one has the spare bits high, and so survives the short.
+        (0..3).for_each(|_| script.pulse(false, 0x3F));
+        script.write_at(Ram::Display, 0, &walk[..8]);
+        script.expect_at(Ram::Display, 0, &walk[..8]);
+        script.instruction(function_set(BusWidth::Eight, true));
     }
     let (played, strobes) = run.verify("lines", script, Timing::Judged)?;
 

@@ -48,6 +48,11 @@ fn remarks(check: &Check, columns: usize) -> Markup {
     }
 }
 
+fn subheading(check: &Check) -> Option<&'static str> {
+    let headings = [("write.", "Write cycle"), ("read.", "Read cycle"), ("edge.", "Edges of E")];
+    headings.into_iter().find(|(prefix, _)| check.id.starts_with(prefix)).map(|(_, heading)| heading)
+}
+
 fn interval_table(checks: &[&Check]) -> Markup {
     // Rows that went unmeasured for one reason say it once.
     let repeats = |index: usize| checks[index].verdict == Verdict::NotMeasured && checks.get(index + 1).is_some_and(|next| next.detail == checks[index].detail) && checks[index].waived.is_none();
@@ -55,6 +60,9 @@ fn interval_table(checks: &[&Check]) -> Markup {
         table.checks {
             (head_row(&["Check", ">Limit", ">Worst", ">Uncertainty", ">Margin", "", ">Count", "Result"]))
             @for (index, check) in checks.iter().enumerate() {
+                @if let Some(heading) = subheading(check).filter(|&heading| index == 0 || subheading(checks[index - 1]) != Some(heading)) {
+                    tr.group { th colspan="8" { (heading) } }
+                }
                 tbody.quiet[check.verdict == Verdict::NotMeasured && check.value_text().is_empty()] {
                     tr {
                         (name(check))

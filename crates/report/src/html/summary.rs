@@ -9,7 +9,7 @@ use super::{facts, head_row, headline, moment};
 pub(super) fn opening(record: &Record, kind: &str) -> Markup {
     let (trace, profile) = (&record.trace, &record.profile);
     let scope = match (record.kind, &record.inspection) {
-        (Kind::Check, _) => "This report judges the captured bus traffic only. It covers the electrical tests only, with no inspection.",
+        (Kind::Check, _) => "This report covers the electrical tests only, as far as the captured traffic shows them.",
         (_, None) => "This report covers the electrical tests only. The module has not been inspected.",
         (_, Some(_)) => "This report covers the electrical tests and the inspection checklist.",
     };

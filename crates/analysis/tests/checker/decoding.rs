@@ -1,0 +1,53 @@
+//! Following the controller's state, from the start or from the middle.
+
+use lcdhil_protocol::Operation;
+use lcdhil_spec::BusWidth;
+use rstest::rstest;
+
+use crate::host::*;
+
+#[rstest]
+fn cgram_reads_and_shifts(#[values(0xF0, 0xFF)] lines: u32) {
+    let mut host = Host::initialised(lines);
+    host.command(0x48).text("\x0E\x11").command(0x80).text("ab\x01").command(0xC1).text("c");
+    host.command(0x80).byte(RS | RW, b'a').us(70).text("B").command(0x1C);
+    let outcome = host.check("WH1602B");
+    assert_eq!((outcome.row(0), outcome.row(1)), (" aB▯", "  c"));
+    assert_eq!(outcome.analysis.display.cgram[8..11], [0x0E, 0x11, 0x00]);
+    let read = outcome.transfers.iter().find(|transfer| transfer.operation == Operation::ReadData).unwrap();
+    assert_eq!((read.byte, read.place), (Some(b'a'), Some((false, 0))));
+}
+
+#[rstest]
+fn a_capture_may_start_at_any_pulse(#[values(0xF0, 0xFF)] lines: u32) {
+    let mut whole = Host::initialised(lines);
+    whole.text("Hello, world").command(0xC0).text("second");
+    let falls: Vec<usize> = (1..whole.edges.len()).filter(|&index| whole.edges[index - 1].levels & !whole.edges[index].levels & E != 0).collect();
+    for &start in &falls[..if lines == 0xF0 { 30 } else { 15 }] {
+        let outcome = Host { edges: whole.edges[start..].to_vec(), ..whole }.check("WH1602B");
+        assert_eq!((outcome.fired(), outcome.row(1)), (vec![], "second"), "from edge {start}");
+        assert_eq!(outcome.analysis.bus as u32, lines.count_ones());
+    }
+}
+
+#[test]
+fn a_glass_that_was_never_cleared_is_marked_incomplete() {
+    let outcome = Host::new(0xFF).text("mid").check("WH1602B");
+    assert!(!outcome.analysis.display.complete && outcome.analysis.warnings[0].contains("8-bit mode"));
+}
+
+#[rstest]
+fn idle_probes_on_db0_to_3_do_not_make_it_an_8_bit_bus(#[values(0x0, 0xF)] level: u32, #[values(false, true)] initialised: bool) {
+    let mut host = if initialised { Host::initialised(0xF0) } else { Host::new(0xF0) };
+    host.command(0x80).text("nibbles").lines |= 0x0F;
+    host.edges.iter_mut().for_each(|edge| edge.levels |= level);
+    let outcome = host.check("WH1602B");
+    assert_eq!((outcome.analysis.bus, outcome.row(0), outcome.fired()), (BusWidth::Four, "nibbles", vec![]));
+}
+
+#[rstest]
+fn bytes_sent_too_fast_are_not_explained_away_as_nibbles(#[values("AB", "AAAA", "  ", "too fast, all of this text")] text: &str) {
+    let mut host = Host::new(0xFF);
+    text.bytes().for_each(|byte| _ = host.byte(RS, byte).us(3));
+    assert_eq!(host.check("WH1602B").get("protocol.busy").failed, text.len() as u64 - 1);
+}

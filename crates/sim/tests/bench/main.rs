@@ -1,0 +1,6 @@
+//! The bench's plans, run on the virtual devices.
+
+mod faults;
+mod good_modules;
+mod measurements;
+mod setup;

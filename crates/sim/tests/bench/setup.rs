@@ -1,0 +1,75 @@
+use lcdhil_base::Time;
+use lcdhil_bench::config::{Bench, Config, StepName};
+use lcdhil_bench::{Console, Job, Readings, Stop, qualify};
+use lcdhil_record::{Kind, Record, RunFolder, Trace};
+use lcdhil_sim::{Fault, VirtualRig};
+use lcdhil_spec::{Profile, Verdict, load_profile};
+
+pub(crate) const MODULES: [&str; 5] = ["WH1604A", "WH2004A", "WH1602B", "RC1604A", "ELC1602Q8"];
+
+/// An operator who gives these answers in turn, and then leaves.
+#[derive(Default)]
+pub(crate) struct Operator {
+    pub(crate) answers: Vec<&'static str>,
+    pub(crate) heard: Vec<String>,
+    /// Presses Ctrl-C at this report of progress.
+    pub(crate) stop_at: Option<(u64, Stop)>,
+}
+
+impl Console for Operator {
+    fn progress(&mut self, _: &str, done: u64, _: u64) {
+        self.stop_at.iter().filter(|(at, _)| done >= *at).for_each(|(_, stop)| stop.request());
+    }
+
+    fn say(&mut self, text: &str) {
+        self.heard.push(text.into());
+    }
+
+    fn ask(&mut self, question: &str) -> Option<String> {
+        self.heard.push(question.into());
+        (!self.answers.is_empty()).then(|| self.answers.remove(0).into())
+    }
+}
+
+pub(crate) struct Setup {
+    pub(crate) profile: Profile,
+    pub(crate) config: Config,
+    pub(crate) bench: Bench,
+    pub(crate) faults: Vec<Fault>,
+    pub(crate) readings: Readings,
+    pub(crate) stop: Stop,
+    pub(crate) steps: Vec<StepName>,
+}
+
+impl Setup {
+    /// `settings` is a `hil.toml` in which `@` stands for `bench.virtual`.
+    pub(crate) fn new(module: &str, bus: u8, settings: &str, faults: &str) -> Self {
+        let config = Config::parse(&settings.replace('@', "bench.virtual"), "hil.toml").unwrap();
+        let bench = VirtualRig::equip(config.bench(Some("virtual")).unwrap().with_bus(bus.to_string().parse().ok()).unwrap());
+        let faults = faults.split_whitespace().map(|name| name.parse().unwrap()).collect();
+        Self { profile: load_profile(module).unwrap(), steps: config.plan(None).unwrap().1, config, bench, faults, readings: Readings::default(), stop: Stop::default() }
+    }
+
+    pub(crate) fn job<'a>(&'a self, folder: Option<&'a RunFolder>) -> Job<'a> {
+        Job { profile: &self.profile, config: &self.config, bench: &self.bench, steps: &self.steps, readings: &self.readings, folder, stop: &self.stop }
+    }
+
+    pub(crate) fn rig(&self, age: Time) -> VirtualRig {
+        VirtualRig::new(&self.profile, &self.bench, &self.faults, age)
+    }
+
+    pub(crate) fn run_with(&self, operator: &mut Operator) -> (Record, VirtualRig) {
+        let (mut rig, mut record) = (self.rig(Time::ZERO), Record::begin(Kind::Run, &self.profile, Trace::default()));
+        qualify(&mut rig, self.job(None), operator, &mut record);
+        assert!(rig.world().is_safe(self.bench.supply.is_some()), "the bench was not left safe");
+        (record, rig)
+    }
+
+    pub(crate) fn run(&self) -> Record {
+        self.run_with(&mut Operator::default()).0
+    }
+}
+
+pub(crate) fn with_verdict(record: &Record, verdict: Verdict) -> Vec<&str> {
+    record.checks.iter().filter(|check| check.verdict == verdict).map(|check| check.id.as_str()).collect()
+}
