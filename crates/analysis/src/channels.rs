@@ -24,6 +24,10 @@ impl ChannelMap {
         lines.sort_by_key(|(line, _)| (*line < Line::Rs, *line));
         Self { lines, vector: None }
     }
+
+    pub fn lines(&self) -> &[(Line, String)] {
+        &self.lines
+    }
 }
 
 impl FromStr for ChannelMap {

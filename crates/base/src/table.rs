@@ -28,8 +28,8 @@ impl Row {
 }
 
 impl Table {
-    /// The header is the first row that has, for each entry of `required`, a cell starting
-    /// with one of that entry's words.
+    /// The header is the first row that has a cell for each entry of `required`: one with a word
+    /// that starts as one of that entry's does.
     pub fn parse(source: &str, name: &str, required: &[&[&str]]) -> Result<Self> {
         for delimiter in DELIMITERS {
             let mut rows = rows_of(source, delimiter);
@@ -84,7 +84,8 @@ impl Table {
 
 fn find(cells: &[String], words: &[&str]) -> Option<usize> {
     let starting = |word: &&str| cells.iter().position(|cell| cell.to_lowercase().starts_with(word));
-    words.iter().find_map(starting)
+    let holding = |word: &&str| cells.iter().position(|cell| cell.to_lowercase().contains(&format!(" {word}")));
+    words.iter().find_map(starting).or_else(|| words.iter().find_map(holding))
 }
 
 fn rows_of(source: &str, delimiter: u8) -> impl Iterator<Item = Row> + '_ {

@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use lcdhil_base::{Error, Hertz, Result, Time, named_enum};
 use lcdhil_waveform::Edge;
 
-use crate::config::Instrument;
+use crate::config::{AnalyserSettings, Instrument};
 
 named_enum! {
     /// The FTDI chips whose MPSSE can clock a delay.
@@ -49,11 +49,26 @@ pub trait Analyser {
     fn collect(&mut self) -> Result<Recording>;
 }
 
+/// A capture that was cut short ends just as a whole one does, so the samples are counted.
+pub fn require_whole_capture(got: u64, wanted: u64) -> Result<()> {
+    if got >= wanted {
+        return Ok(());
+    }
+    Err(Error::new(
+        format!("the analyser stopped after {got} of {wanted} samples"),
+        "Check its cable, lower its rate, and ask for no more than its memory holds.",
+    ))
+}
+
 /// Which of the analyser's channels to record.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Probes {
-    /// A channel's name or number for each bit.
-    These(Vec<Option<String>>),
+    These {
+        /// A channel's name or number for each bit.
+        channels: Vec<Option<String>>,
+        /// The bit whose rise starts a triggered capture.
+        trigger: usize,
+    },
     /// As many as there are, up to 32.
     All,
 }
@@ -82,7 +97,7 @@ pub trait Clock {
 /// A bench whose devices can be opened, and opened again after they were lost.
 pub trait Rig {
     fn bridge(&mut self) -> Result<Box<dyn Bridge>>;
-    fn analyser(&mut self, probes: &Probes) -> Result<Box<dyn Analyser>>;
+    fn analyser(&mut self, settings: &AnalyserSettings, probes: &Probes) -> Result<Box<dyn Analyser>>;
     fn link(&mut self, role: Role, instrument: &Instrument) -> Result<Box<dyn Link>>;
     fn clock(&self) -> Box<dyn Clock>;
     /// True once any device opened so far has turned out not to be physical.
@@ -96,6 +111,10 @@ pub trait Console {
     fn say(&mut self, text: &str);
     /// `None` where nobody is there to answer.
     fn ask(&mut self, question: &str) -> Option<String>;
+    /// Yes or no, and who says so.
+    fn confirm(&mut self, _question: &str) -> Option<(bool, String)> {
+        None
+    }
 }
 
 /// Set by a signal or an abort button; the bench looks at it between batches.

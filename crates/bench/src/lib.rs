@@ -7,11 +7,13 @@ mod bus;
 pub mod config;
 mod devices;
 mod diagnosis;
+pub mod doctor;
 mod instruments;
 mod plan;
 mod session;
+pub mod soak;
 mod steps;
 
-pub use devices::{Analyser, AnalyserFacts, Bridge, Chip, Clock, Console, Halt, Link, Probes, Recording, Rig, Role, Stop};
+pub use devices::{Analyser, AnalyserFacts, Bridge, Chip, Clock, Console, Halt, Link, Probes, Recording, Rig, Role, Stop, require_whole_capture};
 pub use instruments::Readings;
 pub use plan::{Job, qualify};

@@ -2,7 +2,7 @@
 
 use lcdhil_analysis::{ChannelMap, Checker, Strobe};
 use lcdhil_base::{Error, Result, Time};
-use lcdhil_record::{CaptureFile, Check, Finding, Record, RunFolder, Step};
+use lcdhil_record::{Check, Finding, Record, RunFolder, Step};
 use lcdhil_spec::{Access, Line, Parameter, Profile, Verdict};
 
 use crate::bus::script::{Expectation, Script};
@@ -36,7 +36,7 @@ pub(crate) enum Timing {
 
 /// A qualification under way.
 pub(crate) struct Run<'r, 'a> {
-    pub(crate) job: Job<'a>,
+    pub(crate) job: Job<'r>,
     pub(crate) session: &'r mut Session<'a>,
     pub(crate) console: &'r mut dyn Console,
     pub(crate) record: &'r mut Record,
@@ -79,7 +79,7 @@ pub(crate) fn finish(record: &mut Record, outcome: Result<(), Halt>, job: Job) {
 }
 
 /// Powers the module and runs the plan. The module is left powered.
-pub(crate) fn qualify_in<'a>(session: &mut Session<'a>, rig: &dyn Rig, job: Job<'a>, prefix: &str, console: &mut dyn Console, record: &mut Record) -> Result<(), Halt> {
+pub(crate) fn qualify_in(session: &mut Session, rig: &dyn Rig, job: Job, prefix: &str, console: &mut dyn Console, record: &mut Record) -> Result<(), Halt> {
     record.trace.devices = session.devices();
     record.capture.map = ChannelMap::of(Line::ALL.iter().copied().zip(session.channels.clone()).filter_map(|(line, name)| Some((line, name?)))).to_string();
     if let Some(problem) = job.bench.level_problem(job.profile, job.profile.inputs.supply) {
@@ -157,12 +157,9 @@ impl Run<'_, '_> {
         for capture in &played.captures {
             let file_name = format!("{}{:02}-{name}.sr", self.prefix, self.record.capture.files.len() + 1);
             self.record.capture.duration_ns += capture.end.as_ns();
-            names.push(self.job.folder.map(|folder| {
-                let contents = self.session.file_of(capture)?;
-                let name = folder.save_capture(&file_name, &contents)?;
-                self.record.capture.files.push(CaptureFile { name: name.clone(), sha256: lcdhil_base::sha256(&contents) });
-                Ok::<_, Error>(name)
-            }).transpose()?);
+            let file = self.job.folder.map(|folder| self.session.keep(capture, folder, &file_name)).transpose()?;
+            names.push(file.as_ref().map(|file| file.name.clone()));
+            self.record.capture.files.extend(file);
         }
         let strobes = played.strobes(self.session.resolution.reach())?;
         for (capture, name) in played.captures.iter().zip(names).filter(|_| timing == Timing::Judged) {

@@ -2,6 +2,7 @@
 
 use lcdhil_analysis::{Setup, Strobe, strobes_of};
 use lcdhil_base::{Error, Result, Time, Volts};
+use lcdhil_record::{CaptureFile, RunFolder};
 use lcdhil_spec::{Line, Magnitude, Profile, Quantity};
 use lcdhil_waveform::{Basis, Edge, Resolution, SampleClock, SrWriter};
 
@@ -86,7 +87,7 @@ impl<'a> Session<'a> {
         bench.bridge.pins.fits(bridge.chip())?;
         let layout = Layout::new(&bench.bridge.pins, bench.bus());
         send(&mut *bridge, &[&layout.safe_commands()[..], &mpsse::SETUP].concat(), 0, Time::ZERO, Fence::Batch)?;
-        let analyser = rig.analyser(probes)?;
+        let analyser = rig.analyser(&bench.analyser, probes)?;
         let facts = analyser.facts();
         let resolution = Resolution::sampled(facts.rate.as_sample_rate()?, Basis::Analyser).with_skew(bench.analyser.skew);
         let supply = bench.supply.as_ref().map(|supply| Supply::open(rig, supply, &profile.inputs)).transpose()?;
@@ -222,13 +223,7 @@ impl<'a> Session<'a> {
 
     fn collect(&mut self, samples: u64, pulses: std::ops::Range<usize>) -> Result<Capture> {
         let recording = self.analyser.collect()?;
-        // A capture that was cut short ends just as a whole one does.
-        if recording.samples < samples {
-            return Err(Error::new(
-                format!("the analyser stopped after {} of {samples} samples", recording.samples),
-                "Check its cable, lower its rate, and set `memory` if it records into a buffer.",
-            ));
-        }
+        crate::require_whole_capture(recording.samples, samples)?;
         let mut edges = recording.edges;
         let start = edges.get(1).map_or(0, |first| self.clock.nearest_sample(first.time - MARGIN - self.clock.period()));
         for edge in &mut edges {
@@ -238,8 +233,8 @@ impl<'a> Session<'a> {
         Ok(Capture { edges, end, pulses })
     }
 
-    /// The capture as a sigrok session file.
-    pub(crate) fn file_of(&self, capture: &Capture) -> Result<Vec<u8>> {
+    /// Stores the capture as a sigrok session file.
+    pub(crate) fn keep(&self, capture: &Capture, folder: &RunFolder, name: &str) -> Result<CaptureFile> {
         let mut names: Vec<Option<&str>> = Line::ALL.iter().zip(&self.channels).map(|(line, channel)| channel.as_ref().map(|_| line.name())).collect();
         names.pop_if(|name| name.is_none());
         let write = || {
@@ -247,7 +242,8 @@ impl<'a> Session<'a> {
             writer.write(&capture.edges)?;
             writer.finish(capture.end)
         };
-        write().map_err(|error| Error::new(format!("cannot store the capture: {error}"), "Lower the sample rate."))
+        let contents = write().map_err(|error| Error::new(format!("cannot store the capture: {error}"), "Lower the sample rate."))?;
+        Ok(CaptureFile { name: folder.save_capture(name, &contents)?, sha256: lcdhil_base::sha256(&contents) })
     }
 
     /// Puts the pins in their safe state and switches the power off. Both are tried whatever happens.

@@ -72,13 +72,12 @@ impl BenchArgs {
         Ok(bench)
     }
 
-    /// `age` is how long a virtual module has been on the bench already.
-    pub(crate) fn open(&self, bench: &Bench, profile: &Profile, age: Time, stop: &Stop) -> Result<Box<dyn Rig>> {
+    /// `earlier` is where a soak left off, which a virtual bench takes up again.
+    pub(crate) fn open(&self, bench: &Bench, profile: &Profile, earlier: Option<(jiff::Timestamp, Time)>, stop: &Stop) -> Result<Box<dyn Rig>> {
         if bench.simulation.is_some() {
-            return Ok(Box::new(VirtualRig::new(profile, bench, &self.faults, age)));
+            return Ok(Box::new(VirtualRig::new(profile, bench, &self.faults, earlier)));
         }
-        let _ = stop;
-        Err(Error::new("this lcdhil was built without the hardware libraries", "Build it with `--features hardware`."))
+        crate::hardware::rig(bench, self.wait, stop)
     }
 }
 

@@ -4,6 +4,7 @@ mod benches;
 mod commands;
 mod console;
 mod github;
+mod hardware;
 mod output;
 mod source;
 mod summary;

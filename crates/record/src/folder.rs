@@ -147,6 +147,10 @@ impl RunFolder {
         lcdhil_spec::load_profile(&Path::new(".").join(&self.0).join(PROFILE).to_string_lossy())
     }
 
+    pub fn profile_sha256(&self) -> Result<String> {
+        sha256_of_file(&self.0.join(PROFILE))
+    }
+
     /// Stores a file under `captures/`, and returns its name within the folder.
     pub fn save_capture(&self, name: &str, contents: &[u8]) -> Result<String> {
         let folder = self.0.join("captures");

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use lcdhil_base::{Error, Hertz, Result, Time};
-use lcdhil_bench::config::{AnalyserMode, AnalyserSettings};
+use lcdhil_bench::config::{AnalyserMode, AnalyserSettings, Bench, PRE_TRIGGER_PERCENT};
 use lcdhil_bench::{Analyser, AnalyserFacts, Probes, Recording};
 use lcdhil_spec::{BusWidth, Line};
 use lcdhil_waveform::{Edge, SampleClock};
@@ -56,20 +56,20 @@ pub(crate) struct VirtualAnalyser {
 }
 
 impl VirtualAnalyser {
-    pub(crate) fn open(world: Rc<RefCell<World>>, bench: &lcdhil_bench::config::Bench, probes: &Probes) -> Result<Self> {
+    pub(crate) fn open(world: Rc<RefCell<World>>, bench: &Bench, settings: &AnalyserSettings, probes: &Probes) -> Result<Self> {
         let number = |name: &String| {
             let number = name.trim_start_matches(['D', 'd']).parse().ok().filter(|&number| number < CHANNELS);
             number.ok_or_else(|| Error::new(format!("the virtual analyser has no channel `{name}`"), "Its channels are D0 to D15."))
         };
         let selected = match probes {
             Probes::All => (0..CHANNELS).map(Some).collect(),
-            Probes::These(names) => names.iter().map(|name| name.as_ref().map(number).transpose()).collect::<Result<_>>()?,
+            Probes::These { channels, .. } => channels.iter().map(|name| name.as_ref().map(number).transpose()).collect::<Result<_>>()?,
         };
         let simulation = bench.simulation.unwrap_or_default();
         let mut random = fastrand::Rng::with_seed(simulation.seed.unwrap_or(0) ^ 0xA11A);
         let ppm = simulation.clock_ppm.unwrap_or((5.0 + 25.0 * random.f64()) * if random.bool() { 1.0 } else { -1.0 });
-        let rate = bench.analyser.sample_rate.unwrap_or(Hertz::mhz(100));
-        Ok(Self { world, settings: bench.analyser.clone(), rate, ppm, probed_for: bench.bus(), selected, random, armed: None })
+        let rate = settings.sample_rate.unwrap_or(Hertz::mhz(100));
+        Ok(Self { world, settings: settings.clone(), rate, ppm, probed_for: bench.bus(), selected, random, armed: None })
     }
 }
 
@@ -93,7 +93,7 @@ impl Analyser for VirtualAnalyser {
         let mut world = self.world.borrow_mut();
         let mut history = world.take_history(false);
         if self.settings.mode == AnalyserMode::Triggered && let Some(trigger) = history.iter().find(|edge| edge.levels & Line::E.mask() != 0) {
-            start = start.max(trigger.time - self.rate.period().scaled(samples as f64 * lcdhil_bench::config::PRE_TRIGGER_PERCENT as f64 / 100.0 + self.random.f64()));
+            start = start.max(trigger.time - self.rate.period().scaled(samples as f64 * PRE_TRIGGER_PERCENT as f64 / 100.0 + self.random.f64()));
         }
         let sampler = Sampler::new(start, self.rate, self.ppm);
         let remaining = sampler.time_of(samples) - world.now();

@@ -31,6 +31,10 @@ impl Default for Mpsse {
 }
 
 impl Mpsse {
+    /// A change of mode makes every pin an input.
+    pub fn release_pins(world: &mut World) {
+        (0..2).for_each(|port| world.set_port(port, 0, 0));
+    }
     /// Carries out commands while `replies` has room, and returns how many bytes it took.
     pub fn execute(&mut self, world: &mut World, bytes: &[u8], room: usize) -> usize {
         let mut taken = 0;

@@ -2,10 +2,9 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::time::SystemTime;
-
+use jiff::Timestamp;
 use lcdhil_base::{Error, Result, Time};
-use lcdhil_bench::config::{Address, Bench, Chamber, Instrument, Pin, PinMap};
+use lcdhil_bench::config::{Address, AnalyserSettings, Bench, Chamber, Instrument, Pin, PinMap};
 use lcdhil_bench::{Analyser, Bridge, Chip, Clock, Link, Probes, Rig, Role};
 use lcdhil_spec::Profile;
 
@@ -23,8 +22,8 @@ type Shared = Rc<RefCell<World>>;
 pub struct VirtualRig {
     world: Shared,
     bench: Bench,
-    /// The wall clock when the module's age was zero.
-    epoch: SystemTime,
+    /// A reading of the wall clock, and the module's age at that moment.
+    epoch: (Timestamp, Time),
 }
 
 impl VirtualRig {
@@ -46,9 +45,11 @@ impl VirtualRig {
         bench
     }
 
-    /// `age` is how long the module has been on the bench already, for a soak that is resumed.
-    pub fn new(profile: &Profile, bench: &Bench, faults: &[Fault], age: Time) -> Self {
-        Self { world: Rc::new(RefCell::new(World::new(profile, bench, faults, age))), bench: bench.clone(), epoch: SystemTime::now() - age.as_duration() }
+    /// `earlier` is where a soak left off: its wall clock, and the module's time on the bench.
+    /// The virtual bench is taken to have stood idle for a minute since.
+    pub fn new(profile: &Profile, bench: &Bench, faults: &[Fault], earlier: Option<(Timestamp, Time)>) -> Self {
+        let (epoch, age) = (earlier.unwrap_or((Timestamp::now(), Time::ZERO)), earlier.map_or(Time::ZERO, |(_, age)| age + Time::minutes(1)));
+        Self { world: Rc::new(RefCell::new(World::new(profile, bench, faults, age))), bench: bench.clone(), epoch }
     }
 
     pub fn world(&self) -> std::cell::Ref<'_, World> {
@@ -61,8 +62,8 @@ impl Rig for VirtualRig {
         Ok(Box::new(VirtualBridge(Rc::clone(&self.world), Mpsse::default())))
     }
 
-    fn analyser(&mut self, probes: &Probes) -> Result<Box<dyn Analyser>> {
-        Ok(Box::new(VirtualAnalyser::open(Rc::clone(&self.world), &self.bench, probes)?))
+    fn analyser(&mut self, settings: &AnalyserSettings, probes: &Probes) -> Result<Box<dyn Analyser>> {
+        Ok(Box::new(VirtualAnalyser::open(Rc::clone(&self.world), &self.bench, settings, probes)?))
     }
 
     /// A virtual bench never speaks to a real instrument, whatever address it is given.
@@ -120,15 +121,16 @@ impl Link for VirtualLink {
     }
 }
 
-struct VirtualClock(Shared, SystemTime);
+struct VirtualClock(Shared, (Timestamp, Time));
 
 impl Clock for VirtualClock {
     fn now(&self) -> Time {
         self.0.borrow().age()
     }
 
-    fn wall(&self) -> jiff::Timestamp {
-        (self.1 + self.now().as_duration()).try_into().unwrap_or_default()
+    fn wall(&self) -> Timestamp {
+        let (wall, age) = self.1;
+        wall.checked_add((self.now() - age).as_duration()).unwrap_or(wall)
     }
 
     fn sleep(&self, time: Time) {

@@ -21,5 +21,5 @@ pub use glass::{Glass, Rom, Size};
 pub use limit::{Bound, Interval, Limit};
 pub use line::{BusWidth, Line};
 pub use parameter::{Access, Parameter};
-pub use profile::{Execution, Init, Profile, Work};
+pub use profile::{Execution, Init, Profile, Ratings, Work};
 pub use verdict::Verdict;

@@ -178,8 +178,12 @@ impl Bench {
         u32::from(self.bus().mask()) | Line::Rs.mask() | Line::E.mask() | rw
     }
 
+    pub(crate) fn probes(&self) -> Probes {
+        Probes::These { channels: self.channels(), trigger: Line::E as usize }
+    }
+
     /// The analyser's channel for each line. Without a map, data lines come first, then RS, RW and E.
-    pub fn probes(&self) -> Probes {
+    pub(crate) fn channels(&self) -> Vec<Option<String>> {
         let channel = |&line: &Line| {
             if self.analyser.channels.is_empty() {
                 let skipped = if self.probed_for == Some(BusWidth::Four) { 4 } else { 0 };
@@ -188,7 +192,7 @@ impl Bench {
             let is_wanted = self.lines() & line.mask() != 0 || line == Line::Vdd;
             self.analyser.channels.get(&line).filter(|_| is_wanted).map(|name| name.0.clone())
         };
-        Probes::These(Line::ALL.iter().map(channel).collect())
+        Line::ALL.iter().map(channel).collect()
     }
 
     /// Why the bridge's levels do not suit the module at this supply, if they do not.
@@ -232,7 +236,7 @@ impl Bench {
         if analyser.mode != AnalyserMode::Streaming && analyser.memory.is_none() {
             return Err(Error::new(format!("a {} analyser needs `memory`", analyser.mode), "Give the samples that it holds."));
         }
-        let Probes::These(probes) = self.probes() else { return Ok(()) };
+        let probes = self.channels();
         for (&line, probe) in Line::ALL.iter().zip(&probes) {
             if probe.is_none() && self.lines() & line.mask() != 0 {
                 return Err(Error::new(format!("the analyser has no channel for {line}"), "Add it under `channels`, or give --bus 4."));

@@ -74,7 +74,7 @@ impl Default for SoakSettings {
         Self {
             cycle_every: None,
             sample_every: Time::minutes(1),
-            capture_every: Time::hours(1),
+            capture_every: Time::minutes(15),
             stop_on_error: false,
             retry_for: Time::minutes(10),
             settle_within: Time::hours(4),
@@ -170,5 +170,5 @@ impl Config {
 fn known_checks() -> Vec<String> {
     let own = StepName::ALL.iter().flat_map(|step| step.checks()).map(|check| check.id);
     let timing = Parameter::ALL.iter().map(|parameter| parameter.name().into());
-    own.chain(timing).chain(Quantity::ALL.iter().map(|quantity| quantity.check_id())).collect()
+    own.chain(timing).chain(crate::soak::outcome::CHECKS.map(String::from)).chain(Quantity::ALL.iter().map(|quantity| quantity.check_id())).collect()
 }

@@ -17,6 +17,12 @@ pub(crate) fn range_of(job: Job, quantity: Quantity) -> Option<Range> {
     job.config.limits.get(&quantity).copied().or(job.profile.range(quantity))
 }
 
+/// A reading with its limits, and no value yet.
+pub(crate) fn blank_reading(quantity: Quantity, range: Range) -> Reading {
+    let [min, typ, max] = [range.min, range.typ, range.max].map(|figure| figure.map(|figure| figure.in_display_unit().0));
+    Reading { unit: quantity.of(0.0).in_display_unit().1.into(), min, typ, max, ..Reading::default() }
+}
+
 fn has_source(run: &Run, quantity: Quantity) -> bool {
     let bench = run.job.bench;
     let is_live = bench.ask.contains(&quantity) || bench.supply.iter().chain(&bench.meters).any(|instrument| instrument.measures.contains(&quantity));
@@ -28,11 +34,10 @@ pub(super) fn declare(run: &Run) -> Vec<Check> {
     let declare = |&quantity: &Quantity| {
         // With nothing to read E's edges, the capture's own blank rows say so.
         let range = range_of(run.job, quantity).filter(|_| quantity.table() != "edge" || has_source(run, quantity))?;
-        let figure = |magnitude: Option<Magnitude>| magnitude.map(|magnitude| magnitude.in_display_unit().0);
-        let unit = quantity.of(0.0).in_display_unit().1.into();
+        
         
         Some(Check {
-            reading: Some(Reading { unit, min: figure(range.min), typ: figure(range.typ), max: figure(range.max), ..Reading::default() }),
+            reading: Some(blank_reading(quantity, range)),
             source: if run.job.config.limits.contains_key(&quantity) { Some("hil.toml".into()) } else { run.job.profile.source(quantity.table()) },
             required: has_source(run, quantity) && range.has_limit(),
             detail: (!has_source(run, quantity)).then(|| "No instrument, operator or readings file gives this.".into()),

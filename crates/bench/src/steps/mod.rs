@@ -1,9 +1,9 @@
 //! The steps that plans are made of: what each declares, needs and does.
 
 mod averaging;
-mod electrical;
+pub(crate) mod electrical;
 pub(crate) mod execution;
-mod function;
+pub(crate) mod function;
 mod lines;
 mod margins;
 pub(crate) mod memory;

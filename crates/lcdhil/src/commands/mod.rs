@@ -1,12 +1,16 @@
 //! The subcommands.
 
+mod capture;
 mod check;
+mod doctor;
+mod init;
 mod convert;
 mod decode;
 mod info;
 mod modules;
 mod report;
-mod run;
+pub(crate) mod run;
+pub(crate) mod soak;
 
 use lcdhil_base::Result;
 
@@ -25,10 +29,21 @@ pub(crate) enum Command {
     Convert(convert::Convert),
     /// Qualify one module on a bench
     Run(run::Run),
+    /// Run a reliability test, or go on with one
+    Soak(soak::Soak),
     /// Redraw a run's report from its folder
     Report(report::Report),
     /// List the built-in profiles, or show one
     Modules(modules::Modules),
+    /// Write a commented hil.toml for a module and an analyser
+    Init(init::Init),
+    /// Check a bench: its devices, its wiring, and what it can resolve
+    Doctor(doctor::Doctor),
+    /// Record from a logic analyser, without driving the bus
+    Capture(capture::Capture),
+    #[cfg(feature = "hardware")]
+    #[command(name = lcdhil_hardware::ACQUIRE_COMMAND, hide = true)]
+    Acquire { parent: u32 },
 }
 
 impl Command {
@@ -39,8 +54,14 @@ impl Command {
             Self::Info(command) => command.run(context),
             Self::Convert(command) => command.run(context),
             Self::Run(command) => command.run(context),
+            Self::Soak(command) => command.run(context),
             Self::Report(command) => command.run(context),
             Self::Modules(command) => command.run(context),
+            Self::Init(command) => command.run(context),
+            Self::Doctor(command) => command.run(context),
+            Self::Capture(command) => command.run(context),
+            #[cfg(feature = "hardware")]
+            Self::Acquire { parent } => lcdhil_hardware::serve_acquisition(parent).map(|()| Exit::Pass),
         }
     }
 }

@@ -16,7 +16,9 @@ pub(crate) struct Report {
 impl Report {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
         let folder = RunFolder::open(&self.dir)?;
-        let record = folder.record()?;
+        // While a soak holds the folder, only the drawn files are touched.
+        let lock = folder.try_lock()?;
+        let record = super::soak::current_record(&folder, lock.is_some())?;
         folder.redraw(&lcdhil_report::run_page(&record), &lcdhil_report::junit(&record))?;
         let report = folder.report().display().to_string();
         let document = json!({ "report": report, "verdict": record.verdict, "completed": record.completed, "simulated": record.simulated });

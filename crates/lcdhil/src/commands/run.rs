@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use lcdhil_base::{Result, Time};
+use lcdhil_base::Result;
 use lcdhil_bench::{Console, Rig, Stop, qualify};
 use lcdhil_record::{Kind, Record, RunFolder, Trace};
 
@@ -26,7 +26,7 @@ impl Run {
         let trace = prepared.trace(&self.labels)?;
         self.out.as_deref().map(RunFolder::require_free).transpose()?;
         let stop = stop_on_signals()?;
-        let mut rig = self.test.bench.open(&prepared.bench, &prepared.profile, Time::ZERO, &stop)?;
+        let mut rig = self.test.bench.open(&prepared.bench, &prepared.profile, None, &stop)?;
         let folder = prepared.new_folder(self.out.as_deref(), &trace)?;
         let record = qualify_into(&folder, &prepared, &mut *rig, trace, &mut Terminal::new(&stop), &stop)?;
         Ok(summary::present(context.output, &record, Some(&folder), Some(&stop)))

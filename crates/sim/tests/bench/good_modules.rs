@@ -22,7 +22,7 @@ fn every_profile_passes_with_no_contention_in_under_30_s_of_bus_time(#[values(4,
 fn two_hundred_modules_from_within_the_tolerances_do_not_fail(#[values(0, 1, 2, 3)] quarter: u64) {
     for seed in quarter * 50..quarter * 50 + 50 {
         let setup = Setup::new(MODULES[seed as usize % 5], [4, 8][seed as usize % 2], &format!("@.simulation.seed = {seed}"), "");
-        let oscillator = setup.rig(Time::ZERO).world().oscillator_as_made();
+        let oscillator = setup.rig(None).world().oscillator_as_made();
         let record = setup.run();
         // Within 2 % of the slowest good part, the status reads are too far apart to be sure.
         let worst = if oscillator.0 < 190e3 * 1.02 { Verdict::Inconclusive } else { Verdict::Pass };

@@ -25,7 +25,7 @@ const AVERAGING: &str = "plan = 'p'\nplans.p = ['averaging']\n@.analyser.sample_
 fn averaging_at_12_mhz_is_within_3_ns_over_60_seeds() {
     let errors: Vec<f64> = (0..60).filter_map(|seed| {
         let setup = Setup::new(MODULES[seed % 5], [4, 8][seed % 2], &format!("{AVERAGING}@.simulation.seed = {seed}"), "");
-        let truth = setup.rig(Time::ZERO).world().read_delay_as_made().as_ns();
+        let truth = setup.rig(None).world().read_delay_as_made().as_ns();
         Some((setup.run().estimates[0].mean_ns? - truth).abs())
     }).collect();
     assert!(errors.len() >= 57 && errors.iter().all(|&error| error < 3.0), "{errors:?}");
@@ -63,7 +63,7 @@ fn the_sweep_finds_where_the_module_stops_working(#[values(4, 8)] bus: u8) {
 #[test]
 fn a_module_that_needs_more_than_its_datasheet_promises_fails_the_sweep() {
     let mut setup = Setup::new("RC1604A", 8, "plan = 'p'\nplans.p = ['margins']", "");
-    let mut rig = setup.rig(Time::ZERO);
+    let mut rig = setup.rig(None);
     setup.profile.write.pulse = Time::ns(150);
     let mut record = lcdhil_record::Record::begin(lcdhil_record::Kind::Run, &setup.profile, Default::default());
     lcdhil_bench::qualify(&mut rig, setup.job(None), &mut Operator::default(), &mut record);

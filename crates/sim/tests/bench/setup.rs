@@ -54,12 +54,12 @@ impl Setup {
         Job { profile: &self.profile, config: &self.config, bench: &self.bench, steps: &self.steps, readings: &self.readings, folder, stop: &self.stop }
     }
 
-    pub(crate) fn rig(&self, age: Time) -> VirtualRig {
-        VirtualRig::new(&self.profile, &self.bench, &self.faults, age)
+    pub(crate) fn rig(&self, earlier: Option<(jiff::Timestamp, Time)>) -> VirtualRig {
+        VirtualRig::new(&self.profile, &self.bench, &self.faults, earlier)
     }
 
     pub(crate) fn run_with(&self, operator: &mut Operator) -> (Record, VirtualRig) {
-        let (mut rig, mut record) = (self.rig(Time::ZERO), Record::begin(Kind::Run, &self.profile, Trace::default()));
+        let (mut rig, mut record) = (self.rig(None), Record::begin(Kind::Run, &self.profile, Trace::default()));
         qualify(&mut rig, self.job(None), operator, &mut record);
         assert!(rig.world().is_safe(self.bench.supply.is_some()), "the bench was not left safe");
         (record, rig)

@@ -1,0 +1,15 @@
+//! libftdi1, libsigrok and SCPI behind the bench's device traits: the only FFI in the product.
+//! It has run against the real libraries and stand-in devices, and never a physical one.
+//!
+//! Internal to the `lcdhil` binary: nothing here is a stable interface.
+#![cfg(feature = "ffi")]
+
+mod ftdi;
+mod link;
+mod lock;
+mod rig;
+mod sigrok;
+
+pub use ftdi::{FoundBridge, list_bridges};
+pub use rig::HardwareRig;
+pub use sigrok::{ACQUIRE_COMMAND, Acquisition, Request, serve_acquisition};
