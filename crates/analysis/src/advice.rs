@@ -8,20 +8,26 @@ pub(crate) fn cure(parameter: Parameter) -> &'static str {
     use Parameter::*;
     match parameter {
         WriteCycle | ReadCycle => "Wait longer between pulses of E, also between the two nibbles of a byte.",
-        WritePulse | ReadPulse => "Hold E high for longer. A lone short pulse is a glitch: check E's wiring and its pull-down.",
+        WritePulse | ReadPulse => {
+            "Hold E high for longer. A lone short pulse is a glitch: check E's wiring and its pull-down."
+        }
         WriteAddressSetup | ReadAddressSetup => "Set RS and RW first, and raise E in a later write to the port.",
         WriteAddressHold | ReadAddressHold => "Lower E first, and change RS and RW in a later write to the port.",
         WriteDataSetup => "Put the data on the bus before raising E.",
         WriteDataHold => "Lower E first, and change the data in a later write to the port.",
         ReadDelay => "The module answers late: check its supply and the load on the data lines, or reject it.",
-        ReadDataHold => "The data goes too early: check that the host does not drive the bus as E falls, or reject the module.",
+        ReadDataHold => {
+            "The data goes too early: check that the host does not drive the bus as E falls, or reject the module."
+        }
         RiseTime | FallTime => "Shorten E's wire, or drive it from a push-pull buffer.",
         LowPulse => "Keep E low for longer between pulses.",
         Busy => "Poll the busy flag, or wait as long as the slowest good part needs.",
         InitWait => "Add fixed delays between the first function sets; the busy flag cannot be read yet.",
         PowerOn => "Wait longer after power-on before the first write.",
         QuietAtPowerOn => "Drive every line low from before power-on until that time has passed.",
-        NibbleSync => "Send both nibbles of every byte and every read without interruption, return RW to low after a poll, and resynchronise with 3, 3, 3, 2.",
+        NibbleSync => {
+            "Send both nibbles of every byte and every read without interruption, return RW to low after a poll, and resynchronise with 3, 3, 3, 2."
+        }
         ControlStable => "Change RS and RW only while E is low.",
         Address => "With two lines, use 0x00-0x27 and 0x40-0x67; line 2 starts at 0x40.",
         DefinedLevels => "Drive every line to a clear high or low before the module takes it.",
@@ -33,7 +39,9 @@ pub(crate) fn why_unmeasured(parameter: Parameter, lines: u32) -> &'static str {
     match parameter {
         RiseTime | FallTime => "A logic analyser cannot see this; it takes an oscilloscope on E.",
         PowerOn | QuietAtPowerOn => "The capture does not show when the supply came on.",
-        ReadCycle | ReadPulse | ReadAddressSetup | ReadAddressHold | ReadDelay | ReadDataHold if lines & Line::Rw.mask() == 0 => {
+        ReadCycle | ReadPulse | ReadAddressSetup | ReadAddressHold | ReadDelay | ReadDataHold
+            if lines & Line::Rw.mask() == 0 =>
+        {
             "There is no RW line, so every pulse is a write."
         }
         ReadDelay | ReadDataHold => "No read moved a data line.",
@@ -71,7 +79,9 @@ pub fn settling_rate(limit: Limit, measured: Time, resolution: Resolution) -> Op
 
 pub(crate) fn settling(rate: Option<Hertz>) -> String {
     match rate {
-        Some(rate) => format!("Sampling at {rate} or more would settle it, unless the true value is closer still to the limit."),
+        Some(rate) => {
+            format!("Sampling at {rate} or more would settle it, unless the true value is closer still to the limit.")
+        }
         None => "No sample rate settles it while the skew between channels is this large.".into(),
     }
 }

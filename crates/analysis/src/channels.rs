@@ -54,7 +54,8 @@ impl FromStr for ChannelMap {
 
 impl fmt::Display for ChannelMap {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pairs: Vec<String> = self.lines.iter().map(|(line, name)| format!("{}={name}", line.name().to_lowercase())).collect();
+        let pairs: Vec<String> =
+            self.lines.iter().map(|(line, name)| format!("{}={name}", line.name().to_lowercase())).collect();
         f.write_str(&pairs.join(","))
     }
 }
@@ -74,7 +75,9 @@ fn usual_line(name: &str) -> Option<(Line, u8)> {
         ("e" | "en", "") => (Line::E, false),
         ("enable" | "ena", "") => (Line::E, true),
         ("vdd" | "vcc", "") => (Line::Vdd, false),
-        ("db" | "d" | "data" | "dat" | "bus", number) if number.len() == 1 && number < "8" => (Line::data(number.parse().ok()?), stem != "db"),
+        ("db" | "d" | "data" | "dat" | "bus", number) if number.len() == 1 && number < "8" => {
+            (Line::data(number.parse().ok()?), stem != "db")
+        }
         _ => return None,
     };
     Some((line, rank + u8::from(is_loose)))
@@ -92,8 +95,17 @@ impl Wiring {
     /// Lines that `map` leaves out are found by their usual names.
     pub fn choose(channels: &[Channel], map: &ChannelMap, bus: Option<BusWidth>, profile: &Profile) -> Result<Self> {
         let mut candidates: Vec<Vec<usize>> = vec![Vec::new(); Line::ALL.len()];
-        for (line, name) in map.vector.iter().map(|name| bits_of(channels, name)).collect::<Result<Vec<_>>>()?.concat().iter().chain(&map.lines) {
-            candidates[*line as usize] = if name.eq_ignore_ascii_case("none") { Vec::new() } else { named(channels, name)? };
+        for (line, name) in map
+            .vector
+            .iter()
+            .map(|name| bits_of(channels, name))
+            .collect::<Result<Vec<_>>>()?
+            .concat()
+            .iter()
+            .chain(&map.lines)
+        {
+            candidates[*line as usize] =
+                if name.eq_ignore_ascii_case("none") { Vec::new() } else { named(channels, name)? };
         }
         let taken = candidates.concat();
         let is_mapped = |line: Line| map.lines.iter().any(|(other, _)| *other == line);
@@ -102,11 +114,14 @@ impl Wiring {
         let usual: Vec<(usize, Line, u8)> = (0..channels.len())
             .filter(|index| !taken.contains(index))
             .filter_map(|index| usual_line(&channels[index].name).map(|(line, rank)| (index, line, rank)))
-            .filter(|&(_, line, rank)| !(is_mapped(line) || (line < Line::Rs && (map.vector.is_some() || (maps_data && rank % 2 == 1)))))
+            .filter(|&(_, line, rank)| {
+                !(is_mapped(line) || (line < Line::Rs && (map.vector.is_some() || (maps_data && rank % 2 == 1))))
+            })
             .collect();
         for &line in Line::ALL {
             let best = usual.iter().filter(|found| found.1 == line).map(|found| found.2).min();
-            candidates[line as usize].extend(usual.iter().filter(|found| found.1 == line && Some(found.2) == best).map(|found| found.0));
+            candidates[line as usize]
+                .extend(usual.iter().filter(|found| found.1 == line && Some(found.2) == best).map(|found| found.0));
         }
         // A lone vector of four bits can only be DB4-7.
         let is_bit = |found: &Vec<usize>| found.first().is_some_and(|&index| channels[index].name.ends_with(']'));
@@ -114,7 +129,8 @@ impl Wiring {
             candidates[..8].rotate_left(4);
         }
         // Where E or RS is one of D0-D7, those are the analyser's names and say nothing of the rest.
-        let is_generic = |index: &usize| usual_line(&channels[*index].name).is_some_and(|(line, rank)| line < Line::Rs && rank == 3);
+        let is_generic =
+            |index: &usize| usual_line(&channels[*index].name).is_some_and(|(line, rank)| line < Line::Rs && rank == 3);
         if !maps_data && taken.iter().any(is_generic) {
             candidates[..8].fill(Vec::new());
         }
@@ -124,16 +140,35 @@ impl Wiring {
         Self::from_candidates(channels, &candidates, bus, profile)
     }
 
-    fn from_candidates(channels: &[Channel], candidates: &[Vec<usize>], bus: Option<BusWidth>, profile: &Profile) -> Result<Self> {
-        let lines = Line::ALL.iter().zip(candidates).filter(|(_, found)| !found.is_empty()).map(|(line, _)| line.mask()).sum::<u32>();
+    fn from_candidates(
+        channels: &[Channel],
+        candidates: &[Vec<usize>],
+        bus: Option<BusWidth>,
+        profile: &Profile,
+    ) -> Result<Self> {
+        let lines = Line::ALL
+            .iter()
+            .zip(candidates)
+            .filter(|(_, found)| !found.is_empty())
+            .map(|(line, _)| line.mask())
+            .sum::<u32>();
         let needs_low = lines & 0x0F != 0 || bus == Some(BusWidth::Eight);
         let missing = (Line::E.mask() | Line::Rs.mask() | if needs_low { 0xFF } else { 0xF0 }) & !lines;
         if missing != 0 {
-            let cure = if missing & 0xF0 == 0 && missing < 0x10 { "Map them too, or give --bus 4." } else { "Name them with --map." };
+            let cure = if missing & 0xF0 == 0 && missing < 0x10 {
+                "Map them too, or give --bus 4."
+            } else {
+                "Name them with --map."
+            };
             return Err(unclear(format!("no channel is named like {}", Line::list(missing)), channels, cure));
         }
         let thresholds = profile.inputs.thresholds();
-        let mut wiring = Self { selection: Selection { thresholds, ..Selection::default() }, map: ChannelMap::default(), lines, analog: 0 };
+        let mut wiring = Self {
+            selection: Selection { thresholds, ..Selection::default() },
+            map: ChannelMap::default(),
+            lines,
+            analog: 0,
+        };
         let mut names = Vec::new();
         for (&line, found) in Line::ALL.iter().zip(candidates) {
             let Some((&first, others)) = found.split_first() else {
@@ -141,14 +176,28 @@ impl Wiring {
                 continue;
             };
             let chosen = &channels[first];
-            if let Some((other, _)) = names.iter().zip(wiring.selection.channels.iter().flatten()).find(|(_, taken)| **taken == first).map(|(name, _)| name) {
-                return Err(unclear(format!("{other} and {line} are both mapped to {}", chosen.name), channels, "Give each line its own channel in --map."));
+            if let Some((other, _)) = names
+                .iter()
+                .zip(wiring.selection.channels.iter().flatten())
+                .find(|(_, taken)| **taken == first)
+                .map(|(name, _)| name)
+            {
+                return Err(unclear(
+                    format!("{other} and {line} are both mapped to {}", chosen.name),
+                    channels,
+                    "Give each line its own channel in --map.",
+                ));
             }
             for &other in others.iter().filter(|&&other| channels[other].signal != chosen.signal) {
                 let is_namesake = channels[other].name == chosen.name && channels[other].scope != chosen.scope;
                 if !is_namesake || wiring.selection.twins.len() == MOST_TWINS {
-                    let cure = format!("Choose with --map, such as --map '{}={}'.", line.name().to_lowercase(), chosen.path());
-                    return Err(unclear(format!("both {} and {} could be {line}", chosen.path(), channels[other].path()), channels, &cure));
+                    let cure =
+                        format!("Choose with --map, such as --map '{}={}'.", line.name().to_lowercase(), chosen.path());
+                    return Err(unclear(
+                        format!("both {} and {} could be {line}", chosen.path(), channels[other].path()),
+                        channels,
+                        &cure,
+                    ));
                 }
                 wiring.selection.twins.push((line as usize, other));
             }
@@ -166,7 +215,9 @@ impl Wiring {
         let mut data = Vec::new();
         for channel in channels.iter().take(MOST_LISTED) {
             match usual_line(&channel.name) {
-                Some((line, _)) if line >= Line::Rs && lines.iter().all(|(other, _)| *other != line) => lines.push((line, channel.name.clone())),
+                Some((line, _)) if line >= Line::Rs && lines.iter().all(|(other, _)| *other != line) => {
+                    lines.push((line, channel.name.clone()))
+                }
                 found => data.push((found.is_none(), channel.name.clone())),
             }
         }
@@ -196,10 +247,17 @@ fn named(channels: &[Channel], name: &str) -> Result<Vec<usize>> {
         &|channel| channel.path() == name && !channel.scope.is_empty(),
         &|channel| channel.name == name,
         &|channel| packed(&channel.name) == packed(name),
-        &|channel| packed(&channel.path()) == packed(name) || packed(&channel.path()).ends_with(&format!(".{}", packed(name))),
-        &|channel| !name.is_empty() && ["channel", "ch", "d", "dio"].iter().any(|prefix| packed(&channel.name) == format!("{prefix}{name}")),
+        &|channel| {
+            packed(&channel.path()) == packed(name) || packed(&channel.path()).ends_with(&format!(".{}", packed(name)))
+        },
+        &|channel| {
+            !name.is_empty()
+                && ["channel", "ch", "d", "dio"].iter().any(|prefix| packed(&channel.name) == format!("{prefix}{name}"))
+        },
     ];
-    let matching = |test: &&dyn Fn(&Channel) -> bool| (0..channels.len()).filter(|&index| test(&channels[index])).collect::<Vec<_>>();
+    let matching = |test: &&dyn Fn(&Channel) -> bool| {
+        (0..channels.len()).filter(|&index| test(&channels[index])).collect::<Vec<_>>()
+    };
     tests.iter().map(matching).find(|found| !found.is_empty()).ok_or_else(|| {
         let hint = did_you_mean(name, channels.iter().map(|channel| channel.name.as_str()));
         unclear(format!("there is no channel `{name}`"), channels, &format!("{hint}Correct --map."))
@@ -209,7 +267,8 @@ fn named(channels: &[Channel], name: &str) -> Result<Vec<usize>> {
 /// The data lines of a vector: eight bits are DB0-7, and four are DB4-7.
 fn bits_of(channels: &[Channel], vector: &str) -> Result<Vec<(Line, String)>> {
     let base = vector.split_once('[').filter(|(_, range)| range.contains(':')).map_or(vector, |(base, _)| base.trim());
-    let bits: Vec<String> = (0..16).map(|bit| format!("{base}[{bit}]")).filter(|name| named(channels, name).is_ok()).collect();
+    let bits: Vec<String> =
+        (0..16).map(|bit| format!("{base}[{bit}]")).filter(|name| named(channels, name).is_ok()).collect();
     if bits.len() != 4 && bits.len() != 8 {
         let cause = format!("`{vector}` is not a vector of 4 or 8 bits");
         return Err(unclear(cause, channels, "Map the lines one by one, such as db4=NAME[4]."));

@@ -103,7 +103,8 @@ impl<'a> Checker<'a> {
                     Port::AwaitingHigh => "4-bit mode, at the start of a byte",
                     Port::AwaitingLow(_) => "4-bit mode, between the nibbles of a byte",
                 };
-                self.warnings.push(format!("The capture does not open with an initialisation. The traffic best fits {state}."));
+                self.warnings
+                    .push(format!("The capture does not open with an initialisation. The traffic best fits {state}."));
             }
             engine
         })
@@ -115,14 +116,21 @@ impl<'a> Checker<'a> {
         let engine = self.started(&mut |_| {});
         let is_wide = if engine.strobes == 0 { lines & 0x0F != 0 } else { engine.wide_strobes * 2 > engine.strobes };
         let check = |parameter: Parameter| {
-            let mut check = Check { source: source_of(parameter).and_then(|table| profile.source(table)), ..engine.ledger.check(parameter) };
+            let mut check = Check {
+                source: source_of(parameter).and_then(|table| profile.source(table)),
+                ..engine.ledger.check(parameter)
+            };
             if check.verdict == Verdict::NotMeasured {
                 check.detail = Some(advice::why_unmeasured(parameter, lines).into());
             }
             check
         };
         let drawn_lines = if engine.wide_strobes == 0 { lines & !0x0F } else { lines };
-        let plots = Plots { histograms: engine.ledger.histograms(), diagrams: engine.ledger.diagrams(drawn_lines | Line::E.mask()), ..Plots::default() };
+        let plots = Plots {
+            histograms: engine.ledger.histograms(),
+            diagrams: engine.ledger.diagrams(drawn_lines | Line::E.mask()),
+            ..Plots::default()
+        };
         Analysis {
             checks: profile.parameters().map(check).collect(),
             plots,
@@ -152,7 +160,8 @@ impl Analysis {
         record.warnings.extend(self.warnings);
         let capture = &mut record.capture;
         (capture.strobes, capture.bus_width) = (self.strobes, self.bus as u8);
-        (capture.resolution_ns, capture.resolution_source) = (self.resolution.uncertainty().as_ns(), self.resolution.basis.name().into());
+        (capture.resolution_ns, capture.resolution_source) =
+            (self.resolution.uncertainty().as_ns(), self.resolution.basis.name().into());
         capture.sample_rate_hz = self.resolution.clock().map(|clock| clock.rate().0);
     }
 }

@@ -40,9 +40,15 @@ struct Half {
 enum Switch {
     Settled,
     /// The count of function sets in 8-bit mode, and whether a read followed the last.
-    Initialising { function_sets: u32, read_since: bool },
+    Initialising {
+        function_sets: u32,
+        read_since: bool,
+    },
     /// The nibble 2 has been sent, and a whole function set is due.
-    Made { after_read: bool, tail_may_follow: bool },
+    Made {
+        after_read: bool,
+        tail_may_follow: bool,
+    },
 }
 
 pub(crate) struct Decoder {
@@ -92,7 +98,8 @@ impl Decoder {
     }
 
     pub(crate) fn power_on(&mut self) {
-        (self.port, self.controller, self.half, self.switch) = (Port::EightBit, Controller::default(), None, Switch::Settled);
+        (self.port, self.controller, self.half, self.switch) =
+            (Port::EightBit, Controller::default(), None, Switch::Settled);
         (self.cleared, self.address_known, self.on_known) = (true, true, true);
     }
 
@@ -152,12 +159,19 @@ impl Decoder {
         };
         self.switch = match (strobe.operation, strobe.data >> 4) {
             (Operation::Status, _) => Switch::Initialising { function_sets, read_since: true },
-            (Operation::Instruction, 3) => Switch::Initialising { function_sets: function_sets.saturating_add(1), read_since: false },
-            (Operation::Instruction, 2) => Switch::Made { after_read: read_since, tail_may_follow: self.repeated_switch && function_sets == 1 && !read_since },
+            (Operation::Instruction, 3) => {
+                Switch::Initialising { function_sets: function_sets.saturating_add(1), read_since: false }
+            }
+            (Operation::Instruction, 2) => Switch::Made {
+                after_read: read_since,
+                tail_may_follow: self.repeated_switch && function_sets == 1 && !read_since,
+            },
             // Some libraries, and the WS0010's own chart, send zeros first.
             (Operation::Instruction, 0) => self.switch,
             _ => {
-                let text = || "The controller is still in 8-bit mode, but only DB4-7 carry data. Either the switch to 4 bits was lost, or DB0-3 were not captured.".into();
+                let text = || {
+                    "The controller is still in 8-bit mode, but only DB4-7 carry data. Either the switch to 4 bits was lost, or DB0-3 were not captured.".into()
+                };
                 ledger.find(Parameter::NibbleSync, Verdict::Fail, (strobe.rise, strobe.fall), &text);
                 self.switch
             }
@@ -169,7 +183,11 @@ impl Decoder {
         let width = strobe.fall - strobe.rise;
         let usual = std::mem::replace(&mut self.last_width, width);
         if width * 3 < usual && ledger.would_be(Parameter::WritePulse, width) == Verdict::Fail {
-            let text = || format!("A glitch of {width} on E counts as a nibble if the controller sees it, and then every later byte is mispaired.");
+            let text = || {
+                format!(
+                    "A glitch of {width} on E counts as a nibble if the controller sees it, and then every later byte is mispaired."
+                )
+            };
             ledger.find(Parameter::NibbleSync, Verdict::Fail, (strobe.rise, strobe.fall), &text);
         }
     }
@@ -177,10 +195,16 @@ impl Decoder {
     /// A host that is out of step makes its pause within the controller's bytes.
     #[inline(always)]
     fn look_at_rhythm(&mut self, strobe: &Strobe, ledger: &mut Ledger) {
-        let Some((first, second)) = self.last_pair.take().filter(|_| strobe.operation != Operation::Status) else { return };
+        let Some((first, second)) = self.last_pair.take().filter(|_| strobe.operation != Operation::Status) else {
+            return;
+        };
         let (within, between) = (second - first, strobe.fall - second);
         if within >= self.command_time && between < self.command_time && within > between * 4 {
-            let text = || format!("The controller paired nibbles {within} apart, and the next came {between} later: the host is one nibble out of step.");
+            let text = || {
+                format!(
+                    "The controller paired nibbles {within} apart, and the next came {between} later: the host is one nibble out of step."
+                )
+            };
             ledger.find(Parameter::NibbleSync, Verdict::Fail, (first, strobe.fall), &text);
         }
     }
@@ -191,17 +215,32 @@ impl Decoder {
         let is_function_set = operation == Operation::Instruction && byte >> 5 == 1;
         self.last_pair = (operation != Operation::Status && !is_function_set).then_some((half.fall, strobe.fall));
         if half.operation != operation {
-            let text = || format!("One byte's first nibble is {} and its second is {}.", name_of(half.operation), name_of(operation));
+            let text = || {
+                format!(
+                    "One byte's first nibble is {} and its second is {}.",
+                    name_of(half.operation),
+                    name_of(operation)
+                )
+            };
             return ledger.find(Parameter::NibbleSync, Verdict::Fail, span, &text);
         }
-        let switch = if operation == Operation::Status { Switch::Settled } else { std::mem::replace(&mut self.switch, Switch::Settled) };
+        let switch = if operation == Operation::Status {
+            Switch::Settled
+        } else {
+            std::mem::replace(&mut self.switch, Switch::Settled)
+        };
         match switch {
             Switch::Made { after_read: true, .. } if !is_function_set => {
-                let text = || "A read stands where the nibble that selects 4 bits should be, so the next nibble made the switch and the rest are mispaired. RW was probably left high.".into();
+                let text = || {
+                    "A read stands where the nibble that selects 4 bits should be, so the next nibble made the switch and the rest are mispaired. RW was probably left high.".into()
+                };
                 ledger.find(Parameter::NibbleSync, Verdict::Fail, span, &text);
             }
             Switch::Made { .. } if !is_function_set => {
-                let text = || "No function set follows the switch to 4 bits, so the line count and font come from open pins.".into();
+                let text = || {
+                    "No function set follows the switch to 4 bits, so the line count and font come from open pins."
+                        .into()
+                };
                 ledger.find(Parameter::NibbleSync, Verdict::Pass, span, &text);
             }
             _ => ledger.pass(Parameter::NibbleSync),
@@ -211,11 +250,14 @@ impl Decoder {
     #[inline(always)]
     fn complete(&mut self, strobe: &Strobe, byte: Option<u8>, upper_half_only: bool, ledger: &mut Ledger) -> Transfer {
         let operation = strobe.operation;
-        let place = (operation.rs() && self.address_known).then_some((self.controller.in_cgram, self.controller.address));
+        let place =
+            (operation.rs() && self.address_known).then_some((self.controller.in_cgram, self.controller.address));
         match (operation, byte) {
             (Operation::Instruction, Some(byte)) => self.note(Instruction::decode(byte), strobe, ledger),
             (Operation::ReadData, None) => self.controller.apply(operation, 0),
-            (Operation::Instruction | Operation::WriteData, None) => (self.cleared, self.address_known) = (false, false),
+            (Operation::Instruction | Operation::WriteData, None) => {
+                (self.cleared, self.address_known) = (false, false)
+            }
             _ => {}
         }
         byte.into_iter().for_each(|byte| self.controller.apply(operation, byte));
@@ -233,7 +275,9 @@ impl Decoder {
                     return ledger.pass(Parameter::Address);
                 }
                 let taken_as = if address < 0x40 { 0x40 } else { 0x00 };
-                let text = || format!("DDRAM has no address 0x{address:02X} in this line mode; it is taken as 0x{taken_as:02X}.");
+                let text = || {
+                    format!("DDRAM has no address 0x{address:02X} in this line mode; it is taken as 0x{taken_as:02X}.")
+                };
                 // One past the end of a line works on real parts. Nothing is known of the rest.
                 let verdict = Verdict::of(self.controller.has_address(address - 1));
                 ledger.find(Parameter::Address, verdict, (strobe.rise, strobe.fall), &text);

@@ -38,7 +38,9 @@ impl<'a> Engine<'a> {
 
     pub(crate) fn feed(&mut self, edges: &[Edge], listener: &mut impl FnMut(Transfer)) {
         let mut edges = edges.iter().copied();
-        let Some(mut stretch) = self.stretch.take().or_else(|| edges.next().map(|first| self.begin(first))) else { return };
+        let Some(mut stretch) = self.stretch.take().or_else(|| edges.next().map(|first| self.begin(first))) else {
+            return;
+        };
         edges.for_each(|edge| self.step(&mut stretch, edge, listener));
         self.stretch = Some(stretch);
     }
@@ -107,7 +109,10 @@ impl<'a> Engine<'a> {
 
     #[inline(always)]
     fn levels(&mut self, strobe: &Strobe, width: BusWidth) {
-        let edges = [(Parameter::RiseTime, strobe.rise_start, strobe.rise), (Parameter::FallTime, strobe.fall, strobe.fall_end)];
+        let edges = [
+            (Parameter::RiseTime, strobe.rise_start, strobe.rise),
+            (Parameter::FallTime, strobe.fall, strobe.fall_end),
+        ];
         for (parameter, from, to) in edges {
             if self.setup.analog & Line::E.mask() != 0 {
                 self.ledger.measure(parameter, self.strobes, from, to);
@@ -121,7 +126,8 @@ impl<'a> Engine<'a> {
         }
         // An unanswered read may only mean that a test bench has no model of the module.
         let is_latched = !strobe.operation.is_read() || undefined & Line::CONTROL_MASK != 0;
-        let (verdict, when) = if is_latched { (Verdict::Fail, "the module latched") } else { (Verdict::Inconclusive, "a read ended") };
+        let (verdict, when) =
+            if is_latched { (Verdict::Fail, "the module latched") } else { (Verdict::Inconclusive, "a read ended") };
         let text = || format!("Neither high nor low when {when}: {}.", Line::list(undefined));
         self.ledger.find(Parameter::DefinedLevels, verdict, (strobe.rise, strobe.fall), &text);
     }
@@ -130,7 +136,9 @@ impl<'a> Engine<'a> {
     fn undefined_enable(&mut self, from: Time, to: Time) {
         // Between the thresholds the module may or may not see an edge; an `x` is a plain fault.
         let verdict = if self.setup.analog & Line::E.mask() != 0 { Verdict::Inconclusive } else { Verdict::Fail };
-        self.ledger.find(Parameter::DefinedLevels, verdict, (from, to), &|| format!("E is neither high nor low for {}.", to - from));
+        self.ledger.find(Parameter::DefinedLevels, verdict, (from, to), &|| {
+            format!("E is neither high nor low for {}.", to - from)
+        });
     }
 
     #[inline(always)]
@@ -139,7 +147,18 @@ impl<'a> Engine<'a> {
         let depth = |time: Time| (time - strobe.rise_start).min(strobe.fall_end - time);
         let time = if depth(last) > depth(first) { last } else { first };
         let is_certain = self.setup.resolution.bounds(depth(time)).0 >= Time::ZERO;
-        let text = || format!("RS or RW moves {} after E rises and {} before it falls.", time - strobe.rise_start, strobe.fall_end - time);
-        self.ledger.find(Parameter::ControlStable, if is_certain { Verdict::Fail } else { Verdict::Inconclusive }, (time, time), &text);
+        let text = || {
+            format!(
+                "RS or RW moves {} after E rises and {} before it falls.",
+                time - strobe.rise_start,
+                strobe.fall_end - time
+            )
+        };
+        self.ledger.find(
+            Parameter::ControlStable,
+            if is_certain { Verdict::Fail } else { Verdict::Inconclusive },
+            (time, time),
+            &text,
+        );
     }
 }

@@ -82,8 +82,17 @@ impl Recent {
             let falls = between.windows(2).filter(|pair| e_is_high(&pair[0]) && !e_is_high(&pair[1])).count();
             case.from >= edges[0].time && falls <= usize::from(case.parameter.symbol() == "tC")
         };
-        let is_sibling = |case: &&Case| case.strobe == focus.strobe && case.parameter != focus.parameter && case.parameter.table().is_some();
-        let mut cases: Vec<Case> = self.cases.iter().flatten().filter(is_sibling).copied().filter(|case| whole_cycle && is_near(case)).collect();
+        let is_sibling = |case: &&Case| {
+            case.strobe == focus.strobe && case.parameter != focus.parameter && case.parameter.table().is_some()
+        };
+        let mut cases: Vec<Case> = self
+            .cases
+            .iter()
+            .flatten()
+            .filter(is_sibling)
+            .copied()
+            .filter(|case| whole_cycle && is_near(case))
+            .collect();
         cases.push(focus);
         cases.sort_by_key(|case| case.parameter);
 
@@ -97,6 +106,9 @@ impl Recent {
             last += 1;
         }
         let drawn = &edges[first.max((last + 1).saturating_sub(MOST_DRAWN))..=last];
-        (drawn.iter().map(|edge| (edge.time.as_ns(), edge.levels, edge.unknown)).collect(), cases.iter().map(Case::mark).collect())
+        (
+            drawn.iter().map(|edge| (edge.time.as_ns(), edge.levels, edge.unknown)).collect(),
+            cases.iter().map(Case::mark).collect(),
+        )
     }
 }

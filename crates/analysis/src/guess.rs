@@ -25,12 +25,15 @@ impl Traffic {
 
     /// `(line, channel)` for the wiring under which the traffic makes most sense.
     pub fn guess(&self) -> Option<Vec<(Line, usize)>> {
-        let toggles = |channel: usize| self.0.windows(2).filter(|pair| pair[1].changes_from(&pair[0]) >> channel & 1 == 1).count();
+        let toggles = |channel: usize| {
+            self.0.windows(2).filter(|pair| pair[1].changes_from(&pair[0]) >> channel & 1 == 1).count()
+        };
         let mut active: Vec<usize> = (0..32).filter(|&channel| toggles(channel) > 0).collect();
         active.sort_by_key(|&channel| std::cmp::Reverse(toggles(channel)));
         // E moves twice a strobe, so only an unrelated signal can be busier.
         let candidates = active.iter().take(3).filter_map(|&enable| {
-            let mut others: Vec<usize> = active.iter().copied().filter(|&other| other != enable).take(MOST_ACTIVE).collect();
+            let mut others: Vec<usize> =
+                active.iter().copied().filter(|&other| other != enable).take(MOST_ACTIVE).collect();
             others.sort_unstable();
             let latched = self.latched(enable);
             let (score, mut lines) = best_roles(&latched, &others)?;
@@ -44,7 +47,8 @@ impl Traffic {
     /// All the channels' levels just before each fall of `enable`.
     fn latched(&self, enable: usize) -> Vec<u32> {
         let as_e = |edge: &Edge| Edge::new(edge.time, (edge.levels >> enable & 1) << Line::E as u32);
-        let before_fall = |strobe: &Strobe| self.0[self.0.partition_point(|edge| edge.time < strobe.fall).saturating_sub(1)].levels;
+        let before_fall =
+            |strobe: &Strobe| self.0[self.0.partition_point(|edge| edge.time < strobe.fall).saturating_sub(1)].levels;
         strobes_of(&self.0.iter().map(as_e).collect::<Vec<_>>()).iter().take(MOST_STROBES).map(before_fall).collect()
     }
 }
@@ -63,8 +67,13 @@ fn best_roles(latched: &[u32], channels: &[usize]) -> Option<(i64, Vec<(Line, us
             let rest: Vec<usize> = channels.iter().copied().filter(|&other| other != rs && Some(other) != rw).collect();
             for (penalty, data) in data_orders(&rest) {
                 let roles = Roles { rs, rw, data };
-                let starts: &[Port] = if roles.data.len() == 8 { &[Port::EightBit] } else { &[Port::EightBit, Port::AwaitingHigh, Port::AwaitingLow(0)] };
-                let score = starts.iter().map(|&port| sense(latched, &roles, port)).max()? - penalty - i64::from(rw.is_some());
+                let starts: &[Port] = if roles.data.len() == 8 {
+                    &[Port::EightBit]
+                } else {
+                    &[Port::EightBit, Port::AwaitingHigh, Port::AwaitingLow(0)]
+                };
+                let score =
+                    starts.iter().map(|&port| sense(latched, &roles, port)).max()? - penalty - i64::from(rw.is_some());
                 if best.as_ref().is_none_or(|(best, _)| score > *best) {
                     best = Some((score, roles));
                 }
@@ -83,7 +92,11 @@ fn data_orders(channels: &[usize]) -> Vec<(i64, Vec<usize>)> {
         orders.extend([(0, run.to_vec()), (1, run.iter().rev().copied().collect())]);
         if run.len() == 4 && channels.len() <= 6 {
             let picks = (0..256_usize).map(|code| [0, 2, 4, 6].map(|shift| code >> shift & 3));
-            orders.extend(picks.filter(|pick| (0..4).all(|index| pick.contains(&index))).map(|pick| (4, pick.map(|index| run[index]).to_vec())));
+            orders.extend(
+                picks
+                    .filter(|pick| (0..4).all(|index| pick.contains(&index)))
+                    .map(|pick| (4, pick.map(|index| run[index]).to_vec())),
+            );
         }
     }
     orders
@@ -100,19 +113,20 @@ fn sense(latched: &[u32], roles: &Roles, mut port: Port) -> i64 {
         let is_mispaired = previous.replace(operation).is_some_and(|previous| is_second && previous != operation);
         let Some(byte) = port.latch(operation, data) else { continue };
         let weight = if roles.data.len() == 8 || is_lone { 1 } else { 2 };
-        score += weight * match (operation, byte) {
-            _ if is_mispaired => -6,
-            (Operation::Instruction, 0x20..=0x3F) if is_lone => 4,
-            _ if is_lone => -3,
-            (Operation::Instruction, 0x01 | 0x06 | 0x08 | 0x0C | 0x28 | 0x30 | 0x38) => 4,
-            (Operation::Instruction, 0x02 | 0x0E | 0x0F | 0x20 | 0x40 | 0x80 | 0xC0 | 0x94 | 0xD4) => 2,
-            (Operation::Instruction, 0x80..=0xA7 | 0xC0..=0xE7) | (Operation::Status, _) => 0,
-            (Operation::WriteData, 0x00..=0x1F) if in_cgram => 1,
-            (Operation::WriteData, b' ' | b'a'..=b'z') => 3,
-            (Operation::WriteData, b'0'..=b'9' | b'A'..=b'Z') => 2,
-            (Operation::WriteData | Operation::ReadData, 0x21..=0x7E) => 0,
-            _ => -1,
-        };
+        score += weight
+            * match (operation, byte) {
+                _ if is_mispaired => -6,
+                (Operation::Instruction, 0x20..=0x3F) if is_lone => 4,
+                _ if is_lone => -3,
+                (Operation::Instruction, 0x01 | 0x06 | 0x08 | 0x0C | 0x28 | 0x30 | 0x38) => 4,
+                (Operation::Instruction, 0x02 | 0x0E | 0x0F | 0x20 | 0x40 | 0x80 | 0xC0 | 0x94 | 0xD4) => 2,
+                (Operation::Instruction, 0x80..=0xA7 | 0xC0..=0xE7) | (Operation::Status, _) => 0,
+                (Operation::WriteData, 0x00..=0x1F) if in_cgram => 1,
+                (Operation::WriteData, b' ' | b'a'..=b'z') => 3,
+                (Operation::WriteData, b'0'..=b'9' | b'A'..=b'Z') => 2,
+                (Operation::WriteData | Operation::ReadData, 0x21..=0x7E) => 0,
+                _ => -1,
+            };
         if operation == Operation::Instruction {
             in_cgram = matches!(Instruction::decode(byte), Instruction::CgramAddress(_));
         }

@@ -33,8 +33,14 @@ impl Counts {
 
     /// In rising order, with values divided by `unit`.
     pub(crate) fn bins(&self, unit: f64) -> Vec<Bin> {
-        let used = self.0.iter().zip(VERDICTS).flat_map(|(slots, verdict)| slots.iter().map(move |slot| (slot, verdict)));
-        let bin = |(slot, verdict): (&Slot, Verdict)| Bin { least: slot.least as f64 / unit, most: slot.most as f64 / unit, count: slot.count, verdict };
+        let used =
+            self.0.iter().zip(VERDICTS).flat_map(|(slots, verdict)| slots.iter().map(move |slot| (slot, verdict)));
+        let bin = |(slot, verdict): (&Slot, Verdict)| Bin {
+            least: slot.least as f64 / unit,
+            most: slot.most as f64 / unit,
+            count: slot.count,
+            verdict,
+        };
         let mut bins: Vec<Bin> = used.filter(|(slot, _)| slot.count > 0).map(bin).collect();
         bins.sort_by(|a, b| a.least.total_cmp(&b.least));
         bins
@@ -48,7 +54,14 @@ mod tests {
     #[test]
     fn near_values_share_a_bin_unless_their_verdicts_differ() {
         let mut counts = Counts::default();
-        for (value, verdict) in [(-5, Verdict::Fail), (139_900, Verdict::Fail), (140_000, Verdict::Pass), (140_500, Verdict::Pass), (160_000, Verdict::Pass), (i64::MAX, Verdict::Pass)] {
+        for (value, verdict) in [
+            (-5, Verdict::Fail),
+            (139_900, Verdict::Fail),
+            (140_000, Verdict::Pass),
+            (140_500, Verdict::Pass),
+            (160_000, Verdict::Pass),
+            (i64::MAX, Verdict::Pass),
+        ] {
             counts.add(value, verdict);
         }
         let bins: Vec<_> = counts.bins(1e3).iter().map(|bin| (bin.least, bin.most, bin.count)).collect();

@@ -68,7 +68,11 @@ impl Ledger {
 
     #[inline]
     pub(crate) fn judge(&self, limit: Limit, measured: Time) -> Verdict {
-        if limit.margin(measured) >= self.resolution.reach() { Verdict::Pass } else { limit.judge(self.interval(measured)) }
+        if limit.margin(measured) >= self.resolution.reach() {
+            Verdict::Pass
+        } else {
+            limit.judge(self.interval(measured))
+        }
     }
 
     /// What `measure` would say, without counting it.
@@ -94,7 +98,10 @@ impl Ledger {
     /// Counts an interval whose two ends fell in one sample, so that their order is unknown.
     pub(crate) fn leave_undecided(&mut self, parameter: Parameter, strobe: u64, time: Time) {
         if let Some(limit) = self.tallies[parameter as usize].limit {
-            self.measure_closely(Case { parameter, strobe, from: time, to: time, limit: Some(limit), verdict: Verdict::Inconclusive }, limit);
+            self.measure_closely(
+                Case { parameter, strobe, from: time, to: time, limit: Some(limit), verdict: Verdict::Inconclusive },
+                limit,
+            );
         }
     }
 
@@ -102,24 +109,33 @@ impl Ledger {
     fn measure_closely(&mut self, case: Case, limit: Limit) {
         let (measured, verdict) = (case.to - case.from, case.verdict);
         let margin = limit.margin(measured);
-        let badness = Badness { verdict, marginal: false, nearness: margin.0.saturating_neg(), eventful: self.eventful };
+        let badness =
+            Badness { verdict, marginal: false, nearness: margin.0.saturating_neg(), eventful: self.eventful };
         self.tallies[case.parameter as usize].counts.add(measured.0, verdict);
         if self.keep(case, badness, &|| measured.to_string()) {
             let equal_is_harmless = Time(self.eventful.into());
-            self.tallies[case.parameter as usize].harmless_above = (margin - equal_is_harmless).max(self.resolution.reach());
+            self.tallies[case.parameter as usize].harmless_above =
+                (margin - equal_is_harmless).max(self.resolution.reach());
         }
     }
 
     /// Judges a wait against `printed`. A pass short of `slowest` is marginal.
     #[inline]
-    pub(crate) fn wait(&mut self, parameter: Parameter, (from, to): (Time, Time), [printed, slowest]: [Time; 2], what: &dyn Fn() -> String) {
+    pub(crate) fn wait(
+        &mut self,
+        parameter: Parameter,
+        (from, to): (Time, Time),
+        [printed, slowest]: [Time; 2],
+        what: &dyn Fn() -> String,
+    ) {
         let (measured, limit) = (to - from, Limit::min(printed));
         let verdict = self.judge(limit, measured);
         let marginal = verdict == Verdict::Pass && self.judge(Limit::min(slowest), measured) != Verdict::Pass;
         let share = (measured.0 as f64 / printed.0 as f64 * WHOLE) as i64;
         self.tallies[parameter as usize].counts.add(share, verdict);
         let text = || {
-            let slow_part = if slowest > printed { format!(", and {slowest} on the slowest good part") } else { String::new() };
+            let slow_part =
+                if slowest > printed { format!(", and {slowest} on the slowest good part") } else { String::new() };
             format!("The wait after {} is {measured}; it needs {printed}{slow_part}.", what())
         };
         let case = Case { parameter, strobe: u64::MAX, from, to, limit: Some(limit), verdict };
@@ -134,7 +150,13 @@ impl Ledger {
 
     /// Counts an occurrence that was not in order. With `Verdict::Pass`, it is marginal.
     #[cold]
-    pub(crate) fn find(&mut self, parameter: Parameter, verdict: Verdict, (from, to): (Time, Time), text: &dyn Fn() -> String) {
+    pub(crate) fn find(
+        &mut self,
+        parameter: Parameter,
+        verdict: Verdict,
+        (from, to): (Time, Time),
+        text: &dyn Fn() -> String,
+    ) {
         let case = Case { parameter, strobe: u64::MAX, from, to, limit: None, verdict };
         self.keep(case, Badness { verdict, marginal: verdict == Verdict::Pass, nearness: 0, eventful: false }, text);
     }
@@ -191,10 +213,16 @@ impl Ledger {
     fn detail(&self, check: &Check, worst: &Worst, fixed_limit: Option<Limit>) -> String {
         let uncertainty = self.resolution.uncertainty();
         let found = match fixed_limit {
-            Some(_) if check.id == Parameter::WriteDataSetup.name() && check.verdict == Verdict::Inconclusive && worst.case.from == worst.case.to => {
+            Some(_)
+                if check.id == Parameter::WriteDataSetup.name()
+                    && check.verdict == Verdict::Inconclusive
+                    && worst.case.from == worst.case.to =>
+            {
                 "The data changes in the very sample in which E falls, so it is not known which came first.".into()
             }
-            Some(_) if uncertainty > Time::ZERO => format!("{} is {} ± {uncertainty}; the limit is {}.", check.title, worst.text, check.limit_text()),
+            Some(_) if uncertainty > Time::ZERO => {
+                format!("{} is {} ± {uncertainty}; the limit is {}.", check.title, worst.text, check.limit_text())
+            }
             Some(_) => format!("{} is {}; the limit is {}.", check.title, worst.text, check.limit_text()),
             None => worst.text.clone(),
         };
@@ -210,7 +238,11 @@ impl Ledger {
     pub(crate) fn histograms(&self) -> Vec<Histogram> {
         let histogram = |(parameter, tally): (&Parameter, &Tally)| {
             let relative = tally.limit.is_none();
-            Histogram { check: parameter.name().into(), relative, bins: tally.counts.bins(if relative { WHOLE / 100.0 } else { 1e3 }) }
+            Histogram {
+                check: parameter.name().into(),
+                relative,
+                bins: tally.counts.bins(if relative { WHOLE / 100.0 } else { 1e3 }),
+            }
         };
         Parameter::ALL.iter().zip(&self.tallies).map(histogram).filter(|histogram| !histogram.bins.is_empty()).collect()
     }
@@ -219,16 +251,28 @@ impl Ledger {
         let worsts = || self.tallies.iter().filter_map(|tally| tally.worst.as_ref());
         let diagram = |kind: DiagramKind, worst: &Worst| {
             let (edges, marks) = worst.surroundings.as_ref()?.excerpt(worst.case, kind != DiagramKind::Violation);
-            Some(Diagram { kind, check: worst.case.parameter.name().into(), capture: worst.capture.clone(), lines, edges, marks })
+            Some(Diagram {
+                kind,
+                check: worst.case.parameter.name().into(),
+                capture: worst.capture.clone(),
+                lines,
+                edges,
+                marks,
+            })
         };
         // Rows are compared by their margin as a share of the limit; a limit of zero has no scale.
         let tightness = |worst: &&Worst| {
             let scale = worst.case.limit.map_or(Time::ZERO, |limit| limit.value).max(Time::ns(10));
             (worst.case.verdict, (worst.badness.nearness as f64 / scale.0 as f64 * WHOLE) as i64)
         };
-        let cycles = [(DiagramKind::WorstWrite, Access::Write), (DiagramKind::WorstRead, Access::Read)].into_iter().filter_map(|(kind, access)| {
-            diagram(kind, worsts().filter(|worst| worst.case.parameter.table() == Some(access)).max_by_key(tightness)?)
-        });
+        let cycles = [(DiagramKind::WorstWrite, Access::Write), (DiagramKind::WorstRead, Access::Read)]
+            .into_iter()
+            .filter_map(|(kind, access)| {
+                diagram(
+                    kind,
+                    worsts().filter(|worst| worst.case.parameter.table() == Some(access)).max_by_key(tightness)?,
+                )
+            });
         let violations = worsts().filter(|worst| worst.case.verdict == Verdict::Fail);
         cycles.chain(violations.filter_map(|worst| diagram(DiagramKind::Violation, worst))).collect()
     }

@@ -29,7 +29,8 @@ impl Start {
         let writes: Vec<&Strobe> = strobes.iter().filter(|strobe| !strobe.operation.is_read()).collect();
         let nibble = |strobe: &&Strobe| (strobe.operation == Operation::Instruction).then_some(strobe.data >> 4);
         // A host that is still setting up its port may move RS within its first pulse.
-        let opening: Vec<Option<u8>> = writes.iter().skip_while(|strobe| strobe.control_moved.is_some()).take(2).map(nibble).collect();
+        let opening: Vec<Option<u8>> =
+            writes.iter().skip_while(|strobe| strobe.control_moved.is_some()).take(2).map(nibble).collect();
         let initialises = matches!(opening[..], [Some(3)] | [Some(3), Some(2 | 3), ..]);
         let wide = Self::at_power_on(BusWidth::Eight);
         if setup.bus == Some(BusWidth::Eight) {
@@ -61,8 +62,14 @@ impl Start {
             let is_undriven = !writes.is_empty() && writes.iter().all(|strobe| strobe.undefined & 0x0F == 0x0F);
             let is_telling = writes.len() >= TELLING;
             match four.port {
-                Port::EightBit => (is_idle && (ends_as == BusWidth::Four || is_telling)) || (ends_as == BusWidth::Four && four_faults == 0),
-                _ => is_undriven || (is_telling && (is_idle || (four_faults == 0 && faults(wide).0 * 3 >= writes.len() as u64))),
+                Port::EightBit => {
+                    (is_idle && (ends_as == BusWidth::Four || is_telling))
+                        || (ends_as == BusWidth::Four && four_faults == 0)
+                }
+                _ => {
+                    is_undriven
+                        || (is_telling && (is_idle || (four_faults == 0 && faults(wide).0 * 3 >= writes.len() as u64)))
+                }
             }
         };
         if is_narrow { (four, four.port == Port::EightBit) } else { (wide, opening.first() == Some(&Some(3))) }

@@ -60,16 +60,28 @@ impl Tally {
     }
 
     /// Counts a case. `text` is called only if the case is kept. Returns whether it is the worst.
-    pub(crate) fn add(&mut self, case: Case, badness: Badness, capture: &Option<String>, text: &dyn Fn() -> String) -> bool {
+    pub(crate) fn add(
+        &mut self,
+        case: Case,
+        badness: Badness,
+        capture: &Option<String>,
+        text: &dyn Fn() -> String,
+    ) -> bool {
         self.count += 1;
         self.failed += u64::from(case.verdict == Verdict::Fail);
         self.inconclusive += u64::from(case.verdict == Verdict::Inconclusive);
         if (case.verdict > Verdict::Pass || badness.marginal) && self.findings.len() < KEPT_FINDINGS {
-            self.findings.push(Finding { verdict: case.verdict, at_ns: Some(case.from.as_ns()), capture: capture.clone(), text: text() });
+            self.findings.push(Finding {
+                verdict: case.verdict,
+                at_ns: Some(case.from.as_ns()),
+                capture: capture.clone(),
+                text: text(),
+            });
         }
         let is_worst = self.worst.as_ref().is_none_or(|worst| badness > worst.badness);
         if is_worst {
-            self.worst = Some(Worst { case, badness, capture: capture.clone(), text: text(), surroundings: None, due: None });
+            self.worst =
+                Some(Worst { case, badness, capture: capture.clone(), text: text(), surroundings: None, due: None });
         }
         is_worst
     }

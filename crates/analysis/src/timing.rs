@@ -87,7 +87,14 @@ impl Timing {
 
     /// `updates` is how many times the status may still change by itself.
     #[inline(always)]
-    pub(crate) fn strobe(&mut self, number: u64, strobe: &Strobe, width: BusWidth, updates: &mut u8, ledger: &mut Ledger) {
+    pub(crate) fn strobe(
+        &mut self,
+        number: u64,
+        strobe: &Strobe,
+        width: BusWidth,
+        updates: &mut u8,
+        ledger: &mut Ledger,
+    ) {
         use Parameter::*;
         let is_read = strobe.operation.is_read();
         let [cycle, pulse, setup, hold] = if is_read {
@@ -115,7 +122,8 @@ impl Timing {
             None if is_read => self.read_hold = Some(data_hold),
             None => self.write_holds.begin(data_hold, ledger),
         }
-        if !is_read && strobe.changed_at_fall & u32::from(width.mask()) != 0 && ledger.resolution().reach() > Time::ZERO {
+        if !is_read && strobe.changed_at_fall & u32::from(width.mask()) != 0 && ledger.resolution().reach() > Time::ZERO
+        {
             // That change is taken as a hold of zero, but may as well have come just before the fall.
             ledger.leave_undecided(WriteDataSetup, number, strobe.fall);
         } else if !is_read {

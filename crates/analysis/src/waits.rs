@@ -53,7 +53,8 @@ impl Waits {
         let execution = &profile.execution;
         Self {
             init: profile.init.clone(),
-            times: [Work::Clear, Work::Home, Work::Command, Work::Data].map(|work| [execution.printed(work), execution.slowest(work)]),
+            times: [Work::Clear, Work::Home, Work::Command, Work::Data]
+                .map(|work| [execution.printed(work), execution.slowest(work)]),
             busy: None,
             function_sets: None,
             last_write: None,
@@ -73,7 +74,10 @@ impl Waits {
 
     #[inline(always)]
     pub(crate) fn saw(&mut self, edge: Edge, ledger: &mut Ledger) {
-        if let Some(since) = self.quiet_since.take_if(|since| edge.time >= *since && (edge.levels | edge.unknown) & !Line::Vdd.mask() != 0) {
+        if let Some(since) = self
+            .quiet_since
+            .take_if(|since| edge.time >= *since && (edge.levels | edge.unknown) & !Line::Vdd.mask() != 0)
+        {
             ledger.measure(Parameter::QuietAtPowerOn, u64::MAX, since, edge.time);
         }
     }
@@ -93,7 +97,8 @@ impl Waits {
         if strobe.operation == Operation::Status {
             let shows_ready = port.starts_byte() && (u32::from(strobe.data) | strobe.undefined) & 0x80 == 0;
             // In a pulse too short for the module to answer, a low DB7 is not its busy flag.
-            let was_answered = ledger.would_be(Parameter::ReadDelay, strobe.fall - strobe.rise) != lcdhil_spec::Verdict::Pass;
+            let was_answered =
+                ledger.would_be(Parameter::ReadDelay, strobe.fall - strobe.rise) != lcdhil_spec::Verdict::Pass;
             if let Some(busy) = &mut self.busy {
                 busy.released |= shows_ready && was_answered;
             }
@@ -105,7 +110,9 @@ impl Waits {
         match self.busy.take() {
             Some(Busy { released: true, .. }) => ledger.pass(Parameter::Busy),
             Some(Busy { transfer, work, .. }) => {
-                ledger.wait(Parameter::Busy, (transfer.time, strobe.fall), self.times[work as usize], &|| describe(transfer));
+                ledger.wait(Parameter::Busy, (transfer.time, strobe.fall), self.times[work as usize], &|| {
+                    describe(transfer)
+                });
             }
             None => {}
         }
@@ -119,9 +126,13 @@ impl Waits {
         let nibble = (strobe.operation == Operation::Instruction).then_some(strobe.data >> 4);
         let run = self.function_sets.take();
         if let Some((count, fall)) = run {
-            let is_second_function_set = nibble == Some(2) && count == 1 && port == Port::EightBit && self.init.repeated_switch;
-            if let Some(&wait) = self.init.waits.get(count - 1).filter(|_| nibble == Some(3) || is_second_function_set) {
-                ledger.wait(Parameter::InitWait, (fall, strobe.fall), [wait; 2], &|| format!("function set {count} of the initialisation"));
+            let is_second_function_set =
+                nibble == Some(2) && count == 1 && port == Port::EightBit && self.init.repeated_switch;
+            if let Some(&wait) = self.init.waits.get(count - 1).filter(|_| nibble == Some(3) || is_second_function_set)
+            {
+                ledger.wait(Parameter::InitWait, (fall, strobe.fall), [wait; 2], &|| {
+                    format!("function set {count} of the initialisation")
+                });
             }
         }
         let may_start = port.starts_byte() || last_write.is_none_or(|last| strobe.fall - last > RESTART);

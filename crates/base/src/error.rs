@@ -24,9 +24,7 @@ impl Error {
                 "Check the permissions of the file and its folder."
             }
             ErrorKind::IsADirectory => "Name a file, not a folder.",
-            ErrorKind::StorageFull | ErrorKind::FileTooLarge | ErrorKind::QuotaExceeded => {
-                "Free some disk space."
-            }
+            ErrorKind::StorageFull | ErrorKind::FileTooLarge | ErrorKind::QuotaExceeded => "Free some disk space.",
             _ => "Check the path and the disk.",
         };
         Self::new(format!("cannot {action} {}: {error}", path.display()), cure)
@@ -51,7 +49,7 @@ impl Error {
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let separator = if self.cause.contains('\n') { "\n" } else { ". " };
-        write!(f, "{}{separator}{}", self.cause.trim_end_matches('.'), self.cure)
+        write!(f, "{}{separator}{}", self.cause.trim_end_matches(if separator == "\n" { '\n' } else { '.' }), self.cure)
     }
 }
 

@@ -49,9 +49,6 @@ pub fn sha256_of_file(path: &Path) -> Result<String> {
 mod tests {
     #[test]
     fn matches_the_fips_180_example() {
-        assert_eq!(
-            super::sha256(b"abc"),
-            "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
-        );
+        assert_eq!(super::sha256(b"abc"), "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
     }
 }

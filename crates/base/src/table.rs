@@ -82,6 +82,25 @@ impl Table {
     }
 }
 
+/// CSV that a spreadsheet opens as UTF-8, and in which it takes no cell for a formula.
+pub fn to_csv(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    // Where semicolons part the cells, what follows one inside a cell could start a cell too.
+    let tame = |part: &str| {
+        if part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']) {
+            format!("'{part}")
+        } else {
+            part.into()
+        }
+    };
+    let mut writer = csv::Writer::from_writer("\u{feff}".as_bytes().to_vec());
+    for row in std::iter::once(header.iter().map(|name| (*name).into()).collect()).chain(rows) {
+        let cell =
+            |cell: &String| text::printable(cell).replace('\n', " ").split(';').map(tame).collect::<Vec<_>>().join(";");
+        writer.write_record(row.iter().map(cell)).expect("every row is as long as the header, and goes to memory");
+    }
+    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into()
+}
+
 fn find(cells: &[String], words: &[&str]) -> Option<usize> {
     let starting = |word: &&str| cells.iter().position(|cell| cell.to_lowercase().starts_with(word));
     let holding = |word: &&str| cells.iter().position(|cell| cell.to_lowercase().contains(&format!(" {word}")));
@@ -118,6 +137,13 @@ mod tests {
         let [row] = &table.rows[..] else { panic!("{table:?}") };
         assert_eq!(row.cell(table.column(&["name"])), "idd");
         assert_eq!(table.number(row, table.column(&["value"]).unwrap()), Ok(1.25));
+    }
+
+    #[test]
+    fn no_cell_can_start_a_formula() {
+        let cells = ["=1+1", " @SUM(A1)", "\t-2", "a;+b", "a,\"b\"", "1.5"];
+        let text = to_csv(&["x"], cells.into_iter().map(|cell| vec![cell.into()]));
+        assert_eq!(text, "\u{feff}x\n'=1+1\n' @SUM(A1)\n' -2\na;'+b\n\"a,\"\"b\"\"\"\n1.5\n");
     }
 
     #[test]

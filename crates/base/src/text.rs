@@ -49,7 +49,17 @@ pub fn read(path: &Path) -> Result<String> {
 /// Makes a user's text safe for a terminal or XML by replacing control characters.
 pub fn printable(text: &str) -> String {
     let unsafe_char = |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}');
-    text.chars().map(|c| if c == '\t' { ' ' } else if unsafe_char(c) { '\u{fffd}' } else { c }).collect()
+    text.chars()
+        .map(|c| {
+            if c == '\t' {
+                ' '
+            } else if unsafe_char(c) {
+                '\u{fffd}'
+            } else {
+                c
+            }
+        })
+        .collect()
 }
 
 /// The start of a user's text, short enough to quote in a message.

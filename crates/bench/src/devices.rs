@@ -126,6 +126,10 @@ impl Stop {
         self.0.store(true, Ordering::SeqCst);
     }
 
+    pub fn clear(&self) {
+        self.0.store(false, Ordering::SeqCst);
+    }
+
     pub fn is_requested(&self) -> bool {
         self.0.load(Ordering::SeqCst)
     }

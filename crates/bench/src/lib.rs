@@ -9,11 +9,15 @@ mod devices;
 mod diagnosis;
 pub mod doctor;
 mod instruments;
+pub mod patterns;
 mod plan;
 mod session;
 pub mod soak;
 mod steps;
 
-pub use devices::{Analyser, AnalyserFacts, Bridge, Chip, Clock, Console, Halt, Link, Probes, Recording, Rig, Role, Stop, require_whole_capture};
+pub use devices::{
+    Analyser, AnalyserFacts, Bridge, Chip, Clock, Console, Halt, Link, Probes, Recording, Rig, Role, Stop,
+    require_whole_capture,
+};
 pub use instruments::Readings;
 pub use plan::{Job, qualify};

@@ -52,14 +52,16 @@ pub(crate) struct Run<'r, 'a> {
 
 /// Qualifies one module. Whatever happens, `record` ends up with a verdict.
 pub fn qualify(rig: &mut dyn Rig, job: Job, console: &mut dyn Console, record: &mut Record) {
-    let outcome = Session::open(rig, job.bench, job.profile, &job.bench.probes(), job.stop).map_err(Halt::from).and_then(|mut session| {
-        let outcome = qualify_in(&mut session, rig, job, "", console, record);
-        let safe = session.make_safe();
-        if let (Err(_), Err(error)) = (&outcome, &safe) {
-            record.warnings.push(format!("The bench could not be left safe: {error}"));
-        }
-        outcome.and(safe.map_err(Halt::from))
-    });
+    let outcome = Session::open(rig, job.bench, job.profile, &job.bench.probes(), job.stop)
+        .map_err(Halt::from)
+        .and_then(|mut session| {
+            let outcome = qualify_in(&mut session, rig, job, "", console, record);
+            let safe = session.make_safe();
+            if let (Err(_), Err(error)) = (&outcome, &safe) {
+                record.warnings.push(format!("The bench could not be left safe: {error}"));
+            }
+            outcome.and(safe.map_err(Halt::from))
+        });
     record.simulated |= rig.is_simulated();
     finish(record, outcome, job);
 }
@@ -79,15 +81,35 @@ pub(crate) fn finish(record: &mut Record, outcome: Result<(), Halt>, job: Job) {
 }
 
 /// Powers the module and runs the plan. The module is left powered.
-pub(crate) fn qualify_in(session: &mut Session, rig: &dyn Rig, job: Job, prefix: &str, console: &mut dyn Console, record: &mut Record) -> Result<(), Halt> {
+pub(crate) fn qualify_in(
+    session: &mut Session,
+    rig: &dyn Rig,
+    job: Job,
+    prefix: &str,
+    console: &mut dyn Console,
+    record: &mut Record,
+) -> Result<(), Halt> {
     record.trace.devices = session.devices();
-    record.capture.map = ChannelMap::of(Line::ALL.iter().copied().zip(session.channels.clone()).filter_map(|(line, name)| Some((line, name?)))).to_string();
+    record.capture.map = ChannelMap::of(
+        Line::ALL.iter().copied().zip(session.channels.clone()).filter_map(|(line, name)| Some((line, name?))),
+    )
+    .to_string();
     if let Some(problem) = job.bench.level_problem(job.profile, job.profile.inputs.supply) {
         console.say(&format!("Warning: {problem}"));
         record.warnings.push(format!("{problem} A failure may be the bench's."));
     }
     let checker = Checker::for_bench(session.setup(), job.bench.bus(), false);
-    let mut run = Run { job, session, console, record, checker, prefix, mistakes: Vec::new(), command_time: Time::ZERO, clocked_power_on: None };
+    let mut run = Run {
+        job,
+        session,
+        console,
+        record,
+        checker,
+        prefix,
+        mistakes: Vec::new(),
+        command_time: Time::ZERO,
+        clocked_power_on: None,
+    };
     let steps = steps::in_order(job.steps);
     let skips: Vec<Option<String>> = steps.iter().map(|step| step.obstacle(&run)).collect();
     for (step, skip) in steps.iter().zip(&skips) {
@@ -109,10 +131,17 @@ impl Run<'_, '_> {
                     given_up = Some(reason.into());
                 }
             }
-            self.record.steps.push(Step { name: step.name().into(), title: step.title().into(), bus_time_s: (clock.now() - start).as_seconds(), skipped });
+            self.record.steps.push(Step {
+                name: step.name().into(),
+                title: step.title().into(),
+                bus_time_s: (clock.now() - start).as_seconds(),
+                skipped,
+            });
         }
         // A waiver of the check that ended the run must not turn the rest into a pass.
-        for check in self.record.checks.iter_mut().filter(|check| check.required && check.count == 0 && check.detail.is_none()) {
+        for check in
+            self.record.checks.iter_mut().filter(|check| check.required && check.count == 0 && check.detail.is_none())
+        {
             check.detail = given_up.clone();
         }
         Ok(())
@@ -133,12 +162,24 @@ impl Run<'_, '_> {
             }
             steps::amend(check, parameter, clocked_power_on, &mut record.estimates, job);
         }
-        let is_the_benchs = |(check, parameter): &(&Check, Parameter)| check.verdict == Verdict::Fail && check.reading.is_none() && !parameter.tests_the_module();
-        let own_fault = analysis.checks.iter().zip(job.profile.parameters()).find(is_the_benchs).map(|(check, _)| check.explanation());
+        let is_the_benchs = |(check, parameter): &(&Check, Parameter)| {
+            check.verdict == Verdict::Fail && check.reading.is_none() && !parameter.tests_the_module()
+        };
+        let own_fault = analysis
+            .checks
+            .iter()
+            .zip(job.profile.parameters())
+            .find(is_the_benchs)
+            .map(|(check, _)| check.explanation());
         analysis.add_to(record);
         record.diagnosis.extend(diagnosis::of_memory(&mistakes));
         record.diagnosis.extend(diagnosis::of_timing(&record.checks));
-        own_fault.map_or(Ok(()), |text| Err(Error::new(format!("the bench's own signals break the datasheet ({text})"), "Look for ringing or crosstalk, and run `lcdhil doctor`.")))
+        own_fault.map_or(Ok(()), |text| {
+            Err(Error::new(
+                format!("the bench's own signals break the datasheet ({text})"),
+                "Look for ringing or crosstalk, and run `lcdhil doctor`.",
+            ))
+        })
     }
 
     pub(crate) fn check(&mut self, id: &str) -> &mut Check {
@@ -151,7 +192,12 @@ impl Run<'_, '_> {
     }
 
     /// Plays a script under the analyser, keeps the captures, and proves them against the script.
-    pub(crate) fn capture(&mut self, name: &str, script: Script, timing: Timing) -> Result<(Played, Vec<Strobe>), Halt> {
+    pub(crate) fn capture(
+        &mut self,
+        name: &str,
+        script: Script,
+        timing: Timing,
+    ) -> Result<(Played, Vec<Strobe>), Halt> {
         let played = self.session.record(script)?;
         let mut names = Vec::new();
         for capture in &played.captures {
@@ -176,7 +222,12 @@ impl Run<'_, '_> {
             let check = self.check(expectation.check);
             check.add(Verdict::of(expectation.is_met_by(answer)));
             if !expectation.is_met_by(answer) && check.findings.len() < KEPT_FINDINGS {
-                check.findings.push(Finding { verdict: Verdict::Fail, at_ns: None, capture: None, text: expectation.describe(answer) });
+                check.findings.push(Finding {
+                    verdict: Verdict::Fail,
+                    at_ns: None,
+                    capture: None,
+                    text: expectation.describe(answer),
+                });
             }
             if let Some(first) = check.findings.first() {
                 check.detail = Some(format!("{} {} of {} reads were wrong.", first.text, check.failed, check.count));

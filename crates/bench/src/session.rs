@@ -46,7 +46,10 @@ pub(crate) struct Played {
 impl Played {
     /// `(expectation, answer)` for each byte that read back wrong.
     pub(crate) fn mistakes(&self) -> impl Iterator<Item = (Expectation, u8)> + '_ {
-        self.expectations.iter().map(|expectation| (*expectation, expectation.answer(&self.answers))).filter(|(expectation, answer)| !expectation.is_met_by(*answer))
+        self.expectations
+            .iter()
+            .map(|expectation| (*expectation, expectation.answer(&self.answers)))
+            .filter(|(expectation, answer)| !expectation.is_met_by(*answer))
     }
 
     /// A strobe for each pulse, once the captures are shown to match what was driven.
@@ -54,7 +57,12 @@ impl Played {
         let mut all = Vec::new();
         for capture in &self.captures {
             let strobes = strobes_of(&capture.edges);
-            compare(&self.pulses[capture.pulses.clone()], &self.answers[capture.pulses.clone()], &strobes, uncertainty)?;
+            compare(
+                &self.pulses[capture.pulses.clone()],
+                &self.answers[capture.pulses.clone()],
+                &strobes,
+                uncertainty,
+            )?;
             all.extend(strobes);
         }
         Ok(all)
@@ -82,18 +90,31 @@ pub(crate) struct Session<'a> {
 
 impl<'a> Session<'a> {
     /// Opens every device. The module is not powered or driven yet.
-    pub(crate) fn open(rig: &mut dyn Rig, bench: &'a Bench, profile: &'a Profile, probes: &Probes, stop: &Stop) -> Result<Self> {
+    pub(crate) fn open(
+        rig: &mut dyn Rig,
+        bench: &'a Bench,
+        profile: &'a Profile,
+        probes: &Probes,
+        stop: &Stop,
+    ) -> Result<Self> {
         let mut bridge = rig.bridge()?;
         bench.bridge.pins.fits(bridge.chip())?;
         let layout = Layout::new(&bench.bridge.pins, bench.bus());
         send(&mut *bridge, &[&layout.safe_commands()[..], &mpsse::SETUP].concat(), 0, Time::ZERO, Fence::Batch)?;
         let analyser = rig.analyser(&bench.analyser, probes)?;
         let facts = analyser.facts();
-        let resolution = Resolution::sampled(facts.rate.as_sample_rate()?, Basis::Analyser).with_skew(bench.analyser.skew);
+        let resolution =
+            Resolution::sampled(facts.rate.as_sample_rate()?, Basis::Analyser).with_skew(bench.analyser.skew);
         let supply = bench.supply.as_ref().map(|supply| Supply::open(rig, supply, &profile.inputs)).transpose()?;
         let meters = bench.meters.iter().map(|meter| Scpi::open(rig, Role::Meter, meter)).collect::<Result<_>>()?;
         Ok(Self {
-            profile, bench, bridge, analyser, supply, meters, resolution,
+            profile,
+            bench,
+            bridge,
+            analyser,
+            supply,
+            meters,
+            resolution,
             stop: stop.clone(),
             pins: layout.safe_pins(),
             layout,
@@ -106,13 +127,15 @@ impl<'a> Session<'a> {
     }
 
     pub(crate) fn devices(&self) -> Vec<String> {
-        let instruments = self.supply.iter().map(|supply| &supply.scpi).chain(&self.meters).map(|scpi| scpi.name.clone());
+        let instruments =
+            self.supply.iter().map(|supply| &supply.scpi).chain(&self.meters).map(|scpi| scpi.name.clone());
         [self.bridge.name(), self.analyser.facts().name].into_iter().chain(instruments).collect()
     }
 
     /// For checking this session's captures.
     pub(crate) fn setup(&self) -> Setup<'a> {
-        let lines = Line::ALL.iter().zip(&self.channels).filter(|(_, channel)| channel.is_some()).map(|(line, _)| line.mask());
+        let lines =
+            Line::ALL.iter().zip(&self.channels).filter(|(_, channel)| channel.is_some()).map(|(line, _)| line.mask());
         Setup::new(self.profile, self.resolution, lines.sum())
     }
 
@@ -133,7 +156,8 @@ impl<'a> Session<'a> {
         if let Some(supply) = &mut self.supply {
             supply.switch(on)?;
         }
-        let settling = if self.supply.is_some() || (!on && self.can_switch_power()) { SUPPLY_SETTLING } else { Time::ZERO };
+        let settling =
+            if self.supply.is_some() || (!on && self.can_switch_power()) { SUPPLY_SETTLING } else { Time::ZERO };
         self.idle(settling + if on { self.pace.power_on } else { Time::ZERO })
     }
 
@@ -186,7 +210,11 @@ impl<'a> Session<'a> {
             rest = &rest[part.len() - 1..];
         }
         let mut replies = replies.into_iter();
-        let answers = program.pulses.iter().map(|pulse| if pulse.sampled { self.layout.data_in(&mut replies) } else { 0 }).collect();
+        let answers = program
+            .pulses
+            .iter()
+            .map(|pulse| if pulse.sampled { self.layout.data_in(&mut replies) } else { 0 })
+            .collect();
         Ok(Played { pulses: program.pulses, answers, expectations: script.expectations, captures })
     }
 
@@ -203,19 +231,34 @@ impl<'a> Session<'a> {
         match (2..=cuts.len()).take_while(|&count| self.samples_for(&cuts[..count]) <= memory).last() {
             Some(count) => Ok(&cuts[..count]),
             None => Err(Error::new(
-                format!("the analyser holds {memory} samples, and one unbroken part of the test needs {}", self.samples_for(&cuts[..2])),
+                format!(
+                    "the analyser holds {memory} samples, and one unbroken part of the test needs {}",
+                    self.samples_for(&cuts[..2])
+                ),
                 "Lower its sample rate or its `slack`, or set its mode to \"triggered\".",
             )),
         }
     }
 
     fn send_batches(&mut self, bytes: &[u8], mut cuts: &[Cut], replies: &mut Vec<u8>) -> Result<(), Halt> {
-        while let [first, later @ ..] = cuts && !later.is_empty() {
+        while let [first, later @ ..] = cuts
+            && !later.is_empty()
+        {
             self.stop.check()?;
-            let count = later.partition_point(|cut| cut.replies - first.replies <= MOST_REPLIES && cut.longest - first.longest <= LONGEST_BATCH).max(1);
+            let count = later
+                .partition_point(|cut| {
+                    cut.replies - first.replies <= MOST_REPLIES && cut.longest - first.longest <= LONGEST_BATCH
+                })
+                .max(1);
             let last = cuts[count];
             let fence = if count == later.len() { Fence::Last } else { Fence::Batch };
-            replies.extend(send(&mut *self.bridge, &bytes[first.bytes..last.bytes], last.replies - first.replies, last.longest - first.longest, fence)?);
+            replies.extend(send(
+                &mut *self.bridge,
+                &bytes[first.bytes..last.bytes],
+                last.replies - first.replies,
+                last.longest - first.longest,
+                fence,
+            )?);
             cuts = &cuts[count..];
         }
         Ok(())
@@ -225,24 +268,28 @@ impl<'a> Session<'a> {
         let recording = self.analyser.collect()?;
         crate::require_whole_capture(recording.samples, samples)?;
         let mut edges = recording.edges;
-        let start = edges.get(1).map_or(0, |first| self.clock.nearest_sample(first.time - MARGIN - self.clock.period()));
+        let start =
+            edges.get(1).map_or(0, |first| self.clock.nearest_sample(first.time - MARGIN - self.clock.period()));
         for edge in &mut edges {
             edge.time = self.clock.time_of(self.clock.nearest_sample(edge.time).saturating_sub(start));
         }
-        let end = (edges.last().map_or(Time::ZERO, |last| last.time) + MARGIN).min(self.clock.time_of(recording.samples - start));
+        let end = (edges.last().map_or(Time::ZERO, |last| last.time) + MARGIN)
+            .min(self.clock.time_of(recording.samples - start));
         Ok(Capture { edges, end, pulses })
     }
 
     /// Stores the capture as a sigrok session file.
     pub(crate) fn keep(&self, capture: &Capture, folder: &RunFolder, name: &str) -> Result<CaptureFile> {
-        let mut names: Vec<Option<&str>> = Line::ALL.iter().zip(&self.channels).map(|(line, channel)| channel.as_ref().map(|_| line.name())).collect();
+        let mut names: Vec<Option<&str>> =
+            Line::ALL.iter().zip(&self.channels).map(|(line, channel)| channel.as_ref().map(|_| line.name())).collect();
         names.pop_if(|name| name.is_none());
         let write = || {
             let mut writer = SrWriter::new(Vec::new(), &names, self.clock, self.simulated)?;
             writer.write(&capture.edges)?;
             writer.finish(capture.end)
         };
-        let contents = write().map_err(|error| Error::new(format!("cannot store the capture: {error}"), "Lower the sample rate."))?;
+        let contents = write()
+            .map_err(|error| Error::new(format!("cannot store the capture: {error}"), "Lower the sample rate."))?;
         Ok(CaptureFile { name: folder.save_capture(name, &contents)?, sha256: lcdhil_base::sha256(&contents) })
     }
 
@@ -267,7 +314,10 @@ impl Drop for Session<'_> {
 fn send(bridge: &mut dyn Bridge, commands: &[u8], replies: usize, takes: Time, fence: Fence) -> Result<Vec<u8>> {
     let mut answer = bridge.exchange(&[commands, &fence.commands()].concat(), replies + fence.echo().len(), takes)?;
     if answer.len() != replies + 2 || answer.split_off(replies) != fence.echo() {
-        return Err(Error::new("the bridge's replies are out of step with its commands", "Unplug it and plug it in again, and close other programs that use it."));
+        return Err(Error::new(
+            "the bridge's replies are out of step with its commands",
+            "Unplug it and plug it in again, and close other programs that use it.",
+        ));
     }
     Ok(answer)
 }

@@ -21,12 +21,14 @@ pub(crate) fn open(address: &Address, timeout: Duration) -> Result<Box<dyn Link>
     let unreachable = |error: &dyn std::fmt::Display, cure: &str| Error::new(format!("cannot connect: {error}"), cure);
     match address {
         Address::Tcp(place) => {
-            let stream = connect(place, timeout).map_err(|error| unreachable(&error, "Check that it is on, and its address and port (often 5025)."))?;
+            let stream = connect(place, timeout)
+                .map_err(|error| unreachable(&error, "Check that it is on, and its address and port (often 5025)."))?;
             Ok(Box::new(Lines { stream, timeout, out_of_step: false }))
         }
         Address::Serial { path, baud } => {
             let cure = "Check the path, and that you may use it: sudo usermod -aG dialout $USER";
-            let stream = serialport::new(path, *baud).timeout(timeout).open().map_err(|error| unreachable(&error, cure))?;
+            let stream =
+                serialport::new(path, *baud).timeout(timeout).open().map_err(|error| unreachable(&error, cure))?;
             stream.clear(serialport::ClearBuffer::Input).map_err(|error| unreachable(&error, cure))?;
             Ok(Box::new(Lines { stream, timeout, out_of_step: false }))
         }
@@ -72,9 +74,10 @@ impl<S: Read + Write> Link for Lines<S> {
         let answer = if self.out_of_step { Err(io::ErrorKind::TimedOut.into()) } else { self.read_line() };
         self.out_of_step = answer.is_err();
         answer.map_err(|error| match error.kind() {
-            io::ErrorKind::TimedOut | io::ErrorKind::WouldBlock => {
-                Error::new(format!("there was no answer within {:?}", self.timeout), "Check the command, or raise the instrument's `timeout`.")
-            }
+            io::ErrorKind::TimedOut | io::ErrorKind::WouldBlock => Error::new(
+                format!("there was no answer within {:?}", self.timeout),
+                "Check the command, or raise the instrument's `timeout`.",
+            ),
             _ => Error::new(format!("the connection was lost: {error}"), "Check the instrument's cable and power."),
         })
     }

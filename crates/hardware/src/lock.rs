@@ -16,7 +16,8 @@ pub(crate) struct BridgeLock {
 fn folder() -> PathBuf {
     let shared = Path::new("/run/lock");
     let is_for_all = shared.metadata().is_ok_and(|metadata| metadata.permissions().mode() & 0o002 != 0);
-    std::env::var_os("LCDHIL_LOCK_DIR").map_or_else(|| if is_for_all { shared.into() } else { "/tmp".into() }, PathBuf::from)
+    std::env::var_os("LCDHIL_LOCK_DIR")
+        .map_or_else(|| if is_for_all { shared.into() } else { "/tmp".into() }, PathBuf::from)
 }
 
 /// Every user must be able to take the lock, and nobody to aim it at another file.
@@ -43,12 +44,18 @@ impl BridgeLock {
             if start.elapsed() >= wait.as_duration() || stop.is_requested() {
                 let mut holder = String::new();
                 let _ = file.take(1024).read_to_string(&mut holder);
-                return Err(Error::new(format!("bridge {bridge} is in use by {}", text::printable(holder.trim())), "Wait for it to end, or give --wait 10m."));
+                return Err(Error::new(
+                    format!("bridge {bridge} is in use by {}", text::printable(holder.trim())),
+                    "Wait for it to end, or give --wait 10m.",
+                ));
             }
             std::thread::sleep(Duration::from_millis(50));
         }
         let user = std::env::var("USER").unwrap_or_else(|_| "an unnamed user".into());
-        let command = std::env::args_os().skip(1).find(|argument| !argument.as_encoded_bytes().starts_with(b"-")).unwrap_or_default();
+        let command = std::env::args_os()
+            .skip(1)
+            .find(|argument| !argument.as_encoded_bytes().starts_with(b"-"))
+            .unwrap_or_default();
         let since = jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M:%S UTC");
         let holder = format!("process {} (lcdhil {}) of {user}, since {since}", std::process::id(), command.display());
         file.set_len(0).and_then(|()| file.write_all(holder.as_bytes())).map_err(failed)?;

@@ -37,7 +37,11 @@ impl Rig for HardwareRig {
         self.simulated |= chosen.found().is_stand_in();
         if self.lock.is_none() {
             let serial = chosen.found().serial.clone();
-            self.lock = Some(BridgeLock::take(&format!("{}-{channel}", serial.as_deref().unwrap_or("no-serial")), self.wait, &self.stop)?);
+            self.lock = Some(BridgeLock::take(
+                &format!("{}-{channel}", serial.as_deref().unwrap_or("no-serial")),
+                self.wait,
+                &self.stop,
+            )?);
             // A bridge that is lost must not be replaced by whichever other is plugged in.
             self.bridge.serial = serial;
         }

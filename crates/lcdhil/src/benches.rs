@@ -6,7 +6,7 @@ use clap::Args;
 use lcdhil_base::{Error, Result, Time};
 use lcdhil_bench::config::{Bench, Config, StepName};
 use lcdhil_bench::{Job, Readings, Rig, Stop};
-use lcdhil_record::{RunFolder, Trace};
+use lcdhil_record::{RunFolder, Trace, new_folder_under};
 use lcdhil_sim::{Fault, VirtualRig};
 use lcdhil_spec::{BusWidth, Profile};
 
@@ -31,10 +31,14 @@ pub(crate) struct LabelArgs {
 
 impl LabelArgs {
     pub(crate) fn trace(&self, config: &Config) -> Result<Trace> {
-        let label = |what: &str, text: Option<&String>| match text.map(|text| text.trim()).filter(|text| !text.is_empty()) {
-            Some(text) if text.chars().count() > LONGEST_LABEL => Err(Error::new(format!("the {what} is too long"), format!("Use at most {LONGEST_LABEL} characters."))),
-            text => Ok(text.map(String::from)),
-        };
+        let label =
+            |what: &str, text: Option<&String>| match text.map(|text| text.trim()).filter(|text| !text.is_empty()) {
+                Some(text) if text.chars().count() > LONGEST_LABEL => Err(Error::new(
+                    format!("the {what} is too long"),
+                    format!("Use at most {LONGEST_LABEL} characters."),
+                )),
+                text => Ok(text.map(String::from)),
+            };
         Ok(Trace {
             serial: label("serial", self.serial.as_ref())?,
             lot: label("lot", self.lot.as_ref())?,
@@ -44,7 +48,7 @@ impl LabelArgs {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(crate) struct BenchArgs {
     /// A bench in hil.toml, or `virtual` for the built-in simulation
     #[arg(long, value_name = "NAME")]
@@ -67,13 +71,22 @@ impl BenchArgs {
             return Ok(VirtualRig::equip(bench));
         }
         if !self.faults.is_empty() {
-            return Err(Error::new(format!("bench {} is real, and cannot be given a fault", bench.name), "Use --fault with --bench virtual."));
+            return Err(Error::new(
+                format!("bench {} is real, and cannot be given a fault", bench.name),
+                "Use --fault with --bench virtual.",
+            ));
         }
         Ok(bench)
     }
 
     /// `earlier` is where a soak left off, which a virtual bench takes up again.
-    pub(crate) fn open(&self, bench: &Bench, profile: &Profile, earlier: Option<(jiff::Timestamp, Time)>, stop: &Stop) -> Result<Box<dyn Rig>> {
+    pub(crate) fn open(
+        &self,
+        bench: &Bench,
+        profile: &Profile,
+        earlier: Option<(jiff::Timestamp, Time)>,
+        stop: &Stop,
+    ) -> Result<Box<dyn Rig>> {
         if bench.simulation.is_some() {
             return Ok(Box::new(VirtualRig::new(profile, bench, &self.faults, earlier)));
         }
@@ -112,7 +125,10 @@ impl TestArgs {
         let (plan, steps) = config.plan(self.plan.as_deref())?;
         let readings = self.readings.as_deref().map(Readings::load).transpose()?;
         if readings.is_some() && !steps.contains(&StepName::Electrical) {
-            return Err(Error::new(format!("the plan `{plan}` takes no readings"), "Use a plan with the step `electrical`, such as full."));
+            return Err(Error::new(
+                format!("the plan `{plan}` takes no readings"),
+                "Use a plan with the step `electrical`, such as full.",
+            ));
         }
         Ok(Prepared { config, bench, profile, plan, steps, readings: readings.unwrap_or_default() })
     }
@@ -120,7 +136,15 @@ impl TestArgs {
 
 impl Prepared {
     pub(crate) fn job<'a>(&'a self, folder: Option<&'a RunFolder>, stop: &'a Stop) -> Job<'a> {
-        Job { profile: &self.profile, config: &self.config, bench: &self.bench, steps: &self.steps, readings: &self.readings, folder, stop }
+        Job {
+            profile: &self.profile,
+            config: &self.config,
+            bench: &self.bench,
+            steps: &self.steps,
+            readings: &self.readings,
+            folder,
+            stop,
+        }
     }
 
     pub(crate) fn trace(&self, labels: &LabelArgs) -> Result<Trace> {
@@ -130,7 +154,10 @@ impl Prepared {
     pub(crate) fn new_folder(&self, out: Option<&std::path::Path>, trace: &Trace) -> Result<RunFolder> {
         match out {
             Some(out) => RunFolder::create(out, &self.profile),
-            None => RunFolder::create_under(&self.config.reports(), &self.profile, trace.serial.as_deref()),
+            None => RunFolder::create(
+                &new_folder_under(&self.config.reports(), &self.profile.id, trace.serial.as_deref())?,
+                &self.profile,
+            ),
         }
     }
 }

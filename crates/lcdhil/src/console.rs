@@ -19,7 +19,8 @@ pub(crate) fn stop_on_signals() -> Result<Stop> {
     // A file past its size limit should give a write error, as a full disk does, not end the process.
     let flags = [(SIGINT, &stop), (SIGTERM, &stop), (SIGHUP, &stop), (SIGXFSZ, &Stop::default())];
     for (signal, flag) in flags.into_iter().filter(|(signal, _)| *signal != SIGHUP || io::stdin().is_terminal()) {
-        signal_hook::flag::register(signal, flag.0.clone()).map_err(|error| Error::new(format!("cannot handle signals: {error}"), "Try again."))?;
+        signal_hook::flag::register(signal, flag.0.clone())
+            .map_err(|error| Error::new(format!("cannot handle signals: {error}"), "Try again."))?;
     }
     Ok(stop)
 }
@@ -36,10 +37,17 @@ pub(crate) struct Terminal {
 impl Terminal {
     pub(crate) fn new(stop: &Stop) -> Self {
         let bar = io::stderr().is_terminal().then(|| {
-            let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
+            let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {wide_msg}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
             ProgressBar::new(1).with_style(style)
         });
-        Self { bar, last_line: None, typed: None, stop: stop.clone() }
+        let mut terminal = Self::without_bar(stop);
+        terminal.bar = bar;
+        terminal
+    }
+
+    pub(crate) fn without_bar(stop: &Stop) -> Self {
+        Self { bar: None, last_line: None, typed: None, stop: stop.clone() }
     }
 
     fn aside<T>(&self, work: impl FnOnce() -> T) -> T {
@@ -74,7 +82,13 @@ impl Console for Terminal {
         }
         let typed = self.typed.take().unwrap_or_else(|| {
             let (sender, receiver) = mpsc::channel();
-            let lines = move || io::stdin().lock().split(b'\n').map_while(Result::ok).try_for_each(|line| sender.send(lcdhil_base::text::decode(&line)));
+            let lines = move || {
+                io::stdin()
+                    .lock()
+                    .split(b'\n')
+                    .map_while(Result::ok)
+                    .try_for_each(|line| sender.send(lcdhil_base::text::decode(&line)))
+            };
             std::thread::spawn(lines);
             receiver
         });

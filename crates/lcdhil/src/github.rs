@@ -21,7 +21,9 @@ fn as_property(text: &str) -> String {
 
 /// Character references keep text from being read as Markdown, HTML or a table's edge.
 fn as_markdown(text: &str) -> String {
-    let escape = |c: char| if c.is_ascii_punctuation() && !",;%=".contains(c) { format!("&#{};", u32::from(c)) } else { c.into() };
+    let escape = |c: char| {
+        if c.is_ascii_punctuation() && !",;%=".contains(c) { format!("&#{};", u32::from(c)) } else { c.into() }
+    };
     printable(text).replace('\n', " ").chars().map(escape).collect()
 }
 
@@ -43,10 +45,13 @@ pub(crate) fn publish(record: &Record) {
     summary.extend(lines().map(|line| format!("- {}\n", as_markdown(line))));
     summary += "\n| Check | Limit | Worst | Result |\n|---|--:|--:|---|\n";
     for check in &record.checks {
-        let cells = [check.id.clone(), check.limit_text(), check.value_text(), check.label()].map(|cell| as_markdown(&cell));
+        let cells =
+            [check.id.clone(), check.limit_text(), check.value_text(), check.label()].map(|cell| as_markdown(&cell));
         summary += &format!("| {} |\n", cells.join(" | "));
     }
-    if let Err(error) = OpenOptions::new().create(true).append(true).open(&path).and_then(|mut file| writeln!(file, "{summary}")) {
+    if let Err(error) =
+        OpenOptions::new().create(true).append(true).open(&path).and_then(|mut file| writeln!(file, "{summary}"))
+    {
         crate::output::say(&format!("Warning: cannot write the job summary: {error}"));
     }
 }

@@ -18,14 +18,24 @@ mod with_or_without {
 
     /// A line for each FTDI device, with its problem and the cure if it has one.
     pub(crate) fn bridges() -> Result<Vec<String>> {
-        let line = |found: &lcdhil_hardware::FoundBridge| found.problem.as_ref().map_or(found.name(), |problem| format!("{}: {problem}", found.name()));
+        let line = |found: &lcdhil_hardware::FoundBridge| {
+            found.problem.as_ref().map_or(found.name(), |problem| format!("{}: {problem}", found.name()))
+        };
         Ok(lcdhil_hardware::list_bridges()?.iter().map(line).collect())
     }
 
     pub(crate) fn analysers(stop: &Stop) -> Vec<String> {
-        let line = |driver: &str| match Acquisition::begin(&Request { driver: driver.into(), ..Request::default() }, Time::seconds(5).as_duration(), stop) {
+        let line = |driver: &str| match Acquisition::begin(
+            &Request { driver: driver.into(), ..Request::default() },
+            Time::seconds(5).as_duration(),
+            stop,
+        ) {
             Ok(found) => Some(format!("{}, {} channels", found.facts.name, found.facts.channels.len())),
-            Err(error) if error.cause().ends_with("found no device") || error.cause().contains("unknown sigrok driver") => None,
+            Err(error)
+                if error.cause().ends_with("found no device") || error.cause().contains("unknown sigrok driver") =>
+            {
+                None
+            }
             Err(error) => Some(format!("{driver}: {error}")),
         };
         USUAL_DRIVERS.into_iter().filter_map(line).collect()

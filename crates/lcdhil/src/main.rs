@@ -7,6 +7,7 @@ mod github;
 mod hardware;
 mod output;
 mod source;
+mod station;
 mod summary;
 
 use std::path::PathBuf;

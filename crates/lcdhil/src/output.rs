@@ -46,7 +46,9 @@ pub(crate) fn say(text: &str) {
 /// Text from files and flags can neither steer a terminal nor give a CI runner commands.
 pub(crate) fn for_people(text: &str) -> String {
     let text = printable(text).replace("##[", "# #[");
-    let lines = text.split('\n').map(|line| if line.trim_start().starts_with("::") { line.replacen("::", ": :", 1) } else { line.into() });
+    let lines = text
+        .split('\n')
+        .map(|line| if line.trim_start().starts_with("::") { line.replacen("::", ": :", 1) } else { line.into() });
     lines.collect::<Vec<_>>().join("\n")
 }
 
@@ -64,7 +66,10 @@ impl Output {
     pub(crate) fn failure(self, error: &Error) -> Exit {
         say(&format!("error: {error}"));
         if self.json {
-            print(&format!("{:#}\n", json!({ "verdict": Verdict::Error, "completed": false, "error": error.to_string() })));
+            print(&format!(
+                "{:#}\n",
+                json!({ "verdict": Verdict::Error, "completed": false, "error": error.to_string() })
+            ));
         }
         Exit::Error
     }
@@ -73,9 +78,11 @@ impl Output {
 /// Lines up rows of cells in columns.
 pub(crate) fn table<const COLUMNS: usize>(rows: impl IntoIterator<Item = [String; COLUMNS]>) -> String {
     let rows: Vec<_> = rows.into_iter().map(|row| row.map(|cell| cell.replace('\n', " "))).collect();
-    let widths: [usize; COLUMNS] = std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let widths: [usize; COLUMNS] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
     let line = |row: &[String; COLUMNS]| {
-        let cells: Vec<String> = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}", width = width.min(200))).collect();
+        let cells: Vec<String> =
+            row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}", width = width.min(200))).collect();
         cells.join("  ").trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()

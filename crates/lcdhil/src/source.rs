@@ -23,12 +23,18 @@ pub(crate) struct ModuleArgs {
 impl ModuleArgs {
     pub(crate) fn named(&self, config: &Config) -> Option<String> {
         let is_path = |name: &&String| name.contains('/') || name.to_lowercase().ends_with(".toml");
-        let configured = config.module.as_ref().filter(is_path).map(|path| Path::new(".").join(config.beside(Path::new(path))).display().to_string());
+        let configured = config
+            .module
+            .as_ref()
+            .filter(is_path)
+            .map(|path| Path::new(".").join(config.beside(Path::new(path))).display().to_string());
         self.module.clone().or(configured).or(config.module.clone())
     }
 
     pub(crate) fn profile(&self, config: &Config) -> Result<Profile> {
-        let missing = || Error::new("no module is named", "Give --module, or set `module` in hil.toml. `lcdhil modules` lists them.");
+        let missing = || {
+            Error::new("no module is named", "Give --module, or set `module` in hil.toml. `lcdhil modules` lists them.")
+        };
         Ok(self.resized(load_profile(&self.named(config).ok_or_else(missing)?)?))
     }
 
@@ -78,7 +84,12 @@ pub(crate) struct SourceArgs {
 
 impl SourceArgs {
     /// A record that is whole but for its verdict.
-    pub(crate) fn analyse(&self, profile: &Profile, trace: Trace, listener: &mut impl FnMut(Transfer)) -> Result<Record> {
+    pub(crate) fn analyse(
+        &self,
+        profile: &Profile,
+        trace: Trace,
+        listener: &mut impl FnMut(Transfer),
+    ) -> Result<Record> {
         if !(Time::ZERO..=Time::ms(1)).contains(&self.skew) {
             return Err(Error::new(format!("a skew of {} is out of range", self.skew), "Give 0 ns to 1 ms."));
         }
@@ -90,7 +101,8 @@ impl SourceArgs {
             Err(error) => return Err(with_suggestion(&error, capture, profile).within(self.file.capture.display())),
         };
         let setup = Setup::new(profile, info.resolution.with_skew(self.skew), wiring.lines);
-        let mut checker = Checker::new(Setup { analog: wiring.analog, bus: self.bus, powered_at: self.powered_at, ..setup });
+        let mut checker =
+            Checker::new(Setup { analog: wiring.analog, bus: self.bus, powered_at: self.powered_at, ..setup });
         let extent = capture.read(&wiring.selection, &mut |edges| {
             checker.feed(edges, listener);
             Ok(())
@@ -98,9 +110,15 @@ impl SourceArgs {
         checker.end_capture(extent.end, listener);
         (record.completed, record.simulated, record.warnings) = (true, info.simulated, info.warnings);
         checker.finish().add_to(&mut record);
-        let name = self.file.capture.file_name().filter(|name| *name != "-").map_or("standard input".into(), |name| name.to_string_lossy());
+        let name = self
+            .file
+            .capture
+            .file_name()
+            .filter(|name| *name != "-")
+            .map_or("standard input".into(), |name| name.to_string_lossy());
         record.capture.files.push(CaptureFile { name: name.into(), sha256: extent.sha256 });
-        (record.capture.duration_ns, record.capture.map) = ((extent.end - extent.start).as_ns(), wiring.map.to_string());
+        (record.capture.duration_ns, record.capture.map) =
+            ((extent.end - extent.start).as_ns(), wiring.map.to_string());
         record.trace.finished = Some(jiff::Timestamp::now());
         Ok(record)
     }
@@ -115,7 +133,11 @@ pub(crate) fn first_channels(capture: &Capture, profile: &Profile) -> Selection 
             chosen.push(index);
         }
     }
-    Selection { channels: chosen.into_iter().map(Some).collect(), twins: Vec::new(), thresholds: profile.inputs.thresholds() }
+    Selection {
+        channels: chosen.into_iter().map(Some).collect(),
+        twins: Vec::new(),
+        thresholds: profile.inputs.thresholds(),
+    }
 }
 
 /// The wiring that the traffic suggests, as a `--map`.
@@ -131,13 +153,22 @@ fn with_suggestion(error: &Error, capture: Capture, profile: &Profile) -> Error 
     let _ = capture.read(&selection, &mut |edges| if traffic.add(edges) { Ok(()) } else { Err(error.clone()) });
     let names: Vec<String> = channels.iter().map(|channel| channel.path()).collect();
     let suggestion = match guessed_map(&traffic, &selection, &names) {
-        Some(map) => format!("The traffic suggests this; confirm it against the wiring:\n    --map {}", quoted(&map.to_string())),
-        None => format!("For example, corrected to match the wiring:\n    --map {}", quoted(&Wiring::suggest(&channels).to_string())),
+        Some(map) => {
+            format!("The traffic suggests this; confirm it against the wiring:\n    --map {}", quoted(&map.to_string()))
+        }
+        None => format!(
+            "For example, corrected to match the wiring:\n    --map {}",
+            quoted(&Wiring::suggest(&channels).to_string())
+        ),
     };
     Error::new(error.cause(), format!("{} {suggestion}", error.cure()))
 }
 
 /// Safe to paste into a shell.
 pub(crate) fn quoted(text: &str) -> String {
-    if text.chars().all(|c| c.is_ascii_alphanumeric() || "=,._-/:".contains(c)) { text.into() } else { format!("'{}'", text.replace('\'', "'\\''")) }
+    if text.chars().all(|c| c.is_ascii_alphanumeric() || "=,._-/:".contains(c)) {
+        text.into()
+    } else {
+        format!("'{}'", text.replace('\'', "'\\''"))
+    }
 }

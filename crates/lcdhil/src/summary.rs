@@ -39,15 +39,31 @@ fn text(record: &Record) -> String {
     let mut text = String::new();
     let capture = &record.capture;
     if capture.strobes > 0 {
-        let accuracy = if capture.resolution_ns > 0.0 { format!("± {}", Time::from_ns(capture.resolution_ns)) } else { "exact times".into() };
-        text += &format!("{}: {}, {}-bit bus, {accuracy} ({})\n\n", record.module, count_of(capture.strobes, "strobe"), capture.bus_width, capture.resolution_source);
+        let accuracy = if capture.resolution_ns > 0.0 {
+            format!("± {}", Time::from_ns(capture.resolution_ns))
+        } else {
+            "exact times".into()
+        };
+        text += &format!(
+            "{}: {}, {}-bit bus, {accuracy} ({})\n\n",
+            record.module,
+            count_of(capture.strobes, "strobe"),
+            capture.bus_width,
+            capture.resolution_source
+        );
     }
-    let is_folded = |check: &Check, group: &str| check.id.starts_with(group) && check.verdict == Verdict::Pass && !check.marginal;
-    let is_listed = |check: &&Check| check.verdict != Verdict::NotMeasured && !FOLDED.iter().any(|group| is_folded(check, group));
-    let row = |check: &Check| [check.id.clone(), check.limit_text(), check.value_text(), check.count.to_string(), check.label()];
+    let is_folded =
+        |check: &Check, group: &str| check.id.starts_with(group) && check.verdict == Verdict::Pass && !check.marginal;
+    let is_listed =
+        |check: &&Check| check.verdict != Verdict::NotMeasured && !FOLDED.iter().any(|group| is_folded(check, group));
+    let row = |check: &Check| {
+        [check.id.clone(), check.limit_text(), check.value_text(), check.count.to_string(), check.label()]
+    };
     let folded = FOLDED.iter().filter_map(|group| {
         let count = record.checks.iter().filter(|check| is_folded(check, group)).count();
-        (count > 0).then(|| [format!("{group}*"), String::new(), String::new(), count_of(count, "check"), Verdict::Pass.capitals()])
+        (count > 0).then(|| {
+            [format!("{group}*"), String::new(), String::new(), count_of(count, "check"), Verdict::Pass.capitals()]
+        })
     });
     let rows: Vec<_> = record.checks.iter().filter(is_listed).map(row).chain(folded).collect();
     if !rows.is_empty() {

@@ -12,7 +12,9 @@ pub(crate) fn glyph(character: char) -> Option<Glyph> {
     }
     let digits = DRAWINGS.lines().find_map(|line| line.strip_prefix(character))?;
     let columns = u64::from_str_radix(digits.trim(), 16).ok()?;
-    Some(std::array::from_fn(|row| (0..5).fold(0, |dots, column| dots | ((columns >> (8 * column + row)) as u8 & 1) << column)))
+    Some(std::array::from_fn(|row| {
+        (0..5).fold(0, |dots, column| dots | ((columns >> (8 * column + row)) as u8 & 1) << column)
+    }))
 }
 
 #[cfg(test)]

@@ -8,11 +8,26 @@ pub enum Instruction {
     Nothing,
     Clear,
     Home,
-    EntryMode { increment: bool, shift: bool },
-    Display { on: bool, cursor: bool, blink: bool },
-    MoveCursor { right: bool },
-    ShiftDisplay { right: bool },
-    FunctionSet { bus: BusWidth, two_lines: bool, tall_font: bool },
+    EntryMode {
+        increment: bool,
+        shift: bool,
+    },
+    Display {
+        on: bool,
+        cursor: bool,
+        blink: bool,
+    },
+    MoveCursor {
+        right: bool,
+    },
+    ShiftDisplay {
+        right: bool,
+    },
+    FunctionSet {
+        bus: BusWidth,
+        two_lines: bool,
+        tall_font: bool,
+    },
     CgramAddress(u8),
     DdramAddress(u8),
 }

@@ -90,7 +90,14 @@ mod tests {
 
     #[rstest]
     fn three_three_three_two_ends_in_step_from_any_state(
-        #[values(Port::EightBit, Port::AwaitingHigh, Port::AwaitingLow(0x00), Port::AwaitingLow(0x20), Port::AwaitingLow(0x30))] start: Port,
+        #[values(
+            Port::EightBit,
+            Port::AwaitingHigh,
+            Port::AwaitingLow(0x00),
+            Port::AwaitingLow(0x20),
+            Port::AwaitingLow(0x30)
+        )]
+        start: Port,
     ) {
         let mut port = start;
         for data in [0x3F, 0x3F, 0x3F, 0x2F] {

@@ -8,7 +8,8 @@ use lcdhil_spec::Rom;
 /// Marks a code whose character is not listed here.
 const UNLISTED: char = '\u{fffd}';
 
-const JAPANESE_FROM_E0: &str = "αäβεμσρ\u{fffd}√\u{fffd}\u{fffd}\u{fffd}¢£ñö\u{fffd}\u{fffd}θ∞ΩüΣπ\u{fffd}\u{fffd}千万円÷ █";
+const JAPANESE_FROM_E0: &str =
+    "αäβεμσρ\u{fffd}√\u{fffd}\u{fffd}\u{fffd}¢£ñö\u{fffd}\u{fffd}θ∞ΩüΣπ\u{fffd}\u{fffd}千万円÷ █";
 const EUROPEAN_FROM_80: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜñÑªº¿áíóú¢£¥";
 const CYRILLIC_FROM_A0: &str = "БГЁЖЗИЙЛПУФЧШЪЫЭЮЯбвгёжзийклмнптчшъыьэюя«»";
 const CYRILLIC_FROM_E0: &str = "ДЦЩдфцщ";

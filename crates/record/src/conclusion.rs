@@ -5,6 +5,20 @@ use lcdhil_spec::Verdict;
 
 use crate::{Check, Record};
 
+/// One cause trips many checks of these groups, so only the first is spelt out.
+const ALIKE: [&str; 2] = ["function.", "module."];
+
+fn explain<'a>(checks: &'a [&'a Check]) -> impl Iterator<Item = (Verdict, String)> + 'a {
+    let are_alike = |one: &&Check, next: &&Check| {
+        one.verdict == next.verdict && ALIKE.iter().any(|group| one.id.starts_with(group) && next.id.starts_with(group))
+    };
+    checks.chunk_by(are_alike).map(|alike| {
+        let others: Vec<&str> = alike[1..].iter().map(|check| check.id.as_str()).collect();
+        let likewise = if others.is_empty() { String::new() } else { format!(" Likewise {}.", others.join(", ")) };
+        (alike[0].standing(), alike[0].explanation() + &likewise)
+    })
+}
+
 impl Record {
     /// Sets `verdict` and `reasons` from the rest of the record.
     pub fn conclude(&mut self) {
@@ -17,20 +31,28 @@ impl Record {
         self.verdict = grounds.first().map_or(Verdict::Pass, |(verdict, _)| *verdict);
         self.reasons = grounds.into_iter().map(|(_, reason)| reason).collect();
         if self.verdict == Verdict::Pass {
-            self.reasons.push(format!("{} passed, with the uncertainty counted against each.", count_of(passes, "check")));
+            self.reasons
+                .push(format!("{} passed, with the uncertainty counted against each.", count_of(passes, "check")));
+            self.reasons.extend(self.inspection.iter().map(|inspection| {
+                format!(
+                    "The inspection found no defect beyond its limits in {}.",
+                    count_of(inspection.items.iter().filter(|item| item.verdict == Verdict::Pass).count(), "item")
+                )
+            }));
             let is_unmeasured = |check: &&Check| check.verdict == Verdict::NotMeasured && check.waived.is_none();
-            let unmeasured: Vec<&str> = self.checks.iter().filter(is_unmeasured).map(|check| check.id.as_str()).collect();
+            let unmeasured: Vec<&str> =
+                self.checks.iter().filter(is_unmeasured).map(|check| check.id.as_str()).collect();
             if !unmeasured.is_empty() {
                 self.reasons.push(format!("Not judged, so not covered by this pass: {}.", unmeasured.join(", ")));
             }
         }
-        for check in &self.checks {
-            match &check.waived {
-                Some(reason) => self.reasons.push(format!("{} ({}) is waived: {reason}", check.id, check.verdict)),
-                None if check.marginal => self.reasons.push(format!("Marginal: {}", check.explanation())),
-                None => {}
-            }
-        }
+        let marginal: Vec<&Check> =
+            self.checks.iter().filter(|check| check.marginal && check.waived.is_none()).collect();
+        self.reasons.extend(explain(&marginal).map(|(_, text)| format!("Marginal: {text}")));
+        let waived = self.checks.iter().filter_map(|check| {
+            Some(format!("{} ({}) is waived: {}", check.id, check.verdict, check.waived.as_ref()?))
+        });
+        self.reasons.extend(waived);
     }
 
     /// Everything that stands in the way of a pass.
@@ -41,15 +63,22 @@ impl Record {
         } else if !self.completed {
             grounds.push((Verdict::Inconclusive, "The test has not run to its end.".into()));
         } else if self.capture.strobes == 0 {
-            grounds.push((Verdict::Inconclusive, "No whole pulse of E was captured, so no timing was measured.".into()));
+            grounds
+                .push((Verdict::Inconclusive, "No whole pulse of E was captured, so no timing was measured.".into()));
         }
-        let (missing, judged): (Vec<&Check>, Vec<&Check>) =
-            self.checks.iter().filter(|check| check.standing() > Verdict::Pass).partition(|check| check.verdict == Verdict::NotMeasured);
-        grounds.extend(judged.into_iter().map(|check| (check.standing(), check.explanation())));
+        let (missing, judged): (Vec<&Check>, Vec<&Check>) = self
+            .checks
+            .iter()
+            .filter(|check| check.standing() > Verdict::Pass)
+            .partition(|check| check.verdict == Verdict::NotMeasured);
+        grounds.extend(explain(&judged));
         match missing[..] {
             [] => {}
             [_] | [_, _] => grounds.extend(missing.iter().map(|check| (Verdict::Inconclusive, check.explanation()))),
-            _ => grounds.push((Verdict::Inconclusive, format!("{} that the plan calls for went unmeasured.", count_of(missing.len(), "check")))),
+            _ => grounds.push((
+                Verdict::Inconclusive,
+                format!("{} that the plan calls for went unmeasured.", count_of(missing.len(), "check")),
+            )),
         }
         grounds.extend(self.inspection.iter().flat_map(|inspection| inspection.grounds()));
         grounds

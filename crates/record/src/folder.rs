@@ -51,6 +51,24 @@ pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
     })
 }
 
+/// Makes a new folder under `parent`, named after the time, the module and a user's label.
+pub fn new_folder_under(parent: &Path, module: &str, label: Option<&str>) -> Result<PathBuf> {
+    let tame =
+        |text: &str| text.chars().take(40).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect::<String>();
+    let time = jiff::Timestamp::now().strftime("%Y%m%d-%H%M%S").to_string();
+    let name = [Some(time), Some(tame(module)), label.map(tame)].into_iter().flatten().collect::<Vec<_>>().join("_");
+    fs::create_dir_all(parent).map_err(|error| Error::io("create", parent, &error))?;
+    let mut attempt = 1;
+    loop {
+        let path = parent.join(if attempt == 1 { name.clone() } else { format!("{name}_{attempt}") });
+        match fs::create_dir(&path) {
+            Ok(()) => return Ok(path),
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => attempt += 1,
+            Err(error) => return Err(Error::io("create", &path, &error)),
+        }
+    }
+}
+
 impl RunFolder {
     /// Claims `path`, which must be new or empty.
     pub fn create(path: &Path, profile: &Profile) -> Result<Self> {
@@ -71,23 +89,6 @@ impl RunFolder {
             return Err(Error::new(cause, "A run is never overwritten: give --out a new folder."));
         }
         Ok(())
-    }
-
-    /// Makes a new folder under `reports`, named after the time, the module and the serial.
-    pub fn create_under(reports: &Path, profile: &Profile, serial: Option<&str>) -> Result<Self> {
-        let tame = |text: &str| text.chars().take(40).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect::<String>();
-        let time = jiff::Timestamp::now().strftime("%Y%m%d-%H%M%S").to_string();
-        let name = [Some(time), Some(tame(&profile.id)), serial.map(tame)].into_iter().flatten().collect::<Vec<_>>().join("_");
-        fs::create_dir_all(reports).map_err(|error| Error::io("create", reports, &error))?;
-        let mut attempt = 1;
-        loop {
-            let path = reports.join(if attempt == 1 { name.clone() } else { format!("{name}_{attempt}") });
-            match fs::create_dir(&path) {
-                Ok(()) => return Self::create(&path, profile),
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => attempt += 1,
-                Err(error) => return Err(Error::io("create", &path, &error)),
-            }
-        }
     }
 
     pub fn is_run(path: &Path) -> bool {
@@ -188,11 +189,27 @@ impl RunFolder {
             }
         }
         mismatches.extend(found.into_keys().map(|file| Mismatch { file, problem: "unlisted" }));
+        if !listed.contains_key(RECORD) && !self.0.join(RECORD).is_file() {
+            mismatches.push(Mismatch { file: RECORD.into(), problem: "missing" });
+        }
         Ok((listed.len(), mismatches))
     }
 
+    pub fn require_unaltered(&self) -> Result<()> {
+        match self.verify()?.1.into_iter().find(|mismatch| !OUTPUTS.contains(&mismatch.file.as_str())) {
+            Some(Mismatch { file, problem }) => Err(Error::new(
+                format!("{} is {problem}", self.0.join(file).display()),
+                "Restore the folder, or test the module again.",
+            )),
+            None => Ok(()),
+        }
+    }
+
     fn write_outputs(&self, html: &str, junit: &str) -> Result<()> {
-        OUTPUTS.iter().zip([html, junit]).try_for_each(|(name, text)| write_atomically(&self.0.join(name), text.as_bytes()))
+        OUTPUTS
+            .iter()
+            .zip([html, junit])
+            .try_for_each(|(name, text)| write_atomically(&self.0.join(name), text.as_bytes()))
     }
 
     /// In the form that `sha256sum --check` reads.
@@ -205,15 +222,22 @@ impl RunFolder {
 
     fn listed_hashes(&self) -> Result<BTreeMap<String, String>> {
         let lines = text::read(&self.0.join(MANIFEST))?;
-        Ok(lines.lines().filter_map(|line| line.split_once("  ")).map(|(hash, name)| (name.into(), hash.into())).collect())
+        Ok(lines
+            .lines()
+            .filter_map(|line| line.split_once("  "))
+            .map(|(hash, name)| (name.into(), hash.into()))
+            .collect())
     }
 
     /// Of the files that lcdhil writes. Users may keep others, such as photographs, beside them.
     fn hashes(&self) -> Result<BTreeMap<String, String>> {
         let captures = fs::read_dir(self.0.join("captures")).into_iter().flatten().flatten();
-        let captures = captures.map(|entry| entry.file_name().to_string_lossy().into_owned()).filter(|name| !name.starts_with('.'));
+        let captures = captures
+            .map(|entry| entry.file_name().to_string_lossy().into_owned())
+            .filter(|name| !name.starts_with('.'));
         let own = [RECORD, PROFILE, "journal.jsonl"].into_iter().chain(OUTPUTS).map(String::from);
-        let names = own.chain(captures.map(|name| format!("captures/{name}"))).filter(|name| self.0.join(name).is_file());
+        let names =
+            own.chain(captures.map(|name| format!("captures/{name}"))).filter(|name| self.0.join(name).is_file());
         names.map(|name| Ok((name.clone(), sha256_of_file(&self.0.join(name))?))).collect()
     }
 }

@@ -61,7 +61,8 @@ impl Inspection {
     /// What stands in the way of a pass.
     pub(crate) fn grounds(&self) -> Vec<(Verdict, String)> {
         let failed = self.items.iter().filter(|item| item.verdict == Verdict::Fail && !item.from_run);
-        let reason = |item: &InspectedItem| format!("Inspection item {} is NG. {} {}", item.id, item.text, item.finding);
+        let reason =
+            |item: &InspectedItem| format!("Inspection item {} is NG. {} {}", item.id, item.text, item.finding);
         let mut grounds: Vec<_> = failed.map(|item| (Verdict::Fail, reason(item))).collect();
         let open = self.items.iter().filter(|item| item.is_open()).count();
         if open > 0 {

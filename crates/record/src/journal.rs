@@ -35,10 +35,13 @@ pub fn replay<T: DeserializeOwned>(path: &Path, visit: &mut dyn FnMut(T) -> Resu
         reader.by_ref().take(LONGEST_ENTRY).read_until(b'\n', &mut line).map_err(unreadable)?;
         let place = || format!("{}, line {number}", path.display());
         let Some(entry) = payload(&line) else {
-            if !line.ends_with(b"\n") && (line.len() as u64) < LONGEST_ENTRY || reader.fill_buf().map_err(unreadable)?.is_empty() {
+            if !line.ends_with(b"\n") && (line.len() as u64) < LONGEST_ENTRY
+                || reader.fill_buf().map_err(unreadable)?.is_empty()
+            {
                 break;
             }
-            return Err(Error::new("the entry does not match its checksum", "Restore the journal from a backup.").within(place()));
+            return Err(Error::new("the entry does not match its checksum", "Restore the journal from a backup.")
+                .within(place()));
         };
         let entry = serde_json::from_slice(entry).map_err(|error| {
             Error::new(format!("the entry is not one that this lcdhil knows ({error})"), "Install a newer lcdhil.")

@@ -11,8 +11,10 @@ pub mod journal;
 mod plots;
 mod record;
 pub mod soak;
+mod survey;
 
 pub use check::{Check, Finding, Reading};
-pub use folder::{Mismatch, RunFolder, RunLock, write_atomically};
+pub use folder::{Mismatch, RunFolder, RunLock, new_folder_under, write_atomically};
 pub use plots::{Bin, Diagram, DiagramKind, Histogram, Mark, Plots, Shmoo, ShmooPoint, ShmooRow};
 pub use record::{CaptureFile, CaptureSummary, Display, Estimate, Kind, ProfileSummary, Record, Step, Trace};
+pub use survey::{RunSummary, survey};

@@ -195,7 +195,8 @@ impl Record {
     /// Indented for people, except for the plots, which take one line.
     pub fn to_json(&self) -> String {
         const PLAIN_DATA: &str = "a record holds only strings, numbers, lists and structures";
-        let mut text = serde_json::to_string_pretty(&Self { plots: Plots::default(), ..self.clone() }).expect(PLAIN_DATA);
+        let mut text =
+            serde_json::to_string_pretty(&Self { plots: Plots::default(), ..self.clone() }).expect(PLAIN_DATA);
         text.truncate(text.rfind(PLOTS_MEMBER).expect("plots is the last member") + PLOTS_MEMBER.len());
         text + &serde_json::to_string(&self.plots).expect(PLAIN_DATA) + "\n}\n"
     }
@@ -206,11 +207,16 @@ impl Record {
             format: u64,
         }
         let parsed = serde_json::from_str::<Self>(text);
-        let format = parsed.as_ref().map(|record| record.format.into()).or_else(|_| serde_json::from_str(text).map(|found: Versioned| found.format));
+        let format = parsed
+            .as_ref()
+            .map(|record| record.format.into())
+            .or_else(|_| serde_json::from_str(text).map(|found: Versioned| found.format));
         if let Ok(format) = format {
             strict_toml::require_format(format, FORMAT)?;
         }
-        parsed.map_err(|error| Error::new(format!("this is not a whole lcdhil record ({error})"), "Restore it from a backup."))
+        parsed.map_err(|error| {
+            Error::new(format!("this is not a whole lcdhil record ({error})"), "Restore it from a backup.")
+        })
     }
 
     /// Reads all but the plots, where `head` reaches that far and is laid out as we write it.

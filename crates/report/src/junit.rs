@@ -30,16 +30,30 @@ fn case(class: &str, name: &str, verdict: Verdict, message: &str) -> TestCase {
 pub fn junit(record: &Record) -> String {
     let mark = if record.simulated { "simulated." } else { "" };
     let class = format!("lcdhil.{mark}{}", record.module);
-    let title = [Some(record.module.as_str()), record.trace.serial.as_deref(), record.simulated.then_some("(simulated)")];
+    let title =
+        [Some(record.module.as_str()), record.trace.serial.as_deref(), record.simulated.then_some("(simulated)")];
     let mut suite = TestSuite::new(printable(&title.into_iter().flatten().collect::<Vec<_>>().join(" ")));
     let trace = &record.trace;
     let simulated = Some(record.simulated.to_string());
-    let properties = [("simulated", &simulated), ("serial", &trace.serial), ("lot", &trace.lot), ("operator", &trace.operator), ("bench", &trace.bench)];
-    suite.add_properties(properties.into_iter().filter_map(|(name, value)| Some(Property::new(name, printable(value.as_ref()?)))));
+    let properties = [
+        ("simulated", &simulated),
+        ("serial", &trace.serial),
+        ("lot", &trace.lot),
+        ("operator", &trace.operator),
+        ("bench", &trace.bench),
+    ];
+    suite.add_properties(
+        properties.into_iter().filter_map(|(name, value)| Some(Property::new(name, printable(value.as_ref()?)))),
+    );
     let took = trace.finished.and_then(|finished| Duration::try_from(finished.duration_since(trace.started)).ok());
     suite.set_time(took.unwrap_or_default());
 
-    suite.add_test_case(case(&class, "verdict", record.verdict, &[&record.reasons[..], &record.diagnosis].concat().join("\n")));
+    suite.add_test_case(case(
+        &class,
+        "verdict",
+        record.verdict,
+        &[&record.reasons[..], &record.diagnosis].concat().join("\n"),
+    ));
     for check in &record.checks {
         let message = match (&check.waived, &check.detail) {
             (Some(reason), _) => format!("Waived ({}): {reason}", check.verdict),

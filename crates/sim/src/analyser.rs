@@ -56,20 +56,38 @@ pub(crate) struct VirtualAnalyser {
 }
 
 impl VirtualAnalyser {
-    pub(crate) fn open(world: Rc<RefCell<World>>, bench: &Bench, settings: &AnalyserSettings, probes: &Probes) -> Result<Self> {
+    pub(crate) fn open(
+        world: Rc<RefCell<World>>,
+        bench: &Bench,
+        settings: &AnalyserSettings,
+        probes: &Probes,
+    ) -> Result<Self> {
         let number = |name: &String| {
             let number = name.trim_start_matches(['D', 'd']).parse().ok().filter(|&number| number < CHANNELS);
-            number.ok_or_else(|| Error::new(format!("the virtual analyser has no channel `{name}`"), "Its channels are D0 to D15."))
+            number.ok_or_else(|| {
+                Error::new(format!("the virtual analyser has no channel `{name}`"), "Its channels are D0 to D15.")
+            })
         };
         let selected = match probes {
             Probes::All => (0..CHANNELS).map(Some).collect(),
-            Probes::These { channels, .. } => channels.iter().map(|name| name.as_ref().map(number).transpose()).collect::<Result<_>>()?,
+            Probes::These { channels, .. } => {
+                channels.iter().map(|name| name.as_ref().map(number).transpose()).collect::<Result<_>>()?
+            }
         };
         let simulation = bench.simulation.unwrap_or_default();
         let mut random = fastrand::Rng::with_seed(simulation.seed.unwrap_or(0) ^ 0xA11A);
         let ppm = simulation.clock_ppm.unwrap_or((5.0 + 25.0 * random.f64()) * if random.bool() { 1.0 } else { -1.0 });
         let rate = settings.sample_rate.unwrap_or(Hertz::mhz(100));
-        Ok(Self { world, settings: settings.clone(), rate, ppm, probed_for: bench.bus(), selected, random, armed: None })
+        Ok(Self {
+            world,
+            settings: settings.clone(),
+            rate,
+            ppm,
+            probed_for: bench.bus(),
+            selected,
+            random,
+            armed: None,
+        })
     }
 }
 
@@ -83,17 +101,29 @@ impl Analyser for VirtualAnalyser {
         let mut world = self.world.borrow_mut();
         world.start_history();
         // Sample 0 falls at any phase of the bridge's clock.
-        self.armed = Some((world.now() + self.rate.period().scaled(self.random.f64()), samples.min(self.settings.memory.unwrap_or(u64::MAX))));
+        self.armed = Some((
+            world.now() + self.rate.period().scaled(self.random.f64()),
+            samples.min(self.settings.memory.unwrap_or(u64::MAX)),
+        ));
         world.advance(HOST_DELAY + self.rate.period());
         Ok(())
     }
 
     fn collect(&mut self) -> Result<Recording> {
-        let (mut start, samples) = self.armed.take().ok_or_else(|| Error::new("the analyser was not armed", "Report this as a bug."))?;
+        let (mut start, samples) =
+            self.armed.take().ok_or_else(|| Error::new("the analyser was not armed", "Report this as a bug."))?;
         let mut world = self.world.borrow_mut();
         let mut history = world.take_history(false);
-        if self.settings.mode == AnalyserMode::Triggered && let Some(trigger) = history.iter().find(|edge| edge.levels & Line::E.mask() != 0) {
-            start = start.max(trigger.time - self.rate.period().scaled(samples as f64 * PRE_TRIGGER_PERCENT as f64 / 100.0 + self.random.f64()));
+        if self.settings.mode == AnalyserMode::Triggered
+            && let Some(trigger) = history.iter().find(|edge| edge.levels & Line::E.mask() != 0)
+        {
+            start = start.max(
+                trigger.time
+                    - self
+                        .rate
+                        .period()
+                        .scaled(samples as f64 * PRE_TRIGGER_PERCENT as f64 / 100.0 + self.random.f64()),
+            );
         }
         let sampler = Sampler::new(start, self.rate, self.ppm);
         let remaining = sampler.time_of(samples) - world.now();
@@ -103,7 +133,12 @@ impl Analyser for VirtualAnalyser {
         let (clock, mut edges) = (SampleClock::new(self.rate), Vec::<Edge>::with_capacity(history.len()));
         for change in history.iter().take_while(|change| sampler.sample_after(change.time) < samples) {
             let channels = Sampler::channels(change.levels, self.probed_for);
-            let levels = self.selected.iter().enumerate().filter_map(|(bit, number)| Some((channels >> (*number)? & 1) << bit)).sum();
+            let levels = self
+                .selected
+                .iter()
+                .enumerate()
+                .filter_map(|(bit, number)| Some((channels >> (*number)? & 1) << bit))
+                .sum();
             let time = clock.time_of(sampler.sample_after(change.time));
             // Of several changes between two samples, only the last state is seen.
             edges.pop_if(|last| last.time == time);

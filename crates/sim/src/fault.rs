@@ -60,7 +60,10 @@ impl FromStr for Fault {
             [word, "stuck", "low"] => data(word).map(Self::StuckLow),
             [word, "stuck", "high"] => data(word).map(Self::StuckHigh),
             [word, "open"] => line(word).map(Self::Open),
-            [one, other, "short"] => data(one).zip(data(other)).filter(|(one, other)| one != other).map(|(one, other)| Self::Short(one, other)),
+            [one, other, "short"] => data(one)
+                .zip(data(other))
+                .filter(|(one, other)| one != other)
+                .map(|(one, other)| Self::Short(one, other)),
             ["probe", word, "open"] => line(word).map(Self::ProbeOpen),
             ["wire", word, "open"] => data(word).map(Self::WireOpen),
             _ => PLAIN.iter().find(|(plain, _)| *plain == name).map(|(_, fault)| *fault),

@@ -26,7 +26,15 @@ pub struct Mpsse {
 /// The chip's state on entering MPSSE mode.
 impl Default for Mpsse {
     fn default() -> Self {
-        Self { pending: Vec::new(), replies: VecDeque::new(), divide_by_five: true, divisor: 0, thirds: 0, stray_commands: 0, last_echo: None }
+        Self {
+            pending: Vec::new(),
+            replies: VecDeque::new(),
+            divide_by_five: true,
+            divisor: 0,
+            thirds: 0,
+            stray_commands: 0,
+            last_echo: None,
+        }
     }
 }
 

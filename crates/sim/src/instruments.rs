@@ -42,15 +42,23 @@ impl Responder {
             (Role::Supply, "CURR", Some(amps)) => world.supply.limit = Amps(amps),
             (Role::Supply, "OUTP", _) => world.supply.on = argument == "ON",
             (Role::Supply, "MEAS:VOLT?", _) => reading = Some(measure(world, Quantity::SupplyVoltage)),
-            (Role::Supply, "MEAS:CURR?", _) | (Role::Meter, "MEAS:CURR:DC?", _) => reading = Some(measure(world, Quantity::SupplyCurrent)),
+            (Role::Supply, "MEAS:CURR?", _) | (Role::Meter, "MEAS:CURR:DC?", _) => {
+                reading = Some(measure(world, Quantity::SupplyCurrent))
+            }
             (Role::Meter, "MEAS?", _) => {
-                let channel = argument.trim_matches(['(', '@', ')']).parse::<usize>().ok().and_then(|channel| SCANNED.get(channel.checked_sub(101)?));
+                let channel = argument
+                    .trim_matches(['(', '@', ')'])
+                    .parse::<usize>()
+                    .ok()
+                    .and_then(|channel| SCANNED.get(channel.checked_sub(101)?));
                 reading = Some(channel.map_or(9.9e37, |&quantity| measure(world, quantity)));
             }
             (Role::Chamber, "SOUR:TEMP", Some(degrees)) => world.climate.set_points.0 = Celsius(degrees),
             (Role::Chamber, "SOUR:HUM", Some(percent)) => world.climate.set_points.1 = Humidity(percent),
             (Role::Chamber, "OUTP", _) => world.climate.running = argument == "ON",
-            (Role::Chamber, "MEAS:TEMP?", _) => reading = Some(world.climate.temperature.0 + 0.3 * world.climate.ripple()),
+            (Role::Chamber, "MEAS:TEMP?", _) => {
+                reading = Some(world.climate.temperature.0 + 0.3 * world.climate.ripple())
+            }
             (Role::Chamber, "MEAS:HUM?", _) => reading = Some(world.climate.humidity.0 - 0.8 * world.climate.ripple()),
             _ => self.errors.push_back("-113,\"Undefined header\""),
         }

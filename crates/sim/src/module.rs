@@ -103,8 +103,6 @@ impl Module {
         self.faults.contains(&fault)
     }
 
-    
-
     pub(crate) fn current(&self) -> Amps {
         if self.powered { self.physique.current } else { Amps(0.0) }
     }
@@ -182,7 +180,9 @@ impl Module {
                 (Fault::DdramBit, _) => ddram[0x4A] &= !0x08,
                 (Fault::CgramBit, _) => cgram[0x2B] |= 0x04,
                 (Fault::HotBit, _) if is_hot => ddram[0x1C] |= 0x40,
-                (Fault::AddressAlias, Some(address @ (0x13 | 0x53))) => ddram[usize::from(address ^ 0x40)] = ddram[usize::from(address)],
+                (Fault::AddressAlias, Some(address @ (0x13 | 0x53))) => {
+                    ddram[usize::from(address ^ 0x40)] = ddram[usize::from(address)]
+                }
                 _ => {}
             }
         }
@@ -193,17 +193,24 @@ impl Module {
         self.next_event = Time::MAX;
         let byte = match self.pulse.map(|pulse| pulse.operation) {
             Some(Operation::Status) => {
-                self.next_event = [self.busy_until, self.stale_address.0].into_iter().filter(|&time| time > now).min().unwrap_or(Time::MAX);
+                self.next_event = [self.busy_until, self.stale_address.0]
+                    .into_iter()
+                    .filter(|&time| time > now)
+                    .min()
+                    .unwrap_or(Time::MAX);
                 let address = if now < self.stale_address.0 { self.stale_address.1 } else { self.controller.address };
                 address | u8::from(now < self.busy_until || self.has(Fault::BusyStuck)) << 7
             }
             Some(Operation::ReadData) => {
-                let is_flaky = self.has(Fault::Intermittent) && self.surroundings.age > Time::minutes(1) && self.random.u32(..400) == 0;
+                let is_flaky = self.has(Fault::Intermittent)
+                    && self.surroundings.age > Time::minutes(1)
+                    && self.random.u32(..400) == 0;
                 self.controller.data_register() ^ u8::from(is_flaky) << 2
             }
             _ => return self.output = (0, 0),
         };
         let driven = self.port.width().mask();
-        self.output = (driven & !self.pins.open as u8, self.pins.distort((self.port.output(byte) | !driven).into()) as u8);
+        self.output =
+            (driven & !self.pins.open as u8, self.pins.distort((self.port.output(byte) | !driven).into()) as u8);
     }
 }

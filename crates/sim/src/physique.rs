@@ -33,11 +33,17 @@ impl Physique {
     /// At the nominal supply and 25 °C. A seed draws each value from within the datasheet's limits.
     pub(crate) fn new(profile: &Profile, simulation: Simulation, faults: &[Fault]) -> Self {
         let mut random = simulation.seed.map(fastrand::Rng::with_seed);
-        let mut draw = |least: f64, typical: f64, most: f64| random.as_mut().map_or(typical, |random| least + (most - least) * random.f64());
+        let mut draw = |least: f64, typical: f64, most: f64| {
+            random.as_mut().map_or(typical, |random| least + (most - least) * random.f64())
+        };
         let has = |fault| faults.contains(&fault);
         let execution = &profile.execution;
         let drawn = Hertz(draw(execution.oscillator_min.0, execution.oscillator.0 * 1.03, execution.oscillator_max.0));
-        let oscillator = if has(Fault::SlowOscillator) { Hertz(execution.oscillator_min.0 * 0.75) } else { simulation.oscillator.unwrap_or(drawn) };
+        let oscillator = if has(Fault::SlowOscillator) {
+            Hertz(execution.oscillator_min.0 * 0.75)
+        } else {
+            simulation.oscillator.unwrap_or(drawn)
+        };
         let delay_share = draw(0.35, 0.6, 0.75);
         let typical_current = match profile.range(Quantity::SupplyCurrent).and_then(|range| range.typ) {
             Some(Magnitude::Amps(amps)) => amps.0,
@@ -58,7 +64,9 @@ impl Physique {
     /// Logic slows as the supply falls and the temperature rises, and so does the RC oscillator.
     pub(crate) fn under(self, surroundings: Surroundings, nominal: Volts, faults: &[Fault]) -> Self {
         let (supply, warmth) = (surroundings.supply.0.max(1.0) / nominal.0, surroundings.temperature.0 - 25.0);
-        let aged = |fault, per_hour: f64| 1.0 + if faults.contains(&fault) { per_hour * surroundings.age.as_seconds() / 3600.0 } else { 0.0 };
+        let aged = |fault, per_hour: f64| {
+            1.0 + if faults.contains(&fault) { per_hour * surroundings.age.as_seconds() / 3600.0 } else { 0.0 }
+        };
         let logic = (1.0 + 0.003 * warmth) / supply;
         let slowness = (1.0 + 0.0015 * warmth) / supply.powf(0.1) * aged(Fault::Drift, 0.001);
         Self {

@@ -1,12 +1,12 @@
 //! The virtual devices behind the bench's traits.
 
-use std::cell::RefCell;
-use std::rc::Rc;
 use jiff::Timestamp;
 use lcdhil_base::{Error, Result, Time};
 use lcdhil_bench::config::{Address, AnalyserSettings, Bench, Chamber, Instrument, Pin, PinMap};
 use lcdhil_bench::{Analyser, Bridge, Chip, Clock, Link, Probes, Rig, Role};
 use lcdhil_spec::Profile;
+use std::cell::RefCell;
+use std::rc::Rc;
 
 use crate::analyser::VirtualAnalyser;
 use crate::{Fault, Mpsse, Responder, World, instruments};
@@ -31,7 +31,12 @@ impl VirtualRig {
     pub fn equip(mut bench: Bench) -> Bench {
         let has_instruments = bench.simulation.and_then(|simulation| simulation.instruments).unwrap_or(true);
         if bench.bridge.pins == PinMap::default() {
-            bench.bridge.pins = PinMap { dir: Some(Pin(5)), oe: Some(Pin(4)), power: has_instruments.then_some(Pin(1)), ..PinMap::default() };
+            bench.bridge.pins = PinMap {
+                dir: Some(Pin(5)),
+                oe: Some(Pin(4)),
+                power: has_instruments.then_some(Pin(1)),
+                ..PinMap::default()
+            };
         }
         if has_instruments {
             bench.supply.get_or_insert_with(|| Instrument::at(Address::Virtual, &[]));
@@ -40,7 +45,11 @@ impl VirtualRig {
                 meter.measures.retain(|quantity| !bench.ask.contains(quantity));
                 bench.meters.push(meter);
             }
-            bench.chamber.get_or_insert_with(|| Chamber { instrument: Some(Instrument::at(Address::Virtual, &[])), control: true, ..Chamber::default() });
+            bench.chamber.get_or_insert_with(|| Chamber {
+                instrument: Some(Instrument::at(Address::Virtual, &[])),
+                control: true,
+                ..Chamber::default()
+            });
         }
         bench
     }
@@ -48,7 +57,10 @@ impl VirtualRig {
     /// `earlier` is where a soak left off: its wall clock, and the module's time on the bench.
     /// The virtual bench is taken to have stood idle for a minute since.
     pub fn new(profile: &Profile, bench: &Bench, faults: &[Fault], earlier: Option<(Timestamp, Time)>) -> Self {
-        let (epoch, age) = (earlier.unwrap_or((Timestamp::now(), Time::ZERO)), earlier.map_or(Time::ZERO, |(_, age)| age + Time::minutes(1)));
+        let (epoch, age) = (
+            earlier.unwrap_or((Timestamp::now(), Time::ZERO)),
+            earlier.map_or(Time::ZERO, |(_, age)| age + Time::minutes(1)),
+        );
         Self { world: Rc::new(RefCell::new(World::new(profile, bench, faults, age))), bench: bench.clone(), epoch }
     }
 
@@ -96,7 +108,10 @@ impl Bridge for VirtualBridge {
         let mut world = world.borrow_mut();
         world.advance(HOST_TURN);
         if mpsse.execute(&mut world, commands, FIFO) < commands.len() || mpsse.stray_commands > 0 {
-            return Err(Error::new("the bridge's reply FIFO overflowed, or it was sent a shift command", "Report this as a bug."));
+            return Err(Error::new(
+                "the bridge's reply FIFO overflowed, or it was sent a shift command",
+                "Report this as a bug.",
+            ));
         }
         Ok(mpsse.replies.drain(..).collect())
     }
@@ -117,7 +132,9 @@ impl Link for VirtualLink {
     }
 
     fn receive(&mut self) -> Result<String> {
-        self.answer.take().ok_or_else(|| Error::new("there was no answer", "The virtual instruments know only the default commands."))
+        self.answer
+            .take()
+            .ok_or_else(|| Error::new("there was no answer", "The virtual instruments know only the default commands."))
     }
 }
 

@@ -32,12 +32,19 @@ struct Wiring {
 
 impl Wiring {
     fn new(pins: &PinMap, broken: u32) -> Self {
-        let wired = || Line::ALL.iter().filter(|line| broken & line.mask() == 0).filter_map(|&line| Some((line.mask() as u16, pins.pin_of(line)?.mask())));
+        let wired = || {
+            Line::ALL
+                .iter()
+                .filter(|line| broken & line.mask() == 0)
+                .filter_map(|&line| Some((line.mask() as u16, pins.pin_of(line)?.mask())))
+        };
         let lines_of = |levels: u16| wired().filter(|(_, pin)| levels & pin != 0).map(|(line, _)| line).sum();
         Self {
             pins: pins.clone(),
             lines_of_port: [0, 8].map(|shift| std::array::from_fn(|byte| lines_of((byte as u16) << shift))),
-            pins_of_data: std::array::from_fn(|byte| wired().filter(|(line, _)| byte as u16 & line != 0).map(|(_, pin)| pin).sum()),
+            pins_of_data: std::array::from_fn(|byte| {
+                wired().filter(|(line, _)| byte as u16 & line != 0).map(|(_, pin)| pin).sum()
+            }),
         }
     }
 
@@ -76,7 +83,9 @@ pub struct World {
 impl World {
     /// `age` is how long the module has been on the bench already.
     pub fn new(profile: &Profile, bench: &Bench, faults: &[Fault], age: Time) -> Self {
-        let lines_with = |kind: fn(Line) -> Fault| Line::ALL.iter().filter(|&&line| faults.contains(&kind(line))).map(|line| line.mask()).sum();
+        let lines_with = |kind: fn(Line) -> Fault| {
+            Line::ALL.iter().filter(|&&line| faults.contains(&kind(line))).map(|line| line.mask()).sum()
+        };
         let climate = Climate::at_rest(age);
         let surroundings = Surroundings { supply: Volts(0.0), temperature: climate.temperature, age };
         let mut world = Self {
@@ -148,7 +157,8 @@ impl World {
     /// Brings the climate, and the module's physical values, up to the present.
     pub(crate) fn refresh(&mut self) {
         self.climate.advance_to(self.age());
-        let surroundings = Surroundings { supply: self.module_supply(), temperature: self.climate.temperature, age: self.age() };
+        let surroundings =
+            Surroundings { supply: self.module_supply(), temperature: self.climate.temperature, age: self.age() };
         self.module.surround(self.now, surroundings);
         self.settle();
     }
@@ -163,7 +173,9 @@ impl World {
     #[inline]
     pub fn advance(&mut self, time: Time) {
         let until = self.now + time;
-        while let next = self.module.next_event.min(self.float_at) && next <= until {
+        while let next = self.module.next_event.min(self.float_at)
+            && next <= until
+        {
             self.now = next;
             if next == self.float_at {
                 self.float_at = Time::MAX;
@@ -187,7 +199,10 @@ impl World {
     fn shifter(&self) -> (bool, bool) {
         let (pins, levels) = (&self.wiring.pins, self.pin_levels());
         let enabled = pins.oe.is_none_or(|oe| levels & oe.mask() == 0);
-        (enabled && pins.dir.is_none_or(|dir| levels & dir.mask() != 0), enabled && pins.dir.is_none_or(|dir| levels & dir.mask() == 0))
+        (
+            enabled && pins.dir.is_none_or(|dir| levels & dir.mask() != 0),
+            enabled && pins.dir.is_none_or(|dir| levels & dir.mask() == 0),
+        )
     }
 
     #[inline]
@@ -198,12 +213,19 @@ impl World {
         let own = self.wiring.lines_of(self.outputs) & Line::DATA_MASK;
         let has_shifter = self.wiring.pins.dir.is_some();
         // A shifter drives all its lines, whether or not the bridge drives its inputs.
-        let data = if !outwards { 0 } else if has_shifter { self.wiring.lines_of(u16::MAX) & Line::DATA_MASK } else { own };
+        let data = if !outwards {
+            0
+        } else if has_shifter {
+            self.wiring.lines_of(u16::MAX) & Line::DATA_MASK
+        } else {
+            own
+        };
         self.contentions += u64::from(has_shifter && inwards && own != 0);
         // Its inputs keep their charge for the moment between the bridge letting go and DIR turning.
         let held = (self.wiring.lines_of(self.levels) & Line::DATA_MASK) | (lines & !Line::DATA_MASK);
         self.host = (data | Line::CONTROL_MASK | Line::E.mask(), held);
-        let closed = self.wiring.pins.power.is_none() || (lines & Line::Vdd.mask() != 0) == self.wiring.pins.power_active_high;
+        let closed =
+            self.wiring.pins.power.is_none() || (lines & Line::Vdd.mask() != 0) == self.wiring.pins.power_active_high;
         if std::mem::replace(&mut self.switch_closed, closed) == closed { self.settle() } else { self.refresh() }
     }
 

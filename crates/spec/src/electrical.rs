@@ -144,7 +144,10 @@ impl Range {
         let figures = [self.min, self.typ, self.max].into_iter().flatten();
         let figures = figures.map(|figure| quantity.accept(figure)).collect::<Result<Vec<_>>>()?;
         if figures.is_empty() || !figures.is_sorted() {
-            return Err(Error::new(format!("{quantity} has no usable range"), "Give min, typ or max, in rising order."));
+            return Err(Error::new(
+                format!("{quantity} has no usable range"),
+                "Give min, typ or max, in rising order.",
+            ));
         }
         Ok(())
     }

@@ -23,9 +23,9 @@ impl FromStr for Size {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let numbers = text.split_once(['x', 'X', '×']).and_then(|(columns, rows)| {
-            Some((columns.trim().parse::<u8>().ok()?, rows.trim().parse::<u8>().ok()?))
-        });
+        let numbers = text
+            .split_once(['x', 'X', '×'])
+            .and_then(|(columns, rows)| Some((columns.trim().parse::<u8>().ok()?, rows.trim().parse::<u8>().ok()?)));
         match numbers {
             Some((columns @ 1..=40, rows @ (1 | 2)) | (columns @ 1..=20, rows @ 4)) => Ok(Self { columns, rows }),
             _ => Err(Error::new(

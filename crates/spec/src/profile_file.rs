@@ -40,7 +40,8 @@ pub(crate) struct ProfileFile {
 impl ProfileFile {
     pub(crate) fn parse(source: &str, name: &str) -> Result<Self> {
         let file: Self = strict_toml::parse(source, name, FORMAT)?;
-        let repeated = |(index, item): &(usize, &Item)| file.checklist[..*index].iter().any(|other| other.id == item.id);
+        let repeated =
+            |(index, item): &(usize, &Item)| file.checklist[..*index].iter().any(|other| other.id == item.id);
         if let Some((_, item)) = file.checklist.iter().enumerate().find(repeated) {
             let cause = format!("{name}: checklist item `{}` appears twice", item.id);
             return Err(Error::new(cause, "Give each item its own id."));

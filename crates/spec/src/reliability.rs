@@ -78,19 +78,28 @@ impl Test {
         if self.stages.is_empty() {
             return self.actions.iter().map(|action| action.text.as_str()).collect::<Vec<_>>().join(" ");
         }
-        let stages: Vec<String> = self.stages.iter().map(|stage| format!("{} for {}", stage.climate(), stage.dwell)).collect();
+        let stages: Vec<String> =
+            self.stages.iter().map(|stage| format!("{} for {}", stage.climate(), stage.dwell)).collect();
         let cycles = if self.cycles > 1 { format!("{} cycles of ", self.cycles) } else { String::new() };
         format!("{cycles}{}, {}", stages.join(", "), if self.powered { "powered" } else { "unpowered" })
     }
 
     pub(crate) fn validate(&self, ratings: Option<Ratings>) -> Result<()> {
-        require(self.stages.is_empty() != self.actions.is_empty(), "a test has stages or actions", "Give one of the two.")?;
+        require(
+            self.stages.is_empty() != self.actions.is_empty(),
+            "a test has stages or actions",
+            "Give one of the two.",
+        )?;
         let times_fit = (1..=10_000).contains(&self.cycles)
             && self.stages.iter().all(|stage| stage.dwell > Time::ZERO)
             && self.actions.iter().all(|action| action.takes >= Time::ZERO)
             && self.recovery >= Time::ZERO
             && self.duration() + self.recovery <= Time::hours(2400);
-        require(times_fit, "its cycles and times are out of range", "A test lasts more than nothing and up to 2400 h.")?;
+        require(
+            times_fit,
+            "its cycles and times are out of range",
+            "A test lasts more than nothing and up to 2400 h.",
+        )?;
         for stage in &self.stages {
             let humidity_fits = stage.humidity.is_none_or(|humidity| (0.0..=100.0).contains(&humidity.0));
             require(humidity_fits, "the humidity is out of range", "Give 0 to 100 %.")?;

@@ -5,8 +5,19 @@ use lcdhil_base::{Error, Result, Time, did_you_mean};
 use crate::{Line, Profile, Quantity, Work};
 
 const SOURCE_KEYS: [&str; 13] = [
-    "glass", "pins", "write", "read", "edge", "execution", "init", "inputs", "electrical", "backlight", "ratings",
-    "reliability", "checklist",
+    "glass",
+    "pins",
+    "write",
+    "read",
+    "edge",
+    "execution",
+    "init",
+    "inputs",
+    "electrical",
+    "backlight",
+    "ratings",
+    "reliability",
+    "checklist",
 ];
 
 pub(crate) fn require(holds: bool, cause: impl Into<String>, cure: &str) -> Result<()> {

@@ -36,7 +36,10 @@ pub(crate) fn talk(shared: &Shared, mut stream: TcpStream) -> io::Result<()> {
             ("get", _) => {
                 let (closed, trouble) = (AtomicBool::new(false), shared.lock().trouble);
                 return std::thread::scope(|scope| {
-                    scope.spawn(|| Stream { shared, out: &stream, unit, closed: &closed, sent: 0, buffer: Vec::new(), trouble }.run(rate));
+                    scope.spawn(|| {
+                        Stream { shared, out: &stream, unit, closed: &closed, sent: 0, buffer: Vec::new(), trouble }
+                            .run(rate)
+                    });
                     lines.for_each(|_| closed.store(true, Ordering::SeqCst));
                     closed.store(true, Ordering::SeqCst);
                     Ok(())
@@ -96,7 +99,12 @@ impl Stream<'_> {
         let mut state = self.shared.lock();
         let has_ended = state.mpsse.as_ref().is_some_and(|mpsse| mpsse.last_echo == Some(LAST_BATCH));
         if self.sent > 0 && !has_ended && !state.free_running {
-            state = self.shared.moved.wait_timeout(state, Duration::from_millis(5)).unwrap_or_else(PoisonError::into_inner).0;
+            state = self
+                .shared
+                .moved
+                .wait_timeout(state, Duration::from_millis(5))
+                .unwrap_or_else(PoisonError::into_inner)
+                .0;
         }
         if state.captures != capture {
             return None;

@@ -26,7 +26,8 @@ pub(crate) fn talk(shared: &Shared, mut stream: UnixStream) -> io::Result<()> {
     let mut chip = Chip { waiting: Vec::new(), random: fastrand::Rng::with_seed(232) };
     loop {
         let (what, bytes) = wire::receive(&mut stream)?;
-        let (code, answer) = chip.answer(&mut shared.lock(), what, &bytes).map_or_else(|code| (code, Vec::new()), |answer| (0, answer));
+        let (code, answer) =
+            chip.answer(&mut shared.lock(), what, &bytes).map_or_else(|code| (code, Vec::new()), |answer| (0, answer));
         shared.moved.notify_all();
         if what == wire::BULK_IN && answer.len() <= STATUS.len() {
             // The latency timer, shortened.
@@ -43,7 +44,9 @@ impl Chip {
             (_, Some(Trouble::Unplugged(after))) if state.commands.len() >= after => return Err(wire::NO_DEVICE),
             (wire::OPEN, Some(Trouble::PermissionDenied)) => return Err(wire::ACCESS),
             (wire::CLAIM, Some(Trouble::Busy)) => return Err(wire::BUSY),
-            (wire::DESCRIBE, Some(Trouble::Chip(product, release))) => return Ok([product.to_le_bytes(), release.to_le_bytes()].concat()),
+            (wire::DESCRIBE, Some(Trouble::Chip(product, release))) => {
+                return Ok([product.to_le_bytes(), release.to_le_bytes()].concat());
+            }
             (wire::DESCRIBE, _) => return Ok(vec![0x14, 0x60, 0x00, 0x09]),
             (wire::BULK_IN, Some(Trouble::BridgeFallsSilent)) => return Ok(STATUS.into()),
             (wire::BULK_IN, _) => return Ok(self.read(state)),
@@ -68,7 +71,10 @@ impl Chip {
 
     fn work(&mut self, state: &mut State) {
         // Outside MPSSE mode the bytes would leave through the UART.
-        let taken = state.mpsse.as_mut().map_or(self.waiting.len(), |mpsse| mpsse.execute(&mut state.world, &self.waiting, FIFO));
+        let taken = state
+            .mpsse
+            .as_mut()
+            .map_or(self.waiting.len(), |mpsse| mpsse.execute(&mut state.world, &self.waiting, FIFO));
         self.waiting.drain(..taken);
     }
 
@@ -87,6 +93,10 @@ impl Chip {
         let count = [0, self.random.usize(..=mpsse.replies.len()), mpsse.replies.len()][self.random.usize(..3)];
         let replies: Vec<u8> = mpsse.replies.drain(..count).collect();
         self.work(state);
-        if replies.is_empty() { STATUS.into() } else { replies.chunks(PACKET - STATUS.len()).flat_map(|data| [&STATUS, data].concat()).collect() }
+        if replies.is_empty() {
+            STATUS.into()
+        } else {
+            replies.chunks(PACKET - STATUS.len()).flat_map(|data| [&STATUS, data].concat()).collect()
+        }
     }
 }

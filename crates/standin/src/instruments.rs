@@ -15,7 +15,9 @@ pub(crate) fn talk(shared: &Shared, role: Role, mut stream: TcpStream) -> io::Re
         state.heard.push((role, line.clone()));
         let answer = match state.trouble {
             Some(Trouble::InstrumentIgnores(command)) if line.starts_with(command) => None,
-            Some(Trouble::InstrumentRefuses(command)) if line.starts_with(command) => responder.respond(&mut state.world, "UNKNOWN"),
+            Some(Trouble::InstrumentRefuses(command)) if line.starts_with(command) => {
+                responder.respond(&mut state.world, "UNKNOWN")
+            }
             _ => responder.respond(&mut state.world, &line),
         };
         drop(state);

@@ -84,7 +84,11 @@ pub struct StandIn {
 }
 
 /// Gives each connection a thread.
-fn serve<S: Send + 'static>(shared: &Arc<Shared>, mut accept: impl FnMut() -> io::Result<S> + Send + 'static, talk: impl Fn(&Shared, S) -> io::Result<()> + Copy + Send + 'static) {
+fn serve<S: Send + 'static>(
+    shared: &Arc<Shared>,
+    mut accept: impl FnMut() -> io::Result<S> + Send + 'static,
+    talk: impl Fn(&Shared, S) -> io::Result<()> + Copy + Send + 'static,
+) {
     let shared = Arc::clone(shared);
     thread::spawn(move || {
         while let Ok(stream) = accept() {
@@ -107,7 +111,10 @@ impl StandIn {
             mpsse: None,
             probed_for: bench.bus(),
         };
-        let stand_in = Self { shared: Arc::new(Shared { state: Mutex::new(state), moved: Condvar::new() }), folder: tempfile::tempdir()? };
+        let stand_in = Self {
+            shared: Arc::new(Shared { state: Mutex::new(state), moved: Condvar::new() }),
+            folder: tempfile::tempdir()?,
+        };
         let usb = UnixListener::bind(stand_in.folder.path().join("usb"))?;
         serve(&stand_in.shared, move || usb.accept().map(|(stream, _)| stream), chip::talk);
         Ok(stand_in)
@@ -117,10 +124,17 @@ impl StandIn {
         self.shared.lock()
     }
 
-    fn listen(&self, talk: impl Fn(&Shared, std::net::TcpStream) -> io::Result<()> + Copy + Send + 'static) -> io::Result<u16> {
+    fn listen(
+        &self,
+        talk: impl Fn(&Shared, std::net::TcpStream) -> io::Result<()> + Copy + Send + 'static,
+    ) -> io::Result<u16> {
         let listener = TcpListener::bind("127.0.0.1:0")?;
         let port = listener.local_addr()?.port();
-        serve(&self.shared, move || listener.accept().and_then(|(stream, _)| stream.set_nodelay(true).map(|()| stream)), talk);
+        serve(
+            &self.shared,
+            move || listener.accept().and_then(|(stream, _)| stream.set_nodelay(true).map(|()| stream)),
+            talk,
+        );
         Ok(port)
     }
 
@@ -140,6 +154,10 @@ impl StandIn {
         let library = std::env::current_exe()?.with_file_name("liblcdhil_standin.so");
         // The loader would go on without it, and the test would then reach real USB devices.
         library.metadata()?;
-        Ok([("LD_PRELOAD", library), (wire::SOCKET_VARIABLE, self.folder.path().join("usb")), ("LCDHIL_LOCK_DIR", self.folder.path().into())])
+        Ok([
+            ("LD_PRELOAD", library),
+            (wire::SOCKET_VARIABLE, self.folder.path().join("usb")),
+            ("LCDHIL_LOCK_DIR", self.folder.path().into()),
+        ])
     }
 }

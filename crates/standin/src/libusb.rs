@@ -22,7 +22,8 @@ fn ask(what: i32, bytes: &[u8]) -> (c_int, Vec<u8>) {
     if chip.is_none() {
         *chip = std::env::var_os(wire::SOCKET_VARIABLE).and_then(|path| UnixStream::connect(path).ok());
     }
-    let answer = chip.as_mut().and_then(|stream| wire::send(stream, what, bytes).and_then(|()| wire::receive(stream)).ok());
+    let answer =
+        chip.as_mut().and_then(|stream| wire::send(stream, what, bytes).and_then(|()| wire::receive(stream)).ok());
     answer.unwrap_or((wire::NO_DEVICE, Vec::new()))
 }
 
@@ -128,13 +129,29 @@ unsafe extern "C" fn libusb_get_string_descriptor_ascii(_: Opaque, index: u8, da
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn libusb_control_transfer(_: Opaque, _: u8, request: u8, value: u16, _: u16, _: *mut u8, _: u16, _: c_uint) -> c_int {
+extern "C" fn libusb_control_transfer(
+    _: Opaque,
+    _: u8,
+    request: u8,
+    value: u16,
+    _: u16,
+    _: *mut u8,
+    _: u16,
+    _: c_uint,
+) -> c_int {
     let [low, high] = value.to_le_bytes();
     ask(wire::CONTROL, &[request, low, high]).0
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn libusb_bulk_transfer(_: Opaque, endpoint: u8, data: *mut u8, length: c_int, done: &mut c_int, _: c_uint) -> c_int {
+unsafe extern "C" fn libusb_bulk_transfer(
+    _: Opaque,
+    endpoint: u8,
+    data: *mut u8,
+    length: c_int,
+    done: &mut c_int,
+    _: c_uint,
+) -> c_int {
     if endpoint & 0x80 == 0 {
         // SAFETY: `data` holds `length` bytes.
         let (code, _) = ask(wire::BULK_OUT, unsafe { std::slice::from_raw_parts(data, length as usize) });

@@ -45,7 +45,10 @@ impl SampleClock {
         let picoseconds = match sample.checked_mul(self.picoseconds) {
             Some(product) if self.samples == 1 => product.into(),
             Some(product) if product < 1 << 63 => ((product + self.samples / 2) / self.samples).into(),
-            _ => (u128::from(sample) * u128::from(self.picoseconds) + u128::from(self.samples / 2)) / u128::from(self.samples),
+            _ => {
+                (u128::from(sample) * u128::from(self.picoseconds) + u128::from(self.samples / 2))
+                    / u128::from(self.samples)
+            }
         };
         Time(i64::try_from(picoseconds).unwrap_or(i64::MAX))
     }
@@ -56,7 +59,10 @@ impl SampleClock {
         let time = time.0.max(0) as u64;
         match time.checked_mul(self.samples) {
             Some(product) if product < 1 << 63 => (product + self.picoseconds / 2) / self.picoseconds,
-            _ => ((u128::from(time) * u128::from(self.samples) + u128::from(self.picoseconds / 2)) / u128::from(self.picoseconds)) as u64,
+            _ => {
+                ((u128::from(time) * u128::from(self.samples) + u128::from(self.picoseconds / 2))
+                    / u128::from(self.picoseconds)) as u64
+            }
         }
     }
 }

@@ -19,13 +19,15 @@ pub(crate) struct Grid {
 pub(crate) fn infer(stamps: &[Time]) -> Grid {
     // Exporters put the first and last rows where the view began and ended, off the grid.
     let inner = if stamps.len() > 3 { &stamps[1..stamps.len() - 1] } else { stamps };
-    let mut gaps: Vec<u64> = inner.windows(2).map(|pair| pair[1].0.abs_diff(pair[0].0)).filter(|&gap| gap > 0).collect();
+    let mut gaps: Vec<u64> =
+        inner.windows(2).map(|pair| pair[1].0.abs_diff(pair[0].0)).filter(|&gap| gap > 0).collect();
     gaps.sort_unstable();
     gaps.dedup();
     let Some(exact) = gaps.iter().copied().reduce(gcd) else {
         return Grid { clock: SampleClock::with_period(Time::seconds(1)), step: Time(1) };
     };
-    let step = (0..=12).map(|power| 10_u64.pow(power)).take_while(|&step| exact.is_multiple_of(step)).last().unwrap_or(1);
+    let step =
+        (0..=12).map(|power| 10_u64.pow(power)).take_while(|&step| exact.is_multiple_of(step)).last().unwrap_or(1);
     let clock = rounded_grid(&gaps, step, exact).unwrap_or(SampleClock::with_period(Time(exact as i64)));
     Grid { clock, step: Time(step as i64) }
 }
@@ -76,7 +78,8 @@ mod tests {
     use super::*;
     use rstest::rstest;
 
-    const SAMPLES: [i64; 14] = [0, 37, 47, 63, 1_290, 1_307, 4_441, 4_452, 4_468, 90_001, 90_018, 131_313, 131_324, 200_000];
+    const SAMPLES: [i64; 14] =
+        [0, 37, 47, 63, 1_290, 1_307, 4_441, 4_452, 4_468, 90_001, 90_018, 131_313, 131_324, 200_000];
 
     #[rstest]
     fn finds_the_rate_behind_rounded_stamps(

@@ -22,7 +22,9 @@ fn cgram_reads_and_shifts(#[values(0xF0, 0xFF)] lines: u32) {
 fn a_capture_may_start_at_any_pulse(#[values(0xF0, 0xFF)] lines: u32) {
     let mut whole = Host::initialised(lines);
     whole.text("Hello, world").command(0xC0).text("second");
-    let falls: Vec<usize> = (1..whole.edges.len()).filter(|&index| whole.edges[index - 1].levels & !whole.edges[index].levels & E != 0).collect();
+    let falls: Vec<usize> = (1..whole.edges.len())
+        .filter(|&index| whole.edges[index - 1].levels & !whole.edges[index].levels & E != 0)
+        .collect();
     for &start in &falls[..if lines == 0xF0 { 30 } else { 15 }] {
         let outcome = Host { edges: whole.edges[start..].to_vec(), ..whole }.check("WH1602B");
         assert_eq!((outcome.fired(), outcome.row(1)), (vec![], "second"), "from edge {start}");
@@ -37,7 +39,10 @@ fn a_glass_that_was_never_cleared_is_marked_incomplete() {
 }
 
 #[rstest]
-fn idle_probes_on_db0_to_3_do_not_make_it_an_8_bit_bus(#[values(0x0, 0xF)] level: u32, #[values(false, true)] initialised: bool) {
+fn idle_probes_on_db0_to_3_do_not_make_it_an_8_bit_bus(
+    #[values(0x0, 0xF)] level: u32,
+    #[values(false, true)] initialised: bool,
+) {
     let mut host = if initialised { Host::initialised(0xF0) } else { Host::new(0xF0) };
     host.command(0x80).text("nibbles").lines |= 0x0F;
     host.edges.iter_mut().for_each(|edge| edge.levels |= level);
@@ -46,7 +51,9 @@ fn idle_probes_on_db0_to_3_do_not_make_it_an_8_bit_bus(#[values(0x0, 0xF)] level
 }
 
 #[rstest]
-fn bytes_sent_too_fast_are_not_explained_away_as_nibbles(#[values("AB", "AAAA", "  ", "too fast, all of this text")] text: &str) {
+fn bytes_sent_too_fast_are_not_explained_away_as_nibbles(
+    #[values("AB", "AAAA", "  ", "too fast, all of this text")] text: &str,
+) {
     let mut host = Host::new(0xFF);
     text.bytes().for_each(|byte| _ = host.byte(RS, byte).us(3));
     assert_eq!(host.check("WH1602B").get("protocol.busy").failed, text.len() as u64 - 1);

@@ -9,7 +9,10 @@ use crate::host::*;
 const NOTHING: [&str; 0] = [];
 
 #[rstest]
-fn sound_traffic_fires_nothing(#[values(0xF0, 0xFF)] lines: u32, #[values("WH1602B", "RC1604A", "HD44780U-3V", "KS0066U-5V")] module: &str) {
+fn sound_traffic_fires_nothing(
+    #[values(0xF0, 0xFF)] lines: u32,
+    #[values("WH1602B", "RC1604A", "HD44780U-3V", "KS0066U-5V")] module: &str,
+) {
     let outcome = Host::initialised(lines).text("Hello").check(module);
     assert_eq!((outcome.fired(), outcome.row(0)), (vec![], "Hello"));
 }
@@ -33,7 +36,10 @@ fn the_next_byte_5_us_after_the_last(#[values(0xF0, 0xFF)] lines: u32) {
     let outcome = host.us(3).text("B").check("WH1602B");
     assert_eq!(outcome.fired(), ["protocol.busy fail"]);
     let busy = outcome.get("protocol.busy");
-    assert_eq!((busy.failed, busy.worst_ns, busy.limit_ns, busy.worst_at_ns), (1, Some(5e3), Some(43e3), Some(fall.as_ns())));
+    assert_eq!(
+        (busy.failed, busy.worst_ns, busy.limit_ns, busy.worst_at_ns),
+        (1, Some(5e3), Some(43e3), Some(fall.as_ns()))
+    );
     assert!(busy.cure.as_ref().unwrap().contains("busy flag"));
 }
 
@@ -84,7 +90,10 @@ fn rw_left_high_turns_the_switch_into_a_read(#[values("", "Hi")] text: &str, #[v
 #[test]
 fn a_glitch_on_e() {
     let outcome = Host::initialised(0xF0).text("AB").set(E, E).ns(20).set(E, 0).us(70).text("CDEF").check("WH1602B");
-    assert!(outcome.fired().contains(&"write.tPW fail".into()) && outcome.fired().contains(&"protocol.nibble-sync fail".into()));
+    assert!(
+        outcome.fired().contains(&"write.tPW fail".into())
+            && outcome.fired().contains(&"protocol.nibble-sync fail".into())
+    );
     assert_ne!(outcome.row(0), "ABCDEF");
 }
 
@@ -97,12 +106,20 @@ fn a_whole_extra_pulse_shows_in_the_rhythm() {
 #[test]
 fn a_status_read_made_with_one_pulse() {
     let outcome = Host::initialised(0xF0).text("A").pulse(RW, 0x00).text("B").check("WH1602B");
-    assert!(outcome.get("protocol.nibble-sync").detail.as_ref().unwrap().contains("is a status read and its second is a data write"));
+    assert!(
+        outcome
+            .get("protocol.nibble-sync")
+            .detail
+            .as_ref()
+            .unwrap()
+            .contains("is a status read and its second is a data write")
+    );
 }
 
 #[test]
 fn two_threads_interleave_their_nibbles() {
-    let outcome = Host::initialised(0xF0).pulse(RS, 0x40).pulse(0, 0x80).us(70).pulse(RS, 0x10).pulse(0, 0x00).check("WH1602B");
+    let outcome =
+        Host::initialised(0xF0).pulse(RS, 0x40).pulse(0, 0x80).us(70).pulse(RS, 0x10).pulse(0, 0x00).check("WH1602B");
     assert_eq!(outcome.fired(), ["protocol.nibble-sync fail"]);
     assert_eq!(outcome.get("protocol.nibble-sync").failed, 2);
 }
@@ -119,7 +136,10 @@ fn a_busy_poll_in_which_bf_falls_while_e_is_high_is_no_fault() {
 
 #[test]
 fn a_poll_that_still_shows_busy_does_not_end_the_wait() {
-    assert_eq!(Host::initialised(0xFF).byte(RS, b'A').byte(RW, 0x80).text("B").check("WH1602B").fired(), ["protocol.busy fail"]);
+    assert_eq!(
+        Host::initialised(0xFF).byte(RS, b'A').byte(RW, 0x80).text("B").check("WH1602B").fired(),
+        ["protocol.busy fail"]
+    );
 }
 
 #[test]
@@ -148,7 +168,9 @@ fn an_8_bit_bus_with_only_four_lines_captured_cannot_pass() {
     let mut host = Host::new(0xF0);
     host.four_bit = false;
     host.command(0x38).us(5000).command(0x38).us(200).command(0x38).text("Hello");
-    assert!(host.check("WH1602B").get("protocol.nibble-sync").detail.as_ref().unwrap().contains("DB0-3 were not captured"));
+    assert!(
+        host.check("WH1602B").get("protocol.nibble-sync").detail.as_ref().unwrap().contains("DB0-3 were not captured")
+    );
 }
 
 #[rstest]
@@ -163,7 +185,16 @@ fn addresses_between_the_lines(#[case] byte: u8, #[case] fired: &[&str]) {
 
 #[test]
 fn rs_moving_while_e_is_high() {
-    let outcome = Host::initialised(0xFF).set(0xFF, 0x06).us(1).set(E, E).ns(300).set(RS, RS).ns(300).set(E, 0).us(1).check("WH1602B");
+    let outcome = Host::initialised(0xFF)
+        .set(0xFF, 0x06)
+        .us(1)
+        .set(E, E)
+        .ns(300)
+        .set(RS, RS)
+        .ns(300)
+        .set(E, 0)
+        .us(1)
+        .check("WH1602B");
     assert_eq!(outcome.fired(), ["protocol.control-stable fail"]);
 }
 
@@ -174,7 +205,10 @@ fn the_wait_after_power_on_is_judged_where_the_supply_was_captured(#[case] us: i
     let mut host = Host::new(0xFF);
     host.lines |= VDD;
     assert_eq!(host.set(VDD, VDD).us(us).command(0x38).check("ELC1602Q8").fired(), fired);
-    assert_eq!(Host::new(0xFF).us(us).command(0x38).check("ELC1602Q8").get("protocol.power-on").verdict, Verdict::NotMeasured);
+    assert_eq!(
+        Host::new(0xFF).us(us).command(0x38).check("ELC1602Q8").get("protocol.power-on").verdict,
+        Verdict::NotMeasured
+    );
 }
 
 #[rstest]
@@ -190,5 +224,8 @@ fn an_undefined_line_where_the_module_latches_is_a_finding_and_not_a_zero(#[case
 
 #[test]
 fn an_undefined_e_is_a_finding() {
-    assert_eq!(Host::initialised(0xFF).float(E).us(1).set(E, 0).us(1).check("WH1602B").fired(), ["protocol.defined-levels fail"]);
+    assert_eq!(
+        Host::initialised(0xFF).float(E).us(1).set(E, 0).us(1).check("WH1602B").fired(),
+        ["protocol.defined-levels fail"]
+    );
 }

@@ -20,7 +20,12 @@ pub(crate) struct Host {
 
 impl Host {
     pub(crate) fn new(data_lines: u32) -> Self {
-        Self { edges: vec![Edge::default()], now: Time::us(1), lines: data_lines | RS | RW | E, four_bit: data_lines == 0xF0 }
+        Self {
+            edges: vec![Edge::default()],
+            now: Time::us(1),
+            lines: data_lines | RS | RW | E,
+            four_bit: data_lines == 0xF0,
+        }
     }
 
     /// After Hitachi's initialisation, with waits that suit every part.
@@ -46,7 +51,11 @@ impl Host {
     pub(crate) fn set(&mut self, mask: u32, levels: u32) -> &mut Self {
         let last = *self.edges.last().unwrap();
         self.edges.pop_if(|edge| edge.time == self.now);
-        self.edges.push(Edge { time: self.now, levels: ((last.levels & !mask) | (levels & mask)) & self.lines, unknown: last.unknown & !mask });
+        self.edges.push(Edge {
+            time: self.now,
+            levels: ((last.levels & !mask) | (levels & mask)) & self.lines,
+            unknown: last.unknown & !mask,
+        });
         self
     }
 
@@ -103,7 +112,9 @@ impl Outcome {
     /// Every check that is not a clean pass: "write.tC fail", "protocol.busy marginal".
     pub(crate) fn fired(&self) -> Vec<String> {
         let fired = self.analysis.checks.iter().filter(|check| check.verdict > Verdict::Pass || check.marginal);
-        fired.map(|check| format!("{} {}", check.id, if check.marginal { "marginal" } else { check.verdict.name() })).collect()
+        fired
+            .map(|check| format!("{} {}", check.id, if check.marginal { "marginal" } else { check.verdict.name() }))
+            .collect()
     }
 
     pub(crate) fn row(&self, row: usize) -> &str {

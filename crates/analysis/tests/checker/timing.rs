@@ -11,8 +11,22 @@ use rstest::rstest;
 use crate::host::*;
 
 /// The HD44780U at 3 V, in ns: tC, tPW, tAS, tAH, then tDSW or tDDR, then tH.
-const WRITE: [(&str, f64); 6] = [("write.tC", 1000.0), ("write.tPW", 450.0), ("write.tAS", 60.0), ("write.tAH", 20.0), ("write.tDSW", 195.0), ("write.tH", 10.0)];
-const READ: [(&str, f64); 6] = [("read.tC", 1000.0), ("read.tPW", 450.0), ("read.tAS", 60.0), ("read.tAH", 20.0), ("read.tDDR", 360.0), ("read.tH", 5.0)];
+const WRITE: [(&str, f64); 6] = [
+    ("write.tC", 1000.0),
+    ("write.tPW", 450.0),
+    ("write.tAS", 60.0),
+    ("write.tAH", 20.0),
+    ("write.tDSW", 195.0),
+    ("write.tH", 10.0),
+];
+const READ: [(&str, f64); 6] = [
+    ("read.tC", 1000.0),
+    ("read.tPW", 450.0),
+    ("read.tAS", 60.0),
+    ("read.tAH", 20.0),
+    ("read.tDDR", 360.0),
+    ("read.tH", 5.0),
+];
 const ROOMY: [f64; 6] = [4000.0, 1500.0, 600.0, 600.0, 700.0, 600.0];
 
 /// One cycle with the given intervals, and a second with room to spare that ends its tC.
@@ -61,13 +75,20 @@ fn with_row(is_read: bool, row: usize, value: f64) -> Host {
 }
 
 #[rstest]
-fn exact_times_pass_on_the_limit_and_fail_a_picosecond_beyond(#[values(false, true)] is_read: bool, #[values(0, 1, 2, 3, 4, 5)] row: usize) {
+fn exact_times_pass_on_the_limit_and_fail_a_picosecond_beyond(
+    #[values(false, true)] is_read: bool,
+    #[values(0, 1, 2, 3, 4, 5)] row: usize,
+) {
     let (id, limit) = if is_read { READ[row] } else { WRITE[row] };
     let beyond = limit + if id == "read.tDDR" { 0.001 } else { -0.001 };
     for (value, verdict) in [(limit, Verdict::Pass), (beyond, Verdict::Fail)] {
         let outcome = with_row(is_read, row, value).check("HD44780U-3V");
         let check = outcome.get(id);
-        assert_eq!((check.verdict, check.limit_ns, check.marginal), (verdict, Some(limit), verdict == Verdict::Pass), "{id}");
+        assert_eq!(
+            (check.verdict, check.limit_ns, check.marginal),
+            (verdict, Some(limit), verdict == Verdict::Pass),
+            "{id}"
+        );
         assert!((check.worst_ns.unwrap() - value).abs() < 1e-6, "{check:?}");
     }
 }
@@ -127,7 +148,16 @@ fn db0_to_3_do_not_count_in_4_bit_mode() {
     let mut host = Host::initialised(0xF0);
     host.lines |= 0x0F;
     for data in [0x40, 0x10] {
-        host.set(RS | 0xFF, RS | data).us(1).set(E, E).ns(695).set(0x0F, 0x05).ns(5).set(E, 0).ns(2).set(0x0F, 0x0A).us(1);
+        host.set(RS | 0xFF, RS | data)
+            .us(1)
+            .set(E, E)
+            .ns(695)
+            .set(0x0F, 0x05)
+            .ns(5)
+            .set(E, 0)
+            .ns(2)
+            .set(0x0F, 0x0A)
+            .us(1);
     }
     let outcome = host.check("WH1602B");
     assert_eq!((outcome.fired(), outcome.row(0)), (vec![], "A"));
@@ -151,17 +181,37 @@ fn skew_widens_the_uncertainty() {
 #[test]
 fn an_analogue_e_gives_its_rise_and_fall_times() {
     let mut host = Host::new(0xFF);
-    host.set(RS | 0xFF, RS | 0x41).us(1).float(E).ns(12).set(E, E).ns(500).float(E).ns(40).set(E, 0).ns(30).set(0xFF, 0);
-    let outcome = host.check_with("WH1602B", Resolution::sampled(Hertz::mhz(1000), Basis::File), |setup| setup.analog = E);
+    host.set(RS | 0xFF, RS | 0x41)
+        .us(1)
+        .float(E)
+        .ns(12)
+        .set(E, E)
+        .ns(500)
+        .float(E)
+        .ns(40)
+        .set(E, 0)
+        .ns(30)
+        .set(0xFF, 0);
+    let outcome =
+        host.check_with("WH1602B", Resolution::sampled(Hertz::mhz(1000), Basis::File), |setup| setup.analog = E);
     assert_eq!(outcome.fired(), ["edge.tF fail"]);
-    assert_eq!(["edge.tR", "edge.tF", "write.tPW", "write.tH"].map(|id| outcome.get(id).worst_ns.unwrap()), [12.0, 40.0, 500.0, 30.0]);
+    assert_eq!(
+        ["edge.tR", "edge.tF", "write.tPW", "write.tH"].map(|id| outcome.get(id).worst_ns.unwrap()),
+        [12.0, 40.0, 500.0, 30.0]
+    );
 }
 
 #[test]
 fn the_worst_cycle_is_drawn_with_all_its_intervals() {
     let outcome = with_row(false, 4, 100.0).check("HD44780U-3V");
     let marks = |kind| {
-        let diagram = outcome.analysis.plots.diagrams.iter().find(|diagram| diagram.kind == kind && diagram.check == "write.tDSW").unwrap();
+        let diagram = outcome
+            .analysis
+            .plots
+            .diagrams
+            .iter()
+            .find(|diagram| diagram.kind == kind && diagram.check == "write.tDSW")
+            .unwrap();
         diagram.marks.iter().map(|mark| mark.to_ns - mark.from_ns).collect::<Vec<_>>()
     };
     assert_eq!(marks(DiagramKind::WorstWrite), [4000.0, 1500.0, 600.0, 600.0, 100.0, 600.0]);

@@ -8,7 +8,8 @@ use rstest::rstest;
 use crate::host::Host;
 
 fn choose(names: &str, map: &str) -> Result<String, String> {
-    let channel = |(signal, name): (usize, &str)| Channel { name: name.into(), scope: "".into(), analog: false, signal };
+    let channel =
+        |(signal, name): (usize, &str)| Channel { name: name.into(), scope: "".into(), analog: false, signal };
     let channels: Vec<Channel> = names.split(',').enumerate().map(channel).collect();
     let wiring = map.parse().and_then(|map| Wiring::choose(&channels, &map, None, &load_profile("WH1602B").unwrap()));
     wiring.map(|wiring| wiring.map.to_string()).map_err(|error| error.to_string())
@@ -16,7 +17,11 @@ fn choose(names: &str, map: &str) -> Result<String, String> {
 
 #[rstest]
 #[case("ir,rs,R/W,EN,d4,DB5,D6,db7", "", "rs=rs,rw=R/W,e=EN,db4=d4,db5=DB5,db6=D6,db7=db7")]
-#[case("enable,lcd_en,LCD_RS,lcd_d[0],lcd_d[1],lcd_d[2],lcd_d[3]", "", "rs=LCD_RS,e=lcd_en,db4=lcd_d[0],db5=lcd_d[1],db6=lcd_d[2],db7=lcd_d[3]")]
+#[case(
+    "enable,lcd_en,LCD_RS,lcd_d[0],lcd_d[1],lcd_d[2],lcd_d[3]",
+    "",
+    "rs=LCD_RS,e=lcd_en,db4=lcd_d[0],db5=lcd_d[1],db6=lcd_d[2],db7=lcd_d[3]"
+)]
 #[case("D0,D1,D2,D3,D4,D5,D6,D7", "rs=0,e=d1,db4=D2,db5=D3,db6=D4,db7=D5", "rs=D0,e=D1,db4=D2,db5=D3,db6=D4,db7=D5")]
 #[case("RS,RW,E,q[4],q[5],q[6],q[7]", "db=q,rw=none", "rs=RS,e=E,db4=q[4],db5=q[5],db6=q[6],db7=q[7]")]
 #[case("RS,strobe,D4,D5,D6,D7", "e=strobe", "rs=RS,e=strobe,db4=D4,db5=D5,db6=D6,db7=D7")]
@@ -45,7 +50,9 @@ fn refuses(#[case] names: &str, #[case] map: &str, #[case] expected: &str) {
 fn the_traffic_gives_the_wiring_away(#[case] lines: u32, #[case] clips: &[(usize, usize)]) {
     let mut host = Host::initialised(lines);
     host.text("Hello, world").command(0xC0).text("temp 21.5 C");
-    let clipped = |edge: &Edge| Edge::new(edge.time, clips.iter().map(|(line, channel)| (edge.levels >> line & 1) << channel).sum());
+    let clipped = |edge: &Edge| {
+        Edge::new(edge.time, clips.iter().map(|(line, channel)| (edge.levels >> line & 1) << channel).sum())
+    };
     let mut traffic = Traffic::default();
     traffic.add(&host.edges.iter().map(clipped).collect::<Vec<_>>());
     let expected: Vec<_> = clips.iter().map(|&(line, channel)| (Line::ALL[line], channel)).collect();

@@ -29,16 +29,23 @@ impl Pace {
     pub(crate) fn new(profile: &Profile, uncertainty: Time) -> Self {
         let padded = |limit: Time| limit + limit / 9 + uncertainty * 2;
         let (write, read, execution) = (&profile.write, &profile.read, &profile.execution);
-        let waits = [Work::Clear, Work::Home, Work::Command, Work::Data].map(|work| padded(execution.slowest(work)) + execution.address_update());
+        let waits = [Work::Clear, Work::Home, Work::Command, Work::Data]
+            .map(|work| padded(execution.slowest(work)) + execution.address_update());
         let init_wait = |index: usize| {
             let printed = profile.init.waits.iter().skip(index).copied().max().unwrap_or_default();
-            padded(printed.max(RESYNC_WAITS[index])).max(waits[if index == 0 { Work::Home } else { Work::Command } as usize])
+            padded(printed.max(RESYNC_WAITS[index]))
+                .max(waits[if index == 0 { Work::Home } else { Work::Command } as usize])
         };
         // A module twice as slow as its limit still reads back, so its delay is measured, not guessed.
         let read_pulse = padded(read.pulse.max(read.data_delay * 2));
         let write_pulse = padded(write.pulse.max(write.data_setup));
         let low = padded(profile.edge.low_pulse.unwrap_or_default());
-        let hold = padded([write.address_hold, write.data_hold, read.address_hold, read.data_hold].into_iter().max().unwrap_or_default());
+        let hold = padded(
+            [write.address_hold, write.data_hold, read.address_hold, read.data_hold]
+                .into_iter()
+                .max()
+                .unwrap_or_default(),
+        );
         Self {
             setup: padded(write.address_setup.max(read.address_setup)),
             write_pulse,
@@ -67,7 +74,8 @@ impl Pace {
     /// For a supply at which the datasheet promises no timing.
     pub(crate) fn relaxed(self) -> Self {
         let [setup, write_pulse, read_pulse, hold, turnaround, cycle] =
-            [self.setup, self.write_pulse, self.read_pulse, self.hold, self.turnaround, self.cycle].map(|time| time * 4);
+            [self.setup, self.write_pulse, self.read_pulse, self.hold, self.turnaround, self.cycle]
+                .map(|time| time * 4);
         Self { setup, write_pulse, read_pulse, hold, turnaround, cycle, ..self.with_waits_scaled(1.5) }
     }
 }

@@ -33,7 +33,12 @@ pub(crate) struct Layout {
 impl Layout {
     pub(crate) fn new(pins: &PinMap, bus: BusWidth) -> Self {
         let mask = |pin: Option<crate::config::Pin>| pin.map_or(0, |pin| pin.mask());
-        let pins_of = |byte: usize| pins.data_pins().filter(|(bit, _)| (byte & usize::from(bus.mask())) >> bit & 1 == 1).map(|(_, pin)| pin.mask()).sum();
+        let pins_of = |byte: usize| {
+            pins.data_pins()
+                .filter(|(bit, _)| (byte & usize::from(bus.mask())) >> bit & 1 == 1)
+                .map(|(_, pin)| pin.mask())
+                .sum()
+        };
         Self {
             rs: pins.rs.mask(),
             rw: mask(pins.rw),
@@ -63,13 +68,17 @@ impl Layout {
     /// The data byte in the replies to one sampling of the bus.
     #[inline]
     pub(crate) fn data_in(&self, replies: &mut impl Iterator<Item = u8>) -> u8 {
-        let pins = mpsse::ports(self.all_data()).fold(0, |pins, port| pins | u16::from(replies.next().unwrap_or(0)) << (8 * port));
+        let pins = mpsse::ports(self.all_data())
+            .fold(0, |pins, port| pins | u16::from(replies.next().unwrap_or(0)) << (8 * port));
         (0..8).filter(|bit| self.data[1 << bit] & pins != 0).fold(0, |byte, bit| byte | 1 << bit)
     }
 
     /// E, RS and RW low, the data lines let go, the shifter off and the power off.
     pub(crate) fn safe_pins(&self) -> Pins {
-        Pins::default().driving(self.rs | self.rw | self.e, 0).driving(self.dir | self.oe, u16::MAX).driving(self.power, !self.power_on)
+        Pins::default()
+            .driving(self.rs | self.rw | self.e, 0)
+            .driving(self.dir | self.oe, u16::MAX)
+            .driving(self.power, !self.power_on)
     }
 
     /// Commands that reach `safe_pins` from any state. E's port goes first.
@@ -152,7 +161,13 @@ impl Program {
     pub(crate) fn cut(&mut self) {
         let (bytes, pulses, replies) = (self.bytes.len(), self.pulses.len(), self.replies);
         if self.cuts.last().is_none_or(|last| last.bytes < bytes) {
-            self.cuts.push(Cut { bytes, pulses, replies, longest: self.longest(), longest_to_pulse: self.longest_to_pulse });
+            self.cuts.push(Cut {
+                bytes,
+                pulses,
+                replies,
+                longest: self.longest(),
+                longest_to_pulse: self.longest_to_pulse,
+            });
         }
     }
 
@@ -189,7 +204,12 @@ impl Program {
             self.wait(self.module_drives_until - self.clocked);
             self.set(self.pins.driving(rw | oe, 0).driving(dir, dir));
         }
-        self.set(self.pins.driving(rw, 0).driving(rs_pin, if rs { rs_pin } else { 0 }).driving(all, self.layout.data[usize::from(data)]));
+        self.set(
+            self.pins
+                .driving(rw, 0)
+                .driving(rs_pin, if rs { rs_pin } else { 0 })
+                .driving(all, self.layout.data[usize::from(data)]),
+        );
     }
 
     /// Raises one line alone. With RW or E low throughout, the module never drives the bus.
@@ -232,7 +252,18 @@ impl Program {
             self.drive(rs, data);
             self.wait(setup);
         }
-        self.lower_enable(Pulse { operation: Operation::of(rs, false), data, mask, sampled: false, expected: None, rise, width: Time::ZERO }, pace);
+        self.lower_enable(
+            Pulse {
+                operation: Operation::of(rs, false),
+                data,
+                mask,
+                sampled: false,
+                expected: None,
+                rise,
+                width: Time::ZERO,
+            },
+            pace,
+        );
     }
 
     /// Lets go of the bus and raises E, so that the module drives it until `end_read`.
@@ -278,7 +309,10 @@ mod tests {
         let base = Pace::new(&lcdhil_spec::load_profile("WH1602B").unwrap(), Time::ZERO);
         let [setup, write_pulse, read_pulse, hold, turnaround] = [100, 200, 800, 100, 300].map(Time::ns);
         let pins = layout.safe_pins();
-        (Program::new(layout, pins), Pace { setup, write_pulse, read_pulse, hold, turnaround, cycle: Time::ZERO, ..base })
+        (
+            Program::new(layout, pins),
+            Pace { setup, write_pulse, read_pulse, hold, turnaround, cycle: Time::ZERO, ..base },
+        )
     }
 
     #[test]
@@ -304,7 +338,18 @@ mod tests {
         program.drive(false, 0xFF);
         program.bytes.clear();
         let rise = program.begin_read(false, &pace);
-        program.end_read(Pulse { operation: Operation::Status, data: 0xFF, mask: 0xFF, sampled: true, expected: None, rise, width: Time::ZERO }, &pace);
+        program.end_read(
+            Pulse {
+                operation: Operation::Status,
+                data: 0xFF,
+                mask: 0xFF,
+                sampled: true,
+                expected: None,
+                rise,
+                width: Time::ZERO,
+            },
+            &pace,
+        );
         program.drive(false, 0x00);
         let expected: [&[u8]; 11] = [
             &[0x82, 0xFF, 0x00], // ACBUS becomes inputs

@@ -99,7 +99,16 @@ pub(crate) struct Script {
 impl Script {
     pub(crate) fn new(program: Program, pace: Pace) -> Self {
         let mode = program.layout.bus;
-        Self { program, pace, mode, check: "", expectations: Vec::new(), contrary: false, wait_each_pulse: None, whole: false }
+        Self {
+            program,
+            pace,
+            mode,
+            check: "",
+            expectations: Vec::new(),
+            contrary: false,
+            wait_each_pulse: None,
+            whole: false,
+        }
     }
 
     /// What `build` adds stays in one USB batch and one capture.
@@ -150,7 +159,11 @@ impl Script {
     }
 
     pub(crate) fn point_at(&mut self, ram: Ram, address: u8) {
-        self.instruction(if ram == Ram::Display { Instruction::DdramAddress(address) } else { Instruction::CgramAddress(address) });
+        self.instruction(if ram == Ram::Display {
+            Instruction::DdramAddress(address)
+        } else {
+            Instruction::CgramAddress(address)
+        });
     }
 
     pub(crate) fn write_at(&mut self, ram: Ram, address: u8, bytes: &[u8]) {
@@ -206,7 +219,10 @@ impl Script {
         }
         let rise = self.program.begin_read(operation.rs(), &self.pace);
         let mask = self.mode.mask() & self.program.layout.bus.mask();
-        self.program.end_read(Pulse { operation, data: left, mask, sampled: expected.is_some(), expected, rise, width: Time::ZERO }, &self.pace);
+        self.program.end_read(
+            Pulse { operation, data: left, mask, sampled: expected.is_some(), expected, rise, width: Time::ZERO },
+            &self.pace,
+        );
         if self.wait_each_pulse.is_some() {
             self.program.wait(self.pace.wait(Work::Data));
         }
@@ -230,7 +246,9 @@ impl Script {
     pub(crate) fn initialise(&mut self) {
         self.resynchronise(self.program.layout.bus);
         let off = Instruction::Display { on: false, cursor: false, blink: false };
-        [off, Instruction::Clear, INCREMENT, DISPLAY_ON].into_iter().for_each(|instruction| self.instruction(instruction));
+        [off, Instruction::Clear, INCREMENT, DISPLAY_ON]
+            .into_iter()
+            .for_each(|instruction| self.instruction(instruction));
     }
 }
 

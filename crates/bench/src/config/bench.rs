@@ -107,7 +107,8 @@ impl Default for AnalyserSettings {
 impl AnalyserSettings {
     /// How long after the first sample the first strobe may come.
     pub(crate) fn lead(&self) -> Time {
-        let slack = self.slack.unwrap_or(if self.mode == AnalyserMode::Triggered { Time::ms(1) } else { Time::ms(100) });
+        let slack =
+            self.slack.unwrap_or(if self.mode == AnalyserMode::Triggered { Time::ms(1) } else { Time::ms(100) });
         if self.mode == AnalyserMode::Buffered { slack + self.arm_delay } else { slack }
     }
 }
@@ -187,7 +188,10 @@ impl Bench {
         let channel = |&line: &Line| {
             if self.analyser.channels.is_empty() {
                 let skipped = if self.probed_for == Some(BusWidth::Four) { 4 } else { 0 };
-                return (line as usize).checked_sub(skipped).filter(|_| self.lines() & line.mask() != 0).map(|number| number.to_string());
+                return (line as usize)
+                    .checked_sub(skipped)
+                    .filter(|_| self.lines() & line.mask() != 0)
+                    .map(|number| number.to_string());
             }
             let is_wanted = self.lines() & line.mask() != 0 || line == Line::Vdd;
             self.analyser.channels.get(&line).filter(|_| is_wanted).map(|name| name.0.clone())
@@ -201,7 +205,9 @@ impl Bench {
         if self.bridge.level_shifter || self.bridge.pins.dir.is_some() {
             None
         } else if needed.0 > BRIDGE_VOLTS {
-            Some(format!("At {supply} the module needs {needed} for a high, and the bridge gives 3.3 V with no level shifter declared."))
+            Some(format!(
+                "At {supply} the module needs {needed} for a high, and the bridge gives 3.3 V with no level shifter declared."
+            ))
         } else {
             (supply.0 + INPUT_OVERDRIVE < BRIDGE_VOLTS - 1e-9)
                 .then(|| format!("At {supply} the bridge's 3.3 V is too high for the module's inputs, with no level shifter declared."))
@@ -215,8 +221,13 @@ impl Bench {
         self.meters.iter().try_for_each(|meter| meter.validate(Role::Meter))?;
         self.chamber.iter().try_for_each(Chamber::validate)?;
         let simulation = self.simulation.unwrap_or_default();
-        if simulation.oscillator.is_some_and(|rate| !(1e4..=5e6).contains(&rate.0)) || simulation.clock_ppm.is_some_and(|ppm| !(-100.0..=100.0).contains(&ppm)) {
-            return Err(Error::new("[simulation] is out of range", "Give an oscillator of 10 kHz to 5 MHz, and at most 100 ppm."));
+        if simulation.oscillator.is_some_and(|rate| !(1e4..=5e6).contains(&rate.0))
+            || simulation.clock_ppm.is_some_and(|ppm| !(-100.0..=100.0).contains(&ppm))
+        {
+            return Err(Error::new(
+                "[simulation] is out of range",
+                "Give an oscillator of 10 kHz to 5 MHz, and at most 100 ppm.",
+            ));
         }
         Ok(())
     }
@@ -224,25 +235,45 @@ impl Bench {
     fn validate_analyser(&self) -> Result<()> {
         let analyser = &self.analyser;
         if self.simulation.is_none() && (analyser.driver.is_none() || analyser.sample_rate.is_none()) {
-            return Err(Error::new("the analyser needs `driver` and `sample_rate`", "Add them; `lcdhil init` writes an example."));
+            return Err(Error::new(
+                "the analyser needs `driver` and `sample_rate`",
+                "Add them; `lcdhil init` writes an example.",
+            ));
         }
         if let Some(rate) = analyser.sample_rate.filter(|rate| !(1e5..=2e9).contains(&rate.0)) {
-            return Err(Error::new(format!("a bench cannot work at a sample rate of {rate}"), "Give 100 kHz to 2 GHz, with its unit."));
+            return Err(Error::new(
+                format!("a bench cannot work at a sample rate of {rate}"),
+                "Give 100 kHz to 2 GHz, with its unit.",
+            ));
         }
-        let waits_fit = [analyser.arm_delay, analyser.lead(), analyser.timeout].iter().all(|time| (Time::ZERO..=Time::minutes(5)).contains(time));
+        let waits_fit = [analyser.arm_delay, analyser.lead(), analyser.timeout]
+            .iter()
+            .all(|time| (Time::ZERO..=Time::minutes(5)).contains(time));
         if !waits_fit || !(Time::ZERO..=Time::us(1)).contains(&analyser.skew) {
-            return Err(Error::new("a time under the analyser is out of range", "The skew is 0 to 1 us, and the waits are 0 to 5 min."));
+            return Err(Error::new(
+                "a time under the analyser is out of range",
+                "The skew is 0 to 1 us, and the waits are 0 to 5 min.",
+            ));
         }
         if analyser.mode != AnalyserMode::Streaming && analyser.memory.is_none() {
-            return Err(Error::new(format!("a {} analyser needs `memory`", analyser.mode), "Give the samples that it holds."));
+            return Err(Error::new(
+                format!("a {} analyser needs `memory`", analyser.mode),
+                "Give the samples that it holds.",
+            ));
         }
         let probes = self.channels();
         for (&line, probe) in Line::ALL.iter().zip(&probes) {
             if probe.is_none() && self.lines() & line.mask() != 0 {
-                return Err(Error::new(format!("the analyser has no channel for {line}"), "Add it under `channels`, or give --bus 4."));
+                return Err(Error::new(
+                    format!("the analyser has no channel for {line}"),
+                    "Add it under `channels`, or give --bus 4.",
+                ));
             }
             if let Some(name) = probe.as_ref().filter(|_| probes[..line as usize].contains(probe)) {
-                return Err(Error::new(format!("analyser channel {name} is used twice"), "Give each line its own channel."));
+                return Err(Error::new(
+                    format!("analyser channel {name} is used twice"),
+                    "Give each line its own channel.",
+                ));
             }
         }
         Ok(())

@@ -15,7 +15,10 @@ use crate::Role;
 pub enum Address {
     /// `HOST:PORT`.
     Tcp(String),
-    Serial { path: String, baud: u32 },
+    Serial {
+        path: String,
+        baud: u32,
+    },
     /// An instrument of the virtual bench.
     Virtual,
 }
@@ -35,7 +38,9 @@ impl FromStr for Address {
             }
             _ => None,
         };
-        parsed.ok_or_else(|| Error::new(format!("`{text}` is not an address"), "Write tcp:HOST:PORT or serial:/dev/ttyUSB0@9600."))
+        parsed.ok_or_else(|| {
+            Error::new(format!("`{text}` is not an address"), "Write tcp:HOST:PORT or serial:/dev/ttyUSB0@9600.")
+        })
     }
 }
 
@@ -96,21 +101,32 @@ const PRESETS: [(&str, Role, Commands); 8] = [
     ("keysight-scope", Role::Meter, &[("e-rise", ":MEAS:RIS? CHAN1"), ("e-fall", ":MEAS:FALL? CHAN1")]),
     ("rigol-scope", Role::Meter, &[("e-rise", ":MEAS:ITEM? RTIM,CHAN1"), ("e-fall", ":MEAS:ITEM? FTIM,CHAN1")]),
     ("chamber", Role::Chamber, &[]),
-    ("watlow-f4t", Role::Chamber, &[
-        ("setup", ":UNIT:TEMPERATURE C"),
-        ("errors", ""),
-        ("temperature", ":SOURCE:CLOOP1:PVALUE?"),
-        ("humidity", ":SOURCE:CLOOP2:PVALUE?"),
-        ("set-temperature", ":SOURCE:CLOOP1:SPOINT {}"),
-        ("set-humidity", ":SOURCE:CLOOP2:SPOINT {}"),
-        ("on", ""),
-        ("off", ""),
-    ]),
+    (
+        "watlow-f4t",
+        Role::Chamber,
+        &[
+            ("setup", ":UNIT:TEMPERATURE C"),
+            ("errors", ""),
+            ("temperature", ":SOURCE:CLOOP1:PVALUE?"),
+            ("humidity", ":SOURCE:CLOOP2:PVALUE?"),
+            ("set-temperature", ":SOURCE:CLOOP1:SPOINT {}"),
+            ("set-humidity", ":SOURCE:CLOOP2:SPOINT {}"),
+            ("on", ""),
+            ("off", ""),
+        ],
+    ),
 ];
 
 impl Instrument {
     pub fn at(address: Address, measures: &[Quantity]) -> Self {
-        Self { address, preset: None, timeout: None, commands: BTreeMap::new(), measures: measures.into(), current_limit: None }
+        Self {
+            address,
+            preset: None,
+            timeout: None,
+            commands: BTreeMap::new(),
+            measures: measures.into(),
+            current_limit: None,
+        }
     }
 
     pub fn timeout(&self) -> Time {
@@ -136,7 +152,8 @@ impl Instrument {
             Role::Chamber => CHAMBER.into(),
         };
         let defaults = COMMON.iter().chain(&own).chain(preset);
-        let mut commands: BTreeMap<String, String> = defaults.map(|&(key, command)| (key.into(), command.into())).collect();
+        let mut commands: BTreeMap<String, String> =
+            defaults.map(|&(key, command)| (key.into(), command.into())).collect();
         for (key, command) in &self.commands {
             let key = choose("command", key, commands.keys().map(|key| (key.as_str(), key.clone())))?;
             commands.insert(key, command.clone());
@@ -153,21 +170,38 @@ impl Instrument {
             Role::Meter => &[],
             Role::Chamber => &["temperature"],
         };
-        if let Some(key) = essential.iter().chain(&measured).find(|key| commands.get(**key).is_none_or(String::is_empty)) {
-            return refuse(format!("there is no command for {key}"), "Give it under `commands`, or choose a preset that has it.");
+        if let Some(key) =
+            essential.iter().chain(&measured).find(|key| commands.get(**key).is_none_or(String::is_empty))
+        {
+            return refuse(
+                format!("there is no command for {key}"),
+                "Give it under `commands`, or choose a preset that has it.",
+            );
         }
-        if let Some((key, _)) = commands.iter().find(|(key, text)| key.starts_with("set-") && !text.is_empty() && !text.contains("{}")) {
+        if let Some((key, _)) =
+            commands.iter().find(|(key, text)| key.starts_with("set-") && !text.is_empty() && !text.contains("{}"))
+        {
             return refuse(format!("the command {key} has no place for its value"), "Write {} where the value goes.");
         }
         // One query cannot read two things; the second would silently get the first one's value.
-        if let Some(key) = measured.iter().enumerate().find_map(|(index, key)| measured[..index].iter().any(|other| commands[*other] == commands[*key]).then_some(key)) {
-            return refuse(format!("{key} has the same query as another quantity"), "Give each its own command, such as one that selects a scanner channel.");
+        if let Some(key) = measured.iter().enumerate().find_map(|(index, key)| {
+            measured[..index].iter().any(|other| commands[*other] == commands[*key]).then_some(key)
+        }) {
+            return refuse(
+                format!("{key} has the same query as another quantity"),
+                "Give each its own command, such as one that selects a scanner channel.",
+            );
         }
         if role == Role::Meter && measured.is_empty() {
             return refuse("the meter measures nothing".into(), "List its quantities in `measures`.");
         }
-        if !(1e-3..=1.0).contains(&self.current_limit().0) || !(Time::ms(10)..=Time::minutes(2)).contains(&self.timeout()) {
-            return refuse("the current limit or the time-out is out of range".into(), "Give 1 mA to 1 A, and 10 ms to 2 min.");
+        if !(1e-3..=1.0).contains(&self.current_limit().0)
+            || !(Time::ms(10)..=Time::minutes(2)).contains(&self.timeout())
+        {
+            return refuse(
+                "the current limit or the time-out is out of range".into(),
+                "Give 1 mA to 1 A, and 10 ms to 2 min.",
+            );
         }
         Ok(())
     }
@@ -191,10 +225,16 @@ pub struct Chamber {
 impl Chamber {
     pub(super) fn validate(&self) -> Result<()> {
         if (self.instrument.is_some() && self.log.is_some()) || (self.control && self.instrument.is_none()) {
-            return Err(Error::new("the chamber's settings contradict each other", "Give an instrument or a log; `control` needs the instrument."));
+            return Err(Error::new(
+                "the chamber's settings contradict each other",
+                "Give an instrument or a log; `control` needs the instrument.",
+            ));
         }
         let within = |value: Option<f64>, most: f64| value.is_none_or(|value| value > 0.0 && value <= most);
-        if !within(self.tolerance.map(|value| value.0), 10.0) || !within(self.humidity_tolerance.map(|value| value.0), 15.0) || !within(self.valid_for.map(Time::as_seconds), 86_400.0) {
+        if !within(self.tolerance.map(|value| value.0), 10.0)
+            || !within(self.humidity_tolerance.map(|value| value.0), 15.0)
+            || !within(self.valid_for.map(Time::as_seconds), 86_400.0)
+        {
             return Err(Error::new("a tolerance of the chamber is out of range", "Give at most 10 C, 15 % and 24 h."));
         }
         self.instrument.iter().try_for_each(|instrument| instrument.validate(Role::Chamber))

@@ -100,20 +100,31 @@ impl Config {
         let known = known_checks();
         for (id, reason) in &self.waive {
             if !known.contains(id) {
-                let cure = format!("{}A report lists the check IDs.", did_you_mean(id, known.iter().map(String::as_str)));
+                let cure =
+                    format!("{}A report lists the check IDs.", did_you_mean(id, known.iter().map(String::as_str)));
                 return Err(Error::new(format!("[waive] names the unknown check `{id}`"), cure));
             }
             if reason.trim().is_empty() {
-                return Err(Error::new(format!("the waiver of {id} gives no reason"), "Say why; the report prints it."));
+                return Err(Error::new(
+                    format!("the waiver of {id} gives no reason"),
+                    "Say why; the report prints it.",
+                ));
             }
         }
         self.limits.iter().try_for_each(|(&quantity, range)| range.validate(quantity))?;
-        if let Some(name) = self.plans.keys().find(|name| StepName::built_in_plans().iter().any(|(built_in, _)| name.eq_ignore_ascii_case(built_in))) {
+        if let Some(name) = self
+            .plans
+            .keys()
+            .find(|name| StepName::built_in_plans().iter().any(|(built_in, _)| name.eq_ignore_ascii_case(built_in)))
+        {
             return Err(Error::new(format!("the plan `{name}` is built in"), "Give your own plan another name."));
         }
         let soak = &self.soak;
         let times = [soak.cycle_every.unwrap_or(Time::MAX), soak.sample_every, soak.capture_every, soak.settle_within];
-        if times.iter().any(|&time| time < Time::ms(10)) || soak.sample_every > Time::minutes(30) || soak.cycle_every > Some(Time::minutes(1)) {
+        if times.iter().any(|&time| time < Time::ms(10))
+            || soak.sample_every > Time::minutes(30)
+            || soak.cycle_every > Some(Time::minutes(1))
+        {
             let cure = "Each is at least 10 ms; cycle_every is at most 1 min, and sample_every at most 30 min.";
             return Err(Error::new("a time in [soak] is out of range", cure));
         }
@@ -139,7 +150,10 @@ impl Config {
             )),
             ref several => {
                 let names: Vec<&str> = several.iter().map(|bench| bench.name.as_str()).collect();
-                Err(Error::new("there are several benches", format!("Give --bench with one of {}, or set default_bench.", names.join(", "))))
+                Err(Error::new(
+                    "there are several benches",
+                    format!("Give --bench with one of {}, or set default_bench.", names.join(", ")),
+                ))
             }
         }
     }
@@ -147,7 +161,10 @@ impl Config {
     /// The name and steps of the wanted plan, the configured one, or `full`.
     pub fn plan(&self, wanted: Option<&str>) -> Result<(String, Vec<StepName>)> {
         let own = self.plans.iter().map(|(name, steps)| (name.as_str(), steps.as_slice()));
-        let plans = StepName::built_in_plans().into_iter().chain(own).map(|(name, steps)| (name, (name.to_owned(), steps.to_vec())));
+        let plans = StepName::built_in_plans()
+            .into_iter()
+            .chain(own)
+            .map(|(name, steps)| (name, (name.to_owned(), steps.to_vec())));
         choose("plan", wanted.or(self.plan.as_deref()).unwrap_or("full"), plans)
     }
 
@@ -170,5 +187,8 @@ impl Config {
 fn known_checks() -> Vec<String> {
     let own = StepName::ALL.iter().flat_map(|step| step.checks()).map(|check| check.id);
     let timing = Parameter::ALL.iter().map(|parameter| parameter.name().into());
-    own.chain(timing).chain(crate::soak::outcome::CHECKS.map(String::from)).chain(Quantity::ALL.iter().map(|quantity| quantity.check_id())).collect()
+    own.chain(timing)
+        .chain(crate::soak::outcome::CHECKS.map(String::from))
+        .chain(Quantity::ALL.iter().map(|quantity| quantity.check_id()))
+        .collect()
 }

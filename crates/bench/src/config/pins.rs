@@ -82,7 +82,16 @@ pub struct PinMap {
 
 impl Default for PinMap {
     fn default() -> Self {
-        Self { rs: Pin(6), rw: Some(Pin(7)), e: Pin(3), db: (8..16).map(Pin).collect(), dir: None, oe: None, power: None, power_active_high: false }
+        Self {
+            rs: Pin(6),
+            rw: Some(Pin(7)),
+            e: Pin(3),
+            db: (8..16).map(Pin).collect(),
+            dir: None,
+            oe: None,
+            power: None,
+            power_active_high: false,
+        }
     }
 }
 
@@ -107,19 +116,26 @@ impl PinMap {
     }
 
     fn uses(&self) -> Vec<(&'static str, Pin)> {
-        let lines = Line::ALL.iter().map(|&line| (if line == Line::Vdd { "power" } else { line.name() }, self.pin_of(line)));
+        let lines =
+            Line::ALL.iter().map(|&line| (if line == Line::Vdd { "power" } else { line.name() }, self.pin_of(line)));
         lines.chain([("dir", self.dir), ("oe", self.oe)]).filter_map(|(name, pin)| Some((name, pin?))).collect()
     }
 
     pub(super) fn validate(&self, bus: BusWidth) -> Result<()> {
         let refuse = |cause: String, cure: &str| Err(Error::new(cause, cure));
         if ![4, 8].contains(&self.db.len()) || (bus == BusWidth::Eight && self.db.len() == 4) {
-            return refuse(format!("`db` has {} pins, for a bus of {bus}", self.db.len()), "List DB0 to DB7, or DB4 to DB7 for a 4-bit bus.");
+            return refuse(
+                format!("`db` has {} pins, for a bus of {bus}", self.db.len()),
+                "List DB0 to DB7, or DB4 to DB7 for a 4-bit bus.",
+            );
         }
         let uses = self.uses();
         for (index, &(name, pin)) in uses.iter().enumerate() {
             if pin.0 == 0 {
-                return refuse(format!("{name} is on AD0, which pulses during every delay"), "Move it, and leave AD0 unconnected.");
+                return refuse(
+                    format!("{name} is on AD0, which pulses during every delay"),
+                    "Move it, and leave AD0 unconnected.",
+                );
             }
             if let Some((other, _)) = uses[..index].iter().find(|(_, other)| *other == pin) {
                 return refuse(format!("{other} and {name} are both on {pin}"), "Give each its own pin.");
@@ -127,15 +143,24 @@ impl PinMap {
         }
         if !matches!(self.e.0, 3 | 5 | 6 | 7) {
             return refuse(
-                format!("E is on {}, which can be high before the chip is opened, so that the module would drive the bus", self.e),
+                format!(
+                    "E is on {}, which can be high before the chip is opened, so that the module would drive the bus",
+                    self.e
+                ),
                 "Put E on AD3, AD5, AD6 or AD7, with a pull-down of 4.7 kΩ or less.",
             );
         }
         if let Some(pin) = self.power.filter(|pin| self.power_active_high && pin.idles_high()) {
-            return refuse(format!("an active-high power switch on {pin} would be on until the chip is opened"), "Use an active-low switch, or another pin.");
+            return refuse(
+                format!("an active-high power switch on {pin} would be on until the chip is opened"),
+                "Use an active-low switch, or another pin.",
+            );
         }
         if self.oe.is_some() && self.dir.is_none() && self.rw.is_some() {
-            return refuse("the level shifter has `oe` but no `dir`, so it would drive against the module in a read".into(), "Give DIR a pin, or tie RW low.");
+            return refuse(
+                "the level shifter has `oe` but no `dir`, so it would drive against the module in a read".into(),
+                "Give DIR a pin, or tie RW low.",
+            );
         }
         Ok(())
     }

@@ -15,13 +15,19 @@ pub struct Readings {
 
 impl Readings {
     pub fn load(path: &Path) -> Result<Self> {
-        let table = Table::parse(&text::read(path)?, &path.display().to_string(), &[&["quantity", "name"], &["value", "reading"]])?;
-        let [quantity, value, unit] = [&["quantity", "name"][..], &["value", "reading"], &["unit"]].map(|words| table.column(words));
+        let table = Table::parse(
+            &text::read(path)?,
+            &path.display().to_string(),
+            &[&["quantity", "name"], &["value", "reading"]],
+        )?;
+        let [quantity, value, unit] =
+            [&["quantity", "name"][..], &["value", "reading"], &["unit"]].map(|words| table.column(words));
         let mut values = BTreeMap::new();
         for row in table.rows.iter().filter(|row| !row.cell(value).is_empty()) {
             let mut add = || {
                 let quantity: Quantity = row.cell(quantity).replace(' ', "-").parse()?;
-                let magnitude = quantity.accept(format!("{} {}", table.numeric(row, value), row.cell(unit)).parse()?)?;
+                let magnitude =
+                    quantity.accept(format!("{} {}", table.numeric(row, value), row.cell(unit)).parse()?)?;
                 match values.insert(quantity, magnitude) {
                     Some(_) => Err(Error::new(format!("{quantity} is given twice"), "Keep one row for each quantity.")),
                     None => Ok(()),

@@ -45,7 +45,8 @@ impl Scpi {
 
     fn checked(&mut self, key: &str, value: &str) -> Result<Option<String>> {
         let answer = self.exchange(key, value)?;
-        let is_error = |entry: &String| entry.split([',', ' ']).next().and_then(|code| code.parse::<i32>().ok()) != Some(0);
+        let is_error =
+            |entry: &String| entry.split([',', ' ']).next().and_then(|code| code.parse::<i32>().ok()) != Some(0);
         match self.exchange("errors", "")?.filter(is_error) {
             Some(entry) => Err(self.refusal(format!("it reports `{}` after {key}", text::excerpt(&entry)))),
             None => Ok(answer),
@@ -70,7 +71,9 @@ impl Scpi {
         match answer.trim().trim_end_matches(|c: char| c.is_alphabetic() || c == ' ').parse::<f64>() {
             Ok(value) if value.abs() < OVERLOAD => Ok(value),
             Ok(_) => Err(self.refusal(format!("it is overloaded, or has no signal, measuring {key}"))),
-            Err(_) => Err(self.refusal(format!("it answers `{}` for {key}, which is not a number", text::excerpt(&answer)))),
+            Err(_) => {
+                Err(self.refusal(format!("it answers `{}` for {key}, which is not a number", text::excerpt(&answer))))
+            }
         }
     }
 }

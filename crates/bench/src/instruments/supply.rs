@@ -17,7 +17,8 @@ impl Supply {
     /// Leaves the output off, with the current limit set and then the nominal voltage.
     pub(crate) fn open(rig: &mut dyn Rig, instrument: &Instrument, inputs: &Inputs) -> Result<Self> {
         let scpi = Scpi::open(rig, Role::Supply, instrument)?;
-        let mut supply = Self { scpi, current_limit: instrument.current_limit(), allowed: (inputs.supply_min, inputs.supply_max) };
+        let mut supply =
+            Self { scpi, current_limit: instrument.current_limit(), allowed: (inputs.supply_min, inputs.supply_max) };
         supply.switch(false)?;
         supply.scpi.set("set-current-limit", supply.current_limit.0)?;
         supply.set(inputs.supply)?;
@@ -27,7 +28,10 @@ impl Supply {
     pub(crate) fn set(&mut self, volts: Volts) -> Result<()> {
         let (lowest, highest) = self.allowed;
         if !(lowest..=highest).contains(&volts) {
-            return Err(Error::new(format!("{volts} is outside the module's range of {lowest} to {highest}"), "Check the profile."));
+            return Err(Error::new(
+                format!("{volts} is outside the module's range of {lowest} to {highest}"),
+                "Check the profile.",
+            ));
         }
         self.scpi.set("set-voltage", volts.0)
     }

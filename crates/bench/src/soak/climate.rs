@@ -15,8 +15,6 @@ use crate::{Job, Rig, Role};
 
 const OPERATOR_LOG: &str = "chamber.csv";
 const ROOM_HUMIDITY: Humidity = Humidity(45.0);
-/// 15 to 35 °C, the usual range of a test laboratory.
-const ROOM_TOLERANCE: Celsius = Celsius(10.0);
 
 /// The least and the most since the last reading; `None` where nothing fresh is known.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -26,11 +24,13 @@ pub(super) struct Reading {
 }
 
 impl Reading {
-    pub(super) fn suits(self, hold: Hold, (degrees, percent): (Celsius, Humidity)) -> bool {
+    pub(super) fn suits(self, hold: Hold, percent: Humidity) -> bool {
         let within = |range: Option<(f64, f64)>, target: Option<f64>, tolerance: f64| {
-            target.is_none_or(|target| range.is_some_and(|(least, most)| least >= target - tolerance && most <= target + tolerance))
+            target.is_none_or(|target| {
+                range.is_some_and(|(least, most)| least >= target - tolerance && most <= target + tolerance)
+            })
         };
-        within(self.temperature, hold.stage.temperature.map(|target| target.0), if hold.recovery { ROOM_TOLERANCE.0 } else { degrees.0 })
+        within(self.temperature, hold.stage.temperature.map(|target| target.0), hold.tolerance.0)
             && within(self.humidity, hold.stage.humidity.map(|target| target.0), percent.0)
     }
 }
@@ -39,8 +39,14 @@ impl Reading {
 pub fn add_operator_reading(folder: &RunFolder, temperature: Celsius, humidity: Option<Humidity>) -> Result<()> {
     let path = folder.path().join(OPERATOR_LOG);
     let header = if path.exists() { "" } else { "time,temperature (C),humidity (%)\n" };
-    let row = format!("{header}{},{},{}\n", jiff::Timestamp::now(), temperature.0, humidity.map_or(String::new(), |humidity| humidity.0.to_string()));
-    let written = OpenOptions::new().create(true).append(true).open(&path).and_then(|mut file| file.write_all(row.as_bytes()));
+    let row = format!(
+        "{header}{},{},{}\n",
+        jiff::Timestamp::now(),
+        temperature.0,
+        humidity.map_or(String::new(), |humidity| humidity.0.to_string())
+    );
+    let written =
+        OpenOptions::new().create(true).append(true).open(&path).and_then(|mut file| file.write_all(row.as_bytes()));
     written.map_err(|error| Error::io("write", &path, &error))
 }
 
@@ -70,11 +76,21 @@ impl Climate {
     pub(super) fn open(rig: &mut dyn Rig, job: Job, folder: &RunFolder) -> Result<Self> {
         let settings = job.bench.chamber.clone().unwrap_or_default();
         if let Some(instrument) = &settings.instrument {
-            return Ok(Self::Chamber(Chamber { scpi: Scpi::open(rig, Role::Chamber, instrument)?, control: settings.control, is_running: false, is_humid: false }));
+            return Ok(Self::Chamber(Chamber {
+                scpi: Scpi::open(rig, Role::Chamber, instrument)?,
+                control: settings.control,
+                is_running: false,
+                is_humid: false,
+            }));
         }
         let by_operator = settings.log.is_none();
         let path = settings.log.map_or_else(|| folder.path().join(OPERATOR_LOG), |log| job.config.beside(&log));
-        Ok(Self::Log(Log { path, by_operator, valid_for: settings.valid_for.unwrap_or(Time::minutes(if by_operator { 60 } else { 5 })), seen: None }))
+        Ok(Self::Log(Log {
+            path,
+            by_operator,
+            valid_for: settings.valid_for.unwrap_or(Time::minutes(if by_operator { 60 } else { 5 })),
+            seen: None,
+        }))
     }
 
     /// Sets the chamber, or says what the operator has to do.
@@ -101,7 +117,10 @@ impl Climate {
         match self {
             Self::Chamber(Chamber { scpi, .. }) => {
                 let mut measure = |key: &str| scpi.measure(key).map(|value| (value, value));
-                Ok(Reading { temperature: Some(measure("temperature")?), humidity: with_humidity.then(|| measure("humidity")).transpose()? })
+                Ok(Reading {
+                    temperature: Some(measure("temperature")?),
+                    humidity: with_humidity.then(|| measure("humidity")).transpose()?,
+                })
             }
             Self::Log(log) => log.read(now),
         }
@@ -139,7 +158,8 @@ impl Log {
         let (seen, came) = self.seen.unzip();
         let (count, reading) = latest_rows(&self.path, seen)?;
         let age = || self.path.metadata().ok()?.modified().ok()?.elapsed().ok();
-        let came = came.filter(|_| seen == Some(count)).unwrap_or_else(|| now - age().map_or(self.valid_for, Time::from));
+        let came =
+            came.filter(|_| seen == Some(count)).unwrap_or_else(|| now - age().map_or(self.valid_for, Time::from));
         self.seen = Some((count, came));
         Ok(if now - came <= self.valid_for { reading } else { Reading::default() })
     }
@@ -153,7 +173,9 @@ fn latest_rows(path: &Path, seen: Option<usize>) -> Result<(usize, Reading)> {
     let table = Table::parse(whole, &path.display().to_string(), &[&["time", "date"], &["temp", "°c", "°f"]])?;
     let first = seen.unwrap_or(usize::MAX).min(table.rows.len().saturating_sub(1));
     let range = |words: &[&str], convert: &dyn Fn(&str, f64) -> f64| -> Result<Option<(f64, f64)>> {
-        let is_measured = |name: &String| words.iter().any(|word| name.contains(word)) && !name.contains("set") && !name.contains("dew");
+        let is_measured = |name: &String| {
+            words.iter().any(|word| name.contains(word)) && !name.contains("set") && !name.contains("dew")
+        };
         let names: Vec<String> = table.header.iter().map(|name| name.to_lowercase()).collect();
         let mut values = Vec::new();
         // With several sensors, all must be within tolerance.
@@ -167,8 +189,10 @@ fn latest_rows(path: &Path, seen: Option<usize>) -> Result<(usize, Reading)> {
         }
         Ok(values.iter().copied().reduce(f64::min).zip(values.iter().copied().reduce(f64::max)))
     };
-    let is_fahrenheit = |name: &str| name.split(|c: char| !c.is_alphabetic()).any(|word| ["f", "degf", "fahrenheit"].contains(&word));
-    let temperature = range(&["temp", "°c", "°f"], &|name, value| if is_fahrenheit(name) { (value - 32.0) / 1.8 } else { value })?;
+    let is_fahrenheit =
+        |name: &str| name.split(|c: char| !c.is_alphabetic()).any(|word| ["f", "degf", "fahrenheit"].contains(&word));
+    let temperature =
+        range(&["temp", "°c", "°f"], &|name, value| if is_fahrenheit(name) { (value - 32.0) / 1.8 } else { value })?;
     Ok((table.rows.len(), Reading { temperature, humidity: range(&["hum", "rh"], &|_, value| value)? }))
 }
 
@@ -190,7 +214,10 @@ mod tests {
     #[case("Time\tTemp [°F]\tHumidity\tDew point temp\n1\t158.9\t90\t60\n")]
     fn the_last_whole_row_is_read_in_any_dialect(#[case] contents: &str) {
         let reading = log_of(contents).1.read(Time::ZERO).unwrap();
-        assert!((reading.temperature.unwrap().1 - 70.5).abs() < 1e-9 && reading.humidity == Some((90.0, 90.0)), "{reading:?}");
+        assert!(
+            (reading.temperature.unwrap().1 - 70.5).abs() < 1e-9 && reading.humidity == Some((90.0, 90.0)),
+            "{reading:?}"
+        );
     }
 
     #[test]

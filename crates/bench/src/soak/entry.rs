@@ -34,7 +34,12 @@ pub struct Origin {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Event {
-    Begin { format: u32, origin: Origin, schedule: Schedule, record: Box<Record> },
+    Begin {
+        format: u32,
+        origin: Origin,
+        schedule: Schedule,
+        record: Box<Record>,
+    },
     /// Ends a phase that qualifies the module.
     Qualified(Box<Record>),
     /// Ends a phase that needs the operator.
@@ -43,11 +48,18 @@ pub(super) enum Event {
     Sample(Sample),
     Timing(Timing),
     /// `cycles` counts those since the last entry that gave a count, this one included.
-    Error { error: SoakError, cycles: u64, files: Vec<CaptureFile> },
+    Error {
+        error: SoakError,
+        cycles: u64,
+        files: Vec<CaptureFile>,
+    },
     /// Read-back was wrong while the bench was at fault too, so nobody can be blamed.
     Doubt(String),
     /// Time before this entry in which nothing was known.
-    Gap { length_s: Option<f64>, reason: String },
+    Gap {
+        length_s: Option<f64>,
+        reason: String,
+    },
     /// The process ended before the test did. `None` is a stop that was asked for.
     Halted(Option<String>),
     /// The rest of the phases are left out.

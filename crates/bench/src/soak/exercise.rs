@@ -44,8 +44,16 @@ pub(super) fn check_timing(session: &mut Session) -> Result<(Timing, [Played; 2]
     let mut checker = Checker::for_bench(session.setup(), session.layout.bus, true);
     reads.captures.iter().for_each(|capture| checker.add_capture(None, &capture.edges, capture.end));
     let mut checks = checker.finish().checks;
-    if let Some((check, _)) = checks.iter().zip(profile.parameters()).find(|(check, parameter)| check.verdict == Verdict::Fail && !parameter.tests_the_module()) {
-        return Err(Error::new(format!("the bench's own signals break the datasheet ({})", check.explanation()), "Run `lcdhil doctor`.").into());
+    if let Some((check, _)) = checks
+        .iter()
+        .zip(profile.parameters())
+        .find(|(check, parameter)| check.verdict == Verdict::Fail && !parameter.tests_the_module())
+    {
+        return Err(Error::new(
+            format!("the bench's own signals break the datasheet ({})", check.explanation()),
+            "Run `lcdhil doctor`.",
+        )
+        .into());
     }
     let data_delay = checks.iter().find(|check| check.id == "read.tDDR").cloned().unwrap_or_default();
 
@@ -54,7 +62,12 @@ pub(super) fn check_timing(session: &mut Session) -> Result<(Timing, [Played; 2]
     let trains = execution::add_trains(&mut script, timed, profile, Time::ZERO);
     let polls = session.record(script)?;
     let mut clear = Check::new(id, "");
-    execution::judge(&mut clear, timed, execution::bracket(&trains, &polls.strobes(uncertainty)?, uncertainty), profile);
+    execution::judge(
+        &mut clear,
+        timed,
+        execution::bracket(&trains, &polls.strobes(uncertainty)?, uncertainty),
+        profile,
+    );
     let clear_ns = clear.worst_ns;
     checks.extend([clear, Check { required: true, ..data_delay.clone() }]);
     let worst = checks.iter().max_by_key(|check| check.standing()).filter(|check| check.standing() > Verdict::Pass);

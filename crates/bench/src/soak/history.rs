@@ -92,7 +92,12 @@ impl History {
 
     /// Works while the soak is running.
     pub fn read(folder: &RunFolder) -> Result<Self> {
-        let not_a_soak = || Error::new(format!("{} holds no soak that has begun", folder.path().display()), "Start one with `lcdhil soak --test NAME`.");
+        let not_a_soak = || {
+            Error::new(
+                format!("{} holds no soak that has begun", folder.path().display()),
+                "Start one with `lcdhil soak --test NAME`.",
+            )
+        };
         if !folder.journal().is_file() {
             return Err(not_a_soak());
         }
@@ -150,7 +155,11 @@ impl History {
                 self.next_phase();
             }
             Event::Confirmed(confirmation) => {
-                let if_refused = if matches!(self.current_phase(), Some(Phase::Question(_))) { Verdict::Fail } else { Verdict::Inconclusive };
+                let if_refused = if matches!(self.current_phase(), Some(Phase::Question(_))) {
+                    Verdict::Fail
+                } else {
+                    Verdict::Inconclusive
+                };
                 let verdict = if confirmation.yes { Verdict::Pass } else { if_refused };
                 self.confirmations.push((confirmation, verdict));
                 self.next_phase();
@@ -158,7 +167,9 @@ impl History {
             Event::Sample(sample) => self.sample(now, sample),
             Event::Timing(timing) => {
                 match timing.finding {
-                    Some(finding) if timing.verdict > self.timing.verdict => self.timing.judge(timing.verdict, format!("After {}: {finding}", Time::from_seconds(now))),
+                    Some(finding) if timing.verdict > self.timing.verdict => {
+                        self.timing.judge(timing.verdict, format!("After {}: {finding}", Time::from_seconds(now)))
+                    }
                     _ => self.timing.add(timing.verdict),
                 }
                 timing.data_delay_ns.into_iter().for_each(|ns| self.trends.data_delay.add(now, (ns, ns), true));
@@ -196,7 +207,9 @@ impl History {
         if self.schedule.cycling.is_some() && self.current_hold().is_some_and(|hold| !hold.recovery) {
             self.dwell = Time::ZERO;
         }
-        let goes_on = |last: &&mut Gap| last.reason == reason && last.length_s.is_some_and(|length| (last.elapsed_s + length - start).abs() < 1e-3);
+        let goes_on = |last: &&mut Gap| {
+            last.reason == reason && last.length_s.is_some_and(|length| (last.elapsed_s + length - start).abs() < 1e-3)
+        };
         if let Some(last) = self.gaps.last_mut().filter(goes_on) {
             last.length_s = length_s.map(|length| start + length - last.elapsed_s);
         } else if self.gaps.len() < MOST_LISTED {
@@ -213,7 +226,11 @@ impl History {
         for (series, range) in [(temperature, sample.temperature_c), (humidity, sample.humidity), (currents, current)] {
             range.into_iter().for_each(|range| series.add(now, range, steady));
         }
-        self.current = self.current.into_iter().chain(current).reduce(|(least, most), (low, high)| (least.min(low), most.max(high)));
+        self.current = self
+            .current
+            .into_iter()
+            .chain(current)
+            .reduce(|(least, most), (low, high)| (least.min(low), most.max(high)));
         if let Some(since) = self.reached.filter(|_| sample.credit_ms == 0) {
             self.gap(since, Some(now - since), "The climate was out of tolerance, or not known.".into());
         }

@@ -53,8 +53,13 @@ impl Soak<'_> {
 
     fn dwell(&mut self, hold: Hold, mut session: Option<&mut Session>) -> Result<(), Setback> {
         let (settings, phase, start) = (self.job.config.soak, self.history.phase, self.clock.now());
-        let cycle_every = settings.cycle_every.unwrap_or(if self.job.bench.simulation.is_some() { VIRTUAL_CYCLE_EVERY } else { CYCLE_EVERY });
-        let mut stretch = Stretch { good_since: None, reading: Reading::default(), cycles: 0, errors: 0, last_good: start };
+        let cycle_every = settings.cycle_every.unwrap_or(if self.job.bench.simulation.is_some() {
+            VIRTUAL_CYCLE_EVERY
+        } else {
+            CYCLE_EVERY
+        });
+        let mut stretch =
+            Stretch { good_since: None, reading: Reading::default(), cycles: 0, errors: 0, last_good: start };
         let (mut next_cycle, mut next_sample, mut next_timing) = (start, start, start);
         while self.history.phase == phase && !self.history.is_finished() {
             let now = self.clock.now();
@@ -89,7 +94,9 @@ impl Soak<'_> {
     fn is_beyond_rating(&self, reading: Reading) -> bool {
         let tolerance = self.history.schedule.tolerance.0.0;
         let rated = self.job.profile.ratings.map(|ratings| ratings.operating);
-        reading.temperature.zip(rated).is_some_and(|((least, most), [lowest, highest])| least < lowest.0 - tolerance || most > highest.0 + tolerance)
+        reading.temperature.zip(rated).is_some_and(|((least, most), [lowest, highest])| {
+            least < lowest.0 - tolerance || most > highest.0 + tolerance
+        })
     }
 
     /// Time is credited only between two samples that are both in tolerance. Returns its time.
@@ -103,11 +110,18 @@ impl Soak<'_> {
         }
         let current = session.map(|session| session.measure(Quantity::SupplyCurrent)).transpose()?.flatten();
         self.note_recovery()?;
-        if let Some(since) = stretch.good_since.take_if(|since| now - *since > self.job.config.soak.sample_every + HELD_UP) {
-            self.write(Event::Gap { length_s: Some((now - since).as_seconds()), reason: "lcdhil was held up.".into() })?;
+        if let Some(since) =
+            stretch.good_since.take_if(|since| now - *since > self.job.config.soak.sample_every + HELD_UP)
+        {
+            self.write(Event::Gap {
+                length_s: Some((now - since).as_seconds()),
+                reason: "lcdhil was held up.".into(),
+            })?;
         }
-        let in_tolerance = stretch.reading.suits(hold, self.history.schedule.tolerance);
-        let credit = std::mem::replace(&mut stretch.good_since, in_tolerance.then_some(now)).filter(|_| in_tolerance).map_or(Time::ZERO, |since| now - since);
+        let in_tolerance = stretch.reading.suits(hold, self.history.schedule.tolerance.1);
+        let credit = std::mem::replace(&mut stretch.good_since, in_tolerance.then_some(now))
+            .filter(|_| in_tolerance)
+            .map_or(Time::ZERO, |since| now - since);
         self.write(Event::Sample(Sample {
             credit_ms: credit.0 / Time::ms(1).0,
             in_tolerance,
@@ -121,7 +135,8 @@ impl Soak<'_> {
         if in_tolerance {
             stretch.last_good = now;
         } else if now - stretch.last_good > self.job.config.soak.settle_within {
-            let cause = format!("no reading has shown {} for {}", hold.stage.climate(), self.job.config.soak.settle_within);
+            let cause =
+                format!("no reading has shown {} for {}", hold.stage.climate(), self.job.config.soak.settle_within);
             return Err(Setback::Fatal(Error::new(cause, "Check the chamber and its readings, then resume.")));
         }
         Ok(now)
@@ -139,10 +154,18 @@ impl Soak<'_> {
             (None, true) => String::new(),
             (None, false) => ", waiting for a reading".into(),
         };
-        let errors = if hold.powered { format!(", {} cycles, {} errors", history.cycles, history.errors) } else { String::new() };
+        let errors = if hold.powered {
+            format!(", {} cycles, {} errors", history.cycles, history.errors)
+        } else {
+            String::new()
+        };
         let left = Time::seconds((total - done).as_seconds().ceil() as i64);
         let left = if left > Time::ZERO { format!("{left} left") } else { "done".into() };
-        self.console.progress(&format!("{activity}: {left}{state}{errors}"), done.as_seconds() as u64, total.as_seconds() as u64);
+        self.console.progress(
+            &format!("{activity}: {left}{state}{errors}"),
+            done.as_seconds() as u64,
+            total.as_seconds() as u64,
+        );
     }
 
     fn cycle(&mut self, session: &mut Session, stretch: &mut Stretch) -> Result<(), Setback> {
@@ -153,7 +176,12 @@ impl Soak<'_> {
 
     fn note_mistakes(&mut self, session: &mut Session, played: &Played, stretch: &mut Stretch) -> Result<(), Setback> {
         let Some((expectation, answer)) = played.mistakes().next() else { return Ok(()) };
-        let text = format!("{} {} of {} bytes were wrong.", expectation.describe(answer), played.mistakes().count(), played.expectations.len());
+        let text = format!(
+            "{} {} of {} bytes were wrong.",
+            expectation.describe(answer),
+            played.mistakes().count(),
+            played.expectations.len()
+        );
         if let Err(error) = played.strobes(session.resolution.reach()) {
             if self.history.doubt.is_none() {
                 self.write(Event::Doubt(format!("A cycle read back wrong while the bench was at fault: {text}")))?;
@@ -165,7 +193,10 @@ impl Soak<'_> {
             stretch.errors += 1;
         } else {
             // The entry matters more than its capture, so a capture that cannot be stored is only left out.
-            let files = (number <= ERRORS_WITH_CAPTURES).then(|| self.keep(session, played, &format!("error-{number:02}")).ok()).flatten().unwrap_or_default();
+            let files = (number <= ERRORS_WITH_CAPTURES)
+                .then(|| self.keep(session, played, &format!("error-{number:02}")).ok())
+                .flatten()
+                .unwrap_or_default();
             let error = SoakError {
                 elapsed_s: self.elapsed_s(),
                 at: self.clock.wall(),
@@ -187,7 +218,10 @@ impl Soak<'_> {
         let so_far = &self.history.timing;
         if so_far.count == 0 || (timing.verdict == Verdict::Fail && so_far.failed < TIMINGS_WITH_CAPTURES) {
             for (played, kind) in captures.iter().zip(["reads", "clear"]) {
-                timing.files.extend(self.keep(session, played, &format!("timing-{:05}-{kind}", so_far.count + 1)).map_err(Setback::Fatal)?);
+                timing.files.extend(
+                    self.keep(session, played, &format!("timing-{:05}-{kind}", so_far.count + 1))
+                        .map_err(Setback::Fatal)?,
+                );
             }
         }
         self.write(Event::Timing(timing))?;
@@ -196,6 +230,11 @@ impl Soak<'_> {
 
     fn keep(&self, session: &Session, played: &Played, name: &str) -> Result<Vec<CaptureFile>, Error> {
         let part = |index: usize| if played.captures.len() > 1 { format!("-{}", index + 1) } else { String::new() };
-        played.captures.iter().enumerate().map(|(index, capture)| session.keep(capture, self.folder, &format!("{name}{}.sr", part(index)))).collect()
+        played
+            .captures
+            .iter()
+            .enumerate()
+            .map(|(index, capture)| session.keep(capture, self.folder, &format!("{name}{}.sr", part(index))))
+            .collect()
     }
 }

@@ -10,8 +10,15 @@ use super::phases::Phase;
 use crate::steps::execution::TIMED;
 
 /// The IDs of the checks that a soak adds, for waivers.
-pub(crate) const CHECKS: [&str; 7] =
-    ["soak.baseline", "soak.duration", "soak.errors", "soak.timing", "soak.current", "soak.current-ratio", "soak.conditions"];
+pub(crate) const CHECKS: [&str; 7] = [
+    "soak.baseline",
+    "soak.duration",
+    "soak.errors",
+    "soak.timing",
+    "soak.current",
+    "soak.current-ratio",
+    "soak.conditions",
+];
 
 /// With no error in `cycles`, the rate at which that would happen only one time in twenty.
 fn error_rate_bound(cycles: u64) -> f64 {
@@ -27,17 +34,23 @@ impl History {
     pub fn record(&self) -> Record {
         let opening = &self.opening;
         let mut record = self.qualifications.last().cloned().unwrap_or_else(|| opening.clone());
-        (record.kind, record.completed, record.error) = (opening.kind, self.is_finished(), self.halted.clone().flatten());
+        (record.kind, record.completed, record.error) =
+            (opening.kind, self.is_finished(), self.halted.clone().flatten());
         record.simulated = opening.simulated || self.qualifications.iter().any(|each| each.simulated);
-        (record.trace.started, record.trace.finished) = (opening.trace.started, record.completed.then_some(self.last.0));
+        (record.trace.started, record.trace.finished) =
+            (opening.trace.started, (record.completed || self.halted.is_some()).then_some(self.last.0));
         let earlier = self.qualifications.iter().rev().skip(1).flat_map(|each| each.capture.files.clone());
         record.capture.files.splice(0..0, earlier.chain(self.files.clone()));
         record.checks.retain(|check| !check.id.starts_with("soak."));
-        let waived = |check: Check| Check { waived: opening.check(&check.id).and_then(|declared| declared.waived.clone()), ..check };
+        let waived = |check: Check| Check {
+            waived: opening.check(&check.id).and_then(|declared| declared.waived.clone()),
+            ..check
+        };
         record.checks.splice(0..0, self.checks().into_iter().map(waived));
         record.warnings.extend(self.abandoned.clone());
         if !record.completed {
-            let state = if self.halted.is_some() { "The soak has stopped" } else { "The soak is running, or was killed" };
+            let state =
+                if self.halted.is_some() { "The soak has stopped" } else { "The soak is running, or was killed" };
             record.warnings.push(format!("{state}. `lcdhil soak --resume` with this folder goes on from here."));
         }
         record.plots.trends = self.trends(&record);
@@ -54,17 +67,37 @@ impl History {
         let required = |index: usize, title: &str| Check { required: true, ..Check::new(CHECKS[index], title) };
         let mut baseline = required(0, "Qualification before the stress");
         if let Some(before) = self.qualifications.first() {
-            let failures = before.checks.iter().filter(|check| check.standing() > Verdict::Pass).map(|check| check.id.as_str());
+            let failures =
+                before.checks.iter().filter(|check| check.standing() > Verdict::Pass).map(|check| check.id.as_str());
             let listed = failures.take(5).collect::<Vec<_>>().join(", ");
-            baseline.judge(before.verdict, if listed.is_empty() { "The module passed.".into() } else { format!("Before the stress, these did not pass: {listed}.") });
+            baseline.judge(
+                before.verdict,
+                if listed.is_empty() {
+                    "The module passed.".into()
+                } else {
+                    format!("Before the stress, these did not pass: {listed}.")
+                },
+            );
         }
         let mut checks = vec![baseline, self.duration_check(required(1, "The stress lasted"))];
         if self.is_powered() {
-            checks.extend([self.errors_check(required(2, "No read-back error under stress")), Check { required: true, ..self.timing.clone() }]);
+            checks.extend([
+                self.errors_check(required(2, "No read-back error under stress")),
+                Check { required: true, ..self.timing.clone() },
+            ]);
             checks.extend(self.current_check());
         }
-        checks.extend(self.schedule.current_ratio.map(|ratio| self.ratio_check(required(5, "Supply current, after over before"), ratio)));
-        let questions = self.schedule.phases.iter().filter(|phase| matches!(phase, Phase::Instruct(_) | Phase::Confirm(_) | Phase::Question(_))).count();
+        checks.extend(
+            self.schedule
+                .current_ratio
+                .map(|ratio| self.ratio_check(required(5, "Supply current, after over before"), ratio)),
+        );
+        let questions = self
+            .schedule
+            .phases
+            .iter()
+            .filter(|phase| matches!(phase, Phase::Instruct(_) | Phase::Confirm(_) | Phase::Question(_)))
+            .count();
         if questions > 0 {
             let mut check = required(6, "Confirmed by the operator");
             for (confirmation, verdict) in &self.confirmations {
@@ -85,8 +118,15 @@ impl History {
         let (credited, required, datasheet) = (self.credited(), self.schedule.required(), self.schedule.datasheet);
         let has_begun = required > Time::ZERO || self.qualifications.len() > 1;
         match (credited >= required && has_begun, required < datasheet) {
-            (false, _) => check.judge(Verdict::Inconclusive, format!("Only {credited} of {required} has been credited.")),
-            (true, true) => check.judge(Verdict::Pass, format!("The test was shortened to {required} from {datasheet}, so the datasheet's condition was NOT met.")),
+            (false, _) => {
+                check.judge(Verdict::Inconclusive, format!("Only {credited} of {required} has been credited."))
+            }
+            (true, true) => check.judge(
+                Verdict::Pass,
+                format!(
+                    "The test was shortened to {required} from {datasheet}, so the datasheet's condition was NOT met."
+                ),
+            ),
             (true, false) => check.add(Verdict::Pass),
         }
         Check { marginal: check.verdict == Verdict::Pass && required < datasheet, ..check }
@@ -96,11 +136,21 @@ impl History {
         match (self.error_list.first(), &self.doubt) {
             (Some(first), _) => {
                 let (errors, after) = (count_of(self.errors, "error"), Time::from_seconds(first.elapsed_s));
-                check.judge(Verdict::Fail, format!("{errors} in {} cycles. The first, after {after}: {}", self.cycles, first.text));
+                check.judge(
+                    Verdict::Fail,
+                    format!("{errors} in {} cycles. The first, after {after}: {}", self.cycles, first.text),
+                );
             }
             (None, Some(doubt)) => check.judge(Verdict::Inconclusive, doubt),
             (None, None) if self.cycles > 0 => {
-                check.judge(Verdict::Pass, format!("None in {}, so with 95 % confidence fewer than {:.2e} a cycle.", count_of(self.cycles, "cycle"), error_rate_bound(self.cycles)));
+                check.judge(
+                    Verdict::Pass,
+                    format!(
+                        "None in {}, so with 95 % confidence fewer than {:.2e} a cycle.",
+                        count_of(self.cycles, "cycle"),
+                        error_rate_bound(self.cycles)
+                    ),
+                );
             }
             (None, None) => {}
         }
@@ -115,27 +165,49 @@ impl History {
     fn current_check(&self) -> Option<Check> {
         let ((least, most), limits) = (self.current?, self.current_limits()?);
         let is_low = limits.min.is_some_and(|min| least < min);
-        let mut check = Check { reading: Some(Reading { value: Some(if is_low { least } else { most }), ..limits.clone() }), ..Check::new(CHECKS[4], "Supply current under stress") };
+        let mut check = Check {
+            reading: Some(Reading { value: Some(if is_low { least } else { most }), ..limits.clone() }),
+            ..Check::new(CHECKS[4], "Supply current under stress")
+        };
         if limits.min.or(limits.max).is_some() {
-            check.judge(Verdict::of(!is_low && limits.max.is_none_or(|max| most <= max)), format!("It ranged from {least:.3} to {most:.3} mA."));
+            check.judge(
+                Verdict::of(!is_low && limits.max.is_none_or(|max| most <= max)),
+                format!("It ranged from {least:.3} to {most:.3} mA."),
+            );
         }
         Some(check)
     }
 
     fn ratio_check(&self, mut check: Check, limit: f64) -> Check {
-        let current = |record: &Record| record.check(&Quantity::SupplyCurrent.check_id()).and_then(value_of).filter(|&current| current > 0.0);
+        let current = |record: &Record| {
+            record.check(&Quantity::SupplyCurrent.check_id()).and_then(value_of).filter(|&current| current > 0.0)
+        };
         let both = self.qualifications.first().and_then(current).zip(self.qualifications.get(1).and_then(current));
-        check.reading = Some(Reading { value: both.map(|(before, after)| after / before), unit: "×".into(), max: Some(limit), ..Reading::default() });
+        check.reading = Some(Reading {
+            value: both.map(|(before, after)| after / before),
+            unit: "×".into(),
+            max: Some(limit),
+            ..Reading::default()
+        });
         match both {
-            Some((before, after)) => check.judge(Verdict::of(after < before * limit), format!("The current went from {before} to {after} mA, and must stay under {limit} times the first.")),
-            None => check.detail = Some("This needs the supply current both before and after the stress, from a meter or the operator.".into()),
+            Some((before, after)) => check.judge(
+                Verdict::of(after < before * limit),
+                format!("The current went from {before} to {after} mA, and must stay under {limit} times the first."),
+            ),
+            None => {
+                check.detail = Some(
+                    "This needs the supply current both before and after the stress, from a meter or the operator."
+                        .into(),
+                )
+            }
         }
         check
     }
 
     fn summary(&self) -> Soak {
         let (schedule, seconds) = (&self.schedule, |time: Time| time.as_seconds() as u64);
-        let was_as_asked = self.qualifications.len() > 1 && self.confirmations.iter().all(|(_, verdict)| *verdict != Verdict::Inconclusive);
+        let was_as_asked = self.qualifications.len() > 1
+            && self.confirmations.iter().all(|(_, verdict)| *verdict != Verdict::Inconclusive);
         Soak {
             test: schedule.name.clone(),
             title: schedule.title.clone(),
@@ -147,30 +219,50 @@ impl History {
             datasheet_condition_met: was_as_asked && self.credited() >= schedule.datasheet,
             cycles: self.cycles,
             errors: self.errors,
-            error_rate_bound: (self.errors == 0 && self.cycles > 0 && self.doubt.is_none()).then(|| error_rate_bound(self.cycles)),
+            error_rate_bound: (self.errors == 0 && self.cycles > 0 && self.doubt.is_none())
+                .then(|| error_rate_bound(self.cycles)),
             thermal_cycles: schedule.cycling.map(|(stages, cycles)| (self.stages_done / stages.max(1), cycles)),
             error_list: self.error_list.clone(),
             gaps: self.gaps.clone(),
             confirmations: self.confirmations.iter().map(|(confirmation, _)| confirmation.clone()).collect(),
-            comparison: if let [before, after] = &self.qualifications[..] { compare(before, after) } else { Vec::new() },
+            comparison: if let [before, after] = &self.qualifications[..] {
+                compare(before, after)
+            } else {
+                Vec::new()
+            },
         }
     }
 
     fn trends(&self, record: &Record) -> Vec<Trend> {
         let stress = || self.schedule.holds().filter(|hold| !hold.recovery).map(|hold| hold.stage);
         let band = |targets: Vec<f64>, tolerance: f64| {
-            let mut edges: Vec<f64> = targets.iter().flat_map(|target| [target - tolerance, target + tolerance]).collect();
+            let mut edges: Vec<f64> =
+                targets.iter().flat_map(|target| [target - tolerance, target + tolerance]).collect();
             edges.sort_by(f64::total_cmp);
             edges.dedup();
             edges
         };
         let (degrees, percent) = self.schedule.tolerance;
-        let limit = |id: &str, scale: f64| record.check(id).and_then(|check| check.limit_ns).map(|limit| limit / scale).into_iter().collect();
+        let limit = |id: &str, scale: f64| {
+            record.check(id).and_then(|check| check.limit_ns).map(|limit| limit / scale).into_iter().collect()
+        };
         let trends = &self.trends;
         let all = [
-            trends.temperature.trend("Temperature", "°C", band(stress().filter_map(|stage| Some(stage.temperature?.0)).collect(), degrees.0)),
-            trends.humidity.trend("Humidity", "%RH", band(stress().filter_map(|stage| Some(stage.humidity?.0)).collect(), percent.0)),
-            trends.current.trend("Supply current", "mA", self.current_limits().into_iter().flat_map(|limits| [limits.min, limits.max]).flatten().collect()),
+            trends.temperature.trend(
+                "Temperature",
+                "°C",
+                band(stress().filter_map(|stage| Some(stage.temperature?.0)).collect(), degrees.0),
+            ),
+            trends.humidity.trend(
+                "Humidity",
+                "%RH",
+                band(stress().filter_map(|stage| Some(stage.humidity?.0)).collect(), percent.0),
+            ),
+            trends.current.trend(
+                "Supply current",
+                "mA",
+                self.current_limits().into_iter().flat_map(|limits| [limits.min, limits.max]).flatten().collect(),
+            ),
             trends.data_delay.trend("Data delay tDDR", "ns", limit("read.tDDR", 1.0)),
             trends.clear.trend("Execution time of clear", "ms", limit(TIMED[0].0, 1e6)),
             trends.errors.trend("Errors so far", "cycles", vec![0.0]),
@@ -181,9 +273,15 @@ impl History {
 
 /// The module's own values, and any check whose verdict changed.
 fn compare(before: &Record, after: &Record) -> Vec<Comparison> {
-    let is_the_modules = |id: &str| ["read.tDDR", "module.clear", "module.write", "module.oscillator", "margin.", "electrical."].iter().any(|start| id.starts_with(start));
+    let is_the_modules = |id: &str| {
+        ["read.tDDR", "module.clear", "module.write", "module.oscillator", "margin.", "electrical."]
+            .iter()
+            .any(|start| id.starts_with(start))
+    };
     let row = |old: &Check| {
-        let new = after.check(&old.id).filter(|new| new.verdict != old.verdict || (is_the_modules(&old.id) && value_of(old).is_some()))?;
+        let new = after
+            .check(&old.id)
+            .filter(|new| new.verdict != old.verdict || (is_the_modules(&old.id) && value_of(old).is_some()))?;
         Some(Comparison {
             check: old.id.clone(),
             title: old.title.clone(),
@@ -191,7 +289,10 @@ fn compare(before: &Record, after: &Record) -> Vec<Comparison> {
             after: new.verdict,
             before_value: old.value_text(),
             after_value: new.value_text(),
-            change_percent: value_of(old).filter(|&old| old != 0.0).zip(value_of(new)).map(|(old, new)| (new / old - 1.0) * 100.0),
+            change_percent: value_of(old)
+                .filter(|&old| old != 0.0)
+                .zip(value_of(new))
+                .map(|(old, new)| (new / old - 1.0) * 100.0),
         })
     };
     before.checks.iter().filter_map(row).collect()

@@ -9,6 +9,8 @@ use crate::config::Bench;
 
 const BURN_IN: &str = "burn-in";
 pub(super) const ROOM: Celsius = Celsius(25.0);
+/// 15 to 35 °C, the usual range of a test laboratory.
+const ROOM_TOLERANCE: Celsius = Celsius(10.0);
 
 /// Stored in the journal, so that a later release goes on with the same phases.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -43,6 +45,7 @@ pub(super) struct Hold {
     pub(super) powered: bool,
     /// Not the stress, but the rest after it.
     pub(super) recovery: bool,
+    pub(super) tolerance: Celsius,
 }
 
 impl Schedule {
@@ -50,18 +53,30 @@ impl Schedule {
     pub fn new(profile: &Profile, name: &str, duration: Option<Time>, bench: &Bench) -> Result<Self> {
         let burn_in = Test::burn_in();
         let tests = profile.reliability.iter().map(|(name, test)| (name.as_str(), test)).chain([(BURN_IN, &burn_in)]);
-        let (name, printed) = choose("test", name, tests.map(|(name, test)| (name, (name, test)))).map_err(|error| error.within(&profile.id))?;
+        let (name, printed) = choose("test", name, tests.map(|(name, test)| (name, (name, test))))
+            .map_err(|error| error.within(&profile.id))?;
         if duration.is_some_and(|duration| duration < Time::seconds(1)) {
             return Err(Error::new("the duration is too short", "Give 1s or more."));
         }
         let test = duration.map_or_else(|| Ok(printed.clone()), |duration| lasting(printed, duration))?;
         if test.powered && bench.bridge.pins.rw.is_none() {
-            return Err(Error::new("an operating test reads the module back, and RW is tied low", "Wire RW to the bridge."));
+            return Err(Error::new(
+                "an operating test reads the module back, and RW is tied low",
+                "Wire RW to the bridge.",
+            ));
         }
         let chamber = bench.chamber.clone().unwrap_or_default();
         let has_climate = test.stages.iter().any(|stage| stage.temperature.is_some());
         let by_hand = !test.powered && bench.supply.is_none() && bench.bridge.pins.power.is_none();
-        let hold = |stage: Stage, powered: bool, recovery: bool| Phase::Hold(Hold { stage, powered, recovery });
+        let tolerance = chamber.tolerance.unwrap_or(Celsius(2.0));
+        let hold = |stage: Stage, powered: bool, recovery: bool| {
+            Phase::Hold(Hold {
+                stage,
+                powered,
+                recovery,
+                tolerance: if recovery && !chamber.control { ROOM_TOLERANCE } else { tolerance },
+            })
+        };
         let wait = |dwell: Time| Stage { temperature: None, humidity: None, dwell };
 
         let mut phases = vec![Phase::Qualify];
@@ -69,7 +84,10 @@ impl Schedule {
         phases.extend((0..test.cycles).flat_map(|_| &test.stages).map(|&stage| hold(stage, test.powered, false)));
         for action in &test.actions {
             if action.takes > Time::ZERO {
-                phases.extend([Phase::Instruct(format!("Start now, and go on for {}: {}", action.takes, action.text)), hold(wait(action.takes), false, false)]);
+                phases.extend([
+                    Phase::Instruct(format!("Start now, and go on for {}: {}", action.takes, action.text)),
+                    hold(wait(action.takes), false, false),
+                ]);
             }
             phases.push(Phase::Confirm(action.text.clone()));
         }
@@ -78,7 +96,10 @@ impl Schedule {
             phases.push(hold(Stage { temperature: has_climate.then_some(ROOM), ..wait(test.recovery) }, false, true));
         }
         phases.extend(test.questions.iter().cloned().map(Phase::Question));
-        phases.extend((by_hand || !test.actions.is_empty()).then(|| Phase::Instruct("Connect the module to the bench and its supply again.".into())));
+        phases.extend(
+            (by_hand || !test.actions.is_empty())
+                .then(|| Phase::Instruct("Connect the module to the bench and its supply again.".into())),
+        );
         phases.push(Phase::Qualify);
         // Burn-in is no datasheet's test, so whatever length is asked for is the condition.
         let printed = if name == BURN_IN && !profile.reliability.contains_key(name) { &test } else { printed };
@@ -89,7 +110,7 @@ impl Schedule {
             datasheet: printed.duration(),
             cycling: (test.stages.len() > 1).then_some((test.stages.len() as u32, test.cycles)),
             current_ratio: test.current_ratio,
-            tolerance: (chamber.tolerance.unwrap_or(Celsius(2.0)), chamber.humidity_tolerance.unwrap_or(Humidity(5.0))),
+            tolerance: (tolerance, chamber.humidity_tolerance.unwrap_or(Humidity(5.0))),
             phases,
         })
     }
@@ -107,7 +128,10 @@ impl Schedule {
 /// A cycling test keeps its dwell and loses whole cycles, as long as one fits.
 fn lasting(test: &Test, duration: Time) -> Result<Test> {
     if test.duration() == Time::ZERO {
-        return Err(Error::new(format!("the test \"{}\" has no duration to change", test.title), "Leave out --duration."));
+        return Err(Error::new(
+            format!("the test \"{}\" has no duration to change", test.title),
+            "Leave out --duration.",
+        ));
     }
     let mut test = test.clone();
     let one_cycle = test.duration() / test.cycles.into();
@@ -115,7 +139,8 @@ fn lasting(test: &Test, duration: Time) -> Result<Test> {
         test.cycles = (duration.0 / one_cycle.0).min(10_000) as u32;
         return Ok(test);
     }
-    let scale = |time: Time| Time::ms(((time.0 as f64 / one_cycle.0 as f64) * duration.as_seconds() * 1e3).round() as i64);
+    let scale =
+        |time: Time| Time::ms(((time.0 as f64 / one_cycle.0 as f64) * duration.as_seconds() * 1e3).round() as i64);
     test.cycles = 1;
     test.stages.iter_mut().for_each(|stage| stage.dwell = scale(stage.dwell));
     test.actions.iter_mut().for_each(|action| action.takes = scale(action.takes));

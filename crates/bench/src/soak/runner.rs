@@ -65,13 +65,23 @@ pub struct Soak<'a> {
 
 impl<'a> Soak<'a> {
     /// Starts the journal. `record` says who, what and where.
-    pub fn begin(folder: &RunFolder, job: Job, origin: Origin, schedule: Schedule, mut record: Record) -> Result<History> {
-        
+    pub fn begin(
+        folder: &RunFolder,
+        job: Job,
+        origin: Origin,
+        schedule: Schedule,
+        mut record: Record,
+    ) -> Result<History> {
         // The journal keeps the waivers and limits, so that its result does not depend on later settings.
         record.checks = CHECKS.map(|id| Check::new(id, "")).into();
         job.config.apply_waivers(&mut record.checks);
-        record.checks[4].reading = electrical::range_of(job, Quantity::SupplyCurrent).map(|range| electrical::blank_reading(Quantity::SupplyCurrent, range));
-        let entry = Entry { at: record.trace.started, elapsed_s: 0.0, event: Event::Begin { format: FORMAT, origin, schedule, record: Box::new(record) } };
+        record.checks[4].reading = electrical::range_of(job, Quantity::SupplyCurrent)
+            .map(|range| electrical::blank_reading(Quantity::SupplyCurrent, range));
+        let entry = Entry {
+            at: record.trace.started,
+            elapsed_s: 0.0,
+            event: Event::Begin { format: FORMAT, origin, schedule, record: Box::new(record) },
+        };
         let mut journal = Journal::open(&folder.journal(), 0)?;
         journal.append(&entry)?;
         journal.sync()?;
@@ -79,27 +89,53 @@ impl<'a> Soak<'a> {
     }
 
     /// Goes on until the test ends or cannot go on. `save` is given the record at each milestone.
-    pub fn run(history: History, was_resumed: bool, rig: &'a mut dyn Rig, job: Job<'a>, console: &'a mut dyn Console, save: &mut dyn FnMut(&Record) -> Result<()>) -> Result<Record> {
+    pub fn run(
+        history: History,
+        was_resumed: bool,
+        rig: &'a mut dyn Rig,
+        job: Job<'a>,
+        console: &'a mut dyn Console,
+        save: &mut dyn FnMut(&Record) -> Result<()>,
+    ) -> Result<Record> {
         let folder = job.folder.ok_or_else(|| Error::new("a soak needs a folder", "Give --out."))?;
         let (journal, clock) = (Journal::open(&folder.journal(), history.length)?, rig.clock());
         let pause = clock.wall().duration_since(history.last.0).as_secs_f64();
         let pause = Some(pause).filter(|pause| was_resumed && (0.0..LONGEST_BELIEVED_GAP_S).contains(pause));
         let epoch = (clock.now(), history.last.1 + pause.unwrap_or(0.0));
-        let mut soak = Self { job, folder, rig, console, clock, history, journal, last_sync: Instant::now(), epoch, session: None, climate: None, lost: None, has_opened: false, was_resumed };
+        let mut soak = Self {
+            job,
+            folder,
+            rig,
+            console,
+            clock,
+            history,
+            journal,
+            last_sync: Instant::now(),
+            epoch,
+            session: None,
+            climate: None,
+            lost: None,
+            has_opened: false,
+            was_resumed,
+        };
         let outcome = soak.go_on(pause, save);
         let safe = soak.session.take().map_or(Ok(()), |mut session| session.make_safe());
         soak.climate = None;
         if let Some(error) = outcome.err() {
             let error = match error {
                 Setback::Device(Halt::Stopped) => None,
-                Setback::Device(Halt::Fault(error)) | Setback::Fatal(error) => Some(error.to_string()).filter(|_| !job.stop.is_requested()),
+                Setback::Device(Halt::Fault(error)) | Setback::Fatal(error) => {
+                    Some(error.to_string()).filter(|_| !job.stop.is_requested())
+                }
             };
             // With the disk full this cannot be written, and the record must say so all the same.
             if soak.write(Event::Halted(error.clone())).is_err() {
                 soak.history.halted = Some(error);
             }
         }
-        safe.err().into_iter().for_each(|error| soak.console.say(&format!("Warning: the bench could not be left safe: {error}")));
+        safe.err()
+            .into_iter()
+            .for_each(|error| soak.console.say(&format!("Warning: the bench could not be left safe: {error}")));
         let mut record = soak.history.record();
         record.simulated |= soak.rig.is_simulated();
         Ok(record)
@@ -144,7 +180,10 @@ impl<'a> Soak<'a> {
     pub(super) fn note_recovery(&mut self) -> Result<(), Setback> {
         let Some((since, cause)) = self.lost.take() else { return Ok(()) };
         self.console.say("The bench is working again.");
-        self.write(Event::Gap { length_s: Some((self.clock.now() - since).as_seconds()), reason: format!("Bench fault: {cause}.") })
+        self.write(Event::Gap {
+            length_s: Some((self.clock.now() - since).as_seconds()),
+            reason: format!("Bench fault: {cause}."),
+        })
     }
 
     pub(super) fn sleep_until(&mut self, time: Time) -> Result<(), Setback> {
@@ -175,11 +214,15 @@ impl<'a> Soak<'a> {
 
     pub(super) fn open_session(&mut self) -> Result<Session<'a>, Setback> {
         let Job { bench, profile, stop, .. } = self.job;
-        let session = self.session.take().map_or_else(|| Session::open(self.rig, bench, profile, &bench.probes(), stop), Ok)?;
+        let session =
+            self.session.take().map_or_else(|| Session::open(self.rig, bench, profile, &bench.probes(), stop), Ok)?;
         self.has_opened = true;
         // A real test must never be continued on a simulation, or the reverse.
         if self.history.qualifications.first().is_some_and(|first| first.simulated != self.rig.is_simulated()) {
-            return Err(Setback::Fatal(Error::new("the bench is not the one that the soak began on: one of them is simulated", "Restore hil.toml.")));
+            return Err(Setback::Fatal(Error::new(
+                "the bench is not the one that the soak began on: one of them is simulated",
+                "Restore hil.toml.",
+            )));
         }
         Ok(session)
     }
@@ -207,7 +250,14 @@ impl<'a> Soak<'a> {
         record.simulated = self.rig.is_simulated();
         // Readings from a file were taken before the stress, and must not vouch for afterwards.
         let job = Job { readings: if is_baseline { self.job.readings } else { &none }, ..self.job };
-        plan::qualify_in(&mut session, self.rig, job, if is_baseline { "before-" } else { "after-" }, self.console, &mut record)?;
+        plan::qualify_in(
+            &mut session,
+            self.rig,
+            job,
+            if is_baseline { "before-" } else { "after-" },
+            self.console,
+            &mut record,
+        )?;
         session.make_safe()?;
         plan::finish(&mut record, Ok(()), job);
         self.note_recovery()?;
@@ -217,7 +267,9 @@ impl<'a> Soak<'a> {
     /// With `needs_yes`, the test goes no further until the answer is yes.
     fn consult(&mut self, text: &str, question: &str, needs_yes: bool) -> Result<(), Setback> {
         match self.console.confirm(format!("{text} {question}").trim()).filter(|(yes, _)| *yes || !needs_yes) {
-            Some((yes, by)) => self.write(Event::Confirmed(Confirmation { text: text.into(), yes, by, at: self.clock.wall() })),
+            Some((yes, by)) => {
+                self.write(Event::Confirmed(Confirmation { text: text.into(), yes, by, at: self.clock.wall() }))
+            }
             None => {
                 self.console.say(&format!("The test waits for the operator; resume it in a terminal. {text}"));
                 Err(Halt::Stopped.into())

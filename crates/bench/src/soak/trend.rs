@@ -40,7 +40,10 @@ impl Series {
         }
         if steady {
             let value = (least + most) / 2.0;
-            self.sums.iter_mut().zip([1.0, time, time * time, value, time * value]).for_each(|(sum, term)| *sum += term);
+            self.sums
+                .iter_mut()
+                .zip([1.0, time, time * time, value, time * value])
+                .for_each(|(sum, term)| *sum += term);
             self.fitted = Some((self.fitted.map_or(time, |(first, _)| first), time));
         }
     }
@@ -48,8 +51,18 @@ impl Series {
     pub(super) fn trend(&self, name: &str, unit: &str, limits: Vec<f64>) -> Option<Trend> {
         let [count, t, tt, y, ty] = self.sums;
         let slope = (count * ty - t * y) / (count * tt - t * t) * HUNDRED_HOURS;
-        let drift = self.fitted.filter(|(first, last)| last - first >= LEAST_SPAN_S && slope.is_finite()).map(|_| (slope * 1e4).round() / 1e4 + 0.0);
-        (!self.points.is_empty()).then(|| Trend { name: name.into(), unit: unit.into(), limits, points: self.points.clone(), span_s: self.span(), drift })
+        let drift = self
+            .fitted
+            .filter(|(first, last)| last - first >= LEAST_SPAN_S && slope.is_finite())
+            .map(|_| (slope * 1e4).round() / 1e4 + 0.0);
+        (!self.points.is_empty()).then(|| Trend {
+            name: name.into(),
+            unit: unit.into(),
+            limits,
+            points: self.points.clone(),
+            span_s: self.span(),
+            drift,
+        })
     }
 }
 
@@ -62,11 +75,20 @@ mod tests {
         let mut series = Series::default();
         for minute in 0..120_000 {
             let value = 1.0 + f64::from(minute) / 6_000.0;
-            series.add(f64::from(minute) * 60.0, (if minute == 33_333 { -5.0 } else { value }, if minute == 77_777 { 99.0 } else { value }), true);
+            series.add(
+                f64::from(minute) * 60.0,
+                (if minute == 33_333 { -5.0 } else { value }, if minute == 77_777 { 99.0 } else { value }),
+                true,
+            );
         }
         let trend = series.trend("x", "mA", Vec::new()).unwrap();
         assert!((300..=MOST_POINTS).contains(&trend.points.len()));
-        assert!(trend.points.iter().any(|point| point.2 == 99.0 && (point.0..point.0 + trend.span_s).contains(&(77_777.0 * 60.0))));
+        assert!(
+            trend
+                .points
+                .iter()
+                .any(|point| point.2 == 99.0 && (point.0..point.0 + trend.span_s).contains(&(77_777.0 * 60.0)))
+        );
         assert!(trend.points.iter().any(|point| point.1 == -5.0));
         assert!((trend.drift.unwrap() - 1.0).abs() < 0.001);
     }

@@ -33,17 +33,22 @@ pub(super) fn take(run: &mut Run) -> Result<(), Halt> {
     // The status is then 0x00, so the module pulls every line down in every cycle.
     script.point_at(Ram::Display, 0);
     script.wait(script.pace.init_waits[0]);
-    let firsts: Vec<usize> = (0..CYCLES).map(|_| {
-        let first = script.program.pulses.len();
-        script.glance(Operation::Status);
-        script.wait(SPACING);
-        first
-    }).collect();
+    let firsts: Vec<usize> = (0..CYCLES)
+        .map(|_| {
+            let first = script.program.pulses.len();
+            script.glance(Operation::Status);
+            script.wait(SPACING);
+            first
+        })
+        .collect();
     let (_, strobes) = run.capture("averaging", script, Timing::Judged)?;
     let (Some(clock), bus) = (run.session.resolution.clock(), run.session.layout.bus) else { return Ok(()) };
     let cycle = |&first: &usize| {
         let strobe = strobes[first];
-        Some(Cycle { rise: clock.nearest_sample(strobe.rise) as i64, delay: clock.nearest_sample(strobe.read_delay(bus)?) as i64 })
+        Some(Cycle {
+            rise: clock.nearest_sample(strobe.rise) as i64,
+            delay: clock.nearest_sample(strobe.read_delay(bus)?) as i64,
+        })
     };
     let cycles: Vec<Cycle> = firsts.iter().filter_map(cycle).collect();
     let found = estimate(&cycles, 1e9 / clock.rate().0).filter(|_| cycles.len() == CYCLES);
@@ -73,7 +78,8 @@ fn estimate(cycles: &[Cycle], period_ns: f64) -> Option<(f64, f64)> {
 /// and each crossing makes one span of `lag` cycles a sample longer or shorter than usual.
 /// Only the unfinished crossing biases the mean. Jitter goes both ways, and cancels.
 fn bias_at(cycles: &[Cycle], lag: usize) -> Option<f64> {
-    let mut spans: Vec<i64> = cycles.iter().zip(cycles.get(lag..)?).map(|(early, late)| late.rise - early.rise).collect();
+    let mut spans: Vec<i64> =
+        cycles.iter().zip(cycles.get(lag..)?).map(|(early, late)| late.rise - early.rise).collect();
     spans.sort_unstable();
     let usual = *spans.get(spans.len() / 2)?;
     let near = || spans.iter().map(|span| span - usual).filter(|slip| slip.abs() <= 1);
@@ -85,16 +91,26 @@ fn bias_at(cycles: &[Cycle], lag: usize) -> Option<f64> {
 
 /// Lets the estimate decide an inconclusive check, where the configuration allows that.
 pub(super) fn settle(check: &mut Check, estimate: &mut Estimate, job: Job) {
-    let (Some(mean), Some(confidence), Some(limit)) = (estimate.mean_ns, estimate.confidence_ns, job.profile.limit(Parameter::ReadDelay)) else { return };
+    let (Some(mean), Some(confidence), Some(limit)) =
+        (estimate.mean_ns, estimate.confidence_ns, job.profile.limit(Parameter::ReadDelay))
+    else {
+        return;
+    };
     if check.verdict != Verdict::Inconclusive {
         return;
     }
-    let verdict = limit.judge(Interval { least: Time::from_ns(mean - confidence), most: Time::from_ns(mean + confidence) });
-    let found = format!("The mean of {} cycles is {mean:.1} ± {confidence:.1} ns, a typical value and not a worst case.", estimate.cycles);
+    let verdict =
+        limit.judge(Interval { least: Time::from_ns(mean - confidence), most: Time::from_ns(mean + confidence) });
+    let found = format!(
+        "The mean of {} cycles is {mean:.1} ± {confidence:.1} ns, a typical value and not a worst case.",
+        estimate.cycles
+    );
     estimate.settled = job.config.accept_averaging && verdict != Verdict::Inconclusive;
     if estimate.settled {
-        (check.verdict, check.marginal, check.cure, check.settling_rate_hz) = (verdict, verdict == Verdict::Pass, None, None);
-        check.detail = Some(format!("Single cycles cannot decide this; it is settled by averaging, as hil.toml allows. {found}"));
+        (check.verdict, check.marginal, check.cure, check.settling_rate_hz) =
+            (verdict, verdict == Verdict::Pass, None, None);
+        check.detail =
+            Some(format!("Single cycles cannot decide this; it is settled by averaging, as hil.toml allows. {found}"));
     } else {
         check.detail = Some(format!("{} {found}", check.detail.take().unwrap_or_default()));
     }
@@ -110,7 +126,8 @@ mod tests {
     /// Cycles a whole number of the bridge's ticks apart, sampled at 12 MHz with edge jitter.
     fn cycles(random: &mut fastrand::Rng, delay: f64, ppm: f64, jitter: f64) -> Vec<Cycle> {
         let (spacing, phase) = (random.u32(3_030..3_130) as f64 * 100.0 / 3.0, random.f64() * PERIOD);
-        let mut sample = |time: f64| ((time * (1.0 + ppm * 1e-6) + phase + jitter * random.f64()) / PERIOD).ceil() as i64;
+        let mut sample =
+            |time: f64| ((time * (1.0 + ppm * 1e-6) + phase + jitter * random.f64()) / PERIOD).ceil() as i64;
         let cycle = |number: usize| {
             let rise = sample(number as f64 * spacing);
             Cycle { rise, delay: sample(number as f64 * spacing + delay) - rise }
@@ -123,7 +140,8 @@ mod tests {
         let (mut given, mut covered) = (0, 0);
         for seed in 0..300 {
             let mut random = fastrand::Rng::with_seed(seed);
-            let (delay, ppm) = (20.0 + 300.0 * random.f64(), (3.0 + 47.0 * random.f64()) * if random.bool() { 1.0 } else { -1.0 });
+            let (delay, ppm) =
+                (20.0 + 300.0 * random.f64(), (3.0 + 47.0 * random.f64()) * if random.bool() { 1.0 } else { -1.0 });
             let Some((mean, confidence)) = estimate(&cycles(&mut random, delay, ppm, 0.5), PERIOD) else { continue };
             assert!((mean - delay).abs() < 3.0, "seed {seed}: {mean} for {delay}");
             given += 1;
@@ -135,7 +153,11 @@ mod tests {
     #[rstest]
     fn locked_clocks_give_no_estimate(#[values(0.0, 0.01)] ppm: f64, #[values(0.0, 0.5)] jitter: f64) {
         for seed in 0..50 {
-            assert_eq!(estimate(&cycles(&mut fastrand::Rng::with_seed(seed), 60.0, ppm, jitter), PERIOD), None, "seed {seed}");
+            assert_eq!(
+                estimate(&cycles(&mut fastrand::Rng::with_seed(seed), 60.0, ppm, jitter), PERIOD),
+                None,
+                "seed {seed}"
+            );
         }
     }
 }

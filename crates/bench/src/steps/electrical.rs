@@ -19,13 +19,15 @@ pub(crate) fn range_of(job: Job, quantity: Quantity) -> Option<Range> {
 
 /// A reading with its limits, and no value yet.
 pub(crate) fn blank_reading(quantity: Quantity, range: Range) -> Reading {
-    let [min, typ, max] = [range.min, range.typ, range.max].map(|figure| figure.map(|figure| figure.in_display_unit().0));
+    let [min, typ, max] =
+        [range.min, range.typ, range.max].map(|figure| figure.map(|figure| figure.in_display_unit().0));
     Reading { unit: quantity.of(0.0).in_display_unit().1.into(), min, typ, max, ..Reading::default() }
 }
 
 fn has_source(run: &Run, quantity: Quantity) -> bool {
     let bench = run.job.bench;
-    let is_live = bench.ask.contains(&quantity) || bench.supply.iter().chain(&bench.meters).any(|instrument| instrument.measures.contains(&quantity));
+    let is_live = bench.ask.contains(&quantity)
+        || bench.supply.iter().chain(&bench.meters).any(|instrument| instrument.measures.contains(&quantity));
     let needs_read = matches!(quantity, Quantity::OutputHigh | Quantity::OutputLow);
     run.job.readings.values.contains_key(&quantity) || (is_live && (run.session.layout.can_read() || !needs_read))
 }
@@ -34,11 +36,14 @@ pub(super) fn declare(run: &Run) -> Vec<Check> {
     let declare = |&quantity: &Quantity| {
         // With nothing to read E's edges, the capture's own blank rows say so.
         let range = range_of(run.job, quantity).filter(|_| quantity.table() != "edge" || has_source(run, quantity))?;
-        
-        
+
         Some(Check {
             reading: Some(blank_reading(quantity, range)),
-            source: if run.job.config.limits.contains_key(&quantity) { Some("hil.toml".into()) } else { run.job.profile.source(quantity.table()) },
+            source: if run.job.config.limits.contains_key(&quantity) {
+                Some("hil.toml".into())
+            } else {
+                run.job.profile.source(quantity.table())
+            },
             required: has_source(run, quantity) && range.has_limit(),
             detail: (!has_source(run, quantity)).then(|| "No instrument, operator or readings file gives this.".into()),
             ..Check::new(quantity.check_id(), quantity.title())
@@ -66,7 +71,11 @@ pub(super) fn take(run: &mut Run) -> Result<(), Halt> {
         judge(check, value, range, taken_by);
         if quantity == Quantity::SupplyVoltage && check.verdict == Verdict::Fail {
             check.verdict = Verdict::Error;
-            return Err(Error::new(format!("the supply is at {value}, outside the module's range ({range})"), "Set it right, and run again.").into());
+            return Err(Error::new(
+                format!("the supply is at {value}, outside the module's range ({range})"),
+                "Set it right, and run again.",
+            )
+            .into());
         }
     }
     Ok(())
@@ -76,7 +85,9 @@ fn judge(check: &mut Check, value: Magnitude, range: Range, taken_by: String) {
     let number = value.in_display_unit().0;
     let reading = check.reading.get_or_insert_default();
     (reading.value, reading.taken_by) = (Some(number), Some(taken_by));
-    let is_implausible = reading.typ.is_some_and(|typical| number < typical * IMPLAUSIBLE) || (matches!(value, Magnitude::Time(_)) && number <= 0.0) || number < -0.1;
+    let is_implausible = reading.typ.is_some_and(|typical| number < typical * IMPLAUSIBLE)
+        || (matches!(value, Magnitude::Time(_)) && number <= 0.0)
+        || number < -0.1;
     let title = check.title.clone();
     if !range.has_limit() {
         check.detail = Some("The datasheet gives only a typical figure. Set a limit in hil.toml to judge it.".into());
@@ -115,7 +126,15 @@ fn read_live(run: &mut Run, quantity: Quantity) -> Result<Option<(Magnitude, Str
     };
     if held.is_some() {
         let mut script = run.session.script();
-        let pulse = Pulse { operation: Operation::ReadData, data: 0, mask: 0, sampled: false, expected: None, rise: Time::ZERO, width: Time::ZERO };
+        let pulse = Pulse {
+            operation: Operation::ReadData,
+            data: 0,
+            mask: 0,
+            sampled: false,
+            expected: None,
+            rise: Time::ZERO,
+            width: Time::ZERO,
+        };
         script.program.end_read(pulse, &script.pace);
         script.wait(script.pace.init_waits[1]);
         script.resynchronise(script.mode);
@@ -125,11 +144,17 @@ fn read_live(run: &mut Run, quantity: Quantity) -> Result<Option<(Magnitude, Str
 }
 
 fn ask(run: &mut Run, quantity: Quantity, on_data_line: bool) -> Option<(Magnitude, String)> {
-    let place = if on_data_line { format!(" at {}", run.job.profile.pin_of(lcdhil_spec::Line::Db7)) } else { String::new() };
+    let place =
+        if on_data_line { format!(" at {}", run.job.profile.pin_of(lcdhil_spec::Line::Db7)) } else { String::new() };
     loop {
-        let typed = run.console.ask(&format!("{}{place}, with its unit (Enter to skip):", quantity.title())).filter(|typed| !typed.trim().is_empty())?;
+        let typed = run
+            .console
+            .ask(&format!("{}{place}, with its unit (Enter to skip):", quantity.title()))
+            .filter(|typed| !typed.trim().is_empty())?;
         match typed.parse().and_then(|value| quantity.accept(value)) {
-            Ok(value) => return Some((value, run.record.trace.operator.clone().unwrap_or_else(|| "the operator".into()))),
+            Ok(value) => {
+                return Some((value, run.record.trace.operator.clone().unwrap_or_else(|| "the operator".into())));
+            }
             Err(error) => run.console.say(&error.to_string()),
         }
     }

@@ -86,7 +86,13 @@ pub(crate) fn add_trains(script: &mut Script, timed: Timed, profile: &Profile, c
                 script.glance(Operation::Status);
                 // Fine up to the limit; past it, the answer is a failure at any resolution.
                 let is_past = script.program.clocked - start > slowest;
-                script.wait(if is_past { slowest / 20 } else if is_long { slowest / 400 } else { Time::ZERO });
+                script.wait(if is_past {
+                    slowest / 20
+                } else if is_long {
+                    slowest / 400
+                } else {
+                    Time::ZERO
+                });
             }
             first..script.program.pulses.len()
         });
@@ -101,7 +107,8 @@ pub(crate) fn bracket(trains: &[Train], strobes: &[Strobe], uncertainty: Time) -
     let each = trains.iter().map(|train| {
         let strobes = &strobes[train.pulses.clone()];
         let (start, polls) = (strobes[0].fall, || strobes[1..].iter().step_by(train.stride));
-        let least = polls().rfind(|poll| poll.data & 0x80 != 0).map_or(Time::ZERO, |poll| poll.rise - start - uncertainty);
+        let least =
+            polls().rfind(|poll| poll.data & 0x80 != 0).map_or(Time::ZERO, |poll| poll.rise - start - uncertainty);
         let ready = polls().find(|poll| poll.data & 0x80 == 0 && poll.fall - start > least);
         Interval { least, most: ready.map_or(Time::MAX, |poll| poll.fall - start + uncertainty) }
     });
@@ -118,17 +125,24 @@ pub(crate) fn middle(interval: Interval) -> Time {
 
 /// Judges an execution time. Between the printed time and the slowest good part's is marginal.
 pub(crate) fn judge(check: &mut Check, timed: Timed, time: Interval, profile: &Profile) {
-    let (printed, limit) = (profile.execution.printed(timed.work()), Limit::max(profile.execution.slowest(timed.work())));
+    let (printed, limit) =
+        (profile.execution.printed(timed.work()), Limit::max(profile.execution.slowest(timed.work())));
     let is_endless = time.most == Time::MAX;
     let (verdict, found) = match (time.least > Time::ZERO, is_endless) {
         (_, true) => (limit.judge(time), format!("The module is still busy after {}", time.least)),
         (true, false) => (limit.judge(time), format!("It takes {} to {}", time.least, time.most)),
         // A flag that never rises would otherwise pass as a very fast module.
-        (false, false) if time.most < printed / 3 => (Verdict::Fail, format!("The busy flag never rose, even {} after it", time.most)),
+        (false, false) if time.most < printed / 3 => {
+            (Verdict::Fail, format!("The busy flag never rose, even {} after it", time.most))
+        }
         (false, false) => (Verdict::Inconclusive, "The status reads are too far apart to see the busy flag".into()),
     };
-    check.judge(verdict, format!("{found}; the datasheet prints {printed}, and the slowest good part takes {}.", limit.value));
-    (check.worst_ns, check.limit_ns, check.bound) = (Some(middle(time).as_ns()), Some(limit.value.as_ns()), Some(Bound::Max));
+    check.judge(
+        verdict,
+        format!("{found}; the datasheet prints {printed}, and the slowest good part takes {}.", limit.value),
+    );
+    (check.worst_ns, check.limit_ns, check.bound) =
+        (Some(middle(time).as_ns()), Some(limit.value.as_ns()), Some(Bound::Max));
     check.uncertainty_ns = (!is_endless).then(|| ((time.most - time.least) / 2).as_ns());
     check.margin_ns = (!is_endless).then(|| limit.proven_margin(time).as_ns());
     check.marginal = verdict == Verdict::Pass && time.least > printed;
@@ -166,10 +180,18 @@ fn judge_oscillator(check: &mut Check, clear: &Check, time: Interval, profile: &
     let is_measured = time.least > Time::ZERO && time.most < Time::MAX;
     let rate = Hertz(execution.oscillator.0 * execution.clear.0 as f64 / middle(time).0.max(1) as f64);
     let in_khz = |rate: Hertz| Some(rate.0 / 1e3);
-    check.reading = Some(Reading { value: in_khz(rate).filter(|_| is_measured), unit: "kHz".into(), min: in_khz(execution.oscillator_min), typ: in_khz(execution.oscillator), ..Reading::default() });
+    check.reading = Some(Reading {
+        value: in_khz(rate).filter(|_| is_measured),
+        unit: "kHz".into(),
+        min: in_khz(execution.oscillator_min),
+        typ: in_khz(execution.oscillator),
+        ..Reading::default()
+    });
     let is_fast = rate.0 > execution.oscillator_max.0 * 1.01;
     let detail = match (is_measured, is_fast) {
-        (true, true) => format!("Clear is as quick as at {:.0} kHz, above the usual {}.", rate.0 / 1e3, execution.oscillator_max),
+        (true, true) => {
+            format!("Clear is as quick as at {:.0} kHz, above the usual {}.", rate.0 / 1e3, execution.oscillator_max)
+        }
         (true, false) => format!("Clear takes {}, which means about {:.0} kHz.", middle(time), rate.0 / 1e3),
         (false, _) => "The time of clear could not be measured.".into(),
     };

@@ -59,7 +59,9 @@ pub(super) fn try_instructions(script: &mut Script) {
     script.expect_at(Display, 0x00, b"Home");
 
     script.check = ENTRY_MODE;
-    for (start, increment, shift) in [(0x04, true, false), (0x14, false, false), (0x44, true, true), (0x54, false, true)] {
+    for (start, increment, shift) in
+        [(0x04, true, false), (0x14, false, false), (0x44, true, true), (0x54, false, true)]
+    {
         script.instruction(EntryMode { increment, shift });
         script.write_at(Display, start, &[start, !start]);
         let (second, after) = if increment { (start + 1, start + 2) } else { (start - 1, start - 2) };
@@ -73,7 +75,9 @@ pub(super) fn try_instructions(script: &mut Script) {
 
     // Only the wraps that the datasheet describes: from line 1 to line 2, and back.
     script.check = COUNTER;
-    for (mode, from, to) in [(decrement, 0x40, 0x27), (decrement, 0x20, 0x1F), (INCREMENT, 0x27, 0x40), (INCREMENT, 0x5F, 0x60)] {
+    for (mode, from, to) in
+        [(decrement, 0x40, 0x27), (decrement, 0x20, 0x1F), (INCREMENT, 0x27, 0x40), (INCREMENT, 0x5F, 0x60)]
+    {
         script.instruction(mode);
         script.write_at(Display, from, &[0x5A, 0xA5]);
         script.expect_at(Display, to, &[0xA5]);
@@ -98,7 +102,8 @@ pub(super) fn try_instructions(script: &mut Script) {
     script.check = HARMLESS;
     script.write_at(Display, 0x08, b"stay");
     let controls = (0x08..=0x0F).map(Instruction::decode);
-    let others = [ShiftDisplay { right: true }, ShiftDisplay { right: false }, function_set(script.mode, true), DISPLAY_ON];
+    let others =
+        [ShiftDisplay { right: true }, ShiftDisplay { right: false }, function_set(script.mode, true), DISPLAY_ON];
     for instruction in controls.chain(others) {
         script.instruction(instruction);
         script.expect_address("after an instruction that leaves the address alone", 0x0C);
@@ -164,11 +169,16 @@ pub(super) fn both_ways(run: &mut Run) -> Result<(), Halt> {
     let never_rose = reads().fold(wired, |lines, strobe| lines & !(!strobe.data_before & strobe.data));
     if never_fell != 0 && run.check(BOTH_WAYS).verdict == Verdict::Pass {
         let lines = Line::list(never_fell.into());
-        run.check(BOTH_WAYS).judge(Verdict::Inconclusive, format!("The capture never shows {lines} falling in a read, so tDDR does not cover it."));
+        run.check(BOTH_WAYS).judge(
+            Verdict::Inconclusive,
+            format!("The capture never shows {lines} falling in a read, so tDDR does not cover it."),
+        );
     }
     if never_rose != 0 {
         let lines = Line::list(never_rose.into());
-        run.record.warnings.push(format!("The pull-ups raised {lines} before each read began, so tDDR covers only falling edges there."));
+        run.record.warnings.push(format!(
+            "The pull-ups raised {lines} before each read began, so tDDR covers only falling edges there."
+        ));
     }
     Ok(())
 }
@@ -181,7 +191,12 @@ pub(super) fn pattern(run: &mut Run) -> Result<(), Halt> {
     let bars: Vec<u8> = (0..64).map(|row| if row % 8 >= 7 - row / 8 { 0x1F } else { 0x00 }).collect();
     script.write_at(Characters, 0, &bars);
     let name = profile.id.bytes().filter(|byte| byte.is_ascii_alphanumeric() || *byte == b'-');
-    let rows: [Vec<u8>; 4] = [b"lcdhil ".iter().copied().chain(name).collect(), (0..8).chain(b'0'..=b'9').chain(*b"+-").collect(), (b'A'..=b'Z').collect(), (b'a'..=b'z').collect()];
+    let rows: [Vec<u8>; 4] = [
+        b"lcdhil ".iter().copied().chain(name).collect(),
+        (0..8).chain(b'0'..=b'9').chain(*b"+-").collect(),
+        (b'A'..=b'Z').collect(),
+        (b'a'..=b'z').collect(),
+    ];
     for (&address, row) in profile.glass.row_addresses.iter().zip(&rows) {
         let shown = &row[..row.len().min(profile.glass.size.columns.into())];
         script.write_at(Display, address, shown);

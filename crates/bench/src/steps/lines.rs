@@ -56,7 +56,8 @@ pub(super) fn take(run: &mut Run) -> Result<Progress, Halt> {
     // USB gaps stretch a few pulses, so the longest quarter is left out.
     extras.sort_unstable();
     extras.truncate(extras.len() * 3 / 4);
-    run.command_time = (extras.iter().fold(Time::ZERO, |sum, &extra| sum + extra) / extras.len().max(1) as i64).max(Time::ZERO);
+    run.command_time =
+        (extras.iter().fold(Time::ZERO, |sum, &extra| sum + extra) / extras.len().max(1) as i64).max(Time::ZERO);
 
     let wrong = played.mistakes().count();
     if wrong == 0 {
@@ -71,7 +72,8 @@ pub(super) fn take(run: &mut Run) -> Result<Progress, Halt> {
         return Ok(Progress::GoOn);
     }
     run.mistakes.clear();
-    let unexplained = "The module's answers fit no single faulty line: check its supply, its connector and the level shifter";
+    let unexplained =
+        "The module's answers fit no single faulty line: check its supply, its connector and the level shifter";
     run.record.diagnosis.push(cause.unwrap_or_else(|| unexplained.into()));
     Ok(Progress::GiveUp("Not tried, as the module failed the test of its lines."))
 }
@@ -81,7 +83,13 @@ fn is_at_current_limit(run: &mut Run) -> Result<bool, Halt> {
     let (current, limit) = (Amps(supply.scpi.measure(Quantity::SupplyCurrent.name())?), supply.current_limit);
     let in_milliamps = |amps: Amps| Some(Magnitude::Amps(amps).in_display_unit().0);
     let most = Amps(limit.0 * AT_LIMIT);
-    let reading = Reading { value: in_milliamps(current), unit: "mA".into(), max: in_milliamps(most), taken_by: Some(supply.scpi.name.clone()), ..Reading::default() };
+    let reading = Reading {
+        value: in_milliamps(current),
+        unit: "mA".into(),
+        max: in_milliamps(most),
+        taken_by: Some(supply.scpi.name.clone()),
+        ..Reading::default()
+    };
     let check = run.check(CURRENT_LIMIT);
     check.reading = Some(reading);
     check.judge(Verdict::of(current <= most), format!("The module draws {current} from a supply limited to {limit}."));

@@ -72,8 +72,12 @@ impl Swept {
         let floor = if self == Self::Cycle { visible(run) * 2 + self.pulse(run) } else { visible(run) };
         let aimed = SHARES.iter().map(|&share| limit * share / 100 - added);
         // Where the bridge cannot get near the limit, a few points above its floor still show the trend.
-        let near_floor = [0, 2, 4].map(|ticks| floor + TICK * ticks).into_iter().filter(|_| limit * SHARES[0] / 100 - added < floor + TICK * 4);
-        let mut delays: Vec<Time> = aimed.map(|delay| TICK * (delay.0 / TICK.0)).map(|delay| delay.max(floor)).chain(near_floor).collect();
+        let near_floor = [0, 2, 4]
+            .map(|ticks| floor + TICK * ticks)
+            .into_iter()
+            .filter(|_| limit * SHARES[0] / 100 - added < floor + TICK * 4);
+        let mut delays: Vec<Time> =
+            aimed.map(|delay| TICK * (delay.0 / TICK.0)).map(|delay| delay.max(floor)).chain(near_floor).collect();
         delays.sort_unstable_by(|a, b| b.cmp(a));
         delays.dedup();
         delays
@@ -90,7 +94,13 @@ impl Swept {
             Self::Cycle => {
                 let (write, added) = (&run.job.profile.write, run.command_time);
                 let least = |limit: Time| (limit - added).max(visible(run));
-                Pace { cycle: delay, write_pulse: self.pulse(run), setup: least(write.address_setup), hold: least(write.data_hold), ..safe }
+                Pace {
+                    cycle: delay,
+                    write_pulse: self.pulse(run),
+                    setup: least(write.address_setup),
+                    hold: least(write.data_hold),
+                    ..safe
+                }
             }
             Self::DataSetup => Pace { late_data: Some(delay), ..safe },
             Self::Wait => Pace { waits: [delay - safe.hold - safe.setup - safe.write_pulse; 4], ..safe },
@@ -102,8 +112,12 @@ impl Swept {
         match self {
             Self::Pulse => strobes.iter().map(|strobe| strobe.fall - strobe.rise).collect(),
             Self::Cycle => strobes.as_chunks::<2>().0.iter().map(|[high, low]| low.rise - high.rise).collect(),
-            Self::DataSetup => strobes.iter().filter_map(|strobe| Some(strobe.fall - strobe.data_changed(bus)?)).collect(),
-            Self::Wait => strobes[stride - 1..].windows(2).step_by(stride).map(|pair| pair[1].fall - pair[0].fall).collect(),
+            Self::DataSetup => {
+                strobes.iter().filter_map(|strobe| Some(strobe.fall - strobe.data_changed(bus)?)).collect()
+            }
+            Self::Wait => {
+                strobes[stride - 1..].windows(2).step_by(stride).map(|pair| pair[1].fall - pair[0].fall).collect()
+            }
         }
     }
 }
@@ -143,7 +157,11 @@ fn sweep(run: &mut Run, safe: Pace) -> Result<[Vec<Point>; 4], Halt> {
         let mode = if swept == Swept::Cycle { BusWidth::Four } else { bus };
         script.resynchronise(mode);
         script.instruction(INCREMENT);
-        let bursts: Vec<Burst> = swept.delays(run).into_iter().map(|delay| add_burst(&mut script, swept.pace(delay, safe, run), mode)).collect();
+        let bursts: Vec<Burst> = swept
+            .delays(run)
+            .into_iter()
+            .map(|delay| add_burst(&mut script, swept.pace(delay, safe, run), mode))
+            .collect();
         (swept, mode, bursts)
     });
     script.resynchronise(bus);
@@ -152,7 +170,9 @@ fn sweep(run: &mut Run, safe: Pace) -> Result<[Vec<Point>; 4], Halt> {
     Ok(bursts.map(|(swept, mode, bursts)| {
         let point = |burst: Burst| {
             let intervals = swept.intervals(&strobes[burst.pulses], 8 / mode as usize, mode);
-            let works = played.expectations[burst.expectations].iter().all(|expected| expected.is_met_by(expected.answer(&played.answers)));
+            let works = played.expectations[burst.expectations]
+                .iter()
+                .all(|expected| expected.is_met_by(expected.answer(&played.answers)));
             let sum = intervals.iter().fold(Time::ZERO, |sum, &interval| sum + interval);
             Some(Point { shortest: *intervals.iter().min()?, mean: sum / intervals.len() as i64, works })
         };
@@ -164,7 +184,9 @@ fn sweep(run: &mut Run, safe: Pace) -> Result<[Vec<Point>; 4], Halt> {
 
 pub(super) fn take(run: &mut Run) -> Result<(), Halt> {
     if !run.mistakes.is_empty() {
-        SWEPT.iter().for_each(|(id, _, _)| run.check(id).detail = Some("Not tried, as read-back fails even at the datasheet's timing.".into()));
+        SWEPT.iter().for_each(|(id, _, _)| {
+            run.check(id).detail = Some("Not tried, as read-back fails even at the datasheet's timing.".into())
+        });
         return Ok(());
     }
     let (profile, has_supply) = (run.job.profile, run.session.supply.is_some());
@@ -187,9 +209,16 @@ pub(super) fn take(run: &mut Run) -> Result<(), Halt> {
     for (index, (id, _, swept)) in SWEPT.into_iter().enumerate() {
         let row = |(volts, points): &(Option<Volts>, [Vec<Point>; 4])| ShmooRow {
             supply_v: volts.map(|volts| volts.0),
-            points: points[index].iter().map(|point| ShmooPoint { interval_ns: point.mean.as_ns(), works: point.works }).collect(),
+            points: points[index]
+                .iter()
+                .map(|point| ShmooPoint { interval_ns: point.mean.as_ns(), works: point.works })
+                .collect(),
         };
-        run.record.plots.shmoos.push(Shmoo { check: id.into(), limit_ns: swept.limit(profile).as_ns(), rows: rows.iter().map(row).collect() });
+        run.record.plots.shmoos.push(Shmoo {
+            check: id.into(),
+            limit_ns: swept.limit(profile).as_ns(),
+            rows: rows.iter().map(row).collect(),
+        });
     }
     Ok(())
 }
@@ -204,14 +233,21 @@ fn judge(check: &mut Check, swept: Swept, points: &[Point], uncertainty: Time, p
         (_, Some(failing)) if failing.shortest - uncertainty >= promised => {
             (Verdict::Fail, format!("Read-back fails at {}, although the datasheet allows {promised}.", failing.mean))
         }
-        (Some(working), None) if working.mean > limit / 2 => (Verdict::Pass, format!("Works down to the bench's floor of {}.", working.mean)),
+        (Some(working), None) if working.mean > limit / 2 => {
+            (Verdict::Pass, format!("Works down to the bench's floor of {}.", working.mean))
+        }
         (Some(working), None) => (Verdict::Pass, format!("Works down to {}, the shortest tried.", working.mean)),
         (Some(working), Some(failing)) => {
             // The execution-time checks place the wait more finely than this sweep does.
             let is_shown = working.mean - uncertainty <= promised || swept == Swept::Wait;
-            (if is_shown { Verdict::Pass } else { Verdict::Inconclusive }, format!("Works down to {}, and fails at {}.", working.mean, failing.mean))
+            (
+                if is_shown { Verdict::Pass } else { Verdict::Inconclusive },
+                format!("Works down to {}, and fails at {}.", working.mean, failing.mean),
+            )
         }
-        (None, Some(failing)) => (Verdict::Inconclusive, format!("Fails at {}, which cannot be told from the limit.", failing.mean)),
+        (None, Some(failing)) => {
+            (Verdict::Inconclusive, format!("Fails at {}, which cannot be told from the limit.", failing.mean))
+        }
     };
     check.judge(verdict, text);
     check.marginal = verdict == Verdict::Pass && points.iter().any(|point| !point.works && point.shortest > limit);

@@ -6,9 +6,12 @@ use crate::plan::{Run, Timing};
 
 const RAMS: [Ram; 2] = [Ram::Display, Ram::Characters];
 
-pub(crate) const READ_BACK_CHECKS: &[(&str, &str)] =
-    &[("function.ddram", "Each DDRAM address is its own cell"), ("function.cgram", "Each CGRAM address is its own cell")];
-pub(super) const MARCH_CHECKS: &[(&str, &str)] = &[("function.march-ddram", "March C− over DDRAM"), ("function.march-cgram", "March C− over CGRAM")];
+pub(crate) const READ_BACK_CHECKS: &[(&str, &str)] = &[
+    ("function.ddram", "Each DDRAM address is its own cell"),
+    ("function.cgram", "Each CGRAM address is its own cell"),
+];
+pub(super) const MARCH_CHECKS: &[(&str, &str)] =
+    &[("function.march-ddram", "March C− over DDRAM"), ("function.march-cgram", "March C− over CGRAM")];
 
 pub(crate) fn fill(script: &mut Script, ram: Ram, value: impl Fn(u8) -> u8) {
     script.point_at(ram, 0);

@@ -74,7 +74,9 @@ impl StepName {
     /// The checks that the step answers, apart from electrical quantities.
     pub(crate) fn checks(self) -> Vec<Check> {
         let listed: &[(&str, &str)] = match self {
-            Self::Lines => &[(lines::CHECK, "Walking ones and zeros"), (lines::CURRENT_LIMIT, "Current below the supply's limit")],
+            Self::Lines => {
+                &[(lines::CHECK, "Walking ones and zeros"), (lines::CURRENT_LIMIT, "Current below the supply's limit")]
+            }
             Self::ExecutionTime => return execution::checks(),
             Self::PowerOn => &[(power::CHECK, "Ready and reset after power-on")],
             Self::Instructions => function::INSTRUCTION_CHECKS,
@@ -99,7 +101,9 @@ impl StepName {
             _ if !session.layout.can_read() => "RW is tied low, so nothing can be read back.",
             Self::PowerOn if !session.can_switch_power() => "The bench cannot switch the module's power.",
             Self::BusWidths if session.layout.bus == BusWidth::Four => "Only four data lines are in use.",
-            Self::Averaging if session.resolution.uncertainty() < averaging::COARSE => "The analyser is fast enough to need no averaging.",
+            Self::Averaging if session.resolution.uncertainty() < averaging::COARSE => {
+                "The analyser is fast enough to need no averaging."
+            }
             Self::SupplyRange if session.supply.is_none() => "The bench has no programmable supply.",
             _ => return None,
         };
@@ -111,8 +115,12 @@ impl StepName {
         let mut checks = if self == Self::Electrical { return electrical::declare(run) } else { self.checks() };
         for check in &mut checks {
             let own_obstacle = match check.id.as_str() {
-                lines::CURRENT_LIMIT if run.session.supply.is_none() => Some("The bench has no programmable supply.".into()),
-                function::PATTERN if !run.session.layout.can_read() => Some("RW is tied low, so nothing can be read back.".into()),
+                lines::CURRENT_LIMIT if run.session.supply.is_none() => {
+                    Some("The bench has no programmable supply.".into())
+                }
+                function::PATTERN if !run.session.layout.can_read() => {
+                    Some("RW is tied low, so nothing can be read back.".into())
+                }
                 id => power::supply_obstacle(run, id),
             };
             check.detail = obstacle.map(String::from).or(own_obstacle);
@@ -120,7 +128,8 @@ impl StepName {
             // With no read at all, an empty socket would pass.
             if check.id == lines::CHECK && !run.session.layout.can_read() {
                 check.detail = Some("RW is tied low, so nothing shows that a module is there and works.".into());
-                check.cure = Some("Wire RW to the bridge, or judge the glass by eye and waive this check in hil.toml.".into());
+                check.cure =
+                    Some("Wire RW to the bridge, or judge the glass by eye and waive this check in hil.toml.".into());
             }
         }
         checks
@@ -148,9 +157,17 @@ impl StepName {
 }
 
 /// Adds to a check on the captures what the steps found by other means.
-pub(crate) fn amend(check: &mut Check, parameter: Parameter, clocked_power_on: Option<Time>, estimates: &mut [Estimate], job: Job) {
+pub(crate) fn amend(
+    check: &mut Check,
+    parameter: Parameter,
+    clocked_power_on: Option<Time>,
+    estimates: &mut [Estimate],
+    job: Job,
+) {
     match parameter {
-        Parameter::PowerOn | Parameter::QuietAtPowerOn => power::credit_clocked_wait(check, job.profile.limit(parameter), clocked_power_on),
+        Parameter::PowerOn | Parameter::QuietAtPowerOn => {
+            power::credit_clocked_wait(check, job.profile.limit(parameter), clocked_power_on)
+        }
         Parameter::ReadDelay => estimates.iter_mut().for_each(|estimate| averaging::settle(check, estimate, job)),
         _ => {}
     }

@@ -10,8 +10,10 @@ use crate::bus::script::{DISPLAY_ON, INCREMENT, Ram};
 use crate::plan::{Run, Timing};
 
 pub(super) const CHECK: &str = "function.reset-state";
-pub(super) const SUPPLY_CHECKS: &[(&str, &str)] =
-    &[("function.supply-min", "Function at the lowest supply"), ("function.supply-max", "Function at the highest supply")];
+pub(super) const SUPPLY_CHECKS: &[(&str, &str)] = &[
+    ("function.supply-min", "Function at the lowest supply"),
+    ("function.supply-max", "Function at the highest supply"),
+];
 
 pub(super) fn cycle(run: &mut Run) -> Result<(), Halt> {
     // What the reset has to undo.

@@ -68,7 +68,12 @@ impl Context {
     pub(super) fn new() -> Result<Self> {
         // SAFETY: takes nothing, and returns a new context or null.
         let pointer = NonNull::new(unsafe { sys::ftdi_new() });
-        let no_usb = || Error::new("libusb cannot start, so no USB device can be reached", "In a container, pass /dev/bus/usb through.");
+        let no_usb = || {
+            Error::new(
+                "libusb cannot start, so no USB device can be reached",
+                "In a container, pass /dev/bus/usb through.",
+            )
+        };
         pointer.map(|pointer| Self(Rc::new(Owned(pointer)))).ok_or_else(no_usb)
     }
 
@@ -90,7 +95,8 @@ impl Context {
         self.checked(unsafe { sys::ftdi_usb_find_all(self.raw(), &mut list.head, FTDI_VENDOR, product.into()) })?;
         let list = Rc::new(list);
         // SAFETY: each entry is valid until the list is freed.
-        let entries = std::iter::successors(NonNull::new(list.head), |entry| NonNull::new(unsafe { entry.as_ref().next }));
+        let entries =
+            std::iter::successors(NonNull::new(list.head), |entry| NonNull::new(unsafe { entry.as_ref().next }));
         Ok(entries.map(|entry| Device { entry, _list: Rc::clone(&list) }).collect())
     }
 
@@ -109,13 +115,25 @@ impl Context {
         let (product, serial) = if wants_serial { (none, wanted) } else { (wanted, none) };
         // SAFETY: the device's list is alive; each buffer is null or as long as stated. No device
         // is open on this context, so libftdi may open and close this one.
-        let code = unsafe { sys::ftdi_usb_get_strings(self.raw(), device.entry.as_ref().dev, none.0, 0, product.0, product.1, serial.0, serial.1) };
+        let code = unsafe {
+            sys::ftdi_usb_get_strings(
+                self.raw(),
+                device.entry.as_ref().dev,
+                none.0,
+                0,
+                product.0,
+                product.1,
+                serial.0,
+                serial.1,
+            )
+        };
         self.checked(code)?;
         Ok(text::printable(&CStr::from_bytes_until_nul(&buffer).unwrap_or_default().to_string_lossy()))
     }
 
     pub(super) fn open(&mut self, device: &Device, channel: Channel) -> Result<(), Failure> {
-        let interface = if channel == Channel::A { sys::ftdi_interface::INTERFACE_A } else { sys::ftdi_interface::INTERFACE_B };
+        let interface =
+            if channel == Channel::A { sys::ftdi_interface::INTERFACE_A } else { sys::ftdi_interface::INTERFACE_B };
         // SAFETY: the context and the device's list are alive.
         unsafe {
             self.checked(sys::ftdi_set_interface(self.raw(), interface))?;
@@ -155,11 +173,17 @@ impl Context {
             (*self.raw()).usb_write_timeout = c_int::try_from(timeout.as_millis()).unwrap_or(c_int::MAX);
             sys::ftdi_write_data(self.raw(), bytes.as_ptr(), c_int::try_from(bytes.len()).unwrap_or(c_int::MAX))
         };
-        if self.checked(code)? == bytes.len() { Ok(()) } else { Err(Failure { code, words: "a write was cut short".into() }) }
+        if self.checked(code)? == bytes.len() {
+            Ok(())
+        } else {
+            Err(Failure { code, words: "a write was cut short".into() })
+        }
     }
 
     pub(super) fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Failure> {
         // SAFETY: the context is alive, and `buffer` is at least as long as stated.
-        self.checked(unsafe { sys::ftdi_read_data(self.raw(), buffer.as_mut_ptr(), c_int::try_from(buffer.len()).unwrap_or(c_int::MAX)) })
+        self.checked(unsafe {
+            sys::ftdi_read_data(self.raw(), buffer.as_mut_ptr(), c_int::try_from(buffer.len()).unwrap_or(c_int::MAX))
+        })
     }
 }

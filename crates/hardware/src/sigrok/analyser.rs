@@ -25,7 +25,9 @@ impl SigrokAnalyser {
     /// Opens the device once, to learn the rate that it really runs at.
     pub(crate) fn open(settings: &AnalyserSettings, probes: &Probes, stop: &Stop) -> Result<Self> {
         let (channels, trigger) = match probes {
-            Probes::These { channels, trigger } => (channels.clone(), (settings.mode == AnalyserMode::Triggered).then_some(*trigger)),
+            Probes::These { channels, trigger } => {
+                (channels.clone(), (settings.mode == AnalyserMode::Triggered).then_some(*trigger))
+            }
             Probes::All => (Vec::new(), None),
         };
         let request = Request {
@@ -62,15 +64,23 @@ impl Analyser for SigrokAnalyser {
 
     fn arm(&mut self, samples: u64) -> Result<()> {
         self.armed = None;
-        let mut acquisition = Acquisition::begin(&Request { samples, ..self.request.clone() }, self.settings.timeout.as_duration(), &self.stop)?;
+        let mut acquisition = Acquisition::begin(
+            &Request { samples, ..self.request.clone() },
+            self.settings.timeout.as_duration(),
+            &self.stop,
+        )?;
         if acquisition.facts.rate != self.facts.rate {
-            return Err(Error::new(format!("the analyser's rate changed from {} to {}", self.facts.rate, acquisition.facts.rate), "Check that it is still the same device."));
+            return Err(Error::new(
+                format!("the analyser's rate changed from {} to {}", self.facts.rate, acquisition.facts.rate),
+                "Check that it is still the same device.",
+            ));
         }
         acquisition.wait_for_start()?;
         let mut edges = Vec::new();
         // Starting only queues the request. On a streaming device, samples are the proof.
         while self.settings.mode == AnalyserMode::Streaming && acquisition.samples == 0 {
-            let ended = || Error::new("the analyser stopped before its first sample", "Check its cable, and lower its rate.");
+            let ended =
+                || Error::new("the analyser stopped before its first sample", "Check its cable, and lower its rate.");
             edges.extend(acquisition.next_edges(Duration::ZERO)?.ok_or_else(ended)?);
         }
         if self.settings.mode != AnalyserMode::Streaming {
@@ -81,16 +91,23 @@ impl Analyser for SigrokAnalyser {
     }
 
     fn collect(&mut self) -> Result<Recording> {
-        let (mut acquisition, mut edges, length) = self.armed.take().ok_or_else(|| Error::new("the analyser was not armed", "Report this as a bug."))?;
+        let (mut acquisition, mut edges, length) =
+            self.armed.take().ok_or_else(|| Error::new("the analyser was not armed", "Report this as a bug."))?;
         // A driver that trickles samples for ever is cut off too.
         let deadline = std::time::Instant::now() + (length + self.settings.timeout.as_duration()) * 10;
         while let Some(more) = acquisition.next_edges(length)? {
             edges.extend(more);
             if edges.len() > MOST_EDGES {
-                return Err(Error::new("the analyser sees far more edges than were driven", "Check the probes' ground and the threshold."));
+                return Err(Error::new(
+                    "the analyser sees far more edges than were driven",
+                    "Check the probes' ground and the threshold.",
+                ));
             }
             if std::time::Instant::now() > deadline {
-                return Err(Error::new("the analyser does not end its capture", "Plug it in again, or raise its `timeout`."));
+                return Err(Error::new(
+                    "the analyser does not end its capture",
+                    "Plug it in again, or raise its `timeout`.",
+                ));
             }
         }
         let samples = acquisition.samples;

@@ -21,7 +21,9 @@ const HEARTBEAT: Duration = Duration::from_millis(100);
 pub fn serve_acquisition(parent: u32) -> Result<()> {
     // SAFETY: sets a flag of this process, and takes only numbers.
     unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL) };
-    let misused = |error: &dyn std::fmt::Display| Error::new(format!("this command is internal to lcdhil ({error})"), "Use `lcdhil capture`.");
+    let misused = |error: &dyn std::fmt::Display| {
+        Error::new(format!("this command is internal to lcdhil ({error})"), "Use `lcdhil capture`.")
+    };
     if std::os::unix::process::parent_id() != parent {
         return Err(misused(&"its parent has gone"));
     }
@@ -53,16 +55,30 @@ fn acquire(request: &Request, send: &mut dyn FnMut(&Frame)) -> Result<()> {
     let selected: Vec<Option<&Channel>> = if request.channels.is_empty() {
         all.iter().filter(|channel| channel.is_logic).take(32).map(Some).collect()
     } else {
-        request.channels.iter().map(|name| name.as_ref().map(|name| find(&all, name)).transpose()).collect::<Result<_>>()?
+        request
+            .channels
+            .iter()
+            .map(|name| name.as_ref().map(|name| find(&all, name)).transpose())
+            .collect::<Result<_>>()?
     };
     let sources: Vec<Option<usize>> = selected.iter().map(|channel| channel.map(|channel| channel.index)).collect();
-    let highest = sources.iter().flatten().max().copied().ok_or_else(|| Error::new("the device has no logic channel", "Choose a logic analyser's driver."))?;
+    let highest = sources
+        .iter()
+        .flatten()
+        .max()
+        .copied()
+        .ok_or_else(|| Error::new("the device has no logic channel", "Choose a logic analyser's driver."))?;
     // Unused channels cost bandwidth, and on some devices halve the highest rate.
-    all.iter().try_for_each(|channel| device.enable(channel, channel.is_logic && sources.contains(&Some(channel.index))))?;
+    all.iter()
+        .try_for_each(|channel| device.enable(channel, channel.is_logic && sources.contains(&Some(channel.index))))?;
     request.rate.iter().try_for_each(|rate| device.set("samplerate", &rate.0.to_string()))?;
     request.threshold.iter().try_for_each(|volts| device.set("voltage_threshold", &format!("{0}-{0}", volts.0)))?;
     let rate = device.sample_rate()?;
-    send(&Frame::Opened { model: device.model(), rate, channels: selected.iter().map(|channel| channel.map(|channel| channel.name.clone())).collect() });
+    send(&Frame::Opened {
+        model: device.model(),
+        rate,
+        channels: selected.iter().map(|channel| channel.map(|channel| channel.name.clone())).collect(),
+    });
     if request.samples == 0 {
         return Ok(());
     }
@@ -75,15 +91,22 @@ fn acquire(request: &Request, send: &mut dyn FnMut(&Frame)) -> Result<()> {
     device.acquire(trigger, || send.borrow_mut()(&Frame::Started), &mut |packet| {
         let is_end = matches!(packet, Packet::End);
         if let Packet::Samples { unit, bytes } = packet {
-            if unit > limits::BYTES_PER_SAMPLE || highest >= unit * 8 || scanner.as_ref().is_some_and(|(first, _)| *first != unit) {
+            if unit > limits::BYTES_PER_SAMPLE
+                || highest >= unit * 8
+                || scanner.as_ref().is_some_and(|(first, _)| *first != unit)
+            {
                 let cause = format!("the driver sends samples of {unit} bytes, which do not hold the chosen channels");
                 return send.borrow_mut()(&Frame::Failed { cause, cure: "Use the analyser's lowest channels.".into() });
             }
-            let (_, scanner) = scanner.get_or_insert_with(|| (unit, Scanner::new(unit, &sources, SampleClock::new(rate))));
+            let (_, scanner) =
+                scanner.get_or_insert_with(|| (unit, Scanner::new(unit, &sources, SampleClock::new(rate))));
             for part in bytes.chunks(EDGES_A_FRAME * 16) {
                 scanner.feed(part, &mut |edge| edges.push(edge));
                 if edges.len() >= EDGES_A_FRAME {
-                    send.borrow_mut()(&Frame::Progress { samples: scanner.samples(), edges: std::mem::take(&mut edges) });
+                    send.borrow_mut()(&Frame::Progress {
+                        samples: scanner.samples(),
+                        edges: std::mem::take(&mut edges),
+                    });
                 }
             }
         }

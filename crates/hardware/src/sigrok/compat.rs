@@ -82,8 +82,15 @@ mod tests {
         source.extend(claims.map(|(what, value)| format!("_Static_assert({what} == {value}, \"{what}\");\n")));
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("claims.c"), source).unwrap();
-        let flags = String::from_utf8(Command::new("pkg-config").args(["--cflags", "libsigrok"]).output().unwrap().stdout).unwrap();
-        let compiled = Command::new("cc").args(flags.split_whitespace()).arg("-fsyntax-only").arg(folder.path().join("claims.c")).output().unwrap();
+        let flags =
+            String::from_utf8(Command::new("pkg-config").args(["--cflags", "libsigrok"]).output().unwrap().stdout)
+                .unwrap();
+        let compiled = Command::new("cc")
+            .args(flags.split_whitespace())
+            .arg("-fsyntax-only")
+            .arg(folder.path().join("claims.c"))
+            .output()
+            .unwrap();
         assert!(compiled.status.success(), "{}", String::from_utf8_lossy(&compiled.stderr));
     }
 }

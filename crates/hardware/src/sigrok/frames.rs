@@ -27,13 +27,23 @@ pub struct Request {
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) enum Frame {
-    Opened { model: String, rate: Hertz, channels: Vec<Option<String>> },
+    Opened {
+        model: String,
+        rate: Hertz,
+        channels: Vec<Option<String>>,
+    },
     Started,
-    Failed { cause: String, cure: String },
+    Failed {
+        cause: String,
+        cure: String,
+    },
     Ended,
     /// The samples so far, and the edges since the last such frame.
     #[serde(skip)]
-    Progress { samples: u64, edges: Vec<Edge> },
+    Progress {
+        samples: u64,
+        edges: Vec<Edge>,
+    },
 }
 
 impl Frame {
@@ -60,10 +70,22 @@ impl Frame {
         let mut header = [0; 5];
         input.read_exact(&mut header)?;
         let [kind, length @ ..] = header;
-        let mut bytes = vec![0; Some(u32::from_le_bytes(length)).filter(|&length| length <= LONGEST_FRAME).ok_or(io::ErrorKind::InvalidData)? as usize];
+        let mut bytes = vec![
+            0;
+            Some(u32::from_le_bytes(length))
+                .filter(|&length| length <= LONGEST_FRAME)
+                .ok_or(io::ErrorKind::InvalidData)? as usize
+        ];
         input.read_exact(&mut bytes)?;
-        let Some((samples, edges)) = bytes.split_first_chunk::<8>().filter(|_| kind == 1) else { return Ok(serde_json::from_slice(&bytes)?) };
-        let edge = |&[time @ .., a, b, c, d]: &[u8; EDGE_BYTES]| Edge::new(Time(i64::from_le_bytes(time)), u32::from_le_bytes([a, b, c, d]));
-        Ok(Self::Progress { samples: u64::from_le_bytes(*samples), edges: edges.as_chunks().0.iter().map(edge).collect() })
+        let Some((samples, edges)) = bytes.split_first_chunk::<8>().filter(|_| kind == 1) else {
+            return Ok(serde_json::from_slice(&bytes)?);
+        };
+        let edge = |&[time @ .., a, b, c, d]: &[u8; EDGE_BYTES]| {
+            Edge::new(Time(i64::from_le_bytes(time)), u32::from_le_bytes([a, b, c, d]))
+        };
+        Ok(Self::Progress {
+            samples: u64::from_le_bytes(*samples),
+            edges: edges.as_chunks().0.iter().map(edge).collect(),
+        })
     }
 }

@@ -36,24 +36,40 @@ pub struct Acquisition {
 impl Acquisition {
     /// Returns once the device is open and set up. `timeout` is how long it may stay silent.
     pub fn begin(request: &Request, timeout: Duration, stop: &Stop) -> Result<Self> {
-        let cannot_start = |error: io::Error| Error::new(format!("cannot start the analyser's process: {error}"), "Check the system's limits on processes and memory.");
+        let cannot_start = |error: io::Error| {
+            Error::new(
+                format!("cannot start the analyser's process: {error}"),
+                "Check the system's limits on processes and memory.",
+            )
+        };
         // This path holds even if the program is upgraded during a soak. A process group of its
         // own keeps Ctrl-C for the parent, which has a bench to make safe first.
         let mut command = Command::new("/proc/self/exe");
         command.arg0("lcdhil").args([ACQUIRE_COMMAND, &std::process::id().to_string()]).process_group(0);
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().map_err(cannot_start)?;
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .map_err(cannot_start)?;
         let (sender, frames) = mpsc::sync_channel(BACKLOG);
         let (input, output, errors) = (child.stdin.take(), child.stdout.take(), child.stderr.take());
         if let Some(mut output) = output {
-            thread::spawn(move || std::iter::from_fn(|| Frame::read(&mut output).ok()).try_for_each(|frame| sender.send(frame).ok()));
+            thread::spawn(move || {
+                std::iter::from_fn(|| Frame::read(&mut output).ok()).try_for_each(|frame| sender.send(frame).ok())
+            });
         }
         let log = errors.map(|errors| thread::spawn(|| last_lines(errors)));
         let facts = AnalyserFacts { name: String::new(), rate: request.rate.unwrap_or_default(), channels: Vec::new() };
         let mut acquisition = Self { child, frames, log, timeout, stop: stop.clone(), facts, samples: 0 };
-        input.map(|input| serde_json::to_writer(input, request)).transpose().map_err(|error| cannot_start(error.into()))?;
+        input
+            .map(|input| serde_json::to_writer(input, request))
+            .transpose()
+            .map_err(|error| cannot_start(error.into()))?;
         // Opening may load firmware and wait for the device to come back.
         if let Frame::Opened { model, rate, channels } = acquisition.next(timeout, "did not open")? {
-            acquisition.facts = AnalyserFacts { name: format!("{model} ({}) at {rate}", request.driver).trim().into(), rate, channels };
+            acquisition.facts =
+                AnalyserFacts { name: format!("{model} ({}) at {rate}", request.driver).trim().into(), rate, channels };
         }
         Ok(acquisition)
     }
@@ -88,9 +104,18 @@ impl Acquisition {
                 _ if self.stop.is_requested() => break Error::new("it was stopped", "Start it again when ready."),
                 Ok(Frame::Failed { cause, cure }) => break Error::new(cause, cure),
                 Ok(frame) => return Ok(frame),
-                Err(RecvTimeoutError::Disconnected) => break Error::new("its driver crashed", "Plug it in again, and try it in sigrok-cli."),
+                Err(RecvTimeoutError::Disconnected) => {
+                    break Error::new("its driver crashed", "Plug it in again, and try it in sigrok-cli.");
+                }
                 Err(RecvTimeoutError::Timeout) if start.elapsed() > allowed => {
-                    break Error::new(format!("it {otherwise} ({:.1} s with no word, after {} samples)", allowed.as_secs_f64(), self.samples), "Check its cable, or raise its `timeout`.");
+                    break Error::new(
+                        format!(
+                            "it {otherwise} ({:.1} s with no word, after {} samples)",
+                            allowed.as_secs_f64(),
+                            self.samples
+                        ),
+                        "Check its cable, or raise its `timeout`.",
+                    );
                 }
                 Err(RecvTimeoutError::Timeout) => {}
             }
@@ -116,7 +141,9 @@ impl Drop for Acquisition {
 fn last_lines(errors: impl Read) -> Vec<String> {
     let mut lines = Vec::new();
     for line in BufReader::new(errors).split(b'\n').map_while(Result::ok) {
-        lines.push(text::printable(String::from_utf8_lossy(&line).trim_start_matches("sr: ")).chars().take(200).collect());
+        lines.push(
+            text::printable(String::from_utf8_lossy(&line).trim_start_matches("sr: ")).chars().take(200).collect(),
+        );
         lines.drain(..lines.len().saturating_sub(4));
     }
     lines
@@ -136,7 +163,10 @@ fn with_log(error: &Error, log: &[String]) -> Error {
     } else {
         error.cure()
     };
-    Error::new(if said.is_empty() { error.cause().into() } else { format!("{} (libsigrok: {said})", error.cause()) }, cure)
+    Error::new(
+        if said.is_empty() { error.cause().into() } else { format!("{} (libsigrok: {said})", error.cause()) },
+        cure,
+    )
 }
 
 #[cfg(test)]

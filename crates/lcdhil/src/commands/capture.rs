@@ -34,7 +34,11 @@ pub(crate) struct Capture {
 }
 
 fn count(text: &str) -> Result<u64, String> {
-    let count = text.parse::<Hertz>().ok().map(|count| count.0).filter(|count| (1.0..=1e11).contains(count) && count.fract() == 0.0);
+    let count = text
+        .parse::<Hertz>()
+        .ok()
+        .map(|count| count.0)
+        .filter(|count| (1.0..=1e11).contains(count) && count.fract() == 0.0);
     count.map(|count| count as u64).ok_or_else(|| "give a whole number from 1 to 100G, such as 2400000 or 24M".into())
 }
 
@@ -57,7 +61,15 @@ impl Capture {
         let lines = self.map.as_ref().map_or(&[][..], |map| map.lines());
         let channels = lines.iter().map(|(_, channel)| Some(channel.clone())).collect();
         let rate = Some(self.sample_rate.as_sample_rate()?);
-        let request = Request { driver: self.driver, rate, threshold: self.threshold, options: self.options, channels, samples: self.samples, trigger: None };
+        let request = Request {
+            driver: self.driver,
+            rate,
+            threshold: self.threshold,
+            options: self.options,
+            channels,
+            samples: self.samples,
+            trigger: None,
+        };
         let stop = crate::console::stop_on_signals()?;
         let unwritable = |error: std::io::Error| Error::io("write", &self.out, &error);
         let mut rate = self.sample_rate;
@@ -65,11 +77,17 @@ impl Capture {
             let mut acquisition = Acquisition::begin(&request, self.timeout.as_duration(), &stop)?;
             let facts = acquisition.facts.clone();
             let (clock, own_names) = (SampleClock::new(facts.rate), facts.channels.iter().map(Option::as_deref));
-            let names: Vec<Option<&str>> = if lines.is_empty() { own_names.collect() } else { lines.iter().map(|(line, _)| Some(line.name())).collect() };
+            let names: Vec<Option<&str>> = if lines.is_empty() {
+                own_names.collect()
+            } else {
+                lines.iter().map(|(line, _)| Some(line.name())).collect()
+            };
             let mut writer = SrWriter::new(out, &names, clock, request.is_simulated()).map_err(unwritable)?;
             let end = clock.time_of(self.samples);
             // A buffered device says nothing until its capture is over.
-            while let Some(edges) = acquisition.next_edges(if acquisition.samples == 0 { end.as_duration() } else { Default::default() })? {
+            while let Some(edges) =
+                acquisition.next_edges(if acquisition.samples == 0 { end.as_duration() } else { Default::default() })?
+            {
                 writer.write(&edges[..edges.partition_point(|edge| edge.time < end)]).map_err(unwritable)?;
             }
             let got = acquisition.samples;
@@ -84,11 +102,16 @@ impl Capture {
         }
         written?;
         if rate != self.sample_rate {
-            crate::output::say(&format!("Note: the device sampled at {rate}, not {}; the file says so.", self.sample_rate));
+            crate::output::say(&format!(
+                "Note: the device sampled at {rate}, not {}; the file says so.",
+                self.sample_rate
+            ));
         }
         let document = serde_json::json!({ "file": self.out.to_string_lossy(), "samples": self.samples, "sample_rate_hz": rate.0, "simulated": request.is_simulated() });
         let mark = if request.is_simulated() { " (SIMULATED)" } else { "" };
-        context.output.result(&document, || format!("Recorded {} samples at {rate} to {}{mark}", self.samples, self.out.display()));
+        context.output.result(&document, || {
+            format!("Recorded {} samples at {rate} to {}{mark}", self.samples, self.out.display())
+        });
         Ok(Exit::Pass)
     }
 }

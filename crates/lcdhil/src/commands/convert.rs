@@ -42,13 +42,18 @@ impl Convert {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
         let ending = self.out.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         if ending != "sr" && ending != "vcd" {
-            return Err(Error::new(format!("cannot tell the format from the name {}", self.out.display()), "End it in .sr or .vcd."));
+            return Err(Error::new(
+                format!("cannot tell the format from the name {}", self.out.display()),
+                "End it in .sr or .vcd.",
+            ));
         }
         let capture = self.file.open()?;
         let (selection, names) = self.choose(&capture)?;
         let (clock, simulated) = (capture.info.resolution.clock(), capture.info.simulated);
         // The new file states its rate as a fact, so it must not inherit a claim that the old one belies.
-        if let (Some(warning), Some(StatedRate::Rate(_) | StatedRate::Exact)) = (capture.info.warnings.first(), self.file.sample_rate) {
+        if let (Some(warning), Some(StatedRate::Rate(_) | StatedRate::Exact)) =
+            (capture.info.warnings.first(), self.file.sample_rate)
+        {
             return Err(Error::new(warning.split(". ").next().unwrap_or_default(), "Leave out --sample-rate."));
         }
         capture.info.warnings.iter().for_each(|warning| output::say(&format!("Note: {warning}")));
@@ -63,12 +68,20 @@ impl Convert {
                 let extent = capture.read(&selection, &mut |edges| writer.write(edges).map_err(unwritable))?;
                 return writer.finish(extent.end).map(drop).map_err(unwritable);
             }
-            let clock = clock.ok_or_else(|| Error::new("exact times have no sample rate, and a .sr file needs one", "Give --sample-rate, such as 100MHz."))?;
-            let mut writer = SrWriter::new(out, &names.iter().copied().map(Some).collect::<Vec<_>>(), clock, simulated).map_err(unwritable)?;
+            let clock = clock.ok_or_else(|| {
+                Error::new(
+                    "exact times have no sample rate, and a .sr file needs one",
+                    "Give --sample-rate, such as 100MHz.",
+                )
+            })?;
+            let mut writer = SrWriter::new(out, &names.iter().copied().map(Some).collect::<Vec<_>>(), clock, simulated)
+                .map_err(unwritable)?;
             let extent = capture.read(&selection, &mut |edges| writer.write(edges).map_err(unwritable))?;
             writer.finish(extent.end).map(drop).map_err(unwritable)
         })?;
-        context.output.result(&json!({ "file": self.out.to_string_lossy(), "channels": names }), || format!("Wrote {} to {}", count_of(names.len(), "channel"), self.out.display()));
+        context.output.result(&json!({ "file": self.out.to_string_lossy(), "channels": names }), || {
+            format!("Wrote {} to {}", count_of(names.len(), "channel"), self.out.display())
+        });
         Ok(Exit::Pass)
     }
 
@@ -79,16 +92,25 @@ impl Convert {
         let mut kept = Vec::new();
         if let Some(map) = &self.map {
             let wiring = Wiring::choose(channels, map, None, &profile)?;
-            let mapped = Line::ALL.iter().zip(&wiring.selection.channels).filter_map(|(line, channel)| Some((line.name().to_owned(), (*channel)?)));
+            let mapped = Line::ALL
+                .iter()
+                .zip(&wiring.selection.channels)
+                .filter_map(|(line, channel)| Some((line.name().to_owned(), (*channel)?)));
             (names, kept) = mapped.unzip();
             let place = |bit: usize| wiring.selection.channels[..bit].iter().flatten().count();
             let twins = wiring.selection.twins.iter().map(|&(bit, channel)| (place(bit), channel)).collect();
             if wiring.analog != 0 {
-                return Err(Error::new("analogue channels are not converted", "Give the original file to `lcdhil check`."));
+                return Err(Error::new(
+                    "analogue channels are not converted",
+                    "Give the original file to `lcdhil check`.",
+                ));
             }
             return Ok((Selection { channels: kept.into_iter().map(Some).collect(), twins, ..selection }, names));
         }
-        if channels.iter().any(|channel| selection.channels.iter().flatten().all(|&chosen| channels[chosen].signal != channel.signal)) {
+        if channels
+            .iter()
+            .any(|channel| selection.channels.iter().flatten().all(|&chosen| channels[chosen].signal != channel.signal))
+        {
             return Err(Error::new("the capture has more than 32 channels", "Choose the LCD's lines with --map."));
         }
         for &index in selection.channels.iter().flatten() {

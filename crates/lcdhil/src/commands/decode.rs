@@ -35,11 +35,17 @@ fn meaning(transfer: Transfer, rom: Rom) -> String {
     let Some(byte) = transfer.byte else { return "not wholly captured, or undefined".into() };
     let shown = || character(rom, byte).map_or(String::new(), |character| format!("'{character}'"));
     match (transfer.operation, transfer.place) {
-        (Operation::Instruction, _) if transfer.upper_half_only && byte >> 5 == 1 => format!("function set: {}-bit", if byte & 0x10 == 0 { 4 } else { 8 }),
+        (Operation::Instruction, _) if transfer.upper_half_only && byte >> 5 == 1 => {
+            format!("function set: {}-bit", if byte & 0x10 == 0 { 4 } else { 8 })
+        }
         (Operation::Instruction, _) => Instruction::decode(byte).to_string(),
         (Operation::Status, _) if transfer.upper_half_only => (if byte < 0x80 { "ready" } else { "busy" }).into(),
-        (Operation::Status, _) => format!("{}, address 0x{:02X}", if byte < 0x80 { "ready" } else { "busy" }, byte & 0x7F),
-        (_, Some((true, address))) => format!("CGRAM 0x{address:02X} {}", format!("{:05b}", byte & 0x1F).replace('0', ".").replace('1', "#")),
+        (Operation::Status, _) => {
+            format!("{}, address 0x{:02X}", if byte < 0x80 { "ready" } else { "busy" }, byte & 0x7F)
+        }
+        (_, Some((true, address))) => {
+            format!("CGRAM 0x{address:02X} {}", format!("{:05b}", byte & 0x1F).replace('0', ".").replace('1', "#"))
+        }
         (_, Some((false, address))) => format!("DDRAM 0x{address:02X} {}", shown()).trim_end().into(),
         (_, None) => shown(),
     }
@@ -51,7 +57,12 @@ fn line(transfer: Transfer, rom: Rom) -> String {
         Some(byte) => format!("0x{byte:02X}"),
         None => "0x??".into(),
     };
-    format!("{:>15.9} s  {:<11}  {byte}  {}\n", transfer.time.as_seconds(), kind_of(transfer.operation), meaning(transfer, rom))
+    format!(
+        "{:>15.9} s  {:<11}  {byte}  {}\n",
+        transfer.time.as_seconds(),
+        kind_of(transfer.operation),
+        meaning(transfer, rom)
+    )
 }
 
 impl Decode {
@@ -73,7 +84,9 @@ impl Decode {
                 written = listing.write_all(entry.as_bytes());
             }
         })?;
-        let rewound = written.and_then(|()| listing.into_inner().map_err(io::Error::from)).and_then(|mut file| file.rewind().map(|()| file));
+        let rewound = written
+            .and_then(|()| listing.into_inner().map_err(io::Error::from))
+            .and_then(|mut file| file.rewind().map(|()| file));
         let mut listing = rewound.map_err(|error| Error::io("write to", &std::env::temp_dir(), &error))?;
 
         if json {
@@ -81,13 +94,19 @@ impl Decode {
             output::print(&format!("{},\n  \"transfers\": [", format!("{head:#}").trim_end_matches('}').trim_end()));
         }
         let _ = io::copy(&mut listing, &mut io::stdout().lock());
-        output::print(&if json { "\n  ]\n}\n".into() } else { record.display.as_ref().map(summary::glass).unwrap_or_default() });
+        output::print(&if json {
+            "\n  ]\n}\n".into()
+        } else {
+            record.display.as_ref().map(summary::glass).unwrap_or_default()
+        });
         record.warnings.iter().for_each(|warning| output::say(&format!("Note: {warning}")));
         if record.simulated {
             output::say("Note: this capture is simulated.");
         }
         if record.check("protocol.nibble-sync").is_some_and(|check| check.verdict == Verdict::Fail) {
-            output::say("Note: the nibbles fall out of step, and are listed as the controller pairs them. `lcdhil check` shows where.");
+            output::say(
+                "Note: the nibbles fall out of step, and are listed as the controller pairs them. `lcdhil check` shows where.",
+            );
         }
         Ok(Exit::Pass)
     }

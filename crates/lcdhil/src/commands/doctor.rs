@@ -68,7 +68,13 @@ impl Doctor {
         }
         findings.ready = findings.problems.is_empty();
         context.output.result(&json!(findings), || findings.text());
-        Ok(if stop.is_requested() { Exit::Stopped } else if findings.ready { Exit::Pass } else { Exit::Error })
+        Ok(if stop.is_requested() {
+            Exit::Stopped
+        } else if findings.ready {
+            Exit::Pass
+        } else {
+            Exit::Error
+        })
     }
 
     fn examine(&self, config: &Config, stop: &Stop, findings: &mut Findings) -> Result<()> {
@@ -88,11 +94,19 @@ impl Doctor {
 }
 
 impl Findings {
-    fn try_bench(&mut self, rig: &mut dyn lcdhil_bench::Rig, bench: &Bench, profile: &Profile, stop: &Stop) -> Result<()> {
+    fn try_bench(
+        &mut self,
+        rig: &mut dyn lcdhil_bench::Rig,
+        bench: &Bench,
+        profile: &Profile,
+        stop: &Stop,
+    ) -> Result<()> {
         let wiring = doctor::trace_wiring(rig, bench, profile, stop)?;
         let map = ChannelMap::of(wiring.found);
-        let pairs: Vec<String> = map.lines().iter().map(|(line, name)| format!("{} = {name:?}", line.name().to_lowercase())).collect();
-        (self.channels_line, self.channel_map) = (Some(format!("channels = {{ {} }}", pairs.join(", "))), Some(map.to_string()));
+        let pairs: Vec<String> =
+            map.lines().iter().map(|(line, name)| format!("{} = {name:?}", line.name().to_lowercase())).collect();
+        (self.channels_line, self.channel_map) =
+            (Some(format!("channels = {{ {} }}", pairs.join(", "))), Some(map.to_string()));
         self.problems.extend(wiring.problems);
         if self.problems.is_empty() {
             let (devices, resolution) = doctor::try_devices(rig, bench, profile, stop)?;
@@ -103,19 +117,39 @@ impl Findings {
     }
 
     fn resolve(&mut self, profile: &Profile, resolution: Resolution) {
-        let row = |row: doctor::Resolving| LimitRow { id: row.parameter.name(), limit: row.limit, resolves: row.resolves, remark: row.remark };
-        (self.limits, self.uncertainty) = (doctor::resolving(profile, resolution).into_iter().map(row).collect(), resolution.uncertainty());
+        let row = |row: doctor::Resolving| LimitRow {
+            id: row.parameter.name(),
+            limit: row.limit,
+            resolves: row.resolves,
+            remark: row.remark,
+        };
+        (self.limits, self.uncertainty) =
+            (doctor::resolving(profile, resolution).into_iter().map(row).collect(), resolution.uncertainty());
     }
 
     fn text(&self) -> String {
-        let list = |title: &str, lines: &[String]| if lines.is_empty() { String::new() } else { format!("{title}\n  {}\n\n", lines.join("\n  ")) };
-        let mut text = list("Devices", &self.devices) + &list("Probes, as found by raising each line alone", self.channels_line.as_slice());
+        let list = |title: &str, lines: &[String]| {
+            if lines.is_empty() { String::new() } else { format!("{title}\n  {}\n\n", lines.join("\n  ")) }
+        };
+        let mut text = list("Devices", &self.devices)
+            + &list("Probes, as found by raising each line alone", self.channels_line.as_slice());
         if !self.limits.is_empty() {
-            let row = |row: &LimitRow| [format!("  {}", row.id), row.limit.clone(), (if row.resolves { "yes" } else { "no" }).into(), row.remark.clone()];
+            let row = |row: &LimitRow| {
+                [
+                    format!("  {}", row.id),
+                    row.limit.clone(),
+                    (if row.resolves { "yes" } else { "no" }).into(),
+                    row.remark.clone(),
+                ]
+            };
             let rows = table(heading(["  CHECK", "LIMIT", "RESOLVED", ""]).chain(self.limits.iter().map(row)));
-            text += &format!("What ± {} can resolve. The bench pads its own timing until it can be proved.\n{rows}\n", self.uncertainty);
+            text += &format!(
+                "What ± {} can resolve. The bench pads its own timing until it can be proved.\n{rows}\n",
+                self.uncertainty
+            );
         }
         text += &(list("Warnings", &self.warnings) + &list("Problems", &self.problems));
-        text + if self.ready { "The bench is ready." } else { "The bench is NOT ready." } + if self.simulated { " (SIMULATED)" } else { "" }
+        text + if self.ready { "The bench is ready." } else { "The bench is NOT ready." }
+            + if self.simulated { " (SIMULATED)" } else { "" }
     }
 }

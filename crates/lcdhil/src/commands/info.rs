@@ -33,9 +33,19 @@ impl Info {
             Ok(())
         })?;
         let names: Vec<String> = info.channels.iter().map(|channel| channel.path()).collect();
-        let edges_of = |index: usize| selection.channels.iter().flatten().position(|&chosen| info.channels[chosen].signal == info.channels[index].signal).map(|bit| counts[bit]);
-        let by_name = Wiring::choose(&info.channels, &ChannelMap::default(), None, &profile).ok().map(|wiring| wiring.map.to_string());
-        let guessed = if by_name.is_none() { guessed_map(&traffic, &selection, &names).map(|map| map.to_string()) } else { None };
+        let edges_of = |index: usize| {
+            selection
+                .channels
+                .iter()
+                .flatten()
+                .position(|&chosen| info.channels[chosen].signal == info.channels[index].signal)
+                .map(|bit| counts[bit])
+        };
+        let by_name = Wiring::choose(&info.channels, &ChannelMap::default(), None, &profile)
+            .ok()
+            .map(|wiring| wiring.map.to_string());
+        let guessed =
+            if by_name.is_none() { guessed_map(&traffic, &selection, &names).map(|map| map.to_string()) } else { None };
         let (rate, duration) = (info.resolution.clock().map(|clock| clock.rate()), extent.end - extent.start);
         let channel = |(index, name): (usize, &String)| json!({ "name": name, "analog": info.channels[index].analog, "edges": edges_of(index) });
         let document = json!({
@@ -54,15 +64,27 @@ impl Info {
         });
         context.output.result(&document, || {
             let mut facts = vec![
-                ["Format", &format!("{}{}", info.format, if info.simulated { ", simulated" } else { "" })].map(String::from),
-                ["Rate".into(), format!("{} ({})", rate.map_or("exact times".into(), |rate| rate.to_string()), info.resolution.basis.name())],
+                ["Format", &format!("{}{}", info.format, if info.simulated { ", simulated" } else { "" })]
+                    .map(String::from),
+                [
+                    "Rate".into(),
+                    format!(
+                        "{} ({})",
+                        rate.map_or("exact times".into(), |rate| rate.to_string()),
+                        info.resolution.basis.name()
+                    ),
+                ],
                 ["Length".into(), duration.to_string()],
             ];
             facts.extend(by_name.map(|map| ["Lines".into(), map]));
             facts.extend(guessed.map(|map| ["Lines".into(), format!("the traffic suggests --map {}", quoted(&map))]));
             facts.extend(info.warnings.iter().map(|warning| ["Note".into(), warning.clone()]));
             let row = |(index, name): (usize, &String)| {
-                [name.clone(), (if info.channels[index].analog { "analogue" } else { "logic" }).into(), edges_of(index).map_or(String::new(), |count| count.to_string())]
+                [
+                    name.clone(),
+                    (if info.channels[index].analog { "analogue" } else { "logic" }).into(),
+                    edges_of(index).map_or(String::new(), |count| count.to_string()),
+                ]
             };
             table(facts) + "\n" + &table(heading(["CHANNEL", "KIND", "EDGES"]).chain(names.iter().enumerate().map(row)))
         });

@@ -35,7 +35,9 @@ impl Init {
         let path = context.config_path.as_deref().unwrap_or(Path::new("hil.toml"));
         let text = self.text()?;
         Config::parse(&text, "the new settings")?;
-        super::convert::write_new(path, |out| out.write_all(text.as_bytes()).map_err(|error| Error::io("write", path, &error)))?;
+        super::convert::write_new(path, |out| {
+            out.write_all(text.as_bytes()).map_err(|error| Error::io("write", path, &error))
+        })?;
         context.output.result(&json!({ "file": path.to_string_lossy() }), || {
             format!("Wrote {}. Wire the bench as it says, then run `lcdhil doctor` and `lcdhil run`.", path.display())
         });
@@ -44,7 +46,8 @@ impl Init {
 
     fn text(&self) -> Result<String> {
         let profile = load_profile(&self.module)?;
-        let driver = if self.analyser.eq_ignore_ascii_case("dslogic") { "dreamsourcelab-dslogic" } else { &self.analyser };
+        let driver =
+            if self.analyser.eq_ignore_ascii_case("dslogic") { "dreamsourcelab-dslogic" } else { &self.analyser };
         let family = driver.split(':').next().unwrap_or_default();
         let bus = self.bus.unwrap_or(if family == "fx2lafw" { BusWidth::Four } else { BusWidth::Eight });
         let (mhz, extra) = match (family, bus) {
@@ -52,25 +55,41 @@ impl Init {
             ("fx2lafw", BusWidth::Eight) => (12, ""),
             ("saleae-logic16", BusWidth::Four) => (40, ""),
             ("saleae-logic16", BusWidth::Eight) => (25, ""),
-            ("dreamsourcelab-dslogic", _) => (100, "mode = \"buffered\"\nmemory = 16_000_000 # samples\nthreshold = \"1.5 V\"\n"),
+            ("dreamsourcelab-dslogic", _) => {
+                (100, "mode = \"buffered\"\nmemory = 16_000_000 # samples\nthreshold = \"1.5 V\"\n")
+            }
             ("beaglelogic", _) => (100, ""),
             _ => (24, ""),
         };
-        let needs_shifter = Config::default().bench(Some("virtual"))?.level_problem(&profile, profile.inputs.supply).is_some();
+        let needs_shifter =
+            Config::default().bench(Some("virtual"))?.level_problem(&profile, profile.inputs.supply).is_some();
         let lines: Vec<Line> = Line::in_mask(u32::from(bus.mask()) | Line::CONTROL_MASK | Line::E.mask()).collect();
-        let data_pins: Vec<String> = Line::in_mask(bus.mask().into()).map(|line| format!("\"AC{}\"", line as u8)).collect();
-        let channel = |(number, line): (usize, &Line)| format!("{} = {number} # {}\n", line.name().to_lowercase(), profile.pin_of(*line));
+        let data_pins: Vec<String> =
+            Line::in_mask(bus.mask().into()).map(|line| format!("\"AC{}\"", line as u8)).collect();
+        let channel = |(number, line): (usize, &Line)| {
+            format!("{} = {number} # {}\n", line.name().to_lowercase(), profile.pin_of(*line))
+        };
         let fields = [
             ("{module}", quoted(&self.module).to_string()),
             ("{db}", data_pins.join(", ")),
             ("{first}", lines[0].to_string()),
-            ("{need}", (if needs_shifter { "This module needs a level shifter" } else { "This module works without a level shifter; with one, set these" }).into()),
+            (
+                "{need}",
+                (if needs_shifter {
+                    "This module needs a level shifter"
+                } else {
+                    "This module works without a level shifter; with one, set these"
+                })
+                .into(),
+            ),
             ("{shifter}", (if needs_shifter { "" } else { "# " }).into()),
             ("{rate}", self.sample_rate.unwrap_or(Hertz::mhz(mhz)).to_string()),
             ("{extra}\n", extra.into()),
             ("{channels}\n", lines.iter().enumerate().map(channel).collect()),
             ("{driver}", quoted(driver).to_string()),
         ];
-        Ok(fields.iter().fold(include_str!("init.toml.in").into(), |text: String, (field, value)| text.replace(field, value)))
+        Ok(fields
+            .iter()
+            .fold(include_str!("init.toml.in").into(), |text: String, (field, value)| text.replace(field, value)))
     }
 }

@@ -2,15 +2,22 @@
 
 mod capture;
 mod check;
-mod doctor;
-mod init;
+mod compare;
 mod convert;
 mod decode;
+mod doctor;
+mod generate;
+mod history;
 mod info;
+mod init;
+mod inspect;
+pub(crate) mod lot;
 mod modules;
 mod report;
 pub(crate) mod run;
+mod serve;
 pub(crate) mod soak;
+mod verify;
 
 use lcdhil_base::Result;
 
@@ -31,6 +38,19 @@ pub(crate) enum Command {
     Run(run::Run),
     /// Run a reliability test, or go on with one
     Soak(soak::Soak),
+    /// Answer a run's inspection checklist
+    Inspect(inspect::Inspect),
+    /// Serve the operator's page
+    Serve(serve::Serve),
+    /// Plan a lot's sample, or judge the lot
+    #[command(subcommand)]
+    Lot(lot::Lot),
+    /// List runs by serial, lot, module, date or verdict
+    History(history::History),
+    /// Show what moved between two runs
+    Compare(compare::Compare),
+    /// Check a run folder against its hashes
+    Verify(verify::Verify),
     /// Redraw a run's report from its folder
     Report(report::Report),
     /// List the built-in profiles, or show one
@@ -41,6 +61,8 @@ pub(crate) enum Command {
     Doctor(doctor::Doctor),
     /// Record from a logic analyser, without driving the bus
     Capture(capture::Capture),
+    /// Print the record's JSON Schema, the manual page or shell completions
+    Generate(generate::Generate),
     #[cfg(feature = "hardware")]
     #[command(name = lcdhil_hardware::ACQUIRE_COMMAND, hide = true)]
     Acquire { parent: u32 },
@@ -54,6 +76,13 @@ impl Command {
             Self::Info(command) => command.run(context),
             Self::Convert(command) => command.run(context),
             Self::Run(command) => command.run(context),
+            Self::Inspect(command) => command.run(context),
+            Self::Serve(command) => command.run(context),
+            Self::Lot(command) => command.run(context),
+            Self::History(command) => command.run(context),
+            Self::Compare(command) => command.run(context),
+            Self::Verify(command) => command.run(context),
+            Self::Generate(command) => command.run(context),
             Self::Soak(command) => command.run(context),
             Self::Report(command) => command.run(context),
             Self::Modules(command) => command.run(context),

@@ -34,7 +34,14 @@ impl Run {
 }
 
 /// A record is stored before the first pulse too, so that even a killed run leaves a trace.
-pub(crate) fn qualify_into(folder: &RunFolder, prepared: &Prepared, rig: &mut dyn Rig, trace: Trace, console: &mut dyn Console, stop: &Stop) -> Result<Record> {
+pub(crate) fn qualify_into(
+    folder: &RunFolder,
+    prepared: &Prepared,
+    rig: &mut dyn Rig,
+    trace: Trace,
+    console: &mut dyn Console,
+    stop: &Stop,
+) -> Result<Record> {
     let _lock = folder.lock()?;
     let mut record = Record { simulated: rig.is_simulated(), ..Record::begin(Kind::Run, &prepared.profile, trace) };
     record.conclude();

@@ -92,7 +92,10 @@ impl Soak {
                 return Err(Error::new("that soak has finished", "Check the folder."));
             }
             soak::add_operator_reading(&folder, temperature, self.humidity)?;
-            context.output.result(&json!({ "temperature_c": temperature.0, "humidity": self.humidity.map(|humidity| humidity.0) }), || "The reading is noted.".into());
+            context.output.result(
+                &json!({ "temperature_c": temperature.0, "humidity": self.humidity.map(|humidity| humidity.0) }),
+                || "The reading is noted.".into(),
+            );
             return Ok(Exit::Pass);
         }
         let stop = stop_on_signals()?;
@@ -105,7 +108,8 @@ impl Soak {
 
     fn start(&self, context: &Context, stop: &Stop) -> Result<(Record, RunFolder)> {
         let prepared = self.args.prepare(context.config()?)?;
-        let schedule = Schedule::new(&prepared.profile, self.test.as_deref().unwrap_or_default(), self.duration, &prepared.bench)?;
+        let schedule =
+            Schedule::new(&prepared.profile, self.test.as_deref().unwrap_or_default(), self.duration, &prepared.bench)?;
         let module = self.args.module.named(&prepared.config).unwrap_or_default();
         let origin = Origin {
             module: if Path::new(&module).is_file() { absolute(Path::new(&module)) } else { module },
@@ -122,7 +126,10 @@ impl Soak {
         let record = Record { simulated: rig.is_simulated(), ..Record::begin(Kind::Soak, &prepared.profile, trace) };
         let history = soak::Soak::begin(&folder, prepared.job(Some(&folder), stop), origin, schedule, record)?;
         summary::save(&folder, &history.record())?;
-        output::say(&format!("If it is interrupted, go on with: lcdhil soak --resume {}", crate::source::quoted(&folder.path().display().to_string())));
+        output::say(&format!(
+            "If it is interrupted, go on with: lcdhil soak --resume {}",
+            crate::source::quoted(&folder.path().display().to_string())
+        ));
         Ok((self.attend(history, false, &mut *rig, &prepared, &folder, stop)?, folder))
     }
 
@@ -136,29 +143,56 @@ impl Soak {
         let (origin, trace) = (&history.origin, &history.opening().trace);
         let faults = origin.faults.iter().map(|fault| fault.parse()).collect::<Result<_>>()?;
         let args = TestArgs {
-            bench: BenchArgs { bench: trace.bench.clone(), bus: Some(origin.bus.to_string().parse()?), faults, wait: self.args.bench.wait },
-            module: ModuleArgs { module: Some(origin.module.clone()), size: origin.size.as_deref().map(str::parse).transpose()? },
+            bench: BenchArgs {
+                bench: trace.bench.clone(),
+                bus: Some(origin.bus.to_string().parse()?),
+                faults,
+                wait: self.args.bench.wait,
+            },
+            module: ModuleArgs {
+                module: Some(origin.module.clone()),
+                size: origin.size.as_deref().map(str::parse).transpose()?,
+            },
             plan: trace.plan.clone(),
             readings: origin.readings.as_ref().filter(|_| history.needs_baseline()).map(PathBuf::from),
         };
         let config = context.config_path.as_deref().or(origin.config.as_deref().map(Path::new));
-        let mut prepared = args.prepare(config.map_or_else(|| Ok(Config::default()), |path| Config::load(Some(path)))?)?;
+        let mut prepared =
+            args.prepare(config.map_or_else(|| Ok(Config::default()), |path| Config::load(Some(path)))?)?;
         // A later release may mend a built-in profile; the soak goes on with the one it began with.
         let (stored, began_with) = (folder.profile()?, &history.opening().profile.sha256);
-        if folder.profile_sha256()? != *began_with || (Path::new(&origin.module).is_absolute() && prepared.profile != stored) {
-            return Err(Error::new("the profile has changed since the soak began", "Put it back as it was, or start a new soak."));
+        if folder.profile_sha256()? != *began_with
+            || (Path::new(&origin.module).is_absolute() && prepared.profile != stored)
+        {
+            return Err(Error::new(
+                "the profile has changed since the soak began",
+                "Put it back as it was, or start a new soak.",
+            ));
         }
         prepared.profile = stored;
         let mut rig = args.bench.open(&prepared.bench, &prepared.profile, Some(history.last_moment()), stop)?;
         Ok((self.attend(history, true, &mut *rig, &prepared, &folder, stop)?, folder))
     }
 
-    fn attend(&self, history: History, resumed: bool, rig: &mut dyn lcdhil_bench::Rig, prepared: &Prepared, folder: &RunFolder, stop: &Stop) -> Result<Record> {
+    fn attend(
+        &self,
+        history: History,
+        resumed: bool,
+        rig: &mut dyn lcdhil_bench::Rig,
+        prepared: &Prepared,
+        folder: &RunFolder,
+        stop: &Stop,
+    ) -> Result<Record> {
         let name = self.labels.trace(&prepared.config)?.operator;
         let is_virtual = prepared.bench.simulation.is_some() && !io::stdin().is_terminal();
         let mut attendant = Attendant { terminal: Terminal::new(stop), name, is_virtual };
-        let record = soak::Soak::run(history, resumed, rig, prepared.job(Some(folder), stop), &mut attendant, &mut |record| summary::save(folder, record))?;
-        summary::save(folder, &record).map_err(|error| Error::new(error.cause(), format!("{} The journal is whole: go on with --resume.", error.cure())))?;
+        let record =
+            soak::Soak::run(history, resumed, rig, prepared.job(Some(folder), stop), &mut attendant, &mut |record| {
+                summary::save(folder, record)
+            })?;
+        summary::save(folder, &record).map_err(|error| {
+            Error::new(error.cause(), format!("{} The journal is whole: go on with --resume.", error.cure()))
+        })?;
         Ok(record)
     }
 }

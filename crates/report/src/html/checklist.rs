@@ -1,10 +1,13 @@
-//! The inspection checklist, as answered.
+//! The inspection checklist, as answered or blank for paper.
 
+use lcdhil_quality::how_to_answer;
 use lcdhil_record::Record;
 use lcdhil_record::inspection::InspectedItem;
+use lcdhil_spec::Profile;
+use lcdhil_spec::checklist::Item;
 use maud::{Markup, html};
 
-use super::{badge, head_row, moment};
+use super::{badge, head_row, moment, page};
 
 fn answers(item: &InspectedItem) -> Markup {
     html! {
@@ -43,4 +46,30 @@ pub(super) fn section(record: &Record) -> Markup {
             }
         }
     }
+}
+
+pub fn blank_checklist(profile: &Profile, items: &[&Item]) -> String {
+    let limits = |item: &Item| {
+        (item.value.is_some() || item.defects.is_some() || item.formula.is_some()).then(|| how_to_answer(item))
+    };
+    let body = html! {
+        header { p.kind { "Inspection checklist" } h1 { (profile.maker) " " (profile.part) } }
+        table.blank { tr { @for label in ["Serial", "Lot", "Inspector", "Date"] { td.id { (label) } } } }
+        table.blank {
+            (head_row(&["Item", "Requirement", ">AQL", "Measured, and remarks", "Result"]))
+            @for group in items.chunk_by(|one, next| one.group == next.group) {
+                tr.group { th colspan="5" { (group[0].group) } }
+                @for item in group {
+                    tr {
+                        td.id { (item.id) }
+                        td { (item.text) @if let Some(limits) = limits(item) { br; span.id { (limits) } } }
+                        td.number { @if let Some((class, sampling)) = item.class.zip(profile.sampling) { (sampling.aql(class)) } }
+                        td.answer {}
+                        td.id { @if !item.signature { "☐ Pass  ☐ NG" } @if item.optional { "  ☐ N/A" } }
+                    }
+                }
+            }
+        }
+    };
+    page(&format!("Inspection checklist: {}", profile.id), false, &body)
 }

@@ -10,9 +10,21 @@ use crate::plot::margin::gauge;
 
 /// Sections after the timing table, by the start of their checks' IDs.
 const GROUPS: [(&str, &str, &str); 4] = [
-    ("protocol.", "Protocol", "These test whatever drives the bus. A wait that suits a typical part but not the slowest good one is marginal."),
-    ("function.", "Function", "Each count is a byte that was read back. Display shift, cursor and blink cannot be seen on the bus, and are not claimed."),
-    ("module.", "The module's execution times", "Timed by trains of status reads. The limit is the slowest good part's; slower than the printed time is marginal."),
+    (
+        "protocol.",
+        "Protocol",
+        "These test whatever drives the bus. A wait that suits a typical part but not the slowest good one is marginal.",
+    ),
+    (
+        "function.",
+        "Function",
+        "Each count is a byte that was read back. Display shift, cursor and blink cannot be seen on the bus, and are not claimed.",
+    ),
+    (
+        "module.",
+        "The module's execution times",
+        "Timed by trains of status reads. The limit is the slowest good part's; slower than the printed time is marginal.",
+    ),
     ("electrical.", "Electrical", "A figure that the datasheet gives only as typical is shown, and not judged."),
 ];
 
@@ -55,7 +67,11 @@ fn subheading(check: &Check) -> Option<&'static str> {
 
 fn interval_table(checks: &[&Check]) -> Markup {
     // Rows that went unmeasured for one reason say it once.
-    let repeats = |index: usize| checks[index].verdict == Verdict::NotMeasured && checks.get(index + 1).is_some_and(|next| next.detail == checks[index].detail) && checks[index].waived.is_none();
+    let repeats = |index: usize| {
+        checks[index].verdict == Verdict::NotMeasured
+            && checks.get(index + 1).is_some_and(|next| next.detail == checks[index].detail)
+            && checks[index].waived.is_none()
+    };
     html! {
         table.checks {
             (head_row(&["Check", ">Limit", ">Worst", ">Uncertainty", ">Margin", "", ">Count", "Result"]))

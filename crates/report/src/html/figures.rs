@@ -10,7 +10,8 @@ use crate::plot;
 fn diagram(diagram: &Diagram, record: &Record) -> Markup {
     let check = record.check(&diagram.check);
     let title = check.map_or("", |check| &check.title);
-    let at = diagram.marks.iter().find(|mark| mark.check == diagram.check).map(|mark| Time::from_ns(mark.from_ns).precise());
+    let at =
+        diagram.marks.iter().find(|mark| mark.check == diagram.check).map(|mark| Time::from_ns(mark.from_ns).precise());
     html! {
         figure {
             figcaption {
@@ -42,7 +43,8 @@ pub(super) fn diagrams(record: &Record) -> Markup {
 }
 
 pub(super) fn histograms(record: &Record) -> Markup {
-    let drawn = record.plots.histograms.iter().filter_map(|histogram| Some((histogram, record.check(&histogram.check)?)));
+    let drawn =
+        record.plots.histograms.iter().filter_map(|histogram| Some((histogram, record.check(&histogram.check)?)));
     html! {
         @if !record.plots.histograms.is_empty() {
             section {

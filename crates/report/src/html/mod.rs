@@ -3,6 +3,7 @@
 mod checklist;
 mod checks;
 mod figures;
+mod lot;
 mod soak;
 mod summary;
 
@@ -10,9 +11,16 @@ use lcdhil_record::{Kind, Record};
 use lcdhil_spec::Verdict;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
+pub use checklist::blank_checklist;
+pub use lot::lot_page;
+
 /// A whole page, with the banner that a simulated result must carry on screen and on each sheet.
 fn page(title: &str, simulated: bool, body: &Markup) -> String {
-    let footer = if simulated { "@page { @bottom-left { content: \"SIMULATED: no physical module was tested\"; font: bold 8pt sans-serif } }" } else { "" };
+    let footer = if simulated {
+        "@page { @bottom-left { content: \"SIMULATED: no physical module was tested\"; font: bold 8pt sans-serif } }"
+    } else {
+        ""
+    };
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -57,6 +65,10 @@ fn headline(verdict: Verdict, word: &str, reasons: &[String]) -> Markup {
             ul { @for reason in reasons { li { (reason) } } }
         }
     }
+}
+
+fn aside(heading: &str, lines: &[String]) -> Markup {
+    html! { @if !lines.is_empty() { section.aside { h3 { (heading) } ul { @for line in lines { li { (line) } } } } } }
 }
 
 fn moment(time: jiff::Timestamp) -> String {

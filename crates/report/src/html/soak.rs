@@ -41,7 +41,7 @@ pub(super) fn section(record: &Record) -> Markup {
                             strong { (each.name) } " (" (each.unit) ")"
                             @if let Some(drift) = each.drift { ", drifting by " (significant(drift, 2)) " " (each.unit) " in 100 h" }
                         }
-                        (trend(each, soak))
+                        (trend(each, soak, record.plots.trends.iter().find(|other| other.unit == "cycles")))
                     }
                 }
             }

@@ -4,7 +4,7 @@ use lcdhil_base::{Hertz, Time, count_of};
 use lcdhil_record::{Kind, Record};
 use maud::{Markup, html};
 
-use super::{facts, head_row, headline, moment};
+use super::{aside, facts, head_row, headline, moment};
 
 pub(super) fn opening(record: &Record, kind: &str) -> Markup {
     let (trace, profile) = (&record.trace, &record.profile);
@@ -28,11 +28,8 @@ pub(super) fn opening(record: &Record, kind: &str) -> Markup {
             ]))
         }
         (headline(record.verdict, &record.verdict.capitals(), &record.reasons))
-        @for (heading, lines) in [("Likely cause", &record.diagnosis), ("Take note", &record.warnings)] {
-            @if !lines.is_empty() {
-                section.aside { h3 { (heading) } ul { @for line in lines { li { (line) } } } }
-            }
-        }
+        (aside("Likely cause", &record.diagnosis))
+        (aside("Take note", &record.warnings))
         p.note { (scope) }
     }
 }
@@ -48,7 +45,11 @@ pub(super) fn resolution(record: &Record) -> String {
         _ => "as read back from the analyser",
     };
     let accuracy = match capture.sample_rate_hz {
-        Some(rate) => format!("Sampled at {}, {source}, so each interval is known to ± {}.", Hertz(rate), Time::from_ns(capture.resolution_ns)),
+        Some(rate) => format!(
+            "Sampled at {}, {source}, so each interval is known to ± {}.",
+            Hertz(rate),
+            Time::from_ns(capture.resolution_ns)
+        ),
         None => format!("Times are taken as exact, {source}."),
     };
     format!("{} on {} data lines. {accuracy}", count_of(capture.strobes, "strobe"), capture.bus_width)

@@ -42,7 +42,14 @@ pub(super) fn draw(size: (u32, u32), description: &str, paint: impl FnOnce(&Canv
     let mut svg = String::new();
     paint(&Canvas(SVGBackend::with_string(&mut svg, size).into_drawing_area()));
     // Defaults that plotters spells out would double the size of a report.
-    let defaults = [" opacity=\"1\"", " stroke=\"none\"", " stroke-width=\"1\"", " font-family=\"sans-serif\"", " xmlns=\"http://www.w3.org/2000/svg\"", "\n"];
+    let defaults = [
+        " opacity=\"1\"",
+        " stroke=\"none\"",
+        " stroke-width=\"1\"",
+        " font-family=\"sans-serif\"",
+        " xmlns=\"http://www.w3.org/2000/svg\"",
+        "\n",
+    ];
     let svg = defaults.iter().fold(svg, |svg, default| svg.replace(default, ""));
     html! { span.plot role="img" aria-label=(description) { (PreEscaped(svg)) } }
 }
@@ -55,7 +62,9 @@ fn pixel((x, y): Point) -> (i32, i32) {
 // Drawing into a string cannot fail, so the results are not looked at.
 impl Canvas<'_> {
     pub(super) fn path(&self, points: &[Point], colour: RGBColor, width: u32) {
-        let _ = self.0.draw(&PathElement::new(points.iter().copied().map(pixel).collect::<Vec<_>>(), colour.stroke_width(width)));
+        let _ = self
+            .0
+            .draw(&PathElement::new(points.iter().copied().map(pixel).collect::<Vec<_>>(), colour.stroke_width(width)));
     }
 
     pub(super) fn line(&self, from: Point, to: Point, colour: RGBColor) {

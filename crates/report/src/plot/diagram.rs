@@ -53,7 +53,14 @@ fn stretches(diagram: &Diagram, columns: &Columns, mask: u32) -> Vec<(f64, f64, 
 fn draw_line(canvas: &Canvas, stretches: &[(f64, f64, u32, u32)], top: f64) {
     let mut points = Vec::new();
     for &(left, right, high, unknown) in stretches {
-        let y = top + if unknown != 0 { SWING / 2.0 } else if high != 0 { 0.0 } else { SWING };
+        let y = top
+            + if unknown != 0 {
+                SWING / 2.0
+            } else if high != 0 {
+                0.0
+            } else {
+                SWING
+            };
         if unknown != 0 {
             canvas.hatch((left, top), (right, top + SWING));
         }
@@ -65,7 +72,15 @@ fn draw_line(canvas: &Canvas, stretches: &[(f64, f64, u32, u32)], top: f64) {
 fn draw_bus(canvas: &Canvas, stretches: &[(f64, f64, u32, u32)], top: f64, is_wide: bool) {
     let (middle, bottom) = (top + SWING / 2.0, top + SWING);
     for &(left, right, value, unknown) in stretches {
-        let shape = [(left, middle), (left + SLOPE, top), (right - SLOPE, top), (right, middle), (right - SLOPE, bottom), (left + SLOPE, bottom), (left, middle)];
+        let shape = [
+            (left, middle),
+            (left + SLOPE, top),
+            (right - SLOPE, top),
+            (right, middle),
+            (right - SLOPE, bottom),
+            (left + SLOPE, bottom),
+            (left, middle),
+        ];
         canvas.polygon(&shape, WASH);
         canvas.path(&shape, INK, 1);
         let label = match (unknown, is_wide) {
@@ -114,25 +129,30 @@ pub(crate) fn diagram(diagram: &Diagram) -> Markup {
         return html! {};
     }
     let columns = Columns::new(&diagram.edges);
-    let singles: Vec<Line> = [Line::Vdd, Line::Rs, Line::Rw, Line::E].into_iter().filter(|line| diagram.lines & line.mask() != 0).collect();
+    let singles: Vec<Line> =
+        [Line::Vdd, Line::Rs, Line::Rw, Line::E].into_iter().filter(|line| diagram.lines & line.mask() != 0).collect();
     let top_of = |row: usize| 8.0 + ROW * row as f64;
     let lane_of = |index: usize| top_of(singles.len() + 1) + LANE * index as f64;
     let span_of = |mark: &Mark| (columns.at(mark.from_ns.min(mark.to_ns)), columns.at(mark.from_ns.max(mark.to_ns)));
-    canvas::draw((WIDTH as u32, lane_of(diagram.marks.len()) as u32 - 6), &format!("Timing diagram around {}", diagram.check), |canvas| {
-        for (index, mark) in diagram.marks.iter().enumerate() {
-            let (left, right) = span_of(mark);
-            let colour = if mark.verdict > Verdict::Pass { colour_of(mark.verdict) } else { RULE };
-            [left, right].into_iter().for_each(|x| canvas.line((x, 2.0), (x, lane_of(index) + 6.0), colour));
-        }
-        for (row, line) in singles.iter().enumerate() {
-            canvas.text(line.name(), (0.0, top_of(row) + SWING / 2.0), Align::Left, MUTED);
-            draw_line(canvas, &stretches(diagram, &columns, line.mask()), top_of(row));
-        }
-        let (is_wide, top) = (diagram.lines & 0x0F != 0, top_of(singles.len()));
-        canvas.text(if is_wide { "DB7-0" } else { "DB7-4" }, (0.0, top + SWING / 2.0), Align::Left, MUTED);
-        draw_bus(canvas, &stretches(diagram, &columns, diagram.lines & Line::DATA_MASK), top, is_wide);
-        for (index, mark) in diagram.marks.iter().enumerate() {
-            draw_mark(canvas, mark, span_of(mark), lane_of(index));
-        }
-    })
+    canvas::draw(
+        (WIDTH as u32, lane_of(diagram.marks.len()) as u32 - 6),
+        &format!("Timing diagram around {}", diagram.check),
+        |canvas| {
+            for (index, mark) in diagram.marks.iter().enumerate() {
+                let (left, right) = span_of(mark);
+                let colour = if mark.verdict > Verdict::Pass { colour_of(mark.verdict) } else { RULE };
+                [left, right].into_iter().for_each(|x| canvas.line((x, 2.0), (x, lane_of(index) + 6.0), colour));
+            }
+            for (row, line) in singles.iter().enumerate() {
+                canvas.text(line.name(), (0.0, top_of(row) + SWING / 2.0), Align::Left, MUTED);
+                draw_line(canvas, &stretches(diagram, &columns, line.mask()), top_of(row));
+            }
+            let (is_wide, top) = (diagram.lines & 0x0F != 0, top_of(singles.len()));
+            canvas.text(if is_wide { "DB7-0" } else { "DB7-4" }, (0.0, top + SWING / 2.0), Align::Left, MUTED);
+            draw_bus(canvas, &stretches(diagram, &columns, diagram.lines & Line::DATA_MASK), top, is_wide);
+            for (index, mark) in diagram.marks.iter().enumerate() {
+                draw_mark(canvas, mark, span_of(mark), lane_of(index));
+            }
+        },
+    )
 }

@@ -20,7 +20,11 @@ pub fn glass(display: &Display, rom: Rom) -> Markup {
     let (width, height) = ((columns * 6) as f64 * PITCH - PITCH, (rows.len() * 9) as f64 * PITCH - PITCH);
     let size = ((width + 2.0 * BORDER) as u32, (height + 2.0 * BORDER) as u32);
     let at = |x: usize, y: usize| (BORDER + x as f64 * PITCH, BORDER + y as f64 * PITCH);
-    let cells = || rows.iter().enumerate().flat_map(|(row, codes)| codes.iter().take(columns).enumerate().map(move |(column, &code)| (row, column, code)));
+    let cells = || {
+        rows.iter().enumerate().flat_map(|(row, codes)| {
+            codes.iter().take(columns).enumerate().map(move |(column, &code)| (row, column, code))
+        })
+    };
     canvas::draw(size, &format!("The glass shows: {}", display.rows.join(" / ")), |canvas| {
         canvas.fill((0.0, 0.0), (size.0.into(), size.1.into()), INK);
         canvas.fill((4.0, 4.0), (f64::from(size.0) - 4.0, f64::from(size.1) - 4.0), BACKGROUND);

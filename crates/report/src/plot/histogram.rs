@@ -19,7 +19,11 @@ pub(crate) fn histogram(histogram: &Histogram, check: &Check) -> Markup {
     let knee = (limit / 2.0).max(5.0);
     let pixels = (38.0, 228.0);
     let x = if most > knee * 40.0 {
-        Scale::logarithmic(((least / 4.0 - knee).min(least).max(if limit > 0.0 { least.min(0.0) } else { -knee * 2.0 }), most * 2.0), pixels, knee)
+        Scale::logarithmic(
+            ((least / 4.0 - knee).min(least).max(if limit > 0.0 { least.min(0.0) } else { -knee * 2.0 }), most * 2.0),
+            pixels,
+            knee,
+        )
     } else {
         let room = ((most - least) * 0.15).max(limit * 0.08).max(2.0);
         Scale::linear((least - room, most + room), pixels)
@@ -37,7 +41,9 @@ pub(crate) fn histogram(histogram: &Histogram, check: &Check) -> Markup {
         canvas.fill((x.at(limit - doubt), TOP), (x.at(limit + doubt), BOTTOM), WASH);
         let failing = if check.bound == Some(Bound::Max) { (x.at(limit), pixels.1) } else { (pixels.0, x.at(limit)) };
         canvas.hatch((failing.0, TOP), (failing.1, BOTTOM));
-        y.draw_beside(canvas, x, |count| if count >= 1e4 { format!("1e{}", count.log10().round()) } else { significant(count, 3) });
+        y.draw_beside(canvas, x, |count| {
+            if count >= 1e4 { format!("1e{}", count.log10().round()) } else { significant(count, 3) }
+        });
         for bin in &histogram.bins {
             let (corner, opposite) = ((x.at(bin.least) - 2.0, y.at(bin.count as f64)), (x.at(bin.most) + 2.0, BOTTOM));
             let is_hollow = bin.verdict == Verdict::Inconclusive;

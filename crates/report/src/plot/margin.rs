@@ -10,8 +10,11 @@ use super::scale::{Scale, extent};
 
 /// The worst value and its uncertainty, with the failing side always on the left.
 pub(crate) fn gauge(check: &Check) -> Markup {
-    let (Some(worst), Some(limit), Some(bound)) = (check.worst_ns, check.limit_ns, check.bound) else { return html! {} };
-    let (margin, doubt) = (if bound == Bound::Min { worst - limit } else { limit - worst }, check.uncertainty_ns.unwrap_or(0.0));
+    let (Some(worst), Some(limit), Some(bound)) = (check.worst_ns, check.limit_ns, check.bound) else {
+        return html! {};
+    };
+    let (margin, doubt) =
+        (if bound == Bound::Min { worst - limit } else { limit - worst }, check.uncertainty_ns.unwrap_or(0.0));
     let unit = limit.max(10.0);
     let x = Scale::logarithmic((-unit, unit * 30.0), (4.0, 92.0), unit / 4.0);
     canvas::draw((96, 16), "Margin to the limit", |canvas| {
@@ -31,11 +34,21 @@ pub(crate) fn shmoo(shmoo: &Shmoo) -> Markup {
     canvas::draw((380, bottom as u32 + 24), &format!("Shmoo plot of {}", shmoo.check), |canvas| {
         canvas.hatch((x.pixels.0, 18.0), (x.at(shmoo.limit_ns), bottom));
         canvas.path(&[(x.at(shmoo.limit_ns), 14.0), (x.at(shmoo.limit_ns), bottom)], INK, 2);
-        canvas.text(&format!("datasheet: {}", Time::from_ns(shmoo.limit_ns)), (x.at(shmoo.limit_ns).clamp(60.0, 320.0), 7.0), Align::Centre, INK);
+        canvas.text(
+            &format!("datasheet: {}", Time::from_ns(shmoo.limit_ns)),
+            (x.at(shmoo.limit_ns).clamp(60.0, 320.0), 7.0),
+            Align::Centre,
+            INK,
+        );
         for (index, row) in shmoo.rows.iter().enumerate() {
             let y = bottom - 14.0 - 22.0 * index as f64;
             canvas.line((x.pixels.0, y), (x.pixels.1, y), RULE);
-            canvas.text(&row.supply_v.map_or(String::new(), |volts| Volts(volts).to_string()), (x.pixels.0 - 6.0, y), Align::Right, MUTED);
+            canvas.text(
+                &row.supply_v.map_or(String::new(), |volts| Volts(volts).to_string()),
+                (x.pixels.0 - 6.0, y),
+                Align::Right,
+                MUTED,
+            );
             for point in &row.points {
                 let at = (x.at(point.interval_ns), y);
                 if point.works { canvas.dot(at, 4, BLUE) } else { canvas.cross(at, RED) }

@@ -5,6 +5,7 @@ mod canvas;
 pub(crate) mod diagram;
 pub(crate) mod glass;
 pub(crate) mod histogram;
+pub(crate) mod lot;
 pub(crate) mod margin;
 mod scale;
 pub(crate) mod trend;

@@ -11,7 +11,13 @@ pub(super) struct Scale {
 }
 
 pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    values.into_iter().filter(|value| value.is_finite()).fold(None, |range: Option<(f64, f64)>, value| Some(range.map_or((value, value), |(least, most)| (least.min(value), most.max(value))))).unwrap_or((0.0, 1.0))
+    values
+        .into_iter()
+        .filter(|value| value.is_finite())
+        .fold(None, |range: Option<(f64, f64)>, value| {
+            Some(range.map_or((value, value), |(least, most)| (least.min(value), most.max(value))))
+        })
+        .unwrap_or((0.0, 1.0))
 }
 
 impl Scale {
@@ -41,11 +47,18 @@ impl Scale {
         let (least, most) = self.values;
         let mut ticks: Vec<f64> = Vec::new();
         let candidates: Vec<f64> = if let Some(knee) = self.knee {
-            [0.0].into_iter().chain((-3..19).map(|power| 10_f64.powi(power)).filter(|&value| value >= knee / 2.0)).collect()
+            [0.0]
+                .into_iter()
+                .chain((-3..19).map(|power| 10_f64.powi(power)).filter(|&value| value >= knee / 2.0))
+                .collect()
         } else {
             let rough = (most - least) * apart / (self.pixels.1 - self.pixels.0).abs();
             let decade = 10_f64.powf(rough.log10().floor());
-            let step = [1.0, 2.0, 5.0, 10.0].map(|factor| factor * decade).into_iter().find(|&step| step >= rough).unwrap_or(rough);
+            let step = [1.0, 2.0, 5.0, 10.0]
+                .map(|factor| factor * decade)
+                .into_iter()
+                .find(|&step| step >= rough)
+                .unwrap_or(rough);
             (0..40).map(|index| ((least / step).ceil() + f64::from(index)) * step).collect()
         };
         for value in candidates.into_iter().filter(|value| (least..=most + most.abs() * 1e-9).contains(value)) {

@@ -13,7 +13,10 @@ fn matrix(module: &str, bus: u8) -> Vec<(String, String)> {
         for (fault, words) in [("stuck-low", "is stuck low"), ("stuck-high", "is stuck high"), ("open", "is open")] {
             faults.push((format!("db{bit}-{fault}"), format!("DB{bit} {words}: check module pin {}", pin(7 + bit))));
         }
-        faults.extend((bit + 1..8).map(|other| (format!("db{bit}-db{other}-short"), format!("DB{bit} and DB{other} are shorted"))));
+        faults.extend(
+            (bit + 1..8)
+                .map(|other| (format!("db{bit}-db{other}-short"), format!("DB{bit} and DB{other} are shorted"))),
+        );
     }
     let others = [
         ("e-open", format!("E is open, as the module draws current but never answers: check module pin {}", pin(6))),
@@ -33,7 +36,10 @@ fn matrix(module: &str, bus: u8) -> Vec<(String, String)> {
 }
 
 #[rstest]
-fn the_default_plan_names_every_fault_and_nothing_else(#[values(0, 1, 2, 3, 4)] module: usize, #[values(4, 8)] bus: u8) {
+fn the_default_plan_names_every_fault_and_nothing_else(
+    #[values(0, 1, 2, 3, 4)] module: usize,
+    #[values(4, 8)] bus: u8,
+) {
     let mut misnamed = Vec::new();
     for (fault, words) in matrix(MODULES[module], bus) {
         let record = Setup::new(MODULES[module], bus, "", &fault).run();
@@ -50,9 +56,16 @@ fn the_default_plan_names_every_fault_and_nothing_else(#[values(0, 1, 2, 3, 4)] 
 #[case("probe-rs-open", "read back correctly, so check the probe on RS")]
 #[case("probe-e-open", "read back correctly, so check the probe on E")]
 #[case("wire-db6-open", "Check the wiring and the probe on DB6")]
-fn a_fault_of_the_bench_is_an_error_and_not_the_modules(#[case] fault: &str, #[case] words: &str, #[values(4, 8)] bus: u8) {
+fn a_fault_of_the_bench_is_an_error_and_not_the_modules(
+    #[case] fault: &str,
+    #[case] words: &str,
+    #[values(4, 8)] bus: u8,
+) {
     let record = Setup::new("WH1602B", bus, "", fault).run();
-    assert_eq!((record.verdict, record.completed, with_verdict(&record, Verdict::Fail)), (Verdict::Error, false, vec![]));
+    assert_eq!(
+        (record.verdict, record.completed, with_verdict(&record, Verdict::Fail)),
+        (Verdict::Error, false, vec![])
+    );
     assert!(record.error.as_ref().unwrap().contains(words), "{:?}", record.error);
 }
 
@@ -63,7 +76,10 @@ fn a_fault_on_an_unused_line_does_not_fail_a_4_bit_bus() {
 
 #[test]
 fn waiving_the_check_that_ended_a_run_does_not_make_it_pass() {
-    assert_eq!(Setup::new("WH1602B", 8, "waive.'function.lines' = 'known'", "db3-open").run().verdict, Verdict::Inconclusive);
+    assert_eq!(
+        Setup::new("WH1602B", 8, "waive.'function.lines' = 'known'", "db3-open").run().verdict,
+        Verdict::Inconclusive
+    );
 }
 
 #[test]

@@ -10,8 +10,20 @@ use crate::setup::*;
 fn every_profile_passes_with_no_contention_in_under_30_s_of_bus_time(#[values(4, 8)] bus: u8) {
     for profile in built_in_profiles().unwrap() {
         let (record, rig) = Setup::new(&profile.id, bus, "", "").run_with(&mut Operator::default());
-        assert_eq!((record.verdict, record.simulated, record.capture.bus_width), (Verdict::Pass, true, bus), "{}: {:?}", profile.id, record.reasons);
-        assert!(record.checks.iter().all(|check| !check.marginal) && record.warnings.is_empty(), "{}: {:?} {:?}", profile.id, record.reasons, record.warnings);
+        assert_eq!(
+            (record.verdict, record.simulated, record.capture.bus_width),
+            (Verdict::Pass, true, bus),
+            "{}: {:?}",
+            profile.id,
+            record.reasons
+        );
+        assert!(
+            record.checks.iter().all(|check| !check.marginal) && record.warnings.is_empty(),
+            "{}: {:?} {:?}",
+            profile.id,
+            record.reasons,
+            record.warnings
+        );
         assert_eq!(rig.world().contentions(), 0);
         assert!(record.bus_time() < Time::seconds(30));
         assert!(record.display.unwrap().rows[0].starts_with("lcdhil "));
@@ -21,7 +33,12 @@ fn every_profile_passes_with_no_contention_in_under_30_s_of_bus_time(#[values(4,
 #[rstest]
 fn two_hundred_modules_from_within_the_tolerances_do_not_fail(#[values(0, 1, 2, 3)] quarter: u64) {
     for seed in quarter * 50..quarter * 50 + 50 {
-        let setup = Setup::new(MODULES[seed as usize % 5], [4, 8][seed as usize % 2], &format!("@.simulation.seed = {seed}"), "");
+        let setup = Setup::new(
+            MODULES[seed as usize % 5],
+            [4, 8][seed as usize % 2],
+            &format!("@.simulation.seed = {seed}"),
+            "",
+        );
         let oscillator = setup.rig(None).world().oscillator_as_made();
         let record = setup.run();
         // Within 2 % of the slowest good part, the status reads are too far apart to be sure.
@@ -38,15 +55,29 @@ fn two_hundred_modules_from_within_the_tolerances_do_not_fail(#[values(0, 1, 2, 
 #[case(188, Verdict::Fail, false)]
 fn the_ends_of_the_oscillators_range(#[case] khz: u32, #[case] verdict: Verdict, #[case] marginal: bool) {
     let record = Setup::new("WH1602B", 8, &format!("@.simulation.oscillator = '{khz} kHz'"), "").run();
-    assert_eq!((record.verdict, record.check("module.clear").unwrap().marginal), (verdict, marginal), "{:?}", record.reasons);
+    assert_eq!(
+        (record.verdict, record.check("module.clear").unwrap().marginal),
+        (verdict, marginal),
+        "{:?}",
+        record.reasons
+    );
 }
 
 #[rstest]
-fn a_12_mhz_analyser_leaves_only_the_data_delay_undecided(#[values(0, 1, 2, 3, 4)] module: usize, #[values(4, 8)] bus: u8) {
+fn a_12_mhz_analyser_leaves_only_the_data_delay_undecided(
+    #[values(0, 1, 2, 3, 4)] module: usize,
+    #[values(4, 8)] bus: u8,
+) {
     let record = Setup::new(MODULES[module], bus, "@.analyser.sample_rate = '12 MHz'", "").run();
-    assert_eq!((record.verdict, with_verdict(&record, Verdict::Inconclusive)), (Verdict::Inconclusive, vec!["read.tDDR"]));
+    assert_eq!(
+        (record.verdict, with_verdict(&record, Verdict::Inconclusive)),
+        (Verdict::Inconclusive, vec!["read.tDDR"])
+    );
     let rate = record.check("read.tDDR").unwrap().settling_rate_hz.unwrap();
-    assert_eq!(Setup::new(MODULES[module], bus, &format!("@.analyser.sample_rate = {rate}"), "").run().verdict, Verdict::Pass);
+    assert_eq!(
+        Setup::new(MODULES[module], bus, &format!("@.analyser.sample_rate = {rate}"), "").run().verdict,
+        Verdict::Pass
+    );
 }
 
 #[rstest]
@@ -54,8 +85,12 @@ fn a_12_mhz_analyser_leaves_only_the_data_delay_undecided(#[values(0, 1, 2, 3, 4
 #[case::triggered("@.analyser = { mode = 'triggered', memory = 1_600_000 }")]
 #[case::skewed("@.analyser.skew = '5 ns'")]
 #[case::bare("@.simulation.instruments = false")]
-#[case::one_port("@.bridge = { level_shifter = true, pins = { e = 'AD3', rs = 'AD1', rw = 'AD2', db = ['AD4', 'AD5', 'AD6', 'AD7'] } }")]
-#[case::split_ports("@.bridge = { level_shifter = true, pins = { e = 'AD7', rs = 'AC0', rw = 'AC1', db = ['AC7', 'AD1', 'AC2', 'AD4'] } }")]
+#[case::one_port(
+    "@.bridge = { level_shifter = true, pins = { e = 'AD3', rs = 'AD1', rw = 'AD2', db = ['AD4', 'AD5', 'AD6', 'AD7'] } }"
+)]
+#[case::split_ports(
+    "@.bridge = { level_shifter = true, pins = { e = 'AD7', rs = 'AC0', rw = 'AC1', db = ['AC7', 'AD1', 'AC2', 'AD4'] } }"
+)]
 fn other_benches_pass_too(#[case] settings: &str) {
     let (record, rig) = Setup::new("ELC1602Q8", 4, settings, "").run_with(&mut Operator::default());
     assert_eq!((record.verdict, rig.world().contentions()), (Verdict::Pass, 0), "{:?}", record.reasons);
@@ -74,7 +109,13 @@ const RW_LOW: &str = "@.bridge = { level_shifter = true, pins = { e = 'AD3', rs 
 fn with_rw_tied_low_reads_are_not_measured_and_only_a_waiver_gives_a_pass() {
     let record = Setup::new("WH1602B", 4, RW_LOW, "").run();
     assert_eq!((record.verdict, record.check("write.tPW").unwrap().verdict), (Verdict::Inconclusive, Verdict::Pass));
-    assert!(record.checks.iter().filter(|check| check.id.starts_with("read.") || check.id.starts_with("function.")).all(|check| check.verdict == Verdict::NotMeasured));
+    assert!(
+        record
+            .checks
+            .iter()
+            .filter(|check| check.id.starts_with("read.") || check.id.starts_with("function."))
+            .all(|check| check.verdict == Verdict::NotMeasured)
+    );
     let waived = Setup::new("WH1602B", 4, &format!("{RW_LOW}waive.'function.lines' = 'judged by eye'"), "").run();
     assert_eq!(waived.verdict, Verdict::Pass, "{:?}", waived.reasons);
 }
@@ -89,7 +130,10 @@ fn a_5_v_module_with_no_level_shifter_gets_a_warning() {
 #[test]
 fn a_plan_runs_only_its_steps() {
     let record = Setup::new("WH1602B", 8, "plan = 'mine'\nplans.mine = ['pattern', 'read-timing']", "").run();
-    assert_eq!(record.steps.iter().map(|step| step.name.as_str()).collect::<Vec<_>>(), ["lines", "read-timing", "pattern"]);
+    assert_eq!(
+        record.steps.iter().map(|step| step.name.as_str()).collect::<Vec<_>>(),
+        ["lines", "read-timing", "pattern"]
+    );
     assert_eq!((record.verdict, record.check("function.ddram")), (Verdict::Pass, None));
 }
 
@@ -97,5 +141,8 @@ fn a_plan_runs_only_its_steps() {
 fn a_stop_leaves_a_partial_record_that_is_no_pass() {
     let setup = Setup::new("WH1602B", 8, "", "");
     let (record, _) = setup.run_with(&mut Operator { stop_at: Some((5, setup.stop.clone())), ..Operator::default() });
-    assert_eq!((record.verdict, record.completed, record.check("function.ddram").unwrap().verdict), (Verdict::Inconclusive, false, Verdict::Pass));
+    assert_eq!(
+        (record.verdict, record.completed, record.check("function.ddram").unwrap().verdict),
+        (Verdict::Inconclusive, false, Verdict::Pass)
+    );
 }

@@ -9,8 +9,20 @@ use crate::setup::*;
 
 #[rstest]
 fn execution_times_bracket_the_truth(#[values(200.0, 270.0, 340.0)] khz: f64, #[values(4, 8)] bus: u8) {
-    let record = Setup::new("WH1602B", bus, &format!("plan = 'p'\nplans.p = ['execution-time']\n@.simulation.oscillator = '{khz} kHz'"), "").run();
-    for (id, printed_us) in [("module.clear", 1530.0), ("module.home", 1530.0), ("module.shift", 39.0), ("module.write", 43.0), ("module.read", 43.0)] {
+    let record = Setup::new(
+        "WH1602B",
+        bus,
+        &format!("plan = 'p'\nplans.p = ['execution-time']\n@.simulation.oscillator = '{khz} kHz'"),
+        "",
+    )
+    .run();
+    for (id, printed_us) in [
+        ("module.clear", 1530.0),
+        ("module.home", 1530.0),
+        ("module.shift", 39.0),
+        ("module.write", 43.0),
+        ("module.read", 43.0),
+    ] {
         let (check, truth) = (record.check(id).unwrap(), printed_us * 1e3 * 270.0 / khz);
         assert!((check.worst_ns.unwrap() - truth).abs() <= check.uncertainty_ns.unwrap() + truth * 1e-4, "{check:?}");
         assert!(check.uncertainty_ns.unwrap() < truth * 0.05, "{check:?}");
@@ -23,17 +35,22 @@ const AVERAGING: &str = "plan = 'p'\nplans.p = ['averaging']\n@.analyser.sample_
 
 #[test]
 fn averaging_at_12_mhz_is_within_3_ns_over_60_seeds() {
-    let errors: Vec<f64> = (0..60).filter_map(|seed| {
-        let setup = Setup::new(MODULES[seed % 5], [4, 8][seed % 2], &format!("{AVERAGING}@.simulation.seed = {seed}"), "");
-        let truth = setup.rig(None).world().read_delay_as_made().as_ns();
-        Some((setup.run().estimates[0].mean_ns? - truth).abs())
-    }).collect();
+    let errors: Vec<f64> = (0..60)
+        .filter_map(|seed| {
+            let setup =
+                Setup::new(MODULES[seed % 5], [4, 8][seed % 2], &format!("{AVERAGING}@.simulation.seed = {seed}"), "");
+            let truth = setup.rig(None).world().read_delay_as_made().as_ns();
+            Some((setup.run().estimates[0].mean_ns? - truth).abs())
+        })
+        .collect();
     assert!(errors.len() >= 57 && errors.iter().all(|&error| error < 3.0), "{errors:?}");
 }
 
 #[test]
 fn locked_clocks_give_no_estimate_and_settle_nothing() {
-    let record = Setup::new("WH1602B", 8, &format!("accept_averaging = true\n{AVERAGING}@.simulation.clock_ppm = 0.0"), "").run();
+    let record =
+        Setup::new("WH1602B", 8, &format!("accept_averaging = true\n{AVERAGING}@.simulation.clock_ppm = 0.0"), "")
+            .run();
     assert_eq!((record.estimates[0].mean_ns, record.verdict), (None, Verdict::Inconclusive));
 }
 
@@ -41,7 +58,11 @@ fn locked_clocks_give_no_estimate_and_settle_nothing() {
 #[case(false, "", Verdict::Inconclusive)]
 #[case(true, "", Verdict::Pass)]
 #[case(true, "slow-read", Verdict::Fail)]
-fn the_average_settles_a_check_only_where_that_is_allowed(#[case] allowed: bool, #[case] fault: &str, #[case] verdict: Verdict) {
+fn the_average_settles_a_check_only_where_that_is_allowed(
+    #[case] allowed: bool,
+    #[case] fault: &str,
+    #[case] verdict: Verdict,
+) {
     let record = Setup::new("WH1602B", 8, &format!("accept_averaging = {allowed}\n{AVERAGING}"), fault).run();
     assert_eq!((record.verdict, record.estimates[0].settled), (verdict, allowed));
     assert!(record.reasons.concat().contains("a typical value and not a worst case"));
@@ -57,7 +78,10 @@ fn the_sweep_finds_where_the_module_stops_working(#[values(4, 8)] bus: u8) {
         assert!(nominal.points.iter().all(|point| point.works == (point.interval_ns > truth)), "{nominal:?}");
         assert!(nominal.points.iter().any(|point| !point.works));
     }
-    assert_eq!(record.check("margin.tDSW").unwrap().detail.as_deref(), Some("Works down to the bench's floor of 200 ns."));
+    assert_eq!(
+        record.check("margin.tDSW").unwrap().detail.as_deref(),
+        Some("Works down to the bench's floor of 200 ns.")
+    );
 }
 
 #[test]
@@ -94,7 +118,8 @@ fn a_typical_figure_is_shown_and_judged_only_against_the_users_limit(#[case] lim
 fn a_readings_file_is_judged(#[case] row: &str, #[case] id: &str, #[case] verdict: Verdict) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, format!("quantity,value\n{row}\n")).unwrap();
-    let record = Setup { readings: Readings::load(file.path()).unwrap(), ..Setup::new("WH2004A", 8, ELECTRICAL, "") }.run();
+    let record =
+        Setup { readings: Readings::load(file.path()).unwrap(), ..Setup::new("WH2004A", 8, ELECTRICAL, "") }.run();
     assert_eq!((record.check(id).unwrap().verdict, record.verdict), (verdict, verdict));
     assert_eq!(record.checks.iter().filter(|check| check.id == id).count(), 1);
 }

@@ -45,13 +45,30 @@ impl Setup {
     /// `settings` is a `hil.toml` in which `@` stands for `bench.virtual`.
     pub(crate) fn new(module: &str, bus: u8, settings: &str, faults: &str) -> Self {
         let config = Config::parse(&settings.replace('@', "bench.virtual"), "hil.toml").unwrap();
-        let bench = VirtualRig::equip(config.bench(Some("virtual")).unwrap().with_bus(bus.to_string().parse().ok()).unwrap());
+        let bench =
+            VirtualRig::equip(config.bench(Some("virtual")).unwrap().with_bus(bus.to_string().parse().ok()).unwrap());
         let faults = faults.split_whitespace().map(|name| name.parse().unwrap()).collect();
-        Self { profile: load_profile(module).unwrap(), steps: config.plan(None).unwrap().1, config, bench, faults, readings: Readings::default(), stop: Stop::default() }
+        Self {
+            profile: load_profile(module).unwrap(),
+            steps: config.plan(None).unwrap().1,
+            config,
+            bench,
+            faults,
+            readings: Readings::default(),
+            stop: Stop::default(),
+        }
     }
 
     pub(crate) fn job<'a>(&'a self, folder: Option<&'a RunFolder>) -> Job<'a> {
-        Job { profile: &self.profile, config: &self.config, bench: &self.bench, steps: &self.steps, readings: &self.readings, folder, stop: &self.stop }
+        Job {
+            profile: &self.profile,
+            config: &self.config,
+            bench: &self.bench,
+            steps: &self.steps,
+            readings: &self.readings,
+            folder,
+            stop: &self.stop,
+        }
     }
 
     pub(crate) fn rig(&self, earlier: Option<(jiff::Timestamp, Time)>) -> VirtualRig {

@@ -31,8 +31,10 @@ named_enum! {
 }
 
 /// The AQLs that the sampling tables have columns for, in per cent.
-const AQLS: [&str; 16] =
-    ["0.010", "0.015", "0.025", "0.040", "0.065", "0.10", "0.15", "0.25", "0.40", "0.65", "1.0", "1.5", "2.5", "4.0", "6.5", "10"];
+const AQLS: [&str; 16] = [
+    "0.010", "0.015", "0.025", "0.040", "0.065", "0.10", "0.15", "0.25", "0.40", "0.65", "1.0", "1.5", "2.5", "4.0",
+    "6.5", "10",
+];
 
 /// An acceptance quality limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,6 +90,12 @@ pub struct Sampling {
     pub minor: Aql,
     /// The fewest pieces that each reliability test needs.
     pub reliability_pieces: Option<u32>,
+}
+
+impl Sampling {
+    pub fn aql(self, class: Class) -> Aql {
+        if class == Class::Major { self.major } else { self.minor }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -200,7 +208,8 @@ impl Item {
             let is_small = |crowding: &Crowding| (1..=4).contains(&crowding.most);
             require(defects.crowding.iter().all(is_small), "its crowding rule is out of range", "Set `most` to 1-4.")?;
         }
-        let has_conditions = |formula: &FormulaRule| !formula.accept.is_empty() && formula.accept.iter().all(|all| !all.is_empty());
+        let has_conditions =
+            |formula: &FormulaRule| !formula.accept.is_empty() && formula.accept.iter().all(|all| !all.is_empty());
         require(self.formula.as_ref().is_none_or(has_conditions), "its formula has no condition", "Fill in `accept`.")
     }
 }

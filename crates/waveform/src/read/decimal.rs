@@ -67,7 +67,9 @@ pub(super) fn scaled(text: &[u8], mark: u8, scale: i32) -> Option<(i64, usize)> 
     if let Some(b'e' | b'E') = text.get(length) {
         let signed = matches!(text.get(length + 1), Some(b'-' | b'+'));
         let mut exponent = 0;
-        let (_, count @ 1..) = append_digits(&mut exponent, &text[length + 1 + usize::from(signed)..]) else { return None };
+        let (_, count @ 1..) = append_digits(&mut exponent, &text[length + 1 + usize::from(signed)..]) else {
+            return None;
+        };
         power += exponent.min(1000) as i32 * if text[length + 1] == b'-' { -1 } else { 1 };
         length += 1 + usize::from(signed) + count;
     }

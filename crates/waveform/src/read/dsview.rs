@@ -52,7 +52,8 @@ pub(super) fn open(archive: Archive, header: Member, path: &Path, stated: Option
 impl Source for Session {
     fn read(self: Box<Self>, selection: &Selection, edges: &mut Batcher) -> Result<(Time, String)> {
         let end = checked_stamp(self.clock.time_of(self.samples))?;
-        let open = |(channel, mask): (usize, u32)| (BufReader::new(self.archive.stream(&self.blocks[channel])), mask, 0_u64);
+        let open =
+            |(channel, mask): (usize, u32)| (BufReader::new(self.archive.stream(&self.blocks[channel])), mask, 0_u64);
         let mut lanes: Vec<_> = selection.masks().map(open).collect();
         for first in (0..self.samples).step_by(64) {
             let count = (self.samples - first).min(64);

@@ -40,7 +40,9 @@ pub(crate) fn open(path: &Path, name: &str, stated: Option<StatedRate>) -> Resul
         }
         match &magic[..] {
             [b'P', b'K', 3 | 5, ..] => open_archive(file, path, stated),
-            saleae::MAGIC => saleae::open(path.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new(".")), stated),
+            saleae::MAGIC => {
+                saleae::open(path.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new(".")), stated)
+            }
             _ => open_text(Box::new(file), stated),
         }
     };

@@ -28,7 +28,8 @@ struct Track {
 
 fn bytes_from<const COUNT: usize>(file: &mut impl Read) -> Result<[u8; COUNT]> {
     let mut bytes = [0; COUNT];
-    file.read_exact(&mut bytes).map_err(|error| Error::new(format!("the file is cut off ({error})"), "Export it again."))?;
+    file.read_exact(&mut bytes)
+        .map_err(|error| Error::new(format!("the file is cut off ({error})"), "Export it again."))?;
     Ok(bytes)
 }
 
@@ -48,14 +49,20 @@ impl Track {
         let length = file.metadata().map_or(0, |metadata| metadata.len());
         let mut file = BufReader::new(file);
         if bytes_from::<8>(&mut file)? != MAGIC || bytes_from::<8>(&mut file)? != [0; 8] {
-            return Err(Error::new("this is not a digital channel in Saleae's binary format 0", "Export the capture as CSV."));
+            return Err(Error::new(
+                "this is not a digital channel in Saleae's binary format 0",
+                "Export the capture as CSV.",
+            ));
         }
         let starts_high = bytes_from::<4>(&mut file)? != [0; 4];
         let (begin, end) = (time_from(&mut file)?, time_from(&mut file)?);
         let remaining = u64::from_le_bytes(bytes_from(&mut file)?);
         let held = length.saturating_sub(HEADER_BYTES) / 8;
         if held < remaining {
-            return Err(Error::new(format!("the file is cut off after {held} of {remaining} edges"), "Export it again."));
+            return Err(Error::new(
+                format!("the file is cut off after {held} of {remaining} edges"),
+                "Export it again.",
+            ));
         }
         Ok(Self { name, file, starts_high, begin, end, remaining, last: begin })
     }
@@ -74,9 +81,11 @@ impl Track {
 struct Export(Vec<PathBuf>);
 
 pub(super) fn open(folder: &Path, stated: Option<StatedRate>) -> Result<Opened> {
-    let number_of = |path: &Path| path.file_name()?.to_str()?.strip_prefix("digital_")?.strip_suffix(".bin")?.parse::<u32>().ok();
+    let number_of =
+        |path: &Path| path.file_name()?.to_str()?.strip_prefix("digital_")?.strip_suffix(".bin")?.parse::<u32>().ok();
     let entries = fs::read_dir(folder).map_err(|error| Error::io("read", folder, &error))?;
-    let mut files: Vec<_> = entries.flatten().filter_map(|entry| Some((number_of(&entry.path())?, entry.path()))).collect();
+    let mut files: Vec<_> =
+        entries.flatten().filter_map(|entry| Some((number_of(&entry.path())?, entry.path()))).collect();
     files.sort();
     if files.is_empty() || files.len() > MOST_FILES {
         return Err(Error::new(
@@ -92,7 +101,8 @@ pub(super) fn open(folder: &Path, stated: Option<StatedRate>) -> Result<Opened> 
         }
     }
     stamps.sort_unstable();
-    let channels = files.iter().enumerate().map(|(index, (number, _))| Channel::new(&format!("Channel {number}"), index, false));
+    let channels =
+        files.iter().enumerate().map(|(index, (number, _))| Channel::new(&format!("Channel {number}"), index, false));
     let info = Evidence { stamps, ..Evidence::default() }.into_info("Saleae binary export", channels.collect(), stated);
     Ok((info, Box::new(Export(files.into_iter().map(|(_, path)| path).collect()))))
 }
@@ -120,7 +130,9 @@ impl Source for Export {
         }
         let mut hash = Sha256::default();
         for path in &self.0 {
-            File::open(path).and_then(|mut file| io::copy(&mut file, &mut hash)).map_err(|error| Error::io("read", path, &error))?;
+            File::open(path)
+                .and_then(|mut file| io::copy(&mut file, &mut hash))
+                .map_err(|error| Error::io("read", path, &error))?;
         }
         Ok((end.max(edge.time), hash.hex()))
     }

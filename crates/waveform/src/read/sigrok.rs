@@ -46,7 +46,8 @@ pub(super) fn open(archive: Archive, metadata: Member, path: &Path, stated: Opti
     let (unit, logic) = match settings.get("capturefile") {
         Some(name) => {
             let unit = settings.get("unitsize").and_then(|unit| unit.parse().ok()).filter(|&unit| unit > 0);
-            let chunks = archive.member(name).map_or_else(|| archive.numbered(&format!("{name}-"), 1), |only| Ok(vec![only]));
+            let chunks =
+                archive.member(name).map_or_else(|| archive.numbered(&format!("{name}-"), 1), |only| Ok(vec![only]));
             (unit.ok_or_else(|| damaged("it gives no unitsize"))?, chunks?)
         }
         None => (1, Vec::new()),
@@ -71,7 +72,10 @@ pub(super) fn open(archive: Archive, metadata: Member, path: &Path, stated: Opti
 }
 
 /// The values of `probe1`, `probe2`, … in order.
-pub(super) fn numbered_keys<'a>(settings: &'a HashMap<String, String>, prefix: &str) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
+pub(super) fn numbered_keys<'a>(
+    settings: &'a HashMap<String, String>,
+    prefix: &str,
+) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
     let number = |key: &str| key.strip_prefix(prefix)?.parse::<usize>().ok();
     let mut found: Vec<_> = settings.iter().filter_map(|(key, value)| Some((number(key)?, value.as_str()))).collect();
     found.sort_unstable();
@@ -90,7 +94,9 @@ impl Source for Session {
             Probe::Logic { .. } => None,
         };
         let analog: Vec<_> = selection.masks().filter_map(chunks_of).collect();
-        let fits = |chunk: &Member| chunk.size.max(chunk.packed_size) <= WHOLE_CHUNK_BYTES && chunk.size.is_multiple_of(self.unit as u64);
+        let fits = |chunk: &Member| {
+            chunk.size.max(chunk.packed_size) <= WHOLE_CHUNK_BYTES && chunk.size.is_multiple_of(self.unit as u64)
+        };
         let samples = if !analog.is_empty() {
             self.read_mixed(&sources, &analog, selection, edges)?
         } else if self.logic.iter().all(fits) {
@@ -167,11 +173,18 @@ impl Session {
         Ok(scanner.samples())
     }
 
-    fn read_mixed(&self, sources: &[Option<usize>], analog: &[(&[Member], u32)], selection: &Selection, edges: &mut Batcher) -> Result<u64> {
+    fn read_mixed(
+        &self,
+        sources: &[Option<usize>],
+        analog: &[(&[Member], u32)],
+        selection: &Selection,
+        edges: &mut Batcher,
+    ) -> Result<u64> {
         let has_logic = sources.iter().any(Option::is_some);
         let length = |chunks: &[Member]| chunks.iter().map(|chunk| chunk.size).sum::<u64>() / 4;
         let samples = length(analog[0].0);
-        if analog.iter().any(|(chunks, _)| length(chunks) != samples) || (has_logic && self.logic_samples() != samples) {
+        if analog.iter().any(|(chunks, _)| length(chunks) != samples) || (has_logic && self.logic_samples() != samples)
+        {
             return Err(Error::new(
                 "the channels hold different numbers of samples, so their times cannot be matched",
                 "Record analogue and logic channels at one rate, or map only one kind.",
@@ -179,7 +192,8 @@ impl Session {
         }
         let mut scanner = Scanner::new(self.unit, sources, self.clock);
         let mut logic = BufReader::new(self.archive.stream(&self.logic));
-        let mut streams: Vec<_> = analog.iter().map(|&(chunks, mask)| (BufReader::new(self.archive.stream(chunks)), mask)).collect();
+        let mut streams: Vec<_> =
+            analog.iter().map(|&(chunks, mask)| (BufReader::new(self.archive.stream(chunks)), mask)).collect();
         let (mut logic_levels, mut bytes) = (0, [0; limits::BYTES_PER_SAMPLE]);
         for sample in 0..samples {
             if has_logic {

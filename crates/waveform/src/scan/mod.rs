@@ -94,13 +94,18 @@ impl Scanner {
         while let Some(sample) = samples.get(index) {
             let value = value_of(sample);
             if (value ^ previous) & self.mask != 0 {
-                let levels = sample.iter().zip(&self.tables).fold(0, |levels, (&byte, table)| levels | table[usize::from(byte)]);
+                let levels =
+                    sample.iter().zip(&self.tables).fold(0, |levels, (&byte, table)| levels | table[usize::from(byte)]);
                 emit(Edge::new(self.clock.time_of(self.samples + index as u64), levels));
                 (previous, quiet) = (value, 0);
             }
             (index, quiet) = (index + 1, quiet + 1);
             if quiet == BURST && LANE.is_multiple_of(UNIT) {
-                let same = self.skipper.same_bytes(&bytes[index * UNIT..], repeated::<UNIT>(previous), repeated::<UNIT>(self.mask));
+                let same = self.skipper.same_bytes(
+                    &bytes[index * UNIT..],
+                    repeated::<UNIT>(previous),
+                    repeated::<UNIT>(self.mask),
+                );
                 index += same / UNIT;
             }
         }

@@ -40,7 +40,11 @@ impl<W: Write> SrWriter<W> {
         if (rate / clock.rate().0 - 1.0).abs() > 1e-6 {
             return Err(io::Error::other(format!("a .sr file cannot hold a rate of {}", clock.rate())));
         }
-        let _ = write!(metadata, "[device 1]\ncapturefile=logic-1\ntotal probes={}\nsamplerate={rate}\ntotal analog=0\n", names.len());
+        let _ = write!(
+            metadata,
+            "[device 1]\ncapturefile=logic-1\ntotal probes={}\nsamplerate={rate}\ntotal analog=0\n",
+            names.len()
+        );
         for (index, name) in names.iter().enumerate().filter_map(|(index, name)| Some((index, (*name)?))) {
             let _ = writeln!(metadata, "probe{}={}", index + 1, name.replace(['\\', '\n', '\r'], "_"));
         }
@@ -69,7 +73,9 @@ impl<W: Write> SrWriter<W> {
         for edge in edges {
             if edge.unknown != 0 {
                 let at = edge.time.precise();
-                return Err(io::Error::other(format!("a channel is x or z at {at}, which .sr cannot hold; write .vcd")));
+                return Err(io::Error::other(format!(
+                    "a channel is x or z at {at}, which .sr cannot hold; write .vcd"
+                )));
             }
             self.hold_until(edge.time)?;
             self.levels = edge.levels;

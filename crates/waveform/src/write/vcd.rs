@@ -27,7 +27,9 @@ impl<W: Write> VcdWriter<W> {
     pub fn new(mut out: W, names: &[&str], clock: Option<SampleClock>, simulated: bool) -> io::Result<Self> {
         writeln!(out, "$version lcdhil $end")?;
         match clock {
-            Some(clock) => writeln!(out, "$comment Acquisition with {0}/{0} channels at {1} Hz $end", names.len(), clock.rate().0)?,
+            Some(clock) => {
+                writeln!(out, "$comment Acquisition with {0}/{0} channels at {1} Hz $end", names.len(), clock.rate().0)?
+            }
             None => writeln!(out, "$comment {EXACT_MARK} $end")?,
         }
         if simulated {
@@ -39,7 +41,12 @@ impl<W: Write> VcdWriter<W> {
         let (tick, scale) = scales.into_iter().find(fits).unwrap_or((1, "1 ps"));
         writeln!(out, "$timescale {scale} $end\n$scope module capture $end")?;
         for (bit, name) in (0..).zip(names) {
-            writeln!(out, "$var wire 1 {} {} $end", code(bit), name.replace(|c: char| c.is_whitespace() || c == '$', "_"))?;
+            writeln!(
+                out,
+                "$var wire 1 {} {} $end",
+                code(bit),
+                name.replace(|c: char| c.is_whitespace() || c == '$', "_")
+            )?;
         }
         writeln!(out, "$upscope $end\n$enddefinitions $end")?;
         Ok(Self { out, tick, clock, all: ((1_u64 << names.len()) - 1) as u32, origin: Time::ZERO, last: None })
@@ -50,13 +57,15 @@ impl<W: Write> VcdWriter<W> {
             // VCD has no negative times. Whole samples are added, so edges stay on their grid.
             if self.last.is_none() && edge.time < Time::ZERO {
                 let lead = Time::ZERO - edge.time;
-                self.origin = Time::ZERO - self.clock.map_or(lead, |clock| clock.time_of(clock.nearest_sample(lead) + 1));
+                self.origin =
+                    Time::ZERO - self.clock.map_or(lead, |clock| clock.time_of(clock.nearest_sample(lead) + 1));
             }
             self.stamp(edge.time)?;
             let mut changes = self.last.map_or(self.all, |last| edge.changes_from(&last));
             while changes != 0 {
                 let bit = changes.trailing_zeros();
-                let value = if edge.unknown >> bit & 1 == 1 { 'x' } else { char::from(b'0' + (edge.levels >> bit & 1) as u8) };
+                let value =
+                    if edge.unknown >> bit & 1 == 1 { 'x' } else { char::from(b'0' + (edge.levels >> bit & 1) as u8) };
                 writeln!(self.out, "{value}{}", code(bit))?;
                 changes &= changes - 1;
             }

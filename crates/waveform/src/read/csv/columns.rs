@@ -14,7 +14,9 @@ pub(super) enum Kind {
     Level,
     Volts,
     /// Several channels in one number.
-    Pod { width: usize },
+    Pod {
+        width: usize,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -53,7 +55,9 @@ pub(super) fn pod(cell: &[u8]) -> Option<u32> {
     let (digits, radix) = pod_digits(cell);
     let parsed = u32::from_str_radix(std::str::from_utf8(digits).ok()?, radix).ok();
     // Some oscilloscopes write a pod's number as they write a voltage.
-    parsed.or_else(|| volts(cell).filter(|value| value.fract() == 0.0 && (0.0..4e9).contains(value)).map(|value| value as u32))
+    parsed.or_else(|| {
+        volts(cell).filter(|value| value.fract() == 0.0 && (0.0..4e9).contains(value)).map(|value| value as u32)
+    })
 }
 
 /// The lowest channel and the width of a pod named like `D7-D0` or `D8-D15`.
@@ -94,9 +98,14 @@ pub(super) fn classify(header: &Header, rows: &[&[u8]]) -> Result<(Vec<Column>, 
     let (mut columns, mut channels) = (Vec::new(), Vec::<Channel>::new());
     for (index, (name, seen)) in header.names.iter().zip(seen).enumerate() {
         let lower = name.to_lowercase();
-        let in_volts = header.units.get(index).is_some_and(|unit| unit == "v" || unit.starts_with("volt") || unit.starts_with("v "))
-            || lower.ends_with("(v)") || lower.ends_with("[v]");
-        let is_time = (index == 0 && header.has_time_column) || (header.format == RIGOL && ["start", "increment"].contains(&lower.as_str()));
+        let in_volts = header
+            .units
+            .get(index)
+            .is_some_and(|unit| unit == "v" || unit.starts_with("volt") || unit.starts_with("v "))
+            || lower.ends_with("(v)")
+            || lower.ends_with("[v]");
+        let is_time = (index == 0 && header.has_time_column)
+            || (header.format == RIGOL && ["start", "increment"].contains(&lower.as_str()));
         let first_channel = channels.len();
         let mut add = |name: &str, analog: bool| channels.push(Channel::new(name, channels.len(), analog));
         let kind = if is_time || name.is_empty() {
@@ -110,7 +119,10 @@ pub(super) fn classify(header: &Header, rows: &[&[u8]]) -> Result<(Vec<Column>, 
             Kind::Pod { width }
         // One stray number among levels is a damaged cell, to be reported with its line.
         } else if in_volts || seen.numbers > usize::from(seen.levels > 0) {
-            add(["(V)", "[V]", "(v)", "[v]"].iter().fold(name.as_str(), |name, unit| name.trim_end_matches(unit)), true);
+            add(
+                ["(V)", "[V]", "(v)", "[v]"].iter().fold(name.as_str(), |name, unit| name.trim_end_matches(unit)),
+                true,
+            );
             Kind::Volts
         } else if seen.levels >= seen.others.saturating_sub(1) {
             add(name, false);
@@ -121,7 +133,10 @@ pub(super) fn classify(header: &Header, rows: &[&[u8]]) -> Result<(Vec<Column>, 
         columns.push(Column { kind, first_channel });
     }
     if channels.is_empty() {
-        return Err(Error::new("no column holds levels or voltages", "Export the raw samples, not a decoder's results."));
+        return Err(Error::new(
+            "no column holds levels or voltages",
+            "Export the raw samples, not a decoder's results.",
+        ));
     }
     let used = columns.iter().rposition(|column| column.kind != Kind::Other).map_or(0, |last| last + 1);
     columns.truncate(if header.format == RIGOL { used } else { columns.len() });

@@ -27,7 +27,8 @@ pub(super) const SIGROK: &str = "sigrok CSV";
 pub(super) const WAVEFORMS: &str = "WaveForms CSV";
 pub(super) const RIGOL: &str = "Rigol CSV";
 
-pub(super) const TIME_WORDS: [&str; 6] = ["samples", "milliseconds", "microseconds", "nanoseconds", "picoseconds", "femtoseconds"];
+pub(super) const TIME_WORDS: [&str; 6] =
+    ["samples", "milliseconds", "microseconds", "nanoseconds", "picoseconds", "femtoseconds"];
 
 fn names_time(cell: &str) -> bool {
     let cell = cell.to_lowercase();
@@ -56,7 +57,8 @@ fn dialect_of(line: &str) -> Dialect {
 impl Header {
     pub(super) fn read(text: &mut Text) -> Result<Self> {
         let raw: Vec<&[u8]> = lines(text.block()?).take(LINES_SEARCHED).collect();
-        let decoded: Vec<String> = raw.iter().map(|line| people::decode(line).trim_end_matches('\n').to_owned()).collect();
+        let decoded: Vec<String> =
+            raw.iter().map(|line| people::decode(line).trim_end_matches('\n').to_owned()).collect();
         let is_comment = |line: &str| line.trim_start_matches('"').starts_with([';', '#']) || line.starts_with("META ");
         let is_blank = |line: &str| line.chars().all(|c| c.is_whitespace() || ",;\"".contains(c));
         let content = || decoded.iter().enumerate().filter(|(_, line)| !is_comment(line) && !is_blank(line));
@@ -65,10 +67,18 @@ impl Header {
             cells.len() > 1 && names_time(&cells[0])
         };
         // A title may start with "Time" too, so the header is the last such line above the numbers.
-        let is_row = |line: &str| split(line, dialect_of(line)).iter().filter(|cell| is_number(cell)).count() * 2 > split(line, dialect_of(line)).len();
-        let is_units = |line: &str| ["second", "sequence"].contains(&split(line, dialect_of(line))[0].to_lowercase().as_str());
+        let is_row = |line: &str| {
+            split(line, dialect_of(line)).iter().filter(|cell| is_number(cell)).count() * 2
+                > split(line, dialect_of(line)).len()
+        };
+        let is_units =
+            |line: &str| ["second", "sequence"].contains(&split(line, dialect_of(line))[0].to_lowercase().as_str());
         let first_timed = content().find(|(_, line)| starts_table(line)).map(|(index, _)| index);
-        let first_row = content().find(|&(index, line)| first_timed.is_none_or(|timed| index > timed) && is_number(line.trim_start_matches(['"', ' '])) && (first_timed.is_some() || is_row(line)));
+        let first_row = content().find(|&(index, line)| {
+            first_timed.is_none_or(|timed| index > timed)
+                && is_number(line.trim_start_matches(['"', ' ']))
+                && (first_timed.is_some() || is_row(line))
+        });
         let above = first_row.map_or(decoded.len(), |(index, _)| index);
         let candidates: Vec<(usize, &String)> = content().take_while(|(index, _)| *index < above).collect();
         let (names_line, units_line) = match candidates[..] {
@@ -84,7 +94,8 @@ impl Header {
             names: names_line.map_or_else(Vec::new, |line| split(line, dialect)),
             units: units_line.map_or_else(Vec::new, |line| split(&line.to_lowercase(), dialect)),
             has_time_column: names_line.is_some_and(|line| starts_table(line)),
-            rate: value_of(&comments, &["samplerate", "sample rate"]).and_then(|rate| rate_in(rate.trim_end_matches([',', ';', '\t', '"']))),
+            rate: value_of(&comments, &["samplerate", "sample rate"])
+                .and_then(|rate| rate_in(rate.trim_end_matches([',', ';', '\t', '"']))),
             promised_rows: None,
         };
         header.identify(&comments, first_row.map(|(_, line)| line.as_str()))?;
@@ -112,7 +123,8 @@ impl Header {
             self.name_sigrok_channels(comments, first_row);
         } else if mentions("waveforms") {
             self.format = WAVEFORMS;
-            self.promised_rows = value_of(comments, &["samples"]).and_then(|count| count.trim_end_matches([',', ';', '\t']).parse().ok());
+            self.promised_rows = value_of(comments, &["samples"])
+                .and_then(|count| count.trim_end_matches([',', ';', '\t']).parse().ok());
         } else if has_column("Increment") && !self.units.is_empty() {
             self.format = RIGOL;
         } else if has_column("x-axis") {
@@ -126,7 +138,11 @@ impl Header {
     /// sigrok names its channels in a comment, and by default heads each column with its unit.
     fn name_sigrok_channels(&mut self, comments: &[&str], first_row: Option<&str>) {
         let Some(list) = value_of(comments, &["channels"]) else { return };
-        let listed: Vec<String> = list.split([',', ';', '\t']).map(|name| name.trim_matches([' ', '"']).to_owned()).filter(|name| !name.is_empty()).collect();
+        let listed: Vec<String> = list
+            .split([',', ';', '\t'])
+            .map(|name| name.trim_matches([' ', '"']).to_owned())
+            .filter(|name| !name.is_empty())
+            .collect();
         let columns = first_row.map_or(self.names.len(), |row| split(row, self.dialect).len());
         if self.names.is_empty() && columns == listed.len() + 1 {
             (self.names, self.has_time_column) = (vec!["time".into()], true);

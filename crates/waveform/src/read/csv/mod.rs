@@ -34,7 +34,9 @@ impl Dialect {
 
     /// Blank, only delimiters, or a comment.
     fn is_filler(self, line: &[u8]) -> bool {
-        line.starts_with(b"#") || (line.starts_with(b";") && self.delimiter != b';') || self.cells(line).all(<[u8]>::is_empty)
+        line.starts_with(b"#")
+            || (line.starts_with(b";") && self.delimiter != b';')
+            || self.cells(line).all(<[u8]>::is_empty)
     }
 }
 
@@ -51,7 +53,8 @@ pub(super) fn open(mut text: Text, stated: Option<StatedRate>) -> Result<Opened>
     let (columns, channels) = columns::classify(&header, &first_rows)?;
     let mut evidence = Evidence { rate: stamps.rate().or(header.rate), ..Evidence::default() };
     if stamps.rate().is_none() {
-        evidence.stamps = first_rows.iter().filter_map(|row| stamps.time_of(dialect.cells(row).next()?, 0).ok()).collect();
+        evidence.stamps =
+            first_rows.iter().filter_map(|row| stamps.time_of(dialect.cells(row).next()?, 0).ok()).collect();
         if channels.iter().any(|channel| channel.analog) && evidence.rate.is_none() {
             evidence.rate = rate_of_regular_rows(&evidence.stamps);
         }
@@ -66,5 +69,8 @@ pub(super) fn open(mut text: Text, stated: Option<StatedRate>) -> Result<Opened>
 fn rate_of_regular_rows(stamps: &[Time]) -> Option<lcdhil_base::Hertz> {
     let gaps = || stamps.windows(2).map(|pair| pair[1] - pair[0]);
     let (shortest, longest) = (gaps().min()?, gaps().max()?);
-    (longest > Time::ZERO && longest < shortest * 2).then(|| lcdhil_base::Hertz(1e12 / longest.0 as f64))?.as_sample_rate().ok()
+    (longest > Time::ZERO && longest < shortest * 2)
+        .then(|| lcdhil_base::Hertz(1e12 / longest.0 as f64))?
+        .as_sample_rate()
+        .ok()
 }

@@ -34,8 +34,13 @@ impl Shape {
     #[inline(always)]
     fn read(&self, text: &[u8]) -> Option<u32> {
         let (words, _) = text.get(..self.words.len() * 8).filter(|_| self.length > 0)?.as_chunks::<8>();
-        let differences = words.iter().zip(&self.words).fold(0, |sum, (word, (bytes, mask))| sum | ((u64::from_le_bytes(*word) ^ bytes) & mask));
-        (differences == 0).then(|| self.levels.iter().fold(0, |levels, &(offset, mask)| levels | (mask * u32::from(text[offset] & 1))))
+        let differences = words
+            .iter()
+            .zip(&self.words)
+            .fold(0, |sum, (word, (bytes, mask))| sum | ((u64::from_le_bytes(*word) ^ bytes) & mask));
+        (differences == 0).then(|| {
+            self.levels.iter().fold(0, |levels, &(offset, mask)| levels | (mask * u32::from(text[offset] & 1)))
+        })
     }
 }
 
@@ -92,13 +97,21 @@ impl Parser<'_> {
         for (index, (column, wanted)) in self.columns.iter().zip(&self.wanted).enumerate() {
             let cell = cells.next().filter(|cell| !cell.is_empty());
             let Some(cell) = cell.or((column.kind == Kind::Other).then_some(&[])) else {
-                return Err(malformed(format!("the row at {} has no value in column {}", edge.time.precise(), index + 1)));
+                return Err(malformed(format!(
+                    "the row at {} has no value in column {}",
+                    edge.time.precise(),
+                    index + 1
+                )));
             };
-            let not = |what: &str| malformed(format!("`{}` in column {} is not {what}", people::excerpt(&people::decode(cell)), index + 1));
+            let not = |what: &str| {
+                malformed(format!("`{}` in column {} is not {what}", people::excerpt(&people::decode(cell)), index + 1))
+            };
             for &(bit, mask) in wanted {
                 let level = match column.kind {
                     _ if columns::is_unknown(cell) => None,
-                    Kind::Volts => slice(columns::volts(cell).ok_or_else(|| not("a voltage"))?, self.selection.thresholds),
+                    Kind::Volts => {
+                        slice(columns::volts(cell).ok_or_else(|| not("a voltage"))?, self.selection.thresholds)
+                    }
                     Kind::Pod { .. } => Some(columns::pod(cell).ok_or_else(|| not("a pod's value"))? >> bit & 1 == 1),
                     Kind::Level | Kind::Other => Some(columns::level(cell).ok_or_else(|| not("0 or 1"))?),
                 };
@@ -148,12 +161,23 @@ impl Source for Table {
                 Kind::Level | Kind::Volts => 1,
                 Kind::Pod { width } => width,
             };
-            let bits = selection.masks().filter_map(|(channel, mask)| Some((channel.checked_sub(column.first_channel)?, mask)));
+            let bits = selection
+                .masks()
+                .filter_map(|(channel, mask)| Some((channel.checked_sub(column.first_channel)?, mask)));
             bits.filter(|(bit, _)| *bit < width).collect()
         };
         let wanted = columns.iter().map(wanted_in).collect();
         let earliest = Time::ZERO - limits::TIME_STAMP;
-        let mut parser = Parser { dialect, stamps, columns: &columns, selection, wanted, shape: Shape::default(), rows: 0, now: earliest };
+        let mut parser = Parser {
+            dialect,
+            stamps,
+            columns: &columns,
+            selection,
+            wanted,
+            shape: Shape::default(),
+            rows: 0,
+            now: earliest,
+        };
         while let block @ [_, ..] = text.block()? {
             let length = block.len();
             if let Err((offset, error)) = parser.parse(block, edges) {

@@ -37,7 +37,11 @@ impl Stamps {
         if let Some(rate) = header.rate.filter(|_| header.format == SIGROK) {
             // libsigrok 0.5.2 adds up a period cut to a whole number of its unit: 41 ns at 24 MHz.
             let unit = (0..6).map(|power| 1000_f64.powi(power)).find(|&unit| unit >= rate.0).unwrap_or(rate.0);
-            return Ok(Self::Counted { clock: SampleClock::new(rate), step: (unit / rate.0) as u64, start: Time::ZERO });
+            return Ok(Self::Counted {
+                clock: SampleClock::new(rate),
+                step: (unit / rate.0) as u64,
+                start: Time::ZERO,
+            });
         }
         if name.starts_with("sample") {
             return Ok(Self::Counted { clock: sample_clock(header.rate, stated)?, step: 1, start: Time::ZERO });
@@ -47,7 +51,8 @@ impl Stamps {
             "s" | "sec" | "second" | "seconds" => Some(12),
             _ => {
                 let short = ["", "ms", "us", "ns", "ps", "fs"].iter().position(|&unit| unit == word);
-                let thousands = short.or(TIME_WORDS.iter().position(|&unit| unit == word)).filter(|&place| place > 0)?;
+                let thousands =
+                    short.or(TIME_WORDS.iter().position(|&unit| unit == word)).filter(|&place| place > 0)?;
                 Some(12 - 3 * thousands as i32)
             }
         };
@@ -83,7 +88,9 @@ impl Stamps {
     #[inline(always)]
     pub(super) fn leading(self, text: &[u8], decimal_mark: u8, row: u64) -> Option<(Time, usize)> {
         match self {
-            Self::Decimal { scale } => decimal::scaled(text, decimal_mark, scale).map(|(ps, length)| (Time(ps), length)),
+            Self::Decimal { scale } => {
+                decimal::scaled(text, decimal_mark, scale).map(|(ps, length)| (Time(ps), length))
+            }
             Self::Counted { clock, step, start } => {
                 let (count, length) = decimal::scaled(text, decimal_mark, 0)?;
                 let count = u64::try_from(count).ok().filter(|count| count.is_multiple_of(step))?;
@@ -103,7 +110,10 @@ impl Stamps {
             _ => self.leading(cell, b',', row).filter(|(_, length)| *length == cell.len()).map(|(time, _)| time),
         };
         checked_stamp(time.ok_or_else(|| {
-            Error::new(format!("`{}` is not a time", people::excerpt(&people::decode(cell))), "Export the capture again.")
+            Error::new(
+                format!("`{}` is not a time", people::excerpt(&people::decode(cell))),
+                "Export the capture again.",
+            )
         })?)
     }
 }

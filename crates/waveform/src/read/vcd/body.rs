@@ -99,7 +99,8 @@ impl<'a> Parser<'a> {
     fn new(header: &'a Header, selection: &'a Selection) -> Self {
         let mut wanted = vec![Wanted::default()];
         let mut wanted_of_variable = vec![0; header.variables.len()];
-        let twins = selection.twins.iter().enumerate().map(|(index, &(_, channel))| (channel, 1 << (FIRST_TWIN + index)));
+        let twins =
+            selection.twins.iter().enumerate().map(|(index, &(_, channel))| (channel, 1 << (FIRST_TWIN + index)));
         for (channel, slot) in selection.masks().map(|(channel, mask)| (channel, Slots::from(mask))).chain(twins) {
             let (variable, bit) = header.places[channel];
             if wanted_of_variable[variable] == 0 {
@@ -119,8 +120,17 @@ impl<'a> Parser<'a> {
         }
         let unknown = wanted.iter().fold(0, |slots, entry| slots | entry.all);
         Self {
-            header, selection, wanted, wanted_of_variable, wanted_of_short_code,
-            levels: 0, unknown, now: None, any_value: false, in_comment: false, ends_in_value: false,
+            header,
+            selection,
+            wanted,
+            wanted_of_variable,
+            wanted_of_short_code,
+            levels: 0,
+            unknown,
+            now: None,
+            any_value: false,
+            in_comment: false,
+            ends_in_value: false,
         }
     }
 
@@ -168,7 +178,11 @@ impl<'a> Parser<'a> {
 
     #[inline(always)]
     fn scalar(&mut self, value: u8, code: &[u8], token: &[u8]) -> Result<()> {
-        let level = if value & !1 == b'0' { Some(value == b'1') } else { level_of(value).map_err(|()| malformed("a value change", token))? };
+        let level = if value & !1 == b'0' {
+            Some(value == b'1')
+        } else {
+            level_of(value).map_err(|()| malformed("a value change", token))?
+        };
         let index = self.lookup(code)?;
         let Wanted { lowest, all, .. } = self.wanted[index];
         if all != lowest {
@@ -191,7 +205,9 @@ impl<'a> Parser<'a> {
             (self.levels, self.unknown) = (self.levels & !all | high, self.unknown & !all);
             return Ok(());
         }
-        let level = |digit: Option<&u8>| digit.ok_or(()).and_then(|&digit| level_of(digit)).map_err(|()| malformed("a vector's value", value));
+        let level = |digit: Option<&u8>| {
+            digit.ok_or(()).and_then(|&digit| level_of(digit)).map_err(|()| malformed("a vector's value", value))
+        };
         // A short value is extended with zeros, or with its first digit if that is unknown.
         let extension = level(value.first())?.map(|_| false);
         for (bit, slots) in bits.clone() {
@@ -243,7 +259,8 @@ impl<'a> Parser<'a> {
 
     #[cold]
     fn disagreement(&self, bit: usize, twin: usize, time: Time) -> Error {
-        let first = self.selection.channels[bit].map(|channel| self.header.channels[channel].path()).unwrap_or_default();
+        let first =
+            self.selection.channels[bit].map(|channel| self.header.channels[channel].path()).unwrap_or_default();
         Error::new(
             format!("{first} and {} share a name, but differ at {}", self.header.channels[twin].path(), time.precise()),
             format!("Give --map the full path of the one on the module's pins, such as {first}."),

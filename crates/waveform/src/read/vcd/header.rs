@@ -22,7 +22,9 @@ pub(super) struct Scale(u64);
 impl Scale {
     fn parse(text: &str) -> Option<Self> {
         let digits = text.bytes().take_while(u8::is_ascii_digit).count();
-        let power = ["fs", "ps", "ns", "us", "ms", "s"].iter().position(|unit| text[digits..].replace(['µ', 'μ'], "u").eq_ignore_ascii_case(unit))?;
+        let power = ["fs", "ps", "ns", "us", "ms", "s"]
+            .iter()
+            .position(|unit| text[digits..].replace(['µ', 'μ'], "u").eq_ignore_ascii_case(unit))?;
         text[..digits].parse::<u64>().ok()?.checked_mul(1000_u64.pow(power as u32)).filter(|&tick| tick > 0).map(Self)
     }
 
@@ -90,7 +92,10 @@ impl Header {
             }
         }
         if header.scale.0 == 0 {
-            return Err(Error::new("the file has no $timescale, so its times have no unit", "Add a line such as `$timescale 1 ns $end`."));
+            return Err(Error::new(
+                "the file has no $timescale, so its times have no unit",
+                "Add a line such as `$timescale 1 ns $end`.",
+            ));
         }
         Ok(header)
     }
@@ -98,7 +103,8 @@ impl Header {
     fn declare(&mut self, words: &[Vec<u8>], scope: &Arc<str>) -> Result<()> {
         let malformed = || Error::new("a $var lacks its width, code or name", "Export the capture again.");
         let [kind, width, code, name @ ..] = words else { return Err(malformed()) };
-        let width: usize = std::str::from_utf8(width).ok().and_then(|width| width.parse().ok()).ok_or_else(malformed)?;
+        let width: usize =
+            std::str::from_utf8(width).ok().and_then(|width| width.parse().ok()).ok_or_else(malformed)?;
         if self.channels.len().max(self.variables.len()) >= limits::CHANNELS {
             return Err(exceeded("the number of channels", limits::CHANNELS));
         }
@@ -121,7 +127,8 @@ impl Header {
             (_, 1, None) => add(base, 0),
             (_, 1..=WIDEST_VECTOR, range) => {
                 let (left, right) = range.unwrap_or((width as i64 - 1, 0));
-                (0..width).for_each(|bit| add(&format!("{base}[{}]", right + (left - right).signum() * bit as i64), bit));
+                (0..width)
+                    .for_each(|bit| add(&format!("{base}[{}]", right + (left - right).signum() * bit as i64), bit));
             }
             _ => {}
         }

@@ -11,9 +11,8 @@ use crate::text::Text;
 use header::Header;
 
 /// Found, in lower case, in the `$version` of files whose times are exact.
-const SIMULATORS: [&str; 12] = [
-    "icarus", "verilat", "ghdl", "modelsim", "questa", "simavr", "wokwi", "nvc", "xcelium", "vcs", "xsim", "cocotb",
-];
+const SIMULATORS: [&str; 12] =
+    ["icarus", "verilat", "ghdl", "modelsim", "questa", "simavr", "wokwi", "nvc", "xcelium", "vcs", "xsim", "cocotb"];
 
 /// Comments that keep a converted file's standing.
 pub(crate) const EXACT_MARK: &str = "lcdhil: times are exact";
@@ -36,9 +35,12 @@ pub(super) fn open(mut text: Text, stated: Option<StatedRate>) -> Result<Opened>
         rate_in(&format!("{} {}", words.next()?, words.next()?))
     });
     let exact = (by_simulator && rate.is_none()) || header.comments.contains(EXACT_MARK);
-    let stamp = |token: &[u8]| header.scale.time_of(std::str::from_utf8(token.strip_prefix(b"#")?).ok()?.parse().ok()?).ok();
-    let stamps: Vec<Time> = if exact { Vec::new() } else { text.long_block()?.split(u8::is_ascii_whitespace).filter_map(stamp).collect() };
-    let evidence = Evidence { rate, stamps, exact, simulated: by_simulator || header.comments.contains(SIMULATED_MARK) };
+    let stamp =
+        |token: &[u8]| header.scale.time_of(std::str::from_utf8(token.strip_prefix(b"#")?).ok()?.parse().ok()?).ok();
+    let stamps: Vec<Time> =
+        if exact { Vec::new() } else { text.long_block()?.split(u8::is_ascii_whitespace).filter_map(stamp).collect() };
+    let evidence =
+        Evidence { rate, stamps, exact, simulated: by_simulator || header.comments.contains(SIMULATED_MARK) };
     let info = evidence.into_info("VCD", header.channels.clone(), stated);
     Ok((info, Box::new(body::Dump { text, header })))
 }

@@ -1,0 +1,97 @@
+//! From runs to units: a retested serial counts once, and keeps every defect it ever showed.
+
+use std::collections::HashMap;
+
+use jiff::Timestamp;
+use lcdhil_base::count_of;
+use lcdhil_record::RunSummary;
+use lcdhil_spec::Verdict;
+use lcdhil_spec::checklist::Class;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Unit {
+    pub serial: Option<String>,
+    /// `inconclusive` until a run has decided it.
+    pub verdict: Verdict,
+    /// When its first run began.
+    pub tested: Timestamp,
+    pub major: Vec<String>,
+    pub minor: Vec<String>,
+    /// Some run left nothing open in that class.
+    pub major_complete: bool,
+    pub minor_complete: bool,
+    pub data_delay_ns: Option<f64>,
+    pub clear_ns: Option<f64>,
+    pub oscillator_khz: Option<f64>,
+    /// Its run folders, the oldest first.
+    pub runs: Vec<String>,
+}
+
+impl Unit {
+    /// `None` while that is still open.
+    pub(super) fn is_defective(&self, class: Class) -> Option<bool> {
+        let (defects, is_complete) =
+            if class == Class::Major { (&self.major, self.major_complete) } else { (&self.minor, self.minor_complete) };
+        if defects.is_empty() { is_complete.then_some(false) } else { Some(true) }
+    }
+
+    fn add(&mut self, run: &RunSummary, needs_inspection: bool) {
+        for (own, found) in [(&mut self.major, &run.major_defects), (&mut self.minor, &run.minor_defects)] {
+            own.extend(found.iter().cloned());
+            own.sort();
+            own.dedup();
+        }
+        self.major_complete |= run.major_complete && (run.inspected || !needs_inspection);
+        self.minor_complete |= run.minor_complete;
+        self.data_delay_ns = self.data_delay_ns.or(run.data_delay_ns);
+        self.clear_ns = self.clear_ns.or(run.clear_ns);
+        self.oscillator_khz = self.oscillator_khz.or(run.oscillator_khz);
+        self.runs.push(run.folder.clone());
+        self.verdict = match (
+            self.major.len() + self.minor.len(),
+            self.major_complete && (self.minor_complete || !needs_inspection),
+        ) {
+            (1.., _) => Verdict::Fail,
+            (0, true) => Verdict::Pass,
+            (0, false) => Verdict::Inconclusive,
+        };
+    }
+}
+
+/// The units in the order in which they were first tested, and what was left out.
+pub(super) fn gather(runs: &[&RunSummary], needs_inspection: bool) -> (Vec<Unit>, Vec<String>) {
+    let mut runs = runs.to_vec();
+    runs.sort_by_key(|run| (run.started, &run.folder));
+    let (mut units, mut places, mut nameless) = (Vec::<Unit>::new(), HashMap::new(), 0_u32);
+    for run in runs {
+        // Passes with no serial could all be one module. A failure is never left out.
+        if run.serial.is_none() && run.verdict != Verdict::Fail {
+            nameless += 1;
+            continue;
+        }
+        let place = *places.entry(run.serial.as_ref().unwrap_or(&run.folder).to_uppercase()).or_insert(units.len());
+        if place == units.len() {
+            units.push(Unit { serial: run.serial.clone(), tested: run.started, ..Unit::default() });
+        }
+        units[place].add(run, needs_inspection);
+    }
+    let open = units.iter().filter(|unit| unit.verdict == Verdict::Inconclusive).count();
+    let retested = units.iter().filter(|unit| unit.runs.len() > 1).count();
+    let notes = [
+        (nameless > 0).then(|| format!("Left out for want of a serial: {}.", count_of(nameless, "run"))),
+        (open > 0).then(|| {
+            format!(
+                "Not decided yet, for a bench fault, an inconclusive run or an open inspection: {}.",
+                count_of(open, "unit")
+            )
+        }),
+        (retested > 0).then(|| {
+            format!(
+                "Tested more than once: {}. Each counts once, and a later pass does not undo a failure.",
+                count_of(retested, "unit")
+            )
+        }),
+    ];
+    (units, notes.into_iter().flatten().collect())
+}
