@@ -161,6 +161,12 @@ pub(crate) fn of_memory(mistakes: &[(Expectation, u8)]) -> Vec<String> {
             cells.entry((ram, address)).or_default().push((expectation, answer));
         }
     }
+    // A bad cell is wrong every time. Several that are each wrong once, in one bit, share a line.
+    let flipped = |(expectation, answer): &(Expectation, u8)| (expectation.byte ^ answer) & expectation.mask;
+    let bits = mistakes.iter().fold(0, |bits, mistake| bits | flipped(mistake));
+    if cells.len() > 1 && bits.is_power_of_two() && cells.values().filter(|wrong| wrong.len() == 1).count() * 2 > cells.len() {
+        return vec![format!("Bit {} reads wrong now and then, in {} cells: suspect a loose contact on its data line", bits.trailing_zeros(), cells.len())];
+    }
     if cells.len() > MOST_CELLS_NAMED {
         return vec![format!(
             "{} cells read back wrong: suspect the supply, a loose contact or the controller rather than single cells",
@@ -186,7 +192,6 @@ pub(crate) fn of_memory(mistakes: &[(Expectation, u8)]) -> Vec<String> {
         |ram: Ram, address: u8| aliases.iter().any(|&(of, one, other)| of == ram && [one, other].contains(&address));
     let cell_texts =
         cells.iter().filter(|((ram, address), _)| !is_aliased(*ram, *address)).map(|((ram, address), wrong)| {
-            let flipped = |(expectation, answer): &(Expectation, u8)| (expectation.byte ^ answer) & expectation.mask;
             let (rose, fell) = wrong.iter().fold((0, 0), |(rose, fell), mistake| {
                 (rose | (flipped(mistake) & mistake.1), fell | (flipped(mistake) & !mistake.1))
             });

@@ -18,11 +18,18 @@ pub(crate) fn stop_on_signals() -> Result<Stop> {
     let stop = Stop::default();
     // A file past its size limit should give a write error, as a full disk does, not end the process.
     let flags = [(SIGINT, &stop), (SIGTERM, &stop), (SIGHUP, &stop), (SIGXFSZ, &Stop::default())];
-    for (signal, flag) in flags.into_iter().filter(|(signal, _)| *signal != SIGHUP || io::stdin().is_terminal()) {
+    for (signal, flag) in flags.into_iter().filter(|(signal, _)| *signal != SIGHUP || !is_under_nohup()) {
         signal_hook::flag::register(signal, flag.0.clone())
             .map_err(|error| Error::new(format!("cannot handle signals: {error}"), "Try again."))?;
     }
     Ok(stop)
+}
+
+/// `nohup` starts a program with SIGHUP, the lowest bit of this mask, ignored.
+fn is_under_nohup() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    ignored.is_some_and(|mask| mask & 1 == 1)
 }
 
 pub(crate) struct Terminal {

@@ -109,7 +109,7 @@ impl RunFolder {
     }
 
     pub fn journal(&self) -> PathBuf {
-        self.0.join("journal.jsonl")
+        self.0.join("journal.log")
     }
 
     pub fn report(&self) -> PathBuf {
@@ -235,7 +235,7 @@ impl RunFolder {
         let captures = captures
             .map(|entry| entry.file_name().to_string_lossy().into_owned())
             .filter(|name| !name.starts_with('.'));
-        let own = [RECORD, PROFILE, "journal.jsonl"].into_iter().chain(OUTPUTS).map(String::from);
+        let own = [RECORD, PROFILE, "journal.log"].into_iter().chain(OUTPUTS).map(String::from);
         let names =
             own.chain(captures.map(|name| format!("captures/{name}"))).filter(|name| self.0.join(name).is_file());
         names.map(|name| Ok((name.clone(), sha256_of_file(&self.0.join(name))?))).collect()

@@ -125,6 +125,14 @@ impl Climate {
             Self::Log(log) => log.read(now),
         }
     }
+
+    /// Between samples, where there is an instrument to ask.
+    pub(super) fn temperature_now(&mut self) -> Option<f64> {
+        match self {
+            Self::Chamber(chamber) => chamber.scpi.measure("temperature").ok(),
+            Self::Log(_) => None,
+        }
+    }
 }
 
 impl Chamber {

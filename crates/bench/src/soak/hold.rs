@@ -197,11 +197,12 @@ impl Soak<'_> {
                 .then(|| self.keep(session, played, &format!("error-{number:02}")).ok())
                 .flatten()
                 .unwrap_or_default();
+            let temperature = self.climate.as_mut().and_then(Climate::temperature_now);
             let error = SoakError {
                 elapsed_s: self.elapsed_s(),
                 at: self.clock.wall(),
                 cycle: self.history.cycles + stretch.cycles,
-                temperature_c: stretch.reading.temperature.map(|(_, most)| most),
+                temperature_c: temperature.or(stretch.reading.temperature.map(|(_, most)| most)),
                 text,
                 capture: files.first().map(|file| file.name.clone()),
             };

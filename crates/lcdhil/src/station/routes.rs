@@ -77,7 +77,7 @@ async fn order(State(station): State<Arc<Station>>, Json(order): Json<Order>) ->
 async fn file(State(station): State<Arc<Station>>, Path(path): Path<String>) -> Response {
     let kind = match FilePath::new(&path).extension().and_then(|ending| ending.to_str()) {
         Some("html") => HTML,
-        Some("json" | "toml" | "csv" | "xml" | "jsonl") => "text/plain; charset=utf-8",
+        Some("json" | "toml" | "csv" | "xml" | "log") => "text/plain; charset=utf-8",
         _ => "application/octet-stream",
     };
     match tokio::task::spawn_blocking(move || contents(&station.reports, &path)).await {

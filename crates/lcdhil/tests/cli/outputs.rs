@@ -1,0 +1,96 @@
+//! What other programs read: JUnit, GitHub's commands, `compare`, `verify` and `history`.
+
+use rstest::rstest;
+use serde_json::json;
+
+use crate::desk::Desk;
+
+const QUICK: &str = "run --bench virtual --module WH1602B --plan quick";
+const SLOW_ANALYSER: &str = "[bench.virtual.analyser]\nsample_rate = '12 MHz'\n";
+const MARKUP: &str = "<b>&\"]]></b>|../*x*";
+
+#[rstest]
+#[case::pass("", "", 0, [false, false])]
+#[case::fail("", "--fault ddram-bit", 1, [true, false])]
+#[case::error("", "--fault probe-db3-open", 2, [false, true])]
+#[case::inconclusive(SLOW_ANALYSER, "", 3, [false, true])]
+#[cfg_attr(not(tools), ignore = "needs xmllint")]
+fn junit_is_valid_and_green_only_for_a_pass(#[case] config: &str, #[case] flags: &str, #[case] code: i32, #[case] red: [bool; 2]) {
+    let desk = Desk::with_config(config);
+    desk.run(&format!("{QUICK} {flags} --serial '{MARKUP}\u{1}' --out run")).exits(code);
+    desk.shell("xmllint --noout --schema fixtures/junit.xsd run/junit.xml").exits(0);
+    let has = |element: &str| desk.shell(&format!("xmllint --xpath 'count(//testcase/{element})' run/junit.xml")).exits(0).out.trim() != "0";
+    assert_eq!([has("failure"), has("error")], red);
+}
+
+#[test]
+fn users_text_stays_text() {
+    let mut desk = Desk::new();
+    desk.environment = vec![("GITHUB_ACTIONS", "true".into()), ("GITHUB_STEP_SUMMARY", "summary.md".into())];
+    let outcome = desk.run(&format!("{QUICK} --fault db3-open --serial '{MARKUP}\n::stop-commands::x' --json")).exits(1);
+    assert!(outcome.json()["trace"]["serial"].as_str().unwrap().starts_with(MARKUP));
+    let commands: Vec<&str> = outcome.err.lines().filter(|line| line.trim_start().starts_with("::")).collect();
+    assert!(!commands.is_empty() && commands.iter().all(|line| line.starts_with("::error title=FAIL (simulated)%3A")), "{commands:?}");
+    assert!(!desk.read("summary.md").contains(['<', '*']));
+
+    let folders: Vec<_> = std::fs::read_dir(desk.path("reports")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let page = std::fs::read_to_string(folders[0].join("report.html")).unwrap();
+    assert!(page.contains("&lt;b&gt;&amp;") && !page.contains("<b>&\""));
+}
+
+#[test]
+fn a_report_needs_nothing_outside_itself_and_is_redrawn_the_same() {
+    let desk = Desk::new();
+    desk.run("run --bench virtual --module RC1604A --out run").exits(0);
+    let page = desk.read("run/report.html");
+    assert!(!["<script", "<link", "src=", "href=\"http", "url(http"].iter().any(|outside| page.contains(outside)));
+    assert!(page.find("SIMULATED").unwrap() < page.find("<table").unwrap());
+    assert!(page.contains("electrical tests only"));
+    std::fs::remove_file(desk.path("run/report.html")).unwrap();
+    desk.run("report run").exits(0);
+    assert!(desk.read("run/report.html") == page);
+}
+
+#[rstest]
+#[case("sed -i 's/\"fail\"/\"pass\"/' run/record.json", "record.json")]
+#[case("echo >> run/report.html", "report.html")]
+#[case("rm run/captures/*.sr", "captures/")]
+#[case("cp run/junit.xml run/captures/extra.sr", "extra.sr")]
+fn verify_names_what_was_touched(#[case] script: &str, #[case] file: &str) {
+    let desk = Desk::new();
+    desk.run(&format!("{QUICK} --fault db3-open --out run")).exits(1);
+    desk.run("verify run").exits(0);
+    desk.shell("cd run; sha256sum --check SHA256SUMS").exits(0);
+    desk.shell(script).exits(0);
+    assert!(desk.run("verify run").exits(1).out.contains(file));
+}
+
+#[test]
+fn compare_fails_only_on_lost_margin() {
+    let desk = Desk::with_config("[bench.fast.simulation]\noscillator = '330 kHz'\n[bench.slow.simulation]\noscillator = '210 kHz'\n[plans]\np = ['execution-time']");
+    for (bench, out) in [("fast", "old"), ("fast", "same"), ("slow", "new")] {
+        desk.run(&format!("run --module WH1602B --plan p --bench {bench} --out {out}")).exits(0);
+    }
+    desk.run("compare old same --fail-on-loss").exits(0);
+    desk.run("compare new old --fail-on-loss").exits(0);
+    assert_eq!(desk.json("compare old new", 0)["lost"], true);
+    assert!(desk.run("compare old new --fail-on-loss").exits(1).out.contains("LOST"));
+}
+
+#[test]
+fn history_filters_runs() {
+    let desk = Desk::new();
+    for flags in ["--serial A1 --lot L1", "--serial A2 --lot L1 --fault e-open", "--serial A1 --lot L2"] {
+        desk.run(&format!("{QUICK} {flags}"));
+    }
+    let serials = |filter: &str| {
+        let found = desk.json(&format!("history {filter}"), 0);
+        json!(found["runs"].as_array().unwrap().iter().map(|run| &run["serial"]).collect::<Vec<_>>())
+    };
+    assert_eq!(serials(""), json!(["A1", "A2", "A1"]));
+    assert_eq!(serials("--serial a1"), json!(["A1", "A1"]));
+    assert_eq!(serials("--lot L1 --verdict fail"), json!(["A2"]));
+    assert_eq!(serials("--module wh1602b --since 2000-01-01 --lot L2"), json!(["A1"]));
+    assert_eq!(serials("--until 2000-01-01"), json!([]));
+    assert_eq!(serials("--module WH2004A"), json!([]));
+}
