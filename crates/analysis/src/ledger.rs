@@ -86,7 +86,7 @@ impl Ledger {
         let tally = &mut self.tallies[parameter as usize];
         let Some(limit) = tally.limit else { return };
         let case = Case { parameter, strobe, from, to, limit: Some(limit), verdict: Verdict::Pass };
-        if limit.margin(to - from) > tally.harmless_above {
+        if limit.margin(to - from) > tally.harmless_above[usize::from(self.eventful)] {
             tally.count += 1;
             tally.counts.add((to - from).0, Verdict::Pass);
             self.recent.add_case(case);
@@ -113,9 +113,10 @@ impl Ledger {
             Badness { verdict, marginal: false, nearness: margin.0.saturating_neg(), eventful: self.eventful };
         self.tallies[case.parameter as usize].counts.add(measured.0, verdict);
         if self.keep(case, badness, &|| measured.to_string()) {
-            let equal_is_harmless = Time(self.eventful.into());
+            // Only an eventful case takes the place of an equal one, and only of a plain one.
             self.tallies[case.parameter as usize].harmless_above =
-                (margin - equal_is_harmless).max(self.resolution.reach());
+                [margin - Time(1), margin - Time(self.eventful.into())]
+                    .map(|margin| margin.max(self.resolution.reach()));
         }
     }
 

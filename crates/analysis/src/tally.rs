@@ -35,8 +35,8 @@ pub(crate) struct Worst {
 pub(crate) struct Tally {
     /// Where one limit holds for every case.
     pub(crate) limit: Option<Limit>,
-    /// A case with more margin than this passes, and is not the worst.
-    pub(crate) harmless_above: Time,
+    /// A case with more margin than this passes, and is not the worst: a plain case, and an eventful one.
+    pub(crate) harmless_above: [Time; 2],
     pub(crate) count: u64,
     pub(crate) failed: u64,
     pub(crate) inconclusive: u64,
@@ -47,7 +47,7 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub(crate) fn new(limit: Option<Limit>) -> Self {
-        Self { limit, harmless_above: Time::MAX, ..Self::default() }
+        Self { limit, harmless_above: [Time::MAX; 2], ..Self::default() }
     }
 
     pub(crate) fn verdict(&self) -> Verdict {

@@ -164,8 +164,15 @@ pub(crate) fn of_memory(mistakes: &[(Expectation, u8)]) -> Vec<String> {
     // A bad cell is wrong every time. Several that are each wrong once, in one bit, share a line.
     let flipped = |(expectation, answer): &(Expectation, u8)| (expectation.byte ^ answer) & expectation.mask;
     let bits = mistakes.iter().fold(0, |bits, mistake| bits | flipped(mistake));
-    if cells.len() > 1 && bits.is_power_of_two() && cells.values().filter(|wrong| wrong.len() == 1).count() * 2 > cells.len() {
-        return vec![format!("Bit {} reads wrong now and then, in {} cells: suspect a loose contact on its data line", bits.trailing_zeros(), cells.len())];
+    if cells.len() > 1
+        && bits.is_power_of_two()
+        && cells.values().filter(|wrong| wrong.len() == 1).count() * 2 > cells.len()
+    {
+        return vec![format!(
+            "Bit {} reads wrong now and then, in {} cells: suspect a loose contact on its data line",
+            bits.trailing_zeros(),
+            cells.len()
+        )];
     }
     if cells.len() > MOST_CELLS_NAMED {
         return vec![format!(

@@ -131,7 +131,7 @@ pub fn resolving(profile: &Profile, resolution: Resolution) -> Vec<Resolving> {
             }
             (_, Bound::Max) => (false, format!("a run will be inconclusive{faster}")),
             _ if doubt < limit.value => (true, format!("decides beyond ± {doubt}")),
-            _ => (false, format!("proves {} or more, but cannot show a violation", limit.value + doubt)),
+            _ => (false, format!("proves {} or more; a violation may stay inconclusive", limit.value + doubt)),
         };
         Some(Resolving { parameter, limit: format!("{} {}", limit.bound.sign(), limit.value), resolves, remark })
     };

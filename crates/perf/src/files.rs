@@ -32,17 +32,30 @@ pub(crate) fn session(folder: &Path) -> Result {
     std::process::Command::new("sigrok-cli").args(["-i", "own.sr", "-o", "bus.sr"]).current_dir(folder).status()?;
     let theirs = check(folder, "bus.sr", 30_000)?;
     let data: String = (0..8).map(|bit| format!(":d{bit}=DB{bit}")).collect();
-    let sigrok = command(folder, &format!("sigrok-cli -i bus.sr -P parallel:clk=E:clock_edge=falling{data}"), "parallel-1")?;
+    let sigrok =
+        command(folder, &format!("sigrok-cli -i bus.sr -P parallel:clk=E:clock_edge=falling{data}"), "parallel-1")?;
     let inflate = command(folder, "lcdhil-perf inflate bus.sr", "37998")?;
-    row("`.sr` saved by sigrok, 190 M samples, 30,000 strobes", &theirs, &[("sigrok-cli's `parallel`", &sigrok), ("a bare inflate", &inflate)]);
-    row("The same, saved by lcdhil", &ours, &[("a bare inflate", &command(folder, "lcdhil-perf inflate own.sr", "37998")?)]);
+    row(
+        "`.sr` saved by sigrok, 190 M samples, 30,000 strobes",
+        &theirs,
+        &[("sigrok-cli's `parallel`", &sigrok), ("a bare inflate", &inflate)],
+    );
+    row(
+        "The same, saved by lcdhil",
+        &ours,
+        &[("a bare inflate", &command(folder, "lcdhil-perf inflate own.sr", "37998")?)],
+    );
     ten_times(folder, "own.sr", 30_000, &ours)
 }
 
 pub(crate) fn vcd(folder: &Path) -> Result {
     let strobes = 1_750_000;
     let (size, ours) = make_and_check(folder, "bus.vcd", strobes)?;
-    row(&format!("VCD, {size:.0} MB"), &ours, &[("wellen only streaming it", &command(folder, "lcdhil-perf wellen bus.vcd", "changes")?)]);
+    row(
+        &format!("VCD, {size:.0} MB"),
+        &ours,
+        &[("wellen only streaming it", &command(folder, "lcdhil-perf wellen bus.vcd", "changes")?)],
+    );
     ten_times(folder, "bus.vcd", strobes, &ours)
 }
 
@@ -61,6 +74,10 @@ pub(crate) fn worst_case(folder: &Path) -> Result {
     let edges = (0..samples).map(|sample| Edge::new(traffic::clock().time_of(sample.into()), levels(sample)));
     traffic::save(&folder.join("noise.sr"), edges, traffic::clock().time_of(samples.into()))?;
     let inflate = command(folder, "lcdhil-perf inflate noise.sr", "bytes")?;
-    row("`.sr` in which all 20 M samples change: 10 M faulty strobes", &check(folder, "noise.sr", 10_000_000)?, &[("a bare inflate", &inflate)]);
+    row(
+        "`.sr` in which all 20 M samples change: 10 M faulty strobes",
+        &check(folder, "noise.sr", 10_000_000)?,
+        &[("a bare inflate", &inflate)],
+    );
     Ok(())
 }

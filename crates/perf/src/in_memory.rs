@@ -35,7 +35,8 @@ pub(crate) fn scan(_: &Path) -> Result {
 
 pub(crate) fn live(_: &Path) -> Result {
     let strobes = 833_333;
-    let (bytes, profile) = (traffic::samples(traffic::writes(strobes, Time::ns(1200)), SAMPLES), load_profile("WH1602B")?);
+    let (bytes, profile) =
+        (traffic::samples(traffic::writes(strobes, Time::ns(1200)), SAMPLES), load_profile("WH1602B")?);
     let ours = best_of(|| {
         let resolution = Resolution::sampled(traffic::clock().rate(), Basis::User);
         let mut checker = Checker::new(Setup::new(&profile, resolution, Line::E.mask() * 2 - 1));
@@ -48,6 +49,10 @@ pub(crate) fn live(_: &Path) -> Result {
         checker.end_capture(scanner.end(), &mut drop);
         if checker.finish().strobes == strobes as u64 { Ok(()) } else { Err("the checker lost strobes".into()) }
     })?;
-    row("Scan and check of 16 channels at 100 MS/s with back-to-back strobes, on one core", &ours, &[("the signal", &Cost { seconds: 1.0, peak_mb: None })]);
+    row(
+        "Scan and check of 16 channels at 100 MS/s with back-to-back strobes, on one core",
+        &ours,
+        &[("the signal", &Cost { seconds: 1.0, peak_mb: None })],
+    );
     Ok(())
 }

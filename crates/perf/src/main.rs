@@ -37,7 +37,9 @@ fn main() -> Result {
         return Err(format!("no group {unknown}; they are {}", GROUPS.map(|(name, _)| name).join(", ")).into());
     }
     println!("| Work | Time | Peak memory | Beside |\n|---|--:|--:|---|");
-    for (_, group) in GROUPS.iter().filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name)) {
+    for (_, group) in
+        GROUPS.iter().filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
+    {
         group(tempfile::tempdir()?.path())?;
     }
     Ok(())

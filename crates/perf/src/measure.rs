@@ -32,7 +32,12 @@ pub(crate) fn command(folder: &Path, line: &str, proof: &str) -> Result<Cost> {
     let mut peak_kb = 0.0_f64;
     let cost = best_of(|| {
         let mut timed = Command::new("time");
-        timed.args(["-q", "-f", "%M"]).args(line.split(' ')).current_dir(folder).env("PATH", &path).stdin(Stdio::null());
+        timed
+            .args(["-q", "-f", "%M"])
+            .args(line.split(' '))
+            .current_dir(folder)
+            .env("PATH", &path)
+            .stdin(Stdio::null());
         let output = timed.output()?;
         let (out, err) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
         if !out.contains(proof) {
@@ -50,5 +55,9 @@ pub(crate) fn row(work: &str, ours: &Cost, peers: &[(&str, &Cost)]) {
         ratio => format!("{:.2} times as long as {name} ({:.3} s)", 1.0 / ratio, peer.seconds),
     };
     let memory = ours.peak_mb.map_or(String::new(), |mb| format!("{mb:.0} MB"));
-    println!("| {work} | {:.3} s | {memory} | {} |", ours.seconds, peers.iter().map(beside).collect::<Vec<_>>().join("; "));
+    println!(
+        "| {work} | {:.3} s | {memory} | {} |",
+        ours.seconds,
+        peers.iter().map(beside).collect::<Vec<_>>().join("; ")
+    );
 }

@@ -42,7 +42,8 @@ pub(crate) fn save(path: &Path, mut edges: impl Iterator<Item = Edge>, end: Time
     let mut out = BufWriter::new(File::create(path)?);
     match path.extension().and_then(|ending| ending.to_str()) {
         Some("sr") => {
-            let mut writer = SrWriter::new(&mut out, &names().into_iter().map(Some).collect::<Vec<_>>(), clock(), true)?;
+            let mut writer =
+                SrWriter::new(&mut out, &names().into_iter().map(Some).collect::<Vec<_>>(), clock(), true)?;
             edges.try_for_each(|edge| writer.write(&[edge]))?;
             writer.finish(end)?;
         }
@@ -54,7 +55,8 @@ pub(crate) fn save(path: &Path, mut edges: impl Iterator<Item = Edge>, end: Time
         _ => {
             writeln!(out, "Time [s],{}", names().join(","))?;
             for edge in edges {
-                let cells: Vec<u8> = (0..=Line::E as u32).flat_map(|bit| [b',', b'0' + (edge.levels >> bit & 1) as u8]).collect();
+                let cells: Vec<u8> =
+                    (0..=Line::E as u32).flat_map(|bit| [b',', b'0' + (edge.levels >> bit & 1) as u8]).collect();
                 write!(out, "{}.{:09}", edge.time.0 / 1_000_000_000_000, edge.time.0 / 1000 % 1_000_000_000)?;
                 out.write_all(&cells)?;
                 out.write_all(b"\n")?;

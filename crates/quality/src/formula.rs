@@ -92,7 +92,7 @@ pub(crate) fn how_to_answer(rule: &FormulaRule) -> String {
     let sum = rule.sum.as_ref().map_or(String::new(), |letter| format!(", with {letter} added up over all"));
     let total = rule.total.map_or(String::new(), |total| format!(", at most {total} in all"));
     format!(
-        "Enter none, or {} for each, lengths in mm ({}). Allowed: {}{sum}{total}.",
+        "Enter none, or {} for each, with any length in mm ({}). Allowed: {}{sum}{total}.",
         letters.join(" "),
         rule.legend,
         rule.accept.iter().map(all).collect::<Vec<_>>().join("; or ")

@@ -44,7 +44,12 @@ fn assert_sides(module: &str, id: &str, inside: &str, outside: &str) {
 #[case("10.1", "0.2", "0.21")]
 #[case("10.4", "w=2; w=2; w=2", "w=1; w=1; w=1; w=1")]
 #[case("10.9", "x=4 y=0.5", "x=4 y=0.51")]
-fn winstar_and_raystar(#[values("WH1604A", "WH2004A", "RC1604A")] module: &str, #[case] id: &str, #[case] inside: &str, #[case] outside: &str) {
+fn winstar_and_raystar(
+    #[values("WH1604A", "WH2004A", "RC1604A")] module: &str,
+    #[case] id: &str,
+    #[case] inside: &str,
+    #[case] outside: &str,
+) {
     assert_sides(module, id, inside, outside);
 }
 
@@ -94,7 +99,8 @@ fn every_limit_has_two_sides(#[values("WH1604A", "WH2004A", "WH1602B", "RC1604A"
     let mut tried = 0;
     for item in load_profile(module).unwrap().checklist {
         let ends = item.value.iter().flat_map(|value| [(value.min, -0.001), (value.max, 0.001)]);
-        let mut sides: Vec<(String, String)> = ends.filter_map(|(end, step)| Some((end?.to_string(), (end? + step).to_string()))).collect();
+        let mut sides: Vec<(String, String)> =
+            ends.filter_map(|(end, step)| Some((end?.to_string(), (end? + step).to_string()))).collect();
         for band in item.defects.iter().filter(|rule| !rule.lines).flat_map(|rule| &rule.bands) {
             let many = |count: u32| format!("{}gap 99", format!("{} ", band.up_to.unwrap().0).repeat(count as usize));
             sides.extend(band.allow.map(|allow| (many(allow), many(allow + 1))));

@@ -128,7 +128,14 @@ impl RunFolder {
 
     pub fn lock(&self) -> Result<RunLock> {
         let cause = || format!("another lcdhil is working in {}", self.0.display());
-        self.try_lock()?.ok_or_else(|| Error::new(cause(), "Wait for it to end, or stop it."))
+        // The station takes the lock for an instant, to learn whether a soak is running.
+        let again = || {
+            std::thread::sleep(std::time::Duration::from_millis(100));
+            self.try_lock()
+        };
+        self.try_lock()?
+            .map_or_else(again, |lock| Ok(Some(lock)))?
+            .ok_or_else(|| Error::new(cause(), "Wait for it to end, or stop it."))
     }
 
     pub fn record(&self) -> Result<Record> {

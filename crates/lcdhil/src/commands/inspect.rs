@@ -171,8 +171,11 @@ impl Inspect {
             for (number, frame) in frames.iter().enumerate() {
                 stage.iter_mut().try_for_each(|stage| stage.show(frame))?;
                 terminal.say(&format!("{}:\n{}", frame.title, in_dots(&frame.picture, profile.glass.rom)));
-                if number + 1 < frames.len() && terminal.ask("Press Enter for the next pattern.").is_none() {
-                    return Ok(());
+                if number + 1 < frames.len() {
+                    let Some(typed) = terminal.ask("Press Enter for the next pattern.") else { return Ok(()) };
+                    if !typed.is_empty() {
+                        terminal.say("That was not stored. Give your answer after the last pattern.");
+                    }
                 }
             }
             terminal.say(&how_to_answer(item));

@@ -13,8 +13,7 @@ use crate::commands::lot::link;
 use crate::commands::soak::current_record;
 
 const EVERY: Duration = Duration::from_secs(5);
-/// Longer than a soak may go between two samples.
-const SILENCE: Duration = Duration::from_secs(35 * 60);
+
 /// An unfinished soak leaves the page after this long.
 const FORGOTTEN: Duration = Duration::from_secs(7 * 86_400);
 
@@ -36,7 +35,7 @@ fn view_of(path: &Path, reports: &Path) -> Option<SoakView> {
         .and_then(|_| current_record(&folder, false).ok())
         .filter(|record| !record.completed)?;
     let soak = record.soak.as_ref()?;
-    let has_stopped = record.trace.finished.is_some() || quiet > SILENCE;
+    let has_stopped = folder.try_lock().is_ok_and(|lock| lock.is_some());
     let [done, total] = [soak.credited_s, soak.required_s].map(|seconds| Time::seconds(seconds as i64));
     Some(SoakView {
         title: format!("{}: {} {}", soak.title, record.module, record.trace.serial.as_deref().unwrap_or_default()),

@@ -40,7 +40,19 @@ impl Worker<'_> {
     pub(super) fn work(mut self) {
         while !self.stop.is_requested() {
             let Ok(Order::Scan(scan)) = self.queue.recv_timeout(TICK) else { continue };
-            self.station.view().scan = scan.clone();
+            let mut view = self.station.view();
+            if view.scan.lot != scan.lot {
+                let name = Some(scan.lot.trim().to_owned()).filter(|name| !name.is_empty());
+                view.lot = name.map(|name| LotView {
+                    name,
+                    state: "Judged after this module".into(),
+                    done: 0,
+                    total: 0,
+                    lines: Vec::new(),
+                });
+            }
+            view.scan = scan.clone();
+            drop(view);
             let (outcome, lot) = (self.test(&scan), self.lot_progress(&scan));
             let mut view = self.station.view();
             (view.phase, view.item, view.question, view.lot, view.turn) =

@@ -4,7 +4,8 @@ use rstest::rstest;
 
 use crate::desk::Desk;
 
-const VCD: &str = "$timescale 1ns $end\n$var wire 1 r RS $end\n$var wire 1 e E $end\n$var wire 8 d DB $end\n$enddefinitions $end\n";
+const VCD: &str =
+    "$timescale 1ns $end\n$var wire 1 r RS $end\n$var wire 1 e E $end\n$var wire 8 d DB $end\n$enddefinitions $end\n";
 
 #[rstest]
 #[case::empty(b"", &["empty"])]
@@ -13,6 +14,9 @@ const VCD: &str = "$timescale 1ns $end\n$var wire 1 r RS $end\n$var wire 1 e E $
 #[case::logicdata(b"\x7f\x01\x0a\x01\x0aData save2\x01", &["Saleae", "export the raw digital data"])]
 #[case::backwards(b"Time[s],RS,E,D4,D5,D6,D7\n0.0,0,0,0,0,0,0\n0.2,0,1,0,0,0,0\n0.1,0,0,0,0,0,0\n", &["line 4", "backwards"])]
 #[case::cut_in_a_row(b"Time[s],RS,E,D4,D5,D6,D7\n0.0,0,0,0,0,0,0\n0.2,0,1,0,0,0,0\n0.3,0,0", &["line 4", "cut off"])]
+#[case::lost_first_time(b"Time[s],RS,E,D4,D5,D6,D7\n#VALUE!,0,0,0,0,0,0\n0.2,0,1,0,0,0,0\n", &["line 2", "#VALUE!"])]
+#[case::lost_later_time(b"Time[s],RS,E,D4,D5,D6,D7\n0,0,0,0,0,0,0\n#N/A,0,1,0,0,0,0\n", &["line 3", "#N/A"])]
+#[case::time_last(b"RS,E,Time[s]\n0,0,0.1\n0,1,0.2\n", &["first column"])]
 #[case::no_time_base(b"RS,E,D4,D5,D6,D7\n0,0,0,0,0,0\n0,1,0,0,0,0\n", &["--sample-rate"])]
 #[case::no_unit(b"Time,RS,E,D4,D5,D6,D7\n0,0,0,0,0,0,0\n5,0,1,0,0,0,0\n", &["unit"])]
 #[case::nameless(b"Time[s],a,b,c,d,f,g\n0.0,0,0,0,0,0,0\n0.2,0,1,0,0,0,0\n", &["--map", "a, b, c"])]

@@ -19,7 +19,8 @@ pub(crate) fn request(address: &str, head: &str, body: &str) -> (u16, String) {
     while !reply.ends_with("\r\n\r\n") {
         assert!(reader.read_line(&mut reply).unwrap() > 0);
     }
-    let length = reply.to_lowercase().lines().find_map(|line| line.strip_prefix("content-length:")?.trim().parse().ok());
+    let length =
+        reply.to_lowercase().lines().find_map(|line| line.strip_prefix("content-length:")?.trim().parse().ok());
     let mut body = String::new();
     reader.take(length.unwrap_or(0)).read_to_string(&mut body).unwrap();
     (reply[9..12].parse().unwrap(), body)
@@ -35,13 +36,22 @@ impl Browser {
     pub(crate) fn open(desk: &Desk) -> Self {
         let mut driver = Running::new(desk.command("chromedriver").arg("--port=0").stderr(Stdio::null()));
         let mut lines = BufReader::new(driver.child().stdout.as_mut().unwrap()).lines().map(Result::unwrap);
-        let port = lines.find_map(|line| Some(line.split_once("successfully on port ")?.1.trim_end_matches('.').to_owned()));
-        let mut browser = Self { address: format!("127.0.0.1:{}", port.unwrap()), session: "/session".into(), _driver: driver };
-        let mut flags = vec!["--headless", "--disable-gpu", "--disable-quic", "--disable-component-update", "--window-size=1280,900"];
+        let port =
+            lines.find_map(|line| Some(line.split_once("successfully on port ")?.1.trim_end_matches('.').to_owned()));
+        let mut browser =
+            Self { address: format!("127.0.0.1:{}", port.unwrap()), session: "/session".into(), _driver: driver };
+        let mut flags = vec![
+            "--headless",
+            "--disable-gpu",
+            "--disable-quic",
+            "--disable-component-update",
+            "--window-size=1280,900",
+        ];
         flags.push("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1");
         // Chromium's sandbox refuses to run as root.
         flags.extend((desk.shell("id -u").out.trim() == "0").then_some("--no-sandbox"));
-        let session = browser.post("", json!({ "capabilities": { "alwaysMatch": { "goog:chromeOptions": { "args": flags } } } }));
+        let session =
+            browser.post("", json!({ "capabilities": { "alwaysMatch": { "goog:chromeOptions": { "args": flags } } } }));
         browser.session = format!("/session/{}", session["sessionId"].as_str().unwrap());
         browser
     }
@@ -68,7 +78,8 @@ impl Browser {
 
     /// What a person can see of the element.
     pub(crate) fn text(&self, selector: &str) -> String {
-        let text = self.eval(&format!("(it => it.checkVisibility() ? it.innerText : '')(document.querySelector('{selector}'))"));
+        let text = self
+            .eval(&format!("(it => it.checkVisibility() ? it.innerText : '')(document.querySelector('{selector}'))"));
         text.as_str().unwrap().into()
     }
 
@@ -80,7 +91,10 @@ impl Browser {
     /// Types into whatever has the focus, as a keyboard or a scanner does.
     pub(crate) fn press(&self, text: &str) {
         let keys = text.replace('\n', "\u{e007}").replace('\t', "\u{e004}");
-        let actions: Vec<Value> = keys.chars().flat_map(|key| ["keyDown", "keyUp"].map(|kind| json!({ "type": kind, "value": key }))).collect();
+        let actions: Vec<Value> = keys
+            .chars()
+            .flat_map(|key| ["keyDown", "keyUp"].map(|kind| json!({ "type": kind, "value": key })))
+            .collect();
         self.post("/actions", json!({ "actions": [{ "type": "key", "id": "keyboard", "actions": actions }] }));
     }
 

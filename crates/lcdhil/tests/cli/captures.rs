@@ -19,11 +19,19 @@ fn worst(record: &Value, ids: &[&str]) -> Vec<f64> {
 #[case("hello-4bit.vcd", 4, 40, 0.0)]
 #[case("hello-4bit.sr", 4, 40, 20.0)]
 #[case("read-8bit.vcd", 8, 25, 0.0)]
-fn a_good_host_passes_with_the_times_that_it_was_given(#[case] file: &str, #[case] width: u8, #[case] strobes: u32, #[case] resolution: f64) {
+fn a_good_host_passes_with_the_times_that_it_was_given(
+    #[case] file: &str,
+    #[case] width: u8,
+    #[case] strobes: u32,
+    #[case] resolution: f64,
+) {
     let record = judge(&Desk::new(), &format!("fixtures/captures/{file}"), 0);
     assert_eq!(worst(&record, &["write.tAS", "write.tPW", "write.tDSW", "write.tH"]), [200.0, 600.0, 400.0, 200.0]);
     let capture = &record["capture"];
-    assert_eq!(json!([capture["bus_width"], capture["strobes"], capture["resolution_ns"]]), json!([width, strobes, resolution]));
+    assert_eq!(
+        json!([capture["bus_width"], capture["strobes"], capture["resolution_ns"]]),
+        json!([width, strobes, resolution])
+    );
     assert_eq!(record["display"]["rows"][0], HELLO);
 }
 
@@ -83,7 +91,9 @@ fn another_wrapping_gives_the_same(#[case] script: &str) {
 #[case::csv_with_names("sigrok-cli -i $0.sr -O csv:label=channel > copy")]
 #[case::csv_of_changes("sigrok-cli -i $0.sr -O csv:time=true:dedup=true > copy")]
 #[case::vcd("sigrok-cli -i $0.sr -O vcd > copy")]
-#[case::ours_through_sigrok("lcdhil convert $0.vcd ours.sr --sample-rate 50MHz >&2; sigrok-cli -i ours.sr -O vcd > copy")]
+#[case::ours_through_sigrok(
+    "lcdhil convert $0.vcd ours.sr --sample-rate 50MHz >&2; sigrok-cli -i ours.sr -O vcd > copy"
+)]
 #[cfg_attr(not(tools), ignore = "needs sigrok-cli")]
 fn what_sigrok_exports_gives_the_same(#[case] export: &str) {
     assert_is_hello(&format!("{export}; lcdhil check copy $1"));
@@ -102,9 +112,14 @@ fn nameless_channels_get_a_map_to_confirm() {
     let desk = Desk::new();
     desk.run("convert fixtures/captures/hello-4bit.sr named.vcd").exits(0);
     let names = [("rs", "p"), ("rw", "q"), ("e", "s"), ("D4", "w"), ("D5", "t"), ("D6", "v"), ("D7", "u")];
-    let renamed = names.iter().fold(desk.read("named.vcd"), |text, (old, new)| text.replace(&format!(" {old} $end"), &format!(" {new} $end")));
+    let renamed = names.iter().fold(desk.read("named.vcd"), |text, (old, new)| {
+        text.replace(&format!(" {old} $end"), &format!(" {new} $end"))
+    });
     desk.write("nameless.vcd", renamed);
-    desk.refuses("check nameless.vcd --module WH1602B", &["--map rs=capture.p,e=capture.s,db4=capture.w,db5=capture.t,db6=capture.v,db7=capture.u"]);
+    desk.refuses(
+        "check nameless.vcd --module WH1602B",
+        &["--map rs=capture.p,e=capture.s,db4=capture.w,db5=capture.t,db6=capture.v,db7=capture.u"],
+    );
 }
 
 #[test]

@@ -79,7 +79,10 @@ fn a_fragment_is_not_blamed_for_its_missing_start() {
 fn a_simulated_90_ns_pulse_fails() {
     let record = judge("ghdl-one-write.vcd --module WH1602B --map rs=lcd_rs,rw=lcd_rw,e=lcd_en,db=lcdd");
     let pulse = check(&record, "write.tPW");
-    assert_eq!((&pulse["verdict"], &pulse["worst_ns"], &record["simulated"]), (&json!("fail"), &json!(90.0), &json!(true)));
+    assert_eq!(
+        (&pulse["verdict"], &pulse["worst_ns"], &record["simulated"]),
+        (&json!("fail"), &json!(90.0), &json!(true))
+    );
 }
 
 #[rstest]
@@ -121,15 +124,31 @@ fn every_sampling_plan_is_the_published_one() {
     for (heading, inspection) in [("Normal", "normal"), ("Tightened", "tightened"), ("Reduced, Z1.4", "reduced")] {
         let (aqls, plans) = table(&text, heading);
         for (row, level) in letters.iter().flat_map(|row| (1..8).map(move |level| (row, level))) {
-            for (lot, column) in row[0].split(['-', ' ']).flat_map(str::parse::<u32>).flat_map(|lot| (2..18).map(move |column| (lot, column))) {
+            for (lot, column) in row[0]
+                .split(['-', ' '])
+                .flat_map(str::parse::<u32>)
+                .flat_map(|lot| (2..18).map(move |column| (lot, column)))
+            {
                 let mut at = plans.iter().position(|plan| plan[0] == row[level]).unwrap();
                 let step = if plans[at][column] == "↑" { -1 } else { 1 };
                 while !plans[at][column].contains('/') {
                     at = at.strict_add_signed(step);
                 }
-                let plan = Plan::new(lot, aqls[column].parse().unwrap(), levels[level].parse().unwrap(), inspection.parse().unwrap()).unwrap();
+                let plan = Plan::new(
+                    lot,
+                    aqls[column].parse().unwrap(),
+                    levels[level].parse().unwrap(),
+                    inspection.parse().unwrap(),
+                )
+                .unwrap();
                 let expected = (plans[at][1].parse::<u32>().unwrap().min(lot), plans[at][column].clone());
-                assert_eq!((plan.sample_size, format!("{}/{}", plan.accept, plan.reject)), expected, "{lot} {} {} {inspection}", levels[level], aqls[column]);
+                assert_eq!(
+                    (plan.sample_size, format!("{}/{}", plan.accept, plan.reject)),
+                    expected,
+                    "{lot} {} {} {inspection}",
+                    levels[level],
+                    aqls[column]
+                );
                 compared += 1;
             }
         }

@@ -26,7 +26,8 @@ pub(crate) fn answer_all(desk: &Desk, run: &str, own: &[(&str, &str)], code: i32
     desk.run(&format!("inspect {run} --blank answers.csv")).exits(0);
     let profile = lcdhil_spec::load_profile(desk.record(run)["module"].as_str().unwrap()).unwrap();
     let listed = desk.run(&format!("inspect {run} --answers answers.csv --json")).json();
-    let asked = profile.checklist.iter().filter(|rule| rule.class.is_some() && item(&listed, &rule.id)["from_run"] == false);
+    let asked =
+        profile.checklist.iter().filter(|rule| rule.class.is_some() && item(&listed, &rule.id)["from_run"] != true);
     let filled = asked.fold(desk.read("answers.csv"), |text, item| {
         let usual = good_answer(item);
         let answer = own.iter().find(|(id, _)| *id == item.id).map_or(usual.as_str(), |(_, answer)| answer);
@@ -52,7 +53,8 @@ fn an_unanswered_item_stays_open_and_a_correction_keeps_the_first_answer() {
     desk.json("inspect run --answers first.csv", 1);
     desk.write("second.csv", "item,answer,remark\n3.1,none,it was dust\n");
     let record = desk.json("inspect run --answers second.csv --operator Lead", 3);
-    let answers = item(&record, "3.1")["answers"].as_array().unwrap().iter().map(|answer| json!([answer["text"], answer["by"]]));
+    let answers =
+        item(&record, "3.1")["answers"].as_array().unwrap().iter().map(|answer| json!([answer["text"], answer["by"]]));
     assert_eq!(answers.collect::<Value>(), json!([["0.3", "Op"], ["none", "Lead"]]));
     assert!(desk.read("run/report.html").contains("&lt;b&gt;corner"));
 }
@@ -75,7 +77,12 @@ fn a_measured_failure_cannot_be_overruled() {
 fn an_answers_file_may_be_saved_any_way(#[case] contents: Vec<u8>) {
     let desk = tested("WH2004A", "");
     desk.write("answers.csv", contents);
-    assert!(item(&desk.json("inspect run --answers answers.csv", 1), "3.1")["finding"].as_str().unwrap().contains("0.26 mm"));
+    assert!(
+        item(&desk.json("inspect run --answers answers.csv", 1), "3.1")["finding"]
+            .as_str()
+            .unwrap()
+            .contains("0.26 mm")
+    );
 }
 
 #[test]

@@ -56,7 +56,12 @@ fn a_lot_is_accepted_only_on_a_whole_sample_of_different_units() {
     assert_eq!(json!([lot["decision"], lot["simulated"], lot["first_pass_yield"]]), json!(["accept", true, 1.0]));
     assert!(desk.read("lot/units.csv").contains("\"'=HYPERLINK"));
     let page = desk.read("lot/report.html");
-    let links: Vec<&str> = page.split("href=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).filter(|link| link.ends_with(".html")).collect();
+    let links: Vec<&str> = page
+        .split("href=\"")
+        .skip(1)
+        .map(|rest| rest.split('"').next().unwrap())
+        .filter(|link| link.ends_with(".html"))
+        .collect();
     assert!(links.len() >= 5 && links.iter().all(|link| desk.path("lot").join(link).is_file()), "{links:?}");
 }
 
@@ -66,7 +71,10 @@ fn a_retest_never_hides_a_failure() {
     test(&desk, "L1", &["A"], "--fault db0-open");
     test(&desk, "L1", &["A", "B", "C", "D", "E"], "");
     let lot = judge(&desk, "", 1);
-    assert_eq!(json!([lot["classes"][0]["defective"], lot["classes"][0]["judged"], lot["first_pass_yield"]]), json!([1, 5, 0.8]));
+    assert_eq!(
+        json!([lot["classes"][0]["defective"], lot["classes"][0]["judged"], lot["first_pass_yield"]]),
+        json!([1, 5, 0.8])
+    );
 }
 
 #[test]

@@ -7,10 +7,12 @@ mod corpus;
 mod desk;
 mod inspection;
 mod lots;
+mod manual;
 mod outputs;
-mod soaks;
-mod station;
 #[cfg(feature = "hardware")]
 mod physical;
+mod soaks;
 #[cfg(feature = "hardware")]
 mod stand_ins;
+mod station;
+mod stored_data;

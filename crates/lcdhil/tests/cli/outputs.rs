@@ -15,11 +15,18 @@ const MARKUP: &str = "<b>&\"]]></b>|../*x*";
 #[case::error("", "--fault probe-db3-open", 2, [false, true])]
 #[case::inconclusive(SLOW_ANALYSER, "", 3, [false, true])]
 #[cfg_attr(not(tools), ignore = "needs xmllint")]
-fn junit_is_valid_and_green_only_for_a_pass(#[case] config: &str, #[case] flags: &str, #[case] code: i32, #[case] red: [bool; 2]) {
+fn junit_is_valid_and_green_only_for_a_pass(
+    #[case] config: &str,
+    #[case] flags: &str,
+    #[case] code: i32,
+    #[case] red: [bool; 2],
+) {
     let desk = Desk::with_config(config);
     desk.run(&format!("{QUICK} {flags} --serial '{MARKUP}\u{1}' --out run")).exits(code);
     desk.shell("xmllint --noout --schema fixtures/junit.xsd run/junit.xml").exits(0);
-    let has = |element: &str| desk.shell(&format!("xmllint --xpath 'count(//testcase/{element})' run/junit.xml")).exits(0).out.trim() != "0";
+    let has = |element: &str| {
+        desk.shell(&format!("xmllint --xpath 'count(//testcase/{element})' run/junit.xml")).exits(0).out.trim() != "0"
+    };
     assert_eq!([has("failure"), has("error")], red);
 }
 
@@ -27,10 +34,14 @@ fn junit_is_valid_and_green_only_for_a_pass(#[case] config: &str, #[case] flags:
 fn users_text_stays_text() {
     let mut desk = Desk::new();
     desk.environment = vec![("GITHUB_ACTIONS", "true".into()), ("GITHUB_STEP_SUMMARY", "summary.md".into())];
-    let outcome = desk.run(&format!("{QUICK} --fault db3-open --serial '{MARKUP}\n::stop-commands::x' --json")).exits(1);
+    let outcome =
+        desk.run(&format!("{QUICK} --fault db3-open --serial '{MARKUP}\n::stop-commands::x' --json")).exits(1);
     assert!(outcome.json()["trace"]["serial"].as_str().unwrap().starts_with(MARKUP));
     let commands: Vec<&str> = outcome.err.lines().filter(|line| line.trim_start().starts_with("::")).collect();
-    assert!(!commands.is_empty() && commands.iter().all(|line| line.starts_with("::error title=FAIL (simulated)%3A")), "{commands:?}");
+    assert!(
+        !commands.is_empty() && commands.iter().all(|line| line.starts_with("::error title=FAIL (simulated)%3A")),
+        "{commands:?}"
+    );
     assert!(!desk.read("summary.md").contains(['<', '*']));
 
     let folders: Vec<_> = std::fs::read_dir(desk.path("reports")).unwrap().map(|entry| entry.unwrap().path()).collect();
@@ -67,7 +78,9 @@ fn verify_names_what_was_touched(#[case] script: &str, #[case] file: &str) {
 
 #[test]
 fn compare_fails_only_on_lost_margin() {
-    let desk = Desk::with_config("[bench.fast.simulation]\noscillator = '330 kHz'\n[bench.slow.simulation]\noscillator = '210 kHz'\n[plans]\np = ['execution-time']");
+    let desk = Desk::with_config(
+        "[bench.fast.simulation]\noscillator = '330 kHz'\n[bench.slow.simulation]\noscillator = '210 kHz'\n[plans]\np = ['execution-time']",
+    );
     for (bench, out) in [("fast", "old"), ("fast", "same"), ("slow", "new")] {
         desk.run(&format!("run --module WH1602B --plan p --bench {bench} --out {out}")).exits(0);
     }

@@ -6,9 +6,14 @@ use crate::desk::{Desk, check, project};
 #[test]
 #[ignore = "needs a physical bench"]
 fn a_good_module_passes_on_a_real_bench() {
-    let config = project().join(std::env::var("LCDHIL_CONFIG").ok().filter(|path| !path.is_empty()).unwrap_or("hil.toml".into()));
+    let config = project()
+        .join(std::env::var("LCDHIL_CONFIG").ok().filter(|path| !path.is_empty()).unwrap_or("hil.toml".into()));
     let bench = std::env::var("LCDHIL_BENCH").ok().filter(|name| !name.is_empty());
-    let bench = format!("--config '{}' --wait 10min {}", config.display(), bench.map_or(String::new(), |name| format!("--bench '{name}'")));
+    let bench = format!(
+        "--config '{}' --wait 10min {}",
+        config.display(),
+        bench.map_or(String::new(), |name| format!("--bench '{name}'"))
+    );
     let desk = Desk::new();
 
     assert_eq!(desk.json(&format!("doctor {bench}"), 0)["simulated"], false);

@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 
 use crate::desk::{Desk, ids_with, wait_until};
 
-const CONFIG: &str = "module = 'WH1602B'\ndefault_bench = 'virtual'\nplan = 'short'\n[plans]\nshort = ['read-timing', 'electrical']\n";
+const CONFIG: &str =
+    "module = 'WH1602B'\ndefault_bench = 'virtual'\nplan = 'short'\n[plans]\nshort = ['read-timing', 'electrical']\n";
 const HOT: &str = "soak --test high-temperature-operation --out soak";
 
 fn journal(desk: &Desk) -> String {
@@ -30,15 +31,23 @@ fn under_way(desk: &Desk) -> crate::desk::Running {
 }
 
 #[rstest]
-fn every_test_of_a_module_runs_in_full(#[values("WH1604A", "WH2004A", "WH1602B", "RC1604A", "ELC1602Q8")] module: &str) {
-    let desk = Desk::with_config(&format!("{CONFIG}[soak]\ncycle_every = '1 min'\nsample_every = '10 min'\ncapture_every = '4 h'"));
+fn every_test_of_a_module_runs_in_full(
+    #[values("WH1604A", "WH2004A", "WH1602B", "RC1604A", "ELC1602Q8")] module: &str,
+) {
+    let desk = Desk::with_config(&format!(
+        "{CONFIG}[soak]\ncycle_every = '1 min'\nsample_every = '10 min'\ncapture_every = '4 h'"
+    ));
     let tests = lcdhil_spec::load_profile(module).unwrap().reliability;
     assert!(tests.len() >= 6);
     for test in tests.keys() {
         let record = desk.json(&format!("soak --module {module} --test {test} --out {test}"), 0);
         assert_eq!(record["soak"]["datasheet_condition_met"], true, "{test}");
         assert_eq!(number(&record, "credited_s"), number(&record, "datasheet_s"), "{test}");
-        assert_eq!(number(&record, "cycles") > 0, test.ends_with("operation") || record["soak"]["error_rate_bound"].is_f64(), "{test}");
+        assert_eq!(
+            number(&record, "cycles") > 0,
+            test.ends_with("operation") || record["soak"]["error_rate_bound"].is_f64(),
+            "{test}"
+        );
         assert!(desk.read(&format!("{test}/report.html")).len() < 2_000_000);
     }
 }
@@ -67,7 +76,8 @@ fn a_bit_that_fails_only_when_hot_is_caught_with_its_capture() {
 
 #[test]
 fn an_intermittent_line_is_not_taken_for_bad_cells() {
-    let record = Desk::with_config(CONFIG).json("soak --test burn-in --duration 1h --plan full --fault intermittent", 1);
+    let record =
+        Desk::with_config(CONFIG).json("soak --test burn-in --duration 1h --plan full --fault intermittent", 1);
     let diagnosis = record["diagnosis"].to_string();
     assert!(diagnosis.contains("now and then") && !diagnosis.contains("RAM is faulty"), "{diagnosis}");
 }
@@ -77,7 +87,8 @@ fn an_intermittent_line_is_not_taken_for_bad_cells() {
 #[case("--test burn-in --duration 200h --fault drift", "read.tDDR")]
 #[case("--module ELC1602Q8 --test high-temperature-storage --fault current-drift", "soak.current-ratio")]
 fn a_module_that_degrades_fails(#[case] flags: &str, #[case] id: &str) {
-    let record = Desk::with_config(&format!("{CONFIG}[soak]\nsample_every = '10 min'")).json(&format!("soak {flags}"), 1);
+    let record =
+        Desk::with_config(&format!("{CONFIG}[soak]\nsample_every = '10 min'")).json(&format!("soak {flags}"), 1);
     assert!(ids_with(&record, "fail").contains(&id.into()), "{:?}", ids_with(&record, "fail"));
 }
 
@@ -88,7 +99,10 @@ fn fifty_kills_lose_no_error_and_credit_no_time_twice() {
     let mut kept = String::new();
     for _ in 0..50 {
         let size = kept.len() as u64 + random.u64(1..6000);
-        wait_until(|| desk.path("soak/journal.log").metadata().is_ok_and(|file| file.len() > size) && journal(&desk).contains('\n'));
+        wait_until(|| {
+            desk.path("soak/journal.log").metadata().is_ok_and(|file| file.len() > size)
+                && journal(&desk).contains('\n')
+        });
         soak.signal("KILL");
         soak.finish().exits(-1);
         let now = journal(&desk);
@@ -103,7 +117,9 @@ fn fifty_kills_lose_no_error_and_credit_no_time_twice() {
     let (record, all) = (desk.record("soak"), entries(&journal(&desk)));
     assert!(journal(&desk).starts_with(&kept));
     let field = |entry: &Value, pointer: &str| entry.pointer(pointer).cloned();
-    let errors_in = |entry: &Value| field(entry, "/error").map(|_| 1).or(field(entry, "/sample/errors").and_then(|count| count.as_u64()));
+    let errors_in = |entry: &Value| {
+        field(entry, "/error").map(|_| 1).or(field(entry, "/sample/errors").and_then(|count| count.as_u64()))
+    };
     let errors: u64 = all.iter().filter_map(errors_in).sum();
     assert!(errors > 0 && number(&record, "errors") == errors);
 
@@ -168,6 +184,9 @@ fn a_changed_profile_or_journal_is_refused() {
 fn a_change_of_the_wall_clock_earns_no_credit(#[case] shift: &str) {
     let desk = Desk::with_config(CONFIG);
     drop(under_way(&desk));
-    let record = desk.shell(&format!("faketime --exclude-monotonic -f {shift} lcdhil soak --resume soak --json")).exits(0).json();
+    let record = desk
+        .shell(&format!("faketime --exclude-monotonic -f {shift} lcdhil soak --resume soak --json"))
+        .exits(0)
+        .json();
     assert!(number(&record, "credited_s") == 180_000 && number(&record, "cycles") >= 3000);
 }

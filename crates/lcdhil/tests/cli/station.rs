@@ -32,6 +32,7 @@ fn a_good_and_a_faulty_module_go_from_scan_to_report() {
     let page = format!("http://{address}/");
     browser.go(&page);
     browser.wait_for("#simulated", "SIMULATED");
+    browser.wait_for("#soak-list", "STOPPED");
     browser.screenshot(&desk, "ready");
     browser.press("Op\tL7\t20");
     browser.eval("document.activeElement.blur()");
@@ -75,7 +76,9 @@ fn a_good_and_a_faulty_module_go_from_scan_to_report() {
     assert!(browser.text("#reasons").contains("DB3 is stuck low"));
     browser.screenshot(&desk, "fail");
     let report = browser.eval("document.querySelector('#report').pathname");
-    assert!(request(&address, &format!("GET {} HTTP/1.1", report.as_str().unwrap()), "").1.contains("DB3 is stuck low"));
+    assert!(
+        request(&address, &format!("GET {} HTTP/1.1", report.as_str().unwrap()), "").1.contains("DB3 is stuck low")
+    );
 
     browser.press("B3\t\t\t\tprobe-e-open\n");
     browser.wait_for("#verdict", "BENCH FAULT");
@@ -122,6 +125,11 @@ fn any_other_address_needs_a_token() {
     desk.refuses("serve --listen 0.0.0.0:0", &["token"]);
     desk.write("token", "0123456789abcdef\n");
     let (_server, address) = serve(&desk, "--token-file token");
-    let heads = ["GET / HTTP/1.1", "GET /?token=0123456789abcdee HTTP/1.1", "GET /?token=0123456789abcdef HTTP/1.1", "GET / HTTP/1.1\r\nCookie: lcdhil_token=0123456789abcdef"];
+    let heads = [
+        "GET / HTTP/1.1",
+        "GET /?token=0123456789abcdee HTTP/1.1",
+        "GET /?token=0123456789abcdef HTTP/1.1",
+        "GET / HTTP/1.1\r\nCookie: lcdhil_token=0123456789abcdef",
+    ];
     assert_eq!(heads.map(|head| request(&address, head, "").0), [401, 401, 303, 200]);
 }

@@ -56,6 +56,6 @@ pub(crate) fn operating_curve(class: &ClassResult) -> Markup {
             INK,
         );
         x.draw_below(canvas, 126.0, |percent| format!("{} %", significant(percent, 3)));
-        canvas.text("defective units in the lot", (203.0, 156.0), Align::Centre, MUTED);
+        canvas.text("defective units in production", (203.0, 156.0), Align::Centre, MUTED);
     })
 }

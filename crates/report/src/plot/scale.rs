@@ -93,6 +93,7 @@ mod tests {
     #[test]
     fn ticks_are_round() {
         assert_eq!(Scale::linear((130.0, 480.0), (0.0, 200.0)).ticks(48.0), [200.0, 300.0, 400.0]);
-        assert_eq!(Scale::logarithmic((0.0, 2e3), (0.0, 400.0), 10.0).ticks(48.0), [0.0, 100.0, 1e3]);
+        assert_eq!(Scale::logarithmic((0.0, 2e3), (0.0, 400.0), 10.0).ticks(48.0), [0.0, 10.0, 100.0, 1e3]);
+        assert_eq!(Scale::logarithmic((0.0, 2e3), (0.0, 400.0), 10.0).ticks(70.0), [0.0, 100.0, 1e3]);
     }
 }

@@ -19,7 +19,9 @@ pub(crate) fn trend(trend: &Trend, soak: &Soak, errors: Option<&Trend>) -> Marku
     };
     let x = Scale::linear((0.0, soak.elapsed_s.max(1) as f64 / seconds), (48.0, 716.0));
     let values = trend.points.iter().flat_map(|&(_, least, most)| [least, most]);
-    let y = Scale::padded(extent(values.chain(trend.limits.iter().copied())), (BOTTOM, TOP));
+    // A count gets an axis of whole numbers, even while it stays at zero.
+    let whole = errors.filter(|errors| errors.name == trend.name).map(|_| [0.0, 4.0]).into_iter().flatten();
+    let y = Scale::padded(extent(values.chain(trend.limits.iter().copied()).chain(whole)), (BOTTOM, TOP));
     canvas::draw((780, 122), &format!("{} over time", trend.name), |canvas| {
         for gap in &soak.gaps {
             let (left, right) =

@@ -7,8 +7,24 @@ use crate::{exports, read, read_bytes, seeded};
 
 const SAMPLES: &[u8] = b"\x00\x00\x01\x03\x03\x83\xF0\xF0\xF0\x0F\x55\xAA\xAA\x00\x00\x10";
 const TOKENS: [&[u8]; 18] = [
-    b"", b"-", b"e308", b"e-999", b"99999999999999999999", b"9223372036854775807", b"\n", b",", b";", b"\"", b"#", b"$end ", b"x", b"nan",
-    b"[0:99999999]", b"\xFF\xFF\xFF\xFF\xFF\xFF\xEF\x7F", b"\0\0\0\0", b"\xC2",
+    b"",
+    b"-",
+    b"e308",
+    b"e-999",
+    b"99999999999999999999",
+    b"9223372036854775807",
+    b"\n",
+    b",",
+    b";",
+    b"\"",
+    b"#",
+    b"$end ",
+    b"x",
+    b"nan",
+    b"[0:99999999]",
+    b"\xFF\xFF\xFF\xFF\xFF\xFF\xEF\x7F",
+    b"\0\0\0\0",
+    b"\xC2",
 ];
 
 type Mutation = (Index, usize, Vec<u8>);

@@ -16,11 +16,15 @@ fn told_to_supply(lab: &Lab) -> Vec<String> {
 
 #[test]
 fn the_supply_is_limited_first_kept_in_range_and_switched_off() {
-    let meter = "[[bench.main.meter]]\naddress = 'METER'\nmeasures = ['lcd-voltage']\ncommands.lcd-voltage = 'MEAS? (@103)'\n";
+    let meter =
+        "[[bench.main.meter]]\naddress = 'METER'\nmeasures = ['lcd-voltage']\ncommands.lcd-voltage = 'MEAS? (@103)'\n";
     let lab = Lab::new(&format!("{BENCH}{SUPPLY}{meter}{PLAN}"), &[]);
     let record = lab.desk.json("run --plan short", 0);
     let current = check(&record, "electrical.supply-current");
-    assert!(current["reading"]["value"].is_f64() && current["verdict"] == "not-measured", "a typical figure is only shown");
+    assert!(
+        current["reading"]["value"].is_f64() && current["verdict"] == "not-measured",
+        "a typical figure is only shown"
+    );
     assert!(check(&record, "electrical.lcd-voltage")["reading"]["value"].as_f64().unwrap() > 3.0);
     let told = told_to_supply(&lab);
     let first = |start: &str| told.iter().position(|line| line.starts_with(start)).unwrap();
@@ -28,13 +32,17 @@ fn the_supply_is_limited_first_kept_in_range_and_switched_off() {
     assert_eq!(told.last().unwrap(), "OUTP OFF");
     let mut volts: Vec<f64> = told.iter().filter_map(|line| line.strip_prefix("VOLT ")?.parse().ok()).collect();
     volts.sort_by(f64::total_cmp);
-    assert_eq!((volts[0], volts[volts.len() - 1]), (4.5, 5.5));
+    assert_eq!((volts[0], volts[volts.len() - 1]), (2.7, 5.5));
 }
 
 #[rstest]
 #[case(Trouble::InstrumentIgnores("MEAS:CURR"), "MEAS:CURR?", true)]
 #[case(Trouble::InstrumentRefuses("CURR"), "set-current-limit", false)]
-fn a_failing_instrument_ends_the_run_with_the_supply_off(#[case] trouble: Trouble, #[case] command: &str, #[case] was_on: bool) {
+fn a_failing_instrument_ends_the_run_with_the_supply_off(
+    #[case] trouble: Trouble,
+    #[case] command: &str,
+    #[case] was_on: bool,
+) {
     let lab = Lab::troubled(&format!("{BENCH}{SUPPLY}timeout = '1 s'\n{PLAN}"), trouble);
     let record = lab.desk.json("run --plan short", 2);
     assert!(record["error"].as_str().unwrap().contains(command), "{}", record["error"]);
@@ -43,7 +51,8 @@ fn a_failing_instrument_ends_the_run_with_the_supply_off(#[case] trouble: Troubl
     assert_eq!((told.contains(&"OUTP ON".into()), told.last().unwrap().as_str()), (was_on, "OUTP OFF"));
 }
 
-const SOAK: &str = "[plans]\nshort = ['lines']\n[soak]\ncycle_every = '200 ms'\nsample_every = '1 s'\ncapture_every = '2 s'\n";
+const SOAK: &str =
+    "[plans]\nshort = ['lines']\n[soak]\ncycle_every = '200 ms'\nsample_every = '1 s'\ncapture_every = '2 s'\n";
 
 #[test]
 fn a_soak_in_real_time_outlasts_an_unplugged_bridge() {

@@ -47,7 +47,8 @@ impl Lab {
         let faults: Vec<_> = faults.iter().map(|fault| fault.parse().unwrap()).collect();
         let devices = StandIn::start(&load_profile("WH1602B").unwrap(), &bench, &faults).unwrap();
         let config = config.replace("ANALYSER", &devices.analyser().unwrap());
-        let config = roles.iter().fold(config, |text, (name, role)| text.replace(name, &devices.instrument(*role).unwrap()));
+        let config =
+            roles.iter().fold(config, |text, (name, role)| text.replace(name, &devices.instrument(*role).unwrap()));
         let mut desk = Desk::with_config(&config);
         desk.environment = devices.environment().unwrap().map(|(name, value)| (name, value.into())).into();
         Self { desk, devices }
@@ -62,7 +63,10 @@ impl Lab {
     #[track_caller]
     fn assert_left_safe(&self) {
         let state = self.devices.state();
-        assert!(state.world.is_safe(self.desk.read("hil.toml").contains("supply")), "a line is high, or the module is powered");
+        assert!(
+            state.world.is_safe(self.desk.read("hil.toml").contains("supply")),
+            "a line is high, or the module is powered"
+        );
         assert_eq!(state.world.contentions(), 0, "the bridge drove DB while the module did");
     }
 }

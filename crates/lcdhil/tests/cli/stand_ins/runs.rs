@@ -12,7 +12,8 @@ fn a_full_run_passes_and_agrees_with_the_virtual_bench() {
     assert_eq!(real["simulated"], true);
     assert!(real["trace"]["devices"].to_string().contains("STANDIN1"));
 
-    let twin = Desk::with_config(&format!("{BENCH}[bench.main.simulation]\ninstruments = false\n")).json("run --bench main", 0);
+    let twin = Desk::with_config(&format!("{BENCH}[bench.main.simulation]\ninstruments = false\n"))
+        .json("run --bench main", 0);
     assert_eq!(ids_with(&real, "pass"), ids_with(&twin, "pass"));
     assert_eq!((&real["display"], &real["capture"]["strobes"]), (&twin["display"], &twin["capture"]["strobes"]));
     for id in ["write.tPW", "write.tDSW", "write.tC", "read.tDDR", "read.tH"] {
@@ -43,7 +44,10 @@ fn a_missing_level_shifter_is_warned_of(#[case] module: &str, #[case] warned: bo
 #[test]
 fn with_rw_tied_low_reads_are_not_measured() {
     let record = Lab::new(&BENCH.replace("'AD7'", "'gnd'"), &[]).desk.json("run --plan quick", 3);
-    assert_eq!((&check(&record, "read.tDDR")["verdict"], &check(&record, "write.tPW")["verdict"]), (&json!("not-measured"), &json!("pass")));
+    assert_eq!(
+        (&check(&record, "read.tDDR")["verdict"], &check(&record, "write.tPW")["verdict"]),
+        (&json!("not-measured"), &json!("pass"))
+    );
 }
 
 #[test]
@@ -119,7 +123,8 @@ fn the_analysers_process_dies_with_its_parent() {
     wait_until(|| lab.devices.state().captures >= 1);
     let id = run.child().id();
     let child = std::fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap();
-    let is_alive = || std::fs::read_to_string(format!("/proc/{}/stat", child.trim())).is_ok_and(|stat| !stat.contains(") Z"));
+    let is_alive =
+        || std::fs::read_to_string(format!("/proc/{}/stat", child.trim())).is_ok_and(|stat| !stat.contains(") Z"));
     assert!(!child.is_empty() && is_alive());
     drop(run);
     wait_until(|| !is_alive());
@@ -137,7 +142,10 @@ fn doctor_finds_swapped_probes_and_prints_the_true_map() {
 }
 
 #[rstest]
-fn init_writes_settings_that_doctor_reads(#[values("fx2lafw", "dslogic", "saleae-logic16")] analyser: &str, #[values("WH1602B", "RC1604A")] module: &str) {
+fn init_writes_settings_that_doctor_reads(
+    #[values("fx2lafw", "dslogic", "saleae-logic16")] analyser: &str,
+    #[values("WH1602B", "RC1604A")] module: &str,
+) {
     let lab = Lab::troubled(BENCH, lcdhil_standin::Trouble::NoDevice);
     lab.desk.run(&format!("init --config new.toml --analyser {analyser} --module {module}")).exits(0);
     let findings = lab.desk.json("doctor --config new.toml", 2);

@@ -2,7 +2,7 @@
 
 use lcdhil_base::{Error, Hertz, Result, text as people};
 
-use super::{Dialect, lines};
+use super::{Dialect, is_spreadsheet_error, lines};
 use crate::limits::{self, exceeded};
 use crate::read::{SALEAE_EXPORT, not_a_capture, rate_in};
 use crate::text::Text;
@@ -59,7 +59,10 @@ impl Header {
         let raw: Vec<&[u8]> = lines(text.block()?).take(LINES_SEARCHED).collect();
         let decoded: Vec<String> =
             raw.iter().map(|line| people::decode(line).trim_end_matches('\n').to_owned()).collect();
-        let is_comment = |line: &str| line.trim_start_matches('"').starts_with([';', '#']) || line.starts_with("META ");
+        let is_comment = |line: &str| {
+            let is_marked = line.trim_start_matches('"').starts_with([';', '#']) || line.starts_with("META ");
+            is_marked && !is_spreadsheet_error(line.as_bytes())
+        };
         let is_blank = |line: &str| line.chars().all(|c| c.is_whitespace() || ",;\"".contains(c));
         let content = || decoded.iter().enumerate().filter(|(_, line)| !is_comment(line) && !is_blank(line));
         let starts_table = |line: &str| {
@@ -71,16 +74,25 @@ impl Header {
             split(line, dialect_of(line)).iter().filter(|cell| is_number(cell)).count() * 2
                 > split(line, dialect_of(line)).len()
         };
-        let is_units =
-            |line: &str| ["second", "sequence"].contains(&split(line, dialect_of(line))[0].to_lowercase().as_str());
+        let is_units = |line: &str| {
+            let first = line.split([',', ';', '\t']).next().unwrap_or_default();
+            ["second", "sequence", "s", "ms", "us", "ns"]
+                .contains(&first.trim().trim_matches('"').to_lowercase().as_str())
+        };
         let first_timed = content().find(|(_, line)| starts_table(line)).map(|(index, _)| index);
         let first_row = content().find(|&(index, line)| {
             first_timed.is_none_or(|timed| index > timed)
                 && is_number(line.trim_start_matches(['"', ' ']))
                 && (first_timed.is_some() || is_row(line))
         });
-        let above = first_row.map_or(decoded.len(), |(index, _)| index);
-        let candidates: Vec<(usize, &String)> = content().take_while(|(index, _)| *index < above).collect();
+        let mut above = first_row.map_or(decoded.len(), |(index, _)| index);
+        let mut candidates: Vec<(usize, &String)> = content().take_while(|(index, _)| *index < above).collect();
+        // A first row whose time is damaged is still a row, and is refused as one.
+        while let Some((index, _)) =
+            candidates.pop_if(|(_, line)| first_timed.is_some() && !starts_table(line) && is_row(line))
+        {
+            above = index;
+        }
         let (names_line, units_line) = match candidates[..] {
             [.., (_, names), (_, units)] if starts_table(names) && is_units(units) => (Some(names), Some(units)),
             [.., (_, names)] => (Some(names), None),
@@ -132,6 +144,9 @@ impl Header {
         }
         let is_levels = |row: &str| split(row, self.dialect).iter().all(|cell| cell == "0" || cell == "1");
         let is_table = self.has_time_column || self.format == SIGROK || first_row.is_some_and(is_levels);
+        if !is_table && self.names.iter().skip(1).any(|name| name.to_lowercase().starts_with("time")) {
+            return Err(Error::new("the time is not the first column", "Move it there."));
+        }
         if is_table && !self.names.is_empty() { Ok(()) } else { Err(not_a_capture()) }
     }
 

@@ -34,10 +34,16 @@ impl Dialect {
 
     /// Blank, only delimiters, or a comment.
     fn is_filler(self, line: &[u8]) -> bool {
-        line.starts_with(b"#")
+        (line.starts_with(b"#") && !is_spreadsheet_error(line))
             || (line.starts_with(b";") && self.delimiter != b';')
             || self.cells(line).all(<[u8]>::is_empty)
     }
+}
+
+/// Such a row has lost its time, and must not vanish as a comment.
+fn is_spreadsheet_error(line: &[u8]) -> bool {
+    let cell = line.split(|byte| b",;\t".contains(byte)).next().unwrap_or_default();
+    cell.len() < line.len() && !cell.contains(&b' ') && matches!(cell, [b'#', .., b'!' | b'?' | b'#'] | b"#N/A")
 }
 
 fn lines(block: &[u8]) -> impl Iterator<Item = &[u8]> {

@@ -36,6 +36,8 @@ struct Parser<'a> {
     wanted_of_variable: Vec<u8>,
     /// The same by code, for codes of up to two characters; `UNDECLARED` for unused ones.
     wanted_of_short_code: Vec<u8>,
+    /// For one-character codes of which no more than the lowest bit is wanted.
+    slots_of_plain_code: [Option<Slots>; 256],
     levels: Slots,
     unknown: Slots,
     now: Option<Time>,
@@ -118,6 +120,10 @@ impl<'a> Parser<'a> {
                 wanted_of_short_code[index] = wanted_of_variable[variable];
             }
         }
+        let slots_of_plain_code = std::array::from_fn(|code| {
+            let entry = wanted.get(usize::from(wanted_of_short_code[code]))?;
+            (entry.all == entry.lowest).then_some(entry.all)
+        });
         let unknown = wanted.iter().fold(0, |slots, entry| slots | entry.all);
         Self {
             header,
@@ -125,6 +131,7 @@ impl<'a> Parser<'a> {
             wanted,
             wanted_of_variable,
             wanted_of_short_code,
+            slots_of_plain_code,
             levels: 0,
             unknown,
             now: None,
@@ -138,6 +145,7 @@ impl<'a> Parser<'a> {
     fn parse(&mut self, block: &[u8], edges: &mut Batcher) -> Result<(), (usize, Error)> {
         let mut position = 0;
         loop {
+            position += self.plain_changes(&block[position..]);
             let token = next_token(block, &mut position);
             let offset = position - token.len();
             let outcome = match token {
@@ -158,6 +166,23 @@ impl<'a> Parser<'a> {
             };
             outcome.map_err(|error| (offset, error))?;
         }
+    }
+
+    /// Takes the lines like `1!` that most of a dump consists of, and gives their length.
+    #[inline(always)]
+    fn plain_changes(&mut self, text: &[u8]) -> usize {
+        let (mut rest, mut levels, mut known) = (text, self.levels, 0);
+        while let [b'\n', value @ (b'0' | b'1'), code, b'\n', ..] = *rest
+            && let Some(slots) = self.slots_of_plain_code[usize::from(code)]
+            && !self.in_comment
+        {
+            levels = (levels & !slots) | (slots * Slots::from(value & 1));
+            (rest, known) = (&rest[3..], known | slots);
+        }
+        let took_any = rest.len() < text.len();
+        (self.levels, self.unknown) = (levels, self.unknown & !known);
+        (self.any_value, self.ends_in_value) = (self.any_value | took_any, self.ends_in_value | took_any);
+        text.len() - rest.len()
     }
 
     #[inline(always)]
