@@ -49,7 +49,7 @@ pub(crate) fn session(folder: &Path) -> Result {
 }
 
 pub(crate) fn vcd(folder: &Path) -> Result {
-    let strobes = 1_750_000;
+    let strobes = 1_850_000;
     let (size, ours) = make_and_check(folder, "bus.vcd", strobes)?;
     row(
         &format!("VCD, {size:.0} MB"),

@@ -6,7 +6,7 @@ use std::path::Path;
 use lcdhil_analysis::{Checker, Setup};
 use lcdhil_base::Time;
 use lcdhil_spec::{Line, load_profile};
-use lcdhil_waveform::{Basis, Resolution, Scanner};
+use lcdhil_waveform::{Basis, Resolution, Scanner, SrWriter};
 
 use crate::measure::{Cost, best_of, row};
 use crate::{Result, traffic};
@@ -49,10 +49,19 @@ pub(crate) fn live(_: &Path) -> Result {
         checker.end_capture(scanner.end(), &mut drop);
         if checker.finish().strobes == strobes as u64 { Ok(()) } else { Err("the checker lost strobes".into()) }
     })?;
-    row(
-        "Scan and check of 16 channels at 100 MS/s with back-to-back strobes, on one core",
-        &ours,
-        &[("the signal", &Cost { seconds: 1.0, peak_mb: None })],
-    );
+    let signal = [("the signal", &Cost { seconds: 1.0, peak_mb: None })];
+    row("Scan and check of 16 channels at 100 MS/s with back-to-back strobes, on one core", &ours, &signal);
+    let saving = best_of(|| {
+        let names: Vec<_> = traffic::names().into_iter().map(Some).collect();
+        let mut writer = SrWriter::new(std::io::sink(), &names, traffic::clock(), true)?;
+        let (mut scanner, mut edges) = (scanner(), Vec::new());
+        for packet in bytes.chunks(PACKET_BYTES) {
+            edges.clear();
+            scanner.feed(packet, &mut |edge| edges.push(edge));
+            writer.write(&edges)?;
+        }
+        Ok(writer.finish(scanner.end()).map(drop)?)
+    })?;
+    row("… scanned and saved as `.sr`, as `capture` does", &saving, &signal);
     Ok(())
 }

@@ -14,7 +14,7 @@ pub(crate) fn clock() -> SampleClock {
     SampleClock::new(Hertz::mhz(100))
 }
 
-fn names() -> Vec<&'static str> {
+pub(crate) fn names() -> Vec<&'static str> {
     Line::ALL[..=Line::E as usize].iter().map(|line| line.name()).collect()
 }
 

@@ -45,7 +45,12 @@ fn profile_files() -> impl Iterator<Item = (&'static str, &'static str)> {
 
 /// Only built-in files can be included, so includes cannot loop.
 fn resolve(source: &str, name: &str) -> Result<ProfileFile> {
-    let file = ProfileFile::parse(source, name)?;
+    // A table that mixed two datasheets would cite one of them for the other's figures.
+    let whole = |error: Error| match error.cause().contains("is missing") {
+        true => Error::new(error.cause(), "Add it. A table is given whole, even where it replaces an included one."),
+        false => error,
+    };
+    let file = ProfileFile::parse(source, name).map_err(whole)?;
     let mut below = ProfileFile::default();
     for wanted in &file.include {
         let files = FILES.iter().map(|file| (file.0, file));

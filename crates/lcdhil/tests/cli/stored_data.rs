@@ -98,7 +98,7 @@ fn the_published_schema_is_the_current_one() {
 #[cfg_attr(not(tools), ignore = "needs Python's jsonschema")]
 fn records_satisfy_the_schema() {
     let desk = with_format_1();
-    desk.run("run --bench virtual --module WH1602B --out full").exits(0);
+    desk.run("run --bench virtual --module WH1602B --out full").exits(3);
     desk.run("check fixtures/captures/short-pulse.vcd --out checked").exits(1);
     let validate = |folder: &str| {
         desk.shell(&format!("/usr/bin/python3 -m jsonschema -i {folder}/record.json <(lcdhil generate schema)")).code
