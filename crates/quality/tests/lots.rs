@@ -1,0 +1,146 @@
+//! Lots judged from records, with counts on both sides of the standard's numbers.
+
+use std::path::Path;
+
+use lcdhil_quality::lot::{self, Lot, Terms};
+use lcdhil_quality::sampling::{Plan, Severity};
+use lcdhil_record::{Kind, Record, RunSummary, Trace};
+use lcdhil_spec::Verdict::{self, Fail, Inconclusive, NotMeasured, Pass};
+use lcdhil_spec::checklist::Level;
+use lcdhil_spec::load_profile;
+use rstest::rstest;
+
+/// A letter for each unit, in the order tested: good (`.`), major defect (`M`), minor defect (`m`),
+/// undecided (`?`), not inspected (`e`), or with its minor items open (`o`).
+fn runs(units: &str) -> Vec<RunSummary> {
+    let blank =
+        RunSummary::of(&Record::begin(Kind::Run, &load_profile("ELC1602Q8").unwrap(), Trace::default()), Path::new(""));
+    let run = |(index, unit): (usize, char)| RunSummary {
+        folder: format!("{index:04}"),
+        serial: Some(format!("S{index}")),
+        verdict: if "Mm".contains(unit) { Fail } else { Pass },
+        inspected: !"e?".contains(unit),
+        major_defects: Vec::from_iter((unit == 'M').then(|| "DB3 is open".into())),
+        minor_defects: Vec::from_iter((unit == 'm').then(|| "Spots".into())),
+        major_complete: unit != '?',
+        minor_complete: !"e?o".contains(unit),
+        ..blank.clone()
+    };
+    units.chars().enumerate().map(run).collect()
+}
+
+fn try_judge(runs: &[RunSummary], size: u32, aql: &str) -> lcdhil_base::Result<Lot> {
+    let aql = aql.parse().unwrap();
+    let terms = Terms {
+        size: Some(size),
+        level: Level::II,
+        severity: Severity::Normal,
+        major: aql,
+        minor: aql,
+        allow_simulated: false,
+    };
+    lot::judge(runs, &load_profile("ELC1602Q8").unwrap(), terms)
+}
+
+/// A lot of 50 at AQL 6.5 takes eight units, accepts on one and rejects on two.
+fn judge(runs: &[RunSummary]) -> Lot {
+    try_judge(runs, 50, "6.5").unwrap()
+}
+
+#[rstest]
+#[case("........", Pass, 0)]
+#[case(".......", Inconclusive, 1)]
+#[case("M......m", Pass, 0)]
+#[case("M......M", Fail, 0)]
+#[case("mm", Fail, 0)]
+#[case("......??", Inconclusive, 2)]
+#[case("eeeeeeee", Pass, 0)]
+#[case::one_inspected_unit_makes_it_due_for_all(".eeeeeee", Inconclusive, 7)]
+#[case(".....ooo", Inconclusive, 3)]
+#[case::later_units_rescue_nothing("MM..................", Fail, 0)]
+#[case::later_units_can_reject("M.......M", Fail, 0)]
+// The plan for 13 units rejects on three.
+#[case("M.......M....", Pass, 0)]
+#[case("M.......MM...", Fail, 0)]
+fn the_counts_decide(#[case] units: &str, #[case] verdict: Verdict, #[case] more: u32) {
+    let lot = judge(&runs(units));
+    assert_eq!((lot.verdict, lot.more_needed), (verdict, more));
+    let decision = [(Pass, "accept".into()), (Fail, "reject".into()), (Inconclusive, format!("{more} more needed"))];
+    assert!(decision.contains(&(lot.verdict, lot.decision)));
+    assert_eq!(lot.classes[1].verdict == NotMeasured, units == "eeeeeeee");
+}
+
+#[test]
+fn units_yield_and_pareto_are_counted() {
+    let lot = judge(&runs(".m?oMm.e"));
+    let verdicts: Vec<Verdict> = lot.units.iter().map(|unit| unit.verdict).collect();
+    assert_eq!(verdicts, [Pass, Fail, Inconclusive, Inconclusive, Fail, Fail, Pass, Inconclusive]);
+    assert_eq!((lot.first_pass_yield, lot.pareto), (Some(0.4), vec![("Spots".into(), 2), ("DB3 is open".into(), 1)]));
+    assert_eq!(judge(&runs("e")).units[0].verdict, Pass);
+}
+
+#[test]
+fn a_retest_adds_to_its_unit_and_takes_nothing_away() {
+    let mut all = runs("M..?");
+    (all[1].serial, all[3].serial) = (Some("s0".into()), Some("S2".into()));
+    assert_eq!(judge(&all).units.iter().map(|unit| unit.verdict).collect::<Vec<_>>(), [Fail, Pass]);
+}
+
+#[test]
+fn without_a_serial_only_failures_count() {
+    let mut all = runs("..MM");
+    all.iter_mut().for_each(|run| run.serial = None);
+    let lot = judge(&all);
+    assert_eq!((lot.units.len(), lot.verdict), (2, Fail));
+    assert!(lot.warnings.concat().contains("want of a serial: 2 runs"));
+}
+
+#[test]
+fn runs_that_do_not_make_one_real_lot_are_refused() {
+    assert!(try_judge(&runs("..."), 2, "6.5").is_err() && try_judge(&runs(".."), 2, "6.5").is_ok());
+    let spoilers: [fn(&mut RunSummary); 3] =
+        [|run| run.simulated = true, |run| run.lot = Some("L2".into()), |run| run.module = "WH1602B".into()];
+    for spoil in spoilers {
+        let mut all = runs("..");
+        spoil(&mut all[1]);
+        assert!(try_judge(&all, 50, "6.5").is_err());
+    }
+}
+
+#[test]
+fn a_lot_too_small_to_reach_its_reject_number_can_still_fail() {
+    assert_eq!(try_judge(&runs("M"), 1, "10").unwrap().verdict, Fail);
+}
+
+#[rstest]
+#[case(8, true, "were reached")]
+#[case(7, true, "were NOT reached")]
+#[case(8, false, "were NOT reached")]
+fn only_whole_tests_count_as_pieces(#[case] pieces: usize, #[case] in_full: bool, #[case] words: &str) {
+    let soaks = |test: String| {
+        runs(&".".repeat(pieces)).into_iter().map(move |run| RunSummary {
+            kind: Kind::Soak,
+            test: Some(test.clone()),
+            datasheet_condition_met: in_full,
+            ..run
+        })
+    };
+    let mut all: Vec<RunSummary> = load_profile("ELC1602Q8").unwrap().reliability.into_keys().flat_map(soaks).collect();
+    let warnings = judge(&all).warnings.concat();
+    assert!(warnings.contains(words) && !warnings.contains("FAILED"), "{warnings}");
+    all[0].verdict = Fail;
+    let lot = judge(&all);
+    assert_eq!(
+        (lot.reliability[0].passed, lot.reliability[0].failed),
+        (if in_full { pieces as u32 - 1 } else { 0 }, 1)
+    );
+    assert!(lot.warnings.concat().contains("FAILED"));
+}
+
+#[test]
+fn the_operating_curve_is_binomial() {
+    let plan = Plan::new(90, "6.5".parse().unwrap(), Level::II, Severity::Normal).unwrap();
+    assert_eq!((plan.sample_size, plan.accept), (13, 2));
+    let expected = 0.9_f64.powi(13) + 13.0 * 0.1 * 0.9_f64.powi(12) + 78.0 * 0.01 * 0.9_f64.powi(11);
+    assert!((plan.chance_of_acceptance(0.1) - expected).abs() < 1e-12);
+}
