@@ -22,6 +22,7 @@ fn assert_sides(module: &str, id: &str, inside: &str, outside: &str) {
 #[case("2", "0.2 0.2 0.2 gap 9", "0.2 0.2 0.2 0.2 gap 9")]
 #[case("2", "0.2@0/0 0.2@1/0 0.2@3.01/0", "0.2@0/0 0.2@1/0 0.2@3/0")]
 #[case("3.1", "0.1 0.1 0.1 gap 9", "0.101 0.101 0.101 gap 9")]
+#[case("2", "0.2@0/10 0.2@0/11 0.2@0/13.1", "0.2@0/10 0.2@0/11 0.2@0/13")]
 #[case("3.1", "0.2 0.2", "0.201 0.201")]
 #[case("3.1", "0.4x0.1", "0.4x0.11")]
 #[case("3.2", "50x0.02", "50x0.021")]
@@ -117,9 +118,15 @@ fn every_limit_has_two_sides(#[values("WH1604A", "WH2004A", "WH1602B", "RC1604A"
 #[case("3.1", "small")]
 #[case("3.1", "na")]
 #[case::spacing_is_missing("3.1", "0.2 0.2 0.1")]
+#[case::one_close_pair_does_not_make_three("3.1", "0.2 0.2 0.1 gap 1")]
 #[case::width_is_missing("3.2", "2.5")]
 #[case::glass_is_missing("6.1.1", "x=1 y=1 z=0.1")]
 #[case("99", "pass")]
 fn what_cannot_be_judged_is_refused(#[case] id: &str, #[case] answer: &str) {
     assert!(judge("WH2004A", id, answer).is_err());
+}
+
+#[test]
+fn a_gap_that_may_be_to_an_uncounted_spot_settles_nothing() {
+    assert!(judge("WH1602B", "1A", "0.2 0.2 0.05 gap 1").is_err());
 }

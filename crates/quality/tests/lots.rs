@@ -29,17 +29,20 @@ fn runs(units: &str) -> Vec<RunSummary> {
     units.chars().enumerate().map(run).collect()
 }
 
-fn try_judge(runs: &[RunSummary], size: u32, aql: &str) -> lcdhil_base::Result<Lot> {
+fn terms(size: u32, aql: &str) -> Terms {
     let aql = aql.parse().unwrap();
-    let terms = Terms {
+    Terms {
         size: Some(size),
         level: Level::II,
         severity: Severity::Normal,
         major: aql,
         minor: aql,
         allow_simulated: false,
-    };
-    lot::judge(runs, &load_profile("ELC1602Q8").unwrap(), terms)
+    }
+}
+
+fn try_judge(runs: &[RunSummary], size: u32, aql: &str) -> lcdhil_base::Result<Lot> {
+    lot::judge(runs, &load_profile("ELC1602Q8").unwrap(), terms(size, aql))
 }
 
 /// A lot of 50 at AQL 6.5 takes eight units, accepts on one and rejects on two.
@@ -135,6 +138,21 @@ fn only_whole_tests_count_as_pieces(#[case] pieces: usize, #[case] in_full: bool
         (if in_full { pieces as u32 - 1 } else { 0 }, 1)
     );
     assert!(lot.warnings.concat().contains("FAILED"));
+}
+
+#[rstest]
+fn where_no_pieces_are_required_only_the_tests_done_are_listed(#[values(Pass, Fail)] verdict: Verdict) {
+    let mut profile = load_profile("ELC1602Q8").unwrap();
+    profile.sampling.as_mut().unwrap().reliability_pieces = None;
+    let soak = RunSummary {
+        kind: Kind::Soak,
+        test: Some("esd".into()),
+        datasheet_condition_met: true,
+        verdict,
+        ..runs(".").remove(0)
+    };
+    let listed = lot::judge(&[soak], &profile, terms(50, "6.5")).unwrap().reliability;
+    assert_eq!(listed.iter().map(|pieces| pieces.test.as_str()).collect::<Vec<_>>(), ["esd"]);
 }
 
 #[test]

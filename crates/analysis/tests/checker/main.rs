@@ -3,5 +3,6 @@
 mod decoding;
 mod field_faults;
 mod host;
+mod reporting;
 mod timing;
 mod wiring;

@@ -137,9 +137,9 @@ impl Device {
             let (key, value) = part.split_once('=').ok_or_else(|| {
                 Error::new(format!("`{part}` in the driver has no `=`"), "Write it like fx2lafw:conn=1.4.")
             })?;
-            // SAFETY: `setting` gives a new variant, of which this keeps the reference.
             setting(key, value).map(|(key, variant)| sys::Struct_sr_config {
                 key,
+                // SAFETY: `setting` gives a new variant, of which this keeps the reference.
                 data: unsafe { compat::g_variant_ref_sink(variant) }.cast(),
             })
         };
@@ -173,11 +173,8 @@ impl Device {
             }
         };
         // SAFETY: the instance came from the scan.
-        checked(
-            unsafe { sys::sr_dev_open(instance) },
-            "cannot open the device",
-            "Close PulseView or any other program that uses it.",
-        )?;
+        let opened = unsafe { sys::sr_dev_open(instance) };
+        checked(opened, "cannot open the device", "Close PulseView or any other program that uses it.")?;
         Ok(Self { context, driver, instance })
     }
 

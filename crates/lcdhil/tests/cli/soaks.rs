@@ -92,6 +92,20 @@ fn a_module_that_degrades_fails(#[case] flags: &str, #[case] id: &str) {
     assert!(ids_with(&record, "fail").contains(&id.into()), "{:?}", ids_with(&record, "fail"));
 }
 
+#[rstest]
+#[case::in_tolerance("Time,Temperature [°C]\n10:00,71.9\n", true)]
+#[case::in_fahrenheit("Chamber 2\r\nDate;Temp (°F)\r\n10:00;158,0\r\n", true)]
+#[case::too_cool("Time,Temperature [°C]\n10:00,67.9\n", false)]
+#[case::one_sensor_too_cool("Time,Temp 1,Temp 2\n10:00,70,60\n", false)]
+fn a_logger_that_has_stopped_earns_five_minutes_at_most(#[case] log: &str, #[case] earns: bool) {
+    let desk = Desk::with_config(&format!(
+        "{CONFIG}[soak]\nsettle_within = '10 min'\n[bench.virtual.chamber]\nlog = 'log.csv'"
+    ));
+    desk.write("log.csv", log);
+    let credited = number(&desk.json(&format!("{HOT} --duration 20min"), 2), "credited_s");
+    assert!(credited <= 300 && (credited > 0) == earns, "{credited}");
+}
+
 #[test]
 fn fifty_kills_lose_no_error_and_credit_no_time_twice() {
     let (desk, mut random) = (Desk::with_config(CONFIG), fastrand::Rng::with_seed(44780));

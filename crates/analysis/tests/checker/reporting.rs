@@ -1,0 +1,76 @@
+//! What a check says beside its verdict: counts, the worst case, findings and the histogram.
+
+use lcdhil_base::{Hertz, Time};
+use lcdhil_spec::{Bound, Verdict};
+use lcdhil_waveform::{Basis, Resolution};
+use rstest::rstest;
+
+use crate::host::*;
+
+/// Data writes with these pulse widths, against the WH1602B's 140 ns.
+fn pulses(widths: &[Time], resolution: Resolution) -> Outcome {
+    let mut host = Host::new(0xFF);
+    for &width in widths {
+        host.set(RS | 0xFF, RS | 0x41).ns(500).set(E, E).now += width;
+        host.set(E, 0).us(100);
+    }
+    host.check_with("WH1602B", resolution, |_| {})
+}
+
+fn at_100_mhz(widths: &[i64]) -> Outcome {
+    let widths: Vec<Time> = widths.iter().map(|&ns| Time::ns(ns)).collect();
+    pulses(&widths, Resolution::sampled(Hertz::mhz(100), Basis::User))
+}
+
+#[test]
+fn every_case_is_counted_and_drawn_with_its_own_verdict() {
+    let outcome = at_100_mhz(&[300, 900, 140, 100, 140, 900, 140]);
+    let check = outcome.get("write.tPW");
+    assert_eq!((check.count, check.failed, check.inconclusive, check.bound), (7, 1, 3, Some(Bound::Min)));
+    let found: Vec<Verdict> = check.findings.iter().map(|finding| finding.verdict).collect();
+    assert_eq!(found, [Verdict::Inconclusive, Verdict::Fail, Verdict::Inconclusive, Verdict::Inconclusive]);
+    let histogram = outcome.analysis.plots.histograms.iter().find(|each| each.check == "write.tPW").unwrap();
+    let mut bins: Vec<_> = histogram.bins.iter().map(|bin| (bin.least as i64, bin.count, bin.verdict)).collect();
+    bins.sort();
+    assert_eq!(
+        bins,
+        [(100, 1, Verdict::Fail), (140, 3, Verdict::Inconclusive), (300, 1, Verdict::Pass), (900, 2, Verdict::Pass)]
+    );
+}
+
+#[test]
+fn findings_are_few_while_the_count_goes_on() {
+    let outcome = at_100_mhz(&[100; 500]);
+    let check = outcome.get("write.tPW");
+    assert!(check.failed == 500 && (2..100).contains(&check.findings.len()));
+}
+
+#[test]
+fn a_picosecond_makes_a_new_worst_case() {
+    let outcome = pulses(&[Time(500_000), Time(499_999), Time(600_000)], Resolution::exact(Basis::Simulator));
+    assert_eq!(outcome.get("write.tPW").worst_ns, Some(499.999));
+}
+
+#[rstest]
+#[case(153_999, true)]
+#[case(154_000, false)]
+fn a_pass_within_a_tenth_of_the_limit_is_marginal(#[case] ps: i64, #[case] marginal: bool) {
+    let outcome = pulses(&[Time(ps); 2], Resolution::exact(Basis::Simulator));
+    let check = outcome.get("write.tPW");
+    assert_eq!((check.verdict, check.marginal, check.detail.is_some()), (Verdict::Pass, marginal, marginal));
+}
+
+#[rstest]
+#[case(100, "Hold E high")]
+#[case(140, "1 GHz")]
+fn a_failure_gets_its_cure_and_a_doubt_its_rate(#[case] ns: i64, #[case] words: &str) {
+    let outcome = at_100_mhz(&[ns; 2]);
+    assert!(outcome.get("write.tPW").explanation().contains(words));
+}
+
+#[test]
+fn a_short_wait_is_told_with_the_slowest_parts_time() {
+    let outcome = Host::initialised(0xFF).byte(0, 0x01).us(1600).text("A").check("HD44780U-5V");
+    let check = outcome.get("protocol.busy");
+    assert!(check.marginal && check.findings[0].text.contains("2.16 ms on the slowest good part"));
+}
