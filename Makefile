@@ -21,7 +21,6 @@ demo: build
 test:
 	@$(NEED) $(BUILD_PACKAGES) $(TEST_PACKAGES)
 	LCDHIL_TOOLS=1 cargo test --locked --workspace --features hardware --no-fail-fast
-	LCDHIL_TOOLS=1 cargo test --locked --workspace --test cli without_hardware
 
 test-hardware:
 	@$(NEED) $(BUILD_PACKAGES)
