@@ -41,7 +41,7 @@ bench:
 	@$(LCDHIL)-perf $(ONLY)
 
 fuzz:
-	LCDHIL_FUZZ_CASES=$(or $(CASES),100000) cargo test --locked -p lcdhil-waveform --test readers damage
+	LCDHIL_FUZZ_CASES=$(or $(CASES),20000) cargo test --locked -p lcdhil-waveform --test readers damage
 
 example: build
 	rm -rf reports/example

@@ -90,6 +90,16 @@ fn a_retest_adds_to_its_unit_and_takes_nothing_away() {
 }
 
 #[test]
+fn a_unit_is_named_and_is_not_judged_before_its_inspection() {
+    let all = runs(".e");
+    let lot = judge(&all);
+    assert_eq!(
+        (lot.classes[0].judged, lot.units[1].serial.as_deref(), lot.units[1].tested),
+        (1, Some("S1"), all[1].started)
+    );
+}
+
+#[test]
 fn without_a_serial_only_failures_count() {
     let mut all = runs("..MM");
     all.iter_mut().for_each(|run| run.serial = None);

@@ -153,3 +153,19 @@ impl Check {
         self.cure.as_ref().map_or(text.clone(), |cure| format!("{text} {cure}"))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Verdict::*;
+
+    #[test]
+    fn a_check_counts_its_cases_and_keeps_the_gravest() {
+        let mut check = Check::default();
+        for (verdict, detail) in [(Pass, "a"), (Inconclusive, "b"), (Fail, "c"), (Inconclusive, "d"), (Pass, "e")] {
+            check.judge(verdict, detail);
+        }
+        assert_eq!((check.verdict, check.count, check.failed, check.inconclusive), (Fail, 5, 1, 2));
+        assert_eq!(check.detail.as_deref(), Some("c"));
+    }
+}

@@ -109,6 +109,14 @@ mod tests {
     }
 
     #[test]
+    fn a_new_skew_replaces_the_old_also_where_whole_samples_are_counted() {
+        let resolution = Resolution::sampled(Hertz::mhz(24), Basis::File).with_skew(Time::ns(9)).with_skew(Time::ns(2));
+        assert_eq!((resolution.skew(), resolution.clock().map(SampleClock::rate)), (Time::ns(2), Some(Hertz::mhz(24))));
+        assert_eq!(resolution.bounds(Time(166_667)), (Time::ns(123), Time(210_333)));
+        assert!((resolution.uncertainty() - Time(43_667)).abs() <= Time(1));
+    }
+
+    #[test]
     fn coarse_stamps_and_skew_widen_the_bounds() {
         let clock = SampleClock::new(Hertz::mhz(100));
         let resolution = Resolution::stamped(clock, Time::us(1), Basis::File).with_skew(Time::ns(2));

@@ -39,6 +39,25 @@ fn every_case_is_counted_and_drawn_with_its_own_verdict() {
 }
 
 #[test]
+fn the_margin_is_what_the_uncertainty_leaves() {
+    assert_eq!(at_100_mhz(&[300, 400]).get("write.tPW").margin_ns, Some(300.0 - 10.0 - 140.0));
+}
+
+#[rstest]
+fn a_read_that_lets_go_too_soon_fails_whatever_it_read(#[values(RW, RW | RS)] control: u32) {
+    let mut host = Host::initialised(0xFF);
+    host.set(RS | RW | 0xFF, control | 0xFF).ns(300).set(E, E).ns(60).set(0xFF, 0x20).ns(640);
+    let outcome = host.set(E, 0).ns(4).set(0xFF, 0xFF).us(100).check("WH1602B");
+    assert_eq!((outcome.fired(), outcome.get("read.tH").worst_ns), (vec!["read.tH fail".to_owned()], Some(4.0)));
+}
+
+#[test]
+fn bus_changes_after_a_later_pulse_are_not_a_reads_hold() {
+    let outcome = Host::initialised(0xFF).pulse(RW | RS, 0xFF).us(70).pulse(RW | RS, 0x20).us(70).check("WH1602B");
+    assert_eq!(outcome.get("read.tH").count, 0);
+}
+
+#[test]
 fn findings_are_few_while_the_count_goes_on() {
     let outcome = at_100_mhz(&[100; 500]);
     let check = outcome.get("write.tPW");
