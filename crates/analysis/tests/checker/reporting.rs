@@ -57,6 +57,28 @@ fn bus_changes_after_a_later_pulse_are_not_a_reads_hold() {
     assert_eq!(outcome.get("read.tH").count, 0);
 }
 
+/// Just after an instruction, BF may fall in the very instant that E does. Later it may not.
+#[rstest]
+#[case(0, 0, false)]
+#[case(0, 4, true)]
+#[case(20_000, 0, true)]
+fn only_a_status_that_is_still_changing_may_change_with_e(
+    #[case] idle_us: i64,
+    #[case] hold_ns: i64,
+    #[case] fails: bool,
+) {
+    let mut host = Host::initialised(0xFF);
+    host.byte(RS, b'A').us(idle_us).set(RS | RW | 0xFF, RW | 0xFF).ns(300).set(E, E).ns(60).set(0xFF, 0x80).ns(640);
+    let outcome = host.set(E, 0).ns(hold_ns).set(0xFF, 0x00).us(100).check("WH1602B");
+    assert_eq!(outcome.get("read.tH").verdict == Verdict::Fail, fails);
+}
+
+#[test]
+fn second_nibbles_of_3_do_not_start_an_initialisation() {
+    let outcome = Host::initialised(0xF0).command(0x83).command(0x38).check("HD44780U-5V");
+    assert_eq!(outcome.get("protocol.init-wait").failed, 0);
+}
+
 #[test]
 fn findings_are_few_while_the_count_goes_on() {
     let outcome = at_100_mhz(&[100; 500]);
