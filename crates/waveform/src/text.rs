@@ -7,6 +7,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
 use lcdhil_base::{Error, Result, Sha256, text};
 
+use crate::edge::Batcher;
 use crate::limits::{self, exceeded};
 
 pub(crate) type Input = Box<dyn Read + Send>;
@@ -99,6 +100,24 @@ impl Text {
 
     pub(crate) fn consume(&mut self, count: usize) {
         self.start += count;
+    }
+
+    /// Gives every remaining block to `parse`, whose error comes with an offset in the block.
+    pub(crate) fn parse_rest(
+        &mut self,
+        edges: &mut Batcher,
+        mut parse: impl FnMut(&[u8], &mut Batcher) -> Result<(), (usize, Error)>,
+    ) -> Result<()> {
+        while let block @ [_, ..] = self.block()? {
+            let length = block.len();
+            if let Err((offset, error)) = parse(block, edges) {
+                self.consume(offset);
+                return Err(self.locate(error));
+            }
+            self.consume(length);
+            edges.still_wanted()?;
+        }
+        Ok(())
     }
 
     /// Consumes part of the header, whose length is limited.

@@ -178,15 +178,7 @@ impl Source for Table {
             rows: 0,
             now: earliest,
         };
-        while let block @ [_, ..] = text.block()? {
-            let length = block.len();
-            if let Err((offset, error)) = parser.parse(block, edges) {
-                text.consume(offset);
-                return Err(text.locate(error));
-            }
-            text.consume(length);
-            edges.still_wanted()?;
-        }
+        text.parse_rest(edges, |block, edges| parser.parse(block, edges))?;
         if let Some(promised) = promised_rows.filter(|&promised| parser.rows < promised) {
             let detail = format!("it holds {} of {promised} samples, up to {}", parser.rows, parser.now.precise());
             return Err(cut_off(text.line() - 1, &detail));

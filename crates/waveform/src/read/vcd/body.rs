@@ -297,15 +297,7 @@ impl Source for Dump {
     fn read(self: Box<Self>, selection: &Selection, edges: &mut Batcher) -> Result<(Time, String)> {
         let Self { mut text, header } = *self;
         let mut parser = Parser::new(&header, selection);
-        while let block @ [_, ..] = text.block()? {
-            let length = block.len();
-            if let Err((offset, error)) = parser.parse(block, edges) {
-                text.consume(offset);
-                return Err(text.locate(error));
-            }
-            text.consume(length);
-            edges.still_wanted()?;
-        }
+        text.parse_rest(edges, |block, edges| parser.parse(block, edges))?;
         let end = parser.now.unwrap_or_default();
         if parser.in_comment || (parser.ends_in_value && text.lacks_final_break) {
             let detail = format!("it stops at {}, with no line break", end.precise());
