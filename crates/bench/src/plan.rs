@@ -111,6 +111,15 @@ pub(crate) fn qualify_in(
         clocked_power_on: None,
     };
     let steps = steps::in_order(job.steps);
+    // Their checks are not even listed, so a pass would otherwise be silent about them.
+    let left_out: Vec<&str> =
+        steps::StepName::ALL.iter().filter(|step| !steps.contains(step)).map(|step| step.name()).collect();
+    if !left_out.is_empty() {
+        run.record.warnings.push(format!(
+            "The plan leaves out these steps, so the verdict does not cover them: {}.",
+            left_out.join(", ")
+        ));
+    }
     let skips: Vec<Option<String>> = steps.iter().map(|step| step.obstacle(&run)).collect();
     for (step, skip) in steps.iter().zip(&skips) {
         let checks = step.declare(&run, skip.as_deref());

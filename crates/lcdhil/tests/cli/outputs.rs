@@ -31,6 +31,14 @@ fn junit_is_valid_and_green_only_for_a_pass(
 }
 
 #[test]
+fn a_short_plan_names_the_steps_that_it_leaves_out() {
+    let record =
+        Desk::with_config("[plans]\nshort = ['pattern']").json("run --bench virtual --module WH1602B --plan short", 0);
+    let warning = record["warnings"][0].as_str().unwrap();
+    assert!(warning.contains("read-back, march") && !warning.contains("pattern"), "{warning}");
+}
+
+#[test]
 fn users_text_stays_text() {
     let mut desk = Desk::new();
     desk.environment = vec![("GITHUB_ACTIONS", "true".into()), ("GITHUB_STEP_SUMMARY", "summary.md".into())];
