@@ -117,7 +117,7 @@ impl<'a> Checker<'a> {
         let is_wide = if engine.strobes == 0 { lines & 0x0F != 0 } else { engine.wide_strobes * 2 > engine.strobes };
         let check = |parameter: Parameter| {
             let mut check = Check {
-                source: source_of(parameter).and_then(|table| profile.source(table)),
+                source: parameter.source_table().and_then(|table| profile.source(table)),
                 ..engine.ledger.check(parameter)
             };
             if check.verdict == Verdict::NotMeasured {
@@ -140,15 +140,6 @@ impl<'a> Checker<'a> {
             warnings: self.warnings,
             resolution,
         }
-    }
-}
-
-/// The table of the profile that holds a check's limit.
-fn source_of(parameter: Parameter) -> Option<&'static str> {
-    match parameter {
-        Parameter::Busy => Some("execution"),
-        Parameter::InitWait | Parameter::PowerOn | Parameter::QuietAtPowerOn => Some("init"),
-        _ => parameter.name().split('.').next().filter(|group| *group != "protocol"),
     }
 }
 

@@ -7,8 +7,6 @@ use lcdhil_spec::{Limit, Verdict};
 use crate::excerpt::{Case, Recent};
 use crate::histogram::Counts;
 
-const KEPT_FINDINGS: usize = 8;
-
 /// Orders cases from harmless to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Badness {
@@ -70,7 +68,7 @@ impl Tally {
         self.count += 1;
         self.failed += u64::from(case.verdict == Verdict::Fail);
         self.inconclusive += u64::from(case.verdict == Verdict::Inconclusive);
-        if (case.verdict > Verdict::Pass || badness.marginal) && self.findings.len() < KEPT_FINDINGS {
+        if (case.verdict > Verdict::Pass || badness.marginal) && self.findings.len() < Finding::KEPT {
             self.findings.push(Finding {
                 verdict: case.verdict,
                 at_ns: Some(case.from.as_ns()),

@@ -53,8 +53,7 @@ impl Waits {
         let execution = &profile.execution;
         Self {
             init: profile.init.clone(),
-            times: [Work::Clear, Work::Home, Work::Command, Work::Data]
-                .map(|work| [execution.printed(work), execution.slowest(work)]),
+            times: Work::ALL.map(|work| [execution.printed(work), execution.slowest(work)]),
             busy: None,
             function_sets: None,
             last_write: None,

@@ -1,17 +1,16 @@
 //! Carries out a plan: declares its checks, runs its steps, and fills in the record.
 
 use lcdhil_analysis::{ChannelMap, Checker, Strobe};
-use lcdhil_base::{Error, Result, Time};
+use lcdhil_base::{Result, Time};
 use lcdhil_record::{Check, Finding, Record, RunFolder, Step};
 use lcdhil_spec::{Access, Line, Parameter, Profile, Verdict};
 
+use crate::bus::compare::require_sound_driving;
 use crate::bus::script::{Expectation, Script};
 use crate::config::{Bench, Config, StepName};
 use crate::session::{Played, Session};
 use crate::steps::{self, Progress};
 use crate::{Console, Halt, Readings, Rig, Stop, diagnosis};
-
-const KEPT_FINDINGS: usize = 8;
 
 /// All that a run is asked to do.
 #[derive(Clone, Copy)]
@@ -171,24 +170,11 @@ impl Run<'_, '_> {
             }
             steps::amend(check, parameter, clocked_power_on, &mut record.estimates, job);
         }
-        let is_the_benchs = |(check, parameter): &(&Check, Parameter)| {
-            check.verdict == Verdict::Fail && check.reading.is_none() && !parameter.tests_the_module()
-        };
-        let own_fault = analysis
-            .checks
-            .iter()
-            .zip(job.profile.parameters())
-            .find(is_the_benchs)
-            .map(|(check, _)| check.explanation());
+        let own_timing = require_sound_driving(&analysis.checks, job.profile);
         analysis.add_to(record);
         record.diagnosis.extend(diagnosis::of_memory(&mistakes));
         record.diagnosis.extend(diagnosis::of_timing(&record.checks));
-        own_fault.map_or(Ok(()), |text| {
-            Err(Error::new(
-                format!("the bench's own signals break the datasheet ({text})"),
-                "Look for ringing or crosstalk, and run `lcdhil doctor`.",
-            ))
-        })
+        own_timing
     }
 
     pub(crate) fn check(&mut self, id: &str) -> &mut Check {
@@ -230,7 +216,7 @@ impl Run<'_, '_> {
             let answer = expectation.answer(&played.answers);
             let check = self.check(expectation.check);
             check.add(Verdict::of(expectation.is_met_by(answer)));
-            if !expectation.is_met_by(answer) && check.findings.len() < KEPT_FINDINGS {
+            if !expectation.is_met_by(answer) && check.findings.len() < Finding::KEPT {
                 check.findings.push(Finding {
                     verdict: Verdict::Fail,
                     at_ns: None,

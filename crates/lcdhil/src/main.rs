@@ -3,9 +3,12 @@
 mod benches;
 mod commands;
 mod console;
+mod files;
 mod github;
 mod hardware;
+mod lots;
 mod output;
+mod runs;
 mod source;
 mod station;
 mod summary;

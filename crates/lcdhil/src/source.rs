@@ -10,6 +10,8 @@ use lcdhil_record::{CaptureFile, Kind, Record, Trace};
 use lcdhil_spec::{BusWidth, Glass, Profile, Size, load_profile};
 use lcdhil_waveform::{Capture, Selection, StatedRate};
 
+use crate::files::quoted;
+
 #[derive(Args)]
 pub(crate) struct ModuleArgs {
     /// An ID or part number from `lcdhil modules`, or the path of a profile
@@ -162,13 +164,4 @@ fn with_suggestion(error: &Error, capture: Capture, profile: &Profile) -> Error 
         ),
     };
     Error::new(error.cause(), format!("{} {suggestion}", error.cure()))
-}
-
-/// Safe to paste into a shell.
-pub(crate) fn quoted(text: &str) -> String {
-    if text.chars().all(|c| c.is_ascii_alphanumeric() || "=,._-/:".contains(c)) {
-        text.into()
-    } else {
-        format!("'{}'", text.replace('\'', "'\\''"))
-    }
 }

@@ -1,6 +1,6 @@
-//! Stores a record with its report, and sums it up in the terminal.
+//! Sums a record up in the terminal.
 
-use lcdhil_base::{Result, Time, count_of};
+use lcdhil_base::{Time, count_of};
 use lcdhil_bench::Stop;
 use lcdhil_record::{Check, Display, Record, RunFolder};
 use lcdhil_spec::Verdict;
@@ -10,10 +10,6 @@ use crate::output::{self, Exit, Output, heading, table};
 
 /// Groups that have many checks, whose clean passes share one row.
 const FOLDED: [&str; 3] = ["function.", "module.", "electrical."];
-
-pub(crate) fn save(folder: &RunFolder, record: &Record) -> Result<()> {
-    folder.save(record, &lcdhil_report::run_page(record), &lcdhil_report::junit(record))
-}
 
 /// Prints the record, and gives the exit code that goes with it.
 pub(crate) fn present(output: Output, record: &Record, folder: Option<&RunFolder>, stop: Option<&Stop>) -> Exit {

@@ -1,9 +1,9 @@
 //! Spots, lines, bubbles, scratches and dents: judged by size, count and spacing.
 
 use lcdhil_base::{Error, Millimetres, Result, parse_number};
-use lcdhil_spec::checklist::{Band, Crowding, DefectRule};
+use lcdhil_spec::checklist::{Band, Crowding, DefectRule, SAME};
 
-use crate::rules::{Judgement, SAME, Spots};
+use crate::rules::{Judgement, Spots};
 
 /// Keeps the search for a crowd quick; a module with more has failed on sight.
 const MOST_DEFECTS: usize = 40;

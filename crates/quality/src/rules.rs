@@ -2,12 +2,9 @@
 
 use lcdhil_base::{Error, Result, parse_number, significant};
 use lcdhil_spec::Verdict;
-use lcdhil_spec::checklist::{DefectRule, Item, ValueRule};
+use lcdhil_spec::checklist::{DefectRule, Item, SAME, ValueRule};
 
 use crate::{defects, formula};
-
-/// Far below anything an operator can measure, and far above rounding error.
-pub(crate) const SAME: f64 = 1e-9;
 
 pub(crate) struct Judgement {
     pub(crate) verdict: Verdict,
@@ -23,7 +20,7 @@ impl Judgement {
 /// The rule and the latest answer of the item that takes this one's wide lines as spots.
 pub(crate) type Spots<'a> = Option<(&'a DefectRule, &'a str)>;
 
-pub(crate) fn is_none(answer: &str) -> bool {
+fn is_none(answer: &str) -> bool {
     ["none", "0"].contains(&answer.trim().to_lowercase().as_str())
 }
 

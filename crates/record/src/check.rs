@@ -64,6 +64,11 @@ pub struct Finding {
     pub text: String,
 }
 
+impl Finding {
+    /// A check keeps this many.
+    pub const KEPT: usize = 8;
+}
+
 /// A measured value other than an interval on the bus, with its limits.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Reading {

@@ -55,7 +55,7 @@ impl Physique {
             least_pulse: profile.write.pulse.scaled(draw(0.4, 0.6, 0.8)),
             least_cycle: profile.write.cycle.scaled(draw(0.3, 0.6, 0.7)),
             least_setup: profile.write.data_setup.scaled(draw(0.3, 0.5, 0.8)),
-            work: [Work::Clear, Work::Home, Work::Command, Work::Data].map(|work| execution.at(work, oscillator)),
+            work: Work::ALL.map(|work| execution.at(work, oscillator)),
             oscillator,
             current: Amps(typical_current * draw(0.88, 1.0, 1.1) + if has(Fault::Overcurrent) { 0.12 } else { 0.0 }),
         }

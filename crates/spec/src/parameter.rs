@@ -73,6 +73,15 @@ impl Parameter {
         }
     }
 
+    /// The table of the profile that holds its limit.
+    pub fn source_table(self) -> Option<&'static str> {
+        match self {
+            Self::Busy => Some("execution"),
+            Self::InitWait | Self::PowerOn | Self::QuietAtPowerOn => Some("init"),
+            _ => self.name().split('.').next().filter(|group| *group != "protocol"),
+        }
+    }
+
     /// The rest test whatever drives the bus.
     pub fn tests_the_module(self) -> bool {
         matches!(self, Self::ReadDelay | Self::ReadDataHold)

@@ -89,6 +89,11 @@ pub enum Work {
     Data,
 }
 
+impl Work {
+    /// In the order that `work as usize` indexes.
+    pub const ALL: [Self; 4] = [Self::Clear, Self::Home, Self::Command, Self::Data];
+}
+
 /// Execution times as printed, which hold at `oscillator` and scale with its period.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -146,6 +151,13 @@ pub struct Init {
 pub struct Ratings {
     pub operating: [Celsius; 2],
     pub storage: [Celsius; 2],
+}
+
+impl Ratings {
+    pub fn allow(self, temperature: Celsius, powered: bool) -> bool {
+        let [lowest, highest] = if powered { self.operating } else { self.storage };
+        (lowest..=highest).contains(&temperature)
+    }
 }
 
 impl Profile {

@@ -113,10 +113,11 @@ impl ProfileFile {
                 )
             })
         }
-        if let Some(table) = self.stated_tables().find(|table| !self.sources.contains_key(*table)) {
+        let unsourced: Vec<&str> = self.stated_tables().filter(|table| !self.sources.contains_key(*table)).collect();
+        if let [table, others @ ..] = &unsourced[..] {
             return Err(Error::new(
-                format!("`{table}` has no source"),
-                format!("Name its datasheet section under [sources], such as {table} = \"§12.1\"."),
+                format!("`{}` {} no source", unsourced.join("`, `"), if others.is_empty() { "has" } else { "have" }),
+                format!("Name each table's datasheet section under [sources], such as {table} = \"§12.1\"."),
             ));
         }
         self.sources.entry("glass".into()).or_insert_with(|| "assumed; set with --size".into());

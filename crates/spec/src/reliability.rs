@@ -104,9 +104,8 @@ impl Test {
             let humidity_fits = stage.humidity.is_none_or(|humidity| (0.0..=100.0).contains(&humidity.0));
             require(humidity_fits, "the humidity is out of range", "Give 0 to 100 %.")?;
             let Some(temperature) = stage.temperature else { continue };
-            let range = ratings.map(|ratings| if self.powered { ratings.operating } else { ratings.storage });
             require(
-                range.is_some_and(|[lowest, highest]| (lowest..=highest).contains(&temperature)),
+                ratings.is_some_and(|ratings| ratings.allow(temperature, self.powered)),
                 format!("{temperature} is beyond the module's rating"),
                 "Correct the test or [ratings]. The bench never commands a chamber past a rating.",
             )?;

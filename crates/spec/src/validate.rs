@@ -77,7 +77,7 @@ fn timing(profile: &Profile) -> Result<()> {
     within("read.tPW", profile.read.pulse, Time::ns(1), profile.read.cycle)?;
     within("read.tDDR", profile.read.data_delay, Time::ns(1), profile.read.pulse)?;
     let execution = &profile.execution;
-    for work in [Work::Clear, Work::Home, Work::Command, Work::Data] {
+    for work in Work::ALL {
         let what = format!("execution.{work:?}").to_lowercase();
         within(&what, execution.printed(work), Time::us(1), Time::ms(50))?;
     }

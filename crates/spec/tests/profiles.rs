@@ -85,6 +85,7 @@ fn a_users_profile_replaces_a_table_of_the_one_it_includes() {
 
 #[rstest]
 #[case(EDGE, "`edge` has no source")]
+#[case(&format!("electrical.voh.min = '3 V'\n{EDGE}"), "`edge`, `electrical` have no source")]
 #[case("[edge]\ntR = '20 ns'\ntf = '20 ns'", "line 5: unknown key `tf`")]
 #[case("sources.edge = 'x'\n[edge]\ntR = '20 ms'\ntF = '20 ns'", "edge.tR is 20 ms")]
 #[case("sources.glass = 'x'\n[glass]\nsize = '16x2'\nrow_addresses = [0, 8]\nrom = 'japanese'", "row 2 cannot start")]

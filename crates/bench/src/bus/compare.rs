@@ -2,7 +2,8 @@
 
 use lcdhil_analysis::Strobe;
 use lcdhil_base::{Error, Result, Time};
-use lcdhil_spec::Line;
+use lcdhil_record::Check;
+use lcdhil_spec::{Line, Parameter, Profile, Verdict};
 
 use super::program::Pulse;
 
@@ -70,6 +71,19 @@ pub(crate) fn compare(pulses: &[Pulse], answers: &[u8], strobes: &[Strobe], unce
         );
     }
     Ok(())
+}
+
+/// `checks` are the checker's, in its order. A failed one that tests the host is the bench's fault.
+pub(crate) fn require_sound_driving(checks: &[Check], profile: &Profile) -> Result<()> {
+    let is_the_benchs = |(check, parameter): &(&Check, Parameter)| {
+        check.verdict == Verdict::Fail && check.reading.is_none() && !parameter.tests_the_module()
+    };
+    checks.iter().zip(profile.parameters()).find(is_the_benchs).map_or(Ok(()), |(check, _)| {
+        Err(Error::new(
+            format!("the bench's own signals break the datasheet ({})", check.explanation()),
+            "Look for ringing or crosstalk, and run `lcdhil doctor`.",
+        ))
+    })
 }
 
 /// The chip clocks every delay, so an interval that is too short means that samples are missing.

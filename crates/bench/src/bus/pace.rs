@@ -29,8 +29,7 @@ impl Pace {
     pub(crate) fn new(profile: &Profile, uncertainty: Time) -> Self {
         let padded = |limit: Time| limit + limit / 9 + uncertainty * 2;
         let (write, read, execution) = (&profile.write, &profile.read, &profile.execution);
-        let waits = [Work::Clear, Work::Home, Work::Command, Work::Data]
-            .map(|work| padded(execution.slowest(work)) + execution.address_update());
+        let waits = Work::ALL.map(|work| padded(execution.slowest(work)) + execution.address_update());
         let init_wait = |index: usize| {
             let printed = profile.init.waits.iter().skip(index).copied().max().unwrap_or_default();
             padded(printed.max(RESYNC_WAITS[index]))

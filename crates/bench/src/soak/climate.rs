@@ -96,8 +96,7 @@ impl Climate {
     /// Sets the chamber, or says what the operator has to do.
     pub(super) fn aim(&mut self, hold: Hold, ratings: Option<Ratings>, folder: &RunFolder) -> Result<Option<String>> {
         let Some(target) = hold.stage.temperature else { return Ok(None) };
-        let rated = ratings.map(|ratings| if hold.powered { ratings.operating } else { ratings.storage });
-        if !rated.is_some_and(|[lowest, highest]| (lowest..=highest).contains(&target)) {
+        if !ratings.is_some_and(|ratings| ratings.allow(target, hold.powered)) {
             return Err(Error::new(format!("{target} is beyond the module's rating"), "Check the profile."));
         }
         let wanted = if hold.recovery { "room temperature".into() } else { hold.stage.climate() };

@@ -1,12 +1,13 @@
 //! What is done to a powered module under stress: write-and-verify cycles, and timing checks.
 
 use lcdhil_analysis::Checker;
-use lcdhil_base::{Error, Time};
+use lcdhil_base::Time;
 use lcdhil_record::Check;
 use lcdhil_spec::Verdict;
 
 use super::entry::Timing;
 use crate::Halt;
+use crate::bus::compare::require_sound_driving;
 use crate::bus::script::{INCREMENT, Ram};
 use crate::session::{Played, Session};
 use crate::steps::execution::{self, TIMED};
@@ -44,17 +45,7 @@ pub(super) fn check_timing(session: &mut Session) -> Result<(Timing, [Played; 2]
     let mut checker = Checker::for_bench(session.setup(), session.layout.bus, true);
     reads.captures.iter().for_each(|capture| checker.add_capture(None, &capture.edges, capture.end));
     let mut checks = checker.finish().checks;
-    if let Some((check, _)) = checks
-        .iter()
-        .zip(profile.parameters())
-        .find(|(check, parameter)| check.verdict == Verdict::Fail && !parameter.tests_the_module())
-    {
-        return Err(Error::new(
-            format!("the bench's own signals break the datasheet ({})", check.explanation()),
-            "Run `lcdhil doctor`.",
-        )
-        .into());
-    }
+    require_sound_driving(&checks, profile)?;
     let data_delay = checks.iter().find(|check| check.id == "read.tDDR").cloned().unwrap_or_default();
 
     let (id, _, timed) = TIMED[0];

@@ -7,6 +7,7 @@ use lcdhil_record::{CaptureFile, Check, Record, RunFolder, journal};
 use lcdhil_spec::Verdict;
 
 use super::entry::{Entry, Event, FORMAT, Sample};
+use super::outcome::TIMING;
 use super::phases::{Hold, Phase};
 use super::trend::Series;
 use super::{Origin, Schedule};
@@ -79,7 +80,7 @@ impl History {
             error_list: Vec::new(),
             doubt: None,
             gaps: Vec::new(),
-            timing: Check::new("soak.timing", "Timing under stress"),
+            timing: Check::new(TIMING, "Timing under stress"),
             current: None,
             files: Vec::new(),
             trends: Trends::default(),

@@ -9,16 +9,15 @@ use super::History;
 use super::phases::Phase;
 use crate::steps::execution::TIMED;
 
-/// The IDs of the checks that a soak adds, for waivers.
-pub(crate) const CHECKS: [&str; 7] = [
-    "soak.baseline",
-    "soak.duration",
-    "soak.errors",
-    "soak.timing",
-    "soak.current",
-    "soak.current-ratio",
-    "soak.conditions",
-];
+const BASELINE: &str = "soak.baseline";
+const DURATION: &str = "soak.duration";
+const ERRORS: &str = "soak.errors";
+pub(super) const TIMING: &str = "soak.timing";
+pub(super) const CURRENT: &str = "soak.current";
+const CURRENT_RATIO: &str = "soak.current-ratio";
+const CONDITIONS: &str = "soak.conditions";
+/// The checks that a soak adds, for waivers.
+pub(crate) const CHECKS: [&str; 7] = [BASELINE, DURATION, ERRORS, TIMING, CURRENT, CURRENT_RATIO, CONDITIONS];
 
 /// With no error in `cycles`, the rate at which that would happen only one time in twenty.
 fn error_rate_bound(cycles: u64) -> f64 {
@@ -63,9 +62,9 @@ impl History {
         self.schedule.holds().any(|hold| hold.powered)
     }
 
-    pub(super) fn checks(&self) -> Vec<Check> {
-        let required = |index: usize, title: &str| Check { required: true, ..Check::new(CHECKS[index], title) };
-        let mut baseline = required(0, "Qualification before the stress");
+    fn checks(&self) -> Vec<Check> {
+        let required = |id: &str, title: &str| Check { required: true, ..Check::new(id, title) };
+        let mut baseline = required(BASELINE, "Qualification before the stress");
         if let Some(before) = self.qualifications.first() {
             let failures =
                 before.checks.iter().filter(|check| check.standing() > Verdict::Pass).map(|check| check.id.as_str());
@@ -79,10 +78,10 @@ impl History {
                 },
             );
         }
-        let mut checks = vec![baseline, self.duration_check(required(1, "The stress lasted"))];
+        let mut checks = vec![baseline, self.duration_check(required(DURATION, "The stress lasted"))];
         if self.is_powered() {
             checks.extend([
-                self.errors_check(required(2, "No read-back error under stress")),
+                self.errors_check(required(ERRORS, "No read-back error under stress")),
                 Check { required: true, ..self.timing.clone() },
             ]);
             checks.extend(self.current_check());
@@ -90,7 +89,7 @@ impl History {
         checks.extend(
             self.schedule
                 .current_ratio
-                .map(|ratio| self.ratio_check(required(5, "Supply current, after over before"), ratio)),
+                .map(|ratio| self.ratio_check(required(CURRENT_RATIO, "Supply current, after over before"), ratio)),
         );
         let questions = self
             .schedule
@@ -99,7 +98,7 @@ impl History {
             .filter(|phase| matches!(phase, Phase::Instruct(_) | Phase::Confirm(_) | Phase::Question(_)))
             .count();
         if questions > 0 {
-            let mut check = required(6, "Confirmed by the operator");
+            let mut check = required(CONDITIONS, "Confirmed by the operator");
             for (confirmation, verdict) in &self.confirmations {
                 match verdict {
                     Verdict::Pass => check.add(*verdict),
@@ -159,7 +158,7 @@ impl History {
 
     /// The limits of the supply current, as the qualification judged it.
     fn current_limits(&self) -> Option<Reading> {
-        self.opening.check(CHECKS[4])?.reading.clone()
+        self.opening.check(CURRENT)?.reading.clone()
     }
 
     fn current_check(&self) -> Option<Check> {
@@ -167,7 +166,7 @@ impl History {
         let is_low = limits.min.is_some_and(|min| least < min);
         let mut check = Check {
             reading: Some(Reading { value: Some(if is_low { least } else { most }), ..limits.clone() }),
-            ..Check::new(CHECKS[4], "Supply current under stress")
+            ..Check::new(CURRENT, "Supply current under stress")
         };
         if limits.min.or(limits.max).is_some() {
             check.judge(

@@ -10,7 +10,7 @@ use lcdhil_spec::Quantity;
 
 use super::climate::Climate;
 use super::entry::{Entry, Event, FORMAT};
-use super::outcome::CHECKS;
+use super::outcome::{CHECKS, CURRENT};
 use super::phases::Phase;
 use super::{History, Origin, Schedule};
 use crate::session::Session;
@@ -73,10 +73,11 @@ impl<'a> Soak<'a> {
         mut record: Record,
     ) -> Result<History> {
         // The journal keeps the waivers and limits, so that its result does not depend on later settings.
-        record.checks = CHECKS.map(|id| Check::new(id, "")).into();
-        job.config.apply_waivers(&mut record.checks);
-        record.checks[4].reading = electrical::range_of(job, Quantity::SupplyCurrent)
+        let limits = electrical::range_of(job, Quantity::SupplyCurrent)
             .map(|range| electrical::blank_reading(Quantity::SupplyCurrent, range));
+        let declare = |id: &str| Check { reading: limits.clone().filter(|_| id == CURRENT), ..Check::new(id, "") };
+        record.checks = CHECKS.map(declare).into();
+        job.config.apply_waivers(&mut record.checks);
         let entry = Entry {
             at: record.trace.started,
             elapsed_s: 0.0,

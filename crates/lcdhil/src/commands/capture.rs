@@ -73,7 +73,7 @@ impl Capture {
         let stop = crate::console::stop_on_signals()?;
         let unwritable = |error: std::io::Error| Error::io("write", &self.out, &error);
         let mut rate = self.sample_rate;
-        let written = super::convert::write_new(&self.out, |out| {
+        let written = crate::files::write_new(&self.out, |out| {
             let mut acquisition = Acquisition::begin(&request, self.timeout.as_duration(), &stop)?;
             let facts = acquisition.facts.clone();
             let (clock, own_names) = (SampleClock::new(facts.rate), facts.channels.iter().map(Option::as_deref));

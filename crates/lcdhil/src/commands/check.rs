@@ -6,7 +6,7 @@ use lcdhil_record::RunFolder;
 use crate::benches::LabelArgs;
 use crate::output::Exit;
 use crate::source::SourceArgs;
-use crate::{Context, summary};
+use crate::{Context, runs, summary};
 
 #[derive(clap::Args)]
 pub(crate) struct Check {
@@ -28,7 +28,7 @@ impl Check {
         config.apply_waivers(&mut record.checks);
         record.conclude();
         let folder = self.out.map(|out| RunFolder::create(&out, &profile)).transpose()?;
-        folder.iter().try_for_each(|folder| summary::save(folder, &record))?;
+        folder.iter().try_for_each(|folder| runs::save(folder, &record))?;
         Ok(summary::present(context.output, &record, folder.as_ref(), None))
     }
 }

@@ -1,6 +1,5 @@
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::PathBuf;
 
 use lcdhil_analysis::{ChannelMap, Wiring};
 use lcdhil_base::{Error, Result, count_of};
@@ -9,6 +8,7 @@ use lcdhil_waveform::{Capture, Selection, SrWriter, StatedRate, VcdWriter};
 use serde_json::json;
 
 use crate::Context;
+use crate::files::write_new;
 use crate::output::{self, Exit};
 use crate::source::{FileArgs, first_channels};
 
@@ -21,21 +21,6 @@ pub(crate) struct Convert {
     /// Keep only the LCD's lines, and give them their usual names
     #[arg(long, value_name = "LINE=CHANNEL,…")]
     map: Option<ChannelMap>,
-}
-
-/// Creates `path` only once `write` has succeeded, and never over an existing file.
-pub(super) fn write_new(path: &Path, write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>) -> Result<()> {
-    if path.exists() {
-        return Err(Error::new(format!("{} exists", path.display()), "Name a new file, or remove that one."));
-    }
-    let unwritable = |error: io::Error| Error::io("write", path, &error);
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let draft = tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft)).map_err(unwritable)?;
-    let mut out = BufWriter::new(draft.as_file());
-    write(&mut out)?;
-    out.flush().map_err(unwritable)?;
-    drop(out);
-    draft.persist_noclobber(path).map(drop).map_err(|error| unwritable(error.error))
 }
 
 impl Convert {

@@ -4,10 +4,11 @@ use jiff::civil::Date;
 use jiff::tz::TimeZone;
 use lcdhil_base::{Result, choose};
 use lcdhil_record::{RunSummary, survey};
-use lcdhil_spec::{Verdict, load_profile};
+use lcdhil_spec::Verdict;
 use serde_json::json;
 
 use crate::Context;
+use crate::lots::{id_of, same};
 use crate::output::{self, Exit, heading, table};
 
 #[derive(clap::Args)]
@@ -41,16 +42,6 @@ fn verdict(text: &str) -> Result<Verdict> {
         text,
         [Verdict::Pass, Verdict::Fail, Verdict::Inconclusive, Verdict::Error].map(|verdict| (verdict.name(), verdict)),
     )
-}
-
-/// Whether a label passes a filter, which may be absent.
-pub(crate) fn same(wanted: Option<&str>, label: Option<&str>) -> bool {
-    wanted.is_none_or(|wanted| label.is_some_and(|label| label.to_uppercase() == wanted.trim().to_uppercase()))
-}
-
-/// The ID that records hold, for a part number or a path too.
-pub(super) fn id_of(module: &str) -> String {
-    load_profile(module).map_or_else(|_| module.into(), |profile| profile.id)
 }
 
 impl History {

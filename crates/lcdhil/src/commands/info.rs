@@ -5,8 +5,9 @@ use lcdhil_waveform::Edge;
 use serde_json::json;
 
 use crate::Context;
+use crate::files::quoted;
 use crate::output::{Exit, heading, table};
-use crate::source::{FileArgs, first_channels, guessed_map, quoted};
+use crate::source::{FileArgs, first_channels, guessed_map};
 
 #[derive(clap::Args)]
 pub(crate) struct Info {

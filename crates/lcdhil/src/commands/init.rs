@@ -1,12 +1,12 @@
-use std::io::Write;
 use std::path::Path;
 
-use lcdhil_base::{Error, Hertz, Result};
+use lcdhil_base::{Hertz, Result};
 use lcdhil_bench::config::Config;
 use lcdhil_spec::{BusWidth, Line, load_profile};
 use serde_json::{Value, json};
 
 use crate::Context;
+use crate::files::write_new_text;
 use crate::output::Exit;
 
 #[derive(clap::Args)]
@@ -35,9 +35,7 @@ impl Init {
         let path = context.config_path.as_deref().unwrap_or(Path::new("hil.toml"));
         let text = self.text()?;
         Config::parse(&text, "the new settings")?;
-        super::convert::write_new(path, |out| {
-            out.write_all(text.as_bytes()).map_err(|error| Error::io("write", path, &error))
-        })?;
+        write_new_text(path, &text)?;
         context.output.result(&json!({ "file": path.to_string_lossy() }), || {
             format!("Wrote {}. Wire the bench as it says, then run `lcdhil doctor` and `lcdhil run`.", path.display())
         });

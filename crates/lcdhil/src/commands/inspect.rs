@@ -1,4 +1,4 @@
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use lcdhil_base::{Error, Result};
@@ -14,8 +14,9 @@ use serde_json::json;
 
 use crate::benches::BenchArgs;
 use crate::console::{Terminal, stop_on_signals};
+use crate::files::write_new_text;
 use crate::output::Exit;
-use crate::{Context, summary};
+use crate::{Context, runs, summary};
 
 #[derive(clap::Args)]
 pub(crate) struct Inspect {
@@ -83,7 +84,7 @@ impl Inspect {
             )?,
             None => self.interview(&mut inspector, name, &folder, &profile, &config, &stop)?,
         }
-        summary::save(&folder, &inspector.record)?;
+        runs::save(&folder, &inspector.record)?;
         let exit = summary::present(context.output, &inspector.record, Some(&folder), None);
         Ok(if stop.is_requested() { Exit::Stopped } else { exit })
     }
@@ -107,9 +108,7 @@ impl Inspect {
         } else {
             answers::blank(items.iter().copied())
         };
-        super::convert::write_new(path, |out| {
-            out.write_all(text.as_bytes()).map_err(|error| Error::io("write", path, &error))
-        })?;
+        write_new_text(path, &text)?;
         context.output.result(&json!({ "file": path.to_string_lossy(), "items": items.len() }), || {
             format!("Wrote {} items to {}", items.len(), path.display())
         });
@@ -186,7 +185,7 @@ impl Inspect {
                     Some(Err(error)) => terminal.say(&error.to_string()),
                     Some(Ok(judged)) => {
                         terminal.say(&format!("{} {}", judged.label(), judged.finding));
-                        break summary::save(folder, &inspector.record)?;
+                        break runs::save(folder, &inspector.record)?;
                     }
                     None => break,
                 }

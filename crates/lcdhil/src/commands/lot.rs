@@ -1,17 +1,17 @@
 use std::fs;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use lcdhil_base::{Error, Result};
-use lcdhil_bench::config::Config;
+
 use lcdhil_quality::lot::{self, Terms};
 use lcdhil_quality::sampling::{self, STANDARD, Severity};
-use lcdhil_record::{Kind, RunFolder, RunSummary, new_folder_under, survey, write_atomically};
-use lcdhil_spec::Profile;
-use lcdhil_spec::checklist::{Aql, Level, Sampling};
+use lcdhil_record::{RunFolder, new_folder_under, write_atomically};
+use lcdhil_spec::checklist::{Aql, Level};
 use serde_json::json;
 
-use super::history::same;
 use crate::Context;
+use crate::files::link;
+use crate::lots::{id_of, runs_of, usual_terms};
 use crate::output::{self, Exit};
 
 #[derive(clap::Subcommand)]
@@ -104,43 +104,11 @@ impl Plan {
     }
 }
 
-/// Normal inspection, as `hil.toml` or else the profile has it.
-pub(crate) fn usual_terms(config: &Config, profile: &Profile) -> Result<Terms> {
-    let printed = profile.sampling.map_or_else(
-        || {
-            Ok::<_, Error>(Sampling {
-                level: Level::II,
-                major: "0.65".parse()?,
-                minor: "2.5".parse()?,
-                reliability_pieces: None,
-            })
-        },
-        Ok,
-    )?;
-    let own = config.sampling;
-    Ok(Terms {
-        size: None,
-        level: own.level.unwrap_or(printed.level),
-        severity: Severity::Normal,
-        major: own.major.unwrap_or(printed.major),
-        minor: own.minor.unwrap_or(printed.minor),
-        allow_simulated: false,
-    })
-}
-
-/// A run that cannot be read might be a failure, so it stops the judgement.
-pub(crate) fn runs_of(dirs: &[PathBuf], lot: Option<&str>, module: Option<&str>) -> Result<Vec<RunSummary>> {
-    let mut runs = survey(dirs)?.into_iter().collect::<Result<Vec<_>>>()?;
-    runs.retain(|run| run.kind != Kind::Check && same(lot, run.lot.as_deref()) && same(module, Some(&run.module)));
-    Ok(runs)
-}
-
 impl Judge {
     fn run(self, context: &Context) -> Result<Exit> {
         let config = context.config()?;
         self.out.as_deref().map(RunFolder::require_free).transpose()?;
-        let runs =
-            runs_of(&self.dirs, self.lot.as_deref(), self.module.as_deref().map(super::history::id_of).as_deref())?;
+        let runs = runs_of(&self.dirs, self.lot.as_deref(), self.module.as_deref().map(id_of).as_deref())?;
         let newest = runs.iter().max_by_key(|run| run.started).ok_or_else(|| {
             Error::new("no run was found", "Check the folders and the filters; `lcdhil history` lists runs.")
         })?;
@@ -190,21 +158,4 @@ impl Judge {
         }
         Ok(lot.verdict.into())
     }
-}
-
-/// A relative address, so that the reports can be moved together.
-pub(crate) fn link(from_folder: &Path, to: &Path) -> String {
-    let shared = from_folder.components().zip(to.components()).take_while(|(one, other)| one == other).count();
-    let encode = |&byte: &u8| {
-        if byte.is_ascii_alphanumeric() || b"._-".contains(&byte) {
-            char::from(byte).to_string()
-        } else {
-            format!("%{byte:02X}")
-        }
-    };
-    let parts = from_folder.components().skip(shared).map(|_| Component::ParentDir).chain(to.components().skip(shared));
-    parts
-        .map(|part| part.as_os_str().as_encoded_bytes().iter().map(encode).collect::<String>())
-        .collect::<Vec<_>>()
-        .join("/")
 }

@@ -11,12 +11,12 @@ mod history;
 mod info;
 mod init;
 mod inspect;
-pub(crate) mod lot;
+mod lot;
 mod modules;
 mod report;
-pub(crate) mod run;
+mod run;
 mod serve;
-pub(crate) mod soak;
+mod soak;
 mod verify;
 
 use lcdhil_base::Result;

@@ -50,7 +50,7 @@ fn details(profile: &Profile) -> String {
     let mut rows =
         vec![row("glass", format!("{}, rows at {:02X?}, {} ROM", glass.size, glass.row_addresses, glass.rom), "glass")];
     for parameter in profile.parameters() {
-        let source = parameter.name().split('.').next().filter(|group| *group != "protocol").unwrap_or("init");
+        let source = parameter.source_table().unwrap_or_default();
         rows.extend(
             profile
                 .limit(parameter)

@@ -6,6 +6,7 @@ use serde_json::json;
 
 use crate::Context;
 use crate::output::Exit;
+use crate::runs::current_record;
 
 #[derive(clap::Args)]
 pub(crate) struct Report {
@@ -18,7 +19,7 @@ impl Report {
         let folder = RunFolder::open(&self.dir)?;
         // While a soak holds the folder, only the drawn files are touched.
         let lock = folder.try_lock()?;
-        let record = super::soak::current_record(&folder, lock.is_some())?;
+        let record = current_record(&folder, lock.is_some())?;
         folder.redraw(&lcdhil_report::run_page(&record), &lcdhil_report::junit(&record))?;
         let report = folder.report().display().to_string();
         let document = json!({ "report": report, "verdict": record.verdict, "completed": record.completed, "simulated": record.simulated });

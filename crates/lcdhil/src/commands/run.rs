@@ -1,12 +1,12 @@
 use std::path::PathBuf;
 
 use lcdhil_base::Result;
-use lcdhil_bench::{Console, Rig, Stop, qualify};
-use lcdhil_record::{Kind, Record, RunFolder, Trace};
+use lcdhil_record::RunFolder;
 
-use crate::benches::{LabelArgs, Prepared, TestArgs};
+use crate::benches::{LabelArgs, TestArgs};
 use crate::console::{Terminal, stop_on_signals};
 use crate::output::Exit;
+use crate::runs::qualify_into;
 use crate::{Context, summary};
 
 #[derive(clap::Args)]
@@ -31,22 +31,4 @@ impl Run {
         let record = qualify_into(&folder, &prepared, &mut *rig, trace, &mut Terminal::new(&stop), &stop)?;
         Ok(summary::present(context.output, &record, Some(&folder), Some(&stop)))
     }
-}
-
-/// A record is stored before the first pulse too, so that even a killed run leaves a trace.
-pub(crate) fn qualify_into(
-    folder: &RunFolder,
-    prepared: &Prepared,
-    rig: &mut dyn Rig,
-    trace: Trace,
-    console: &mut dyn Console,
-    stop: &Stop,
-) -> Result<Record> {
-    let _lock = folder.lock()?;
-    let mut record = Record { simulated: rig.is_simulated(), ..Record::begin(Kind::Run, &prepared.profile, trace) };
-    record.conclude();
-    summary::save(folder, &record)?;
-    qualify(rig, prepared.job(Some(folder), stop), console, &mut record);
-    summary::save(folder, &record)?;
-    Ok(record)
 }

@@ -10,7 +10,9 @@ use serde_json::json;
 
 use crate::benches::{BenchArgs, LabelArgs, Prepared, TestArgs};
 use crate::console::{Terminal, stop_on_signals};
+use crate::files::quoted;
 use crate::output::{self, Exit};
+use crate::runs::{self, current_record};
 use crate::source::ModuleArgs;
 use crate::{Context, summary};
 
@@ -125,10 +127,10 @@ impl Soak {
         let _lock = folder.lock()?;
         let record = Record { simulated: rig.is_simulated(), ..Record::begin(Kind::Soak, &prepared.profile, trace) };
         let history = soak::Soak::begin(&folder, prepared.job(Some(&folder), stop), origin, schedule, record)?;
-        summary::save(&folder, &history.record())?;
+        runs::save(&folder, &history.record())?;
         output::say(&format!(
             "If it is interrupted, go on with: lcdhil soak --resume {}",
-            crate::source::quoted(&folder.path().display().to_string())
+            quoted(&folder.path().display().to_string())
         ));
         Ok((self.attend(history, false, &mut *rig, &prepared, &folder, stop)?, folder))
     }
@@ -188,24 +190,11 @@ impl Soak {
         let mut attendant = Attendant { terminal: Terminal::new(stop), name, is_virtual };
         let record =
             soak::Soak::run(history, resumed, rig, prepared.job(Some(folder), stop), &mut attendant, &mut |record| {
-                summary::save(folder, record)
+                runs::save(folder, record)
             })?;
-        summary::save(folder, &record).map_err(|error| {
+        runs::save(folder, &record).map_err(|error| {
             Error::new(error.cause(), format!("{} The journal is whole: go on with --resume.", error.cure()))
         })?;
         Ok(record)
-    }
-}
-
-/// A folder's record, brought up to date from its journal if it is a soak that had not finished.
-/// With `store`, the caller holds the folder's lock and the update is saved.
-pub(crate) fn current_record(folder: &RunFolder, store: bool) -> Result<Record> {
-    match folder.record() {
-        Ok(record) if record.completed => Ok(record),
-        _ if folder.journal().is_file() => {
-            let record = History::read(folder)?.record();
-            if store { summary::save(folder, &record).map(|()| record) } else { Ok(record) }
-        }
-        outcome => outcome,
     }
 }

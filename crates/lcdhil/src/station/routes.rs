@@ -15,7 +15,7 @@ use lcdhil_record::RunFolder;
 
 use super::view::{Order, Phase, View};
 use super::{Station, guard};
-use crate::commands::soak::current_record;
+use crate::runs::current_record;
 
 const LARGEST_REQUEST: usize = 16 << 10;
 const LARGEST_FILE: u64 = 256 << 20;

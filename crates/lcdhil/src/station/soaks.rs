@@ -9,8 +9,8 @@ use lcdhil_record::RunFolder;
 
 use super::Station;
 use super::view::SoakView;
-use crate::commands::lot::link;
-use crate::commands::soak::current_record;
+use crate::files::link;
+use crate::runs::current_record;
 
 const EVERY: Duration = Duration::from_secs(5);
 

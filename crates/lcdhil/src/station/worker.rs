@@ -13,9 +13,9 @@ use lcdhil_spec::Verdict;
 use super::view::{FrameView, ItemView, LotView, Order, Phase, ResultView, Scan};
 use super::{Station, TICK};
 use crate::benches::{BenchArgs, LabelArgs, Prepared};
-use crate::commands::lot::{link, runs_of, usual_terms};
-use crate::commands::run::qualify_into;
-use crate::summary;
+use crate::files::link;
+use crate::lots::{runs_of, usual_terms};
+use crate::runs::{self, qualify_into};
 
 pub(super) struct Worker<'a> {
     pub(super) station: &'a Station,
@@ -110,7 +110,7 @@ impl Worker<'_> {
 
     fn inspect(&self, inspector: &mut Inspector, folder: &RunFolder, rig: &mut dyn Rig, operator: &str) -> Result<()> {
         let (Prepared { bench, profile, .. }, _lock) = (self.prepared, folder.lock()?);
-        summary::save(folder, &inspector.record)?;
+        runs::save(folder, &inspector.record)?;
         let asked = inspector.items().iter().filter(|item| Inspector::awaits_answer(item));
         let items = asked.map(|item| inspector.rule(&item.id)).collect::<Result<Vec<_>>>()?;
         let (mut stage, mut place) = (Stage::open(rig, bench, profile, &self.station.abort)?, Place::default());
@@ -165,7 +165,7 @@ impl Worker<'_> {
                     {
                         Ok(judged) => {
                             let last = Some(format!("Item {}: {} {}", judged.id, judged.label(), judged.finding));
-                            summary::save(folder, &inspector.record)?;
+                            runs::save(folder, &inspector.record)?;
                             let is_open = |index: &usize| {
                                 inspector.items().iter().any(|listed| listed.id == items[*index].id && listed.is_open())
                             };

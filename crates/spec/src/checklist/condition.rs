@@ -3,8 +3,7 @@ use std::str::FromStr;
 
 use lcdhil_base::{Error, Result};
 
-/// Far below anything an operator can measure, and far above rounding error.
-const SAME: f64 = 1e-9;
+use super::SAME;
 
 /// A comparison such as `x <= a/8` or `B-A < B/2`. Terms are letters and numbers joined by
 /// `+`, `-`, `*` and `/`, which are worked out from left to right.

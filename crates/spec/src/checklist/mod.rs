@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 use crate::validate::require;
 pub use condition::Condition;
 
+/// Values this close count as equal: far below anything an operator can measure, and far above rounding error.
+pub const SAME: f64 = 1e-9;
+
 named_enum! {
     /// Each class of defect has its own AQL.
     pub enum Class as "defect class" {
