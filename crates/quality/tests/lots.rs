@@ -166,6 +166,43 @@ fn where_no_pieces_are_required_only_the_tests_done_are_listed(#[values(Pass, Fa
 }
 
 #[test]
+fn a_failed_burn_in_is_told_although_no_datasheet_asks_for_one() {
+    let mut all = runs("........");
+    all.push(RunSummary { kind: Kind::Soak, test: Some("burn-in".into()), verdict: Fail, ..all[0].clone() });
+    let lot = judge(&all);
+    let burn_in = lot.reliability.iter().find(|pieces| pieces.test == "burn-in").unwrap();
+    assert_eq!((burn_in.required, burn_in.failed), (None, 1));
+    assert!(lot.warnings.iter().any(|warning| warning.contains("FAILED") && warning.contains("burn-in")));
+}
+
+#[test]
+fn units_that_were_held_to_less_are_counted_in_the_warnings() {
+    // S0 is retested in full, S1's full run decides nothing, and S3 fails anyway.
+    let mut all = runs("...M..?");
+    let plans = ["quick", "quick", "quick", "quick", "full", "full", "full"];
+    all.iter_mut().zip(plans).for_each(|(run, plan)| run.plan = Some(plan.into()));
+    (all[5].serial, all[6].serial) = (Some("S0".into()), Some("S1".into()));
+    all[2..5].iter_mut().for_each(|run| run.waived = vec!["read.tDDR (agreed)".into()]);
+    let lot = judge(&all);
+    let plans: Vec<String> = lot.units.iter().map(|unit| unit.plans.join("+")).collect();
+    assert_eq!(plans, ["full+quick", "quick", "quick", "quick", "full"]);
+    let warnings = lot.warnings.concat();
+    assert!(warnings.contains("the plan `quick`, not `full`: 2 units") && !warnings.contains("plan `full`"));
+    assert!(warnings.contains("Waived, not passed, in 2 units: read.tDDR (agreed)."), "{warnings}");
+}
+
+#[rstest]
+#[case("..", false, [false; 3])]
+#[case(".?", false, [false, true, false])]
+#[case("..", true, [false, false, true])]
+fn only_what_happened_is_noted(#[case] units: &str, #[case] retest: bool, #[case] expected: [bool; 3]) {
+    let mut all = runs(units);
+    all[1].serial = Some(if retest { "S0" } else { "S1" }.into());
+    let warnings = judge(&all).warnings.concat();
+    assert_eq!(["want of a serial", "Not decided", "more than once"].map(|words| warnings.contains(words)), expected);
+}
+
+#[test]
 fn the_operating_curve_is_binomial() {
     let plan = Plan::new(90, "6.5".parse().unwrap(), Level::II, Severity::Normal).unwrap();
     assert_eq!((plan.sample_size, plan.accept), (13, 2));

@@ -1,6 +1,7 @@
 //! Goes through any number of run folders, keeping a summary of each.
 
 use std::collections::HashSet;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{fs, thread};
 
@@ -11,9 +12,6 @@ use serde::Serialize;
 
 use crate::inspection::InspectedItem;
 use crate::{Check, Kind, Record, RunFolder};
-
-/// Deep enough for benches, years and lots, and an end to any loop of links.
-const DEEPEST: usize = 8;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct RunSummary {
@@ -27,6 +25,7 @@ pub struct RunSummary {
     pub lot: Option<String>,
     pub operator: Option<String>,
     pub bench: Option<String>,
+    pub plan: Option<String>,
     pub started: Timestamp,
     pub test: Option<String>,
     #[serde(skip)]
@@ -37,6 +36,9 @@ pub struct RunSummary {
     pub major_defects: Vec<String>,
     #[serde(skip)]
     pub minor_defects: Vec<String>,
+    /// Checks that did not pass, and are waived: "ID (reason)".
+    #[serde(skip)]
+    pub waived: Vec<String>,
     /// Nothing in that class is left open.
     #[serde(skip)]
     pub major_complete: bool,
@@ -66,6 +68,10 @@ impl RunSummary {
         let is_decided = record.completed
             && record.capture.strobes > 0
             && record.checks.iter().all(|check| check.standing() <= Verdict::Pass);
+        let waiver = |check: &Check| {
+            let reason = check.waived.as_ref().filter(|_| check.verdict != Verdict::Pass)?;
+            Some(format!("{} ({reason})", check.id))
+        };
         let value = |id: &str, of: fn(&Check) -> Option<f64>| record.check(id).and_then(of);
         Self {
             folder: folder.display().to_string(),
@@ -78,6 +84,7 @@ impl RunSummary {
             lot: record.trace.lot.clone(),
             operator: record.trace.operator.clone(),
             bench: record.trace.bench.clone(),
+            plan: record.trace.plan.clone(),
             started: record.trace.started,
             test: record.soak.as_ref().map(|soak| soak.test.clone()),
             datasheet_condition_met: record.soak.as_ref().is_some_and(|soak| soak.datasheet_condition_met),
@@ -87,6 +94,7 @@ impl RunSummary {
                 .chain(items.iter().filter(|item| !is_minor(item)).filter_map(defect))
                 .collect(),
             minor_defects: items.iter().filter(is_minor).filter_map(defect).collect(),
+            waived: record.checks.iter().filter_map(waiver).collect(),
             major_complete: is_decided
                 && !items.iter().any(|item| item.is_open() && item.class.as_deref() == Some("major")),
             minor_complete: record.inspection.is_some() && !items.iter().filter(is_minor).any(InspectedItem::is_open),
@@ -97,25 +105,33 @@ impl RunSummary {
     }
 }
 
-fn find(path: PathBuf, depth: usize, found: &mut Vec<PathBuf>) -> Result<()> {
-    if RunFolder::is_run(&path) {
-        found.push(path);
-    } else if depth < DEEPEST {
-        for entry in fs::read_dir(&path).map_err(|error| Error::io("read", &path, &error))?.flatten() {
-            if entry.file_type().is_ok_and(|kind| kind.is_dir() || (kind.is_symlink() && entry.path().is_dir())) {
-                find(entry.path(), depth + 1, found)?;
+/// Looks everywhere, inside runs too, because a run that is overlooked might be a failure.
+fn find(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let (mut waiting, mut seen, mut found) = (paths.to_vec(), HashSet::new(), Vec::new());
+    while let Some(path) = waiting.pop() {
+        let unreadable = |error| Error::io("read", &path, &error);
+        let folder = fs::metadata(&path).map_err(unreadable)?;
+        // Links can lead to one folder twice, or round in a loop.
+        if !seen.insert((folder.dev(), folder.ino())) {
+            continue;
+        }
+        let is_run = RunFolder::is_run(&path);
+        for entry in fs::read_dir(&path).map_err(unreadable)? {
+            let entry = entry.map_err(unreadable)?;
+            let kind = entry.file_type().map_err(unreadable)?;
+            if kind.is_dir() || (kind.is_symlink() && entry.path().is_dir()) {
+                waiting.push(entry.path());
             }
         }
+        found.extend(is_run.then_some(path));
     }
-    Ok(())
+    found.sort();
+    Ok(found)
 }
 
 /// Every run in or under `paths`, or why it could not be read. A folder named twice comes once.
 pub fn survey(paths: &[PathBuf]) -> Result<Vec<Result<RunSummary>>> {
-    let mut folders = Vec::new();
-    paths.iter().try_for_each(|path| find(path.clone(), 0, &mut folders))?;
-    let mut seen = HashSet::new();
-    folders.retain(|folder| paths.len() == 1 || seen.insert(folder.canonicalize().unwrap_or_else(|_| folder.clone())));
+    let folders = find(paths)?;
     let read = |folder: &PathBuf| Ok(RunSummary::of(&RunFolder::open(folder)?.record_without_plots()?, folder));
     let share = folders.len().div_ceil(thread::available_parallelism().map_or(1, usize::from)).max(1);
     Ok(thread::scope(|scope| {
@@ -126,4 +142,110 @@ pub fn survey(paths: &[PathBuf]) -> Result<Vec<Result<RunSummary>>> {
             .flat_map(|reader| reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
             .collect()
     }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Trace;
+    use crate::inspection::Inspection;
+    use Verdict::*;
+    use rstest::rstest;
+
+    fn record_of(checks: &[Verdict]) -> Record {
+        let mut record = Record::begin(Kind::Run, &lcdhil_spec::load_profile("WH1602B").unwrap(), Trace::default());
+        let check = |(number, &verdict): (usize, &Verdict)| Check { verdict, ..Check::new(format!("c{number}"), "T") };
+        record.checks = checks.iter().enumerate().map(check).collect();
+        (record.completed, record.capture.strobes) = (true, 1);
+        record
+    }
+
+    fn summary(record: &Record) -> RunSummary {
+        RunSummary::of(record, Path::new("run"))
+    }
+
+    fn inspected(items: &[(Option<&str>, Verdict, bool)]) -> RunSummary {
+        let item = |&(class, verdict, from_run): &(Option<&str>, Verdict, bool)| InspectedItem {
+            id: "1".into(),
+            group: String::new(),
+            text: class.unwrap_or("sheet").into(),
+            class: class.map(String::from),
+            aql: None,
+            verdict,
+            finding: String::new(),
+            from_run,
+            answers: Vec::new(),
+        };
+        let inspection = Some(Inspection { items: items.iter().map(item).collect() });
+        summary(&Record { inspection, ..record_of(&[Pass]) })
+    }
+
+    #[test]
+    fn only_a_whole_run_with_nothing_in_doubt_clears_a_unit() {
+        let good = record_of(&[Pass, NotMeasured]);
+        assert!(summary(&good).major_complete && !summary(&good).minor_complete);
+        let stopped = Record { completed: false, ..good.clone() };
+        let silent = Record { capture: Default::default(), ..good };
+        for record in [stopped, silent, record_of(&[Pass, Inconclusive]), record_of(&[Fail])] {
+            assert!(!summary(&record).major_complete);
+        }
+    }
+
+    #[test]
+    fn failed_checks_are_one_defect_if_diagnosed_and_none_after_a_bench_fault() {
+        let failed = record_of(&[Fail, Pass, Fail]);
+        assert_eq!(summary(&failed).major_defects, ["c0: T", "c2: T"]);
+        let diagnosed = Record { diagnosis: vec!["DB3 is open: check pin 10".into()], ..failed.clone() };
+        assert_eq!(summary(&diagnosed).major_defects, ["DB3 is open"]);
+        assert!(summary(&Record { error: Some("unplugged".into()), ..failed }).major_defects.is_empty());
+    }
+
+    #[test]
+    fn a_waiver_is_listed_only_where_it_was_needed() {
+        let mut record = record_of(&[Pass, Fail, Pass]);
+        record.checks[..2].iter_mut().for_each(|check| check.waived = Some("agreed".into()));
+        let summary = summary(&record);
+        assert!(summary.major_complete && summary.major_defects.is_empty());
+        assert_eq!(summary.waived, ["c1 (agreed)"]);
+    }
+
+    #[test]
+    fn failed_items_are_defects_of_their_class_unless_a_check_already_is() {
+        let (major, minor) = (Some("major"), Some("minor"));
+        let summary = inspected(&[
+            (major, Fail, false),
+            (major, Fail, true),
+            (major, Pass, false),
+            (minor, Fail, false),
+            (None, Fail, false),
+        ]);
+        assert_eq!(summary.major_defects, ["Item 1: major", "Item 1: sheet"]);
+        assert_eq!(summary.minor_defects, ["Item 1: minor"]);
+    }
+
+    #[rstest]
+    #[case(Some("major"), (false, true))]
+    #[case(Some("minor"), (true, false))]
+    #[case(None, (true, true))]
+    fn an_open_item_keeps_its_own_class_open(#[case] class: Option<&str>, #[case] expected: (bool, bool)) {
+        let summary = inspected(&[(Some("major"), Pass, false), (class, Inconclusive, false)]);
+        assert_eq!((summary.major_complete, summary.minor_complete), expected);
+    }
+
+    #[test]
+    fn every_run_is_found_once_however_it_is_nested_or_linked() {
+        let top = tempfile::tempdir().unwrap();
+        let (top, runs) = (top.path(), ["a", "a/again", "b/1/2/3/4/5/6/7/8/9/deep"]);
+        for run in runs {
+            fs::create_dir_all(top.join("reports").join(run)).unwrap();
+            fs::write(top.join("reports").join(run).join("record.json"), record_of(&[Pass]).to_json()).unwrap();
+        }
+        fs::create_dir(top.join("elsewhere")).unwrap();
+        fs::write(top.join("elsewhere/record.json"), "{").unwrap();
+        for (target, link) in [("reports", "loop"), ("elsewhere", "linked"), ("elsewhere/record.json", "file")] {
+            std::os::unix::fs::symlink(top.join(target), top.join("reports").join(link)).unwrap();
+        }
+        let found = survey(&[top.join("reports"), top.join("reports/a")]).unwrap();
+        assert_eq!(found.iter().map(Result::is_ok).collect::<Vec<_>>(), [true, true, true, false]);
+    }
 }

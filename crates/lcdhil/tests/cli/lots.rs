@@ -55,6 +55,7 @@ fn a_lot_is_accepted_only_on_a_whole_sample_of_different_units() {
     let lot = judge(&desk, "--out lot", 0);
     assert_eq!(json!([lot["decision"], lot["simulated"], lot["first_pass_yield"]]), json!(["accept", true, 1.0]));
     assert!(desk.read("lot/units.csv").contains("\"'=HYPERLINK"));
+    assert!(desk.read("lot/report.html").contains("the plan `p`, not `full`: 5 units"));
     let page = desk.read("lot/report.html");
     let links: Vec<&str> = page
         .split("href=\"")
@@ -84,6 +85,7 @@ fn a_cosmetic_defect_counts_as_minor() {
     answer_all(&desk, "reports/a", &[("3.1", "0.3")], 1);
     let lot = judge(&desk, "", 1);
     assert_eq!(json!([lot["classes"][0]["defective"], lot["classes"][1]["defective"]]), json!([0, 1]));
+    assert!(!lot["warnings"].to_string().contains("the plan"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 mod history;
 mod units;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
 use lcdhil_base::table::to_csv;
@@ -227,11 +227,13 @@ fn pieces(runs: &[RunSummary], profile: &Profile) -> Vec<Pieces> {
             }
         }
         let failures = failed.values().filter(|&&failed| failed).count() as u32;
+        let required = required.filter(|_| profile.reliability.contains_key(test));
         Pieces { test: test.clone(), required, passed: failed.len() as u32 - failures, failed: failures }
     };
-    profile
-        .reliability
-        .keys()
+    // Burn-in is in no datasheet, but a unit that failed it must not go unmentioned.
+    let tests: BTreeSet<&String> = profile.reliability.keys().chain(runs.iter().flat_map(|run| &run.test)).collect();
+    tests
+        .into_iter()
         .map(count)
         .filter(|pieces| pieces.required.is_some() || pieces.passed + pieces.failed > 0)
         .collect()
@@ -280,7 +282,7 @@ impl Lot {
                 .into_iter()
                 .chain(defects)
                 .chain([unit.data_delay_ns, unit.clear_ns, unit.oscillator_khz].map(number))
-                .chain([folders])
+                .chain([folders, unit.plans.join("; "), unit.waived.join("; ")])
                 .collect()
         };
         let header = [
@@ -296,6 +298,8 @@ impl Lot {
             "clear ns",
             "oscillator kHz",
             "runs",
+            "plans",
+            "waived",
         ];
         to_csv(&header, self.units.iter().map(row))
     }

@@ -1,6 +1,6 @@
 //! From runs to units: a retested serial counts once, and keeps every defect it ever showed.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use jiff::Timestamp;
 use lcdhil_base::count_of;
@@ -8,6 +8,9 @@ use lcdhil_record::RunSummary;
 use lcdhil_spec::Verdict;
 use lcdhil_spec::checklist::Class;
 use serde::{Deserialize, Serialize};
+
+/// The built-in plan that has every step. No plan in `hil.toml` may take its name.
+const FULL_PLAN: &str = "full";
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Unit {
@@ -26,6 +29,12 @@ pub struct Unit {
     pub oscillator_khz: Option<f64>,
     /// Its run folders, the oldest first.
     pub runs: Vec<String>,
+    /// The plans of the runs that decided it.
+    #[serde(default)]
+    pub plans: Vec<String>,
+    /// Checks that it did not pass, and that were waived: "ID (reason)".
+    #[serde(default)]
+    pub waived: Vec<String>,
 }
 
 impl Unit {
@@ -37,7 +46,13 @@ impl Unit {
     }
 
     fn add(&mut self, run: &RunSummary, needs_inspection: bool) {
-        for (own, found) in [(&mut self.major, &run.major_defects), (&mut self.minor, &run.minor_defects)] {
+        let plan = run.plan.clone().filter(|_| run.major_complete || !run.major_defects.is_empty());
+        for (own, found) in [
+            (&mut self.major, &run.major_defects[..]),
+            (&mut self.minor, &run.minor_defects),
+            (&mut self.plans, plan.as_slice()),
+            (&mut self.waived, &run.waived),
+        ] {
             own.extend(found.iter().cloned());
             own.sort();
             own.dedup();
@@ -93,5 +108,22 @@ pub(super) fn gather(runs: &[&RunSummary], needs_inspection: bool) -> (Vec<Unit>
             )
         }),
     ];
-    (units, notes.into_iter().flatten().collect())
+    let notes = notes.into_iter().flatten().chain(reservations(&units)).collect();
+    (units, notes)
+}
+
+/// What the units that count as free of major defects were not held to.
+fn reservations(units: &[Unit]) -> impl Iterator<Item = String> {
+    let tally = |of: fn(&Unit) -> &[String]| {
+        let mut counts: BTreeMap<&String, u32> = BTreeMap::new();
+        let cleared = units.iter().filter(|unit| unit.is_defective(Class::Major) == Some(false));
+        cleared.flat_map(of).for_each(|name| *counts.entry(name).or_default() += 1);
+        counts.into_iter().map(|(name, count)| (name, count_of(count, "unit")))
+    };
+    let short_plans = tally(|unit| if unit.plans.iter().any(|plan| plan == FULL_PLAN) { &[] } else { &unit.plans });
+    let short_plans = short_plans.map(|(plan, units)| {
+        format!("Tested with the plan `{plan}`, not `{FULL_PLAN}`: {units}. The verdict does not cover the steps that it leaves out.")
+    });
+    short_plans
+        .chain(tally(|unit| &unit.waived).map(|(waiver, units)| format!("Waived, not passed, in {units}: {waiver}.")))
 }

@@ -127,11 +127,12 @@ fn units(lot: &Lot, link_to: &dyn Fn(&str) -> String) -> Markup {
         section {
             h2 { "Units" }
             table {
-                (head_row(&["Serial", "First tested", "Defects", "Reports", "Result"]))
+                (head_row(&["Serial", "First tested", "Test plan", "Defects", "Reports", "Result"]))
                 @for unit in &lot.units {
                     tr {
                         td { (unit.serial.as_deref().unwrap_or("none")) }
                         td.id { (moment(unit.tested)) }
+                        td { (unit.plans.join(", ")) }
                         td { ([&unit.major[..], &unit.minor].concat().join("; ")) }
                         td { @for (index, folder) in unit.runs.iter().enumerate() { a href=(link_to(folder)) { "run\u{a0}" (index + 1) } " " } }
                         td.result { (badge(unit.verdict, &if unit.verdict == Verdict::Inconclusive { "OPEN".into() } else { unit.verdict.capitals() })) }
