@@ -206,6 +206,7 @@ fn latest_rows(path: &Path, seen: Option<usize>) -> Result<(usize, Reading)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use lcdhil_spec::reliability::Stage;
     use rstest::rstest;
 
     fn log_of(contents: &str) -> (tempfile::NamedTempFile, Log) {
@@ -225,6 +226,23 @@ mod tests {
             (reading.temperature.unwrap().1 - 70.5).abs() < 1e-9 && reading.humidity == Some((90.0, 90.0)),
             "{reading:?}"
         );
+    }
+
+    #[rstest]
+    #[case(Some((58.0, 62.0)), Some((85.0, 95.0)), true)]
+    #[case(Some((57.9, 60.0)), Some((90.0, 90.0)), false)]
+    #[case(Some((60.0, 62.1)), Some((90.0, 90.0)), false)]
+    #[case(Some((60.0, 60.0)), Some((84.9, 90.0)), false)]
+    #[case(Some((60.0, 60.0)), None, false)]
+    #[case(None, Some((90.0, 90.0)), false)]
+    fn both_readings_must_be_known_and_wholly_within_tolerance(
+        #[case] temperature: Option<(f64, f64)>,
+        #[case] humidity: Option<(f64, f64)>,
+        #[case] suits: bool,
+    ) {
+        let stage = Stage { temperature: Some(Celsius(60.0)), humidity: Some(Humidity(90.0)), dwell: Time::ZERO };
+        let hold = Hold { stage, powered: false, recovery: false, tolerance: Celsius(2.0) };
+        assert_eq!(Reading { temperature, humidity }.suits(hold, Humidity(5.0)), suits);
     }
 
     #[test]

@@ -12,6 +12,8 @@ mod hold;
 pub(crate) mod outcome;
 mod phases;
 mod runner;
+#[cfg(test)]
+mod tests;
 mod trend;
 
 pub use climate::add_operator_reading;

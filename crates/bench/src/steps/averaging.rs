@@ -6,11 +6,11 @@
 use lcdhil_base::Time;
 use lcdhil_protocol::Operation;
 use lcdhil_record::{Check, Estimate};
-use lcdhil_spec::{Interval, Parameter, Verdict};
+use lcdhil_spec::{Interval, Limit, Parameter, Verdict};
 
 use crate::Halt;
 use crate::bus::script::Ram;
-use crate::plan::{Job, Run, Timing};
+use crate::plan::{Run, Timing};
 
 /// An analyser with less uncertainty than this gains nothing worth the time.
 pub(super) const COARSE: Time = Time::ns(15);
@@ -89,23 +89,20 @@ fn bias_at(cycles: &[Cycle], lag: usize) -> Option<f64> {
     Some(if crossings > 1 { 0.25 / (crossings - 1) as f64 } else { 1.0 } / lag as f64)
 }
 
-/// Lets the estimate decide an inconclusive check, where the configuration allows that.
-pub(super) fn settle(check: &mut Check, estimate: &mut Estimate, job: Job) {
-    let (Some(mean), Some(confidence), Some(limit)) =
-        (estimate.mean_ns, estimate.confidence_ns, job.profile.limit(Parameter::ReadDelay))
+/// Adds the estimate to an inconclusive check, and lets it decide if `may_decide`.
+pub(super) fn settle(check: &mut Check, estimate: &mut Estimate, limit: Limit, may_decide: bool) {
+    let (Some(mean), Some(confidence), Verdict::Inconclusive) =
+        (estimate.mean_ns, estimate.confidence_ns, check.verdict)
     else {
         return;
     };
-    if check.verdict != Verdict::Inconclusive {
-        return;
-    }
     let verdict =
         limit.judge(Interval { least: Time::from_ns(mean - confidence), most: Time::from_ns(mean + confidence) });
     let found = format!(
         "The mean of {} cycles is {mean:.1} ± {confidence:.1} ns, a typical value and not a worst case.",
         estimate.cycles
     );
-    estimate.settled = job.config.accept_averaging && verdict != Verdict::Inconclusive;
+    estimate.settled = may_decide && verdict != Verdict::Inconclusive;
     if estimate.settled {
         (check.verdict, check.marginal, check.cure, check.settling_rate_hz) =
             (verdict, verdict == Verdict::Pass, None, None);
@@ -148,6 +145,25 @@ mod tests {
             covered += u32::from((mean - delay).abs() <= confidence);
         }
         assert!(given >= 285 && covered * 100 >= given * 95, "{given} given, {covered} covered");
+    }
+
+    /// Against the WH1602B's 100 ns, with an estimate that is known to 2 ns.
+    #[rstest]
+    #[case(Verdict::Inconclusive, 98.0, Verdict::Pass)]
+    #[case(Verdict::Inconclusive, 98.1, Verdict::Inconclusive)]
+    #[case(Verdict::Inconclusive, 101.9, Verdict::Inconclusive)]
+    #[case(Verdict::Inconclusive, 102.0, Verdict::Fail)]
+    #[case(Verdict::Fail, 50.0, Verdict::Fail)]
+    fn a_mean_settles_only_what_is_open_and_only_beyond_its_own_doubt(
+        #[case] before: Verdict,
+        #[case] mean: f64,
+        #[case] after: Verdict,
+    ) {
+        let mut check = Check { verdict: before, ..Check::default() };
+        let mut estimate =
+            Estimate { check: String::new(), cycles: 1, mean_ns: Some(mean), confidence_ns: Some(2.0), settled: false };
+        settle(&mut check, &mut estimate, Limit::max(Time::ns(100)), true);
+        assert_eq!((check.verdict, check.marginal, estimate.settled), (after, after == Verdict::Pass, after != before));
     }
 
     #[rstest]

@@ -159,3 +159,33 @@ fn ask(run: &mut Run, quantity: Quantity, on_data_line: bool) -> Option<(Magnitu
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Verdict::*;
+    use rstest::rstest;
+
+    /// A maximum alone would pass a meter whose leads are off or swapped.
+    #[rstest]
+    #[case(Quantity::SupplyCurrent, Some("2 mA"), "3 mA", "0.2 mA", Pass)]
+    #[case(Quantity::SupplyCurrent, Some("2 mA"), "3 mA", "0.19 mA", Inconclusive)]
+    #[case(Quantity::SupplyCurrent, Some("2 mA"), "3 mA", "3.01 mA", Fail)]
+    #[case(Quantity::OutputLow, None, "0.4 V", "0 V", Pass)]
+    #[case(Quantity::OutputLow, None, "0.4 V", "-0.1 V", Pass)]
+    #[case(Quantity::OutputLow, None, "0.4 V", "-0.11 V", Inconclusive)]
+    #[case(Quantity::RiseTime, None, "25 ns", "1 ns", Pass)]
+    #[case(Quantity::RiseTime, None, "25 ns", "0 ns", Inconclusive)]
+    fn a_reading_that_no_working_part_gives_is_no_pass(
+        #[case] quantity: Quantity,
+        #[case] typical: Option<&str>,
+        #[case] max: Magnitude,
+        #[case] value: Magnitude,
+        #[case] verdict: Verdict,
+    ) {
+        let range = Range { min: None, typ: typical.map(|text| text.parse().unwrap()), max: Some(max) };
+        let mut check = Check { reading: Some(blank_reading(quantity, range)), ..Check::default() };
+        judge(&mut check, value, range, String::new());
+        assert_eq!(check.verdict, verdict);
+    }
+}

@@ -198,3 +198,82 @@ fn judge_oscillator(check: &mut Check, clear: &Check, time: Interval, profile: &
     check.judge(clear.verdict, detail);
     check.marginal = clear.verdict == Verdict::Pass && is_fast;
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Verdict::*;
+    use lcdhil_spec::Line;
+    use lcdhil_waveform::Edge;
+    use rstest::rstest;
+
+    const ENDLESS: i64 = -1;
+
+    fn interval(least_us: i64, most_us: i64) -> Interval {
+        Interval { least: Time::us(least_us), most: if most_us == ENDLESS { Time::MAX } else { Time::us(most_us) } }
+    }
+
+    /// Clear on the HD44780U: 1520 µs as printed for 270 kHz, and 2160 µs at 190 kHz.
+    fn judged(time: Interval) -> (Check, Check) {
+        let (profile, mut checks) = (lcdhil_spec::load_profile("HD44780U-5V").unwrap(), <(Check, Check)>::default());
+        judge(&mut checks.0, TIMED[0].2, time, &profile);
+        judge_oscillator(&mut checks.1, &checks.0, time, &profile);
+        checks
+    }
+
+    #[rstest]
+    #[case(1520, 1530, Pass, false)]
+    #[case(1521, 2160, Pass, true)]
+    #[case(2159, 2161, Inconclusive, false)]
+    #[case(2160, 2170, Fail, false)]
+    #[case(2000, ENDLESS, Inconclusive, false)]
+    #[case(6000, ENDLESS, Fail, false)]
+    #[case::the_flag_never_rose(0, 506, Fail, false)]
+    #[case::the_reads_are_too_sparse(0, 507, Inconclusive, false)]
+    fn a_time_is_judged_against_the_slowest_good_part(
+        #[case] least: i64,
+        #[case] most: i64,
+        #[case] verdict: Verdict,
+        #[case] marginal: bool,
+    ) {
+        let (clear, oscillator) = judged(interval(least, most));
+        assert_eq!((clear.verdict, clear.marginal, clear.cure.is_some()), (verdict, marginal, verdict == Inconclusive));
+        assert_eq!((clear.margin_ns.is_some(), clear.uncertainty_ns.is_some()), (most != ENDLESS, most != ENDLESS));
+        assert_eq!((oscillator.verdict, oscillator.marginal), (verdict, false));
+        assert_eq!(oscillator.reading.unwrap().value.is_some(), least > 0 && most != ENDLESS);
+    }
+
+    #[rstest]
+    #[case(1520, 270.0, false)]
+    #[case(1170, 350.8, false)]
+    #[case(1140, 360.0, true)]
+    fn the_oscillator_follows_from_clear(#[case] us: i64, #[case] khz: f64, #[case] marginal: bool) {
+        let (clear, oscillator) = judged(interval(us - 4, us + 4));
+        assert_eq!((clear.worst_ns, clear.uncertainty_ns), (Some(us as f64 * 1e3), Some(4e3)));
+        assert!((oscillator.reading.unwrap().value.unwrap() - khz).abs() < 0.1);
+        assert_eq!((oscillator.verdict, oscillator.marginal), (Pass, marginal));
+    }
+
+    /// Each train is the instruction, whose E falls at 0, and then pulses of 2 µs that rise at
+    /// these times. A negative time shows BF high. Edges are known to 1 µs.
+    #[rstest]
+    #[case(&[&[-10, -20, 30, 40][..]], (19, 33))]
+    #[case::staggered_trains_narrow_it(&[&[-20, 30][..], &[-15, 25], &[-22, 32]], (21, 28))]
+    #[case::a_flag_that_rises_again(&[&[10, -20, 30][..]], (19, 33))]
+    #[case::a_quick_train_does_not_vouch_for_a_slow_one(&[&[-5, 16][..], &[-20, 30]], (19, 33))]
+    #[case(&[&[-10, -20][..]], (19, ENDLESS))]
+    #[case(&[&[10, 20][..]], (0, 13))]
+    fn the_time_lies_between_the_last_busy_read_and_the_next(#[case] polls: &[&[i64]], #[case] expected: (i64, i64)) {
+        let (mut edges, mut trains) = (vec![Edge::default()], Vec::new());
+        for (start, polls) in (1..).map(|number| number * 1000).zip(polls) {
+            let first = edges.len() / 2;
+            for (rise, is_busy) in [(-2, false)].into_iter().chain(polls.iter().map(|&us| (us.abs(), us < 0))) {
+                let high = Line::E.mask() | if is_busy { 0x80 } else { 0x7F };
+                edges.extend([Edge::new(Time::us(start + rise), high), Edge::new(Time::us(start + rise + 2), 0)]);
+            }
+            trains.push(Train { pulses: first..edges.len() / 2, stride: 1 });
+        }
+        let found = bracket(&trains, &lcdhil_analysis::strobes_of(&edges), Time::us(1));
+        assert_eq!(found, interval(expected.0, expected.1));
+    }
+}

@@ -254,3 +254,36 @@ fn judge(check: &mut Check, swept: Swept, points: &[Point], uncertainty: Time, p
     (check.worst_ns, check.uncertainty_ns) = (working.map(|point| point.mean.as_ns()), Some(uncertainty.as_ns()));
     check.limit_ns = Some(limit.as_ns());
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Verdict::*;
+    use rstest::rstest;
+
+    /// Intervals in ns, known to 10 ns; a negative one did not work. The WH1602B promises a pulse
+    /// of 140 ns, and a wait of 43 µs, which is 61.1 µs on the slowest good part.
+    #[rstest]
+    #[case(Swept::Pulse, &[], NotMeasured, false)]
+    #[case(Swept::Pulse, &[200, 100], Pass, false)]
+    #[case(Swept::Pulse, &[200, 150, -140], Pass, false)]
+    #[case(Swept::Pulse, &[200, 150, -141], Pass, true)]
+    #[case(Swept::Pulse, &[200, 151, -100], Inconclusive, false)]
+    #[case(Swept::Pulse, &[-149], Inconclusive, false)]
+    #[case(Swept::Pulse, &[200, -150], Fail, false)]
+    #[case::working_again_further_down_is_no_help(Swept::Pulse, &[-200, 100], Fail, false)]
+    #[case(Swept::Wait, &[70_000, -40_000], Pass, false)]
+    #[case(Swept::Wait, &[70_000, -61_000], Pass, true)]
+    #[case(Swept::Wait, &[70_000, -61_200], Fail, false)]
+    fn only_failing_above_the_limit_is_a_defect(
+        #[case] swept: Swept,
+        #[case] ns: &[i64],
+        #[case] verdict: Verdict,
+        #[case] marginal: bool,
+    ) {
+        let point = |&ns: &i64| Point { mean: Time::ns(ns.abs()), shortest: Time::ns(ns.abs()), works: ns > 0 };
+        let (points, mut check) = (ns.iter().map(point).collect::<Vec<_>>(), Check::default());
+        judge(&mut check, swept, &points, Time::ns(10), &lcdhil_spec::load_profile("WH1602B").unwrap());
+        assert_eq!((check.verdict, check.marginal), (verdict, marginal));
+    }
+}

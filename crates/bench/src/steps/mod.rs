@@ -164,11 +164,12 @@ pub(crate) fn amend(
     estimates: &mut [Estimate],
     job: Job,
 ) {
+    let Some(limit) = job.profile.limit(parameter) else { return };
     match parameter {
-        Parameter::PowerOn | Parameter::QuietAtPowerOn => {
-            power::credit_clocked_wait(check, job.profile.limit(parameter), clocked_power_on)
-        }
-        Parameter::ReadDelay => estimates.iter_mut().for_each(|estimate| averaging::settle(check, estimate, job)),
+        Parameter::PowerOn | Parameter::QuietAtPowerOn => power::credit_clocked_wait(check, limit, clocked_power_on),
+        Parameter::ReadDelay => estimates
+            .iter_mut()
+            .for_each(|estimate| averaging::settle(check, estimate, limit, job.config.accept_averaging)),
         _ => {}
     }
 }

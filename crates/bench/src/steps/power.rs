@@ -52,8 +52,8 @@ pub(super) fn cycle(run: &mut Run) -> Result<(), Halt> {
 }
 
 /// With no probe on the supply, the wait is known from the bridge's own clock, as a minimum.
-pub(super) fn credit_clocked_wait(check: &mut Check, limit: Option<Limit>, wait: Option<Time>) {
-    if let (Verdict::NotMeasured, Some(limit), Some(wait)) = (check.verdict, limit, wait) {
+pub(super) fn credit_clocked_wait(check: &mut Check, limit: Limit, wait: Option<Time>) {
+    if let (Verdict::NotMeasured, Some(wait)) = (check.verdict, wait) {
         let verdict = limit.judge(Interval { least: wait, most: Time::MAX });
         check.judge(verdict, format!("The bridge held every line low for at least {wait} after switching on. This is by its own clock; no probe saw the supply."));
     }

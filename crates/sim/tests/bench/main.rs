@@ -4,3 +4,4 @@ mod faults;
 mod good_modules;
 mod measurements;
 mod setup;
+mod soaks;
