@@ -20,6 +20,7 @@ const LAST_BATCH: u8 = 0xAB;
 const CLOCK_PPM: f64 = 17.0;
 const STEP: Time = Time::ms(1);
 const PACKET: usize = 1 << 16;
+const BYTES_BEFORE_TRIGGER: usize = 2000;
 /// How far into a capture its trouble starts: within the first step's traffic.
 const TROUBLE_AT: Time = Time::ms(7);
 
@@ -34,12 +35,12 @@ pub(crate) fn talk(shared: &Shared, mut stream: TcpStream) -> io::Result<()> {
             ("bufunitsize", "") => "4194304".into(),
             ("sampleunit", "") => "0".into(),
             ("get", _) => {
-                let (closed, trouble) = (AtomicBool::new(false), shared.lock().trouble);
+                let (closed, trouble) = (&AtomicBool::new(false), shared.lock().trouble);
+
+                let samples =
+                    Stream { shared, out: &stream, unit, closed, sent: 0, buffer: Vec::new(), trouble, trigger: None };
                 return std::thread::scope(|scope| {
-                    scope.spawn(|| {
-                        Stream { shared, out: &stream, unit, closed: &closed, sent: 0, buffer: Vec::new(), trouble }
-                            .run(rate)
-                    });
+                    scope.spawn(|| samples.run(rate));
                     lines.for_each(|_| closed.store(true, Ordering::SeqCst));
                     closed.store(true, Ordering::SeqCst);
                     Ok(())
@@ -64,6 +65,8 @@ struct Stream<'a> {
     sent: u64,
     buffer: Vec<u8>,
     trouble: Option<Trouble>,
+    /// The channel whose rise is awaited, as a mask.
+    trigger: Option<u32>,
 }
 
 impl Stream<'_> {
@@ -73,6 +76,7 @@ impl Stream<'_> {
         let (capture, probed_for, start) = (state.captures, state.probed_for, state.world.now());
         let sampler = Sampler::new(start + rate.period() / 3, rate, CLOCK_PPM);
         state.mpsse.iter_mut().for_each(|mpsse| mpsse.last_echo = None);
+        self.trigger = state.is_triggered.then(|| Sampler::channels(Line::E.mask(), probed_for));
         state.world.start_history();
         state.world.advance(STEP);
         drop(state);
@@ -130,6 +134,10 @@ impl Stream<'_> {
 
     fn hold(&mut self, levels: u32, until: u64) -> io::Result<()> {
         while self.sent < until && !self.closed.load(Ordering::SeqCst) {
+            if self.trigger.is_some_and(|channel| levels & channel != 0) {
+                self.flush()?;
+                self.trigger = None;
+            }
             let count = (until - self.sent).min(PACKET as u64);
             self.buffer.extend(levels.to_le_bytes()[..self.unit].repeat(count as usize));
             self.sent += count;
@@ -141,6 +149,10 @@ impl Stream<'_> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
+        if self.trigger.is_some() {
+            self.buffer.drain(..self.buffer.len().saturating_sub(BYTES_BEFORE_TRIGGER));
+            return Ok(());
+        }
         let size = if self.trouble == Some(Trouble::AnalyserSplitsSamples) { 1899 } else { usize::MAX };
         self.buffer.chunks(size).try_for_each(|packet| self.out.write_all(packet))?;
         self.buffer.clear();

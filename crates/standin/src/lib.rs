@@ -18,7 +18,7 @@ use std::{io, thread};
 
 use lcdhil_base::Time;
 use lcdhil_bench::Role;
-use lcdhil_bench::config::Bench;
+use lcdhil_bench::config::{AnalyserMode, Bench};
 use lcdhil_sim::{Fault, Mpsse, World};
 use lcdhil_spec::{BusWidth, Profile};
 
@@ -63,6 +63,8 @@ pub struct State {
     /// `None` outside MPSSE mode.
     mpsse: Option<Mpsse>,
     probed_for: BusWidth,
+    /// The analyser sends nothing until just before E rises, like one with a trigger of its own.
+    is_triggered: bool,
 }
 
 struct Shared {
@@ -110,6 +112,7 @@ impl StandIn {
             captures: 0,
             mpsse: None,
             probed_for: bench.bus(),
+            is_triggered: bench.analyser.mode == AnalyserMode::Triggered,
         };
         let stand_in = Self {
             shared: Arc::new(Shared { state: Mutex::new(state), moved: Condvar::new() }),

@@ -26,6 +26,7 @@ fn a_full_run_passes_and_agrees_with_the_virtual_bench() {
 #[case::four_lines("'AC0', 'AC1', 'AC2', 'AC3', ", "")]
 #[case::no_shifter("dir = 'AD5'\noe = 'AD4'\n", "")]
 #[case::buffered("slack = '20 ms'", "slack = '5 ms'\nmode = 'buffered'\narm_delay = '5 ms'\nmemory = 4000000")]
+#[case::triggered("slack = '20 ms'", "slack = '5 ms'\nmode = 'triggered'\narm_delay = '5 ms'\nmemory = 4000000")]
 fn other_wirings_pass(#[case] old: &str, #[case] new: &str) {
     let lab = Lab::new(&BENCH.replace(old, new), &[]);
     lab.desk.json("run --plan quick", 0);
