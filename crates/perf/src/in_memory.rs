@@ -53,7 +53,7 @@ pub(crate) fn live(_: &Path) -> Result {
     row("Scan and check of 16 channels at 100 MS/s with back-to-back strobes, on one core", &ours, &signal);
     let saving = best_of(|| {
         let names: Vec<_> = traffic::names().into_iter().map(Some).collect();
-        let mut writer = SrWriter::new(std::io::sink(), &names, traffic::clock(), true)?;
+        let mut writer = SrWriter::new(std::io::sink(), &names, traffic::clock(), true)?.live();
         let (mut scanner, mut edges) = (scanner(), Vec::new());
         for packet in bytes.chunks(PACKET_BYTES) {
             edges.clear();

@@ -82,7 +82,7 @@ impl Capture {
             } else {
                 lines.iter().map(|(line, _)| Some(line.name())).collect()
             };
-            let mut writer = SrWriter::new(out, &names, clock, request.is_simulated()).map_err(unwritable)?;
+            let mut writer = SrWriter::new(out, &names, clock, request.is_simulated()).map_err(unwritable)?.live();
             let end = clock.time_of(self.samples);
             // A buffered device says nothing until its capture is over.
             while let Some(edges) =

@@ -3,6 +3,8 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
+use flate2::Compression;
+use flate2::write::DeflateEncoder;
 use lcdhil_base::Time;
 use libdeflater::{CompressionLvl, Compressor};
 use rawzip::{CompressionMethod, DataDescriptorOutput, ZipArchiveWriter};
@@ -11,9 +13,15 @@ use crate::{Edge, SampleClock, limits};
 
 const CHUNK_BYTES: usize = 4 << 20;
 
+enum Packer {
+    Tight(Compressor),
+    /// Three to seven times as quick on bus traffic, for files that are two to six times as large.
+    Quick,
+}
+
 pub struct SrWriter<W: Write> {
     zip: ZipArchiveWriter<W>,
-    compressor: Compressor,
+    packer: Packer,
     clock: SampleClock,
     unit: usize,
     /// The first edge's time, which becomes sample 0.
@@ -29,7 +37,7 @@ pub struct SrWriter<W: Write> {
 }
 
 impl<W: Write> SrWriter<W> {
-    /// `names[i]` is bit `i` of each edge; `None` leaves that channel out.
+    /// `names[i]` is bit `i` of each edge, so there are at most 32. `None` leaves that channel out.
     pub fn new(out: W, names: &[Option<&str>], clock: SampleClock, simulated: bool) -> io::Result<Self> {
         let unit = names.len().div_ceil(8).next_power_of_two();
         let mut metadata = "[global]\nsigrok version=0.5.2\n\n".to_owned();
@@ -51,7 +59,7 @@ impl<W: Write> SrWriter<W> {
         let _ = writeln!(metadata, "unitsize={unit}");
         let mut writer = Self {
             zip: ZipArchiveWriter::new(out),
-            compressor: Compressor::new(CompressionLvl::new(1).unwrap_or_default()),
+            packer: Packer::Tight(Compressor::new(CompressionLvl::new(1).unwrap_or_default())),
             clock,
             unit,
             origin: None,
@@ -63,10 +71,16 @@ impl<W: Write> SrWriter<W> {
             packed_idle_at: None,
         };
         for (name, text) in [("version", "2"), ("metadata", &metadata)] {
-            writer.packed = pack(&mut writer.compressor, text.as_bytes())?;
+            writer.packed = writer.packer.pack(text.as_bytes())?;
             writer.add_member(name, text.len())?;
         }
         Ok(writer)
+    }
+
+    /// Gives up some compression to keep up with an analyser.
+    #[must_use]
+    pub fn live(self) -> Self {
+        Self { packer: Packer::Quick, ..self }
     }
 
     pub fn write(&mut self, edges: &[Edge]) -> io::Result<()> {
@@ -105,7 +119,7 @@ impl<W: Write> SrWriter<W> {
         self.samples += samples;
         let mut remaining = samples * self.unit as u64;
         while remaining > 0 {
-            let (start, sample) = (self.chunk.len(), self.levels.to_le_bytes());
+            let start = self.chunk.len();
             let count = remaining.min((CHUNK_BYTES - start) as u64) as usize;
             remaining -= count as u64;
             let idle = (count == CHUNK_BYTES).then_some(self.levels);
@@ -113,11 +127,10 @@ impl<W: Write> SrWriter<W> {
                 self.add_chunk(CHUNK_BYTES)?;
                 continue;
             }
-            self.chunk.extend_from_slice(&sample[..self.unit]);
-            while self.chunk.len() < start + count {
-                let done = self.chunk.len() - start;
-                self.chunk.extend_from_within(start..start + done.min(count - done));
-            }
+            // Whole blocks are copied without a call, and the excess is then cut off.
+            let block = [self.four_bytes_of_samples(); 32];
+            (0..count.div_ceil(size_of_val(&block))).for_each(|_| self.chunk.extend_from_slice(block.as_flattened()));
+            self.chunk.truncate(start + count);
             if self.chunk.len() == CHUNK_BYTES {
                 self.flush_chunk(idle)?;
             }
@@ -125,8 +138,17 @@ impl<W: Write> SrWriter<W> {
         Ok(())
     }
 
+    fn four_bytes_of_samples(&self) -> [u8; 4] {
+        let word = match self.unit {
+            1 => u32::from(self.levels as u8) * 0x0101_0101,
+            2 => u32::from(self.levels as u16) * 0x0001_0001,
+            _ => self.levels,
+        };
+        word.to_le_bytes()
+    }
+
     fn flush_chunk(&mut self, idle_at: Option<u32>) -> io::Result<()> {
-        (self.packed, self.packed_idle_at) = (pack(&mut self.compressor, &self.chunk)?, idle_at);
+        (self.packed, self.packed_idle_at) = (self.packer.pack(&self.chunk)?, idle_at);
         self.add_chunk(self.chunk.len())?;
         self.chunk.clear();
         Ok(())
@@ -145,9 +167,22 @@ impl<W: Write> SrWriter<W> {
     }
 }
 
-fn pack(compressor: &mut Compressor, bytes: &[u8]) -> io::Result<(Vec<u8>, u32)> {
-    let mut packed = vec![0; compressor.deflate_compress_bound(bytes.len())];
-    let length = compressor.deflate_compress(bytes, &mut packed).map_err(io::Error::other)?;
-    packed.truncate(length);
-    Ok((packed, libdeflater::crc32(bytes)))
+impl Packer {
+    /// The deflated bytes, and the CRC of the plain ones.
+    fn pack(&mut self, bytes: &[u8]) -> io::Result<(Vec<u8>, u32)> {
+        let packed = match self {
+            Self::Tight(compressor) => {
+                let mut packed = vec![0; compressor.deflate_compress_bound(bytes.len())];
+                let length = compressor.deflate_compress(bytes, &mut packed).map_err(io::Error::other)?;
+                packed.truncate(length);
+                packed
+            }
+            Self::Quick => {
+                let mut encoder = DeflateEncoder::new(Vec::new(), Compression::fast());
+                encoder.write_all(bytes)?;
+                encoder.finish()?
+            }
+        };
+        Ok((packed, libdeflater::crc32(bytes)))
+    }
 }

@@ -4,6 +4,7 @@ mod damage;
 mod exports;
 mod oracle;
 mod same_waveform;
+mod written;
 
 use std::path::Path;
 
