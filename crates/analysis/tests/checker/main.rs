@@ -1,8 +1,11 @@
 //! The checker, on waveforms whose true timing is known because they are built here.
 
 mod decoding;
+mod doubts;
 mod field_faults;
 mod host;
 mod reporting;
+mod series;
 mod timing;
+mod waits;
 mod wiring;
