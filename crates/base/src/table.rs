@@ -1,6 +1,6 @@
 //! Small tables that people fill in or export: readings, answers, a chamber's log.
 
-use crate::{Error, Result, parse_number, text};
+use crate::{Error, Result, text};
 
 const DELIMITERS: [u8; 3] = [b';', b'\t', b','];
 
@@ -73,10 +73,6 @@ impl Table {
         if self.delimiter == b';' { cell.replace(',', ".").into() } else { cell.into() }
     }
 
-    pub fn number(&self, row: &Row, column: usize) -> Result<f64> {
-        parse_number(&self.numeric(row, column)).map_err(|error| self.locate(row, error))
-    }
-
     pub fn locate(&self, row: &Row, error: Error) -> Error {
         error.within(format!("{}, line {}", self.name, row.line))
     }
@@ -136,7 +132,7 @@ mod tests {
         let table = Table::parse(source, "t.csv", COLUMNS).unwrap();
         let [row] = &table.rows[..] else { panic!("{table:?}") };
         assert_eq!(row.cell(table.column(&["name"])), "idd");
-        assert_eq!(table.number(row, table.column(&["value"]).unwrap()), Ok(1.25));
+        assert_eq!(crate::parse_number(&table.numeric(row, table.column(&["value"]))), Ok(1.25));
     }
 
     #[test]

@@ -26,7 +26,7 @@ fn is_none(answer: &str) -> bool {
 
 pub(crate) fn judge(item: &Item, answer: &str, spots: Spots) -> Result<Judgement> {
     let (word, refuse) = (answer.trim().to_lowercase(), |cause: &str| Err(Error::new(cause, how_to_answer(item))));
-    let is_measured = item.value.is_some() || item.defects.is_some() || item.formula.is_some();
+    let is_measured = item.is_measured();
     let outcome = match word.as_str() {
         "" => return refuse("the answer is empty"),
         "na" | "n/a" | "n.a." if item.optional => {

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use lcdhil_base::table::Table;
-use lcdhil_base::{Celsius, Error, Humidity, Result, Time, text};
+use lcdhil_base::{Celsius, Error, Humidity, Result, Time, parse_number, text};
 use lcdhil_record::RunFolder;
 use lcdhil_spec::Ratings;
 
@@ -179,7 +179,7 @@ fn latest_rows(path: &Path, seen: Option<usize>) -> Result<(usize, Reading)> {
     let whole = &source[..source.rfind('\n').map_or(0, |end| end + 1)];
     let table = Table::parse(whole, &path.display().to_string(), &[&["time", "date"], &["temp", "°c", "°f"]])?;
     let first = seen.unwrap_or(usize::MAX).min(table.rows.len().saturating_sub(1));
-    let range = |words: &[&str], convert: &dyn Fn(&str, f64) -> f64| -> Result<Option<(f64, f64)>> {
+    let range = |words: &[&str], value_of: fn(&str, &str) -> Result<f64>| -> Result<Option<(f64, f64)>> {
         let is_measured = |name: &String| {
             words.iter().any(|word| name.contains(word)) && !name.contains("set") && !name.contains("dew")
         };
@@ -191,16 +191,29 @@ fn latest_rows(path: &Path, seen: Option<usize>) -> Result<(usize, Reading)> {
                 if row.cell(column).is_empty() {
                     return Ok(None);
                 }
-                values.push(convert(name, table.number(row, column)?));
+                values.push(value_of(name, &table.numeric(row, column)).map_err(|error| table.locate(row, error))?);
             }
         }
         Ok(values.iter().copied().reduce(f64::min).zip(values.iter().copied().reduce(f64::max)))
     };
+    let (temperature, humidity) = (range(&["temp", "°c", "°f"], celsius)?, range(&["hum", "rh"], percent)?);
+    Ok((table.rows.len(), Reading { temperature, humidity }))
+}
+
+/// A unit in the cell counts before one in the column's name.
+fn celsius(column: &str, cell: &str) -> Result<f64> {
+    let from_fahrenheit = |degrees: f64| (degrees - 32.0) / 1.8;
+    if let Some(number) = cell.strip_suffix(['F', 'f']) {
+        return parse_number(number.trim_end_matches(['°', 'º'])).map(from_fahrenheit);
+    }
     let is_fahrenheit =
-        |name: &str| name.split(|c: char| !c.is_alphabetic()).any(|word| ["f", "degf", "fahrenheit"].contains(&word));
-    let temperature =
-        range(&["temp", "°c", "°f"], &|name, value| if is_fahrenheit(name) { (value - 32.0) / 1.8 } else { value })?;
-    Ok((table.rows.len(), Reading { temperature, humidity: range(&["hum", "rh"], &|_, value| value)? }))
+        column.split(|c: char| !c.is_alphabetic()).any(|word| ["f", "degf", "fahrenheit"].contains(&word));
+    let bare = || parse_number(cell).map(|degrees| if is_fahrenheit { from_fahrenheit(degrees) } else { degrees });
+    cell.parse().map(|Celsius(degrees)| degrees).or_else(|_| bare())
+}
+
+fn percent(_column: &str, cell: &str) -> Result<f64> {
+    cell.parse().map(|Humidity(percent)| percent).or_else(|_| parse_number(cell))
 }
 
 #[cfg(test)]
@@ -220,6 +233,8 @@ mod tests {
     #[case("time,temperature,humidity\n10:00,20,40\n10:01,70.5,90\n10:02,1")]
     #[case("Temperature log, oven 2\r\n\r\nDate;Set temp;Chamber Temp (°C);RH %\r\n01.02.2026;80;70,5;90\r\n")]
     #[case("Time\tTemp [°F]\tHumidity\tDew point temp\n1\t158.9\t90\t60\n")]
+    #[case("Time;Temp [°F];Humidity\n1;70,5 °C;90 %RH\n")]
+    #[case("Time,Temperature,RH\n1,158.9°F,90%\n")]
     fn the_last_whole_row_is_read_in_any_dialect(#[case] contents: &str) {
         let reading = log_of(contents).1.read(Time::ZERO).unwrap();
         assert!(
@@ -243,6 +258,12 @@ mod tests {
         let stage = Stage { temperature: Some(Celsius(60.0)), humidity: Some(Humidity(90.0)), dwell: Time::ZERO };
         let hold = Hold { stage, powered: false, recovery: false, tolerance: Celsius(2.0) };
         assert_eq!(Reading { temperature, humidity }.suits(hold, Humidity(5.0)), suits);
+    }
+
+    #[rstest]
+    fn a_cell_that_is_no_temperature_is_refused_with_its_line(#[values("343 K", "70 %", "OFF")] cell: &str) {
+        let error = log_of(&format!("time,temp\n1,{cell}\n")).1.read(Time::ZERO).unwrap_err();
+        assert!(error.cause().contains("line 2"), "{error}");
     }
 
     #[test]

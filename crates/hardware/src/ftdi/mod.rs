@@ -20,7 +20,7 @@ const CABLE_CURE: &str = "Check its USB cable and hub, then plug it in again.";
 /// How long a batch may take beyond its own length.
 const PATIENCE: Duration = Duration::from_secs(3);
 
-#[derive(Clone, Debug, serde::Serialize)]
+#[derive(Clone, Debug)]
 pub struct FoundBridge {
     pub family: &'static str,
     pub product: Option<String>,

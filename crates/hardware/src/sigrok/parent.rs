@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use lcdhil_base::{Error, Result, text};
-use lcdhil_bench::{AnalyserFacts, Stop};
+use lcdhil_bench::{AnalyserFacts, Halt, Stop};
 use lcdhil_waveform::Edge;
 
 use super::frames::{Frame, Request};
@@ -101,7 +101,7 @@ impl Acquisition {
         let (start, allowed) = (Instant::now(), self.timeout + patience);
         let error = loop {
             match self.frames.recv_timeout(Duration::from_millis(50)) {
-                _ if self.stop.is_requested() => break Error::new("it was stopped", "Start it again when ready."),
+                _ if self.stop.is_requested() => break Halt::Stopped.into(),
                 Ok(Frame::Failed { cause, cure }) => break Error::new(cause, cure),
                 Ok(frame) => return Ok(frame),
                 Err(RecvTimeoutError::Disconnected) => {

@@ -49,9 +49,7 @@ pub(super) fn section(record: &Record) -> Markup {
 }
 
 pub fn blank_checklist(profile: &Profile, items: &[&Item]) -> String {
-    let limits = |item: &Item| {
-        (item.value.is_some() || item.defects.is_some() || item.formula.is_some()).then(|| how_to_answer(item))
-    };
+    let limits = |item: &Item| item.is_measured().then(|| how_to_answer(item));
     let body = html! {
         header { p.kind { "Inspection checklist" } h1 { (profile.maker) " " (profile.part) } }
         table.blank { tr { @for label in ["Serial", "Lot", "Inspector", "Date"] { td.id { (label) } } } }

@@ -195,6 +195,11 @@ pub struct FormulaRule {
 }
 
 impl Item {
+    /// The operator enters measurements, and the bench judges them.
+    pub fn is_measured(&self) -> bool {
+        self.value.is_some() || self.defects.is_some() || self.formula.is_some()
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         let rules = [self.value.is_some(), self.defects.is_some(), self.formula.is_some(), self.signature];
         let cure = "Give at most one of value, defects, formula and signature.";
