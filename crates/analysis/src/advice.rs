@@ -67,7 +67,7 @@ pub fn rate_to_resolve(distance: Time, skew: Time) -> Option<Hertz> {
 }
 
 /// The rate that would decide an interval that is truly as long as it was measured.
-pub fn settling_rate(limit: Limit, measured: Time, resolution: Resolution) -> Option<Hertz> {
+pub(crate) fn settling_rate(limit: Limit, measured: Time, resolution: Resolution) -> Option<Hertz> {
     // A value read right on the limit may lie anywhere within a sample of it.
     let distance = match limit.margin(measured).abs() {
         distance if distance * 20 < resolution.uncertainty() => resolution.uncertainty() / 5,

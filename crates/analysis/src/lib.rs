@@ -18,7 +18,7 @@ mod tally;
 mod timing;
 mod waits;
 
-pub use advice::{rate_to_resolve, settling_rate};
+pub use advice::rate_to_resolve;
 pub use channels::{ChannelMap, Wiring};
 pub use checker::{Analysis, Checker, Setup};
 pub use decoder::{Transfer, display_of};

@@ -16,7 +16,7 @@ pub struct Table {
 
 #[derive(Debug)]
 pub struct Row {
-    pub line: u64,
+    pub(crate) line: u64,
     cells: Vec<String>,
 }
 

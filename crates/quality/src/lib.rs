@@ -9,7 +9,7 @@ mod inspector;
 pub mod lot;
 mod rules;
 pub mod sampling;
-pub mod switching;
+mod switching;
 
 pub use inspector::Inspector;
 pub use rules::how_to_answer;

@@ -4,15 +4,15 @@ use crate::sampling::Severity;
 
 /// One lot's first decision in one class of defect. Resubmitted lots do not count.
 #[derive(Clone, Copy, Debug)]
-pub struct Outcome {
-    pub severity: Severity,
-    pub accepted: bool,
+pub(crate) struct Outcome {
+    pub(crate) severity: Severity,
+    pub(crate) accepted: bool,
     /// Under reduced inspection, the count lay between Ac and Re.
-    pub in_between: bool,
+    pub(crate) in_between: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Next {
+pub(crate) enum Next {
     /// Reduced inspection also needs a limit table and an approval, so it is never called for.
     AsChosen,
     Normal,
@@ -22,7 +22,7 @@ pub enum Next {
 }
 
 /// `history` runs from the oldest lot to the newest.
-pub fn next(history: &[Outcome]) -> Next {
+pub(crate) fn next(history: &[Outcome]) -> Next {
     let (mut next, mut since) = (Next::AsChosen, 0);
     for (index, lot) in history.iter().enumerate() {
         let spell = &history[since..=index];

@@ -33,7 +33,7 @@ impl Sampler {
         ((time - self.start).0 as f64 / self.period_ps).ceil() as u64
     }
 
-    pub fn time_of(self, sample: u64) -> Time {
+    pub(crate) fn time_of(self, sample: u64) -> Time {
         self.start + Time((sample as f64 * self.period_ps) as i64)
     }
 

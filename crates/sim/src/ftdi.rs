@@ -18,7 +18,7 @@ pub struct Mpsse {
     /// Thirds of a picosecond left over from delays, so that the clock does not drift.
     thirds: i64,
     /// Commands that would shift data out on pins of the bus.
-    pub stray_commands: u64,
+    pub(crate) stray_commands: u64,
     /// The last opcode that was answered as unknown.
     pub last_echo: Option<u8>,
 }

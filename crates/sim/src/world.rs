@@ -2,7 +2,6 @@
 
 use lcdhil_base::{Amps, Hertz, Time, Volts};
 use lcdhil_bench::config::{Bench, PinMap};
-use lcdhil_protocol::Controller;
 use lcdhil_spec::{Line, Profile};
 use lcdhil_waveform::Edge;
 
@@ -117,7 +116,7 @@ impl World {
     }
 
     /// Time on the bench.
-    pub fn age(&self) -> Time {
+    pub(crate) fn age(&self) -> Time {
         self.now + self.skipped
     }
 
@@ -131,10 +130,6 @@ impl World {
         let e = self.wiring.pins.e.mask();
         let is_off = (self.wiring.pins.power.is_none() || !self.switch_closed) && !(has_supply && self.supply.on);
         self.outputs & !self.levels & e != 0 && self.host.0 & Line::DATA_MASK == 0 && is_off
-    }
-
-    pub fn controller(&self) -> &Controller {
-        &self.module.controller
     }
 
     /// The truth that the bench's measurements are tested against.
@@ -163,7 +158,7 @@ impl World {
         self.settle();
     }
 
-    pub fn sleep(&mut self, time: Time) {
+    pub(crate) fn sleep(&mut self, time: Time) {
         let on_pins = time.min(LONGEST_PIN_SLEEP);
         self.advance(on_pins);
         self.skipped += time - on_pins;

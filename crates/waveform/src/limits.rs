@@ -2,18 +2,18 @@
 
 use lcdhil_base::{Error, Time};
 
-pub const LINE_BYTES: usize = 1 << 20;
+pub(crate) const LINE_BYTES: usize = 1 << 20;
 /// Each bit of a vector is a channel.
-pub const CHANNELS: usize = 100_000;
-pub const NAME_BYTES: usize = 256;
-pub const SCOPE_DEPTH: usize = 128;
+pub(crate) const CHANNELS: usize = 100_000;
+pub(crate) const NAME_BYTES: usize = 256;
+pub(crate) const SCOPE_DEPTH: usize = 128;
 /// What a text file may hold before its first sample.
-pub const HEADER_BYTES: usize = 16 << 20;
-pub const ARCHIVE_MEMBERS: usize = 200_000;
-pub const INFLATED_CHUNK_BYTES: u64 = 4 << 30;
+pub(crate) const HEADER_BYTES: usize = 16 << 20;
+pub(crate) const ARCHIVE_MEMBERS: usize = 200_000;
+pub(crate) const INFLATED_CHUNK_BYTES: u64 = 4 << 30;
 pub const BYTES_PER_SAMPLE: usize = 8;
 /// Either side of zero, so that any difference of two stamps still fits a `Time`.
-pub const TIME_STAMP: Time = Time::hours(1_200);
+pub(crate) const TIME_STAMP: Time = Time::hours(1_200);
 
 pub(crate) fn exceeded(what: &str, limit: impl std::fmt::Display) -> Error {
     Error::new(

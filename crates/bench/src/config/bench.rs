@@ -50,7 +50,7 @@ pub struct BridgeSettings {
     pub serial: Option<String>,
     pub channel: Option<Channel>,
     /// The module's side of the bus is at the module's supply. Implied by a `dir` pin.
-    pub level_shifter: bool,
+    pub(crate) level_shifter: bool,
     pub pins: PinMap,
 }
 
@@ -78,12 +78,12 @@ pub struct AnalyserSettings {
     pub memory: Option<u64>,
     pub arm_delay: Time,
     /// How much longer than the traffic a capture lasts, for the host's delays.
-    pub slack: Option<Time>,
+    pub(crate) slack: Option<Time>,
     /// How long the device may take to open, or stay silent.
     pub timeout: Time,
     /// As sigrok-cli's `--config`.
     pub options: BTreeMap<String, Scalar>,
-    pub channels: BTreeMap<Line, Scalar>,
+    pub(crate) channels: BTreeMap<Line, Scalar>,
 }
 
 impl Default for AnalyserSettings {
@@ -174,7 +174,7 @@ impl Bench {
     }
 
     /// The lines that the bridge drives.
-    pub fn lines(&self) -> u32 {
+    pub(crate) fn lines(&self) -> u32 {
         let rw = if self.bridge.pins.rw.is_some() { Line::Rw.mask() } else { 0 };
         u32::from(self.bus().mask()) | Line::Rs.mask() | Line::E.mask() | rw
     }

@@ -133,7 +133,7 @@ impl Instrument {
         self.timeout.unwrap_or(Time::seconds(3))
     }
 
-    pub fn current_limit(&self) -> Amps {
+    pub(crate) fn current_limit(&self) -> Amps {
         self.current_limit.unwrap_or(Amps(0.05))
     }
 

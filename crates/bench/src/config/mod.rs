@@ -19,7 +19,7 @@ pub use instrument::{Address, Chamber, Instrument};
 pub use pins::{Pin, PinMap};
 
 const FORMAT: u32 = 1;
-pub const VIRTUAL: &str = "virtual";
+const VIRTUAL: &str = "virtual";
 /// The share of a triggered capture that comes before the trigger.
 pub const PRE_TRIGGER_PERCENT: u64 = 5;
 
@@ -33,14 +33,14 @@ pub struct Config {
     plan: Option<String>,
     reports: Option<PathBuf>,
     /// Lets a time-interval average decide a check that single cycles cannot.
-    pub accept_averaging: bool,
+    pub(crate) accept_averaging: bool,
     plans: BTreeMap<String, Vec<StepName>>,
     /// Reasons, by check ID.
     waive: BTreeMap<String, String>,
     /// Replaces the profile's range for a quantity.
-    pub limits: BTreeMap<Quantity, Range>,
+    pub(crate) limits: BTreeMap<Quantity, Range>,
     pub sampling: SamplingSettings,
-    pub soak: SoakSettings,
+    pub(crate) soak: SoakSettings,
     bench: BTreeMap<String, Bench>,
     /// The file that this was read from.
     #[serde(skip)]
@@ -57,16 +57,16 @@ pub struct SamplingSettings {
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct SoakSettings {
+pub(crate) struct SoakSettings {
     /// From one write-and-verify cycle to the next. A virtual bench has a longer default.
-    pub cycle_every: Option<Time>,
-    pub sample_every: Time,
-    pub capture_every: Time,
-    pub stop_on_error: bool,
+    pub(crate) cycle_every: Option<Time>,
+    pub(crate) sample_every: Time,
+    pub(crate) capture_every: Time,
+    pub(crate) stop_on_error: bool,
     /// How long a lost device is waited for.
-    pub retry_for: Time,
+    pub(crate) retry_for: Time,
     /// How long the chamber may be out of tolerance before the test gives up.
-    pub settle_within: Time,
+    pub(crate) settle_within: Time,
 }
 
 impl Default for SoakSettings {

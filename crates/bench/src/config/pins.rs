@@ -96,12 +96,12 @@ impl Default for PinMap {
 }
 
 impl PinMap {
-    pub fn widest_bus(&self) -> BusWidth {
+    pub(crate) fn widest_bus(&self) -> BusWidth {
         if self.db.len() == 8 { BusWidth::Eight } else { BusWidth::Four }
     }
 
     /// `(bit of the data byte, pin)` for each wired data line.
-    pub fn data_pins(&self) -> impl Iterator<Item = (usize, Pin)> + '_ {
+    pub(crate) fn data_pins(&self) -> impl Iterator<Item = (usize, Pin)> + '_ {
         (8 - self.db.len().min(8)..8).zip(self.db.iter().copied())
     }
 
@@ -165,7 +165,7 @@ impl PinMap {
         Ok(())
     }
 
-    pub fn fits(&self, chip: Chip) -> Result<()> {
+    pub(crate) fn fits(&self, chip: Chip) -> Result<()> {
         match self.uses().into_iter().find(|(_, pin)| chip == Chip::Ft4232h && pin.0 >= 8) {
             Some((name, pin)) => Err(Error::new(
                 format!("{name} is on {pin}, but a channel of the FT4232H has only AD0 to AD7"),

@@ -22,15 +22,15 @@ const PATIENCE: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Debug)]
 pub struct FoundBridge {
-    pub family: &'static str,
-    pub product: Option<String>,
-    pub serial: Option<String>,
+    pub(crate) family: &'static str,
+    pub(crate) product: Option<String>,
+    pub(crate) serial: Option<String>,
     /// Why it cannot be used, and the cure.
     pub problem: Option<String>,
 }
 
 impl FoundBridge {
-    pub fn is_stand_in(&self) -> bool {
+    pub(crate) fn is_stand_in(&self) -> bool {
         self.product.as_deref() == Some(STAND_IN)
     }
 
