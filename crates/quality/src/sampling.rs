@@ -119,3 +119,31 @@ impl Plan {
         (0..self.reject.min(self.sample_size + 1)).map(term).sum()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Severity::*;
+    use rstest::rstest;
+
+    /// Cells at the edges of the tables, where the arrows depart from their pattern.
+    #[rstest]
+    #[case(b'A', "10", Normal, (5, 1, 2))]
+    #[case(b'B', "6.5", Normal, (2, 0, 1))]
+    #[case(b'Q', "0.025", Normal, (2000, 1, 2))]
+    #[case(b'R', "0.010", Normal, (1250, 0, 1))]
+    #[case(b'R', "0.015", Normal, (800, 0, 1))]
+    #[case(b'R', "10", Normal, (125, 21, 22))]
+    #[case(b'A', "10", Tightened, (8, 1, 2))]
+    #[case(b'A', "6.5", Tightened, (3, 0, 1))]
+    #[case(b'C', "6.5", Tightened, (13, 1, 2))]
+    #[case(b'R', "0.015", Tightened, (1250, 0, 1))]
+    #[case(b'R', "0.025", Tightened, (3150, 1, 2))]
+    #[case(b'R', "10", Tightened, (125, 18, 19))]
+    #[case(b'R', "10", Reduced, (50, 10, 13))]
+    fn the_corners(#[case] letter: u8, #[case] aql: Aql, #[case] severity: Severity, #[case] plan: (u32, u32, u32)) {
+        let (row, (accept, reject)) =
+            severity.follow_arrows(LETTERS.iter().position(|&each| each == letter).unwrap(), aql);
+        assert_eq!((severity.sample_size(row), accept, reject), plan);
+    }
+}

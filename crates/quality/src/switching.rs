@@ -55,7 +55,7 @@ mod tests {
     use rstest::rstest;
 
     /// `a` and `r` are accepted and rejected under normal inspection, capitals under tightened,
-    /// and `~` is a count between Ac and Re under reduced.
+    /// `-` is accepted under reduced, and `~` is a count between its Ac and Re.
     #[rstest]
     #[case("", Next::AsChosen)]
     #[case("raaar", Next::Tightened)]
@@ -68,9 +68,10 @@ mod tests {
     #[case("rrRRRR", Next::Tightened)]
     #[case("rrRARRARR", Next::Discontinue)]
     #[case("aa~", Next::Normal)]
+    #[case("aa-", Next::AsChosen)]
     fn follows_the_standard(#[case] lots: &str, #[case] expected: Next) {
         let severity = |lot: char| {
-            if lot == '~' {
+            if "~-".contains(lot) {
                 Severity::Reduced
             } else if lot.is_uppercase() {
                 Severity::Tightened

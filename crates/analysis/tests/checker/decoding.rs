@@ -32,6 +32,22 @@ fn a_capture_may_start_at_any_pulse(#[values(0xF0, 0xFF)] lines: u32) {
     }
 }
 
+#[rstest]
+#[case(0x0C, None)]
+#[case(0x0D, Some((0, 2)))]
+#[case(0x0E, Some((0, 2)))]
+fn the_cursor_shows_if_it_is_on_or_blinks(#[case] control: u8, #[case] cursor: Option<(usize, usize)>) {
+    let display = Host::initialised(0xFF).text("\x0F\x10").command(control).check("WH1602B").analysis.display;
+    assert_eq!((display.cursor, display.rows[0].matches('▯').count()), (cursor, 1));
+}
+
+#[test]
+fn a_read_that_ends_undefined_still_steps_the_address() {
+    let mut host = Host::initialised(0xFF);
+    host.set(RS | RW, RS | RW).float(0xFF).us(1).set(E, E).us(1).set(E, 0).us(70);
+    assert_eq!(host.text("A").check("WH1602B").row(0), " A");
+}
+
 #[test]
 fn a_glass_that_was_never_cleared_is_marked_incomplete() {
     let outcome = Host::new(0xFF).text("mid").check("WH1602B");

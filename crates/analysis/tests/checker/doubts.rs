@@ -90,6 +90,12 @@ fn data_that_moves_in_the_sample_of_the_fall_has_no_known_setup(
 }
 
 #[test]
+fn rs_moving_in_the_sample_of_the_fall_is_a_hold_of_zero() {
+    let outcome = Host::initialised(0xFF).set(E, E).ns(700).set(E | RS, RS).us(1).check("WH1602B");
+    assert_eq!((outcome.fired(), outcome.get("write.tAH").worst_ns), (vec!["write.tAH fail".to_owned()], Some(0.0)));
+}
+
+#[test]
 fn a_setup_near_its_own_limit_is_not_explained_as_a_matter_of_order() {
     let mut host = Host::initialised(0xFF);
     let outcome = sampled(host.set(E, E).ns(700).set(0xFF, 0x0C).ns(40).set(E, 0).us(1), 0);

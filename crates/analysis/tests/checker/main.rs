@@ -4,6 +4,8 @@ mod decoding;
 mod doubts;
 mod field_faults;
 mod host;
+mod mid_stream;
+mod nibbles;
 mod reporting;
 mod series;
 mod timing;

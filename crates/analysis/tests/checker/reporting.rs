@@ -99,6 +99,7 @@ fn a_pass_within_a_tenth_of_the_limit_is_marginal(#[case] ps: i64, #[case] margi
     let outcome = pulses(&[Time(ps); 2], Resolution::exact(Basis::Simulator));
     let check = outcome.get("write.tPW");
     assert_eq!((check.verdict, check.marginal, check.detail.is_some()), (Verdict::Pass, marginal, marginal));
+    assert_eq!(check.cure, None);
 }
 
 #[rstest]

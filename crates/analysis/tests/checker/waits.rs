@@ -98,9 +98,9 @@ fn a_module_with_no_supply_takes_no_notice_and_then_starts_afresh() {
     let mut host = Host::initialised(0xF0);
     host.edges.iter_mut().for_each(|edge| edge.levels |= VDD);
     host.lines |= VDD;
-    host.text("old").byte(0, 0x01).set(VDD, 0).byte(RS, b'x').set(RS | 0xFF, 0).us(1).set(VDD, VDD).us(50_000);
+    host.text("earlier").byte(RS, b'!').set(VDD, 0).byte(RS, b'x').set(RS | 0xFF, 0).us(1).set(VDD, VDD).us(50_000);
     host.pulse(0, 0x30).us(5000).pulse(0, 0x30).us(200).pulse(0, 0x30).us(200).pulse(0, 0x20).us(100);
     let outcome = host.command(0x28).text("new").check("WH1602B");
-    assert_eq!((outcome.fired(), outcome.row(0), outcome.analysis.strobes), (vec![], "new", 12 + 8 + 12));
+    assert_eq!((outcome.fired(), outcome.row(0), outcome.analysis.strobes), (vec![], "new", 12 + 16 + 12));
     assert_eq!(outcome.get("protocol.power-on").count, 1);
 }

@@ -1,0 +1,103 @@
+//! Captures that start after the initialisation, so that the controller's state has to be inferred.
+
+use lcdhil_spec::{BusWidth, Verdict};
+use lcdhil_waveform::Edge;
+use rstest::rstest;
+
+use crate::host::*;
+
+/// With every wait long enough, only the rhythm shows which nibbles belong together.
+#[rstest]
+fn the_shorter_gaps_lie_within_bytes(#[values(false, true)] starts_mid_byte: bool) {
+    let mut host = Host::new(0xF0);
+    if starts_mid_byte {
+        host.pulse(RS, 0x50).us(300);
+    }
+    b"Text".iter().for_each(|&byte| _ = host.pulse(RS, byte).us(100).pulse(RS, byte << 4).us(300));
+    let outcome = host.check("WH1602B");
+    assert_eq!(outcome.transfers.iter().filter_map(|transfer| transfer.byte).collect::<Vec<_>>(), b"Text");
+    assert_eq!(outcome.analysis.warnings[0].contains("between the nibbles"), starts_mid_byte);
+}
+
+#[rstest]
+fn with_even_gaps_rs_shows_it(#[values(false, true)] starts_mid_byte: bool) {
+    let mut host = Host::new(0xF0);
+    let nibbles = [(RS, 0x50), (0, 0xC0), (0, 0x00), (RS, 0x40), (RS, 0x10)];
+    nibbles[usize::from(!starts_mid_byte)..].iter().for_each(|&(rs, nibble)| _ = host.pulse(rs, nibble).us(100));
+    let outcome = host.check("WH1602B");
+    assert_eq!((outcome.fired(), outcome.row(1)), (vec![], "A"));
+}
+
+/// Probes on DB0-3 that follow something else: a count of the edges.
+fn with_noise(mut host: Host) -> Host {
+    host.lines |= 0x0F;
+    (0..).zip(&mut host.edges).for_each(|(count, edge): (u32, &mut Edge)| edge.levels |= (count / 3) & 0x0F);
+    host
+}
+
+#[rstest]
+#[case::too_little_to_tell(false, "Short", BusWidth::Eight)]
+#[case(false, "Longer", BusWidth::Four)]
+#[case(true, "", BusWidth::Four)]
+fn other_signals_on_db0_to_3_are_ignored_once_the_traffic_shows_it(
+    #[case] initialised: bool,
+    #[case] text: &str,
+    #[case] bus: BusWidth,
+) {
+    let mut host = if initialised { Host::initialised(0xF0) } else { Host::new(0xF0) };
+    host.text(text);
+    assert_eq!(with_noise(host).check("WH1602B").analysis.bus, bus);
+}
+
+#[test]
+fn db0_to_3_left_floating_show_a_4_bit_bus_at_once() {
+    let mut host = Host::new(0xF0);
+    host.text("A").lines |= 0x0F;
+    host.edges.iter_mut().for_each(|edge| edge.unknown |= 0x0F);
+    let outcome = host.check("WH1602B");
+    assert_eq!((outcome.analysis.bus, outcome.fired()), (BusWidth::Four, vec![]));
+}
+
+/// Read as nibbles, this would be a clean 4-bit bus. Too few of its waits are short to suggest that.
+#[test]
+fn a_few_short_waits_on_eight_lines_stay_faults() {
+    let mut host = Host::new(0xFF);
+    host.byte(RS, b'A').text("BC").byte(RS, b'D').us(70).byte(RS, b'E').text("FGHIJKLMNOP");
+    let outcome = host.check("WH1602B");
+    assert_eq!((outcome.analysis.bus, outcome.get("protocol.busy").failed), (BusWidth::Eight, 2));
+}
+
+#[test]
+fn an_8_bit_initialisation_whose_low_bits_happen_to_be_zero_stays_8_bit() {
+    let outcome =
+        Host::new(0xFF).pulse(0, 0x30).us(5000).command(0x30).us(200).command(0x30).text("P@").check("WH1602B");
+    assert_eq!((outcome.analysis.bus, outcome.row(0), outcome.fired()), (BusWidth::Eight, "P@", vec![]));
+    assert!(outcome.analysis.warnings.is_empty());
+}
+
+#[rstest]
+fn e_that_is_not_low_at_the_start_begins_no_strobe(#[values(false, true)] floats: bool) {
+    let mut host = Host::new(0xFF);
+    host.edges[0] = if floats { Edge { unknown: E, ..Edge::default() } } else { Edge { levels: E, ..Edge::default() } };
+    host.set(RS, RS).ns(10).set(E, E).ns(10).set(E, 0).us(70).text("A");
+    let outcome = host.check("WH1602B");
+    assert_eq!((outcome.analysis.strobes, outcome.fired()), (1, vec![]));
+}
+
+#[rstest]
+#[case(0x01, Some((false, 0x00)), None, true)]
+#[case(0x02, Some((false, 0x00)), None, false)]
+#[case(0x48, Some((true, 0x08)), None, false)]
+#[case(0x0C, None, Some(true), false)]
+fn each_instruction_makes_known_what_it_sets(
+    #[case] byte: u8,
+    #[case] place: Option<(bool, u8)>,
+    #[case] on: Option<bool>,
+    #[case] complete: bool,
+) {
+    let outcome = Host::new(0xFF).command(byte).us(2400).text("A").check("WH1602B");
+    let display = &outcome.analysis.display;
+    assert_eq!((outcome.transfers[0].place, outcome.transfers[1].place), (None, place));
+    assert_eq!((display.on, display.complete), (on, complete));
+    assert_eq!(outcome.get("protocol.busy").verdict, Verdict::Pass);
+}
