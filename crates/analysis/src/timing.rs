@@ -11,6 +11,8 @@ use crate::strobe::Strobe;
 
 /// Holds that wait for a change. One this many strobes old has long outlasted any limit.
 const MOST_PENDING: usize = 256;
+/// Changes of the bus that are kept for one status read.
+const MOST_CHANGES: usize = 64;
 /// Lines that move within this time of one another are one change of the bus.
 const SKEW: Time = Time::ns(30);
 
@@ -80,7 +82,11 @@ impl Timing {
     }
 
     pub(crate) fn changed_during_status_read(&mut self, changed: u32, time: Time) {
-        if changed & Line::DATA_MASK != 0 && self.read_changes.len() < 64 {
+        if changed & Line::DATA_MASK != 0 {
+            // It is the latest changes that can fail, so the earliest makes room.
+            if self.read_changes.len() == MOST_CHANGES {
+                self.read_changes.remove(0);
+            }
             self.read_changes.push((time, changed));
         }
     }

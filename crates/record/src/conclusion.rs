@@ -147,6 +147,16 @@ mod tests {
     }
 
     #[test]
+    fn reasons_fold_only_neighbours_of_one_group_and_verdict() {
+        let mut record = finished(&[Fail, Fail, Fail, Inconclusive, Fail, Fail, NotMeasured]);
+        let ids = ["function.a", "function.b", "module.a", "module.b", "write.a", "write.b", "read.a"];
+        record.checks.iter_mut().zip(ids).for_each(|(check, id)| (check.id, check.required) = (id.into(), true));
+        record.conclude();
+        let failed = ["function.a: fail Likewise function.b.", "module.a: fail", "write.a: fail", "write.b: fail"];
+        assert_eq!(record.reasons, [&failed[..], &["module.b: inconclusive", "read.a: Not measured."]].concat());
+    }
+
+    #[test]
     fn a_pass_says_what_it_leaves_out() {
         let mut record = finished(&[Pass, NotMeasured]);
         record.checks[1].id = "edge.tR".into();

@@ -71,3 +71,38 @@ impl Inspection {
         grounds
     }
 }
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+    use Verdict::*;
+
+    pub(crate) fn item(class: Option<&str>, verdict: Verdict, from_run: bool) -> InspectedItem {
+        InspectedItem {
+            id: "1".into(),
+            group: String::new(),
+            text: class.unwrap_or("sheet").into(),
+            class: class.map(String::from),
+            aql: None,
+            verdict,
+            finding: String::new(),
+            from_run,
+            answers: Vec::new(),
+        }
+    }
+
+    #[rstest::rstest]
+    #[case(Pass, false, None)]
+    #[case(NotMeasured, false, None)]
+    #[case(Inconclusive, false, Some(Inconclusive))]
+    #[case(Fail, false, Some(Fail))]
+    #[case::its_check_is_a_ground_already(Fail, true, None)]
+    fn failed_and_open_items_stand_in_the_way(
+        #[case] verdict: Verdict,
+        #[case] from_run: bool,
+        #[case] ground: Option<Verdict>,
+    ) {
+        let grounds = Inspection { items: vec![item(None, verdict, from_run)] }.grounds();
+        assert_eq!(grounds.into_iter().map(|(verdict, _)| verdict).collect::<Vec<_>>(), Vec::from_iter(ground));
+    }
+}

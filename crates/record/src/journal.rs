@@ -118,6 +118,20 @@ mod tests {
     }
 
     #[test]
+    fn a_last_entry_that_reached_the_disk_only_in_part_is_dropped() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, String::from_utf8(written(file.path())).unwrap().replace(" 33", " \0\0")).unwrap();
+        assert_eq!(entries(file.path()).unwrap(), (vec![11, 22], 24));
+    }
+
+    #[test]
+    fn an_endless_line_does_not_hide_the_entries_after_it() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, [vec![0; LONGEST_ENTRY as usize], written(file.path())].concat()).unwrap();
+        assert!(entries(file.path()).is_err());
+    }
+
+    #[test]
     fn damage_before_the_last_entry_is_an_error_with_its_line() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal");

@@ -149,6 +149,7 @@ mod tests {
     use super::*;
     use crate::Trace;
     use crate::inspection::Inspection;
+    use crate::inspection::tests::item;
     use Verdict::*;
     use rstest::rstest;
 
@@ -165,18 +166,8 @@ mod tests {
     }
 
     fn inspected(items: &[(Option<&str>, Verdict, bool)]) -> RunSummary {
-        let item = |&(class, verdict, from_run): &(Option<&str>, Verdict, bool)| InspectedItem {
-            id: "1".into(),
-            group: String::new(),
-            text: class.unwrap_or("sheet").into(),
-            class: class.map(String::from),
-            aql: None,
-            verdict,
-            finding: String::new(),
-            from_run,
-            answers: Vec::new(),
-        };
-        let inspection = Some(Inspection { items: items.iter().map(item).collect() });
+        let items = items.iter().map(|&(class, verdict, from_run)| item(class, verdict, from_run)).collect();
+        let inspection = Some(Inspection { items });
         summary(&Record { inspection, ..record_of(&[Pass]) })
     }
 

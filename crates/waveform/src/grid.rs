@@ -99,6 +99,12 @@ mod tests {
     }
 
     #[test]
+    fn the_first_and_last_stamps_may_lie_off_the_grid() {
+        let stamps = [-7, 0, 30, 70, 200, 203].map(Time::ns);
+        assert_eq!(infer(&stamps).clock.rate(), Hertz::mhz(100));
+    }
+
+    #[test]
     fn regular_traffic_sampled_at_100_mhz_is_not_taken_for_the_grid() {
         let stamps = [0, 500, 1_000, 1_510, 2_500, 3_000, 53_010, 53_500, 60_000].map(Time::ns);
         assert_eq!(infer(&stamps).clock.rate(), Hertz::mhz(100));

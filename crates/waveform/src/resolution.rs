@@ -116,6 +116,21 @@ mod tests {
         assert!((resolution.uncertainty() - Time(43_667)).abs() <= Time(1));
     }
 
+    /// At 24 MHz a sample is 41.667 ns. Stamps that cannot say which sample they were add their step.
+    #[rstest::rstest]
+    #[case(10, 130, (83_333, 166_667))]
+    #[case::off_the_grid(10, 140, (88_333, 191_667))]
+    #[case::within_one_sample(10, 10, (-41_667, 61_667))]
+    #[case::too_coarse(11, 121, (68_333, 173_667))]
+    fn whole_samples_are_counted_only_where_the_stamps_show_them(
+        #[case] step: i64,
+        #[case] ns: i64,
+        #[case] ps: (i64, i64),
+    ) {
+        let resolution = Resolution::stamped(SampleClock::new(Hertz::mhz(24)), Time::ns(step), Basis::File);
+        assert_eq!(resolution.bounds(Time::ns(ns)), (Time(ps.0), Time(ps.1)));
+    }
+
     #[test]
     fn coarse_stamps_and_skew_widen_the_bounds() {
         let clock = SampleClock::new(Hertz::mhz(100));

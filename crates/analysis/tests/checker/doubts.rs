@@ -164,6 +164,34 @@ fn late_changes_are_excused_only_by_the_end_of_an_instruction(
     assert_eq!(outcome.get("read.tDDR").worst_ns, Some(delay));
 }
 
+/// BF falls 400 ns into a read, and the address moves at 500 ns. At 100 MHz, 40 ns count as one change.
+#[rstest]
+#[case(360, 60.0)]
+#[case(350, 350.0)]
+fn the_uncertainty_widens_what_counts_as_one_change(#[case] ns: i64, #[case] delay: f64) {
+    let mut host = Host::initialised(0xFF);
+    host.byte(RS, b'A').set(RS | RW | 0xFF, RW | 0xFF).ns(300).set(E, E).ns(60).set(0x10, 0).ns(ns - 60).set(0x20, 0);
+    host.ns(400 - ns).set(0x80, 0).ns(100).set(0x01, 0).ns(300).set(E, 0).us(1);
+    assert_eq!(sampled(&host, 0).get("read.tDDR").worst_ns, Some(delay));
+}
+
+#[test]
+fn ringing_early_in_a_status_read_hides_no_late_change() {
+    let mut host = Host::initialised(0xFF);
+    host.byte(RS, b'A').set(RS | RW | 0xFF, RW | 0xFE).ns(300).set(E, E);
+    (1..=90).for_each(|count| _ = host.ns(1).set(0x01, count));
+    host.ns(200).set(0x80, 0).ns(100).set(0x40, 0).ns(100).set(0x20, 0).ns(300).set(E, 0).us(1);
+    assert_eq!(host.check("WH1602B").get("read.tDDR").verdict, Fail);
+}
+
+#[test]
+fn the_status_may_change_while_the_module_resets() {
+    let mut host = Host::new(0xFF);
+    host.lines |= VDD;
+    host.us(20_000).set(VDD, VDD).us(30_000).set(RW | 0xFF, RW | 0xFF).ns(300).set(E, E).ns(60).set(0x7F, 0);
+    assert_eq!(host.ns(400).set(0x80, 0).ns(200).set(E, 0).us(1).check("WH1602B").get("read.tDDR").verdict, Pass);
+}
+
 /// A capture may begin just after a clear, which takes the slowest WH1602B 2.17 ms.
 #[rstest]
 #[case(8600, Pass)]

@@ -135,6 +135,11 @@ fn every_strobe_is_measured_even_where_rs_stays_put_for_a_thousand() {
 }
 
 #[test]
+fn a_hold_that_outlasts_later_writes_is_counted_too() {
+    assert_eq!(Host::new(0xFF).text("AAAB").check("WH1602B").get("write.tH").count, 3);
+}
+
+#[test]
 fn pulses_cut_by_the_ends_of_the_capture_are_not_strobes() {
     let mut host = Host::new(0xFF);
     host.edges[0].levels = E;
