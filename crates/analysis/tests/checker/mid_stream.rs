@@ -46,7 +46,37 @@ fn other_signals_on_db0_to_3_are_ignored_once_the_traffic_shows_it(
 ) {
     let mut host = if initialised { Host::initialised(0xF0) } else { Host::new(0xF0) };
     host.text(text);
-    assert_eq!(with_noise(host).check("WH1602B").analysis.bus, bus);
+    let outcome = with_noise(host).check("WH1602B");
+    assert_eq!((outcome.analysis.bus, outcome.fired().is_empty()), (bus, bus == BusWidth::Four));
+    assert!(!initialised || outcome.transfers[0].upper_half_only);
+}
+
+#[test]
+fn idle_probes_on_db0_to_3_do_not_explain_a_fault_away() {
+    let mut host = Host::initialised(0xF0);
+    host.byte(RS, b'A').text("B").lines |= 0x0F;
+    let outcome = host.check("WH1602B");
+    assert!(outcome.transfers[0].upper_half_only && outcome.fired() == ["protocol.busy fail"]);
+}
+
+/// The host drives eight lines, but four of the probes have come off.
+#[test]
+fn db0_to_3_that_never_move_on_an_8_bit_bus_cannot_pass() {
+    let mut host = Host::initialised(0xFF);
+    host.text("Hello").edges.iter_mut().for_each(|edge| edge.levels &= !0x0F);
+    assert_eq!(host.check("WH1602B").get("protocol.nibble-sync").verdict, Verdict::Fail);
+}
+
+/// Taken as a byte, 0 and 2 would be "return home", and the function set too early.
+#[test]
+fn a_switch_to_4_bits_may_open_with_a_zero() {
+    let outcome = Host::new(0xF0).pulse(0, 0x00).us(70).pulse(0, 0x20).us(70).command(0x28).text("A").check("WH1602B");
+    assert_eq!((outcome.fired(), outcome.analysis.warnings), (vec![], vec![]));
+}
+
+#[test]
+fn the_very_first_change_may_be_the_rise_of_e() {
+    assert_eq!(Host::new(0xFF).set(E, E).ns(100).set(E, 0).us(1).check("WH1602B").fired(), ["write.tPW fail"]);
 }
 
 #[test]

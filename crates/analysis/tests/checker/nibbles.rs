@@ -76,6 +76,11 @@ fn a_pause_within_bytes_and_none_between_is_out_of_step(
     assert_eq!(host.check("WH1602B").get(SYNC).verdict, verdict);
 }
 
+#[test]
+fn a_host_may_pause_within_a_status_read_and_then_write_at_once() {
+    assert!(Host::initialised(0xF0).pulse(RW, 0).us(100).pulse(RW, 0).text("A").check("WH1602B").fired().is_empty());
+}
+
 #[rstest]
 #[case(49_999, Pass)]
 #[case(50_000, Inconclusive)]

@@ -37,6 +37,10 @@ fn the_controllers_state_carries_over_but_no_interval_does(
     assert_eq!((pulse.verdict, pulse.worst_capture.as_deref()), (Verdict::Fail, Some("part 1")));
     assert_eq!(record.check("write.tC").unwrap().count, record.capture.strobes - 2);
     let capture = &record.capture;
+    // An initialisation's first four pulses are no halves of bytes.
+    let pairs = if bus == BusWidth::Eight { 0 } else { (capture.strobes - if initialised { 0 } else { 4 }) / 2 };
+    let sync = record.check("protocol.nibble-sync").unwrap();
+    assert_eq!(sync.count - sync.failed, pairs);
     assert_eq!((capture.bus_width, capture.resolution_ns, capture.sample_rate_hz), (bus as u8, 10.0, Some(100e6)));
     assert!(record.plots.diagrams.iter().all(|diagram| diagram.lines == first.lines));
 }

@@ -87,12 +87,20 @@ mod tests {
     #[case("x < a/3", Some(false))]
     #[case("x*3 >= a", Some(true))]
     #[case("x*3 > a", Some(false))]
+    #[case("x < a", Some(true))]
     #[case("x+a/2 <= 0.2", Some(true))]
+    #[case("x+a/2 >= 0.2", Some(true))]
     #[case("a-x > 0.19", Some(true))]
+    #[case("a-x > 0.2", Some(false))]
     #[case("x <= q", None)]
     fn with_x_a_third_of_a(#[case] text: &str, #[case] expected: Option<bool>) {
         let value_of = |letter: &str| [("x", 0.1), ("a", 0.3)].iter().find(|pair| pair.0 == letter).map(|pair| pair.1);
         assert_eq!(text.parse::<Condition>().unwrap().holds(&value_of), expected);
+    }
+
+    #[test]
+    fn letters_are_the_operands_that_are_no_numbers() {
+        assert!("x+a/2 <= b".parse::<Condition>().unwrap().letters().eq(["x", "a", "b"]));
     }
 
     #[rstest]
