@@ -19,13 +19,18 @@ pub(super) fn initialise(session: &mut Session) -> Result<(), Halt> {
     session.play(script).map(drop)
 }
 
+/// A byte for each address. Each second cycle inverts the one before, so every bit flips.
+fn pattern(cycle: u64) -> [u8; 128] {
+    let mut pattern = [0; 128];
+    fastrand::Rng::with_seed(cycle / 2).fill(&mut pattern);
+    pattern.map(|byte| if cycle.is_multiple_of(2) { byte } else { !byte })
+}
+
 /// Fills all of DDRAM and CGRAM with a pattern that `number` decides, and reads it back.
 /// Every cycle is captured, since an error cannot be made to happen again for the analyser.
 pub(super) fn cycle(session: &mut Session, number: u64) -> Result<Played, Halt> {
-    let mut pattern = [0; 128];
-    fastrand::Rng::with_seed(number / 2).fill(&mut pattern);
-    // Each second cycle inverts the one before, so every bit flips.
-    let value = |address: u8| pattern[usize::from(address)] ^ if number.is_multiple_of(2) { 0 } else { 0xFF };
+    let pattern = pattern(number);
+    let value = |address: u8| pattern[usize::from(address)];
     let mut script = session.script();
     script.instruction(INCREMENT);
     for ram in [Ram::Characters, Ram::Display] {
@@ -70,4 +75,15 @@ pub(super) fn check_timing(session: &mut Session) -> Result<(Timing, [Played; 2]
         files: Vec::new(),
     };
     Ok((timing, [reads, polls]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::pattern;
+
+    #[test]
+    fn each_pair_of_cycles_is_a_new_pattern_and_its_inverse() {
+        assert_eq!(pattern(7), pattern(6).map(|byte| !byte));
+        assert_ne!(pattern(8), pattern(6));
+    }
 }

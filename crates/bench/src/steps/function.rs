@@ -3,7 +3,9 @@
 //! The bus cannot show whether the display shifts or the cursor appears. Those instructions are
 //! checked only for leaving memory and the address alone; the checklist covers the rest.
 
+use lcdhil_analysis::Strobe;
 use lcdhil_protocol::Instruction::{self, Clear, EntryMode, Home, MoveCursor, ShiftDisplay};
+use lcdhil_record::Check;
 use lcdhil_spec::{BusWidth, Line, Verdict, Work};
 
 use super::memory;
@@ -163,24 +165,28 @@ pub(super) fn both_ways(run: &mut Run) -> Result<(), Halt> {
     // The analyser's clock falls differently on each cycle, so repeats find the worst.
     (0..8).for_each(|_| move_every_line(&mut script));
     let (_, strobes) = run.verify("read-timing", script, Timing::Judged)?;
-    let reads = || strobes.iter().filter(|strobe| strobe.operation.is_read());
     let wired = run.session.layout.bus.mask();
+    let warning = judge_movement(run.check(BOTH_WAYS), &strobes, wired);
+    run.record.warnings.extend(warning);
+    Ok(())
+}
+
+/// A line that never fell in a read leaves the check open. One that never rose gives a warning.
+fn judge_movement(check: &mut Check, strobes: &[Strobe], wired: u8) -> Option<String> {
+    let reads = || strobes.iter().filter(|strobe| strobe.operation.is_read());
     let never_fell = reads().fold(wired, |lines, strobe| lines & !(strobe.data_before & !strobe.data));
     let never_rose = reads().fold(wired, |lines, strobe| lines & !(!strobe.data_before & strobe.data));
-    if never_fell != 0 && run.check(BOTH_WAYS).verdict == Verdict::Pass {
+    if never_fell != 0 && check.verdict == Verdict::Pass {
         let lines = Line::list(never_fell.into());
-        run.check(BOTH_WAYS).judge(
+        check.judge(
             Verdict::Inconclusive,
             format!("The capture never shows {lines} falling in a read, so tDDR does not cover it."),
         );
     }
-    if never_rose != 0 {
-        let lines = Line::list(never_rose.into());
-        run.record.warnings.push(format!(
-            "The pull-ups raised {lines} before each read began, so tDDR covers only falling edges there."
-        ));
-    }
-    Ok(())
+    let lines = Line::list(never_rose.into());
+    (never_rose != 0).then(|| {
+        format!("The pull-ups raised {lines} before each read began, so tDDR covers only falling edges there.")
+    })
 }
 
 pub(super) fn pattern(run: &mut Run) -> Result<(), Halt> {
@@ -204,4 +210,33 @@ pub(super) fn pattern(run: &mut Run) -> Result<(), Halt> {
     }
     script.instruction(DISPLAY_ON);
     run.verify("pattern", script, Timing::Judged).map(drop)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use lcdhil_base::Time;
+    use lcdhil_waveform::Edge;
+    use rstest::rstest;
+
+    /// Each read is the bus before E rises, and the module's answer.
+    #[rstest]
+    #[case(&[(0xF0, 0x00), (0x00, 0xF0)], None, None)]
+    #[case(&[(0x30, 0x00), (0x40, 0xF0), (0x00, 0x40)], Some("DB6, DB7 falling"), None)]
+    #[case(&[(0xF0, 0x00), (0x10, 0xD0)], None, Some("raised DB4, DB5 before"))]
+    fn every_line_must_be_seen_to_move(
+        #[case] reads: &[(u32, u32)],
+        #[case] doubt: Option<&str>,
+        #[case] warning: Option<&str>,
+    ) {
+        let levels = reads.iter().flat_map(|&(before, answer)| [before, answer | Line::E.mask(), answer]);
+        let edges: Vec<Edge> =
+            (0..).zip(levels).map(|(us, levels)| Edge::new(Time::us(us), levels | Line::Rw.mask())).collect();
+        let mut check = Check { verdict: Verdict::Pass, ..Check::default() };
+        let warned = judge_movement(&mut check, &lcdhil_analysis::strobes_of(&edges), 0xF0);
+        assert_eq!(check.verdict, doubt.map_or(Verdict::Pass, |_| Verdict::Inconclusive));
+        for (text, words) in [(check.detail, doubt), (warned, warning)] {
+            assert_eq!(text.as_ref().map(|text| text.contains(words.unwrap())), words.map(|_| true), "{text:?}");
+        }
+    }
 }

@@ -69,3 +69,19 @@ pub(super) fn march(run: &mut Run) -> Result<(), Halt> {
     }
     run.verify("march", script, Timing::Judged).map(drop)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::HashSet;
+
+    #[test]
+    fn signatures_tell_all_cells_apart_and_move_every_bit() {
+        for ram in RAMS {
+            let stored = |address| signature(address).map(|value| value & ram.mask());
+            let all: HashSet<[u8; 3]> = ram.addresses().into_iter().map(stored).collect();
+            assert_eq!(all.len(), ram.addresses().len());
+            assert!(all.iter().all(|[a, b, c]| a | b | c == ram.mask() && a & b & c == 0));
+        }
+    }
+}

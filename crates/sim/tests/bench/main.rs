@@ -1,5 +1,6 @@
 //! The bench's plans, run on the virtual devices.
 
+mod coverage;
 mod faults;
 mod good_modules;
 mod measurements;

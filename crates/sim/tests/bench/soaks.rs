@@ -100,7 +100,7 @@ const SETTINGS: &str =
 
 /// An hour of the WH1602B's operating test at 70 °C, its highest rating, with a sample a minute.
 fn soak(trouble: Trouble, minutes: i64, faults: &str) -> Record {
-    let setup = Setup::new("WH1602B", 8, SETTINGS, faults);
+    let setup = Setup::new("WH1602B", 4, SETTINGS, faults);
     soak_on(
         &setup,
         Troubled { inner: setup.rig(None), trouble, during: TROUBLE_AT..TROUBLE_AT + Time::minutes(minutes) },
@@ -190,4 +190,7 @@ fn a_read_delay_that_is_too_long_only_when_hot_fails_the_timing_check() {
     setup.profile.read.data_delay = Time::ns(65);
     let record = soak_on(&setup, rig);
     assert_eq!(with_verdict(&record, Verdict::Fail), ["soak.timing"]);
+    let trend = |name: &str| record.plots.trends.iter().find(|trend| trend.name.contains(name)).unwrap().points[0].2;
+    // Clear takes 1.53 ms at 270 kHz. The oscillator is 3 % fast, and slows by 0.15 % a degree.
+    assert!((trend("tDDR") - 68.0).abs() < 1.5 && (trend("clear") - 1.53 / 1.03 * 1.066).abs() < 0.01);
 }
