@@ -57,6 +57,14 @@ fn the_run_decides_what_it_measured(#[case] other: Check, #[case] expected: Opti
     assert_eq!(Inspector::awaits_answer(item), expected.is_none());
 }
 
+#[test]
+fn a_measured_item_shows_the_value() {
+    let (profile, reading) =
+        (load_profile("WH2004A").unwrap(), Reading { value: Some(1.2), unit: "mA".into(), ..Reading::default() });
+    let current = Check { reading: Some(reading), ..required("electrical.supply-current", Pass) };
+    assert_eq!(item(&inspecting(&profile, vec![current]), "1.5").finding, "1.2 mA.");
+}
+
 #[rstest]
 #[case(required("module.clear", Pass))]
 #[case(check("function.a", NotMeasured))]

@@ -146,3 +146,27 @@ fn lasting(test: &Test, duration: Time) -> Result<Test> {
     test.actions.iter_mut().for_each(|action| action.takes = scale(action.takes));
     Ok(test)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rstest::rstest;
+
+    /// The WH2004A's thermal cycle is ten times 30, 5 and 30 minutes.
+    #[rstest]
+    #[case("thermal-cycle", 194, 2, &[30, 5, 30])]
+    #[case("thermal-cycle", 65, 1, &[30, 5, 30])]
+    #[case("thermal-cycle", 13, 1, &[6, 1, 6])]
+    #[case("high-temperature-operation", 18_000, 1, &[18_000])]
+    fn another_duration_keeps_whole_cycles_where_one_fits(
+        #[case] name: &str,
+        #[case] minutes: i64,
+        #[case] cycles: u32,
+        #[case] dwells: &[i64],
+    ) {
+        let test =
+            lasting(&lcdhil_spec::load_profile("WH2004A").unwrap().reliability[name], Time::minutes(minutes)).unwrap();
+        assert_eq!(test.cycles, cycles);
+        assert!(test.stages.iter().map(|stage| stage.dwell).eq(dwells.iter().copied().map(Time::minutes)), "{test:?}");
+    }
+}

@@ -42,10 +42,11 @@ fn the_full_plan_leaves_out_only_what_it_must(
     assert_eq!((record.verdict, &skipped(&record)[..], &unmeasured(&record)[..]), (Pass, steps, checks));
     assert!(record.simulated);
     for check in &record.checks {
-        let is_due =
-            ["write.", "read.", "function.", "module.", "margin."].iter().any(|group| check.id.starts_with(group));
+        let is_due = ["write.", "read.", "function.", "module.", "margin.", "electrical.current-limit"]
+            .iter()
+            .any(|group| check.id.starts_with(group));
         assert!(!is_due || check.required == (check.verdict == Pass), "{check:?}");
-        assert!(check.verdict != Pass || check.cure.is_none(), "{check:?}");
+        assert!(check.cure.is_none(), "{check:?}");
     }
 }
 

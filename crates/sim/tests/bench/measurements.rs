@@ -78,6 +78,8 @@ fn the_sweep_finds_where_the_module_stops_working(#[values(4, 8)] bus: u8) {
         assert!(nominal.points.iter().all(|point| point.works == (point.interval_ns > truth)), "{nominal:?}");
         assert!(nominal.points.iter().any(|point| !point.works));
     }
+    let cycles = &record.plots.shmoos[1].rows[1].points;
+    assert!(cycles[0].interval_ns > 1.5 * 1200.0 && cycles.last().unwrap().interval_ns < 1200.0, "{cycles:?}");
     assert_eq!(
         record.check("margin.tDSW").unwrap().detail.as_deref(),
         Some("Works down to the bench's floor of 200 ns.")

@@ -172,13 +172,18 @@ fn lasting_trouble_is_the_benchs_fault(#[case] trouble: Trouble, #[case] ends_at
     assert!(soak.elapsed_s.abs_diff(ends_at_s) < 65 && soak.credited_s < 18 * 60, "{soak:?}");
 }
 
+/// The bit sticks high, so one of each pattern and its inverse reads back wrong.
 #[test]
-fn errors_are_all_listed_and_the_first_twenty_captured() {
-    let record = soak(Trouble::None, 0, "hot-bit");
+fn errors_are_all_counted_and_the_first_twenty_captured() {
+    let setup = Setup::new("WH1602B", 8, &SETTINGS.replace("'1 min'", "'1.6 s'"), "hot-bit");
+    let record =
+        soak_on(&setup, Troubled { inner: setup.rig(None), trouble: Trouble::None, during: Time::ZERO..Time::ZERO });
     let soak = record.soak.as_ref().unwrap();
     assert_eq!((record.verdict, with_verdict(&record, Verdict::Fail)[0]), (Verdict::Fail, "soak.errors"));
-    assert!(soak.errors > 25 && soak.error_list.len() as u64 == soak.errors);
-    assert!(soak.error_list.windows(2).all(|pair| pair[0].cycle <= pair[1].cycle && pair[1].cycle <= soak.cycles));
+    let cycles_when_hot = soak.cycles - soak.error_list[0].cycle;
+    // The reads of a timing check do not touch that cell.
+    assert!(soak.errors > 1100 && soak.errors.abs_diff(cycles_when_hot / 2) <= 2, "{} {cycles_when_hot}", soak.errors);
+    assert!(soak.error_list.windows(2).all(|pair| (1..=3).contains(&(pair[1].cycle - pair[0].cycle))));
     assert_eq!(soak.error_list.iter().filter(|error| error.capture.is_some()).count(), 20);
 }
 
@@ -190,6 +195,8 @@ fn a_read_delay_that_is_too_long_only_when_hot_fails_the_timing_check() {
     setup.profile.read.data_delay = Time::ns(65);
     let record = soak_on(&setup, rig);
     assert_eq!(with_verdict(&record, Verdict::Fail), ["soak.timing"]);
+    let kept = record.capture.files.iter().filter(|file| file.name.contains("/timing-")).count();
+    assert_eq!(kept as u64, 2 * record.check("soak.timing").unwrap().failed);
     let trend = |name: &str| record.plots.trends.iter().find(|trend| trend.name.contains(name)).unwrap().points[0].2;
     // Clear takes 1.53 ms at 270 kHz. The oscillator is 3 % fast, and slows by 0.15 % a degree.
     assert!((trend("tDDR") - 68.0).abs() < 1.5 && (trend("clear") - 1.53 / 1.03 * 1.066).abs() < 0.01);
