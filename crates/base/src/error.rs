@@ -24,6 +24,7 @@ impl Error {
                 "Check the permissions of the file and its folder."
             }
             ErrorKind::IsADirectory => "Name a file, not a folder.",
+            ErrorKind::NotADirectory => "Name a folder, not a file.",
             ErrorKind::StorageFull | ErrorKind::FileTooLarge | ErrorKind::QuotaExceeded => "Free some disk space.",
             _ => "Check the path and the disk.",
         };

@@ -171,7 +171,7 @@ fn a_failed_burn_in_is_told_although_no_datasheet_asks_for_one() {
     all.push(RunSummary { kind: Kind::Soak, test: Some("burn-in".into()), verdict: Fail, ..all[0].clone() });
     let lot = judge(&all);
     let burn_in = lot.reliability.iter().find(|pieces| pieces.test == "burn-in").unwrap();
-    assert_eq!((burn_in.required, burn_in.failed), (None, 1));
+    assert_eq!((burn_in.required, burn_in.failed, burn_in.failed_units.join(",")), (None, 1, "S0".into()));
     assert!(lot.warnings.iter().any(|warning| warning.contains("FAILED") && warning.contains("burn-in")));
 }
 
@@ -187,7 +187,7 @@ fn units_that_were_held_to_less_are_counted_in_the_warnings() {
     let plans: Vec<String> = lot.units.iter().map(|unit| unit.plans.join("+")).collect();
     assert_eq!(plans, ["full+quick", "quick", "quick", "quick", "full"]);
     let warnings = lot.warnings.concat();
-    assert!(warnings.contains("the plan `quick`, not `full`: 2 units") && !warnings.contains("plan `full`"));
+    assert!(warnings.contains("the plan \"quick\", not \"full\": 2 units") && !warnings.contains("plan \"full\""));
     assert!(warnings.contains("Waived, not passed, in 2 units: read.tDDR (agreed)."), "{warnings}");
 }
 

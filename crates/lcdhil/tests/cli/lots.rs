@@ -55,7 +55,7 @@ fn a_lot_is_accepted_only_on_a_whole_sample_of_different_units() {
     let lot = judge(&desk, "--out lot", 0);
     assert_eq!(json!([lot["decision"], lot["simulated"], lot["first_pass_yield"]]), json!(["accept", true, 1.0]));
     assert!(desk.read("lot/units.csv").contains("\"'=HYPERLINK"));
-    assert!(desk.read("lot/report.html").contains("the plan `p`, not `full`: 5 units"));
+    assert!(desk.read("lot/report.html").contains("the plan &quot;p&quot;, not &quot;full&quot;: 5 units"));
     let page = desk.read("lot/report.html");
     let links: Vec<&str> = page
         .split("href=\"")

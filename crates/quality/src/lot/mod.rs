@@ -75,6 +75,9 @@ pub struct Pieces {
     pub required: Option<u32>,
     pub passed: u32,
     pub failed: u32,
+    /// By serial, or by folder where there is none.
+    #[serde(default)]
+    pub failed_units: Vec<String>,
 }
 
 fn only<'a>(what: &str, values: impl Iterator<Item = Option<&'a str>>) -> Result<Option<String>> {
@@ -217,18 +220,20 @@ fn pieces(runs: &[RunSummary], profile: &Profile) -> Vec<Pieces> {
     let required = profile.sampling.and_then(|sampling| sampling.reliability_pieces);
     let count = |test: &String| {
         // By serial: whether it failed. A shortened test can fail a piece, but not pass one.
-        let mut failed: BTreeMap<String, bool> = BTreeMap::new();
+        let mut outcomes: BTreeMap<String, (&String, bool)> = BTreeMap::new();
         for run in runs.iter().filter(|run| run.test.as_ref() == Some(test)) {
             if run.verdict == Verdict::Fail
                 || (run.verdict == Verdict::Pass && run.datasheet_condition_met && run.serial.is_some())
             {
-                *failed.entry(run.serial.as_ref().unwrap_or(&run.folder).to_uppercase()).or_default() |=
-                    run.verdict == Verdict::Fail;
+                let unit = run.serial.as_ref().unwrap_or(&run.folder);
+                outcomes.entry(unit.to_uppercase()).or_insert((unit, false)).1 |= run.verdict == Verdict::Fail;
             }
         }
-        let failures = failed.values().filter(|&&failed| failed).count() as u32;
+        let failed_units: Vec<String> =
+            outcomes.values().filter(|(_, failed)| *failed).map(|&(unit, _)| unit.clone()).collect();
+        let failed = failed_units.len() as u32;
         let required = required.filter(|_| profile.reliability.contains_key(test));
-        Pieces { test: test.clone(), required, passed: failed.len() as u32 - failures, failed: failures }
+        Pieces { test: test.clone(), required, passed: outcomes.len() as u32 - failed, failed, failed_units }
     };
     // Burn-in is in no datasheet, but a unit that failed it must not go unmentioned.
     let tests: BTreeSet<&String> = profile.reliability.keys().chain(runs.iter().flat_map(|run| &run.test)).collect();

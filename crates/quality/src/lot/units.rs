@@ -122,7 +122,7 @@ fn reservations(units: &[Unit]) -> impl Iterator<Item = String> {
     };
     let short_plans = tally(|unit| if unit.plans.iter().any(|plan| plan == FULL_PLAN) { &[] } else { &unit.plans });
     let short_plans = short_plans.map(|(plan, units)| {
-        format!("Tested with the plan `{plan}`, not `{FULL_PLAN}`: {units}. The verdict does not cover the steps that it leaves out.")
+        format!("Tested with the plan \"{plan}\", not \"{FULL_PLAN}\": {units}. The verdict does not cover the steps that it leaves out.")
     });
     short_plans
         .chain(tally(|unit| &unit.waived).map(|(waiver, units)| format!("Waived, not passed, in {units}: {waiver}.")))

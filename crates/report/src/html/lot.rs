@@ -112,9 +112,9 @@ fn reliability(lot: &Lot) -> Markup {
             section.whole {
                 h2 { "Reliability tests" }
                 table {
-                    (head_row(&["Test", ">Pieces required", ">Passed in full", ">Failed"]))
+                    (head_row(&["Test", ">Pieces required", ">Passed in full", ">Failed", "Which"]))
                     @for pieces in &lot.reliability {
-                        tr { td { (pieces.test) } td.number { @if let Some(required) = pieces.required { (required) } } td.number { (pieces.passed) } td.number { (pieces.failed) } }
+                        tr { td { (pieces.test) } td.number { @if let Some(required) = pieces.required { (required) } } td.number { (pieces.passed) } td.number { (pieces.failed) } td { (pieces.failed_units.join(", ")) } }
                     }
                 }
             }
@@ -133,7 +133,10 @@ fn units(lot: &Lot, link_to: &dyn Fn(&str) -> String) -> Markup {
                         td { (unit.serial.as_deref().unwrap_or("none")) }
                         td.id { (moment(unit.tested)) }
                         td { (unit.plans.join(", ")) }
-                        td { ([&unit.major[..], &unit.minor].concat().join("; ")) }
+                        td {
+                            ([&unit.major[..], &unit.minor].concat().join("; "))
+                            @for waiver in &unit.waived { div { "Waived: " (waiver) } }
+                        }
                         td { @for (index, folder) in unit.runs.iter().enumerate() { a href=(link_to(folder)) { "run\u{a0}" (index + 1) } " " } }
                         td.result { (badge(unit.verdict, &if unit.verdict == Verdict::Inconclusive { "OPEN".into() } else { unit.verdict.capitals() })) }
                     }
