@@ -160,3 +160,11 @@ impl From<Halt> for Error {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn one_missing_sample_is_a_cut_capture() {
+        assert_eq!([99, 100, 101].map(|got| super::require_whole_capture(got, 100).is_ok()), [false, true, true]);
+    }
+}

@@ -255,3 +255,27 @@ impl Script {
 pub(crate) fn function_set(bus: BusWidth, two_lines: bool) -> Instruction {
     Instruction::FunctionSet { bus, two_lines, tall_font: false }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bus::program::Layout;
+    use BusWidth::*;
+
+    #[rstest::rstest]
+    #[case(Eight, Eight, 0xFF)]
+    #[case(Eight, Four, 0xFF)]
+    #[case(Four, Four, 0xFF)]
+    #[case(Four, Eight, 0xF0)]
+    fn every_bit_of_the_status_that_can_be_seen_counts(
+        #[case] wired: BusWidth,
+        #[case] mode: BusWidth,
+        #[case] mask: u8,
+    ) {
+        let layout = Layout::new(&Default::default(), wired);
+        let pace = Pace::new(&lcdhil_spec::load_profile("WH1602B").unwrap(), Time::ZERO);
+        let mut script = Script { mode, ..Script::new(Program::new(layout.clone(), layout.safe_pins()), pace) };
+        script.expect_address("", 0x27);
+        assert_eq!(script.expectations[0].mask, mask);
+    }
+}

@@ -147,6 +147,18 @@ mod tests {
         assert!(given >= 285 && covered * 100 >= given * 95, "{given} given, {covered} covered");
     }
 
+    /// Half the delays are one sample and half are two, and the clocks slip by a sample 39 times.
+    /// A USB gap may account for one of those.
+    #[rstest]
+    #[case(0, 39.0)]
+    #[case(5000, 38.0)]
+    fn the_interval_is_the_standard_error_and_the_unfinished_crossing(#[case] gap: i64, #[case] crossings: f64) {
+        let cycle = |n: i64| Cycle { rise: n * 1200 + n / 100 + if n >= 2050 { gap } else { 0 }, delay: 1 + n % 2 };
+        let (mean, confidence) = estimate(&(0..4000).map(cycle).collect::<Vec<_>>(), PERIOD).unwrap();
+        let expected = 1.96 * 0.5 / 3999_f64.sqrt() + 0.25 / (crossings - 1.0);
+        assert!((mean / PERIOD - 1.5).abs() < 1e-9 && (confidence / PERIOD - expected).abs() < 1e-9, "{confidence}");
+    }
+
     /// Against the WH1602B's 100 ns, with an estimate that is known to 2 ns.
     #[rstest]
     #[case(Verdict::Inconclusive, 98.0, Verdict::Pass)]

@@ -116,6 +116,7 @@ fn with_rw_tied_low_reads_are_not_measured_and_only_a_waiver_gives_a_pass() {
             .filter(|check| check.id.starts_with("read.") || check.id.starts_with("function."))
             .all(|check| check.verdict == Verdict::NotMeasured)
     );
+    assert!(record.check("function.lines").unwrap().explanation().contains("Wire RW"));
     let waived = Setup::new("WH1602B", 4, &format!("{RW_LOW}waive.'function.lines' = 'judged by eye'"), "").run();
     assert_eq!(waived.verdict, Verdict::Pass, "{:?}", waived.reasons);
 }
