@@ -9,6 +9,8 @@ use crate::soak::Soak;
 use crate::{Check, Plots};
 
 const FORMAT: u32 = 1;
+/// The name of the built-in plan that has every step. No plan in `hil.toml` may take it.
+pub const FULL_PLAN: &str = "full";
 
 /// What `record.json` holds, and what `--json` prints for `check`, `run` and `soak`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

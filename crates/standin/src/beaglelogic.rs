@@ -36,7 +36,6 @@ pub(crate) fn talk(shared: &Shared, mut stream: TcpStream) -> io::Result<()> {
             ("sampleunit", "") => "0".into(),
             ("get", _) => {
                 let (closed, trouble) = (&AtomicBool::new(false), shared.lock().trouble);
-
                 let samples =
                     Stream { shared, out: &stream, unit, closed, sent: 0, buffer: Vec::new(), trouble, trigger: None };
                 return std::thread::scope(|scope| {

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lcdhil_base::{Error, Result, Time, choose, did_you_mean, strict_toml, text};
-use lcdhil_record::Check;
+use lcdhil_record::{Check, FULL_PLAN};
 use lcdhil_spec::checklist::{Aql, Level};
 use lcdhil_spec::{Parameter, Quantity, Range};
 use serde::Deserialize;
@@ -165,7 +165,7 @@ impl Config {
             .into_iter()
             .chain(own)
             .map(|(name, steps)| (name, (name.to_owned(), steps.to_vec())));
-        choose("plan", wanted.or(self.plan.as_deref()).unwrap_or("full"), plans)
+        choose("plan", wanted.or(self.plan.as_deref()).unwrap_or(FULL_PLAN), plans)
     }
 
     /// A path in the file is relative to the file.

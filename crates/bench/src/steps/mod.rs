@@ -10,7 +10,7 @@ pub(crate) mod memory;
 mod power;
 
 use lcdhil_base::{Time, named_enum};
-use lcdhil_record::{Check, Estimate};
+use lcdhil_record::{Check, Estimate, FULL_PLAN};
 use lcdhil_spec::{BusWidth, Parameter};
 
 use crate::Halt;
@@ -49,7 +49,7 @@ pub(crate) fn in_order(listed: &[StepName]) -> Vec<StepName> {
 
 impl StepName {
     pub(crate) fn built_in_plans() -> [(&'static str, &'static [Self]); 2] {
-        [("quick", &[Self::Lines, Self::ReadBack, Self::ReadTiming, Self::Pattern]), ("full", Self::ALL)]
+        [("quick", &[Self::Lines, Self::ReadBack, Self::ReadTiming, Self::Pattern]), (FULL_PLAN, Self::ALL)]
     }
 
     pub(crate) fn title(self) -> &'static str {

@@ -4,13 +4,10 @@ use std::collections::{BTreeMap, HashMap};
 
 use jiff::Timestamp;
 use lcdhil_base::count_of;
-use lcdhil_record::RunSummary;
+use lcdhil_record::{FULL_PLAN, RunSummary};
 use lcdhil_spec::Verdict;
 use lcdhil_spec::checklist::Class;
 use serde::{Deserialize, Serialize};
-
-/// The built-in plan that has every step. No plan in `hil.toml` may take its name.
-const FULL_PLAN: &str = "full";
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Unit {
