@@ -26,6 +26,7 @@ const TROUBLE_AT: Time = Time::ms(7);
 
 pub(crate) fn talk(shared: &Shared, mut stream: TcpStream) -> io::Result<()> {
     let (mut rate, mut unit, mut lines) = (Hertz::mhz(100), 2, BufReader::new(stream.try_clone()?).lines());
+    let mut start = None;
     while let Some(line) = lines.next().transpose()? {
         let answer = match line.split_once(' ').unwrap_or((&line, "")) {
             ("version", _) => "BeagleLogic 1.0 stand-in".into(),
@@ -34,12 +35,19 @@ pub(crate) fn talk(shared: &Shared, mut stream: TcpStream) -> io::Result<()> {
             ("memalloc", "") => i32::MAX.to_string(),
             ("bufunitsize", "") => "4194304".into(),
             ("sampleunit", "") => "0".into(),
+            // The driver's last command before `get`, and the last whose answer it awaits. Starting
+            // here means that a slow machine cannot let the bridge get ahead of the capture.
+            ("sampleunit", value) => {
+                (unit, start) = (2 - usize::from(value == "1"), Some(start_capture(shared)));
+                "OK".to_owned()
+            }
             ("get", _) => {
+                let start = start.ok_or(io::ErrorKind::InvalidInput)?;
                 let (closed, trouble) = (&AtomicBool::new(false), shared.lock().trouble);
                 let samples =
                     Stream { shared, out: &stream, unit, closed, sent: 0, buffer: Vec::new(), trouble, trigger: None };
                 return std::thread::scope(|scope| {
-                    scope.spawn(|| samples.run(rate));
+                    scope.spawn(|| samples.run(rate, start));
                     lines.for_each(|_| closed.store(true, Ordering::SeqCst));
                     closed.store(true, Ordering::SeqCst);
                     Ok(())
@@ -47,13 +55,23 @@ pub(crate) fn talk(shared: &Shared, mut stream: TcpStream) -> io::Result<()> {
             }
             (name, value) => {
                 rate = value.parse().ok().filter(|_| name == "samplerate").unwrap_or(rate);
-                unit = if name == "sampleunit" { 2 - usize::from(value == "1") } else { unit };
                 "OK".to_owned()
             }
         };
         stream.write_all(format!("{answer}\r\n").as_bytes())?;
     }
     Ok(())
+}
+
+/// Gives the capture's number, and when it starts.
+fn start_capture(shared: &Shared) -> (u64, Time) {
+    let mut state = shared.lock();
+    state.captures += 1;
+    let start = (state.captures, state.world.now());
+    state.mpsse.iter_mut().for_each(|mpsse| mpsse.last_echo = None);
+    state.world.start_history();
+    state.world.advance(STEP);
+    start
 }
 
 struct Stream<'a> {
@@ -69,16 +87,10 @@ struct Stream<'a> {
 }
 
 impl Stream<'_> {
-    fn run(mut self, rate: Hertz) -> io::Result<()> {
-        let mut state = self.shared.lock();
-        state.captures += 1;
-        let (capture, probed_for, start) = (state.captures, state.probed_for, state.world.now());
+    fn run(mut self, rate: Hertz, (capture, start): (u64, Time)) -> io::Result<()> {
+        let probed_for = self.shared.lock().probed_for;
         let sampler = Sampler::new(start + rate.period() / 3, rate, CLOCK_PPM);
-        state.mpsse.iter_mut().for_each(|mpsse| mpsse.last_echo = None);
-        self.trigger = state.is_triggered.then(|| Sampler::channels(Line::E.mask(), probed_for));
-        state.world.start_history();
-        state.world.advance(STEP);
-        drop(state);
+        self.trigger = self.shared.lock().is_triggered.then(|| Sampler::channels(Line::E.mask(), probed_for));
         let mut levels = 0;
         while let Some((changes, now)) = self.next_changes(capture) {
             for change in changes.iter().chain([&Edge::new(now, u32::MAX)]) {
