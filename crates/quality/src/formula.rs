@@ -46,6 +46,13 @@ fn parse<'a>(rule: &'a FormulaRule, answer: &str) -> Result<(Vec<Letters<'a>>, L
 }
 
 pub(crate) fn judge(rule: &FormulaRule, answer: &str) -> Result<Judgement> {
+    // Refused here and not on loading, so that a run folder with such a profile still opens.
+    if let Some(letter) = rule.sum.as_deref().filter(|letter| !letters_of(rule).contains(letter)) {
+        return Err(Error::new(
+            format!("the profile adds up `{letter}`, which none of this item's conditions uses"),
+            "Correct its `sum`, and test the module again.",
+        ));
+    }
     let (defects, mut shared) = parse(rule, answer)?;
     if let Some(most) = rule.total.filter(|&most| defects.len() > most as usize) {
         return Ok(Judgement::of(false, format!("There are {}, and {most} are allowed.", defects.len())));

@@ -176,3 +176,13 @@ fn answers_outlast_a_later_sitting_and_only_changes_are_kept() {
     assert_eq!([item(&later, "S6.2"), item(&later, "1.6")].map(|item| item.answers.len()), [1, 2]);
     assert_eq!(later.items().len(), profile.checklist.len());
 }
+
+#[test]
+fn a_mistyped_sum_in_a_profile_passes_nothing() {
+    let mut profile = load_profile("WH2004A").unwrap();
+    let chips = profile.checklist.iter_mut().find(|item| item.id == "6.1.1").unwrap();
+    chips.formula.as_mut().unwrap().sum = Some("X".into());
+    let answer = "a=80 t=1 k=1 v=2 x=9 y=1 z=0.1; x=9 y=1 z=0.1";
+    let error = inspecting(&profile, Vec::new()).answer("6.1.1", answer, "", "Ana").map(drop).unwrap_err();
+    assert!(error.cause().contains("adds up `X`"), "{error}");
+}
