@@ -1,7 +1,6 @@
 //! Goes through any number of run folders, keeping a summary of each.
 
 use std::collections::HashSet;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{fs, thread};
 
@@ -110,9 +109,8 @@ fn find(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let (mut waiting, mut seen, mut found) = (paths.to_vec(), HashSet::new(), Vec::new());
     while let Some(path) = waiting.pop() {
         let unreadable = |error| Error::io("read", &path, &error);
-        let folder = fs::metadata(&path).map_err(unreadable)?;
         // Links can lead to one folder twice, or round in a loop.
-        if !seen.insert((folder.dev(), folder.ino())) {
+        if !seen.insert(path.canonicalize().map_err(unreadable)?) {
             continue;
         }
         let is_run = RunFolder::is_run(&path);
