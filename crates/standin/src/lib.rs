@@ -10,8 +10,8 @@ mod instruments;
 mod libusb;
 mod wire;
 
-use std::net::TcpListener;
-use std::os::unix::net::UnixListener;
+use std::net::{Ipv4Addr, TcpListener, TcpStream};
+use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::PathBuf;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::{io, thread};
@@ -65,6 +65,9 @@ pub struct State {
     probed_for: BusWidth,
     /// The analyser sends nothing until just before E rises, like one with a trigger of its own.
     is_triggered: bool,
+    /// Where the analyser and the instruments listen.
+    ports: Vec<u16>,
+    is_closed: bool,
 }
 
 struct Shared {
@@ -79,7 +82,7 @@ impl Shared {
     }
 }
 
-/// The devices serve until the test's process ends.
+/// The devices take connections until this is dropped.
 pub struct StandIn {
     shared: Arc<Shared>,
     folder: tempfile::TempDir,
@@ -93,7 +96,7 @@ fn serve<S: Send + 'static>(
 ) {
     let shared = Arc::clone(shared);
     thread::spawn(move || {
-        while let Ok(stream) = accept() {
+        while let Some(stream) = accept().ok().filter(|_| !shared.lock().is_closed) {
             let shared = Arc::clone(&shared);
             thread::spawn(move || talk(&shared, stream));
         }
@@ -113,6 +116,8 @@ impl StandIn {
             mpsse: None,
             probed_for: bench.bus(),
             is_triggered: bench.analyser.mode == AnalyserMode::Triggered,
+            ports: Vec::new(),
+            is_closed: false,
         };
         let stand_in = Self {
             shared: Arc::new(Shared { state: Mutex::new(state), moved: Condvar::new() }),
@@ -127,12 +132,10 @@ impl StandIn {
         self.shared.lock()
     }
 
-    fn listen(
-        &self,
-        talk: impl Fn(&Shared, std::net::TcpStream) -> io::Result<()> + Copy + Send + 'static,
-    ) -> io::Result<u16> {
-        let listener = TcpListener::bind("127.0.0.1:0")?;
+    fn listen(&self, talk: impl Fn(&Shared, TcpStream) -> io::Result<()> + Copy + Send + 'static) -> io::Result<u16> {
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         let port = listener.local_addr()?.port();
+        self.state().ports.push(port);
         serve(
             &self.shared,
             move || listener.accept().and_then(|(stream, _)| stream.set_nodelay(true).map(|()| stream)),
@@ -162,5 +165,17 @@ impl StandIn {
             (wire::SOCKET_VARIABLE, self.folder.path().join("usb")),
             ("LCDHIL_LOCK_DIR", self.folder.path().into()),
         ])
+    }
+}
+
+impl Drop for StandIn {
+    /// Gives the ports back. A listener waits in `accept`, so each is woken with a last connection.
+    fn drop(&mut self) {
+        let mut state = self.state();
+        state.is_closed = true;
+        let _ = UnixStream::connect(self.folder.path().join("usb"));
+        for &port in &state.ports {
+            let _ = TcpStream::connect((Ipv4Addr::LOCALHOST, port));
+        }
     }
 }

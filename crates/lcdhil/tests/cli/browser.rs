@@ -1,8 +1,8 @@
 //! Headless Chromium, driven through chromedriver on loopback.
 
+use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::process::Stdio;
 
 use serde_json::{Value, json};
 
@@ -32,14 +32,31 @@ pub(crate) struct Browser {
     _driver: Running,
 }
 
+/// The driver and its address.
+///
+/// It takes a free port on ::1, and exits if the same number is in use on 127.0.0.1, where other
+/// tests listen. Only that is worth another start.
+fn start_driver(desk: &Desk) -> (Running, String) {
+    for _ in 0..10 {
+        let log = File::create(desk.path("chromedriver.log")).unwrap();
+        let mut driver = Running::new(desk.command("chromedriver").arg("--port=0").stderr(log));
+        let mut said = String::new();
+        for line in BufReader::new(driver.child().stdout.as_mut().unwrap()).lines().map(Result::unwrap) {
+            if let Some((_, port)) = line.split_once("successfully on port ") {
+                return (driver, format!("127.0.0.1:{}", port.trim_end_matches('.')));
+            }
+            said += &format!("{line}\n");
+        }
+        let (status, log) = (driver.child().wait().unwrap(), desk.read("chromedriver.log"));
+        assert!(said.contains("port not available"), "chromedriver ended with {status}:\n{said}{log}");
+    }
+    panic!("chromedriver found no free port:\n{}", desk.read("chromedriver.log"));
+}
+
 impl Browser {
     pub(crate) fn open(desk: &Desk) -> Self {
-        let mut driver = Running::new(desk.command("chromedriver").arg("--port=0").stderr(Stdio::null()));
-        let mut lines = BufReader::new(driver.child().stdout.as_mut().unwrap()).lines().map(Result::unwrap);
-        let port =
-            lines.find_map(|line| Some(line.split_once("successfully on port ")?.1.trim_end_matches('.').to_owned()));
-        let mut browser =
-            Self { address: format!("127.0.0.1:{}", port.unwrap()), session: "/session".into(), _driver: driver };
+        let (driver, address) = start_driver(desk);
+        let mut browser = Self { address, session: "/session".into(), _driver: driver };
         let mut flags = vec![
             "--headless",
             "--disable-gpu",
