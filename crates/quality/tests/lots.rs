@@ -165,10 +165,52 @@ fn where_no_pieces_are_required_only_the_tests_done_are_listed(#[values(Pass, Fa
     assert_eq!(listed.iter().map(|pieces| pieces.test.as_str()).collect::<Vec<_>>(), ["esd"]);
 }
 
+fn burn_in(serial: &str, verdict: Verdict) -> RunSummary {
+    RunSummary {
+        kind: Kind::Soak,
+        folder: format!("soak-{serial}"),
+        serial: Some(serial.into()),
+        test: Some("burn-in".into()),
+        clear_ns: Some(9e6),
+        verdict,
+        ..runs(".").remove(0)
+    }
+}
+
+#[rstest]
+#[case::one_is_within_the_accept_number("........", &[("S0", Fail)], Pass, 1)]
+#[case::two_reject("........", &[("S0", Fail), ("S1", Fail)], Fail, 2)]
+#[case::with_another_units_defect("M.......", &[("S1", Fail)], Fail, 2)]
+#[case::a_unit_counts_once("M.......", &[("s0", Fail), ("S0", Fail)], Pass, 1)]
+#[case::a_later_pass_undoes_nothing("M.......", &[("S1", Fail), ("s1", Pass)], Fail, 2)]
+#[case::pieces_that_had_no_run("........", &[("A", Fail), ("B", Fail)], Fail, 2)]
+#[case::a_passed_soak_fills_no_sample(".......", &[("A", Pass)], Inconclusive, 0)]
+#[case::a_bench_fault_is_no_defect("M.......", &[("S1", Verdict::Error)], Pass, 1)]
+fn a_failed_soak_is_a_major_defect(
+    #[case] units: &str,
+    #[case] soaks: &[(&str, Verdict)],
+    #[case] verdict: Verdict,
+    #[case] defective: u32,
+) {
+    let mut all = runs(units);
+    all.extend(soaks.iter().map(|&(serial, verdict)| burn_in(serial, verdict)));
+    let lot = judge(&all);
+    assert_eq!((lot.verdict, lot.classes[0].defective), (verdict, defective));
+    assert_eq!(lot.units.iter().filter(|unit| unit.verdict == Fail).count() as u32, defective);
+    assert!(lot.units.iter().all(|unit| unit.clear_ns.is_none()));
+    assert!(lot.pareto.iter().all(|(_, count)| *count <= defective), "{:?}", lot.pareto);
+}
+
+#[rstest]
+fn a_soak_that_may_yet_fail_is_told(#[values(Pass, Fail, Inconclusive, Verdict::Error)] verdict: Verdict) {
+    let warnings = judge(&[runs("........"), vec![burn_in("S0", verdict)]].concat()).warnings.concat();
+    assert_eq!(warnings.contains("not counted: 1 soak."), ![Pass, Fail].contains(&verdict), "{warnings}");
+}
+
 #[test]
 fn a_failed_burn_in_is_told_although_no_datasheet_asks_for_one() {
     let mut all = runs("........");
-    all.push(RunSummary { kind: Kind::Soak, test: Some("burn-in".into()), verdict: Fail, ..all[0].clone() });
+    all.push(burn_in("S0", Fail));
     let lot = judge(&all);
     let burn_in = lot.reliability.iter().find(|pieces| pieces.test == "burn-in").unwrap();
     assert_eq!((burn_in.required, burn_in.failed, burn_in.failed_units.join(",")), (None, 1, "S0".into()));

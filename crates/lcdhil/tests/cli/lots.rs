@@ -107,6 +107,16 @@ fn a_damaged_record_stops_the_judgement() {
 }
 
 #[test]
+fn a_unit_that_passes_its_run_and_fails_burn_in_rejects_the_lot() {
+    let desk = Desk::with_config(CONFIG);
+    test(&desk, "L1", &["A", "B", "C", "D", "E"], "");
+    judge(&desk, "", 0);
+    desk.run("soak --test burn-in --duration 2h --lot L1 --serial C --fault intermittent").exits(1);
+    let lot = judge(&desk, "", 1);
+    assert_eq!(lot["units"][2]["major"], json!(["Failed burn-in"]));
+}
+
+#[test]
 fn eight_pieces_of_each_reliability_test_are_looked_for() {
     let desk = Desk::with_config(&CONFIG.replace("WH2004A", "ELC1602Q8"));
     test(&desk, "L1", &["A"], "");

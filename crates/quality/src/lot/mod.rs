@@ -104,9 +104,8 @@ pub fn judge(runs: &[RunSummary], profile: &Profile, terms: Terms) -> Result<Lot
             "Leave it out, or give --allow-simulated, which marks the lot as simulated.",
         ));
     }
-    let qualifications: Vec<&RunSummary> = runs.iter().filter(|run| run.kind == Kind::Run).collect();
-    let is_inspected = qualifications.iter().any(|run| run.inspected);
-    let (units, mut warnings) = units::gather(&qualifications, is_inspected);
+    let is_inspected = runs.iter().any(|run| run.kind == Kind::Run && run.inspected);
+    let (units, mut warnings) = units::gather(runs, is_inspected);
     let size = terms.size.unwrap_or(units.len().max(1) as u32);
     if units.len() > size as usize {
         return Err(Error::new(
@@ -263,9 +262,11 @@ fn reliability_warning(tests: &[Pieces]) -> Vec<String> {
     });
     pieces
         .into_iter()
-        .chain((!failed.is_empty()).then(|| {
-            format!("Pieces FAILED these reliability tests, which the sampling plan does not count: {failed}.")
-        }))
+        .chain(
+            (!failed.is_empty()).then(|| {
+                format!("Pieces FAILED these tests, and each counts as a unit with a major defect: {failed}.")
+            }),
+        )
         .collect()
 }
 

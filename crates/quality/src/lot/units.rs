@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use jiff::Timestamp;
 use lcdhil_base::count_of;
-use lcdhil_record::{FULL_PLAN, RunSummary};
+use lcdhil_record::{FULL_PLAN, Kind, RunSummary};
 use lcdhil_spec::Verdict;
 use lcdhil_spec::checklist::Class;
 use serde::{Deserialize, Serialize};
@@ -42,6 +42,16 @@ impl Unit {
         if defects.is_empty() { is_complete.then_some(false) } else { Some(true) }
     }
 
+    /// Its timings and its inspection are those of a stressed module, so only the failure is taken.
+    fn add_failed_soak(&mut self, soak: &RunSummary) {
+        let defect = format!("Failed {}", soak.test.as_deref().unwrap_or("a soak"));
+        if let Err(place) = self.major.binary_search(&defect) {
+            self.major.insert(place, defect);
+        }
+        self.runs.push(soak.folder.clone());
+        self.verdict = Verdict::Fail;
+    }
+
     fn add(&mut self, run: &RunSummary, needs_inspection: bool) {
         let plan = run.plan.clone().filter(|_| run.major_complete || !run.major_defects.is_empty());
         for (own, found) in [
@@ -72,8 +82,11 @@ impl Unit {
 }
 
 /// The units in the order in which they were first tested, and what was left out.
-pub(super) fn gather(runs: &[&RunSummary], needs_inspection: bool) -> (Vec<Unit>, Vec<String>) {
-    let mut runs = runs.to_vec();
+pub(super) fn gather(runs: &[RunSummary], needs_inspection: bool) -> (Vec<Unit>, Vec<String>) {
+    // A soak can show a defect, but clears no unit.
+    let (mut runs, other_soaks): (Vec<_>, Vec<_>) =
+        runs.iter().partition(|run| run.kind == Kind::Run || run.verdict == Verdict::Fail);
+    let open_soaks = other_soaks.iter().filter(|soak| soak.verdict != Verdict::Pass).count();
     runs.sort_by_key(|run| (run.started, &run.folder));
     let (mut units, mut places, mut nameless) = (Vec::<Unit>::new(), HashMap::new(), 0_u32);
     for run in runs {
@@ -86,7 +99,10 @@ pub(super) fn gather(runs: &[&RunSummary], needs_inspection: bool) -> (Vec<Unit>
         if place == units.len() {
             units.push(Unit { serial: run.serial.clone(), tested: run.started, ..Unit::default() });
         }
-        units[place].add(run, needs_inspection);
+        match run.kind {
+            Kind::Soak => units[place].add_failed_soak(run),
+            _ => units[place].add(run, needs_inspection),
+        }
     }
     let open = units.iter().filter(|unit| unit.verdict == Verdict::Inconclusive).count();
     let retested = units.iter().filter(|unit| unit.runs.len() > 1).count();
@@ -98,6 +114,8 @@ pub(super) fn gather(runs: &[&RunSummary], needs_inspection: bool) -> (Vec<Unit>
                 count_of(open, "unit")
             )
         }),
+        (open_soaks > 0)
+            .then(|| format!("Running, stopped or undecided, and so not counted: {}.", count_of(open_soaks, "soak"))),
         (retested > 0).then(|| {
             format!(
                 "Tested more than once: {}. Each counts once, and a later pass does not undo a failure.",
