@@ -3,6 +3,7 @@
 mod bad_input;
 mod browser;
 mod captures;
+mod comparing;
 mod corpus;
 mod desk;
 mod inspection;

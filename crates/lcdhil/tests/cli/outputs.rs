@@ -1,4 +1,4 @@
-//! What other programs read: JUnit, GitHub's commands, `compare`, `verify` and `history`.
+//! What other programs read: JUnit, GitHub's commands, `verify` and `history`.
 
 use rstest::rstest;
 use serde_json::json;
@@ -82,20 +82,6 @@ fn verify_names_what_was_touched(#[case] script: &str, #[case] file: &str) {
     desk.shell("cd run; sha256sum --check SHA256SUMS").exits(0);
     desk.shell(script).exits(0);
     assert!(desk.run("verify run").exits(1).out.contains(file));
-}
-
-#[test]
-fn compare_fails_only_on_lost_margin() {
-    let desk = Desk::with_config(
-        "[bench.fast.simulation]\noscillator = '330 kHz'\n[bench.slow.simulation]\noscillator = '210 kHz'\n[plans]\np = ['execution-time']",
-    );
-    for (bench, out) in [("fast", "old"), ("fast", "same"), ("slow", "new")] {
-        desk.run(&format!("run --module WH1602B --plan p --bench {bench} --out {out}")).exits(0);
-    }
-    desk.run("compare old same --fail-on-loss").exits(0);
-    desk.run("compare new old --fail-on-loss").exits(0);
-    assert_eq!(desk.json("compare old new", 0)["lost"], true);
-    assert!(desk.run("compare old new --fail-on-loss").exits(1).out.contains("LOST"));
 }
 
 #[test]

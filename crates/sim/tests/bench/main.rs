@@ -4,5 +4,6 @@ mod coverage;
 mod faults;
 mod good_modules;
 mod measurements;
+mod resumed_soaks;
 mod setup;
 mod soaks;

@@ -11,6 +11,8 @@ pub(crate) const MODULES: [&str; 5] = ["WH1604A", "WH2004A", "WH1602B", "RC1604A
 #[derive(Default)]
 pub(crate) struct Operator {
     pub(crate) answers: Vec<&'static str>,
+    /// The same for questions of yes or no, as `y` and `n`.
+    pub(crate) confirmations: &'static str,
     pub(crate) heard: Vec<String>,
     /// Presses Ctrl-C at this report of progress.
     pub(crate) stop_at: Option<(u64, Stop)>,
@@ -28,6 +30,12 @@ impl Console for Operator {
     fn ask(&mut self, question: &str) -> Option<String> {
         self.heard.push(question.into());
         (!self.answers.is_empty()).then(|| self.answers.remove(0).into())
+    }
+
+    fn confirm(&mut self, _: &str) -> Option<(bool, String)> {
+        let (answer, rest) = self.confirmations.split_at_checked(1)?;
+        self.confirmations = rest;
+        Some((answer == "y", "Op".into()))
     }
 }
 

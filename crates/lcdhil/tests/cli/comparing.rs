@@ -1,0 +1,102 @@
+//! `compare`, on real runs and on records with margins of known size.
+
+use rstest::rstest;
+use serde_json::{Value, json};
+
+use crate::desk::Desk;
+
+#[test]
+fn compare_fails_only_on_lost_margin() {
+    let desk = Desk::with_config(
+        "[bench.fast.simulation]\noscillator = '330 kHz'\n[bench.slow.simulation]\noscillator = '210 kHz'\n[plans]\np = ['execution-time']",
+    );
+    for (bench, out) in [("fast", "old"), ("fast", "same"), ("slow", "new")] {
+        desk.run(&format!("run --module WH1602B --plan p --bench {bench} --out {out}")).exits(0);
+    }
+    desk.run("compare old same --fail-on-loss").exits(0);
+    desk.run("compare new old --fail-on-loss").exits(0);
+    assert_eq!(desk.json("compare old new", 0)["lost"], true);
+    assert!(desk.run("compare old new --fail-on-loss").exits(1).out.contains("LOST"));
+}
+
+fn with(mut base: Value, fields: Value) -> Value {
+    base.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
+    base
+}
+
+fn check(fields: Value) -> Value {
+    with(json!(lcdhil_record::Check::new("margin.x", "X")), with(json!({ "verdict": "pass" }), fields))
+}
+
+/// An interval with a minimum of 100 ns, sampled to within 5 ns.
+fn interval(ns: f64) -> Value {
+    check(json!({ "worst_ns": ns, "limit_ns": 100, "uncertainty_ns": 5, "margin_ns": ns - 105.0 }))
+}
+
+/// A reading whose limits are 10 and 50.
+fn reading(value: f64) -> Value {
+    check(json!({ "reading": { "value": value, "unit": "V", "min": 10, "max": 50 } }))
+}
+
+/// The least that the module needs, where the datasheet allows it 200 ns.
+fn sweep(ns: f64) -> Value {
+    check(json!({ "worst_ns": ns, "limit_ns": 200 }))
+}
+
+fn judged(verdict: &str) -> Value {
+    check(json!({ "verdict": verdict }))
+}
+
+/// `old.json` and `new.json`: a passed run with these fields.
+fn records(old: Value, new: Value) -> Desk {
+    let desk = Desk::new();
+    for (name, fields) in [("old.json", old), ("new.json", new)] {
+        let base = with(desk.record("fixtures/format-1/run"), json!({ "verdict": "pass", "simulated": false }));
+        desk.write(name, with(base, fields).to_string());
+    }
+    desk
+}
+
+#[rstest]
+#[case::within_the_uncertainties(interval(200.0), interval(191.0), Some(0.0), false)]
+#[case::just_the_share_allowed(interval(200.0), interval(165.0), Some(25.0), false)]
+#[case(interval(200.0), interval(140.0), Some(50.0), true)]
+#[case::gained(interval(200.0), interval(300.0), Some(0.0), false)]
+#[case::there_was_none(interval(100.0), interval(50.0), None, false)]
+#[case::towards_the_minimum(reading(26.0), reading(14.0), Some(75.0), true)]
+#[case::towards_the_maximum(reading(34.0), reading(42.0), Some(50.0), true)]
+#[case(sweep(40.0), sweep(120.0), Some(50.0), true)]
+#[case(judged("pass"), judged("inconclusive"), None, true)]
+#[case(judged("pass"), judged("not-measured"), None, true)]
+#[case(judged("inconclusive"), judged("fail"), None, true)]
+#[case(judged("not-measured"), judged("pass"), None, false)]
+#[case(judged("fail"), judged("inconclusive"), None, false)]
+fn what_a_check_lost(#[case] old: Value, #[case] new: Value, #[case] percent: Option<f64>, #[case] is_lost: bool) {
+    let desk = records(json!({ "checks": [old] }), json!({ "checks": [new] }));
+    let found = desk.json("compare old.json new.json --fail-on-loss=25%", is_lost.into());
+    let change = &found["changes"][0];
+    assert_eq!((change["margin_lost_percent"].as_f64(), change["lost"].as_bool()), (percent, Some(is_lost)));
+}
+
+#[rstest]
+#[case::a_check_has_gone(json!({ "checks": [judged("pass")] }), json!({ "checks": [] }), 1, true)]
+#[case::a_new_one_fails(json!({ "checks": [] }), json!({ "checks": [judged("fail")] }), 1, true)]
+#[case::it_failed_before(json!({ "checks": [judged("fail")] }), json!({ "checks": [judged("fail")] }), 0, false)]
+#[case::only_the_run_is_worse(json!({}), json!({ "verdict": "inconclusive" }), 0, true)]
+#[case::the_run_is_better(json!({ "verdict": "fail" }), json!({}), 0, false)]
+fn what_a_run_lost(#[case] old: Value, #[case] new: Value, #[case] changes: usize, #[case] is_lost: bool) {
+    let found = records(old, new).json("compare old.json new.json --fail-on-loss", is_lost.into());
+    assert_eq!(found["changes"].as_array().unwrap().len(), changes);
+}
+
+#[rstest]
+fn either_run_makes_it_simulated(#[values(false, true)] old: bool, #[values(false, true)] new: bool) {
+    let desk = records(json!({ "simulated": old }), json!({ "simulated": new }));
+    assert_eq!(desk.json("compare old.json new.json", 0)["simulated"], old || new);
+}
+
+#[test]
+fn other_modules_and_odd_shares_are_refused() {
+    records(json!({ "module": "A" }), json!({ "module": "B" })).refuses("compare old.json new.json", &["one module"]);
+    Desk::new().refuses("compare old new --fail-on-loss=101", &["0 to 100"]);
+}
