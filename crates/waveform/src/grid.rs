@@ -28,28 +28,47 @@ pub(crate) fn infer(stamps: &[Time]) -> Grid {
     };
     let step =
         (0..=12).map(|power| 10_u64.pow(power)).take_while(|&step| exact.is_multiple_of(step)).last().unwrap_or(1);
-    let clock = rounded_grid(&gaps, step, exact).unwrap_or(SampleClock::with_period(Time(exact as i64)));
+    let searches = [Some(false), (step > 1_000).then_some(true)].into_iter().flatten();
+    let clocks = searches.filter_map(|with_ties| rounded_grid(&gaps, step, exact, with_ties));
+    let clock = clocks.max_by_key(|clock| clock.period()).unwrap_or(SampleClock::with_period(Time(exact as i64)));
     Grid { clock, step: Time(step as i64) }
 }
 
 /// A grid coarser than `exact` that the gaps lie on, give or take the rounding of the stamps.
-fn rounded_grid(gaps: &[u64], step: u64, exact: u64) -> Option<SampleClock> {
-    // Rounding moves a gap by less than a step. Fine stamps also carry floating-point noise.
-    let tolerance = if step <= 1_000 { step.max(2) as f64 } else { step as f64 * 0.99 };
+fn rounded_grid(gaps: &[u64], step: u64, exact: u64, with_ties: bool) -> Option<SampleClock> {
+    // Rounding moves a gap by less than a step, unless two ties go different ways. Fine stamps also
+    // carry floating-point noise.
+    let tolerance = if step <= 1_000 || with_ties { step.max(2) as f64 } else { step as f64 * 0.99 };
     let finest = (exact as f64 * 1.01).max(4.0 * tolerance);
     let shortest = gaps[0] as f64;
     let candidates = (1..=MOST_SAMPLES).map(f64::from).take_while(|samples| shortest / samples >= finest);
-    let mut fits = candidates.filter_map(|samples| {
+    let fits = candidates.filter_map(|samples| {
         narrow(((shortest - tolerance) / samples, (shortest + tolerance) / samples), gaps, tolerance)
     });
-    fits.find_map(|(low, high)| {
-        let rate = roundest_between(1e12 / high, 1e12 / low);
-        // Coarse stamps are either rounded from a rate like 24 MHz, or exact samples of
-        // regular traffic. Exact ones show that traffic's period, which the step divides.
+    // Coarse stamps are either rounded from a rate like 24 MHz, or exact samples of
+    // regular traffic. Exact ones show that traffic's period, which the step divides.
+    let is_regular = |rate: f64| {
         let period_in_steps = 1e12 / rate / step as f64;
-        let is_rounded = rate % 1e6 == 0.0 && (period_in_steps - period_in_steps.round()).abs() > 1e-3;
-        (step <= 1_000 || is_rounded).then(|| SampleClock::new(Hertz(rate)))
-    })
+        (period_in_steps - period_in_steps.round()).abs() <= 1e-3
+    };
+    let is_rounded = |rate: f64| rate % 1e6 == 0.0 && !is_regular(rate);
+    let mut rates = fits.map(|(low, high)| roundest_between(1e12 / high, 1e12 / low));
+    let rate = match (step <= 1_000, with_ties) {
+        (true, _) => rates.next(),
+        (false, false) => rates.find(|&rate| is_rounded(rate)),
+        // The jitter of regular traffic is a whole step too, and would fit any multiple of its rate.
+        (false, true) => {
+            rates.take_while(|&rate| !is_regular(rate)).find(|&rate| is_rounded(rate) && has_ties(rate, step))
+        }
+    };
+    rate.map(|rate| SampleClock::new(Hertz(rate)))
+}
+
+/// Whether some samples at a rate of whole megahertz lie halfway between two steps: 125 ns at 24 MHz.
+fn has_ties(rate: f64, step: u64) -> bool {
+    // The period is 1e6 / divisor steps.
+    let divisor = (rate / 1e6) as u64 * step;
+    (divisor / gcd(divisor, 1_000_000)).is_multiple_of(2)
 }
 
 /// Narrows a range of periods to those of which every gap is a multiple.
@@ -95,6 +114,13 @@ mod tests {
     #[test]
     fn finds_24_mhz_behind_stamps_rounded_to_10_ns() {
         let stamps = SAMPLES.map(|sample| Time::ns((sample as f64 * 100.0 / 24.0).round() as i64 * 10));
+        assert_eq!(infer(&stamps).clock.rate(), Hertz::mhz(24));
+    }
+
+    /// Samples 3 and 51 lie at 125 and 2,125 ns.
+    #[test]
+    fn two_ties_may_be_rounded_different_ways() {
+        let stamps = [0, 120, 2_130, 2_540, 3_210, 53_750, 54_460, 60_000].map(Time::ns);
         assert_eq!(infer(&stamps).clock.rate(), Hertz::mhz(24));
     }
 

@@ -77,6 +77,16 @@ impl Resolution {
         self.uncertainty + self.rounding
     }
 
+    /// Whether stamps that are rounded to `step` stay within the bounds.
+    pub(crate) fn allows_for(self, step: Time) -> bool {
+        self.clock.is_none_or(|clock| step <= self.rounding || clock.period_is_multiple_of(step))
+    }
+
+    /// The step that the stamps were rounded to, where that adds to the uncertainty.
+    pub fn coarse_rounding(self) -> Option<Time> {
+        (!self.rounding_is_fine()).then_some(self.rounding)
+    }
+
     /// Fine enough that a stamp still tells which sample it was.
     fn rounding_is_fine(self) -> bool {
         self.clock.is_none_or(|clock| self.rounding * 4 < clock.period())

@@ -36,6 +36,12 @@ impl Convert {
         let (selection, names) = self.choose(&capture)?;
         let (clock, simulated) = (capture.info.resolution.clock(), capture.info.simulated);
         // The new file states its rate as a fact, so it must not inherit a claim that the old one belies.
+        if let Some(step) = capture.info.resolution.coarse_rounding() {
+            return Err(Error::new(
+                format!("the time stamps are rounded to {step}, and a converted file would hide that"),
+                "Export the capture with more digits, or give this file to `lcdhil check` as it is.",
+            ));
+        }
         if let (Some(warning), Some(StatedRate::Rate(_) | StatedRate::Exact)) =
             (capture.info.warnings.first(), self.file.sample_rate)
         {

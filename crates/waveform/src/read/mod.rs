@@ -24,6 +24,9 @@ type Opened = (Info, Box<dyn Source>);
 const FORMATS: &str = "lcdhil reads sigrok .sr, VCD, CSV with a time column, DSView .dsl and Saleae's binary export.";
 const SALEAE_EXPORT: &str = "In Logic, export the raw digital data as CSV or binary, and give lcdhil that.";
 
+/// A few round time stamps are chance; this many are a file written with too few digits.
+const TELLING_STAMPS: usize = 16;
+
 /// Errors name the file.
 pub(crate) fn open(path: &Path, name: &str, stated: Option<StatedRate>) -> Result<Opened> {
     let opened = if path == Path::new("-") {
@@ -122,6 +125,8 @@ struct Evidence {
     rate: Option<Hertz>,
     /// The first time stamps, where the file has any.
     stamps: Vec<Time>,
+    /// What larger stamps than those are rounded to, where the file is seen to lose digits.
+    rounded_to: Time,
     exact: bool,
     simulated: bool,
 }
@@ -131,19 +136,17 @@ impl Evidence {
     fn into_info(self, format: &'static str, channels: Vec<Channel>, stated: Option<StatedRate>) -> Info {
         let grid = grid::infer(&self.stamps);
         let mut warnings = Vec::new();
+        let at_rate = |rate: Hertz, basis: Basis| {
+            let is_telling = grid.step < rate.period() || self.stamps.len() >= TELLING_STAMPS;
+            let step = if is_telling { grid.step } else { Time(1) };
+            Resolution::stamped(SampleClock::new(rate), step.max(self.rounded_to), basis)
+        };
         let resolution = match (stated, self.rate) {
             (Some(StatedRate::Exact), _) => Resolution::exact(Basis::User),
-            (Some(StatedRate::Rate(rate)), _) => {
-                let step = if grid.step < rate.period() { grid.step } else { Time(1) };
-                Resolution::stamped(SampleClock::new(rate), step, Basis::User)
-            }
+            (Some(StatedRate::Rate(rate)), _) => at_rate(rate, Basis::User),
             (None, _) if self.exact => Resolution::exact(Basis::Simulator),
-            (None, Some(rate)) => {
-                // A few round stamps are chance; many are a file written with too few digits.
-                let is_telling = grid.step < rate.period() || self.stamps.len() > 200;
-                Resolution::stamped(SampleClock::new(rate), if is_telling { grid.step } else { Time(1) }, Basis::File)
-            }
-            (None, None) => Resolution::stamped(grid.clock, grid.step, Basis::Grid),
+            (None, Some(rate)) => at_rate(rate, Basis::File),
+            (None, None) => Resolution::stamped(grid.clock, grid.step.max(self.rounded_to), Basis::Grid),
         };
         if let Some(rate) = self.rate.filter(|rate| resolution.uncertainty() < rate.period()) {
             warnings.push(format!(
@@ -151,13 +154,19 @@ impl Evidence {
                  Passes near a limit rest on that claim."
             ));
         }
-        if resolution.basis == Basis::Grid && resolution.uncertainty() < Time::ns(2) {
+        if resolution.basis == Basis::Grid && grid.clock.period() < Time::ns(2) {
             warnings.push(format!(
                 "The time stamps show no sample grid coarser than {}. If the analyser was slower, \
                  give its rate with --sample-rate.",
-                resolution.uncertainty()
+                grid.clock.period()
             ));
         }
+        warnings.extend(resolution.coarse_rounding().map(|step| {
+            format!(
+                "The time stamps are rounded to {step}, which is added to the uncertainty. \
+                 An export with more digits would narrow it."
+            )
+        }));
         Info { format, channels, resolution, simulated: self.simulated, warnings }
     }
 }

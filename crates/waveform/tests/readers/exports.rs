@@ -27,7 +27,7 @@ fn seconds(sample: usize) -> f64 {
     (sample * PERIOD_NS) as f64 / 1e9
 }
 
-fn zip(members: &[(String, Vec<u8>)]) -> Vec<u8> {
+pub(crate) fn zip(members: &[(String, Vec<u8>)]) -> Vec<u8> {
     let mut archive = ZipArchiveWriter::new(Vec::new());
     for (name, bytes) in members {
         let (mut entry, config) = archive.new_file(name).start().unwrap();

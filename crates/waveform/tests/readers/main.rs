@@ -4,6 +4,8 @@ mod damage;
 mod exports;
 mod oracle;
 mod same_waveform;
+mod spellings;
+mod time_base;
 mod written;
 
 use std::path::Path;
@@ -16,9 +18,13 @@ fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(44780), failure_persistence: None, ..Config::default() }
 }
 
-/// The first 32 channels.
 fn read(path: &Path) -> Result<(Info, Vec<Edge>)> {
-    let (capture, mut edges) = (Capture::open(path, None)?, Vec::new());
+    edges_of(Capture::open(path, None)?)
+}
+
+/// The first 32 channels.
+fn edges_of(capture: Capture) -> Result<(Info, Vec<Edge>)> {
+    let mut edges = Vec::new();
     let info = capture.info.clone();
     let channels = (0..info.channels.len().min(32)).map(Some).collect();
     capture.read(&Selection { channels, twins: Vec::new(), thresholds: (Volts(0.6), Volts(2.2)) }, &mut |batch| {
@@ -29,7 +35,12 @@ fn read(path: &Path) -> Result<(Info, Vec<Edge>)> {
 }
 
 fn read_bytes(bytes: &[u8]) -> Result<(Info, Vec<Edge>)> {
+    read_at(bytes, "")
+}
+
+/// `stated` is what follows `--sample-rate`, or empty.
+fn read_at(bytes: &[u8], stated: &str) -> Result<(Info, Vec<Edge>)> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    read(file.path())
+    edges_of(Capture::open(file.path(), (!stated.is_empty()).then(|| stated.parse().unwrap()))?)
 }

@@ -1,6 +1,7 @@
 //! The CSV exports of logic analysers and oscilloscopes.
 
 mod columns;
+mod digits;
 mod header;
 mod rows;
 mod stamps;
@@ -10,6 +11,7 @@ use lcdhil_base::{Result, Time};
 use super::{Evidence, Opened, no_samples};
 use crate::StatedRate;
 use crate::text::Text;
+use digits::Digits;
 use header::Header;
 use stamps::Stamps;
 
@@ -61,14 +63,25 @@ pub(super) fn open(mut text: Text, stated: Option<StatedRate>) -> Result<Opened>
     if stamps.rate().is_none() {
         evidence.stamps =
             first_rows.iter().filter_map(|row| stamps.time_of(dialect.cells(row).next()?, 0).ok()).collect();
+        let mut digits = Digits::new();
+        evidence.stamps.iter().for_each(|&time| digits.add(time));
+        let loss = digits.loss();
+        if let Some(loss) = loss {
+            evidence.stamps.retain(|time| time.abs() < loss.from);
+            evidence.rounded_to = loss.step;
+        }
         if channels.iter().any(|channel| channel.analog) && evidence.rate.is_none() {
             evidence.rate = rate_of_regular_rows(&evidence.stamps);
+        }
+        if loss.is_some() {
+            digits::keep_one_decade(&mut evidence.stamps);
         }
     } else if header.rate.is_none() && matches!(stamps, Stamps::RowNumber(_)) {
         evidence.rate = None;
     }
     let info = evidence.into_info(header.format, channels, stated);
-    Ok((info, Box::new(rows::Table { text, dialect, stamps, columns, promised_rows: header.promised_rows })))
+    let (resolution, promised_rows) = (info.resolution, header.promised_rows);
+    Ok((info, Box::new(rows::Table { text, dialect, stamps, columns, promised_rows, resolution })))
 }
 
 /// An oscilloscope writes every sample, often with too few digits for a grid to show.

@@ -4,12 +4,13 @@ use lcdhil_base::{Error, Result, Time, text as people};
 
 use super::Dialect;
 use super::columns::{self, Column, Kind};
+use super::digits::{Digits, Loss};
 use super::stamps::Stamps;
 use crate::capture::Source;
 use crate::edge::{Batcher, slice};
 use crate::read::backwards;
 use crate::text::{Text, cut_off};
-use crate::{Edge, Selection, limits};
+use crate::{Edge, Resolution, Selection, limits};
 
 pub(super) struct Table {
     pub(super) text: Text,
@@ -17,6 +18,8 @@ pub(super) struct Table {
     pub(super) stamps: Stamps,
     pub(super) columns: Vec<Column>,
     pub(super) promised_rows: Option<u64>,
+    /// As the first rows showed it. The rest must live up to it.
+    pub(super) resolution: Resolution,
 }
 
 /// The bytes after a row's time, line break included, with the levels left open. Nearly every
@@ -54,6 +57,7 @@ struct Parser<'a> {
     shape: Shape,
     rows: u64,
     now: Time,
+    digits: Digits,
 }
 
 impl Parser<'_> {
@@ -71,6 +75,7 @@ impl Parser<'_> {
                 && let Some(levels) = self.shape.read(&rest[length..])
             {
                 edges.push(Edge::new(time, levels));
+                self.digits.add(time);
                 (self.now, self.rows) = (time, self.rows + 1);
                 position += length + self.shape.length;
                 continue;
@@ -93,6 +98,7 @@ impl Parser<'_> {
             return Err(backwards(self.now, edge.time));
         }
         self.now = edge.time;
+        self.digits.add(edge.time);
         let malformed = |cause: String| Error::new(cause, "Export the capture again.");
         for (index, (column, wanted)) in self.columns.iter().zip(&self.wanted).enumerate() {
             let cell = cells.next().filter(|cell| !cell.is_empty());
@@ -154,7 +160,7 @@ impl Parser<'_> {
 
 impl Source for Table {
     fn read(self: Box<Self>, selection: &Selection, edges: &mut Batcher) -> Result<(Time, String)> {
-        let Self { mut text, dialect, stamps, columns, promised_rows } = *self;
+        let Self { mut text, dialect, stamps, columns, promised_rows, resolution } = *self;
         let wanted_in = |column: &Column| {
             let width = match column.kind {
                 Kind::Other => 0,
@@ -177,11 +183,22 @@ impl Source for Table {
             shape: Shape::default(),
             rows: 0,
             now: earliest,
+            digits: Digits::new(),
         };
         text.parse_rest(edges, |block, edges| parser.parse(block, edges))?;
         if let Some(promised) = promised_rows.filter(|&promised| parser.rows < promised) {
             let detail = format!("it holds {} of {promised} samples, up to {}", parser.rows, parser.now.precise());
             return Err(cut_off(text.line() - 1, &detail));
+        }
+        let is_written = stamps.rate().is_none();
+        if let Some(Loss { from, step }) = parser.digits.loss()
+            && is_written
+            && !resolution.allows_for(step)
+        {
+            return Err(Error::new(
+                format!("the time stamps lose digits from {from} on, and end up rounded to {step}"),
+                "Give the analyser's own export, or write the times with a fixed number of decimals.",
+            ));
         }
         Ok((parser.now, text.sha256()))
     }

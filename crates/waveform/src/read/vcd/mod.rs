@@ -39,8 +39,8 @@ pub(super) fn open(mut text: Text, stated: Option<StatedRate>) -> Result<Opened>
         |token: &[u8]| header.scale.time_of(std::str::from_utf8(token.strip_prefix(b"#")?).ok()?.parse().ok()?).ok();
     let stamps: Vec<Time> =
         if exact { Vec::new() } else { text.long_block()?.split(u8::is_ascii_whitespace).filter_map(stamp).collect() };
-    let evidence =
-        Evidence { rate, stamps, exact, simulated: by_simulator || header.comments.contains(SIMULATED_MARK) };
+    let simulated = by_simulator || header.comments.contains(SIMULATED_MARK);
+    let evidence = Evidence { rate, stamps, exact, simulated, ..Evidence::default() };
     let info = evidence.into_info("VCD", header.channels.clone(), stated);
     Ok((info, Box::new(body::Dump { text, header })))
 }
