@@ -1,7 +1,8 @@
 //! Works out the sample period from the grid that time stamps lie on.
 //!
 //! Of all the grids that fit, the coarsest is taken. The true one fits too, so the
-//! uncertainty may come out too large, but not too small.
+//! uncertainty may come out too large, but not too small. The exception is a period of under four
+//! steps of the stamps' rounding: that cannot be told from exact stamps, one step apart.
 
 use lcdhil_base::{Hertz, Time};
 
@@ -28,47 +29,52 @@ pub(crate) fn infer(stamps: &[Time]) -> Grid {
     };
     let step =
         (0..=12).map(|power| 10_u64.pow(power)).take_while(|&step| exact.is_multiple_of(step)).last().unwrap_or(1);
-    let searches = [Some(false), (step > 1_000).then_some(true)].into_iter().flatten();
-    let clocks = searches.filter_map(|with_ties| rounded_grid(&gaps, step, exact, with_ties));
-    let clock = clocks.max_by_key(|clock| clock.period()).unwrap_or(SampleClock::with_period(Time(exact as i64)));
+    let rounded =
+        if step <= 1_000 { behind_fine_stamps(&gaps, step, exact) } else { behind_coarse_stamps(&gaps, step, exact) };
+    let clock = rounded.map_or(SampleClock::with_period(Time(exact as i64)), SampleClock::new);
     Grid { clock, step: Time(step as i64) }
 }
 
 /// A grid coarser than `exact` that the gaps lie on, give or take the rounding of the stamps.
-fn rounded_grid(gaps: &[u64], step: u64, exact: u64, with_ties: bool) -> Option<SampleClock> {
-    // Rounding moves a gap by less than a step, unless two ties go different ways. Fine stamps also
-    // carry floating-point noise.
-    let tolerance = if step <= 1_000 || with_ties { step.max(2) as f64 } else { step as f64 * 0.99 };
+fn behind_fine_stamps(gaps: &[u64], step: u64, exact: u64) -> Option<Hertz> {
+    // Rounding moves a gap by up to a step, and such stamps also carry floating-point noise.
+    let tolerance = step.max(2) as f64;
     let finest = (exact as f64 * 1.01).max(4.0 * tolerance);
     let shortest = gaps[0] as f64;
-    let candidates = (1..=MOST_SAMPLES).map(f64::from).take_while(|samples| shortest / samples >= finest);
-    let fits = candidates.filter_map(|samples| {
+    let mut candidates = (1..=MOST_SAMPLES).map(f64::from).take_while(|samples| shortest / samples >= finest);
+    let (low, high) = candidates.find_map(|samples| {
         narrow(((shortest - tolerance) / samples, (shortest + tolerance) / samples), gaps, tolerance)
-    });
-    // Coarse stamps are either rounded from a rate like 24 MHz, or exact samples of
-    // regular traffic. Exact ones show that traffic's period, which the step divides.
-    let is_regular = |rate: f64| {
-        let period_in_steps = 1e12 / rate / step as f64;
-        (period_in_steps - period_in_steps.round()).abs() <= 1e-3
-    };
-    let is_rounded = |rate: f64| rate % 1e6 == 0.0 && !is_regular(rate);
-    let mut rates = fits.map(|(low, high)| roundest_between(1e12 / high, 1e12 / low));
-    let rate = match (step <= 1_000, with_ties) {
-        (true, _) => rates.next(),
-        (false, false) => rates.find(|&rate| is_rounded(rate)),
-        // The jitter of regular traffic is a whole step too, and would fit any multiple of its rate.
-        (false, true) => {
-            rates.take_while(|&rate| !is_regular(rate)).find(|&rate| is_rounded(rate) && has_ties(rate, step))
-        }
-    };
-    rate.map(|rate| SampleClock::new(Hertz(rate)))
+    })?;
+    Some(Hertz(roundest_between(1e12 / high, 1e12 / low)))
 }
 
-/// Whether some samples at a rate of whole megahertz lie halfway between two steps: 125 ns at 24 MHz.
-fn has_ties(rate: f64, step: u64) -> bool {
-    // The period is 1e6 / divisor steps.
-    let divisor = (rate / 1e6) as u64 * step;
-    (divisor / gcd(divisor, 1_000_000)).is_multiple_of(2)
+/// The same for stamps of 10 ns or more. They are either exact, or rounded from a rate like 24 MHz.
+fn behind_coarse_stamps(gaps: &[u64], step: u64, exact: u64) -> Option<Hertz> {
+    const MICROSECOND: u64 = 1_000_000;
+    // The shortest gap is one sample at least, and here it already divides all the others.
+    if gaps[0] == exact {
+        return None;
+    }
+    let mut may_tie = true;
+    for mhz in (1..).take_while(|mhz| MICROSECOND / mhz > exact.max(4 * step)) {
+        // Times are multiplied by `mhz` here, so that a period is one microsecond.
+        let off_grid = |gap: &u64| {
+            let rest = gap % MICROSECOND * mhz % MICROSECOND;
+            rest.min(MICROSECOND - rest)
+        };
+        let (furthest, step) = (gaps.iter().map(off_grid).max()?, step * mhz);
+        if MICROSECOND.is_multiple_of(step) {
+            // Exact stamps of regular traffic jitter by a whole step, and would fit any multiple of its rate.
+            may_tie &= furthest > step;
+            continue;
+        }
+        // Rounding moves a gap by less than a step, unless samples lie halfway, as 125 ns does at 24 MHz.
+        let has_ties = may_tie && (step / gcd(step, MICROSECOND)).is_multiple_of(2);
+        if furthest < step || (furthest == step && has_ties) {
+            return Some(Hertz(mhz as f64 * 1e6));
+        }
+    }
+    None
 }
 
 /// Narrows a range of periods to those of which every gap is a multiple.
@@ -122,6 +128,20 @@ mod tests {
     fn two_ties_may_be_rounded_different_ways() {
         let stamps = [0, 120, 2_130, 2_540, 3_210, 53_750, 54_460, 60_000].map(Time::ns);
         assert_eq!(infer(&stamps).clock.rate(), Hertz::mhz(24));
+    }
+
+    /// No sample at 12 MHz lies halfway between two steps, so 260 ns is not three of them.
+    #[test]
+    fn a_gap_is_a_whole_step_off_only_where_there_are_ties() {
+        let rate = |gap: i64| infer(&[0, 10, 90, 260, 260 + gap, 9_000].map(Time::ns)).clock.rate();
+        assert_eq!([rate(250), rate(260)], [Hertz::mhz(12), Hertz::mhz(23)]);
+    }
+
+    /// 500 ns is three samples at 6 MHz, but the long gaps are no whole number of them.
+    #[test]
+    fn long_gaps_must_fit_too() {
+        let stamps = [0, 10, 510, 1_001_380, 1_001_880, 2_002_780, 2_003_280, 3_004_200, 4_000_000].map(Time::ns);
+        assert_eq!(infer(&stamps).clock.rate(), Hertz::mhz(100));
     }
 
     #[test]

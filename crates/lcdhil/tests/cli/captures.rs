@@ -60,7 +60,7 @@ fn a_coarse_rate_leaves_it_open_and_names_the_rate_that_would_settle_it() {
 /// Seven digits turn the last pulse, of 120 ns, into one of 200 ns.
 #[test]
 fn a_short_pulse_does_not_pass_for_being_rounded() {
-    let pulses = (0..150).map(|index| (1_001_370 * (index + 1) + index * index * 10, 500)).chain([(160_000_040, 120)]);
+    let pulses = (0..150).map(|index| (1_001_370 * (index + 1) + index * index * 10, 510)).chain([(160_000_040, 120)]);
     let edges = pulses.flat_map(|(rise, width)| [(rise, 1), (rise + width, 0)]);
     let rows: String = edges.map(|(ns, e)| format!("{:.6e},{e},1,1,0,0,0,0,0,1,0\n", f64::from(ns) / 1e9)).collect();
     let desk = Desk::new();

@@ -134,3 +134,15 @@ fn the_operator_is_asked_again_after_a_wrong_unit_and_silence_is_no_pass() {
     assert!(operator.heard[0].contains("module pin 14") && operator.heard[1].contains("Give it in V"));
     assert_eq!(setup.run().verdict, Verdict::Inconclusive);
 }
+
+/// The virtual module stops at 2 V.
+#[test]
+fn a_module_that_needs_more_supply_than_its_datasheet_promises_fails_there() {
+    let mut setup = Setup::new("WH1602B", 8, "plan = 'p'\nplans.p = ['supply-range']", "");
+    setup.profile.inputs.supply_min = lcdhil_base::Volts(1.8);
+    let (record, rig) = setup.run_with(&mut Operator::default());
+    assert_eq!(with_verdict(&record, Verdict::Fail), ["function.supply-min"]);
+    assert!(record.diagnosis.concat().contains("not at 1.8 V"), "{:?}", record.diagnosis);
+    // The supply has 300 ms to settle when it comes on, at either end, and back at its nominal value.
+    assert!(rig.world().now() > Time::ms(4 * 300));
+}
