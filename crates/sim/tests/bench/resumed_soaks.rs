@@ -1,7 +1,7 @@
 //! Soaks that wait for an operator, are left, and are taken up again by another process.
 
 use jiff::SignedDuration;
-use lcdhil_base::{Error, Result, Time};
+use lcdhil_base::{Error, Result};
 use lcdhil_bench::config::{AnalyserSettings, Instrument};
 use lcdhil_bench::soak::{History, Origin, Schedule, Soak};
 use lcdhil_bench::{Analyser, Bridge, Clock, Link, Probes, Readings, Rig, Role};
