@@ -7,22 +7,32 @@ use lcdhil_waveform::Resolution;
 pub(crate) fn cure(parameter: Parameter) -> &'static str {
     use Parameter::*;
     match parameter {
-        WriteCycle | ReadCycle => "Wait longer between pulses of E, also between the two nibbles of a byte.",
+        WriteCycle | ReadCycle => {
+            "Wait longer between pulses of E, also between the two nibbles of a byte."
+        }
         WritePulse | ReadPulse => {
             "Hold E high for longer. A lone short pulse is a glitch: check E's wiring and its pull-down."
         }
-        WriteAddressSetup | ReadAddressSetup => "Set RS and RW first, and raise E in a later write to the port.",
-        WriteAddressHold | ReadAddressHold => "Lower E first, and change RS and RW in a later write to the port.",
+        WriteAddressSetup | ReadAddressSetup => {
+            "Set RS and RW first, and raise E in a later write to the port."
+        }
+        WriteAddressHold | ReadAddressHold => {
+            "Lower E first, and change RS and RW in a later write to the port."
+        }
         WriteDataSetup => "Put the data on the bus before raising E.",
         WriteDataHold => "Lower E first, and change the data in a later write to the port.",
-        ReadDelay => "The module answers late: check its supply and the load on the data lines, or reject it.",
+        ReadDelay => {
+            "The module answers late: check its supply and the load on the data lines, or reject it."
+        }
         ReadDataHold => {
             "The data goes too early: check that the host does not drive the bus as E falls, or reject the module."
         }
         RiseTime | FallTime => "Shorten E's wire, or drive it from a push-pull buffer.",
         LowPulse => "Keep E low for longer between pulses.",
         Busy => "Poll the busy flag, or wait as long as the slowest good part needs.",
-        InitWait => "Add fixed delays between the first function sets; the busy flag cannot be read yet.",
+        InitWait => {
+            "Add fixed delays between the first function sets; the busy flag cannot be read yet."
+        }
         PowerOn => "Wait longer after power-on before the first write.",
         QuietAtPowerOn => "Drive every line low from before power-on until that time has passed.",
         NibbleSync => {
@@ -54,9 +64,15 @@ pub(crate) fn why_unmeasured(parameter: Parameter, lines: u32) -> &'static str {
 
 /// The lowest rate in common use that is at least `needed`.
 fn common_rate(needed: f64) -> Hertz {
-    let rates = (3..12).flat_map(|power| [1.0, 2.0, 2.4, 5.0].map(|step| step * 10_f64.powi(power)));
-    let mut common = rates.filter(|rate| *rate == 24e6 || rate.log10().fract() < 0.35 || rate.log10().fract() > 0.4);
-    Hertz(common.find(|&rate| rate >= needed * 0.999_999).unwrap_or(needed))
+    let rates =
+        (3..12).flat_map(|power| [1.0, 2.0, 2.4, 5.0].map(|step| step * 10_f64.powi(power)));
+    let mut common = rates
+        .filter(|rate| *rate == 24e6 || rate.log10().fract() < 0.35 || rate.log10().fract() > 0.4);
+    Hertz(
+        common
+            .find(|&rate| rate >= needed * 0.999_999)
+            .unwrap_or(needed),
+    )
 }
 
 /// The rate that decides any interval at least `distance` from its limit. An interval is read
@@ -74,13 +90,16 @@ pub(crate) fn settling_rate(limit: Limit, measured: Time, resolution: Resolution
         distance => distance,
     };
     let faster = rate_to_resolve(resolution.uncertainty(), resolution.skew());
-    rate_to_resolve(distance, resolution.skew()).map(|rate| faster.filter(|faster| *faster > rate).unwrap_or(rate))
+    rate_to_resolve(distance, resolution.skew())
+        .map(|rate| faster.filter(|faster| *faster > rate).unwrap_or(rate))
 }
 
 pub(crate) fn settling(rate: Option<Hertz>) -> String {
     match rate {
         Some(rate) => {
-            format!("Sampling at {rate} or more would settle it, unless the true value is closer still to the limit.")
+            format!(
+                "Sampling at {rate} or more would settle it, unless the true value is closer still to the limit."
+            )
         }
         None => "No sample rate settles it while the skew between channels is this large.".into(),
     }
@@ -98,7 +117,14 @@ mod tests {
     #[case(900, 0, Some(5e6))]
     #[case(20, 5, Some(200e6))]
     #[case(20, 10, None)]
-    fn two_samples_must_fit_in_the_distance(#[case] distance: i64, #[case] skew: i64, #[case] rate: Option<f64>) {
-        assert_eq!(rate_to_resolve(Time::ns(distance), Time::ns(skew)), rate.map(Hertz));
+    fn two_samples_must_fit_in_the_distance(
+        #[case] distance: i64,
+        #[case] skew: i64,
+        #[case] rate: Option<f64>,
+    ) {
+        assert_eq!(
+            rate_to_resolve(Time::ns(distance), Time::ns(skew)),
+            rate.map(Hertz)
+        );
     }
 }

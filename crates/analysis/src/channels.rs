@@ -22,7 +22,10 @@ impl ChannelMap {
     pub fn of(lines: impl IntoIterator<Item = (Line, String)>) -> Self {
         let mut lines: Vec<_> = lines.into_iter().collect();
         lines.sort_by_key(|(line, _)| (*line < Line::Rs, *line));
-        Self { lines, vector: None }
+        Self {
+            lines,
+            vector: None,
+        }
     }
 
     pub fn lines(&self) -> &[(Line, String)] {
@@ -35,9 +38,20 @@ impl FromStr for ChannelMap {
 
     fn from_str(text: &str) -> Result<Self> {
         let mut map = Self::default();
-        for pair in text.split(',').map(str::trim).filter(|pair| !pair.is_empty()) {
-            let refusal = |cause: String| Error::new(cause, "Write it like rs=D0,rw=D1,e=D2,db4=D3,… or db=VECTOR.");
-            let (key, name) = pair.split_once('=').ok_or_else(|| refusal(format!("`{pair}` has no `=`")))?;
+        for pair in text
+            .split(',')
+            .map(str::trim)
+            .filter(|pair| !pair.is_empty())
+        {
+            let refusal = |cause: String| {
+                Error::new(
+                    cause,
+                    "Write it like rs=D0,rw=D1,e=D2,db4=D3,… or db=VECTOR.",
+                )
+            };
+            let (key, name) = pair
+                .split_once('=')
+                .ok_or_else(|| refusal(format!("`{pair}` has no `=`")))?;
             if ["db", "d", "data"].contains(&key.trim().to_lowercase().as_str()) {
                 map.vector = Some(name.trim().into());
                 continue;
@@ -54,17 +68,26 @@ impl FromStr for ChannelMap {
 
 impl fmt::Display for ChannelMap {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pairs: Vec<String> =
-            self.lines.iter().map(|(line, name)| format!("{}={name}", line.name().to_lowercase())).collect();
+        let pairs: Vec<String> = self
+            .lines
+            .iter()
+            .map(|(line, name)| format!("{}={name}", line.name().to_lowercase()))
+            .collect();
         f.write_str(&pairs.join(","))
     }
 }
 
 /// The line that a name usually means, and how sure that is: lower is surer.
 fn usual_line(name: &str) -> Option<(Line, u8)> {
-    let plain: String = name.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase();
+    let plain: String = name
+        .chars()
+        .filter(char::is_ascii_alphanumeric)
+        .collect::<String>()
+        .to_lowercase();
     let (word, rank) = match plain.split_once("lcd") {
-        Some((_, "d0" | "d1" | "d2" | "d3" | "d4" | "d5" | "d6" | "d7")) => (&plain[plain.len() - 2..], 0),
+        Some((_, "d0" | "d1" | "d2" | "d3" | "d4" | "d5" | "d6" | "d7")) => {
+            (&plain[plain.len() - 2..], 0)
+        }
         Some((_, rest)) => (rest, 0),
         None => (plain.as_str(), 2),
     };
@@ -93,7 +116,12 @@ pub struct Wiring {
 
 impl Wiring {
     /// Lines that `map` leaves out are found by their usual names.
-    pub fn choose(channels: &[Channel], map: &ChannelMap, bus: Option<BusWidth>, profile: &Profile) -> Result<Self> {
+    pub fn choose(
+        channels: &[Channel],
+        map: &ChannelMap,
+        bus: Option<BusWidth>,
+        profile: &Profile,
+    ) -> Result<Self> {
         let mut candidates: Vec<Vec<usize>> = vec![Vec::new(); Line::ALL.len()];
         for (line, name) in map
             .vector
@@ -104,8 +132,11 @@ impl Wiring {
             .iter()
             .chain(&map.lines)
         {
-            candidates[*line as usize] =
-                if name.eq_ignore_ascii_case("none") { Vec::new() } else { named(channels, name)? };
+            candidates[*line as usize] = if name.eq_ignore_ascii_case("none") {
+                Vec::new()
+            } else {
+                named(channels, name)?
+            };
         }
         let taken = candidates.concat();
         let is_mapped = |line: Line| map.lines.iter().any(|(other, _)| *other == line);
@@ -113,24 +144,41 @@ impl Wiring {
         let maps_data = map.vector.is_some() || Line::in_mask(Line::DATA_MASK).any(is_mapped);
         let usual: Vec<(usize, Line, u8)> = (0..channels.len())
             .filter(|index| !taken.contains(index))
-            .filter_map(|index| usual_line(&channels[index].name).map(|(line, rank)| (index, line, rank)))
+            .filter_map(|index| {
+                usual_line(&channels[index].name).map(|(line, rank)| (index, line, rank))
+            })
             .filter(|&(_, line, rank)| {
-                !(is_mapped(line) || (line < Line::Rs && (map.vector.is_some() || (maps_data && rank % 2 == 1))))
+                !(is_mapped(line)
+                    || (line < Line::Rs && (map.vector.is_some() || (maps_data && rank % 2 == 1))))
             })
             .collect();
         for &line in Line::ALL {
-            let best = usual.iter().filter(|found| found.1 == line).map(|found| found.2).min();
-            candidates[line as usize]
-                .extend(usual.iter().filter(|found| found.1 == line && Some(found.2) == best).map(|found| found.0));
+            let best = usual
+                .iter()
+                .filter(|found| found.1 == line)
+                .map(|found| found.2)
+                .min();
+            candidates[line as usize].extend(
+                usual
+                    .iter()
+                    .filter(|found| found.1 == line && Some(found.2) == best)
+                    .map(|found| found.0),
+            );
         }
         // A lone vector of four bits can only be DB4-7.
-        let is_bit = |found: &Vec<usize>| found.first().is_some_and(|&index| channels[index].name.ends_with(']'));
+        let is_bit = |found: &Vec<usize>| {
+            found
+                .first()
+                .is_some_and(|&index| channels[index].name.ends_with(']'))
+        };
         if candidates[..4].iter().all(is_bit) && candidates[4..8].iter().all(Vec::is_empty) {
             candidates[..8].rotate_left(4);
         }
         // Where E or RS is one of D0-D7, those are the analyser's names and say nothing of the rest.
-        let is_generic =
-            |index: &usize| usual_line(&channels[*index].name).is_some_and(|(line, rank)| line < Line::Rs && rank == 3);
+        let is_generic = |index: &usize| {
+            usual_line(&channels[*index].name)
+                .is_some_and(|(line, rank)| line < Line::Rs && rank == 3)
+        };
         if !maps_data && taken.iter().any(is_generic) {
             candidates[..8].fill(Vec::new());
         }
@@ -153,18 +201,26 @@ impl Wiring {
             .map(|(line, _)| line.mask())
             .sum::<u32>();
         let needs_low = lines & 0x0F != 0 || bus == Some(BusWidth::Eight);
-        let missing = (Line::E.mask() | Line::Rs.mask() | if needs_low { 0xFF } else { 0xF0 }) & !lines;
+        let missing =
+            (Line::E.mask() | Line::Rs.mask() | if needs_low { 0xFF } else { 0xF0 }) & !lines;
         if missing != 0 {
             let cure = if missing & 0xF0 == 0 && missing < 0x10 {
                 "Map them too, or give --bus 4."
             } else {
                 "Name them with --map."
             };
-            return Err(unclear(format!("no channel is named like {}", Line::list(missing)), channels, cure));
+            return Err(unclear(
+                format!("no channel is named like {}", Line::list(missing)),
+                channels,
+                cure,
+            ));
         }
         let thresholds = profile.inputs.thresholds();
         let mut wiring = Self {
-            selection: Selection { thresholds, ..Selection::default() },
+            selection: Selection {
+                thresholds,
+                ..Selection::default()
+            },
             map: ChannelMap::default(),
             lines,
             analog: 0,
@@ -188,13 +244,24 @@ impl Wiring {
                     "Give each line its own channel in --map.",
                 ));
             }
-            for &other in others.iter().filter(|&&other| channels[other].signal != chosen.signal) {
-                let is_namesake = channels[other].name == chosen.name && channels[other].scope != chosen.scope;
+            for &other in others
+                .iter()
+                .filter(|&&other| channels[other].signal != chosen.signal)
+            {
+                let is_namesake =
+                    channels[other].name == chosen.name && channels[other].scope != chosen.scope;
                 if !is_namesake || wiring.selection.twins.len() == MOST_TWINS {
-                    let cure =
-                        format!("Choose with --map, such as --map '{}={}'.", line.name().to_lowercase(), chosen.path());
+                    let cure = format!(
+                        "Choose with --map, such as --map '{}={}'.",
+                        line.name().to_lowercase(),
+                        chosen.path()
+                    );
                     return Err(unclear(
-                        format!("both {} and {} could be {line}", chosen.path(), channels[other].path()),
+                        format!(
+                            "both {} and {} could be {line}",
+                            chosen.path(),
+                            channels[other].path()
+                        ),
                         channels,
                         &cure,
                     ));
@@ -215,7 +282,9 @@ impl Wiring {
         let mut data = Vec::new();
         for channel in channels.iter().take(MOST_LISTED) {
             match usual_line(&channel.name) {
-                Some((line, _)) if line >= Line::Rs && lines.iter().all(|(other, _)| *other != line) => {
+                Some((line, _))
+                    if line >= Line::Rs && lines.iter().all(|(other, _)| *other != line) =>
+                {
                     lines.push((line, channel.name.clone()))
                 }
                 found => data.push((found.is_none(), channel.name.clone())),
@@ -233,11 +302,21 @@ impl Wiring {
 }
 
 fn unclear(cause: String, channels: &[Channel], cure: &str) -> Error {
-    let mut names: Vec<String> = channels.iter().take(MOST_LISTED).map(Channel::path).collect();
+    let mut names: Vec<String> = channels
+        .iter()
+        .take(MOST_LISTED)
+        .map(Channel::path)
+        .collect();
     if channels.len() > MOST_LISTED {
-        names.push(format!("and {} more (see `lcdhil info`)", channels.len() - MOST_LISTED));
+        names.push(format!(
+            "and {} more (see `lcdhil info`)",
+            channels.len() - MOST_LISTED
+        ));
     }
-    Error::new(format!("{cause}.\nThe channels are: {}", names.join(", ")), cure)
+    Error::new(
+        format!("{cause}.\nThe channels are: {}", names.join(", ")),
+        cure,
+    )
 }
 
 /// By full path, then by name, then in any letter case, then by the number that ends a name.
@@ -248,30 +327,52 @@ fn named(channels: &[Channel], name: &str) -> Result<Vec<usize>> {
         &|channel| channel.name == name,
         &|channel| packed(&channel.name) == packed(name),
         &|channel| {
-            packed(&channel.path()) == packed(name) || packed(&channel.path()).ends_with(&format!(".{}", packed(name)))
+            packed(&channel.path()) == packed(name)
+                || packed(&channel.path()).ends_with(&format!(".{}", packed(name)))
         },
         &|channel| {
             !name.is_empty()
-                && ["channel", "ch", "d", "dio"].iter().any(|prefix| packed(&channel.name) == format!("{prefix}{name}"))
+                && ["channel", "ch", "d", "dio"]
+                    .iter()
+                    .any(|prefix| packed(&channel.name) == format!("{prefix}{name}"))
         },
     ];
     let matching = |test: &&dyn Fn(&Channel) -> bool| {
-        (0..channels.len()).filter(|&index| test(&channels[index])).collect::<Vec<_>>()
+        (0..channels.len())
+            .filter(|&index| test(&channels[index]))
+            .collect::<Vec<_>>()
     };
-    tests.iter().map(matching).find(|found| !found.is_empty()).ok_or_else(|| {
-        let hint = did_you_mean(name, channels.iter().map(|channel| channel.name.as_str()));
-        unclear(format!("there is no channel `{name}`"), channels, &format!("{hint}Correct --map."))
-    })
+    tests
+        .iter()
+        .map(matching)
+        .find(|found| !found.is_empty())
+        .ok_or_else(|| {
+            let hint = did_you_mean(name, channels.iter().map(|channel| channel.name.as_str()));
+            unclear(
+                format!("there is no channel `{name}`"),
+                channels,
+                &format!("{hint}Correct --map."),
+            )
+        })
 }
 
 /// The data lines of a vector: eight bits are DB0-7, and four are DB4-7.
 fn bits_of(channels: &[Channel], vector: &str) -> Result<Vec<(Line, String)>> {
-    let base = vector.split_once('[').filter(|(_, range)| range.contains(':')).map_or(vector, |(base, _)| base.trim());
-    let bits: Vec<String> =
-        (0..16).map(|bit| format!("{base}[{bit}]")).filter(|name| named(channels, name).is_ok()).collect();
+    let base = vector
+        .split_once('[')
+        .filter(|(_, range)| range.contains(':'))
+        .map_or(vector, |(base, _)| base.trim());
+    let bits: Vec<String> = (0..16)
+        .map(|bit| format!("{base}[{bit}]"))
+        .filter(|name| named(channels, name).is_ok())
+        .collect();
     if bits.len() != 4 && bits.len() != 8 {
         let cause = format!("`{vector}` is not a vector of 4 or 8 bits");
-        return Err(unclear(cause, channels, "Map the lines one by one, such as db4=NAME[4]."));
+        return Err(unclear(
+            cause,
+            channels,
+            "Map the lines one by one, such as db4=NAME[4].",
+        ));
     }
     Ok((8 - bits.len()..8).map(Line::data).zip(bits).collect())
 }

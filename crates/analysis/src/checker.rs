@@ -30,7 +30,14 @@ pub struct Setup<'a> {
 
 impl<'a> Setup<'a> {
     pub fn new(profile: &'a Profile, resolution: Resolution, lines: u32) -> Self {
-        Self { profile, resolution, lines, analog: 0, bus: None, powered_at: None }
+        Self {
+            profile,
+            resolution,
+            lines,
+            analog: 0,
+            bus: None,
+            powered_at: None,
+        }
     }
 }
 
@@ -56,7 +63,12 @@ pub struct Analysis {
 impl<'a> Checker<'a> {
     /// For someone else's capture, which may start anywhere.
     pub fn new(setup: Setup<'a>) -> Self {
-        Self { setup, opening: Vec::new(), engine: None, warnings: Vec::new() }
+        Self {
+            setup,
+            opening: Vec::new(),
+            engine: None,
+            warnings: Vec::new(),
+        }
     }
 
     /// For a bench's own captures, which start with an initialisation or follow on from one.
@@ -65,7 +77,10 @@ impl<'a> Checker<'a> {
         if initialised && bus == BusWidth::Four {
             start.port = Port::AwaitingHigh;
         }
-        Self { engine: Some(Engine::new(setup, start)), ..Self::new(setup) }
+        Self {
+            engine: Some(Engine::new(setup, start)),
+            ..Self::new(setup)
+        }
     }
 
     /// Checks one whole capture of a series.
@@ -112,12 +127,23 @@ impl<'a> Checker<'a> {
 
     /// Call after the last capture has been ended.
     pub fn finish(mut self) -> Analysis {
-        let Setup { profile, resolution, lines, .. } = self.setup;
+        let Setup {
+            profile,
+            resolution,
+            lines,
+            ..
+        } = self.setup;
         let engine = self.started(&mut |_| {});
-        let is_wide = if engine.strobes == 0 { lines & 0x0F != 0 } else { engine.wide_strobes * 2 > engine.strobes };
+        let is_wide = if engine.strobes == 0 {
+            lines & 0x0F != 0
+        } else {
+            engine.wide_strobes * 2 > engine.strobes
+        };
         let check = |parameter: Parameter| {
             let mut check = Check {
-                source: parameter.source_table().and_then(|table| profile.source(table)),
+                source: parameter
+                    .source_table()
+                    .and_then(|table| profile.source(table)),
                 ..engine.ledger.check(parameter)
             };
             if check.verdict == Verdict::NotMeasured {
@@ -125,7 +151,11 @@ impl<'a> Checker<'a> {
             }
             check
         };
-        let drawn_lines = if engine.wide_strobes == 0 { lines & !0x0F } else { lines };
+        let drawn_lines = if engine.wide_strobes == 0 {
+            lines & !0x0F
+        } else {
+            lines
+        };
         let plots = Plots {
             histograms: engine.ledger.histograms(),
             diagrams: engine.ledger.diagrams(drawn_lines | Line::E.mask()),
@@ -136,7 +166,11 @@ impl<'a> Checker<'a> {
             plots,
             display: engine.decoder.display(&profile.glass),
             strobes: engine.strobes,
-            bus: if is_wide { BusWidth::Eight } else { BusWidth::Four },
+            bus: if is_wide {
+                BusWidth::Eight
+            } else {
+                BusWidth::Four
+            },
             warnings: self.warnings,
             resolution,
         }
@@ -146,13 +180,16 @@ impl<'a> Checker<'a> {
 impl Analysis {
     pub fn add_to(self, record: &mut Record) {
         record.checks.splice(0..0, self.checks);
-        (record.plots.histograms, record.plots.diagrams) = (self.plots.histograms, self.plots.diagrams);
+        (record.plots.histograms, record.plots.diagrams) =
+            (self.plots.histograms, self.plots.diagrams);
         record.display = Some(self.display);
         record.warnings.extend(self.warnings);
         let capture = &mut record.capture;
         (capture.strobes, capture.bus_width) = (self.strobes, self.bus as u8);
-        (capture.resolution_ns, capture.resolution_source) =
-            (self.resolution.uncertainty().as_ns(), self.resolution.basis.name().into());
+        (capture.resolution_ns, capture.resolution_source) = (
+            self.resolution.uncertainty().as_ns(),
+            self.resolution.basis.name().into(),
+        );
         capture.sample_rate_hz = self.resolution.clock().map(|clock| clock.rate().0);
     }
 }

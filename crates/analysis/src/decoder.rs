@@ -106,14 +106,23 @@ impl Decoder {
     /// The data lines that count in the next strobe.
     #[inline]
     pub(crate) fn width(&self) -> BusWidth {
-        if self.narrow { BusWidth::Four } else { self.port.width() }
+        if self.narrow {
+            BusWidth::Four
+        } else {
+            self.port.width()
+        }
     }
 
     /// Sitronix's chart sends the function set that selects 4 bits as two nibbles already.
     #[inline]
     pub(crate) fn is_tail(&self, strobe: &Strobe) -> bool {
-        matches!(self.switch, Switch::Made { tail_may_follow: true, .. })
-            && strobe.operation == Operation::Instruction
+        matches!(
+            self.switch,
+            Switch::Made {
+                tail_may_follow: true,
+                ..
+            }
+        ) && strobe.operation == Operation::Instruction
             && strobe.data >> 5 != 1
     }
 
@@ -121,7 +130,10 @@ impl Decoder {
     pub(crate) fn strobe(&mut self, strobe: &Strobe, ledger: &mut Ledger) -> Option<Transfer> {
         let (operation, width, before) = (strobe.operation, self.width(), self.port);
         let is_tail = self.is_tail(strobe);
-        if let Switch::Made { tail_may_follow, .. } = &mut self.switch {
+        if let Switch::Made {
+            tail_may_follow, ..
+        } = &mut self.switch
+        {
             *tail_may_follow = false;
         }
         if is_tail {
@@ -130,7 +142,14 @@ impl Decoder {
         let defined = strobe.undefined & (u32::from(width.mask()) | !0xFF) == 0;
         // Open data lines are pulled up inside the module.
         let data = strobe.data | !width.mask();
-        let byte = self.port.latch(if defined { operation } else { Operation::Status }, data);
+        let byte = self.port.latch(
+            if defined {
+                operation
+            } else {
+                Operation::Status
+            },
+            data,
+        );
         if before == Port::EightBit {
             self.last_pair = None;
             if self.narrow && defined && strobe.control_moved.is_none() {
@@ -141,27 +160,44 @@ impl Decoder {
         self.look_for_glitch(strobe, ledger);
         let Some(byte) = byte else {
             self.look_at_rhythm(strobe, ledger);
-            self.half = Some(Half { operation, rise: strobe.rise, fall: strobe.fall, defined });
+            self.half = Some(Half {
+                operation,
+                rise: strobe.rise,
+                fall: strobe.fall,
+                defined,
+            });
             return None;
         };
         let half = self.half.take();
         if let Some(half) = half {
             self.pair(half, strobe, byte, ledger);
         }
-        Some(self.complete(strobe, half.filter(|half| half.defined && defined).map(|_| byte), false, ledger))
+        Some(self.complete(
+            strobe,
+            half.filter(|half| half.defined && defined).map(|_| byte),
+            false,
+            ledger,
+        ))
     }
 
     /// A strobe on four lines while the controller expects eight.
     fn lone_nibble(&mut self, strobe: &Strobe, ledger: &mut Ledger) {
         let (function_sets, read_since) = match self.switch {
-            Switch::Initialising { function_sets, read_since } => (function_sets, read_since),
+            Switch::Initialising {
+                function_sets,
+                read_since,
+            } => (function_sets, read_since),
             _ => (0, false),
         };
         self.switch = match (strobe.operation, strobe.data >> 4) {
-            (Operation::Status, _) => Switch::Initialising { function_sets, read_since: true },
-            (Operation::Instruction, 3) => {
-                Switch::Initialising { function_sets: function_sets.saturating_add(1), read_since: false }
-            }
+            (Operation::Status, _) => Switch::Initialising {
+                function_sets,
+                read_since: true,
+            },
+            (Operation::Instruction, 3) => Switch::Initialising {
+                function_sets: function_sets.saturating_add(1),
+                read_since: false,
+            },
             (Operation::Instruction, 2) => Switch::Made {
                 after_read: read_since,
                 tail_may_follow: self.repeated_switch && function_sets == 1 && !read_since,
@@ -172,7 +208,12 @@ impl Decoder {
                 let text = || {
                     "The controller is still in 8-bit mode, but only DB4-7 carry data. Either the switch to 4 bits was lost, or DB0-3 were not captured.".into()
                 };
-                ledger.find(Parameter::NibbleSync, Verdict::Fail, (strobe.rise, strobe.fall), &text);
+                ledger.find(
+                    Parameter::NibbleSync,
+                    Verdict::Fail,
+                    (strobe.rise, strobe.fall),
+                    &text,
+                );
                 self.switch
             }
         };
@@ -188,14 +229,23 @@ impl Decoder {
                     "A glitch of {width} on E counts as a nibble if the controller sees it, and then every later byte is mispaired."
                 )
             };
-            ledger.find(Parameter::NibbleSync, Verdict::Fail, (strobe.rise, strobe.fall), &text);
+            ledger.find(
+                Parameter::NibbleSync,
+                Verdict::Fail,
+                (strobe.rise, strobe.fall),
+                &text,
+            );
         }
     }
 
     /// A host that is out of step makes its pause within the controller's bytes.
     #[inline(always)]
     fn look_at_rhythm(&mut self, strobe: &Strobe, ledger: &mut Ledger) {
-        let Some((first, second)) = self.last_pair.take().filter(|_| strobe.operation != Operation::Status) else {
+        let Some((first, second)) = self
+            .last_pair
+            .take()
+            .filter(|_| strobe.operation != Operation::Status)
+        else {
             return;
         };
         let (within, between) = (second - first, strobe.fall - second);
@@ -205,7 +255,12 @@ impl Decoder {
                     "The controller paired nibbles {within} apart, and the next came {between} later: the host is one nibble out of step."
                 )
             };
-            ledger.find(Parameter::NibbleSync, Verdict::Fail, (first, strobe.fall), &text);
+            ledger.find(
+                Parameter::NibbleSync,
+                Verdict::Fail,
+                (first, strobe.fall),
+                &text,
+            );
         }
     }
 
@@ -213,7 +268,8 @@ impl Decoder {
     fn pair(&mut self, half: Half, strobe: &Strobe, byte: u8, ledger: &mut Ledger) {
         let (span, operation) = ((half.rise, strobe.fall), strobe.operation);
         let is_function_set = operation == Operation::Instruction && byte >> 5 == 1;
-        self.last_pair = (operation != Operation::Status && !is_function_set).then_some((half.fall, strobe.fall));
+        self.last_pair = (operation != Operation::Status && !is_function_set)
+            .then_some((half.fall, strobe.fall));
         if half.operation != operation {
             let text = || {
                 format!(
@@ -230,7 +286,9 @@ impl Decoder {
             std::mem::replace(&mut self.switch, Switch::Settled)
         };
         match switch {
-            Switch::Made { after_read: true, .. } if !is_function_set => {
+            Switch::Made {
+                after_read: true, ..
+            } if !is_function_set => {
                 let text = || {
                     "A read stands where the nibble that selects 4 bits should be, so the next nibble made the switch and the rest are mispaired. RW was probably left high.".into()
                 };
@@ -248,20 +306,35 @@ impl Decoder {
     }
 
     #[inline(always)]
-    fn complete(&mut self, strobe: &Strobe, byte: Option<u8>, upper_half_only: bool, ledger: &mut Ledger) -> Transfer {
+    fn complete(
+        &mut self,
+        strobe: &Strobe,
+        byte: Option<u8>,
+        upper_half_only: bool,
+        ledger: &mut Ledger,
+    ) -> Transfer {
         let operation = strobe.operation;
-        let place =
-            (operation.rs() && self.address_known).then_some((self.controller.in_cgram, self.controller.address));
+        let place = (operation.rs() && self.address_known)
+            .then_some((self.controller.in_cgram, self.controller.address));
         match (operation, byte) {
-            (Operation::Instruction, Some(byte)) => self.note(Instruction::decode(byte), strobe, ledger),
+            (Operation::Instruction, Some(byte)) => {
+                self.note(Instruction::decode(byte), strobe, ledger)
+            }
             (Operation::ReadData, None) => self.controller.apply(operation, 0),
             (Operation::Instruction | Operation::WriteData, None) => {
                 (self.cleared, self.address_known) = (false, false)
             }
             _ => {}
         }
-        byte.into_iter().for_each(|byte| self.controller.apply(operation, byte));
-        Transfer { time: strobe.fall, operation, byte, upper_half_only, place }
+        byte.into_iter()
+            .for_each(|byte| self.controller.apply(operation, byte));
+        Transfer {
+            time: strobe.fall,
+            operation,
+            byte,
+            upper_half_only,
+            place,
+        }
     }
 
     fn note(&mut self, instruction: Instruction, strobe: &Strobe, ledger: &mut Ledger) {
@@ -276,11 +349,18 @@ impl Decoder {
                 }
                 let taken_as = if address < 0x40 { 0x40 } else { 0x00 };
                 let text = || {
-                    format!("DDRAM has no address 0x{address:02X} in this line mode; it is taken as 0x{taken_as:02X}.")
+                    format!(
+                        "DDRAM has no address 0x{address:02X} in this line mode; it is taken as 0x{taken_as:02X}."
+                    )
                 };
                 // One past the end of a line works on real parts. Nothing is known of the rest.
                 let verdict = Verdict::of(self.controller.has_address(address - 1));
-                ledger.find(Parameter::Address, verdict, (strobe.rise, strobe.fall), &text);
+                ledger.find(
+                    Parameter::Address,
+                    verdict,
+                    (strobe.rise, strobe.fall),
+                    &text,
+                );
             }
             _ => {}
         }
@@ -289,27 +369,52 @@ impl Decoder {
     pub(crate) fn end_capture(&mut self, end: Time, ledger: &mut Ledger) {
         self.last_pair = None;
         if let Some(half) = self.half.filter(|half| end - half.fall > ABANDONED) {
-            let text = || format!("The last byte has only one nibble, and nothing follows for {}.", end - half.fall);
-            ledger.find(Parameter::NibbleSync, Verdict::Inconclusive, (half.rise, half.fall), &text);
+            let text = || {
+                format!(
+                    "The last byte has only one nibble, and nothing follows for {}.",
+                    end - half.fall
+                )
+            };
+            ledger.find(
+                Parameter::NibbleSync,
+                Verdict::Inconclusive,
+                (half.rise, half.fall),
+                &text,
+            );
         }
     }
 
     pub(crate) fn display(&self, glass: &Glass) -> Display {
         let display = display_of(&self.controller, glass);
-        Display { on: display.on.filter(|_| self.on_known), complete: self.cleared, ..display }
+        Display {
+            on: display.on.filter(|_| self.on_known),
+            complete: self.cleared,
+            ..display
+        }
     }
 }
 
 /// What a controller in a wholly known state shows.
 pub fn display_of(controller: &Controller, glass: &Glass) -> Display {
     let codes = controller.codes(glass);
-    let text_of = |&code: &u8| if code < 0x10 { '▯' } else { character(glass.rom, code).unwrap_or('?') };
+    let text_of = |&code: &u8| {
+        if code < 0x10 {
+            '▯'
+        } else {
+            character(glass.rom, code).unwrap_or('?')
+        }
+    };
     Display {
-        rows: codes.iter().map(|row| row.iter().map(text_of).collect()).collect(),
+        rows: codes
+            .iter()
+            .map(|row| row.iter().map(text_of).collect())
+            .collect(),
         codes,
         on: Some(controller.on),
         complete: true,
-        cursor: controller.cursor_place(glass).filter(|_| controller.cursor || controller.blink),
+        cursor: controller
+            .cursor_place(glass)
+            .filter(|_| controller.cursor || controller.blink),
         cgram: controller.cgram.to_vec(),
     }
 }

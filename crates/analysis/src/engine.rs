@@ -32,13 +32,27 @@ pub(crate) struct Engine<'a> {
 
 impl<'a> Engine<'a> {
     pub(crate) fn new(setup: Setup<'a>, start: Start) -> Self {
-        let (ledger, decoder) = (Ledger::new(setup.profile, setup.resolution), Decoder::new(setup.profile, start));
-        Self { setup, ledger, decoder, stretch: None, strobes: 0, wide_strobes: 0 }
+        let (ledger, decoder) = (
+            Ledger::new(setup.profile, setup.resolution),
+            Decoder::new(setup.profile, start),
+        );
+        Self {
+            setup,
+            ledger,
+            decoder,
+            stretch: None,
+            strobes: 0,
+            wide_strobes: 0,
+        }
     }
 
     pub(crate) fn feed(&mut self, edges: &[Edge], listener: &mut impl FnMut(Transfer)) {
         let mut edges = edges.iter().copied();
-        let Some(mut stretch) = self.stretch.take().or_else(|| edges.next().map(|first| self.begin(first))) else {
+        let Some(mut stretch) = self
+            .stretch
+            .take()
+            .or_else(|| edges.next().map(|first| self.begin(first)))
+        else {
             return;
         };
         edges.for_each(|edge| self.step(&mut stretch, edge, listener));
@@ -58,7 +72,11 @@ impl<'a> Engine<'a> {
             waits.power_on(time, time == first.time);
             waits.saw(first, &mut self.ledger);
         }
-        Stretch { pulses: Pulses::starting_with(first), timing: Timing::default(), waits }
+        Stretch {
+            pulses: Pulses::starting_with(first),
+            timing: Timing::default(),
+            waits,
+        }
     }
 
     #[inline(always)]
@@ -77,27 +95,41 @@ impl<'a> Engine<'a> {
                 if self.setup.lines & !before.levels & Line::Vdd.mask() == 0 {
                     self.strobe(stretch, listener);
                 }
-                stretch.timing.lines_changed(changed, edge.time, &mut self.ledger);
+                stretch
+                    .timing
+                    .lines_changed(changed, edge.time, &mut self.ledger);
                 return;
             }
             Event::Started => stretch.timing.pulse_started(),
             Event::Wavered(since) => self.undefined_enable(since, edge.time),
             Event::None => {}
         }
-        stretch.timing.lines_changed(changed, edge.time, &mut self.ledger);
+        stretch
+            .timing
+            .lines_changed(changed, edge.time, &mut self.ledger);
         if stretch.pulses.strobe.operation == Operation::Status && stretch.pulses.is_in_pulse() {
-            stretch.timing.changed_during_status_read(changed, edge.time);
+            stretch
+                .timing
+                .changed_during_status_read(changed, edge.time);
         }
     }
 
     #[inline(always)]
     fn strobe(&mut self, stretch: &mut Stretch, listener: &mut impl FnMut(Transfer)) {
         let (strobe, width) = (&stretch.pulses.strobe, self.decoder.width());
-        stretch.timing.strobe(self.strobes, strobe, width, stretch.waits.status_updates(strobe.rise), &mut self.ledger);
+        stretch.timing.strobe(
+            self.strobes,
+            strobe,
+            width,
+            stretch.waits.status_updates(strobe.rise),
+            &mut self.ledger,
+        );
         self.levels(strobe, width);
         self.steadiness(strobe);
         if !self.decoder.is_tail(strobe) {
-            stretch.waits.strobe(strobe, self.decoder.port, &mut self.ledger);
+            stretch
+                .waits
+                .strobe(strobe, self.decoder.port, &mut self.ledger);
         }
         if let Some(transfer) = self.decoder.strobe(strobe, &mut self.ledger) {
             stretch.waits.transferred(transfer);
@@ -126,26 +158,50 @@ impl<'a> Engine<'a> {
         }
         // An unanswered read may only mean that a test bench has no model of the module.
         let is_latched = !strobe.operation.is_read() || undefined & Line::CONTROL_MASK != 0;
-        let (verdict, when) =
-            if is_latched { (Verdict::Fail, "the module latched") } else { (Verdict::Inconclusive, "a read ended") };
-        let text = || format!("Neither high nor low when {when}: {}.", Line::list(undefined));
-        self.ledger.find(Parameter::DefinedLevels, verdict, (strobe.rise, strobe.fall), &text);
+        let (verdict, when) = if is_latched {
+            (Verdict::Fail, "the module latched")
+        } else {
+            (Verdict::Inconclusive, "a read ended")
+        };
+        let text = || {
+            format!(
+                "Neither high nor low when {when}: {}.",
+                Line::list(undefined)
+            )
+        };
+        self.ledger.find(
+            Parameter::DefinedLevels,
+            verdict,
+            (strobe.rise, strobe.fall),
+            &text,
+        );
     }
 
     #[cold]
     fn undefined_enable(&mut self, from: Time, to: Time) {
         // Between the thresholds the module may or may not see an edge; an `x` is a plain fault.
-        let verdict = if self.setup.analog & Line::E.mask() != 0 { Verdict::Inconclusive } else { Verdict::Fail };
-        self.ledger.find(Parameter::DefinedLevels, verdict, (from, to), &|| {
-            format!("E is neither high nor low for {}.", to - from)
-        });
+        let verdict = if self.setup.analog & Line::E.mask() != 0 {
+            Verdict::Inconclusive
+        } else {
+            Verdict::Fail
+        };
+        self.ledger
+            .find(Parameter::DefinedLevels, verdict, (from, to), &|| {
+                format!("E is neither high nor low for {}.", to - from)
+            });
     }
 
     #[inline(always)]
     fn steadiness(&mut self, strobe: &Strobe) {
-        let Some((first, last)) = strobe.control_moved else { return self.ledger.pass(Parameter::ControlStable) };
+        let Some((first, last)) = strobe.control_moved else {
+            return self.ledger.pass(Parameter::ControlStable);
+        };
         let depth = |time: Time| (time - strobe.rise_start).min(strobe.fall_end - time);
-        let time = if depth(last) > depth(first) { last } else { first };
+        let time = if depth(last) > depth(first) {
+            last
+        } else {
+            first
+        };
         let is_certain = self.setup.resolution.bounds(depth(time)).0 >= Time::ZERO;
         let text = || {
             format!(
@@ -156,7 +212,11 @@ impl<'a> Engine<'a> {
         };
         self.ledger.find(
             Parameter::ControlStable,
-            if is_certain { Verdict::Fail } else { Verdict::Inconclusive },
+            if is_certain {
+                Verdict::Fail
+            } else {
+                Verdict::Inconclusive
+            },
             (time, time),
             &text,
         );

@@ -48,7 +48,12 @@ pub(crate) struct Recent {
 
 impl Default for Recent {
     fn default() -> Self {
-        Self { edges: [Edge::default(); KEPT_EDGES], cases: [None; KEPT_CASES], edge_count: 0, case_count: 0 }
+        Self {
+            edges: [Edge::default(); KEPT_EDGES],
+            cases: [None; KEPT_CASES],
+            edge_count: 0,
+            case_count: 0,
+        }
     }
 }
 
@@ -70,20 +75,40 @@ impl Recent {
     }
 
     /// The edges around `focus`, and its mark; with `whole_cycle`, its strobe's other marks too.
-    pub(crate) fn excerpt(&self, focus: Case, whole_cycle: bool) -> (Vec<(f64, u32, u32)>, Vec<Mark>) {
+    pub(crate) fn excerpt(
+        &self,
+        focus: Case,
+        whole_cycle: bool,
+    ) -> (Vec<(f64, u32, u32)>, Vec<Mark>) {
         let kept = self.edge_count.saturating_sub(KEPT_EDGES as u64)..self.edge_count;
-        let edges: Vec<Edge> = kept.map(|index| self.edges[index as usize % KEPT_EDGES]).collect();
-        let index_at = |time: Time| edges.partition_point(|edge| edge.time <= time).saturating_sub(1);
-        let span = |case: &Case| (index_at(case.from.min(case.to)), index_at(case.from.max(case.to)));
+        let edges: Vec<Edge> = kept
+            .map(|index| self.edges[index as usize % KEPT_EDGES])
+            .collect();
+        let index_at = |time: Time| {
+            edges
+                .partition_point(|edge| edge.time <= time)
+                .saturating_sub(1)
+        };
+        let span = |case: &Case| {
+            (
+                index_at(case.from.min(case.to)),
+                index_at(case.from.max(case.to)),
+            )
+        };
         // A set-up or hold that reaches past a neighbouring pulse would only clutter the picture.
         let is_near = |case: &Case| {
             let (first, last) = span(case);
             let between = &edges[first..last.max(first)];
-            let falls = between.windows(2).filter(|pair| e_is_high(&pair[0]) && !e_is_high(&pair[1])).count();
+            let falls = between
+                .windows(2)
+                .filter(|pair| e_is_high(&pair[0]) && !e_is_high(&pair[1]))
+                .count();
             case.from >= edges[0].time && falls <= usize::from(case.parameter.symbol() == "tC")
         };
         let is_sibling = |case: &&Case| {
-            case.strobe == focus.strobe && case.parameter != focus.parameter && case.parameter.table().is_some()
+            case.strobe == focus.strobe
+                && case.parameter != focus.parameter
+                && case.parameter.table().is_some()
         };
         let mut cases: Vec<Case> = self
             .cases
@@ -96,7 +121,12 @@ impl Recent {
         cases.push(focus);
         cases.sort_by_key(|case| case.parameter);
 
-        let mut first = cases.iter().map(|case| span(case).0).min().unwrap_or(0).saturating_sub(1);
+        let mut first = cases
+            .iter()
+            .map(|case| span(case).0)
+            .min()
+            .unwrap_or(0)
+            .saturating_sub(1);
         let mut last = cases.iter().map(|case| span(case).1).max().unwrap_or(0);
         // Show whole pulses.
         while first > 0 && e_is_high(&edges[first]) {
@@ -107,7 +137,10 @@ impl Recent {
         }
         let drawn = &edges[first.max((last + 1).saturating_sub(MOST_DRAWN))..=last];
         (
-            drawn.iter().map(|edge| (edge.time.as_ns(), edge.levels, edge.unknown)).collect(),
+            drawn
+                .iter()
+                .map(|edge| (edge.time.as_ns(), edge.levels, edge.unknown))
+                .collect(),
             cases.iter().map(Case::mark).collect(),
         )
     }

@@ -22,19 +22,35 @@ impl Counts {
     pub(crate) fn add(&mut self, value: i64, verdict: Verdict) {
         let magnitude = value.max(0) as u64 | 1 << STEPS_PER_OCTAVE_LOG2;
         let shift = magnitude.ilog2() - STEPS_PER_OCTAVE_LOG2;
-        let index = ((shift as usize) << STEPS_PER_OCTAVE_LOG2) + ((value.max(0) as u64) >> shift) as usize;
-        let slots = &mut self.0[usize::from(verdict > Verdict::Pass) + usize::from(verdict > Verdict::Inconclusive)];
+        let index =
+            ((shift as usize) << STEPS_PER_OCTAVE_LOG2) + ((value.max(0) as u64) >> shift) as usize;
+        let slots = &mut self.0
+            [usize::from(verdict > Verdict::Pass) + usize::from(verdict > Verdict::Inconclusive)];
         if index >= slots.len() {
-            slots.resize(index + 1, Slot { least: i64::MAX, most: i64::MIN, count: 0 });
+            slots.resize(
+                index + 1,
+                Slot {
+                    least: i64::MAX,
+                    most: i64::MIN,
+                    count: 0,
+                },
+            );
         }
         let slot = &mut slots[index];
-        *slot = Slot { least: slot.least.min(value), most: slot.most.max(value), count: slot.count + 1 };
+        *slot = Slot {
+            least: slot.least.min(value),
+            most: slot.most.max(value),
+            count: slot.count + 1,
+        };
     }
 
     /// In rising order, with values divided by `unit`.
     pub(crate) fn bins(&self, unit: f64) -> Vec<Bin> {
-        let used =
-            self.0.iter().zip(VERDICTS).flat_map(|(slots, verdict)| slots.iter().map(move |slot| (slot, verdict)));
+        let used = self
+            .0
+            .iter()
+            .zip(VERDICTS)
+            .flat_map(|(slots, verdict)| slots.iter().map(move |slot| (slot, verdict)));
         let bin = |(slot, verdict): (&Slot, Verdict)| Bin {
             least: slot.least as f64 / unit,
             most: slot.most as f64 / unit,
@@ -64,8 +80,20 @@ mod tests {
         ] {
             counts.add(value, verdict);
         }
-        let bins: Vec<_> = counts.bins(1e3).iter().map(|bin| (bin.least, bin.most, bin.count)).collect();
-        assert_eq!(bins[..4], [(-0.005, -0.005, 1), (139.9, 139.9, 1), (140.0, 140.5, 2), (160.0, 160.0, 1)]);
+        let bins: Vec<_> = counts
+            .bins(1e3)
+            .iter()
+            .map(|bin| (bin.least, bin.most, bin.count))
+            .collect();
+        assert_eq!(
+            bins[..4],
+            [
+                (-0.005, -0.005, 1),
+                (139.9, 139.9, 1),
+                (140.0, 140.5, 2),
+                (160.0, 160.0, 1)
+            ]
+        );
         assert_eq!(bins.len(), 5);
     }
 }

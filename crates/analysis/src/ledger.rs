@@ -24,8 +24,18 @@ pub(crate) struct Ledger {
 
 impl Ledger {
     pub(crate) fn new(profile: &Profile, resolution: Resolution) -> Self {
-        let tallies = Parameter::ALL.iter().map(|&parameter| Tally::new(profile.limit(parameter))).collect();
-        Self { resolution, tallies, recent: Recent::default(), next_due: u64::MAX, capture: None, eventful: false }
+        let tallies = Parameter::ALL
+            .iter()
+            .map(|&parameter| Tally::new(profile.limit(parameter)))
+            .collect();
+        Self {
+            resolution,
+            tallies,
+            recent: Recent::default(),
+            next_due: u64::MAX,
+            capture: None,
+            eventful: false,
+        }
     }
 
     pub(crate) fn resolution(&self) -> Resolution {
@@ -52,7 +62,11 @@ impl Ledger {
     #[cold]
     fn copy_surroundings(&mut self, now: u64) {
         self.next_due = u64::MAX;
-        for worst in self.tallies.iter_mut().filter_map(|tally| tally.worst.as_mut()) {
+        for worst in self
+            .tallies
+            .iter_mut()
+            .filter_map(|tally| tally.worst.as_mut())
+        {
             if worst.due.take_if(|due| *due <= now).is_some() {
                 worst.surroundings = Some(Box::new(self.recent.clone()));
             }
@@ -77,7 +91,9 @@ impl Ledger {
 
     /// What `measure` would say, without counting it.
     pub(crate) fn would_be(&self, parameter: Parameter, measured: Time) -> Verdict {
-        self.tallies[parameter as usize].limit.map_or(Verdict::NotMeasured, |limit| self.judge(limit, measured))
+        self.tallies[parameter as usize]
+            .limit
+            .map_or(Verdict::NotMeasured, |limit| self.judge(limit, measured))
     }
 
     /// Judges an interval against the profile's limit for it, if there is one.
@@ -85,13 +101,26 @@ impl Ledger {
     pub(crate) fn measure(&mut self, parameter: Parameter, strobe: u64, from: Time, to: Time) {
         let tally = &mut self.tallies[parameter as usize];
         let Some(limit) = tally.limit else { return };
-        let case = Case { parameter, strobe, from, to, limit: Some(limit), verdict: Verdict::Pass };
+        let case = Case {
+            parameter,
+            strobe,
+            from,
+            to,
+            limit: Some(limit),
+            verdict: Verdict::Pass,
+        };
         if limit.margin(to - from) > tally.harmless_above[usize::from(self.eventful)] {
             tally.count += 1;
             tally.counts.add((to - from).0, Verdict::Pass);
             self.recent.add_case(case);
         } else {
-            self.measure_closely(Case { verdict: self.judge(limit, to - from), ..case }, limit);
+            self.measure_closely(
+                Case {
+                    verdict: self.judge(limit, to - from),
+                    ..case
+                },
+                limit,
+            );
         }
     }
 
@@ -99,7 +128,14 @@ impl Ledger {
     pub(crate) fn leave_undecided(&mut self, parameter: Parameter, strobe: u64, time: Time) {
         if let Some(limit) = self.tallies[parameter as usize].limit {
             self.measure_closely(
-                Case { parameter, strobe, from: time, to: time, limit: Some(limit), verdict: Verdict::Inconclusive },
+                Case {
+                    parameter,
+                    strobe,
+                    from: time,
+                    to: time,
+                    limit: Some(limit),
+                    verdict: Verdict::Inconclusive,
+                },
                 limit,
             );
         }
@@ -109,9 +145,15 @@ impl Ledger {
     fn measure_closely(&mut self, case: Case, limit: Limit) {
         let (measured, verdict) = (case.to - case.from, case.verdict);
         let margin = limit.margin(measured);
-        let badness =
-            Badness { verdict, marginal: false, nearness: margin.0.saturating_neg(), eventful: self.eventful };
-        self.tallies[case.parameter as usize].counts.add(measured.0, verdict);
+        let badness = Badness {
+            verdict,
+            marginal: false,
+            nearness: margin.0.saturating_neg(),
+            eventful: self.eventful,
+        };
+        self.tallies[case.parameter as usize]
+            .counts
+            .add(measured.0, verdict);
         if self.keep(case, badness, &|| measured.to_string()) {
             // Only an eventful case takes the place of an equal one, and only of a plain one.
             self.tallies[case.parameter as usize].harmless_above =
@@ -131,16 +173,39 @@ impl Ledger {
     ) {
         let (measured, limit) = (to - from, Limit::min(printed));
         let verdict = self.judge(limit, measured);
-        let marginal = verdict == Verdict::Pass && self.judge(Limit::min(slowest), measured) != Verdict::Pass;
+        let marginal =
+            verdict == Verdict::Pass && self.judge(Limit::min(slowest), measured) != Verdict::Pass;
         let share = (measured.0 as f64 / printed.0 as f64 * WHOLE) as i64;
         self.tallies[parameter as usize].counts.add(share, verdict);
         let text = || {
-            let slow_part =
-                if slowest > printed { format!(", and {slowest} on the slowest good part") } else { String::new() };
-            format!("The wait after {} is {measured}; it needs {printed}{slow_part}.", what())
+            let slow_part = if slowest > printed {
+                format!(", and {slowest} on the slowest good part")
+            } else {
+                String::new()
+            };
+            format!(
+                "The wait after {} is {measured}; it needs {printed}{slow_part}.",
+                what()
+            )
         };
-        let case = Case { parameter, strobe: u64::MAX, from, to, limit: Some(limit), verdict };
-        self.keep(case, Badness { verdict, marginal, nearness: share.saturating_neg(), eventful: false }, &text);
+        let case = Case {
+            parameter,
+            strobe: u64::MAX,
+            from,
+            to,
+            limit: Some(limit),
+            verdict,
+        };
+        self.keep(
+            case,
+            Badness {
+                verdict,
+                marginal,
+                nearness: share.saturating_neg(),
+                eventful: false,
+            },
+            &text,
+        );
     }
 
     /// Counts an occurrence that was in order and has no interval worth keeping.
@@ -158,8 +223,24 @@ impl Ledger {
         (from, to): (Time, Time),
         text: &dyn Fn() -> String,
     ) {
-        let case = Case { parameter, strobe: u64::MAX, from, to, limit: None, verdict };
-        self.keep(case, Badness { verdict, marginal: verdict == Verdict::Pass, nearness: 0, eventful: false }, text);
+        let case = Case {
+            parameter,
+            strobe: u64::MAX,
+            from,
+            to,
+            limit: None,
+            verdict,
+        };
+        self.keep(
+            case,
+            Badness {
+                verdict,
+                marginal: verdict == Verdict::Pass,
+                nearness: 0,
+                eventful: false,
+            },
+            text,
+        );
     }
 
     #[inline]
@@ -176,7 +257,9 @@ impl Ledger {
 
     pub(crate) fn check(&self, parameter: Parameter) -> Check {
         let tally = &self.tallies[parameter as usize];
-        let limit = tally.limit.or(tally.worst.as_ref().and_then(|worst| worst.case.limit));
+        let limit = tally
+            .limit
+            .or(tally.worst.as_ref().and_then(|worst| worst.case.limit));
         let mut check = Check {
             verdict: tally.verdict(),
             count: tally.count,
@@ -187,8 +270,11 @@ impl Ledger {
             findings: tally.findings.clone(),
             ..Check::new(parameter.name(), parameter.title())
         };
-        let Some(worst) = &tally.worst else { return check };
-        (check.worst_at_ns, check.worst_capture) = (Some(worst.case.from.as_ns()), worst.capture.clone());
+        let Some(worst) = &tally.worst else {
+            return check;
+        };
+        (check.worst_at_ns, check.worst_capture) =
+            (Some(worst.case.from.as_ns()), worst.capture.clone());
         let (mut is_tight, measured) = (false, worst.case.to - worst.case.from);
         if let Some(limit) = worst.case.limit {
             let margin = limit.proven_margin(self.interval(measured));
@@ -199,14 +285,23 @@ impl Ledger {
         check.marginal = check.verdict == Verdict::Pass && (is_tight || worst.badness.marginal);
         if check.verdict > Verdict::Pass || check.marginal {
             check.detail = Some(self.detail(&check, worst, tally.limit));
-            check.cure = Some(advice::cure(parameter).into()).filter(|_| !is_tight || check.verdict == Verdict::Fail);
+            check.cure = Some(advice::cure(parameter).into())
+                .filter(|_| !is_tight || check.verdict == Verdict::Fail);
         }
-        if let Some(limit) = worst.case.limit.filter(|_| check.verdict == Verdict::Inconclusive) {
+        if let Some(limit) = worst
+            .case
+            .limit
+            .filter(|_| check.verdict == Verdict::Inconclusive)
+        {
             // Data that moves with E is undecided for want of their order, which the hold time's scale settles.
             let is_order = parameter == Parameter::WriteDataSetup && measured == Time::ZERO;
-            let limit = self.tallies[Parameter::WriteDataHold as usize].limit.filter(|_| is_order).unwrap_or(limit);
+            let limit = self.tallies[Parameter::WriteDataHold as usize]
+                .limit
+                .filter(|_| is_order)
+                .unwrap_or(limit);
             let rate = advice::settling_rate(limit, measured, self.resolution);
-            (check.settling_rate_hz, check.cure) = (rate.map(|rate| rate.0), Some(advice::settling(rate)));
+            (check.settling_rate_hz, check.cure) =
+                (rate.map(|rate| rate.0), Some(advice::settling(rate)));
         }
         check
     }
@@ -227,11 +322,20 @@ impl Ledger {
             Some(_) => format!("{} is {}; the limit is {}.", check.title, worst.text, check.limit_text()),
             None => worst.text.clone(),
         };
-        let place = worst.capture.as_ref().map_or(String::new(), |name| format!(" in {name}"));
+        let place = worst
+            .capture
+            .as_ref()
+            .map_or(String::new(), |name| format!(" in {name}"));
         let (at, all) = (worst.case.from.precise(), count_of(check.count, "case"));
         match check.verdict {
-            Verdict::Fail => format!("{found} See {at}{place} ({} of {all} failed).", check.failed),
-            Verdict::Inconclusive => format!("{found} See {at}{place} ({} of {all} undecided).", check.inconclusive),
+            Verdict::Fail => format!(
+                "{found} See {at}{place} ({} of {all} failed).",
+                check.failed
+            ),
+            Verdict::Inconclusive => format!(
+                "{found} See {at}{place} ({} of {all} undecided).",
+                check.inconclusive
+            ),
             _ => format!("{found} See {at}{place}."),
         }
     }
@@ -242,16 +346,26 @@ impl Ledger {
             Histogram {
                 check: parameter.name().into(),
                 relative,
-                bins: tally.counts.bins(if relative { WHOLE / 100.0 } else { 1e3 }),
+                bins: tally
+                    .counts
+                    .bins(if relative { WHOLE / 100.0 } else { 1e3 }),
             }
         };
-        Parameter::ALL.iter().zip(&self.tallies).map(histogram).filter(|histogram| !histogram.bins.is_empty()).collect()
+        Parameter::ALL
+            .iter()
+            .zip(&self.tallies)
+            .map(histogram)
+            .filter(|histogram| !histogram.bins.is_empty())
+            .collect()
     }
 
     pub(crate) fn diagrams(&self, lines: u32) -> Vec<Diagram> {
         let worsts = || self.tallies.iter().filter_map(|tally| tally.worst.as_ref());
         let diagram = |kind: DiagramKind, worst: &Worst| {
-            let (edges, marks) = worst.surroundings.as_ref()?.excerpt(worst.case, kind != DiagramKind::Violation);
+            let (edges, marks) = worst
+                .surroundings
+                .as_ref()?
+                .excerpt(worst.case, kind != DiagramKind::Violation);
             Some(Diagram {
                 kind,
                 check: worst.case.parameter.name().into(),
@@ -263,18 +377,32 @@ impl Ledger {
         };
         // Rows are compared by their margin as a share of the limit; a limit of zero has no scale.
         let tightness = |worst: &&Worst| {
-            let scale = worst.case.limit.map_or(Time::ZERO, |limit| limit.value).max(Time::ns(10));
-            (worst.case.verdict, (worst.badness.nearness as f64 / scale.0 as f64 * WHOLE) as i64)
+            let scale = worst
+                .case
+                .limit
+                .map_or(Time::ZERO, |limit| limit.value)
+                .max(Time::ns(10));
+            (
+                worst.case.verdict,
+                (worst.badness.nearness as f64 / scale.0 as f64 * WHOLE) as i64,
+            )
         };
-        let cycles = [(DiagramKind::WorstWrite, Access::Write), (DiagramKind::WorstRead, Access::Read)]
-            .into_iter()
-            .filter_map(|(kind, access)| {
-                diagram(
-                    kind,
-                    worsts().filter(|worst| worst.case.parameter.table() == Some(access)).max_by_key(tightness)?,
-                )
-            });
+        let cycles = [
+            (DiagramKind::WorstWrite, Access::Write),
+            (DiagramKind::WorstRead, Access::Read),
+        ]
+        .into_iter()
+        .filter_map(|(kind, access)| {
+            diagram(
+                kind,
+                worsts()
+                    .filter(|worst| worst.case.parameter.table() == Some(access))
+                    .max_by_key(tightness)?,
+            )
+        });
         let violations = worsts().filter(|worst| worst.case.verdict == Verdict::Fail);
-        cycles.chain(violations.filter_map(|worst| diagram(DiagramKind::Violation, worst))).collect()
+        cycles
+            .chain(violations.filter_map(|worst| diagram(DiagramKind::Violation, worst)))
+            .collect()
     }
 }

@@ -44,12 +44,18 @@ impl Strobe {
 
     /// The module's delay in a read, if it moved a line.
     pub fn read_delay(&self, width: BusWidth) -> Option<Time> {
-        self.data_changed(width).filter(|&changed| changed >= self.rise_start).map(|changed| changed - self.rise)
+        self.data_changed(width)
+            .filter(|&changed| changed >= self.rise_start)
+            .map(|changed| changed - self.rise)
     }
 
     #[inline]
     pub(crate) fn data_left(&self, width: BusWidth) -> Option<Time> {
-        self.data_left[..if width == BusWidth::Eight { 2 } else { 1 }].iter().flatten().copied().min()
+        self.data_left[..if width == BusWidth::Eight { 2 } else { 1 }]
+            .iter()
+            .flatten()
+            .copied()
+            .min()
     }
 }
 
@@ -85,7 +91,11 @@ impl Pulses {
     pub(crate) fn starting_with(first: Edge) -> Self {
         let time = first.time;
         Self {
-            phase: if (first.levels | first.unknown) & E == 0 { Phase::Low } else { Phase::Waiting },
+            phase: if (first.levels | first.unknown) & E == 0 {
+                Phase::Low
+            } else {
+                Phase::Waiting
+            },
             previous: first,
             control_changed: None,
             data_changed: [None; 2],
@@ -124,7 +134,10 @@ impl Pulses {
         if changed & Line::CONTROL_MASK != 0 {
             self.control_changed = Some(time);
             if self.is_in_pulse() && level != Some(false) {
-                self.strobe.control_moved = Some((self.strobe.control_moved.map_or(time, |(first, _)| first), time));
+                self.strobe.control_moved = Some((
+                    self.strobe.control_moved.map_or(time, |(first, _)| first),
+                    time,
+                ));
             }
         }
         for (half, mask) in [0xF0, 0x0F].into_iter().enumerate() {
@@ -139,7 +152,14 @@ impl Pulses {
             (Phase::Waiting, Some(false)) => (Phase::Low, Event::None),
             (Phase::Low, Some(true) | None) => {
                 self.begin(before, edge);
-                (if level.is_some() { Phase::High } else { Phase::Rising }, Event::Started)
+                (
+                    if level.is_some() {
+                        Phase::High
+                    } else {
+                        Phase::Rising
+                    },
+                    Event::Started,
+                )
             }
             (Phase::Rising, Some(true)) => {
                 self.strobe.rise = time;
@@ -161,8 +181,12 @@ impl Pulses {
     fn begin(&mut self, before: Edge, edge: Edge) {
         let strobe = &mut self.strobe;
         (strobe.rise_start, strobe.rise) = (edge.time, edge.time);
-        strobe.operation = Operation::of(edge.levels & Line::Rs.mask() != 0, edge.levels & Line::Rw.mask() != 0);
-        (strobe.data_before, strobe.undefined) = (before.levels as u8, edge.unknown & Line::CONTROL_MASK);
+        strobe.operation = Operation::of(
+            edge.levels & Line::Rs.mask() != 0,
+            edge.levels & Line::Rw.mask() != 0,
+        );
+        (strobe.data_before, strobe.undefined) =
+            (before.levels as u8, edge.unknown & Line::CONTROL_MASK);
         (strobe.control_changed, strobe.control_moved) = (self.control_changed, None);
     }
 
@@ -178,7 +202,11 @@ impl Pulses {
 
 /// The whole pulses in a capture that is already in memory.
 pub fn strobes_of(edges: &[Edge]) -> Vec<Strobe> {
-    let Some((&first, rest)) = edges.split_first() else { return Vec::new() };
+    let Some((&first, rest)) = edges.split_first() else {
+        return Vec::new();
+    };
     let mut pulses = Pulses::starting_with(first);
-    rest.iter().filter_map(|&edge| matches!(pulses.step(edge), Event::Finished).then_some(pulses.strobe)).collect()
+    rest.iter()
+        .filter_map(|&edge| matches!(pulses.step(edge), Event::Finished).then_some(pulses.strobe))
+        .collect()
 }

@@ -45,7 +45,11 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub(crate) fn new(limit: Option<Limit>) -> Self {
-        Self { limit, harmless_above: [Time::MAX; 2], ..Self::default() }
+        Self {
+            limit,
+            harmless_above: [Time::MAX; 2],
+            ..Self::default()
+        }
     }
 
     pub(crate) fn verdict(&self) -> Verdict {
@@ -68,7 +72,8 @@ impl Tally {
         self.count += 1;
         self.failed += u64::from(case.verdict == Verdict::Fail);
         self.inconclusive += u64::from(case.verdict == Verdict::Inconclusive);
-        if (case.verdict > Verdict::Pass || badness.marginal) && self.findings.len() < Finding::KEPT {
+        if (case.verdict > Verdict::Pass || badness.marginal) && self.findings.len() < Finding::KEPT
+        {
             self.findings.push(Finding {
                 verdict: case.verdict,
                 at_ns: Some(case.from.as_ns()),
@@ -76,10 +81,19 @@ impl Tally {
                 text: text(),
             });
         }
-        let is_worst = self.worst.as_ref().is_none_or(|worst| badness > worst.badness);
+        let is_worst = self
+            .worst
+            .as_ref()
+            .is_none_or(|worst| badness > worst.badness);
         if is_worst {
-            self.worst =
-                Some(Worst { case, badness, capture: capture.clone(), text: text(), surroundings: None, due: None });
+            self.worst = Some(Worst {
+                case,
+                badness,
+                capture: capture.clone(),
+                text: text(),
+                surroundings: None,
+                due: None,
+            });
         }
         is_worst
     }

@@ -110,42 +110,68 @@ impl Timing {
         };
         let data_changed = strobe.data_changed(width);
         self.status_was_unsettled = strobe.operation == Operation::Status && *updates > 0;
-        let previous = self.previous.replace((cycle, number, strobe.rise_start, strobe.fall_end));
+        let previous = self
+            .previous
+            .replace((cycle, number, strobe.rise_start, strobe.fall_end));
         if let Some((cycle, number, rise, fall)) = previous {
             ledger.measure(cycle, number, rise, strobe.rise_start);
             ledger.measure(LowPulse, number, fall, strobe.rise_start);
         }
-        ledger.eventful = strobe.control_changed.min(data_changed) > previous.map(|(_, _, _, fall)| fall);
+        ledger.eventful =
+            strobe.control_changed.min(data_changed) > previous.map(|(_, _, _, fall)| fall);
         ledger.measure(pulse, number, strobe.rise, strobe.fall);
         if let Some(changed) = strobe.control_changed {
             ledger.measure(setup, number, changed, strobe.rise_start);
         }
-        let held = |parameter, lines| Hold { parameter, strobe: number, fall: strobe.fall_end, lines };
-        self.control_holds.begin(held(hold, Line::CONTROL_MASK), ledger);
-        let data_hold = held(if is_read { ReadDataHold } else { WriteDataHold }, width.mask().into());
+        let held = |parameter, lines| Hold {
+            parameter,
+            strobe: number,
+            fall: strobe.fall_end,
+            lines,
+        };
+        self.control_holds
+            .begin(held(hold, Line::CONTROL_MASK), ledger);
+        let data_hold = held(
+            if is_read { ReadDataHold } else { WriteDataHold },
+            width.mask().into(),
+        );
         match strobe.data_left(width) {
             Some(left) => ledger.measure(data_hold.parameter, number, strobe.fall_end, left),
             None if is_read => self.read_hold = Some(data_hold),
             None => self.write_holds.begin(data_hold, ledger),
         }
-        if !is_read && strobe.changed_at_fall & u32::from(width.mask()) != 0 && ledger.resolution().reach() > Time::ZERO
+        if !is_read
+            && strobe.changed_at_fall & u32::from(width.mask()) != 0
+            && ledger.resolution().reach() > Time::ZERO
         {
             // That change is taken as a hold of zero, but may as well have come just before the fall.
             ledger.leave_undecided(WriteDataSetup, number, strobe.fall);
         } else if !is_read {
-            data_changed.into_iter().for_each(|changed| ledger.measure(WriteDataSetup, number, changed, strobe.fall));
+            data_changed
+                .into_iter()
+                .for_each(|changed| ledger.measure(WriteDataSetup, number, changed, strobe.fall));
         } else if strobe.undefined & u32::from(width.mask()) == 0 {
             let answered = match strobe.operation {
-                Operation::Status if *updates > 0 => self.without_updates(strobe, width, updates, ledger),
+                Operation::Status if *updates > 0 => {
+                    self.without_updates(strobe, width, updates, ledger)
+                }
                 _ => strobe.read_delay(width).map(|delay| strobe.rise + delay),
             };
-            answered.into_iter().for_each(|answered| ledger.measure(ReadDelay, number, strobe.rise, answered));
+            answered
+                .into_iter()
+                .for_each(|answered| ledger.measure(ReadDelay, number, strobe.rise, answered));
         }
     }
 
     /// When a status read was answered, leaving out late changes that the end of an
     /// instruction explains. Each instruction explains only two, so a slow module still shows.
-    fn without_updates(&mut self, strobe: &Strobe, width: BusWidth, updates: &mut u8, ledger: &Ledger) -> Option<Time> {
+    fn without_updates(
+        &mut self,
+        strobe: &Strobe,
+        width: BusWidth,
+        updates: &mut u8,
+        ledger: &Ledger,
+    ) -> Option<Time> {
         let changes = &mut self.read_changes;
         changes.retain(|&(time, lines)| lines & u32::from(width.mask()) != 0 && time < strobe.fall);
         while let Some(&(last, _)) = changes.last().filter(|_| *updates > 0) {

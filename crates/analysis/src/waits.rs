@@ -73,10 +73,9 @@ impl Waits {
 
     #[inline(always)]
     pub(crate) fn saw(&mut self, edge: Edge, ledger: &mut Ledger) {
-        if let Some(since) = self
-            .quiet_since
-            .take_if(|since| edge.time >= *since && (edge.levels | edge.unknown) & !Line::Vdd.mask() != 0)
-        {
+        if let Some(since) = self.quiet_since.take_if(|since| {
+            edge.time >= *since && (edge.levels | edge.unknown) & !Line::Vdd.mask() != 0
+        }) {
             ledger.measure(Parameter::QuietAtPowerOn, u64::MAX, since, edge.time);
         }
     }
@@ -94,10 +93,11 @@ impl Waits {
     #[inline(always)]
     pub(crate) fn strobe(&mut self, strobe: &Strobe, port: Port, ledger: &mut Ledger) {
         if strobe.operation == Operation::Status {
-            let shows_ready = port.starts_byte() && (u32::from(strobe.data) | strobe.undefined) & 0x80 == 0;
+            let shows_ready =
+                port.starts_byte() && (u32::from(strobe.data) | strobe.undefined) & 0x80 == 0;
             // In a pulse too short for the module to answer, a low DB7 is not its busy flag.
-            let was_answered =
-                ledger.would_be(Parameter::ReadDelay, strobe.fall - strobe.rise) != lcdhil_spec::Verdict::Pass;
+            let was_answered = ledger.would_be(Parameter::ReadDelay, strobe.fall - strobe.rise)
+                != lcdhil_spec::Verdict::Pass;
             if let Some(busy) = &mut self.busy {
                 busy.released |= shows_ready && was_answered;
             }
@@ -109,9 +109,12 @@ impl Waits {
         match self.busy.take() {
             Some(Busy { released: true, .. }) => ledger.pass(Parameter::Busy),
             Some(Busy { transfer, work, .. }) => {
-                ledger.wait(Parameter::Busy, (transfer.time, strobe.fall), self.times[work as usize], &|| {
-                    describe(transfer)
-                });
+                ledger.wait(
+                    Parameter::Busy,
+                    (transfer.time, strobe.fall),
+                    self.times[work as usize],
+                    &|| describe(transfer),
+                );
             }
             None => {}
         }
@@ -125,16 +128,23 @@ impl Waits {
         let nibble = (strobe.operation == Operation::Instruction).then_some(strobe.data >> 4);
         let run = self.function_sets.take();
         if let Some((count, fall)) = run {
-            let is_second_function_set =
-                nibble == Some(2) && count == 1 && port == Port::EightBit && self.init.repeated_switch;
-            if let Some(&wait) = self.init.waits.get(count - 1).filter(|_| nibble == Some(3) || is_second_function_set)
+            let is_second_function_set = nibble == Some(2)
+                && count == 1
+                && port == Port::EightBit
+                && self.init.repeated_switch;
+            if let Some(&wait) = self
+                .init
+                .waits
+                .get(count - 1)
+                .filter(|_| nibble == Some(3) || is_second_function_set)
             {
                 ledger.wait(Parameter::InitWait, (fall, strobe.fall), [wait; 2], &|| {
                     format!("function set {count} of the initialisation")
                 });
             }
         }
-        let may_start = port.starts_byte() || last_write.is_none_or(|last| strobe.fall - last > RESTART);
+        let may_start =
+            port.starts_byte() || last_write.is_none_or(|last| strobe.fall - last > RESTART);
         if nibble == Some(3) && (run.is_some() || may_start) {
             self.function_sets = Some((run.map_or(1, |(count, _)| count + 1), strobe.fall));
         }
@@ -143,8 +153,17 @@ impl Waits {
     #[inline(always)]
     pub(crate) fn transferred(&mut self, transfer: Transfer) {
         // An instruction that could not be read is given the shortest time, so it blames nobody.
-        let Some(work) = transfer.operation.work(transfer.byte.unwrap_or(0x80)) else { return };
-        self.busy = Some(Busy { transfer, work, released: false });
-        (self.updates, self.updates_until) = (STATUS_UPDATES, transfer.time + self.times[work as usize][1] * 4);
+        let Some(work) = transfer.operation.work(transfer.byte.unwrap_or(0x80)) else {
+            return;
+        };
+        self.busy = Some(Busy {
+            transfer,
+            work,
+            released: false,
+        });
+        (self.updates, self.updates_until) = (
+            STATUS_UPDATES,
+            transfer.time + self.times[work as usize][1] * 4,
+        );
     }
 }

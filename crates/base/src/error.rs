@@ -13,7 +13,10 @@ pub struct Error {
 
 impl Error {
     pub fn new(cause: impl Into<String>, cure: impl Into<String>) -> Self {
-        Self { cause: cause.into(), cure: cure.into() }
+        Self {
+            cause: cause.into(),
+            cure: cure.into(),
+        }
     }
 
     /// A failed file operation; `action` is a verb such as "read".
@@ -25,7 +28,9 @@ impl Error {
             }
             ErrorKind::IsADirectory => "Name a file, not a folder.",
             ErrorKind::NotADirectory => "Name a folder, not a file.",
-            ErrorKind::StorageFull | ErrorKind::FileTooLarge | ErrorKind::QuotaExceeded => "Free some disk space.",
+            ErrorKind::StorageFull | ErrorKind::FileTooLarge | ErrorKind::QuotaExceeded => {
+                "Free some disk space."
+            }
             _ => "Check the path and the disk.",
         };
         Self::new(format!("cannot {action} {}: {error}", path.display()), cure)
@@ -49,8 +54,18 @@ impl Error {
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let separator = if self.cause.contains('\n') { "\n" } else { ". " };
-        write!(f, "{}{separator}{}", self.cause.trim_end_matches(if separator == "\n" { '\n' } else { '.' }), self.cure)
+        let separator = if self.cause.contains('\n') {
+            "\n"
+        } else {
+            ". "
+        };
+        write!(
+            f,
+            "{}{separator}{}",
+            self.cause
+                .trim_end_matches(if separator == "\n" { '\n' } else { '.' }),
+            self.cure
+        )
     }
 }
 

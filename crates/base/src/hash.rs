@@ -16,7 +16,12 @@ impl Sha256 {
     }
 
     pub fn hex(&self) -> String {
-        self.0.clone().finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+        self.0
+            .clone()
+            .finalize()
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect()
     }
 }
 
@@ -40,7 +45,12 @@ pub fn sha256(bytes: &[u8]) -> String {
 pub fn sha256_of_file(path: &Path) -> Result<String> {
     let mut digest = Sha256::default();
     File::open(path)
-        .and_then(|file| io::copy(&mut io::BufReader::with_capacity(1 << 17, file), &mut digest))
+        .and_then(|file| {
+            io::copy(
+                &mut io::BufReader::with_capacity(1 << 17, file),
+                &mut digest,
+            )
+        })
         .map_err(|error| Error::io("read", path, &error))?;
     Ok(digest.hex())
 }
@@ -49,6 +59,9 @@ pub fn sha256_of_file(path: &Path) -> Result<String> {
 mod tests {
     #[test]
     fn matches_the_fips_180_example() {
-        assert_eq!(super::sha256(b"abc"), "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
+        assert_eq!(
+            super::sha256(b"abc"),
+            "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
+        );
     }
 }

@@ -18,16 +18,30 @@ pub fn parse_number(text: &str) -> Result<f64> {
             ));
         }
     }
-    let value = text.replacen(',', ".", 1).parse::<f64>().ok().filter(|value| value.is_finite());
-    value.ok_or_else(|| Error::new(format!("`{text}` is not a number"), "Write it like 12 or 0.5."))
+    let value = text
+        .replacen(',', ".", 1)
+        .parse::<f64>()
+        .ok()
+        .filter(|value| value.is_finite());
+    value.ok_or_else(|| {
+        Error::new(
+            format!("`{text}` is not a number"),
+            "Write it like 12 or 0.5.",
+        )
+    })
 }
 
 /// Reads a number and one of `units`, and scales the number by that unit's factor.
 ///
 /// Units are given in lower case with `u` for micro; `example` goes into the message.
 pub(crate) fn parse_with_unit(text: &str, units: &[(&str, f64)], example: &str) -> Result<f64> {
-    let plain = text.trim().replace(['µ', 'μ'], "u").to_lowercase().replace('μ', "u");
-    let with_unit = |&(unit, factor): &(&str, f64)| Some((plain.strip_suffix(unit)?.trim(), factor));
+    let plain = text
+        .trim()
+        .replace(['µ', 'μ'], "u")
+        .to_lowercase()
+        .replace('μ', "u");
+    let with_unit =
+        |&(unit, factor): &(&str, f64)| Some((plain.strip_suffix(unit)?.trim(), factor));
     let is_numeric = |(number, _): &(&str, f64)| number.ends_with(|c: char| c.is_ascii_digit());
     match units.iter().filter_map(with_unit).find(is_numeric) {
         Some((number, factor)) => Ok(parse_number(number)? * factor),
@@ -45,7 +59,11 @@ pub fn significant(value: f64, digits: i32) -> String {
     }
     let decimals = (digits - 1 - value.abs().log10().floor() as i32).clamp(0, 18) as usize;
     let text = format!("{value:.decimals$}");
-    if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').into() }
+    if decimals == 0 {
+        text
+    } else {
+        text.trim_end_matches('0').trim_end_matches('.').into()
+    }
 }
 
 /// "1 strobe", "2 strobes".
@@ -73,7 +91,9 @@ mod tests {
     }
 
     #[rstest]
-    fn refuses_what_is_not_one_number(#[values("1,200", "nan", "inf", "", "1,2,3", "1.2,3")] text: &str) {
+    fn refuses_what_is_not_one_number(
+        #[values("1,200", "nan", "inf", "", "1,2,3", "1.2,3")] text: &str,
+    ) {
         assert!(parse_number(text).is_err());
     }
 

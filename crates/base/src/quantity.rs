@@ -43,7 +43,9 @@ macro_rules! quantity {
 
 /// `units` runs from the largest to the smallest.
 fn in_best_unit(value: f64, units: &[(&str, f64)], digits: i32) -> String {
-    let fitting = units.iter().find(|(_, size)| value.abs() >= *size * 0.999_999);
+    let fitting = units
+        .iter()
+        .find(|(_, size)| value.abs() >= *size * 0.999_999);
     let (name, size) = fitting.or(units.last()).copied().unwrap_or(("", 1.0));
     format!("{} {name}", significant(value / size, digits))
 }
@@ -75,7 +77,10 @@ impl Hertz {
         if (1e-3..=1e12).contains(&self.0) {
             return Ok(self);
         }
-        Err(Error::new(format!("{self} is not a usable sample rate"), "Give a rate such as 24 MHz."))
+        Err(Error::new(
+            format!("{self} is not a usable sample rate"),
+            "Give a rate such as 24 MHz.",
+        ))
     }
 }
 
@@ -85,7 +90,18 @@ mod tests {
     use rstest::rstest;
 
     #[rstest]
-    fn reads_rates(#[values("24MHz", "24 mhz", "24M", "24000000", "24 MS/s", "2.4e+07Hz", "24000 kHz")] text: &str) {
+    fn reads_rates(
+        #[values(
+            "24MHz",
+            "24 mhz",
+            "24M",
+            "24000000",
+            "24 MS/s",
+            "2.4e+07Hz",
+            "24000 kHz"
+        )]
+        text: &str,
+    ) {
         assert_eq!(text.parse(), Ok(Hertz(24e6)));
     }
 
@@ -98,7 +114,12 @@ mod tests {
 
     #[test]
     fn a_voltage_needs_its_unit() {
-        assert!("5".parse::<Volts>().unwrap_err().to_string().contains("3.3 V"));
+        assert!(
+            "5".parse::<Volts>()
+                .unwrap_err()
+                .to_string()
+                .contains("3.3 V")
+        );
     }
 
     #[test]

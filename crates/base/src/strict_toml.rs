@@ -15,7 +15,10 @@ pub fn parse<T: DeserializeOwned>(source: &str, name: &str, format: u32) -> Resu
         format: Option<u32>,
     }
     let explained = |error: toml::de::Error| explain(&error, source, name);
-    if let Some(found) = toml::from_str::<Versioned>(source).map_err(explained)?.format {
+    if let Some(found) = toml::from_str::<Versioned>(source)
+        .map_err(explained)?
+        .format
+    {
         require_format(found.into(), format).map_err(|error| error.within(name))?;
     }
     toml::from_str(source).map_err(explained)
@@ -24,7 +27,10 @@ pub fn parse<T: DeserializeOwned>(source: &str, name: &str, format: u32) -> Resu
 /// The one rule for every stored format: older and equal versions open, newer ones do not.
 pub fn require_format(found: u64, known: u32) -> Result<()> {
     match found {
-        0 => Err(Error::new("there is no format 0", format!("Set the format to {known}."))),
+        0 => Err(Error::new(
+            "there is no format 0",
+            format!("Set the format to {known}."),
+        )),
         found if found > known.into() => Err(Error::new(
             format!("it is in format {found}, and this lcdhil reads up to format {known}"),
             "Install a newer lcdhil.",
@@ -39,14 +45,22 @@ fn explain(error: &toml::de::Error, source: &str, name: &str) -> Error {
     let (cause, cure) = match quoted.split_first() {
         Some((typed, known)) if message.starts_with("unknown field") => (
             format!("unknown key `{typed}`"),
-            format!("{}The keys here are: {}.", did_you_mean(typed, known.iter().copied()), known.join(", ")),
+            format!(
+                "{}The keys here are: {}.",
+                did_you_mean(typed, known.iter().copied()),
+                known.join(", ")
+            ),
         ),
-        Some((key, _)) if message.starts_with("missing field") => {
-            (format!("the key `{key}` is missing"), "Add it to this table.".into())
-        }
+        Some((key, _)) if message.starts_with("missing field") => (
+            format!("the key `{key}` is missing"),
+            "Add it to this table.".into(),
+        ),
         _ => match message.split_once(CURE_SEPARATOR) {
             Some((cause, cure)) => (cause.into(), cure.into()),
-            None => (message.into(), "Correct that line; text and values with units go in quotes.".into()),
+            None => (
+                message.into(),
+                "Correct that line; text and values with units go in quotes.".into(),
+            ),
         },
     };
     let Some(before) = error.span().and_then(|span| source.get(..span.start)) else {
@@ -61,7 +75,9 @@ fn explain(error: &toml::de::Error, source: &str, name: &str) -> Error {
 const CURE_SEPARATOR: &str = ".\n";
 
 /// Deserialises a value through its `FromStr`. A bare number is offered as text.
-pub fn parse_text<'de, T: FromStr<Err = Error>, D: Deserializer<'de>>(input: D) -> Result<T, D::Error> {
+pub fn parse_text<'de, T: FromStr<Err = Error>, D: Deserializer<'de>>(
+    input: D,
+) -> Result<T, D::Error> {
     struct Text<T>(PhantomData<T>);
 
     impl<T: FromStr<Err = Error>> Visitor<'_> for Text<T> {
@@ -72,7 +88,9 @@ pub fn parse_text<'de, T: FromStr<Err = Error>, D: Deserializer<'de>>(input: D) 
         }
 
         fn visit_str<E: de::Error>(self, text: &str) -> Result<T, E> {
-            text.parse().map_err(|error: Error| E::custom([error.cause(), error.cure()].join(CURE_SEPARATOR)))
+            text.parse().map_err(|error: Error| {
+                E::custom([error.cause(), error.cure()].join(CURE_SEPARATOR))
+            })
         }
 
         fn visit_i64<E: de::Error>(self, number: i64) -> Result<T, E> {
@@ -104,18 +122,28 @@ mod tests {
     }
 
     fn message(source: &str) -> String {
-        parse::<Settings>(source, "a.toml", 1).unwrap_err().to_string()
+        parse::<Settings>(source, "a.toml", 1)
+            .unwrap_err()
+            .to_string()
     }
 
     #[test]
     fn reads_units() {
-        assert_eq!(parse::<Settings>("timeout = '2 s'", "a.toml", 1).unwrap().timeout, Time::seconds(2));
+        assert_eq!(
+            parse::<Settings>("timeout = '2 s'", "a.toml", 1)
+                .unwrap()
+                .timeout,
+            Time::seconds(2)
+        );
     }
 
     #[test]
     fn a_mistyped_key_gets_its_line_and_a_suggestion() {
         let text = message("# note\n\ntimeuot = '2 s'");
-        assert!(text.starts_with("a.toml, line 3: unknown key `timeuot`"), "{text}");
+        assert!(
+            text.starts_with("a.toml, line 3: unknown key `timeuot`"),
+            "{text}"
+        );
         assert!(text.contains("Did you mean `timeout`?"), "{text}");
     }
 

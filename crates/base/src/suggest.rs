@@ -12,7 +12,11 @@ pub fn did_you_mean<'a>(typed: &str, names: impl IntoIterator<Item = &'a str>) -
 }
 
 /// Finds `typed` among named choices, in any letter case and with `_` for `-`.
-pub fn choose<'a, T>(what: &str, typed: &str, choices: impl IntoIterator<Item = (&'a str, T)>) -> Result<T> {
+pub fn choose<'a, T>(
+    what: &str,
+    typed: &str,
+    choices: impl IntoIterator<Item = (&'a str, T)>,
+) -> Result<T> {
     let plain = |text: &str| text.trim().to_lowercase().replace('_', "-");
     let mut names = Vec::new();
     for (name, choice) in choices {
@@ -22,7 +26,10 @@ pub fn choose<'a, T>(what: &str, typed: &str, choices: impl IntoIterator<Item = 
         names.push(name);
     }
     let hint = did_you_mean(typed, names.iter().copied());
-    Err(Error::new(format!("unknown {what} `{typed}`"), format!("{hint}The choices are: {}.", names.join(", "))))
+    Err(Error::new(
+        format!("unknown {what} `{typed}`"),
+        format!("{hint}The choices are: {}.", names.join(", ")),
+    ))
 }
 
 #[cfg(test)]
@@ -31,12 +38,18 @@ mod tests {
 
     #[test]
     fn suggests_only_what_is_near() {
-        assert_eq!(did_you_mean("sample_rat", ["skew", "sample_rate"]), "Did you mean `sample_rate`? ");
+        assert_eq!(
+            did_you_mean("sample_rat", ["skew", "sample_rate"]),
+            "Did you mean `sample_rate`? "
+        );
         assert_eq!(did_you_mean("banana", ["skew", "sample_rate"]), "");
     }
 
     #[test]
     fn chooses_in_any_case() {
-        assert_eq!(choose("test", "BURN_IN", [("esd", 1), ("burn-in", 2)]), Ok(2));
+        assert_eq!(
+            choose("test", "BURN_IN", [("esd", 1), ("burn-in", 2)]),
+            Ok(2)
+        );
     }
 }

@@ -27,7 +27,9 @@ pub fn decode(bytes: &[u8]) -> String {
         (None, Ok(text)) => text.into(),
         (None, Err(_)) => WINDOWS_1252.decode(bytes).0,
     };
-    text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
+    text.trim_start_matches('\u{feff}')
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
 }
 
 pub fn read(path: &Path) -> Result<String> {
@@ -35,7 +37,9 @@ pub fn read(path: &Path) -> Result<String> {
     File::open(path)
         .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
         .map_err(|error| Error::io("read", path, &error))?;
-    let refusal = |cause: &str| Error::new(cause, "Check that this is the right file.").within(path.display());
+    let refusal = |cause: &str| {
+        Error::new(cause, "Check that this is the right file.").within(path.display())
+    };
     if bytes.len() as u64 > LARGEST_FILE {
         return Err(refusal("the file is larger than 64 MiB"));
     }
@@ -48,7 +52,8 @@ pub fn read(path: &Path) -> Result<String> {
 
 /// Makes a user's text safe for a terminal or XML by replacing control characters.
 pub fn printable(text: &str) -> String {
-    let unsafe_char = |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}');
+    let unsafe_char =
+        |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}');
     text.chars()
         .map(|c| {
             if c == '\t' {
@@ -65,7 +70,11 @@ pub fn printable(text: &str) -> String {
 /// The start of a user's text, short enough to quote in a message.
 pub fn excerpt(text: &str) -> String {
     let start: String = text.trim().chars().take(80).collect();
-    let ellipsis = if start.len() < text.trim().len() { "…" } else { "" };
+    let ellipsis = if start.len() < text.trim().len() {
+        "…"
+    } else {
+        ""
+    };
     printable(&start) + ellipsis
 }
 

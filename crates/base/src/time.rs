@@ -101,7 +101,10 @@ impl Time {
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (name, size) = self.unit();
-        f.pad(&format!("{} {name}", significant(self.0 as f64 / size as f64, 4)))
+        f.pad(&format!(
+            "{} {name}",
+            significant(self.0 as f64 / size as f64, 4)
+        ))
     }
 }
 
@@ -124,9 +127,16 @@ impl FromStr for Time {
             ("hrs", 3600e12),
             ("d", 86400e12),
         ];
-        let picoseconds = parse_with_unit(text, SPELLINGS, "140 ns\", \"39 us\", \"10 min\" or \"200 h")?;
+        let picoseconds = parse_with_unit(
+            text,
+            SPELLINGS,
+            "140 ns\", \"39 us\", \"10 min\" or \"200 h",
+        )?;
         if picoseconds.abs() > Self::hours(2400).0 as f64 {
-            return Err(Error::new(format!("`{text}` is too long"), "The longest time is 2400 h."));
+            return Err(Error::new(
+                format!("`{text}` is too long"),
+                "The longest time is 2400 h.",
+            ));
         }
         Ok(Self(picoseconds.round() as i64))
     }
@@ -135,7 +145,9 @@ impl FromStr for Time {
 /// Stored without rounding, in the largest unit that divides it.
 impl Serialize for Time {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let whole = UNITS.into_iter().find(|(_, size)| self.0 % size == 0 && self.0 != 0);
+        let whole = UNITS
+            .into_iter()
+            .find(|(_, size)| self.0 % size == 0 && self.0 != 0);
         let (name, size) = whole.unwrap_or(("ns", 1_000));
         out.collect_str(&format_args!("{} {name}", self.0 / size))
     }
@@ -203,7 +215,16 @@ mod tests {
 
     #[test]
     fn reads_every_spelling_of_microseconds() {
-        for text in ["39us", "39 us", "39 µs", "39μs", "39 US", "0,039 ms", "39\u{a0}µs", "3.9e4ns"] {
+        for text in [
+            "39us",
+            "39 us",
+            "39 µs",
+            "39μs",
+            "39 US",
+            "0,039 ms",
+            "39\u{a0}µs",
+            "3.9e4ns",
+        ] {
             assert_eq!(text.parse(), Ok(Time(39_000_000)), "{text}");
         }
     }

@@ -97,7 +97,11 @@ pub trait Clock {
 /// A bench whose devices can be opened, and opened again after they were lost.
 pub trait Rig {
     fn bridge(&mut self) -> Result<Box<dyn Bridge>>;
-    fn analyser(&mut self, settings: &AnalyserSettings, probes: &Probes) -> Result<Box<dyn Analyser>>;
+    fn analyser(
+        &mut self,
+        settings: &AnalyserSettings,
+        probes: &Probes,
+    ) -> Result<Box<dyn Analyser>>;
     fn link(&mut self, role: Role, instrument: &Instrument) -> Result<Box<dyn Link>>;
     fn clock(&self) -> Box<dyn Clock>;
     /// True once any device opened so far has turned out not to be physical.
@@ -135,7 +139,11 @@ impl Stop {
     }
 
     pub(crate) fn check(&self) -> Result<(), Halt> {
-        if self.is_requested() { Err(Halt::Stopped) } else { Ok(()) }
+        if self.is_requested() {
+            Err(Halt::Stopped)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -165,6 +173,9 @@ impl From<Halt> for Error {
 mod tests {
     #[test]
     fn one_missing_sample_is_a_cut_capture() {
-        assert_eq!([99, 100, 101].map(|got| super::require_whole_capture(got, 100).is_ok()), [false, true, true]);
+        assert_eq!(
+            [99, 100, 101].map(|got| super::require_whole_capture(got, 100).is_ok()),
+            [false, true, true]
+        );
     }
 }

@@ -38,14 +38,25 @@ impl Suspect {
     /// Of two that predict the same answers, the earlier is the simpler explanation.
     fn all(bus: BusWidth) -> Vec<Self> {
         let bits = || (0..8).filter(move |bit| bus.mask() >> bit & 1 == 1);
-        let single = bits().flat_map(|bit| [Self::StuckLow(bit), Self::StuckHigh(bit), Self::Open(bit)]);
-        let shorts =
-            bits().flat_map(|low| bits().filter(move |&high| high > low).map(move |high| Self::Short(low, high)));
-        [Self::Nothing, Self::Silent, Self::BusyFlagStuck, Self::NeverReady, Self::RsOpen, Self::RwOpen]
-            .into_iter()
-            .chain(single)
-            .chain(shorts)
-            .collect()
+        let single =
+            bits().flat_map(|bit| [Self::StuckLow(bit), Self::StuckHigh(bit), Self::Open(bit)]);
+        let shorts = bits().flat_map(|low| {
+            bits()
+                .filter(move |&high| high > low)
+                .map(move |high| Self::Short(low, high))
+        });
+        [
+            Self::Nothing,
+            Self::Silent,
+            Self::BusyFlagStuck,
+            Self::NeverReady,
+            Self::RsOpen,
+            Self::RwOpen,
+        ]
+        .into_iter()
+        .chain(single)
+        .chain(shorts)
+        .collect()
     }
 
     /// A byte after it has passed the fault, in either direction.
@@ -53,7 +64,9 @@ impl Suspect {
         match self {
             Self::StuckLow(bit) => byte & !(1 << bit),
             Self::StuckHigh(bit) | Self::Open(bit) => byte | 1 << bit,
-            Self::Short(low, high) if byte >> low & byte >> high & 1 == 0 => byte & !(1 << low | 1 << high),
+            Self::Short(low, high) if byte >> low & byte >> high & 1 == 0 => {
+                byte & !(1 << low | 1 << high)
+            }
             _ => byte,
         }
     }
@@ -61,7 +74,11 @@ impl Suspect {
     /// How many of the sampled bits this fault fails to predict. What CGRAM held is not known.
     fn misses(self, played: &Played, port: Port) -> u32 {
         let [zeros, ones] = [0x00, 0xFF].map(|cgram| self.wrong_bits(played, port, cgram));
-        zeros.iter().zip(ones).map(|(zeros, ones)| (zeros & ones).count_ones()).sum()
+        zeros
+            .iter()
+            .zip(ones)
+            .map(|(zeros, ones)| (zeros & ones).count_ones())
+            .sum()
     }
 
     fn wrong_bits(self, played: &Played, mut port: Port, cgram: u8) -> Vec<u8> {
@@ -73,9 +90,16 @@ impl Suspect {
                 pulse.operation.is_read() || self == Self::RwOpen,
             );
             if pulse.sampled {
-                let busy = if matches!(self, Self::BusyFlagStuck | Self::NeverReady) { 0x80 } else { 0 };
-                let byte =
-                    if operation == Operation::Status { busy | controller.address } else { controller.data_register() };
+                let busy = if matches!(self, Self::BusyFlagStuck | Self::NeverReady) {
+                    0x80
+                } else {
+                    0
+                };
+                let byte = if operation == Operation::Status {
+                    busy | controller.address
+                } else {
+                    controller.data_register()
+                };
                 let undriven = !port.width().mask()
                     | match self {
                         Self::Silent => 0xFF,
@@ -83,11 +107,16 @@ impl Suspect {
                         _ => 0,
                     };
                 // An undriven line keeps what the host left on it, or has been pulled up.
-                let predicted = (self.distort(port.output(byte) | !port.width().mask()) & !undriven)
+                let predicted = (self.distort(port.output(byte) | !port.width().mask())
+                    & !undriven)
                     | (undriven & (pulse.data | answer));
                 wrong.push((predicted ^ answer) & pulse.mask);
             }
-            let on_bus = if pulse.sampled { answer | !pulse.mask } else { pulse.data };
+            let on_bus = if pulse.sampled {
+                answer | !pulse.mask
+            } else {
+                pulse.data
+            };
             if self != Self::NeverReady
                 && let Some(byte) = port.latch(operation, self.distort(on_bus))
             {
@@ -131,7 +160,12 @@ impl Suspect {
 }
 
 /// The fault of a line that explains a failed walk, if one does.
-pub(crate) fn of_lines(played: &Played, bus: BusWidth, current: Option<Amps>, profile: &Profile) -> Option<String> {
+pub(crate) fn of_lines(
+    played: &Played,
+    bus: BusWidth,
+    current: Option<Amps>,
+    profile: &Profile,
+) -> Option<String> {
     let misses = |suspect: Suspect| {
         [Port::EightBit, Port::AwaitingHigh, Port::AwaitingLow(0)]
             .map(|port| suspect.misses(played, port))
@@ -139,18 +173,31 @@ pub(crate) fn of_lines(played: &Played, bus: BusWidth, current: Option<Amps>, pr
             .min()
             .unwrap_or(0)
     };
-    let scored: Vec<(u32, Suspect)> = Suspect::all(bus).into_iter().map(|suspect| (misses(suspect), suspect)).collect();
+    let scored: Vec<(u32, Suspect)> = Suspect::all(bus)
+        .into_iter()
+        .map(|suspect| (misses(suspect), suspect))
+        .collect();
     let fewest = scored.iter().map(|(misses, _)| *misses).min()?;
     if fewest * 4 >= misses(Suspect::Nothing) {
         return None;
     }
-    let best: Vec<Suspect> =
-        scored.iter().filter(|(misses, _)| *misses == fewest).map(|(_, suspect)| *suspect).collect();
+    let best: Vec<Suspect> = scored
+        .iter()
+        .filter(|(misses, _)| *misses == fewest)
+        .map(|(_, suspect)| *suspect)
+        .collect();
     // A line that reads high is already described as perhaps open.
-    let is_covered =
-        |suspect: &&Suspect| matches!(suspect, Suspect::Open(bit) if best.contains(&Suspect::StuckHigh(*bit)));
-    let named = best.iter().filter(|suspect| !is_covered(suspect)).take(if best[0] == Suspect::Silent { 1 } else { 4 });
-    Some(named.map(|suspect| suspect.describe(current, profile)).collect::<Vec<_>>().join(". Or else, "))
+    let is_covered = |suspect: &&Suspect| matches!(suspect, Suspect::Open(bit) if best.contains(&Suspect::StuckHigh(*bit)));
+    let named = best
+        .iter()
+        .filter(|suspect| !is_covered(suspect))
+        .take(if best[0] == Suspect::Silent { 1 } else { 4 });
+    Some(
+        named
+            .map(|suspect| suspect.describe(current, profile))
+            .collect::<Vec<_>>()
+            .join(". Or else, "),
+    )
 }
 
 /// Cells that read back wrong although the lines are sound.
@@ -158,12 +205,18 @@ pub(crate) fn of_memory(mistakes: &[(Expectation, u8)]) -> Vec<String> {
     let mut cells: BTreeMap<(Ram, u8), Vec<(Expectation, u8)>> = BTreeMap::new();
     for &(expectation, answer) in mistakes {
         if let Subject::Cell(ram, address) = expectation.subject {
-            cells.entry((ram, address)).or_default().push((expectation, answer));
+            cells
+                .entry((ram, address))
+                .or_default()
+                .push((expectation, answer));
         }
     }
     // A bad cell is wrong every time. Several that are each wrong once, in one bit, share a line.
-    let flipped = |(expectation, answer): &(Expectation, u8)| (expectation.byte ^ answer) & expectation.mask;
-    let bits = mistakes.iter().fold(0, |bits, mistake| bits | flipped(mistake));
+    let flipped =
+        |(expectation, answer): &(Expectation, u8)| (expectation.byte ^ answer) & expectation.mask;
+    let bits = mistakes
+        .iter()
+        .fold(0, |bits, mistake| bits | flipped(mistake));
     if cells.len() > 1
         && bits.is_power_of_two()
         && cells.values().filter(|wrong| wrong.len() == 1).count() * 2 > cells.len()
@@ -195,16 +248,28 @@ pub(crate) fn of_memory(mistakes: &[(Expectation, u8)]) -> Vec<String> {
             "{ram} addresses 0x{one:02X} and 0x{other:02X} are one cell (an address alias): the controller is faulty"
         )
     });
-    let is_aliased =
-        |ram: Ram, address: u8| aliases.iter().any(|&(of, one, other)| of == ram && [one, other].contains(&address));
-    let cell_texts =
-        cells.iter().filter(|((ram, address), _)| !is_aliased(*ram, *address)).map(|((ram, address), wrong)| {
+    let is_aliased = |ram: Ram, address: u8| {
+        aliases
+            .iter()
+            .any(|&(of, one, other)| of == ram && [one, other].contains(&address))
+    };
+    let cell_texts = cells
+        .iter()
+        .filter(|((ram, address), _)| !is_aliased(*ram, *address))
+        .map(|((ram, address), wrong)| {
             let (rose, fell) = wrong.iter().fold((0, 0), |(rose, fell), mistake| {
-                (rose | (flipped(mistake) & mistake.1), fell | (flipped(mistake) & !mistake.1))
+                (
+                    rose | (flipped(mistake) & mistake.1),
+                    fell | (flipped(mistake) & !mistake.1),
+                )
             });
             let fault = match (rose, fell) {
                 (0, bit) | (bit, 0) if u8::is_power_of_two(bit) && wrong.len() > 1 => {
-                    format!("has bit {} stuck {}", bit.trailing_zeros(), if rose == 0 { "low" } else { "high" })
+                    format!(
+                        "has bit {} stuck {}",
+                        bit.trailing_zeros(),
+                        if rose == 0 { "low" } else { "high" }
+                    )
                 }
                 _ => format!("loses bits 0x{:02X}", rose | fell),
             };
@@ -215,23 +280,31 @@ pub(crate) fn of_memory(mistakes: &[(Expectation, u8)]) -> Vec<String> {
 
 /// The cell whose own values this one gave back in the test of addresses.
 fn alias_of(ram: Ram, address: u8, wrong: &[(Expectation, u8)]) -> Option<u8> {
-    let in_test = wrong
-        .iter()
-        .filter(|(expectation, _)| memory::READ_BACK_CHECKS.iter().any(|(check, _)| *check == expectation.check));
+    let in_test = wrong.iter().filter(|(expectation, _)| {
+        memory::READ_BACK_CHECKS
+            .iter()
+            .any(|(check, _)| *check == expectation.check)
+    });
     let answers: Vec<u8> = in_test.map(|(_, answer)| answer & ram.mask()).collect();
     let gives_them = |other: &u8| {
         let differing = memory::signature(*other)
             .into_iter()
             .zip(memory::signature(address))
             .filter(|(its, own)| (its ^ own) & ram.mask() != 0);
-        differing.map(|(its, _)| its & ram.mask()).eq(answers.iter().copied())
+        differing
+            .map(|(its, _)| its & ram.mask())
+            .eq(answers.iter().copied())
     };
-    ram.addresses().into_iter().filter(|&other| other != address).find(gives_them)
+    ram.addresses()
+        .into_iter()
+        .filter(|&other| other != address)
+        .find(gives_them)
 }
 
 /// What failed checks of the module's own timing and current mean.
 pub(crate) fn of_timing(checks: &[Check]) -> Vec<String> {
-    let meaning = |check: &Check| match check.id.as_str() {
+    let meaning = |check: &Check| {
+        match check.id.as_str() {
         "read.tDDR" => Some(format!(
             "Slow read: data comes {} after E rises. Check the supply and the load on the data lines",
             check.value_text()
@@ -249,9 +322,13 @@ pub(crate) fn of_timing(checks: &[Check]) -> Vec<String> {
         )),
         "edge.tR" | "edge.tF" => Some("E's edge is slow. That is the bench's wiring, not the module".into()),
         _ => None,
+    }
     };
-    let mut meanings: Vec<String> =
-        checks.iter().filter(|check| check.verdict == Verdict::Fail).filter_map(meaning).collect();
+    let mut meanings: Vec<String> = checks
+        .iter()
+        .filter(|check| check.verdict == Verdict::Fail)
+        .filter_map(meaning)
+        .collect();
     meanings.dedup();
     meanings
 }

@@ -16,8 +16,8 @@ pub mod soak;
 mod steps;
 
 pub use devices::{
-    Analyser, AnalyserFacts, Bridge, Chip, Clock, Console, Halt, Link, Probes, Recording, Rig, Role, Stop,
-    require_whole_capture,
+    Analyser, AnalyserFacts, Bridge, Chip, Clock, Console, Halt, Link, Probes, Recording, Rig,
+    Role, Stop, require_whole_capture,
 };
 pub use instruments::Readings;
 pub use plan::{Job, qualify};

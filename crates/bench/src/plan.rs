@@ -57,7 +57,9 @@ pub fn qualify(rig: &mut dyn Rig, job: Job, console: &mut dyn Console, record: &
             let outcome = qualify_in(&mut session, rig, job, "", console, record);
             let safe = session.make_safe();
             if let (Err(_), Err(error)) = (&outcome, &safe) {
-                record.warnings.push(format!("The bench could not be left safe: {error}"));
+                record
+                    .warnings
+                    .push(format!("The bench could not be left safe: {error}"));
             }
             outcome.and(safe.map_err(Halt::from))
         });
@@ -70,8 +72,12 @@ pub(crate) fn finish(record: &mut Record, outcome: Result<(), Halt>, job: Job) {
     record.completed = outcome.is_ok();
     match outcome {
         // A signal also ends the analyser's process, which would read as a fault.
-        Err(Halt::Fault(error)) if !job.stop.is_requested() => record.error = Some(error.to_string()),
-        Err(_) => record.warnings.push("The test was stopped before its end.".into()),
+        Err(Halt::Fault(error)) if !job.stop.is_requested() => {
+            record.error = Some(error.to_string())
+        }
+        Err(_) => record
+            .warnings
+            .push("The test was stopped before its end.".into()),
         Ok(()) => {}
     }
     record.trace.finished = Some(jiff::Timestamp::now());
@@ -90,12 +96,21 @@ pub(crate) fn qualify_in(
 ) -> Result<(), Halt> {
     record.trace.devices = session.devices();
     record.capture.map = ChannelMap::of(
-        Line::ALL.iter().copied().zip(session.channels.clone()).filter_map(|(line, name)| Some((line, name?))),
+        Line::ALL
+            .iter()
+            .copied()
+            .zip(session.channels.clone())
+            .filter_map(|(line, name)| Some((line, name?))),
     )
     .to_string();
-    if let Some(problem) = job.bench.level_problem(job.profile, job.profile.inputs.supply) {
+    if let Some(problem) = job
+        .bench
+        .level_problem(job.profile, job.profile.inputs.supply)
+    {
         console.say(&format!("Warning: {problem}"));
-        record.warnings.push(format!("{problem} A failure may be the bench's."));
+        record
+            .warnings
+            .push(format!("{problem} A failure may be the bench's."));
     }
     let checker = Checker::for_bench(session.setup(), job.bench.bus(), false);
     let mut run = Run {
@@ -111,8 +126,11 @@ pub(crate) fn qualify_in(
     };
     let steps = steps::in_order(job.steps);
     // Their checks are not even listed, so a pass would otherwise be silent about them.
-    let left_out: Vec<&str> =
-        steps::StepName::ALL.iter().filter(|step| !steps.contains(step)).map(|step| step.name()).collect();
+    let left_out: Vec<&str> = steps::StepName::ALL
+        .iter()
+        .filter(|step| !steps.contains(step))
+        .map(|step| step.name())
+        .collect();
     if !left_out.is_empty() {
         run.record.warnings.push(format!(
             "The plan leaves out these steps, so the verdict does not cover them: {}.",
@@ -129,12 +147,18 @@ pub(crate) fn qualify_in(
 }
 
 impl Run<'_, '_> {
-    fn take_steps(&mut self, steps: &[StepName], skips: Vec<Option<String>>, rig: &dyn Rig) -> Result<(), Halt> {
+    fn take_steps(
+        &mut self,
+        steps: &[StepName],
+        skips: Vec<Option<String>>,
+        rig: &dyn Rig,
+    ) -> Result<(), Halt> {
         let (clock, mut given_up) = (rig.clock(), None);
         for (index, (step, skip)) in steps.iter().zip(skips).enumerate() {
             let (start, skipped) = (clock.now(), skip.or(given_up.clone()));
             if skipped.is_none() {
-                self.console.progress(step.title(), index as u64, steps.len() as u64);
+                self.console
+                    .progress(step.title(), index as u64, steps.len() as u64);
                 if let Progress::GiveUp(reason) = step.take(self)? {
                     given_up = Some(reason.into());
                 }
@@ -147,8 +171,11 @@ impl Run<'_, '_> {
             });
         }
         // A waiver of the check that ended the run must not turn the rest into a pass.
-        for check in
-            self.record.checks.iter_mut().filter(|check| check.required && check.count == 0 && check.detail.is_none())
+        for check in self
+            .record
+            .checks
+            .iter_mut()
+            .filter(|check| check.required && check.count == 0 && check.detail.is_none())
         {
             check.detail = given_up.clone();
         }
@@ -157,32 +184,54 @@ impl Run<'_, '_> {
 
     /// Adds the timing checks and the diagnosis.
     fn conclude(self) -> Result<()> {
-        let Self { job, record, checker, mistakes, clocked_power_on, session, .. } = self;
+        let Self {
+            job,
+            record,
+            checker,
+            mistakes,
+            clocked_power_on,
+            session,
+            ..
+        } = self;
         let mut analysis = checker.finish();
         for (check, parameter) in analysis.checks.iter_mut().zip(job.profile.parameters()) {
             check.required = match parameter.table() {
                 Some(access) => access == Access::Write || session.layout.can_read(),
-                None => matches!(parameter, Parameter::Busy | Parameter::InitWait | Parameter::ControlStable),
+                None => matches!(
+                    parameter,
+                    Parameter::Busy | Parameter::InitWait | Parameter::ControlStable
+                ),
             };
             // An instrument's reading of E's edges takes the place of the analyser's blank.
             if let Some(index) = record.checks.iter().position(|other| other.id == check.id) {
                 *check = record.checks.remove(index);
             }
-            steps::amend(check, parameter, clocked_power_on, &mut record.estimates, job);
+            steps::amend(
+                check,
+                parameter,
+                clocked_power_on,
+                &mut record.estimates,
+                job,
+            );
         }
         let own_timing = require_sound_driving(&analysis.checks, job.profile);
         analysis.add_to(record);
         record.diagnosis.extend(diagnosis::of_memory(&mistakes));
-        record.diagnosis.extend(diagnosis::of_timing(&record.checks));
+        record
+            .diagnosis
+            .extend(diagnosis::of_timing(&record.checks));
         own_timing
     }
 
     pub(crate) fn check(&mut self, id: &str) -> &mut Check {
         let checks = &mut self.record.checks;
-        let index = checks.iter().position(|check| check.id == id).unwrap_or_else(|| {
-            checks.push(Check::new(id, id));
-            checks.len() - 1
-        });
+        let index = checks
+            .iter()
+            .position(|check| check.id == id)
+            .unwrap_or_else(|| {
+                checks.push(Check::new(id, id));
+                checks.len() - 1
+            });
         &mut checks[index]
     }
 
@@ -196,21 +245,39 @@ impl Run<'_, '_> {
         let played = self.session.record(script)?;
         let mut names = Vec::new();
         for capture in &played.captures {
-            let file_name = format!("{}{:02}-{name}.sr", self.prefix, self.record.capture.files.len() + 1);
+            let file_name = format!(
+                "{}{:02}-{name}.sr",
+                self.prefix,
+                self.record.capture.files.len() + 1
+            );
             self.record.capture.duration_ns += capture.end.as_ns();
-            let file = self.job.folder.map(|folder| self.session.keep(capture, folder, &file_name)).transpose()?;
+            let file = self
+                .job
+                .folder
+                .map(|folder| self.session.keep(capture, folder, &file_name))
+                .transpose()?;
             names.push(file.as_ref().map(|file| file.name.clone()));
             self.record.capture.files.extend(file);
         }
         let strobes = played.strobes(self.session.resolution.reach())?;
-        for (capture, name) in played.captures.iter().zip(names).filter(|_| timing == Timing::Judged) {
+        for (capture, name) in played
+            .captures
+            .iter()
+            .zip(names)
+            .filter(|_| timing == Timing::Judged)
+        {
             self.checker.add_capture(name, &capture.edges, capture.end);
         }
         Ok((played, strobes))
     }
 
     /// As `capture`, and counts each byte that was read towards its check.
-    pub(crate) fn verify(&mut self, name: &str, script: Script, timing: Timing) -> Result<(Played, Vec<Strobe>), Halt> {
+    pub(crate) fn verify(
+        &mut self,
+        name: &str,
+        script: Script,
+        timing: Timing,
+    ) -> Result<(Played, Vec<Strobe>), Halt> {
         let (played, strobes) = self.capture(name, script, timing)?;
         for expectation in &played.expectations {
             let answer = expectation.answer(&played.answers);
@@ -225,7 +292,10 @@ impl Run<'_, '_> {
                 });
             }
             if let Some(first) = check.findings.first() {
-                check.detail = Some(format!("{} {} of {} reads were wrong.", first.text, check.failed, check.count));
+                check.detail = Some(format!(
+                    "{} {} of {} reads were wrong.",
+                    first.text, check.failed, check.count
+                ));
             }
         }
         self.mistakes.extend(played.mistakes());

@@ -100,13 +100,27 @@ impl<'a> Session<'a> {
         let mut bridge = rig.bridge()?;
         bench.bridge.pins.fits(bridge.chip())?;
         let layout = Layout::new(&bench.bridge.pins, bench.bus());
-        send(&mut *bridge, &[&layout.safe_commands()[..], &mpsse::SETUP].concat(), 0, Time::ZERO, Fence::Batch)?;
+        send(
+            &mut *bridge,
+            &[&layout.safe_commands()[..], &mpsse::SETUP].concat(),
+            0,
+            Time::ZERO,
+            Fence::Batch,
+        )?;
         let analyser = rig.analyser(&bench.analyser, probes)?;
         let facts = analyser.facts();
-        let resolution =
-            Resolution::sampled(facts.rate.as_sample_rate()?, Basis::Analyser).with_skew(bench.analyser.skew);
-        let supply = bench.supply.as_ref().map(|supply| Supply::open(rig, supply, &profile.inputs)).transpose()?;
-        let meters = bench.meters.iter().map(|meter| Scpi::open(rig, Role::Meter, meter)).collect::<Result<_>>()?;
+        let resolution = Resolution::sampled(facts.rate.as_sample_rate()?, Basis::Analyser)
+            .with_skew(bench.analyser.skew);
+        let supply = bench
+            .supply
+            .as_ref()
+            .map(|supply| Supply::open(rig, supply, &profile.inputs))
+            .transpose()?;
+        let meters = bench
+            .meters
+            .iter()
+            .map(|meter| Scpi::open(rig, Role::Meter, meter))
+            .collect::<Result<_>>()?;
         Ok(Self {
             profile,
             bench,
@@ -127,15 +141,25 @@ impl<'a> Session<'a> {
     }
 
     pub(crate) fn devices(&self) -> Vec<String> {
-        let instruments =
-            self.supply.iter().map(|supply| &supply.scpi).chain(&self.meters).map(|scpi| scpi.name.clone());
-        [self.bridge.name(), self.analyser.facts().name].into_iter().chain(instruments).collect()
+        let instruments = self
+            .supply
+            .iter()
+            .map(|supply| &supply.scpi)
+            .chain(&self.meters)
+            .map(|scpi| scpi.name.clone());
+        [self.bridge.name(), self.analyser.facts().name]
+            .into_iter()
+            .chain(instruments)
+            .collect()
     }
 
     /// For checking this session's captures.
     pub(crate) fn setup(&self) -> Setup<'a> {
-        let lines =
-            Line::ALL.iter().zip(&self.channels).filter(|(_, channel)| channel.is_some()).map(|(line, _)| line.mask());
+        let lines = Line::ALL
+            .iter()
+            .zip(&self.channels)
+            .filter(|(_, channel)| channel.is_some())
+            .map(|(line, _)| line.mask());
         Setup::new(self.profile, self.resolution, lines.sum())
     }
 
@@ -156,13 +180,18 @@ impl<'a> Session<'a> {
         if let Some(supply) = &mut self.supply {
             supply.switch(on)?;
         }
-        let settling =
-            if self.supply.is_some() || (!on && self.can_switch_power()) { SUPPLY_SETTLING } else { Time::ZERO };
+        let settling = if self.supply.is_some() || (!on && self.can_switch_power()) {
+            SUPPLY_SETTLING
+        } else {
+            Time::ZERO
+        };
         self.idle(settling + if on { self.pace.power_on } else { Time::ZERO })
     }
 
     pub(crate) fn set_supply(&mut self, volts: Volts) -> Result<(), Halt> {
-        self.supply.iter_mut().try_for_each(|supply| supply.set(volts))?;
+        self.supply
+            .iter_mut()
+            .try_for_each(|supply| supply.set(volts))?;
         self.idle(SUPPLY_SETTLING)
     }
 
@@ -175,9 +204,22 @@ impl<'a> Session<'a> {
     /// A reading and the instrument that took it, if one is wired for it. A meter goes before the supply.
     pub(crate) fn measure(&mut self, quantity: Quantity) -> Result<Option<(Magnitude, String)>> {
         let meters = self.bench.meters.iter().zip(&mut self.meters);
-        let supply = self.bench.supply.iter().zip(self.supply.iter_mut().map(|supply| &mut supply.scpi));
-        let wired = meters.chain(supply).find(|(settings, _)| settings.measures.contains(&quantity));
-        wired.map(|(_, scpi)| Ok((quantity.of(scpi.measure(quantity.name())?), scpi.name.clone()))).transpose()
+        let supply = self
+            .bench
+            .supply
+            .iter()
+            .zip(self.supply.iter_mut().map(|supply| &mut supply.scpi));
+        let wired = meters
+            .chain(supply)
+            .find(|(settings, _)| settings.measures.contains(&quantity));
+        wired
+            .map(|(_, scpi)| {
+                Ok((
+                    quantity.of(scpi.measure(quantity.name())?),
+                    scpi.name.clone(),
+                ))
+            })
+            .transpose()
     }
 
     pub(crate) fn play(&mut self, script: Script) -> Result<Played, Halt> {
@@ -195,7 +237,11 @@ impl<'a> Session<'a> {
         (self.pins, self.is_safe) = (program.pins, false);
         let (mut replies, mut captures, mut rest) = (Vec::new(), Vec::new(), &program.cuts[..]);
         while rest.len() > 1 {
-            let part = if recording { self.fitting_memory(rest)? } else { rest };
+            let part = if recording {
+                self.fitting_memory(rest)?
+            } else {
+                rest
+            };
             let pulses = part[0].pulses..part[part.len() - 1].pulses;
             let samples = self.samples_for(part);
             let is_captured = recording && part[part.len() - 1].longest_to_pulse > part[0].longest;
@@ -213,22 +259,41 @@ impl<'a> Session<'a> {
         let answers = program
             .pulses
             .iter()
-            .map(|pulse| if pulse.sampled { self.layout.data_in(&mut replies) } else { 0 })
+            .map(|pulse| {
+                if pulse.sampled {
+                    self.layout.data_in(&mut replies)
+                } else {
+                    0
+                }
+            })
             .collect();
-        Ok(Played { pulses: program.pulses, answers, expectations: script.expectations, captures })
+        Ok(Played {
+            pulses: program.pulses,
+            answers,
+            expectations: script.expectations,
+            captures,
+        })
     }
 
     /// The samples that a capture needs to hold every pulse between the first and last of `cuts`.
     fn samples_for(&self, cuts: &[Cut]) -> u64 {
         let (first, last) = (cuts[0], cuts[cuts.len() - 1]);
         let traffic = (last.longest_to_pulse - first.longest).max(Time::ZERO);
-        let gaps = (last.replies - first.replies) as i64 * 2 / MOST_REPLIES as i64 + traffic.0 * 2 / LONGEST_BATCH.0;
-        self.clock.nearest_sample(self.bench.analyser.lead() + traffic + traffic / 8 + BATCH_GAP * gaps + MARGIN * 2)
+        let gaps = (last.replies - first.replies) as i64 * 2 / MOST_REPLIES as i64
+            + traffic.0 * 2 / LONGEST_BATCH.0;
+        self.clock.nearest_sample(
+            self.bench.analyser.lead() + traffic + traffic / 8 + BATCH_GAP * gaps + MARGIN * 2,
+        )
     }
 
     fn fitting_memory<'c>(&self, cuts: &'c [Cut]) -> Result<&'c [Cut]> {
-        let Some(memory) = self.bench.analyser.memory else { return Ok(cuts) };
-        match (2..=cuts.len()).take_while(|&count| self.samples_for(&cuts[..count]) <= memory).last() {
+        let Some(memory) = self.bench.analyser.memory else {
+            return Ok(cuts);
+        };
+        match (2..=cuts.len())
+            .take_while(|&count| self.samples_for(&cuts[..count]) <= memory)
+            .last()
+        {
             Some(count) => Ok(&cuts[..count]),
             None => Err(Error::new(
                 format!(
@@ -240,18 +305,28 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn send_batches(&mut self, bytes: &[u8], mut cuts: &[Cut], replies: &mut Vec<u8>) -> Result<(), Halt> {
+    fn send_batches(
+        &mut self,
+        bytes: &[u8],
+        mut cuts: &[Cut],
+        replies: &mut Vec<u8>,
+    ) -> Result<(), Halt> {
         while let [first, later @ ..] = cuts
             && !later.is_empty()
         {
             self.stop.check()?;
             let count = later
                 .partition_point(|cut| {
-                    cut.replies - first.replies <= MOST_REPLIES && cut.longest - first.longest <= LONGEST_BATCH
+                    cut.replies - first.replies <= MOST_REPLIES
+                        && cut.longest - first.longest <= LONGEST_BATCH
                 })
                 .max(1);
             let last = cuts[count];
-            let fence = if count == later.len() { Fence::Last } else { Fence::Batch };
+            let fence = if count == later.len() {
+                Fence::Last
+            } else {
+                Fence::Batch
+            };
             replies.extend(send(
                 &mut *self.bridge,
                 &bytes[first.bytes..last.bytes],
@@ -268,10 +343,14 @@ impl<'a> Session<'a> {
         let recording = self.analyser.collect()?;
         crate::require_whole_capture(recording.samples, samples)?;
         let mut edges = recording.edges;
-        let start =
-            edges.get(1).map_or(0, |first| self.clock.nearest_sample(first.time - MARGIN - self.clock.period()));
+        let start = edges.get(1).map_or(0, |first| {
+            self.clock
+                .nearest_sample(first.time - MARGIN - self.clock.period())
+        });
         for edge in &mut edges {
-            edge.time = self.clock.time_of(self.clock.nearest_sample(edge.time).saturating_sub(start));
+            edge.time = self
+                .clock
+                .time_of(self.clock.nearest_sample(edge.time).saturating_sub(start));
         }
         let end = (edges.last().map_or(Time::ZERO, |last| last.time) + MARGIN)
             .min(self.clock.time_of(recording.samples - start));
@@ -279,26 +358,53 @@ impl<'a> Session<'a> {
     }
 
     /// Stores the capture as a sigrok session file.
-    pub(crate) fn keep(&self, capture: &Capture, folder: &RunFolder, name: &str) -> Result<CaptureFile> {
-        let mut names: Vec<Option<&str>> =
-            Line::ALL.iter().zip(&self.channels).map(|(line, channel)| channel.as_ref().map(|_| line.name())).collect();
+    pub(crate) fn keep(
+        &self,
+        capture: &Capture,
+        folder: &RunFolder,
+        name: &str,
+    ) -> Result<CaptureFile> {
+        let mut names: Vec<Option<&str>> = Line::ALL
+            .iter()
+            .zip(&self.channels)
+            .map(|(line, channel)| channel.as_ref().map(|_| line.name()))
+            .collect();
         names.pop_if(|name| name.is_none());
         let write = || {
             let mut writer = SrWriter::new(Vec::new(), &names, self.clock, self.simulated)?;
             writer.write(&capture.edges)?;
             writer.finish(capture.end)
         };
-        let contents = write()
-            .map_err(|error| Error::new(format!("cannot store the capture: {error}"), "Lower the sample rate."))?;
-        Ok(CaptureFile { name: folder.save_capture(name, &contents)?, sha256: lcdhil_base::sha256(&contents) })
+        let contents = write().map_err(|error| {
+            Error::new(
+                format!("cannot store the capture: {error}"),
+                "Lower the sample rate.",
+            )
+        })?;
+        Ok(CaptureFile {
+            name: folder.save_capture(name, &contents)?,
+            sha256: lcdhil_base::sha256(&contents),
+        })
     }
 
     /// Puts the pins in their safe state and switches the power off. Both are tried whatever happens.
     pub(crate) fn make_safe(&mut self) -> Result<()> {
-        let pins = send(&mut *self.bridge, &self.layout.safe_commands(), 0, Time::ZERO, Fence::Batch).map(drop);
-        let power = self.supply.iter_mut().try_for_each(|supply| supply.switch(false));
+        let pins = send(
+            &mut *self.bridge,
+            &self.layout.safe_commands(),
+            0,
+            Time::ZERO,
+            Fence::Batch,
+        )
+        .map(drop);
+        let power = self
+            .supply
+            .iter_mut()
+            .try_for_each(|supply| supply.switch(false));
         (self.pins, self.is_safe) = (self.layout.safe_pins(), true);
-        power.map_err(|error| error.within("the supply may still be on")).and(pins)
+        power
+            .map_err(|error| error.within("the supply may still be on"))
+            .and(pins)
     }
 }
 
@@ -311,8 +417,18 @@ impl Drop for Session<'_> {
     }
 }
 
-fn send(bridge: &mut dyn Bridge, commands: &[u8], replies: usize, takes: Time, fence: Fence) -> Result<Vec<u8>> {
-    let mut answer = bridge.exchange(&[commands, &fence.commands()].concat(), replies + fence.echo().len(), takes)?;
+fn send(
+    bridge: &mut dyn Bridge,
+    commands: &[u8],
+    replies: usize,
+    takes: Time,
+    fence: Fence,
+) -> Result<Vec<u8>> {
+    let mut answer = bridge.exchange(
+        &[commands, &fence.commands()].concat(),
+        replies + fence.echo().len(),
+        takes,
+    )?;
     if answer.len() != replies + 2 || answer.split_off(replies) != fence.echo() {
         return Err(Error::new(
             "the bridge's replies are out of step with its commands",

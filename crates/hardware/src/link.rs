@@ -18,21 +18,42 @@ struct Lines<S> {
 }
 
 pub(crate) fn open(address: &Address, timeout: Duration) -> Result<Box<dyn Link>> {
-    let unreachable = |error: &dyn std::fmt::Display, cure: &str| Error::new(format!("cannot connect: {error}"), cure);
+    let unreachable = |error: &dyn std::fmt::Display, cure: &str| {
+        Error::new(format!("cannot connect: {error}"), cure)
+    };
     match address {
         Address::Tcp(place) => {
-            let stream = connect(place, timeout)
-                .map_err(|error| unreachable(&error, "Check that it is on, and its address and port (often 5025)."))?;
-            Ok(Box::new(Lines { stream, timeout, out_of_step: false }))
+            let stream = connect(place, timeout).map_err(|error| {
+                unreachable(
+                    &error,
+                    "Check that it is on, and its address and port (often 5025).",
+                )
+            })?;
+            Ok(Box::new(Lines {
+                stream,
+                timeout,
+                out_of_step: false,
+            }))
         }
         Address::Serial { path, baud } => {
             let cure = "Check the path, and that you may use it: sudo usermod -aG dialout $USER";
-            let stream =
-                serialport::new(path, *baud).timeout(timeout).open().map_err(|error| unreachable(&error, cure))?;
-            stream.clear(serialport::ClearBuffer::Input).map_err(|error| unreachable(&error, cure))?;
-            Ok(Box::new(Lines { stream, timeout, out_of_step: false }))
+            let stream = serialport::new(path, *baud)
+                .timeout(timeout)
+                .open()
+                .map_err(|error| unreachable(&error, cure))?;
+            stream
+                .clear(serialport::ClearBuffer::Input)
+                .map_err(|error| unreachable(&error, cure))?;
+            Ok(Box::new(Lines {
+                stream,
+                timeout,
+                out_of_step: false,
+            }))
         }
-        Address::Virtual => Err(unreachable(&"a virtual instrument is on a virtual bench only", "Give it an address.")),
+        Address::Virtual => Err(unreachable(
+            &"a virtual instrument is on a virtual bench only",
+            "Give it an address.",
+        )),
     }
 }
 
@@ -66,19 +87,34 @@ impl<S: Read> Lines<S> {
 impl<S: Read + Write> Link for Lines<S> {
     /// Works even after a time-out, so that a supply can still be switched off.
     fn send(&mut self, line: &str) -> Result<()> {
-        let sent = self.stream.write_all(format!("{line}\n").as_bytes()).and_then(|()| self.stream.flush());
-        sent.map_err(|error| Error::new(format!("cannot send: {error}"), "Check the instrument's cable and power."))
+        let sent = self
+            .stream
+            .write_all(format!("{line}\n").as_bytes())
+            .and_then(|()| self.stream.flush());
+        sent.map_err(|error| {
+            Error::new(
+                format!("cannot send: {error}"),
+                "Check the instrument's cable and power.",
+            )
+        })
     }
 
     fn receive(&mut self) -> Result<String> {
-        let answer = if self.out_of_step { Err(io::ErrorKind::TimedOut.into()) } else { self.read_line() };
+        let answer = if self.out_of_step {
+            Err(io::ErrorKind::TimedOut.into())
+        } else {
+            self.read_line()
+        };
         self.out_of_step = answer.is_err();
         answer.map_err(|error| match error.kind() {
             io::ErrorKind::TimedOut | io::ErrorKind::WouldBlock => Error::new(
                 format!("there was no answer within {:?}", self.timeout),
                 "Check the command, or raise the instrument's `timeout`.",
             ),
-            _ => Error::new(format!("the connection was lost: {error}"), "Check the instrument's cable and power."),
+            _ => Error::new(
+                format!("the connection was lost: {error}"),
+                "Check the instrument's cable and power.",
+            ),
         })
     }
 }
@@ -93,7 +129,11 @@ mod tests {
         let (mut instrument, host) = TTYPort::pair().unwrap();
         let path = host.name().unwrap();
         drop(host);
-        let mut link = open(&Address::Serial { path, baud: 9600 }, Duration::from_millis(300)).unwrap();
+        let mut link = open(
+            &Address::Serial { path, baud: 9600 },
+            Duration::from_millis(300),
+        )
+        .unwrap();
         link.send("MEAS?").unwrap();
         let mut heard = [0; 6];
         instrument.set_timeout(Duration::from_secs(10)).unwrap();
@@ -102,7 +142,12 @@ mod tests {
         instrument.write_all(b"1.5\r\n").unwrap();
         assert_eq!(link.receive().unwrap(), "1.5");
 
-        assert!(link.receive().unwrap_err().to_string().contains("no answer within 300ms"));
+        assert!(
+            link.receive()
+                .unwrap_err()
+                .to_string()
+                .contains("no answer within 300ms")
+        );
         instrument.write_all(b"2.5\r\n").unwrap();
         assert!(link.receive().is_err());
     }

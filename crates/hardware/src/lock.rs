@@ -15,17 +15,32 @@ pub(crate) struct BridgeLock {
 
 fn folder() -> PathBuf {
     let shared = Path::new("/run/lock");
-    let is_for_all = shared.metadata().is_ok_and(|metadata| metadata.permissions().mode() & 0o002 != 0);
-    std::env::var_os("LCDHIL_LOCK_DIR")
-        .map_or_else(|| if is_for_all { shared.into() } else { "/tmp".into() }, PathBuf::from)
+    let is_for_all = shared
+        .metadata()
+        .is_ok_and(|metadata| metadata.permissions().mode() & 0o002 != 0);
+    std::env::var_os("LCDHIL_LOCK_DIR").map_or_else(
+        || {
+            if is_for_all {
+                shared.into()
+            } else {
+                "/tmp".into()
+            }
+        },
+        PathBuf::from,
+    )
 }
 
 /// Every user must be able to take the lock, and nobody to aim it at another file.
 fn open(path: &Path) -> io::Result<File> {
     let mut options = OpenOptions::new();
-    options.read(true).write(true).custom_flags(libc::O_NOFOLLOW);
+    options
+        .read(true)
+        .write(true)
+        .custom_flags(libc::O_NOFOLLOW);
     match options.clone().create_new(true).open(path) {
-        Ok(file) => file.set_permissions(Permissions::from_mode(0o666)).map(|()| file),
+        Ok(file) => file
+            .set_permissions(Permissions::from_mode(0o666))
+            .map(|()| file),
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => options.open(path),
         Err(error) => Err(error),
     }
@@ -33,7 +48,10 @@ fn open(path: &Path) -> io::Result<File> {
 
 impl BridgeLock {
     pub(crate) fn take(bridge: &str, wait: Time, stop: &Stop) -> Result<Self> {
-        let tame: String = bridge.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
+        let tame: String = bridge
+            .chars()
+            .map(|c| if c.is_ascii_alphanumeric() { c } else { '-' })
+            .collect();
         let path = folder().join(format!("lcdhil-{tame}.lock"));
         let failed = |error: io::Error| Error::io("lock", &path, &error);
         let (mut file, start) = (open(&path).map_err(failed)?, Instant::now());
@@ -45,7 +63,10 @@ impl BridgeLock {
                 let mut holder = String::new();
                 let _ = file.take(1024).read_to_string(&mut holder);
                 return Err(Error::new(
-                    format!("bridge {bridge} is in use by {}", text::printable(holder.trim())),
+                    format!(
+                        "bridge {bridge} is in use by {}",
+                        text::printable(holder.trim())
+                    ),
                     "Wait for it to end, or give --wait 10m.",
                 ));
             }
@@ -57,8 +78,14 @@ impl BridgeLock {
             .find(|argument| !argument.as_encoded_bytes().starts_with(b"-"))
             .unwrap_or_default();
         let since = jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M:%S UTC");
-        let holder = format!("process {} (lcdhil {}) of {user}, since {since}", std::process::id(), command.display());
-        file.set_len(0).and_then(|()| file.write_all(holder.as_bytes())).map_err(failed)?;
+        let holder = format!(
+            "process {} (lcdhil {}) of {user}, since {since}",
+            std::process::id(),
+            command.display()
+        );
+        file.set_len(0)
+            .and_then(|()| file.write_all(holder.as_bytes()))
+            .map_err(failed)?;
         Ok(Self { _file: file })
     }
 }

@@ -26,7 +26,14 @@ pub struct HardwareRig {
 impl HardwareRig {
     /// `wait` is how long to wait for a bridge that another process holds.
     pub fn new(bridge: &BridgeSettings, wait: Time, stop: &Stop) -> Self {
-        Self { bridge: bridge.clone(), wait, stop: stop.clone(), lock: None, simulated: false, started: Instant::now() }
+        Self {
+            bridge: bridge.clone(),
+            wait,
+            stop: stop.clone(),
+            lock: None,
+            simulated: false,
+            started: Instant::now(),
+        }
     }
 }
 
@@ -48,7 +55,11 @@ impl Rig for HardwareRig {
         Ok(Box::new(chosen.open(channel)?))
     }
 
-    fn analyser(&mut self, settings: &AnalyserSettings, probes: &Probes) -> Result<Box<dyn Analyser>> {
+    fn analyser(
+        &mut self,
+        settings: &AnalyserSettings,
+        probes: &Probes,
+    ) -> Result<Box<dyn Analyser>> {
         let analyser = SigrokAnalyser::open(settings, probes, &self.stop)?;
         self.simulated |= analyser.is_simulated();
         Ok(Box::new(analyser))

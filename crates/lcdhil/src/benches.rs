@@ -31,18 +31,23 @@ pub(crate) struct LabelArgs {
 
 impl LabelArgs {
     pub(crate) fn trace(&self, config: &Config) -> Result<Trace> {
-        let label =
-            |what: &str, text: Option<&String>| match text.map(|text| text.trim()).filter(|text| !text.is_empty()) {
-                Some(text) if text.chars().count() > LONGEST_LABEL => Err(Error::new(
-                    format!("the {what} is too long"),
-                    format!("Use at most {LONGEST_LABEL} characters."),
-                )),
-                text => Ok(text.map(String::from)),
-            };
+        let label = |what: &str, text: Option<&String>| match text
+            .map(|text| text.trim())
+            .filter(|text| !text.is_empty())
+        {
+            Some(text) if text.chars().count() > LONGEST_LABEL => Err(Error::new(
+                format!("the {what} is too long"),
+                format!("Use at most {LONGEST_LABEL} characters."),
+            )),
+            text => Ok(text.map(String::from)),
+        };
         Ok(Trace {
             serial: label("serial", self.serial.as_ref())?,
             lot: label("lot", self.lot.as_ref())?,
-            operator: label("operator's name", self.operator.as_ref().or(config.operator.as_ref()))?,
+            operator: label(
+                "operator's name",
+                self.operator.as_ref().or(config.operator.as_ref()),
+            )?,
             ..Trace::default()
         })
     }
@@ -88,7 +93,12 @@ impl BenchArgs {
         stop: &Stop,
     ) -> Result<Box<dyn Rig>> {
         if bench.simulation.is_some() {
-            return Ok(Box::new(VirtualRig::new(profile, bench, &self.faults, earlier)));
+            return Ok(Box::new(VirtualRig::new(
+                profile,
+                bench,
+                &self.faults,
+                earlier,
+            )));
         }
         crate::hardware::rig(bench, self.wait, stop)
     }
@@ -130,7 +140,14 @@ impl TestArgs {
                 "Use a plan with the step `electrical`, such as full.",
             ));
         }
-        Ok(Prepared { config, bench, profile, plan, steps, readings: readings.unwrap_or_default() })
+        Ok(Prepared {
+            config,
+            bench,
+            profile,
+            plan,
+            steps,
+            readings: readings.unwrap_or_default(),
+        })
     }
 }
 
@@ -148,14 +165,26 @@ impl Prepared {
     }
 
     pub(crate) fn trace(&self, labels: &LabelArgs) -> Result<Trace> {
-        Ok(Trace { bench: Some(self.bench.name.clone()), plan: Some(self.plan.clone()), ..labels.trace(&self.config)? })
+        Ok(Trace {
+            bench: Some(self.bench.name.clone()),
+            plan: Some(self.plan.clone()),
+            ..labels.trace(&self.config)?
+        })
     }
 
-    pub(crate) fn new_folder(&self, out: Option<&std::path::Path>, trace: &Trace) -> Result<RunFolder> {
+    pub(crate) fn new_folder(
+        &self,
+        out: Option<&std::path::Path>,
+        trace: &Trace,
+    ) -> Result<RunFolder> {
         match out {
             Some(out) => RunFolder::create(out, &self.profile),
             None => RunFolder::create(
-                &new_folder_under(&self.config.reports(), &self.profile.id, trace.serial.as_deref())?,
+                &new_folder_under(
+                    &self.config.reports(),
+                    &self.profile.id,
+                    trace.serial.as_deref(),
+                )?,
                 &self.profile,
             ),
         }

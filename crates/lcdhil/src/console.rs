@@ -17,8 +17,16 @@ const QUIET_BETWEEN_LINES: Duration = Duration::from_secs(60);
 pub(crate) fn stop_on_signals() -> Result<Stop> {
     let stop = Stop::default();
     // A file past its size limit should give a write error, as a full disk does, not end the process.
-    let flags = [(SIGINT, &stop), (SIGTERM, &stop), (SIGHUP, &stop), (SIGXFSZ, &Stop::default())];
-    for (signal, flag) in flags.into_iter().filter(|(signal, _)| *signal != SIGHUP || !is_under_nohup()) {
+    let flags = [
+        (SIGINT, &stop),
+        (SIGTERM, &stop),
+        (SIGHUP, &stop),
+        (SIGXFSZ, &Stop::default()),
+    ];
+    for (signal, flag) in flags
+        .into_iter()
+        .filter(|(signal, _)| *signal != SIGHUP || !is_under_nohup())
+    {
         signal_hook::flag::register(signal, flag.0.clone())
             .map_err(|error| Error::new(format!("cannot handle signals: {error}"), "Try again."))?;
     }
@@ -28,7 +36,9 @@ pub(crate) fn stop_on_signals() -> Result<Stop> {
 /// `nohup` starts a program with SIGHUP, the lowest bit of this mask, ignored.
 fn is_under_nohup() -> bool {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    let ignored = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
     ignored.is_some_and(|mask| mask & 1 == 1)
 }
 
@@ -54,7 +64,12 @@ impl Terminal {
     }
 
     pub(crate) fn without_bar(stop: &Stop) -> Self {
-        Self { bar: None, last_line: None, typed: None, stop: stop.clone() }
+        Self {
+            bar: None,
+            last_line: None,
+            typed: None,
+            stop: stop.clone(),
+        }
     }
 
     fn aside<T>(&self, work: impl FnOnce() -> T) -> T {
@@ -73,7 +88,11 @@ impl Console for Terminal {
             return bar.set_message(for_people(activity));
         }
         let subject = activity.split(':').next().unwrap_or(activity);
-        if self.last_line.as_ref().is_none_or(|(last, when)| last != subject || when.elapsed() >= QUIET_BETWEEN_LINES) {
+        if self
+            .last_line
+            .as_ref()
+            .is_none_or(|(last, when)| last != subject || when.elapsed() >= QUIET_BETWEEN_LINES)
+        {
             say(&format!("[{:>3}%] {activity}", done * 100 / total.max(1)));
             self.last_line = Some((subject.into(), Instant::now()));
         }

@@ -22,9 +22,17 @@ fn as_property(text: &str) -> String {
 /// Character references keep text from being read as Markdown, HTML or a table's edge.
 fn as_markdown(text: &str) -> String {
     let escape = |c: char| {
-        if c.is_ascii_punctuation() && !",;%=".contains(c) { format!("&#{};", u32::from(c)) } else { c.into() }
+        if c.is_ascii_punctuation() && !",;%=".contains(c) {
+            format!("&#{};", u32::from(c))
+        } else {
+            c.into()
+        }
     };
-    printable(text).replace('\n', " ").chars().map(escape).collect()
+    printable(text)
+        .replace('\n', " ")
+        .chars()
+        .map(escape)
+        .collect()
 }
 
 pub(crate) fn publish(record: &Record) {
@@ -32,25 +40,52 @@ pub(crate) fn publish(record: &Record) {
         return;
     }
     let mark = if record.simulated { " (simulated)" } else { "" };
-    let serial = record.trace.serial.as_ref().map_or(String::new(), |serial| format!(" {serial}"));
-    let title = format!("{}{mark}: {}{serial}", record.verdict.capitals(), record.module);
-    let level = if record.verdict == Verdict::Pass { "notice" } else { "error" };
+    let serial = record
+        .trace
+        .serial
+        .as_ref()
+        .map_or(String::new(), |serial| format!(" {serial}"));
+    let title = format!(
+        "{}{mark}: {}{serial}",
+        record.verdict.capitals(),
+        record.module
+    );
+    let level = if record.verdict == Verdict::Pass {
+        "notice"
+    } else {
+        "error"
+    };
     let lines = || record.diagnosis.iter().chain(&record.reasons);
     // The runner reads commands from both streams, and standard output may be holding JSON.
     for line in lines().take(MOST_ANNOTATIONS) {
-        let _ = writeln!(io::stderr(), "::{level} title={}::{}", as_property(&title), as_message(line));
+        let _ = writeln!(
+            io::stderr(),
+            "::{level} title={}::{}",
+            as_property(&title),
+            as_message(line)
+        );
     }
-    let Some(path) = env::var_os("GITHUB_STEP_SUMMARY") else { return };
+    let Some(path) = env::var_os("GITHUB_STEP_SUMMARY") else {
+        return;
+    };
     let mut summary = format!("## {}\n\n", as_markdown(&title));
     summary.extend(lines().map(|line| format!("- {}\n", as_markdown(line))));
     summary += "\n| Check | Limit | Worst | Result |\n|---|--:|--:|---|\n";
     for check in &record.checks {
-        let cells =
-            [check.id.clone(), check.limit_text(), check.value_text(), check.label()].map(|cell| as_markdown(&cell));
+        let cells = [
+            check.id.clone(),
+            check.limit_text(),
+            check.value_text(),
+            check.label(),
+        ]
+        .map(|cell| as_markdown(&cell));
         summary += &format!("| {} |\n", cells.join(" | "));
     }
-    if let Err(error) =
-        OpenOptions::new().create(true).append(true).open(&path).and_then(|mut file| writeln!(file, "{summary}"))
+    if let Err(error) = OpenOptions::new()
+        .create(true)
+        .append(true)
+        .open(&path)
+        .and_then(|mut file| writeln!(file, "{summary}"))
     {
         crate::output::say(&format!("Warning: cannot write the job summary: {error}"));
     }

@@ -10,7 +10,12 @@ mod with_or_without {
     use lcdhil_hardware::{Acquisition, HardwareRig, Request};
 
     /// The USB analysers that `doctor` looks for when no bench is configured.
-    const USUAL_DRIVERS: [&str; 4] = ["fx2lafw", "dreamsourcelab-dslogic", "saleae-logic16", "saleae-logic-pro"];
+    const USUAL_DRIVERS: [&str; 4] = [
+        "fx2lafw",
+        "dreamsourcelab-dslogic",
+        "saleae-logic16",
+        "saleae-logic-pro",
+    ];
 
     pub(crate) fn rig(bench: &Bench, wait: Time, stop: &Stop) -> Result<Box<dyn Rig>> {
         Ok(Box::new(HardwareRig::new(&bench.bridge, wait, stop)))
@@ -19,20 +24,30 @@ mod with_or_without {
     /// A line for each FTDI device, with its problem and the cure if it has one.
     pub(crate) fn bridges() -> Result<Vec<String>> {
         let line = |found: &lcdhil_hardware::FoundBridge| {
-            found.problem.as_ref().map_or(found.name(), |problem| format!("{}: {problem}", found.name()))
+            found.problem.as_ref().map_or(found.name(), |problem| {
+                format!("{}: {problem}", found.name())
+            })
         };
         Ok(lcdhil_hardware::list_bridges()?.iter().map(line).collect())
     }
 
     pub(crate) fn analysers(stop: &Stop) -> Vec<String> {
         let line = |driver: &str| match Acquisition::begin(
-            &Request { driver: driver.into(), ..Request::default() },
+            &Request {
+                driver: driver.into(),
+                ..Request::default()
+            },
             Time::seconds(5).as_duration(),
             stop,
         ) {
-            Ok(found) => Some(format!("{}, {} channels", found.facts.name, found.facts.channels.len())),
+            Ok(found) => Some(format!(
+                "{}, {} channels",
+                found.facts.name,
+                found.facts.channels.len()
+            )),
             Err(error)
-                if error.cause().ends_with("found no device") || error.cause().contains("unknown sigrok driver") =>
+                if error.cause().ends_with("found no device")
+                    || error.cause().contains("unknown sigrok driver") =>
             {
                 None
             }

@@ -22,7 +22,8 @@ use lcdhil_bench::config::Config;
 
 use output::{Exit, Output};
 
-const EXIT_CODES: &str = "Exit codes: 0 pass, 1 fail, 2 error, 3 inconclusive, 130 stopped by a signal.";
+const EXIT_CODES: &str =
+    "Exit codes: 0 pass, 1 fail, 2 error, 3 inconclusive, 130 stopped by a signal.";
 
 /// A hardware-in-the-loop test bench for HD44780 and ST7066U character LCD modules.
 #[derive(Parser)]
@@ -56,13 +57,25 @@ fn main() -> ExitCode {
         Err(error) => {
             if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
                 let text = error.to_string();
-                let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
-                return Output { json: true }.failure(&Error::new(cause, "See `lcdhil --help`.")).into();
+                let cause = text
+                    .split("\n\n")
+                    .next()
+                    .unwrap_or_default()
+                    .trim_start_matches("error: ");
+                return Output { json: true }
+                    .failure(&Error::new(cause, "See `lcdhil --help`."))
+                    .into();
             }
             error.exit()
         }
     };
-    let context = Context { output: Output { json: cli.json }, config_path: cli.config };
-    let exit: Exit = cli.command.run(&context).unwrap_or_else(|error| context.output.failure(&error));
+    let context = Context {
+        output: Output { json: cli.json },
+        config_path: cli.config,
+    };
+    let exit: Exit = cli
+        .command
+        .run(&context)
+        .unwrap_or_else(|error| context.output.failure(&error));
     exit.into()
 }

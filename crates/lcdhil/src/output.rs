@@ -46,9 +46,13 @@ pub(crate) fn say(text: &str) {
 /// Text from files and flags can neither steer a terminal nor give a CI runner commands.
 pub(crate) fn for_people(text: &str) -> String {
     let text = printable(text).replace("##[", "# #[");
-    let lines = text
-        .split('\n')
-        .map(|line| if line.trim_start().starts_with("::") { line.replacen("::", ": :", 1) } else { line.into() });
+    let lines = text.split('\n').map(|line| {
+        if line.trim_start().starts_with("::") {
+            line.replacen("::", ": :", 1)
+        } else {
+            line.into()
+        }
+    });
     lines.collect::<Vec<_>>().join("\n")
 }
 
@@ -60,7 +64,11 @@ pub(crate) struct Output {
 impl Output {
     /// Prints a command's result in the form that was asked for.
     pub(crate) fn result(self, document: &Value, text: impl FnOnce() -> String) {
-        print(&if self.json { format!("{document:#}\n") } else { for_people(text().trim_end()) + "\n" });
+        print(&if self.json {
+            format!("{document:#}\n")
+        } else {
+            for_people(text().trim_end()) + "\n"
+        });
     }
 
     pub(crate) fn failure(self, error: &Error) -> Exit {
@@ -76,18 +84,32 @@ impl Output {
 }
 
 /// Lines up rows of cells in columns.
-pub(crate) fn table<const COLUMNS: usize>(rows: impl IntoIterator<Item = [String; COLUMNS]>) -> String {
-    let rows: Vec<_> = rows.into_iter().map(|row| row.map(|cell| cell.replace('\n', " "))).collect();
-    let widths: [usize; COLUMNS] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+pub(crate) fn table<const COLUMNS: usize>(
+    rows: impl IntoIterator<Item = [String; COLUMNS]>,
+) -> String {
+    let rows: Vec<_> = rows
+        .into_iter()
+        .map(|row| row.map(|cell| cell.replace('\n', " ")))
+        .collect();
+    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+    });
     let line = |row: &[String; COLUMNS]| {
-        let cells: Vec<String> =
-            row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}", width = width.min(200))).collect();
+        let cells: Vec<String> = row
+            .iter()
+            .zip(widths)
+            .map(|(cell, width)| format!("{cell:width$}", width = width.min(200)))
+            .collect();
         cells.join("  ").trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()
 }
 
-pub(crate) fn heading<const COLUMNS: usize>(labels: [&str; COLUMNS]) -> impl Iterator<Item = [String; COLUMNS]> {
+pub(crate) fn heading<const COLUMNS: usize>(
+    labels: [&str; COLUMNS],
+) -> impl Iterator<Item = [String; COLUMNS]> {
     std::iter::once(labels.map(String::from))
 }

@@ -8,7 +8,11 @@ use lcdhil_record::{Kind, Record, RunFolder, Trace};
 use crate::benches::Prepared;
 
 pub(crate) fn save(folder: &RunFolder, record: &Record) -> Result<()> {
-    folder.save(record, &lcdhil_report::run_page(record), &lcdhil_report::junit(record))
+    folder.save(
+        record,
+        &lcdhil_report::run_page(record),
+        &lcdhil_report::junit(record),
+    )
 }
 
 /// A record is stored before the first pulse too, so that even a killed run leaves a trace.
@@ -21,7 +25,10 @@ pub(crate) fn qualify_into(
     stop: &Stop,
 ) -> Result<Record> {
     let _lock = folder.lock()?;
-    let mut record = Record { simulated: rig.is_simulated(), ..Record::begin(Kind::Run, &prepared.profile, trace) };
+    let mut record = Record {
+        simulated: rig.is_simulated(),
+        ..Record::begin(Kind::Run, &prepared.profile, trace)
+    };
     record.conclude();
     save(folder, &record)?;
     qualify(rig, prepared.job(Some(folder), stop), console, &mut record);
@@ -36,7 +43,11 @@ pub(crate) fn current_record(folder: &RunFolder, store: bool) -> Result<Record> 
         Ok(record) if record.completed => Ok(record),
         _ if folder.journal().is_file() => {
             let record = History::read(folder)?.record();
-            if store { save(folder, &record).map(|()| record) } else { Ok(record) }
+            if store {
+                save(folder, &record).map(|()| record)
+            } else {
+                Ok(record)
+            }
         }
         outcome => outcome,
     }

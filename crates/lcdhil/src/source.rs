@@ -25,17 +25,21 @@ pub(crate) struct ModuleArgs {
 impl ModuleArgs {
     pub(crate) fn named(&self, config: &Config) -> Option<String> {
         let is_path = |name: &&String| name.contains('/') || name.to_lowercase().ends_with(".toml");
-        let configured = config
-            .module
-            .as_ref()
-            .filter(is_path)
-            .map(|path| Path::new(".").join(config.beside(Path::new(path))).display().to_string());
+        let configured = config.module.as_ref().filter(is_path).map(|path| {
+            Path::new(".")
+                .join(config.beside(Path::new(path)))
+                .display()
+                .to_string()
+        });
         self.module.clone().or(configured).or(config.module.clone())
     }
 
     pub(crate) fn profile(&self, config: &Config) -> Result<Profile> {
         let missing = || {
-            Error::new("no module is named", "Give --module, or set `module` in hil.toml. `lcdhil modules` lists them.")
+            Error::new(
+                "no module is named",
+                "Give --module, or set `module` in hil.toml. `lcdhil modules` lists them.",
+            )
         };
         Ok(self.resized(load_profile(&self.named(config).ok_or_else(missing)?)?))
     }
@@ -93,24 +97,41 @@ impl SourceArgs {
         listener: &mut impl FnMut(Transfer),
     ) -> Result<Record> {
         if !(Time::ZERO..=Time::ms(1)).contains(&self.skew) {
-            return Err(Error::new(format!("a skew of {} is out of range", self.skew), "Give 0 ns to 1 ms."));
+            return Err(Error::new(
+                format!("a skew of {} is out of range", self.skew),
+                "Give 0 ns to 1 ms.",
+            ));
         }
         let mut record = Record::begin(Kind::Check, profile, trace);
         let capture = self.file.open()?;
         let info = capture.info.clone();
-        let wiring = match Wiring::choose(&info.channels, &self.map.clone().unwrap_or_default(), self.bus, profile) {
+        let wiring = match Wiring::choose(
+            &info.channels,
+            &self.map.clone().unwrap_or_default(),
+            self.bus,
+            profile,
+        ) {
             Ok(wiring) => wiring,
-            Err(error) => return Err(with_suggestion(&error, capture, profile).within(self.file.capture.display())),
+            Err(error) => {
+                return Err(
+                    with_suggestion(&error, capture, profile).within(self.file.capture.display())
+                );
+            }
         };
         let setup = Setup::new(profile, info.resolution.with_skew(self.skew), wiring.lines);
-        let mut checker =
-            Checker::new(Setup { analog: wiring.analog, bus: self.bus, powered_at: self.powered_at, ..setup });
+        let mut checker = Checker::new(Setup {
+            analog: wiring.analog,
+            bus: self.bus,
+            powered_at: self.powered_at,
+            ..setup
+        });
         let extent = capture.read(&wiring.selection, &mut |edges| {
             checker.feed(edges, listener);
             Ok(())
         })?;
         checker.end_capture(extent.end, listener);
-        (record.completed, record.simulated, record.warnings) = (true, info.simulated, info.warnings);
+        (record.completed, record.simulated, record.warnings) =
+            (true, info.simulated, info.warnings);
         checker.finish().add_to(&mut record);
         let name = self
             .file
@@ -118,7 +139,10 @@ impl SourceArgs {
             .file_name()
             .filter(|name| *name != "-")
             .map_or("standard input".into(), |name| name.to_string_lossy());
-        record.capture.files.push(CaptureFile { name: name.into(), sha256: extent.sha256 });
+        record.capture.files.push(CaptureFile {
+            name: name.into(),
+            sha256: extent.sha256,
+        });
         (record.capture.duration_ns, record.capture.map) =
             ((extent.end - extent.start).as_ns(), wiring.map.to_string());
         record.trace.finished = Some(jiff::Timestamp::now());
@@ -131,7 +155,11 @@ pub(crate) fn first_channels(capture: &Capture, profile: &Profile) -> Selection 
     let channels = &capture.info.channels;
     let mut chosen: Vec<usize> = Vec::new();
     for index in 0..channels.len() {
-        if chosen.len() < 32 && chosen.iter().all(|&earlier| channels[earlier].signal != channels[index].signal) {
+        if chosen.len() < 32
+            && chosen
+                .iter()
+                .all(|&earlier| channels[earlier].signal != channels[index].signal)
+        {
             chosen.push(index);
         }
     }
@@ -143,20 +171,41 @@ pub(crate) fn first_channels(capture: &Capture, profile: &Profile) -> Selection 
 }
 
 /// The wiring that the traffic suggests, as a `--map`.
-pub(crate) fn guessed_map(traffic: &Traffic, selection: &Selection, names: &[String]) -> Option<ChannelMap> {
+pub(crate) fn guessed_map(
+    traffic: &Traffic,
+    selection: &Selection,
+    names: &[String],
+) -> Option<ChannelMap> {
     let name_of = |bit: usize| Some(names[selection.channels[bit]?].clone());
-    Some(ChannelMap::of(traffic.guess()?.into_iter().filter_map(|(line, bit)| Some((line, name_of(bit)?)))))
+    Some(ChannelMap::of(
+        traffic
+            .guess()?
+            .into_iter()
+            .filter_map(|(line, bit)| Some((line, name_of(bit)?))),
+    ))
 }
 
 fn with_suggestion(error: &Error, capture: Capture, profile: &Profile) -> Error {
-    let (selection, channels) = (first_channels(&capture, profile), capture.info.channels.clone());
+    let (selection, channels) = (
+        first_channels(&capture, profile),
+        capture.info.channels.clone(),
+    );
     let mut traffic = Traffic::default();
     // Reading stops with an error once there is enough; what was read until any error will do.
-    let _ = capture.read(&selection, &mut |edges| if traffic.add(edges) { Ok(()) } else { Err(error.clone()) });
+    let _ = capture.read(&selection, &mut |edges| {
+        if traffic.add(edges) {
+            Ok(())
+        } else {
+            Err(error.clone())
+        }
+    });
     let names: Vec<String> = channels.iter().map(|channel| channel.path()).collect();
     let suggestion = match guessed_map(&traffic, &selection, &names) {
         Some(map) => {
-            format!("The traffic suggests this; confirm it against the wiring:\n    --map {}", quoted(&map.to_string()))
+            format!(
+                "The traffic suggests this; confirm it against the wiring:\n    --map {}",
+                quoted(&map.to_string())
+            )
         }
         None => format!(
             "For example, corrected to match the wiring:\n    --map {}",

@@ -12,22 +12,40 @@ use crate::output::{self, Exit, Output, heading, table};
 const FOLDED: [&str; 3] = ["function.", "module.", "electrical."];
 
 /// Prints the record, and gives the exit code that goes with it.
-pub(crate) fn present(output: Output, record: &Record, folder: Option<&RunFolder>, stop: Option<&Stop>) -> Exit {
+pub(crate) fn present(
+    output: Output,
+    record: &Record,
+    folder: Option<&RunFolder>,
+    stop: Option<&Stop>,
+) -> Exit {
     github::publish(record);
-    let report = folder.map(|folder| format!("Report: {}\n", folder.report().display())).unwrap_or_default();
+    let report = folder
+        .map(|folder| format!("Report: {}\n", folder.report().display()))
+        .unwrap_or_default();
     if output.json {
         output::print(&record.to_json());
         folder.iter().for_each(|_| output::say(report.trim_end()));
     } else {
         output::print(&output::for_people(&(text(record) + &report)));
     }
-    record.error.iter().for_each(|error| output::say(&format!("error: bench fault: {error}")));
-    if !record.completed && stop.is_some_and(Stop::is_requested) { Exit::Stopped } else { record.verdict.into() }
+    record
+        .error
+        .iter()
+        .for_each(|error| output::say(&format!("error: bench fault: {error}")));
+    if !record.completed && stop.is_some_and(Stop::is_requested) {
+        Exit::Stopped
+    } else {
+        record.verdict.into()
+    }
 }
 
 pub(crate) fn glass(display: &Display) -> String {
     let rule = "─".repeat(display.codes.first().map_or(0, Vec::len));
-    let rows: String = display.rows.iter().map(|row| format!("│{row}│\n")).collect();
+    let rows: String = display
+        .rows
+        .iter()
+        .map(|row| format!("│{row}│\n"))
+        .collect();
     format!("┌{rule}┐\n{rows}└{rule}┘\n")
 }
 
@@ -48,28 +66,65 @@ fn text(record: &Record) -> String {
             capture.resolution_source
         );
     }
-    let is_folded =
-        |check: &Check, group: &str| check.id.starts_with(group) && check.verdict == Verdict::Pass && !check.marginal;
-    let is_listed =
-        |check: &&Check| check.verdict != Verdict::NotMeasured && !FOLDED.iter().any(|group| is_folded(check, group));
+    let is_folded = |check: &Check, group: &str| {
+        check.id.starts_with(group) && check.verdict == Verdict::Pass && !check.marginal
+    };
+    let is_listed = |check: &&Check| {
+        check.verdict != Verdict::NotMeasured && !FOLDED.iter().any(|group| is_folded(check, group))
+    };
     let row = |check: &Check| {
-        [check.id.clone(), check.limit_text(), check.value_text(), check.count.to_string(), check.label()]
+        [
+            check.id.clone(),
+            check.limit_text(),
+            check.value_text(),
+            check.count.to_string(),
+            check.label(),
+        ]
     };
     let folded = FOLDED.iter().filter_map(|group| {
-        let count = record.checks.iter().filter(|check| is_folded(check, group)).count();
+        let count = record
+            .checks
+            .iter()
+            .filter(|check| is_folded(check, group))
+            .count();
         (count > 0).then(|| {
-            [format!("{group}*"), String::new(), String::new(), count_of(count, "check"), Verdict::Pass.capitals()]
+            [
+                format!("{group}*"),
+                String::new(),
+                String::new(),
+                count_of(count, "check"),
+                Verdict::Pass.capitals(),
+            ]
         })
     });
-    let rows: Vec<_> = record.checks.iter().filter(is_listed).map(row).chain(folded).collect();
+    let rows: Vec<_> = record
+        .checks
+        .iter()
+        .filter(is_listed)
+        .map(row)
+        .chain(folded)
+        .collect();
     if !rows.is_empty() {
-        text += &(table(heading(["CHECK", "LIMIT", "WORST", "COUNT", "RESULT"]).chain(rows)) + "\n");
+        text +=
+            &(table(heading(["CHECK", "LIMIT", "WORST", "COUNT", "RESULT"]).chain(rows)) + "\n");
     }
-    if let Some(display) = record.display.as_ref().filter(|_| capture.strobes > 0 && record.diagnosis.is_empty()) {
+    if let Some(display) = record
+        .display
+        .as_ref()
+        .filter(|_| capture.strobes > 0 && record.diagnosis.is_empty())
+    {
         text += &(glass(display) + "\n");
     }
-    text += &format!("{}{}\n", record.verdict.capitals(), if record.simulated { " (SIMULATED)" } else { "" });
-    for (label, lines) in [("", &record.reasons), ("Likely cause: ", &record.diagnosis), ("Note: ", &record.warnings)] {
+    text += &format!(
+        "{}{}\n",
+        record.verdict.capitals(),
+        if record.simulated { " (SIMULATED)" } else { "" }
+    );
+    for (label, lines) in [
+        ("", &record.reasons),
+        ("Likely cause: ", &record.diagnosis),
+        ("Note: ", &record.warnings),
+    ] {
         text.extend(lines.iter().map(|line| format!("  {label}{line}\n")));
     }
     text

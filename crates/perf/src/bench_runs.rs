@@ -8,9 +8,16 @@ use crate::measure::{command, row};
 
 pub(crate) fn qualification(folder: &Path) -> Result {
     for (module, bus) in [("WH1602B", 8), ("RC1604A", 4)] {
-        let cost =
-            command(folder, &format!("lcdhil run --bench virtual --module {module} --bus {bus}"), "PASS (SIMULATED)")?;
-        row(&format!("Full virtual run, {module} on {bus} lines"), &cost, &[]);
+        let cost = command(
+            folder,
+            &format!("lcdhil run --bench virtual --module {module} --bus {bus}"),
+            "PASS (SIMULATED)",
+        )?;
+        row(
+            &format!("Full virtual run, {module} on {bus} lines"),
+            &cost,
+            &[],
+        );
     }
     Ok(())
 }
@@ -29,20 +36,38 @@ pub(crate) fn soak(folder: &Path) -> Result {
 }
 
 pub(crate) fn lot(folder: &Path) -> Result {
-    command(folder, "lcdhil run --bench virtual --module WH2004A --serial SERIAL --lot L1", "PASS")?;
-    let run = fs::read_dir(folder.join("reports"))?.next().ok_or("no run was made")??.path();
+    command(
+        folder,
+        "lcdhil run --bench virtual --module WH2004A --serial SERIAL --lot L1",
+        "PASS",
+    )?;
+    let run = fs::read_dir(folder.join("reports"))?
+        .next()
+        .ok_or("no run was made")??
+        .path();
     let record = fs::read_to_string(run.join("record.json"))?;
     for serial in 0..10_000 {
         let copy = folder.join(format!("lot/{serial}"));
         fs::create_dir_all(&copy)?;
-        fs::write(copy.join("record.json"), record.replace("SERIAL", &serial.to_string()))?;
+        fs::write(
+            copy.join("record.json"),
+            record.replace("SERIAL", &serial.to_string()),
+        )?;
         fs::hard_link(run.join("profile.toml"), copy.join("profile.toml"))?;
     }
     row(
         "`lot judge` over 10,000 runs",
-        &command(folder, "lcdhil lot judge lot --size 10000 --allow-simulated", "ACCEPT")?,
+        &command(
+            folder,
+            "lcdhil lot judge lot --size 10000 --allow-simulated",
+            "ACCEPT",
+        )?,
         &[],
     );
-    row("`history` over 10,000 runs", &command(folder, "lcdhil history lot", "9999")?, &[]);
+    row(
+        "`history` over 10,000 runs",
+        &command(folder, "lcdhil history lot", "9999")?,
+        &[],
+    );
     Ok(())
 }

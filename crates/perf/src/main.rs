@@ -33,12 +33,20 @@ fn main() -> Result {
         [peer, file] if peer == "wellen" => return peers::wellen(file),
         _ => {}
     }
-    if let Some(unknown) = arguments.iter().find(|wanted| GROUPS.iter().all(|(name, _)| name != wanted)) {
-        return Err(format!("no group {unknown}; they are {}", GROUPS.map(|(name, _)| name).join(", ")).into());
+    if let Some(unknown) = arguments
+        .iter()
+        .find(|wanted| GROUPS.iter().all(|(name, _)| name != wanted))
+    {
+        return Err(format!(
+            "no group {unknown}; they are {}",
+            GROUPS.map(|(name, _)| name).join(", ")
+        )
+        .into());
     }
     println!("| Work | Time | Peak memory | Beside |\n|---|--:|--:|---|");
-    for (_, group) in
-        GROUPS.iter().filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
+    for (_, group) in GROUPS
+        .iter()
+        .filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
     {
         group(tempfile::tempdir()?.path())?;
     }

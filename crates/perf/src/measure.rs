@@ -22,7 +22,10 @@ pub(crate) fn best_of(mut work: impl FnMut() -> Result) -> Result<Cost> {
         work()?;
         times.push(start.elapsed().as_secs_f64());
     }
-    Ok(Cost { seconds: times.into_iter().fold(f64::INFINITY, f64::min), peak_mb: None })
+    Ok(Cost {
+        seconds: times.into_iter().fold(f64::INFINITY, f64::min),
+        peak_mb: None,
+    })
 }
 
 /// `line` must print `proof`, so that a program that gave up early is not taken for a fast one.
@@ -39,22 +42,36 @@ pub(crate) fn command(folder: &Path, line: &str, proof: &str) -> Result<Cost> {
             .env("PATH", &path)
             .stdin(Stdio::null());
         let output = timed.output()?;
-        let (out, err) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+        let (out, err) = (
+            String::from_utf8_lossy(&output.stdout),
+            String::from_utf8_lossy(&output.stderr),
+        );
         if !out.contains(proof) {
             return Err(format!("`{line}` did not print `{proof}`: {err}").into());
         }
         peak_kb = peak_kb.max(err.lines().last().unwrap_or_default().parse()?);
         Ok(())
     })?;
-    Ok(Cost { peak_mb: Some(peak_kb * 1024.0 / 1e6), ..cost })
+    Ok(Cost {
+        peak_mb: Some(peak_kb * 1024.0 / 1e6),
+        ..cost
+    })
 }
 
 pub(crate) fn row(work: &str, ours: &Cost, peers: &[(&str, &Cost)]) {
     let beside = |(name, peer): &(&str, &Cost)| match peer.seconds / ours.seconds {
-        ratio if ratio >= 1.0 => format!("{ratio:.1} times as fast as {name} ({:.3} s)", peer.seconds),
-        ratio => format!("{:.2} times as long as {name} ({:.3} s)", 1.0 / ratio, peer.seconds),
+        ratio if ratio >= 1.0 => {
+            format!("{ratio:.1} times as fast as {name} ({:.3} s)", peer.seconds)
+        }
+        ratio => format!(
+            "{:.2} times as long as {name} ({:.3} s)",
+            1.0 / ratio,
+            peer.seconds
+        ),
     };
-    let memory = ours.peak_mb.map_or(String::new(), |mb| format!("{mb:.0} MB"));
+    let memory = ours
+        .peak_mb
+        .map_or(String::new(), |mb| format!("{mb:.0} MB"));
     println!(
         "| {work} | {:.3} s | {memory} | {} |",
         ours.seconds,

@@ -12,7 +12,8 @@ pub(crate) fn inflate(file: &str) -> Result {
         let entry = entry?;
         buffer.resize(buffer.len().max(entry.uncompressed_size_hint() as usize), 0);
         if entry.compression_method() == rawzip::CompressionMethod::DEFLATE {
-            total += inflater.deflate_decompress(archive.get_entry(entry.wayfinder())?.data(), &mut buffer)?;
+            total += inflater
+                .deflate_decompress(archive.get_entry(entry.wayfinder())?.data(), &mut buffer)?;
         }
     }
     println!("{total} bytes");
@@ -27,7 +28,9 @@ pub(crate) fn wellen(file: &str) -> Result {
         Ok::<(), ()>(())
     };
     let mut waves = wellen::stream::read_from_file(file, &Default::default())?;
-    waves.stream_changes(Filter::all(), count).map_err(|_| "wellen cannot read the file")?;
+    waves
+        .stream_changes(Filter::all(), count)
+        .map_err(|_| "wellen cannot read the file")?;
     println!("{changes} changes");
     Ok(())
 }

@@ -15,7 +15,10 @@ pub(crate) fn clock() -> SampleClock {
 }
 
 pub(crate) fn names() -> Vec<&'static str> {
-    Line::ALL[..=Line::E as usize].iter().map(|line| line.name()).collect()
+    Line::ALL[..=Line::E as usize]
+        .iter()
+        .map(|line| line.name())
+        .collect()
 }
 
 /// Each strobe is new data, then E up, then E down. `cycle` is at least 1 µs.
@@ -23,7 +26,8 @@ pub(crate) fn writes(strobes: i64, cycle: Time) -> impl Iterator<Item = Edge> {
     (0..strobes).flat_map(move |number| {
         let levels = Line::Rs.mask() | (number as u32).wrapping_mul(2_654_435_761) >> 24;
         let start = Time(cycle.0 * number);
-        [(0, 0), (210, Line::E.mask()), (700, 0)].map(|(ns, e)| Edge::new(start + Time::ns(ns), levels | e))
+        [(0, 0), (210, Line::E.mask()), (700, 0)]
+            .map(|(ns, e)| Edge::new(start + Time::ns(ns), levels | e))
     })
 }
 
@@ -42,8 +46,12 @@ pub(crate) fn save(path: &Path, mut edges: impl Iterator<Item = Edge>, end: Time
     let mut out = BufWriter::new(File::create(path)?);
     match path.extension().and_then(|ending| ending.to_str()) {
         Some("sr") => {
-            let mut writer =
-                SrWriter::new(&mut out, &names().into_iter().map(Some).collect::<Vec<_>>(), clock(), true)?;
+            let mut writer = SrWriter::new(
+                &mut out,
+                &names().into_iter().map(Some).collect::<Vec<_>>(),
+                clock(),
+                true,
+            )?;
             edges.try_for_each(|edge| writer.write(&[edge]))?;
             writer.finish(end)?;
         }
@@ -55,9 +63,15 @@ pub(crate) fn save(path: &Path, mut edges: impl Iterator<Item = Edge>, end: Time
         _ => {
             writeln!(out, "Time [s],{}", names().join(","))?;
             for edge in edges {
-                let cells: Vec<u8> =
-                    (0..=Line::E as u32).flat_map(|bit| [b',', b'0' + (edge.levels >> bit & 1) as u8]).collect();
-                write!(out, "{}.{:09}", edge.time.0 / 1_000_000_000_000, edge.time.0 / 1000 % 1_000_000_000)?;
+                let cells: Vec<u8> = (0..=Line::E as u32)
+                    .flat_map(|bit| [b',', b'0' + (edge.levels >> bit & 1) as u8])
+                    .collect();
+                write!(
+                    out,
+                    "{}.{:09}",
+                    edge.time.0 / 1_000_000_000_000,
+                    edge.time.0 / 1000 % 1_000_000_000
+                )?;
                 out.write_all(&cells)?;
                 out.write_all(b"\n")?;
             }

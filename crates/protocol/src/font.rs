@@ -10,10 +10,14 @@ pub(crate) fn glyph(character: char) -> Option<Glyph> {
     if character == ' ' {
         return Some([0; 8]);
     }
-    let digits = DRAWINGS.lines().find_map(|line| line.strip_prefix(character))?;
+    let digits = DRAWINGS
+        .lines()
+        .find_map(|line| line.strip_prefix(character))?;
     let columns = u64::from_str_radix(digits.trim(), 16).ok()?;
     Some(std::array::from_fn(|row| {
-        (0..5).fold(0, |dots, column| dots | ((columns >> (8 * column + row)) as u8 & 1) << column)
+        (0..5).fold(0, |dots, column| {
+            dots | ((columns >> (8 * column + row)) as u8 & 1) << column
+        })
     }))
 }
 
@@ -21,6 +25,11 @@ pub(crate) fn glyph(character: char) -> Option<Glyph> {
 mod tests {
     #[test]
     fn a_letter_is_upright_and_not_mirrored() {
-        assert_eq!(super::glyph('F'), Some([0b11111, 0b10000, 0b10000, 0b11110, 0b10000, 0b10000, 0b10000, 0]));
+        assert_eq!(
+            super::glyph('F'),
+            Some([
+                0b11111, 0b10000, 0b10000, 0b11110, 0b10000, 0b10000, 0b10000, 0
+            ])
+        );
     }
 }

@@ -41,12 +41,23 @@ impl Instruction {
             0x00 => Self::Nothing,
             0x01 => Self::Clear,
             0x02..=0x03 => Self::Home,
-            0x04..=0x07 => Self::EntryMode { increment: bit(1), shift: bit(0) },
-            0x08..=0x0F => Self::Display { on: bit(2), cursor: bit(1), blink: bit(0) },
+            0x04..=0x07 => Self::EntryMode {
+                increment: bit(1),
+                shift: bit(0),
+            },
+            0x08..=0x0F => Self::Display {
+                on: bit(2),
+                cursor: bit(1),
+                blink: bit(0),
+            },
             0x10..=0x17 => Self::MoveCursor { right: bit(2) },
             0x18..=0x1F => Self::ShiftDisplay { right: bit(2) },
             0x20..=0x3F => Self::FunctionSet {
-                bus: if bit(4) { BusWidth::Eight } else { BusWidth::Four },
+                bus: if bit(4) {
+                    BusWidth::Eight
+                } else {
+                    BusWidth::Four
+                },
                 two_lines: bit(3),
                 tall_font: bit(2),
             },
@@ -62,12 +73,16 @@ impl Instruction {
             Self::Clear => 0x01,
             Self::Home => 0x02,
             Self::EntryMode { increment, shift } => 0x04 | bit(increment, 1) | bit(shift, 0),
-            Self::Display { on, cursor, blink } => 0x08 | bit(on, 2) | bit(cursor, 1) | bit(blink, 0),
+            Self::Display { on, cursor, blink } => {
+                0x08 | bit(on, 2) | bit(cursor, 1) | bit(blink, 0)
+            }
             Self::MoveCursor { right } => 0x10 | bit(right, 2),
             Self::ShiftDisplay { right } => 0x18 | bit(right, 2),
-            Self::FunctionSet { bus, two_lines, tall_font } => {
-                0x20 | bit(bus == BusWidth::Eight, 4) | bit(two_lines, 3) | bit(tall_font, 2)
-            }
+            Self::FunctionSet {
+                bus,
+                two_lines,
+                tall_font,
+            } => 0x20 | bit(bus == BusWidth::Eight, 4) | bit(two_lines, 3) | bit(tall_font, 2),
             Self::CgramAddress(address) => 0x40 | (address & 0x3F),
             Self::DdramAddress(address) => 0x80 | address,
         }
@@ -91,16 +106,35 @@ impl fmt::Display for Instruction {
             Self::Clear => write!(f, "clear display"),
             Self::Home => write!(f, "return home"),
             Self::EntryMode { increment, shift } => {
-                write!(f, "entry mode: {}, shift {}", if increment { "increment" } else { "decrement" }, state(shift))
+                write!(
+                    f,
+                    "entry mode: {}, shift {}",
+                    if increment { "increment" } else { "decrement" },
+                    state(shift)
+                )
             }
             Self::Display { on, cursor, blink } => {
-                write!(f, "display {}, cursor {}, blink {}", state(on), state(cursor), state(blink))
+                write!(
+                    f,
+                    "display {}, cursor {}, blink {}",
+                    state(on),
+                    state(cursor),
+                    state(blink)
+                )
             }
             Self::MoveCursor { right } => write!(f, "move cursor {}", side(right)),
             Self::ShiftDisplay { right } => write!(f, "shift display {}", side(right)),
-            Self::FunctionSet { bus, two_lines, tall_font } => {
+            Self::FunctionSet {
+                bus,
+                two_lines,
+                tall_font,
+            } => {
                 let lines = if two_lines { "2 lines" } else { "1 line" };
-                write!(f, "function set: {bus}-bit, {lines}, 5x{} dots", if tall_font { 10 } else { 8 })
+                write!(
+                    f,
+                    "function set: {bus}-bit, {lines}, 5x{} dots",
+                    if tall_font { 10 } else { 8 }
+                )
             }
             Self::CgramAddress(address) => write!(f, "set CGRAM address 0x{address:02X}"),
             Self::DdramAddress(address) => write!(f, "set DDRAM address 0x{address:02X}"),

@@ -54,7 +54,11 @@ pub enum Port {
 
 impl Port {
     pub fn width(self) -> BusWidth {
-        if self == Self::EightBit { BusWidth::Eight } else { BusWidth::Four }
+        if self == Self::EightBit {
+            BusWidth::Eight
+        } else {
+            BusWidth::Four
+        }
     }
 
     pub fn starts_byte(self) -> bool {
@@ -103,6 +107,9 @@ mod tests {
         for data in [0x3F, 0x3F, 0x3F, 0x2F] {
             port.latch(Operation::Instruction, data);
         }
-        assert_eq!([0x4F, 0x1F].map(|data| port.latch(Operation::WriteData, data)), [None, Some(0x41)]);
+        assert_eq!(
+            [0x4F, 0x1F].map(|data| port.latch(Operation::WriteData, data)),
+            [None, Some(0x41)]
+        );
     }
 }

@@ -16,13 +16,19 @@ const CYRILLIC_FROM_E0: &str = "ДЦЩдфцщ";
 
 /// `None` for CGRAM codes and for characters that are not listed.
 pub fn character(rom: Rom, code: u8) -> Option<char> {
-    let from = |first: u8, list: &str| list.chars().nth((code - first).into()).filter(|&found| found != UNLISTED);
+    let from = |first: u8, list: &str| {
+        list.chars()
+            .nth((code - first).into())
+            .filter(|&found| found != UNLISTED)
+    };
     match (rom, code) {
         (_, 0x00..=0x0F) => None,
         (Rom::Japanese, 0x5C) => Some('¥'),
         (Rom::Japanese, 0x7E) => Some('→'),
         (Rom::Japanese, 0x7F) => Some('←'),
-        (Rom::Japanese, 0x10..=0x1F | 0x80..=0xA0) | (Rom::Cyrillic, 0x10..=0x1F | 0x80..=0x9F) => Some(' '),
+        (Rom::Japanese, 0x10..=0x1F | 0x80..=0xA0) | (Rom::Cyrillic, 0x10..=0x1F | 0x80..=0x9F) => {
+            Some(' ')
+        }
         (Rom::Japanese, 0xDF) => Some('°'),
         (Rom::Japanese, 0xA1..=0xDE) => char::from_u32(0xFF61 + u32::from(code - 0xA1)),
         (Rom::Japanese, 0xE0..) => from(0xE0, JAPANESE_FROM_E0),
@@ -42,7 +48,10 @@ mod tests {
 
     #[test]
     fn katakana_follow_jis_x_0201() {
-        assert_eq!([0xB1, 0xC4, 0xDD].map(|code| character(Rom::Japanese, code)), ['ｱ', 'ﾄ', 'ﾝ'].map(Some));
+        assert_eq!(
+            [0xB1, 0xC4, 0xDD].map(|code| character(Rom::Japanese, code)),
+            ['ｱ', 'ﾄ', 'ﾝ'].map(Some)
+        );
     }
 
     #[test]

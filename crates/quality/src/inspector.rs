@@ -18,25 +18,59 @@ pub struct Inspector<'a> {
 /// What the run says of an item, if anything. Any of its checks can fail it, but only
 /// those under its first prefix can pass it.
 fn measured(item: &Item, checks: &[Check]) -> Option<Judgement> {
-    let under = |prefix: &String| checks.iter().filter(|check| check.id.starts_with(prefix)).collect::<Vec<_>>();
-    let worst = item.checks.iter().flat_map(under).max_by_key(|check| (check.standing(), check.verdict));
-    if let Some(check) = worst.filter(|check| check.verdict > Verdict::Pass && check.standing() > Verdict::Pass) {
-        let verdict = if check.verdict == Verdict::Fail { Verdict::Fail } else { Verdict::Inconclusive };
-        return Some(Judgement { verdict, finding: check.explanation() });
+    let under = |prefix: &String| {
+        checks
+            .iter()
+            .filter(|check| check.id.starts_with(prefix))
+            .collect::<Vec<_>>()
+    };
+    let worst = item
+        .checks
+        .iter()
+        .flat_map(under)
+        .max_by_key(|check| (check.standing(), check.verdict));
+    if let Some(check) =
+        worst.filter(|check| check.verdict > Verdict::Pass && check.standing() > Verdict::Pass)
+    {
+        let verdict = if check.verdict == Verdict::Fail {
+            Verdict::Fail
+        } else {
+            Verdict::Inconclusive
+        };
+        return Some(Judgement {
+            verdict,
+            finding: check.explanation(),
+        });
     }
     let own = under(item.checks.first()?);
     let is_due = |check: &&Check| {
-        check.required || check.reading.as_ref().is_some_and(|reading| reading.min.or(reading.max).is_some())
+        check.required
+            || check
+                .reading
+                .as_ref()
+                .is_some_and(|reading| reading.min.or(reading.max).is_some())
     };
-    let passed: Vec<&&Check> = own.iter().filter(|check| check.verdict == Verdict::Pass).collect();
-    let values: Vec<String> = passed.iter().map(|check| check.value_text()).filter(|value| !value.is_empty()).collect();
+    let passed: Vec<&&Check> = own
+        .iter()
+        .filter(|check| check.verdict == Verdict::Pass)
+        .collect();
+    let values: Vec<String> = passed
+        .iter()
+        .map(|check| check.value_text())
+        .filter(|value| !value.is_empty())
+        .collect();
     let finding = if values.is_empty() {
         format!("{} passed.", lcdhil_base::count_of(passed.len(), "check"))
     } else {
         format!("{}.", values.join(", "))
     };
-    (!passed.is_empty() && own.iter().copied().filter(is_due).all(|check| check.verdict == Verdict::Pass))
-        .then(|| Judgement::of(true, finding))
+    (!passed.is_empty()
+        && own
+            .iter()
+            .copied()
+            .filter(is_due)
+            .all(|check| check.verdict == Verdict::Pass))
+    .then(|| Judgement::of(true, finding))
 }
 
 impl<'a> Inspector<'a> {
@@ -58,7 +92,11 @@ impl<'a> Inspector<'a> {
     fn list(&mut self, with_sample: bool) {
         let mut earlier = self.record.inspection.take().unwrap_or_default().items;
         let with_sample = with_sample || earlier.iter().any(|item| item.class.is_none());
-        let aql = |class: Class| self.profile.sampling.map(|sampling| sampling.aql(class).to_string());
+        let aql = |class: Class| {
+            self.profile
+                .sampling
+                .map(|sampling| sampling.aql(class).to_string())
+        };
         let mut listed = |item: &Item| match earlier.iter().position(|other| other.id == item.id) {
             Some(index) => earlier.remove(index),
             None => InspectedItem {
@@ -73,15 +111,25 @@ impl<'a> Inspector<'a> {
                 answers: Vec::new(),
             },
         };
-        let parts = [true, false].into_iter().filter(|&is_inspection| is_inspection || with_sample);
+        let parts = [true, false]
+            .into_iter()
+            .filter(|&is_inspection| is_inspection || with_sample);
         let items = parts.flat_map(|is_inspection| {
-            self.profile.checklist.iter().filter(move |item| item.class.is_some() == is_inspection)
+            self.profile
+                .checklist
+                .iter()
+                .filter(move |item| item.class.is_some() == is_inspection)
         });
-        self.record.inspection = Some(Inspection { items: items.map(&mut listed).collect() });
+        self.record.inspection = Some(Inspection {
+            items: items.map(&mut listed).collect(),
+        });
     }
 
     pub fn items(&self) -> &[InspectedItem] {
-        self.record.inspection.as_ref().map_or(&[], |inspection| &inspection.items)
+        self.record
+            .inspection
+            .as_ref()
+            .map_or(&[], |inspection| &inspection.items)
     }
 
     /// Whether the operator still has to answer it.
@@ -91,27 +139,45 @@ impl<'a> Inspector<'a> {
 
     pub fn rule(&self, id: &str) -> Result<&'a Item> {
         let checklist = &self.profile.checklist;
-        checklist.iter().find(|item| item.id.eq_ignore_ascii_case(id.trim())).ok_or_else(|| {
-            let hint = did_you_mean(id, checklist.iter().map(|item| item.id.as_str()));
-            Error::new(
-                format!("{} has no item `{id}`", self.profile.id),
-                format!("{hint}A blank answers file lists them."),
-            )
-        })
+        checklist
+            .iter()
+            .find(|item| item.id.eq_ignore_ascii_case(id.trim()))
+            .ok_or_else(|| {
+                let hint = did_you_mean(id, checklist.iter().map(|item| item.id.as_str()));
+                Error::new(
+                    format!("{} has no item `{id}`", self.profile.id),
+                    format!("{hint}A blank answers file lists them."),
+                )
+            })
     }
 
     fn judge(&self, item: &Item, answer: &str) -> Result<Judgement> {
-        let spot_item = item.defects.as_ref().and_then(|rule| self.rule(rule.wider_as.as_ref()?).ok());
+        let spot_item = item
+            .defects
+            .as_ref()
+            .and_then(|rule| self.rule(rule.wider_as.as_ref()?).ok());
         let spots = spot_item.and_then(|spot_item| {
-            let answered =
-                self.items().iter().find(|other| other.id == spot_item.id).and_then(|other| other.answers.last());
-            Some((spot_item.defects.as_ref()?, answered.map_or("", |answer| &answer.text)))
+            let answered = self
+                .items()
+                .iter()
+                .find(|other| other.id == spot_item.id)
+                .and_then(|other| other.answers.last());
+            Some((
+                spot_item.defects.as_ref()?,
+                answered.map_or("", |answer| &answer.text),
+            ))
         });
         rules::judge(item, answer, spots)
     }
 
     /// Adds an answer, keeping any earlier one. An answer that cannot be judged changes nothing.
-    pub fn answer(&mut self, id: &str, text: &str, remark: &str, by: &str) -> Result<&InspectedItem> {
+    pub fn answer(
+        &mut self,
+        id: &str,
+        text: &str,
+        remark: &str,
+        by: &str,
+    ) -> Result<&InspectedItem> {
         let (item, text, remark) = (self.rule(id)?, text.trim(), remark.trim());
         if text.len().max(remark.len()) > LONGEST_TEXT {
             return Err(Error::new(
@@ -120,18 +186,28 @@ impl<'a> Inspector<'a> {
             ));
         }
         let verdict = self.judge(item, text)?.verdict;
-        if let Some(run) =
-            measured(item, &self.record.checks).filter(|run| run.verdict > Verdict::Pass && verdict != Verdict::Fail)
+        if let Some(run) = measured(item, &self.record.checks)
+            .filter(|run| run.verdict > Verdict::Pass && verdict != Verdict::Fail)
         {
             return Err(Error::new(
-                format!("the run decided this item, and cannot be overruled ({})", run.finding.trim_end_matches('.')),
+                format!(
+                    "the run decided this item, and cannot be overruled ({})",
+                    run.finding.trim_end_matches('.')
+                ),
                 "Leave it blank, and test the module again.",
             ));
         }
         self.list(item.class.is_none());
-        let index = self.items().iter().position(|listed| listed.id == item.id).unwrap_or_default();
+        let index = self
+            .items()
+            .iter()
+            .position(|listed| listed.id == item.id)
+            .unwrap_or_default();
         let answers = &mut self.record.inspection.get_or_insert_default().items[index].answers;
-        if answers.last().is_none_or(|last| (last.text.as_str(), last.remark.as_str()) != (text, remark)) {
+        if answers
+            .last()
+            .is_none_or(|last| (last.text.as_str(), last.remark.as_str()) != (text, remark))
+        {
             answers.push(Answer {
                 text: text.into(),
                 remark: remark.into(),
@@ -147,9 +223,14 @@ impl<'a> Inspector<'a> {
     fn judge_all(&mut self) {
         let judge = |listed: &InspectedItem| {
             let item = self.rule(&listed.id).ok()?;
-            let own = listed.answers.last().and_then(|answer| self.judge(item, &answer.text).ok());
+            let own = listed
+                .answers
+                .last()
+                .and_then(|answer| self.judge(item, &answer.text).ok());
             match (measured(item, &self.record.checks), own) {
-                (Some(run), Some(own)) if own.verdict == Verdict::Fail && run.verdict != Verdict::Fail => {
+                (Some(run), Some(own))
+                    if own.verdict == Verdict::Fail && run.verdict != Verdict::Fail =>
+                {
                     Some((own, false))
                 }
                 (Some(run), _) => Some((run, true)),
@@ -157,9 +238,28 @@ impl<'a> Inspector<'a> {
             }
         };
         let judged: Vec<_> = self.items().iter().map(judge).collect();
-        for (listed, judged) in self.record.inspection.get_or_insert_default().items.iter_mut().zip(judged) {
-            let open = (Judgement { verdict: Verdict::Inconclusive, finding: String::new() }, false);
-            (Judgement { verdict: listed.verdict, finding: listed.finding }, listed.from_run) = judged.unwrap_or(open);
+        for (listed, judged) in self
+            .record
+            .inspection
+            .get_or_insert_default()
+            .items
+            .iter_mut()
+            .zip(judged)
+        {
+            let open = (
+                Judgement {
+                    verdict: Verdict::Inconclusive,
+                    finding: String::new(),
+                },
+                false,
+            );
+            (
+                Judgement {
+                    verdict: listed.verdict,
+                    finding: listed.finding,
+                },
+                listed.from_run,
+            ) = judged.unwrap_or(open);
         }
         self.record.conclude();
     }

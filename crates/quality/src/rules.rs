@@ -13,7 +13,10 @@ pub(crate) struct Judgement {
 
 impl Judgement {
     pub(crate) fn of(passed: bool, finding: impl Into<String>) -> Self {
-        Self { verdict: Verdict::of(passed), finding: finding.into() }
+        Self {
+            verdict: Verdict::of(passed),
+            finding: finding.into(),
+        }
     }
 }
 
@@ -25,28 +28,44 @@ fn is_none(answer: &str) -> bool {
 }
 
 pub(crate) fn judge(item: &Item, answer: &str, spots: Spots) -> Result<Judgement> {
-    let (word, refuse) = (answer.trim().to_lowercase(), |cause: &str| Err(Error::new(cause, how_to_answer(item))));
+    let (word, refuse) = (answer.trim().to_lowercase(), |cause: &str| {
+        Err(Error::new(cause, how_to_answer(item)))
+    });
     let is_measured = item.is_measured();
     let outcome = match word.as_str() {
         "" => return refuse("the answer is empty"),
         "na" | "n/a" | "n.a." if item.optional => {
-            return Ok(Judgement { verdict: Verdict::NotMeasured, finding: String::new() });
+            return Ok(Judgement {
+                verdict: Verdict::NotMeasured,
+                finding: String::new(),
+            });
         }
         "na" | "n/a" | "n.a." => return refuse("this item applies to every module"),
         "ng" | "fail" => return Ok(Judgement::of(false, "")),
         _ if item.signature => return Ok(Judgement::of(true, "")),
-        "pass" | "p" | "ok" if is_measured => return refuse("the bench judges this item from what you measured"),
+        "pass" | "p" | "ok" if is_measured => {
+            return refuse("the bench judges this item from what you measured");
+        }
         "pass" | "p" | "ok" => return Ok(Judgement::of(true, "")),
         _ => match (&item.value, &item.defects, &item.formula) {
             (Some(rule), _, _) => value(rule, answer),
             _ if is_measured && is_none(answer) => Ok(Judgement::of(true, "")),
             (_, Some(rule), _) => defects::judge(rule, answer, spots),
             (_, _, Some(rule)) => formula::judge(rule, answer),
-            _ => return refuse(&format!("`{}` is not an answer to this item", lcdhil_base::text::excerpt(answer))),
+            _ => {
+                return refuse(&format!(
+                    "`{}` is not an answer to this item",
+                    lcdhil_base::text::excerpt(answer)
+                ));
+            }
         },
     };
     outcome.map_err(|error| {
-        if error.cure().starts_with("Write it like") { Error::new(error.cause(), how_to_answer(item)) } else { error }
+        if error.cure().starts_with("Write it like") {
+            Error::new(error.cause(), how_to_answer(item))
+        } else {
+            error
+        }
     })
 }
 
@@ -65,10 +84,17 @@ fn value(rule: &ValueRule, answer: &str) -> Result<Judgement> {
     let typed = plain(answer);
     let value = parse_number(typed.strip_suffix(&plain(&rule.unit)).unwrap_or(&typed))?;
     if value <= 0.0 {
-        return Err(Error::new(format!("{value} is not a possible value"), "Measure it again."));
+        return Err(Error::new(
+            format!("{value} is not a possible value"),
+            "Measure it again.",
+        ));
     }
-    let passed = rule.min.is_none_or(|min| value >= min - SAME) && rule.max.is_none_or(|max| value <= max + SAME);
-    Ok(Judgement::of(passed, format!("The limit is {}.", range_of(rule))))
+    let passed = rule.min.is_none_or(|min| value >= min - SAME)
+        && rule.max.is_none_or(|max| value <= max + SAME);
+    Ok(Judgement::of(
+        passed,
+        format!("The limit is {}.", range_of(rule)),
+    ))
 }
 
 /// What to type, with the limits that it is judged by.
@@ -80,5 +106,9 @@ pub fn how_to_answer(item: &Item) -> String {
         _ if item.signature => "Enter the name.".into(),
         _ => "Enter pass (p) or ng.".into(),
     };
-    if item.optional { text + " Enter na if it does not apply or was not measured." } else { text }
+    if item.optional {
+        text + " Enter na if it does not apply or was not measured."
+    } else {
+        text
+    }
 }

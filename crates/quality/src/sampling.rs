@@ -18,10 +18,14 @@ named_enum! {
 }
 
 const LETTERS: &[u8] = b"ABCDEFGHJKLMNPQRS";
-const SIZES: [u32; 17] = [2, 3, 5, 8, 13, 20, 32, 50, 80, 125, 200, 315, 500, 800, 1250, 2000, 3150];
+const SIZES: [u32; 17] = [
+    2, 3, 5, 8, 13, 20, 32, 50, 80, 125, 200, 315, 500, 800, 1250, 2000, 3150,
+];
 const LAST_ROW: usize = 15;
 /// The largest lot of each row of the table of code letters but the last.
-const LOT_SIZES: [u32; 14] = [8, 15, 25, 50, 90, 150, 280, 500, 1200, 3200, 10_000, 35_000, 150_000, 500_000];
+const LOT_SIZES: [u32; 14] = [
+    8, 15, 25, 50, 90, 150, 280, 500, 1200, 3200, 10_000, 35_000, 150_000, 500_000,
+];
 
 fn code_letters(level: Level) -> &'static [u8; 15] {
     match level {
@@ -39,14 +43,45 @@ impl Severity {
     /// The diagonal that holds 0/1, and the plans that start three diagonals after it.
     fn diagonals(self) -> (usize, &'static [(u32, u32)]) {
         match self {
-            Self::Normal => (14, &[(1, 2), (2, 3), (3, 4), (5, 6), (7, 8), (10, 11), (14, 15), (21, 22)]),
-            Self::Tightened => (15, &[(1, 2), (2, 3), (3, 4), (5, 6), (8, 9), (12, 13), (18, 19)]),
-            Self::Reduced => (14, &[(0, 2), (1, 3), (1, 4), (2, 5), (3, 6), (5, 8), (7, 10), (10, 13)]),
+            Self::Normal => (
+                14,
+                &[
+                    (1, 2),
+                    (2, 3),
+                    (3, 4),
+                    (5, 6),
+                    (7, 8),
+                    (10, 11),
+                    (14, 15),
+                    (21, 22),
+                ],
+            ),
+            Self::Tightened => (
+                15,
+                &[(1, 2), (2, 3), (3, 4), (5, 6), (8, 9), (12, 13), (18, 19)],
+            ),
+            Self::Reduced => (
+                14,
+                &[
+                    (0, 2),
+                    (1, 3),
+                    (1, 4),
+                    (2, 5),
+                    (3, 6),
+                    (5, 8),
+                    (7, 10),
+                    (10, 13),
+                ],
+            ),
         }
     }
 
     fn sample_size(self, row: usize) -> u32 {
-        SIZES[if self == Self::Reduced { row.saturating_sub(2) } else { row }]
+        SIZES[if self == Self::Reduced {
+            row.saturating_sub(2)
+        } else {
+            row
+        }]
     }
 
     /// The row that the arrows lead to, with its accept and reject numbers.
@@ -59,11 +94,24 @@ impl Severity {
             Some(1) => (self != Self::Tightened && row > 0) || row == LAST_ROW,
             Some(2) => self != Self::Tightened && row == LAST_ROW,
             Some(0) | None => self == Self::Tightened && column == 15,
-            Some(past) => return at(diagonal.min(zero + 2 + plans.len()), plans[(past - 3).min(plans.len() - 1)]),
+            Some(past) => {
+                return at(
+                    diagonal.min(zero + 2 + plans.len()),
+                    plans[(past - 3).min(plans.len() - 1)],
+                );
+            }
         };
         // At AQL 10 the tightened table has no 0/1.
-        let takes_zero = if diagonal <= zero { !points_up } else { points_up };
-        if takes_zero { at(zero, (0, 1)) } else { at(zero + 3, plans[0]) }
+        let takes_zero = if diagonal <= zero {
+            !points_up
+        } else {
+            points_up
+        };
+        if takes_zero {
+            at(zero, (0, 1))
+        } else {
+            at(zero + 3, plans[0])
+        }
     }
 }
 
@@ -82,11 +130,19 @@ pub struct Plan {
 impl Plan {
     pub fn new(lot_size: u32, aql: Aql, level: Level, severity: Severity) -> Result<Self> {
         if lot_size == 0 {
-            return Err(Error::new("a lot cannot be empty", "Give --size the number of modules in the lot."));
+            return Err(Error::new(
+                "a lot cannot be empty",
+                "Give --size the number of modules in the lot.",
+            ));
         }
         let letter = code_letters(level)[LOT_SIZES.partition_point(|&largest| largest < lot_size)];
-        let (row, (accept, reject)) =
-            severity.follow_arrows(LETTERS.iter().position(|&each| each == letter).unwrap_or_default(), aql);
+        let (row, (accept, reject)) = severity.follow_arrows(
+            LETTERS
+                .iter()
+                .position(|&each| each == letter)
+                .unwrap_or_default(),
+            aql,
+        );
         let size = severity.sample_size(row);
         Ok(Self {
             code_letter: letter.into(),
@@ -113,7 +169,11 @@ impl Plan {
         let mut ways = 1.0;
         let term = |count: u32| {
             let count = f64::from(count);
-            ways *= if count > 0.0 { (size - count + 1.0) / count } else { 1.0 };
+            ways *= if count > 0.0 {
+                (size - count + 1.0) / count
+            } else {
+                1.0
+            };
             ways * share.powf(count) * (1.0 - share).powf(size - count)
         };
         (0..self.reject.min(self.sample_size + 1)).map(term).sum()
@@ -141,9 +201,16 @@ mod tests {
     #[case(b'R', "0.025", Tightened, (3150, 1, 2))]
     #[case(b'R', "10", Tightened, (125, 18, 19))]
     #[case(b'R', "10", Reduced, (50, 10, 13))]
-    fn the_corners(#[case] letter: u8, #[case] aql: Aql, #[case] severity: Severity, #[case] plan: (u32, u32, u32)) {
-        let (row, (accept, reject)) =
-            severity.follow_arrows(LETTERS.iter().position(|&each| each == letter).unwrap(), aql);
+    fn the_corners(
+        #[case] letter: u8,
+        #[case] aql: Aql,
+        #[case] severity: Severity,
+        #[case] plan: (u32, u32, u32),
+    ) {
+        let (row, (accept, reject)) = severity.follow_arrows(
+            LETTERS.iter().position(|&each| each == letter).unwrap(),
+            aql,
+        );
         assert_eq!((severity.sample_size(row), accept, reject), plan);
     }
 }

@@ -32,13 +32,17 @@ pub(crate) fn next(history: &[Outcome]) -> Next {
             Next::Tightened if rejected(spell) >= 5 => Next::Discontinue,
             Next::Tightened | Next::Discontinue
                 if last_five.len() == 5
-                    && last_five.iter().all(|lot| lot.accepted && lot.severity == Severity::Tightened) =>
+                    && last_five
+                        .iter()
+                        .all(|lot| lot.accepted && lot.severity == Severity::Tightened) =>
             {
                 Next::AsChosen
             }
             Next::Tightened | Next::Discontinue => next,
             _ if rejected(last_five) >= 2 => Next::Tightened,
-            _ if lot.severity == Severity::Reduced && (!lot.accepted || lot.in_between) => Next::Normal,
+            _ if lot.severity == Severity::Reduced && (!lot.accepted || lot.in_between) => {
+                Next::Normal
+            }
             _ => Next::AsChosen,
         };
         if switched != next && switched.max(next) >= Next::Tightened {
@@ -81,7 +85,11 @@ mod tests {
         };
         let history: Vec<Outcome> = lots
             .chars()
-            .map(|lot| Outcome { severity: severity(lot), accepted: !"rR".contains(lot), in_between: lot == '~' })
+            .map(|lot| Outcome {
+                severity: severity(lot),
+                accepted: !"rR".contains(lot),
+                in_between: lot == '~',
+            })
             .collect();
         assert_eq!(next(&history), expected);
     }

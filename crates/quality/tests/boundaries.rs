@@ -7,14 +7,29 @@ use rstest::rstest;
 
 fn judge(module: &str, id: &str, answer: &str) -> lcdhil_base::Result<Verdict> {
     let profile = load_profile(module).unwrap();
-    let mut inspector = Inspector::new(&profile, Record::begin(Kind::Run, &profile, Trace::default()), false).unwrap();
-    inspector.answer(id, answer, "", "test").map(|item| item.verdict)
+    let mut inspector = Inspector::new(
+        &profile,
+        Record::begin(Kind::Run, &profile, Trace::default()),
+        false,
+    )
+    .unwrap();
+    inspector
+        .answer(id, answer, "", "test")
+        .map(|item| item.verdict)
 }
 
 #[track_caller]
 fn assert_sides(module: &str, id: &str, inside: &str, outside: &str) {
-    assert_eq!(judge(module, id, inside).unwrap(), Verdict::Pass, "{module} {id}: {inside}");
-    assert_eq!(judge(module, id, outside).unwrap(), Verdict::Fail, "{module} {id}: {outside}");
+    assert_eq!(
+        judge(module, id, inside).unwrap(),
+        Verdict::Pass,
+        "{module} {id}: {inside}"
+    );
+    assert_eq!(
+        judge(module, id, outside).unwrap(),
+        Verdict::Fail,
+        "{module} {id}: {outside}"
+    );
 }
 
 #[rstest]
@@ -34,11 +49,31 @@ fn assert_sides(module: &str, id: &str, inside: &str, outside: &str) {
 #[case("4", "0.5 0.5 0.5 gap 9", "0.51 0.51 0.51 gap 9")]
 #[case("4", "1", "1.01")]
 #[case("4", "0.5 1 1 gap 9", "0.5 0.5 1 1 gap 9")]
-#[case("6.1.1", "a=80 t=1 k=0.9 v=2 x=10 y=2 z=0.5", "a=80 t=1 k=0.9 v=2 x=10.1 y=2 z=0.5")]
-#[case("6.1.1", "a=80 t=1 k=0.9 v=2 x=1 y=2 z=0.5", "a=80 t=1 k=0.9 v=2 x=1 y=2.1 z=0.5")]
-#[case("6.1.1", "a=80 t=1 k=0.9 v=2 x=1 y=0.3 z=0.51", "a=80 t=1 k=0.9 v=2 x=1 y=0.31 z=0.51")]
-#[case("6.1.2", "a=80 t=1 k=0.9 v=2 x=1 y=0.3 z=2", "a=80 t=1 k=0.9 v=2 x=1 y=0.3 z=2.01")]
-#[case("6.1.1", "a=80 t=1 k=1 v=2 x=5 y=1 z=0.1; x=5 y=1 z=0.1", "a=80 t=1 k=1 v=2 x=5 y=1 z=0.1; x=5.1 y=1 z=0.1")]
+#[case(
+    "6.1.1",
+    "a=80 t=1 k=0.9 v=2 x=10 y=2 z=0.5",
+    "a=80 t=1 k=0.9 v=2 x=10.1 y=2 z=0.5"
+)]
+#[case(
+    "6.1.1",
+    "a=80 t=1 k=0.9 v=2 x=1 y=2 z=0.5",
+    "a=80 t=1 k=0.9 v=2 x=1 y=2.1 z=0.5"
+)]
+#[case(
+    "6.1.1",
+    "a=80 t=1 k=0.9 v=2 x=1 y=0.3 z=0.51",
+    "a=80 t=1 k=0.9 v=2 x=1 y=0.31 z=0.51"
+)]
+#[case(
+    "6.1.2",
+    "a=80 t=1 k=0.9 v=2 x=1 y=0.3 z=2",
+    "a=80 t=1 k=0.9 v=2 x=1 y=0.3 z=2.01"
+)]
+#[case(
+    "6.1.1",
+    "a=80 t=1 k=1 v=2 x=5 y=1 z=0.1; x=5 y=1 z=0.1",
+    "a=80 t=1 k=1 v=2 x=5 y=1 z=0.1; x=5.1 y=1 z=0.1"
+)]
 #[case("6.2.1", "a=80 t=1 x=10 y=0.5 z=1", "a=80 t=1 x=10 y=0.51 z=1")]
 #[case("6.2.2", "a=80 t=1 p=3 x=10 y=3 z=1", "a=80 t=1 p=3 x=10 y=3 z=1.01")]
 #[case("6.2.3", "a=80 p=3 x=80 y=1", "a=80 p=3 x=80 y=1.01")]
@@ -57,7 +92,11 @@ fn winstar_and_raystar(
 #[rstest]
 #[case("1A", "0.3", "0.31")]
 #[case("1A", "0.2 0.2 0.2 gap 31", "0.21 0.21 0.21 gap 31")]
-#[case("1A", "0.2 0.2 0.2 0.2 0.2 0.2 gap 31", "0.2 0.2 0.2 0.2 0.2 0.2 0.2 gap 31")]
+#[case(
+    "1A",
+    "0.2 0.2 0.2 0.2 0.2 0.2 gap 31",
+    "0.2 0.2 0.2 0.2 0.2 0.2 0.2 gap 31"
+)]
 #[case("1A", "0.1 0.1 gap 1", "0.11 0.11 gap 1")]
 #[case("1A", "0.2 0.2 gap 30.1", "0.2 0.2 gap 30")]
 #[case("1B", "0.7", "0.71")]
@@ -96,18 +135,36 @@ fn elc1602q8(#[case] id: &str, #[case] inside: &str, #[case] outside: &str) {
 
 /// Sweeps the edge of every band and every range of every item, whatever its figure.
 #[rstest]
-fn every_limit_has_two_sides(#[values("WH1604A", "WH2004A", "WH1602B", "RC1604A", "ELC1602Q8")] module: &str) {
+fn every_limit_has_two_sides(
+    #[values("WH1604A", "WH2004A", "WH1602B", "RC1604A", "ELC1602Q8")] module: &str,
+) {
     let mut tried = 0;
     for item in load_profile(module).unwrap().checklist {
-        let ends = item.value.iter().flat_map(|value| [(value.min, -0.001), (value.max, 0.001)]);
-        let mut sides: Vec<(String, String)> =
-            ends.filter_map(|(end, step)| Some((end?.to_string(), (end? + step).to_string()))).collect();
-        for band in item.defects.iter().filter(|rule| !rule.lines).flat_map(|rule| &rule.bands) {
-            let many = |count: u32| format!("{}gap 99", format!("{} ", band.up_to.unwrap().0).repeat(count as usize));
+        let ends = item
+            .value
+            .iter()
+            .flat_map(|value| [(value.min, -0.001), (value.max, 0.001)]);
+        let mut sides: Vec<(String, String)> = ends
+            .filter_map(|(end, step)| Some((end?.to_string(), (end? + step).to_string())))
+            .collect();
+        for band in item
+            .defects
+            .iter()
+            .filter(|rule| !rule.lines)
+            .flat_map(|rule| &rule.bands)
+        {
+            let many = |count: u32| {
+                format!(
+                    "{}gap 99",
+                    format!("{} ", band.up_to.unwrap().0).repeat(count as usize)
+                )
+            };
             sides.extend(band.allow.map(|allow| (many(allow), many(allow + 1))));
         }
         tried += sides.len();
-        sides.iter().for_each(|(inside, outside)| assert_sides(module, &item.id, inside, outside));
+        sides
+            .iter()
+            .for_each(|(inside, outside)| assert_sides(module, &item.id, inside, outside));
     }
     assert!(tried >= 10);
 }

@@ -11,7 +11,11 @@ use rstest::rstest;
 const FUNCTION: &str = "1.4";
 
 fn inspecting(profile: &Profile, checks: Vec<Check>) -> Inspector<'_> {
-    let mut record = Record { checks, completed: true, ..Record::begin(Kind::Run, profile, Trace::default()) };
+    let mut record = Record {
+        checks,
+        completed: true,
+        ..Record::begin(Kind::Run, profile, Trace::default())
+    };
     record.capture.strobes = 1;
     Inspector::new(profile, record, false).unwrap()
 }
@@ -21,19 +25,34 @@ fn item<'a>(inspector: &'a Inspector, id: &str) -> &'a InspectedItem {
 }
 
 fn check(id: &str, verdict: Verdict) -> Check {
-    Check { verdict, ..Check::new(id, "") }
+    Check {
+        verdict,
+        ..Check::new(id, "")
+    }
 }
 
 fn required(id: &str, verdict: Verdict) -> Check {
-    Check { required: true, ..check(id, verdict) }
+    Check {
+        required: true,
+        ..check(id, verdict)
+    }
 }
 
 fn waived(id: &str, verdict: Verdict) -> Check {
-    Check { waived: Some("agreed".into()), ..required(id, verdict) }
+    Check {
+        waived: Some("agreed".into()),
+        ..required(id, verdict)
+    }
 }
 
 fn unread(max: Option<f64>) -> Check {
-    Check { reading: Some(Reading { max, ..Reading::default() }), ..check("function.b", NotMeasured) }
+    Check {
+        reading: Some(Reading {
+            max,
+            ..Reading::default()
+        }),
+        ..check("function.b", NotMeasured)
+    }
 }
 
 /// Beside a passed `function.a`. `None` leaves the item to the operator.
@@ -53,16 +72,31 @@ fn the_run_decides_what_it_measured(#[case] other: Check, #[case] expected: Opti
     let profile = load_profile("WH2004A").unwrap();
     let inspector = inspecting(&profile, vec![required("function.a", Pass), other]);
     let item = item(&inspector, FUNCTION);
-    assert_eq!((item.from_run, item.verdict), (expected.is_some(), expected.unwrap_or(Inconclusive)));
+    assert_eq!(
+        (item.from_run, item.verdict),
+        (expected.is_some(), expected.unwrap_or(Inconclusive))
+    );
     assert_eq!(Inspector::awaits_answer(item), expected.is_none());
 }
 
 #[test]
 fn a_measured_item_shows_the_value() {
-    let (profile, reading) =
-        (load_profile("WH2004A").unwrap(), Reading { value: Some(1.2), unit: "mA".into(), ..Reading::default() });
-    let current = Check { reading: Some(reading), ..required("electrical.supply-current", Pass) };
-    assert_eq!(item(&inspecting(&profile, vec![current]), "1.5").finding, "1.2 mA.");
+    let (profile, reading) = (
+        load_profile("WH2004A").unwrap(),
+        Reading {
+            value: Some(1.2),
+            unit: "mA".into(),
+            ..Reading::default()
+        },
+    );
+    let current = Check {
+        reading: Some(reading),
+        ..required("electrical.supply-current", Pass)
+    };
+    assert_eq!(
+        item(&inspecting(&profile, vec![current]), "1.5").finding,
+        "1.2 mA."
+    );
 }
 
 #[rstest]
@@ -87,22 +121,47 @@ fn the_operator_can_fail_a_measured_item_but_not_pass_it(
 ) {
     let profile = load_profile("WH2004A").unwrap();
     let mut inspector = inspecting(&profile, vec![required("function.a", measured)]);
-    let judged = inspector.answer(FUNCTION, answer, "", "Ana").ok().map(|item| (item.verdict, item.from_run));
+    let judged = inspector
+        .answer(FUNCTION, answer, "", "Ana")
+        .ok()
+        .map(|item| (item.verdict, item.from_run));
     assert_eq!(judged, expected);
-    assert_eq!(inspector.record.verdict == Fail, measured == Fail || answer == "ng");
+    assert_eq!(
+        inspector.record.verdict == Fail,
+        measured == Fail || answer == "ng"
+    );
 }
 
 #[test]
 fn the_record_passes_only_once_no_item_is_open() {
     let mut profile = load_profile("WH2004A").unwrap();
-    profile.checklist.retain(|item| ["1.6", "12.1"].contains(&item.id.as_str()));
+    profile
+        .checklist
+        .retain(|item| ["1.6", "12.1"].contains(&item.id.as_str()));
     let mut inspector = inspecting(&profile, vec![check("write.tPW", Pass)]);
     let answers = [("1.6", "ng"), ("1.6", "pass"), ("12.1", "na")];
-    let verdicts = answers
-        .map(|(id, answer)| inspector.answer(id, answer, "", "Ana").map(drop).map(|()| inspector.record.verdict));
+    let verdicts = answers.map(|(id, answer)| {
+        inspector
+            .answer(id, answer, "", "Ana")
+            .map(drop)
+            .map(|()| inspector.record.verdict)
+    });
     assert_eq!(verdicts, [Ok(Fail), Ok(Inconclusive), Ok(Pass)]);
-    assert!(inspector.record.reasons.concat().contains("beyond its limits in 1 item."));
-    assert_eq!(inspector.items().iter().map(InspectedItem::label).collect::<Vec<_>>(), ["PASS", "N/A"]);
+    assert!(
+        inspector
+            .record
+            .reasons
+            .concat()
+            .contains("beyond its limits in 1 item.")
+    );
+    assert_eq!(
+        inspector
+            .items()
+            .iter()
+            .map(InspectedItem::label)
+            .collect::<Vec<_>>(),
+        ["PASS", "N/A"]
+    );
 }
 
 /// `None` is a refusal.
@@ -140,7 +199,13 @@ fn each_kind_of_item_takes_its_own_answers(
 ) {
     let profile = load_profile(module).unwrap();
     let mut inspector = inspecting(&profile, Vec::new());
-    assert_eq!(inspector.answer(id, answer, "", "Ana").ok().map(|item| item.verdict), expected);
+    assert_eq!(
+        inspector
+            .answer(id, answer, "", "Ana")
+            .ok()
+            .map(|item| item.verdict),
+        expected
+    );
 }
 
 #[rstest]
@@ -150,7 +215,14 @@ fn each_kind_of_item_takes_its_own_answers(
 #[case("WH2004A", "S6.2", "Enter the name.")]
 #[case("WH2004A", "1.6", "Enter pass (p) or ng.")]
 fn the_hint_gives_the_limits(#[case] module: &str, #[case] id: &str, #[case] words: &str) {
-    let hint = how_to_answer(load_profile(module).unwrap().checklist.iter().find(|item| item.id == id).unwrap());
+    let hint = how_to_answer(
+        load_profile(module)
+            .unwrap()
+            .checklist
+            .iter()
+            .find(|item| item.id == id)
+            .unwrap(),
+    );
     assert!(hint.contains(words), "{hint}");
 }
 
@@ -159,8 +231,20 @@ fn the_hint_gives_the_limits(#[case] module: &str, #[case] id: &str, #[case] wor
 fn a_later_answer_on_spots_can_fail_a_wide_line() {
     let profile = load_profile("WH2004A").unwrap();
     let mut inspector = inspecting(&profile, Vec::new());
-    assert_eq!(inspector.answer("3.2", "0.3x0.06", "", "Ana").unwrap().verdict, Pass);
-    assert_eq!(inspector.answer("3.1", "0.2 0.2", "", "Ana").unwrap().verdict, Pass);
+    assert_eq!(
+        inspector
+            .answer("3.2", "0.3x0.06", "", "Ana")
+            .unwrap()
+            .verdict,
+        Pass
+    );
+    assert_eq!(
+        inspector
+            .answer("3.1", "0.2 0.2", "", "Ana")
+            .unwrap()
+            .verdict,
+        Pass
+    );
     assert_eq!(item(&inspector, "3.2").verdict, Fail);
 }
 
@@ -169,20 +253,35 @@ fn answers_outlast_a_later_sitting_and_only_changes_are_kept() {
     let profile = load_profile("WH2004A").unwrap();
     let mut inspector = inspecting(&profile, Vec::new());
     assert!(inspector.items().iter().all(|item| item.class.is_some()));
-    for (id, answer) in [("S6.2", "Ana"), ("1.6", "ng"), ("1.6", "ng"), ("1.6", "pass")] {
+    for (id, answer) in [
+        ("S6.2", "Ana"),
+        ("1.6", "ng"),
+        ("1.6", "ng"),
+        ("1.6", "pass"),
+    ] {
         inspector.answer(id, answer, "", "Ana").unwrap();
     }
     let later = Inspector::new(&profile, inspector.record, false).unwrap();
-    assert_eq!([item(&later, "S6.2"), item(&later, "1.6")].map(|item| item.answers.len()), [1, 2]);
+    assert_eq!(
+        [item(&later, "S6.2"), item(&later, "1.6")].map(|item| item.answers.len()),
+        [1, 2]
+    );
     assert_eq!(later.items().len(), profile.checklist.len());
 }
 
 #[test]
 fn a_mistyped_sum_in_a_profile_passes_nothing() {
     let mut profile = load_profile("WH2004A").unwrap();
-    let chips = profile.checklist.iter_mut().find(|item| item.id == "6.1.1").unwrap();
+    let chips = profile
+        .checklist
+        .iter_mut()
+        .find(|item| item.id == "6.1.1")
+        .unwrap();
     chips.formula.as_mut().unwrap().sum = Some("X".into());
     let answer = "a=80 t=1 k=1 v=2 x=9 y=1 z=0.1; x=9 y=1 z=0.1";
-    let error = inspecting(&profile, Vec::new()).answer("6.1.1", answer, "", "Ana").map(drop).unwrap_err();
+    let error = inspecting(&profile, Vec::new())
+        .answer("6.1.1", answer, "", "Ana")
+        .map(drop)
+        .unwrap_err();
     assert!(error.cause().contains("adds up `X`"), "{error}");
 }

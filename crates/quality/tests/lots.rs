@@ -13,8 +13,14 @@ use rstest::rstest;
 /// A letter for each unit, in the order tested: good (`.`), major defect (`M`), minor defect (`m`),
 /// undecided (`?`), not inspected (`e`), or with its minor items open (`o`).
 fn runs(units: &str) -> Vec<RunSummary> {
-    let blank =
-        RunSummary::of(&Record::begin(Kind::Run, &load_profile("ELC1602Q8").unwrap(), Trace::default()), Path::new(""));
+    let blank = RunSummary::of(
+        &Record::begin(
+            Kind::Run,
+            &load_profile("ELC1602Q8").unwrap(),
+            Trace::default(),
+        ),
+        Path::new(""),
+    );
     let run = |(index, unit): (usize, char)| RunSummary {
         folder: format!("{index:04}"),
         serial: Some(format!("S{index}")),
@@ -68,7 +74,11 @@ fn judge(runs: &[RunSummary]) -> Lot {
 fn the_counts_decide(#[case] units: &str, #[case] verdict: Verdict, #[case] more: u32) {
     let lot = judge(&runs(units));
     assert_eq!((lot.verdict, lot.more_needed), (verdict, more));
-    let decision = [(Pass, "accept".into()), (Fail, "reject".into()), (Inconclusive, format!("{more} more needed"))];
+    let decision = [
+        (Pass, "accept".into()),
+        (Fail, "reject".into()),
+        (Inconclusive, format!("{more} more needed")),
+    ];
     assert!(decision.contains(&(lot.verdict, lot.decision)));
     assert_eq!(lot.classes[1].verdict == NotMeasured, units == "eeeeeeee");
 }
@@ -77,8 +87,26 @@ fn the_counts_decide(#[case] units: &str, #[case] verdict: Verdict, #[case] more
 fn units_yield_and_pareto_are_counted() {
     let lot = judge(&runs(".m?oMm.e"));
     let verdicts: Vec<Verdict> = lot.units.iter().map(|unit| unit.verdict).collect();
-    assert_eq!(verdicts, [Pass, Fail, Inconclusive, Inconclusive, Fail, Fail, Pass, Inconclusive]);
-    assert_eq!((lot.first_pass_yield, lot.pareto), (Some(0.4), vec![("Spots".into(), 2), ("DB3 is open".into(), 1)]));
+    assert_eq!(
+        verdicts,
+        [
+            Pass,
+            Fail,
+            Inconclusive,
+            Inconclusive,
+            Fail,
+            Fail,
+            Pass,
+            Inconclusive
+        ]
+    );
+    assert_eq!(
+        (lot.first_pass_yield, lot.pareto),
+        (
+            Some(0.4),
+            vec![("Spots".into(), 2), ("DB3 is open".into(), 1)]
+        )
+    );
     assert_eq!(judge(&runs("e")).units[0].verdict, Pass);
 }
 
@@ -86,7 +114,14 @@ fn units_yield_and_pareto_are_counted() {
 fn a_retest_adds_to_its_unit_and_takes_nothing_away() {
     let mut all = runs("M..?");
     (all[1].serial, all[3].serial) = (Some("s0".into()), Some("S2".into()));
-    assert_eq!(judge(&all).units.iter().map(|unit| unit.verdict).collect::<Vec<_>>(), [Fail, Pass]);
+    assert_eq!(
+        judge(&all)
+            .units
+            .iter()
+            .map(|unit| unit.verdict)
+            .collect::<Vec<_>>(),
+        [Fail, Pass]
+    );
 }
 
 #[test]
@@ -94,7 +129,11 @@ fn a_unit_is_named_and_is_not_judged_before_its_inspection() {
     let all = runs(".e");
     let lot = judge(&all);
     assert_eq!(
-        (lot.classes[0].judged, lot.units[1].serial.as_deref(), lot.units[1].tested),
+        (
+            lot.classes[0].judged,
+            lot.units[1].serial.as_deref(),
+            lot.units[1].tested
+        ),
         (1, Some("S1"), all[1].started)
     );
 }
@@ -111,8 +150,11 @@ fn without_a_serial_only_failures_count() {
 #[test]
 fn runs_that_do_not_make_one_real_lot_are_refused() {
     assert!(try_judge(&runs("..."), 2, "6.5").is_err() && try_judge(&runs(".."), 2, "6.5").is_ok());
-    let spoilers: [fn(&mut RunSummary); 3] =
-        [|run| run.simulated = true, |run| run.lot = Some("L2".into()), |run| run.module = "WH1602B".into()];
+    let spoilers: [fn(&mut RunSummary); 3] = [
+        |run| run.simulated = true,
+        |run| run.lot = Some("L2".into()),
+        |run| run.module = "WH1602B".into(),
+    ];
     for spoil in spoilers {
         let mut all = runs("..");
         spoil(&mut all[1]);
@@ -129,18 +171,32 @@ fn a_lot_too_small_to_reach_its_reject_number_can_still_fail() {
 #[case(8, true, "were reached")]
 #[case(7, true, "were NOT reached")]
 #[case(8, false, "were NOT reached")]
-fn only_whole_tests_count_as_pieces(#[case] pieces: usize, #[case] in_full: bool, #[case] words: &str) {
+fn only_whole_tests_count_as_pieces(
+    #[case] pieces: usize,
+    #[case] in_full: bool,
+    #[case] words: &str,
+) {
     let soaks = |test: String| {
-        runs(&".".repeat(pieces)).into_iter().map(move |run| RunSummary {
-            kind: Kind::Soak,
-            test: Some(test.clone()),
-            datasheet_condition_met: in_full,
-            ..run
-        })
+        runs(&".".repeat(pieces))
+            .into_iter()
+            .map(move |run| RunSummary {
+                kind: Kind::Soak,
+                test: Some(test.clone()),
+                datasheet_condition_met: in_full,
+                ..run
+            })
     };
-    let mut all: Vec<RunSummary> = load_profile("ELC1602Q8").unwrap().reliability.into_keys().flat_map(soaks).collect();
+    let mut all: Vec<RunSummary> = load_profile("ELC1602Q8")
+        .unwrap()
+        .reliability
+        .into_keys()
+        .flat_map(soaks)
+        .collect();
     let warnings = judge(&all).warnings.concat();
-    assert!(warnings.contains(words) && !warnings.contains("FAILED"), "{warnings}");
+    assert!(
+        warnings.contains(words) && !warnings.contains("FAILED"),
+        "{warnings}"
+    );
     all[0].verdict = Fail;
     let lot = judge(&all);
     assert_eq!(
@@ -151,7 +207,9 @@ fn only_whole_tests_count_as_pieces(#[case] pieces: usize, #[case] in_full: bool
 }
 
 #[rstest]
-fn where_no_pieces_are_required_only_the_tests_done_are_listed(#[values(Pass, Fail)] verdict: Verdict) {
+fn where_no_pieces_are_required_only_the_tests_done_are_listed(
+    #[values(Pass, Fail)] verdict: Verdict,
+) {
     let mut profile = load_profile("ELC1602Q8").unwrap();
     profile.sampling.as_mut().unwrap().reliability_pieces = None;
     let soak = RunSummary {
@@ -161,8 +219,16 @@ fn where_no_pieces_are_required_only_the_tests_done_are_listed(#[values(Pass, Fa
         verdict,
         ..runs(".").remove(0)
     };
-    let listed = lot::judge(&[soak], &profile, terms(50, "6.5")).unwrap().reliability;
-    assert_eq!(listed.iter().map(|pieces| pieces.test.as_str()).collect::<Vec<_>>(), ["esd"]);
+    let listed = lot::judge(&[soak], &profile, terms(50, "6.5"))
+        .unwrap()
+        .reliability;
+    assert_eq!(
+        listed
+            .iter()
+            .map(|pieces| pieces.test.as_str())
+            .collect::<Vec<_>>(),
+        ["esd"]
+    );
 }
 
 fn burn_in(serial: &str, verdict: Verdict) -> RunSummary {
@@ -193,18 +259,40 @@ fn a_failed_soak_is_a_major_defect(
     #[case] defective: u32,
 ) {
     let mut all = runs(units);
-    all.extend(soaks.iter().map(|&(serial, verdict)| burn_in(serial, verdict)));
+    all.extend(
+        soaks
+            .iter()
+            .map(|&(serial, verdict)| burn_in(serial, verdict)),
+    );
     let lot = judge(&all);
-    assert_eq!((lot.verdict, lot.classes[0].defective), (verdict, defective));
-    assert_eq!(lot.units.iter().filter(|unit| unit.verdict == Fail).count() as u32, defective);
+    assert_eq!(
+        (lot.verdict, lot.classes[0].defective),
+        (verdict, defective)
+    );
+    assert_eq!(
+        lot.units.iter().filter(|unit| unit.verdict == Fail).count() as u32,
+        defective
+    );
     assert!(lot.units.iter().all(|unit| unit.clear_ns.is_none()));
-    assert!(lot.pareto.iter().all(|(_, count)| *count <= defective), "{:?}", lot.pareto);
+    assert!(
+        lot.pareto.iter().all(|(_, count)| *count <= defective),
+        "{:?}",
+        lot.pareto
+    );
 }
 
 #[rstest]
-fn a_soak_that_may_yet_fail_is_told(#[values(Pass, Fail, Inconclusive, Verdict::Error)] verdict: Verdict) {
-    let warnings = judge(&[runs("........"), vec![burn_in("S0", verdict)]].concat()).warnings.concat();
-    assert_eq!(warnings.contains("not counted: 1 soak."), ![Pass, Fail].contains(&verdict), "{warnings}");
+fn a_soak_that_may_yet_fail_is_told(
+    #[values(Pass, Fail, Inconclusive, Verdict::Error)] verdict: Verdict,
+) {
+    let warnings = judge(&[runs("........"), vec![burn_in("S0", verdict)]].concat())
+        .warnings
+        .concat();
+    assert_eq!(
+        warnings.contains("not counted: 1 soak."),
+        ![Pass, Fail].contains(&verdict),
+        "{warnings}"
+    );
 }
 
 #[test]
@@ -212,9 +300,24 @@ fn a_failed_burn_in_is_told_although_no_datasheet_asks_for_one() {
     let mut all = runs("........");
     all.push(burn_in("S0", Fail));
     let lot = judge(&all);
-    let burn_in = lot.reliability.iter().find(|pieces| pieces.test == "burn-in").unwrap();
-    assert_eq!((burn_in.required, burn_in.failed, burn_in.failed_units.join(",")), (None, 1, "S0".into()));
-    assert!(lot.warnings.iter().any(|warning| warning.contains("FAILED") && warning.contains("burn-in")));
+    let burn_in = lot
+        .reliability
+        .iter()
+        .find(|pieces| pieces.test == "burn-in")
+        .unwrap();
+    assert_eq!(
+        (
+            burn_in.required,
+            burn_in.failed,
+            burn_in.failed_units.join(",")
+        ),
+        (None, 1, "S0".into())
+    );
+    assert!(
+        lot.warnings
+            .iter()
+            .any(|warning| warning.contains("FAILED") && warning.contains("burn-in"))
+    );
 }
 
 #[test]
@@ -222,32 +325,50 @@ fn units_that_were_held_to_less_are_counted_in_the_warnings() {
     // S0 is retested in full, S1's full run decides nothing, and S3 fails anyway.
     let mut all = runs("...M..?");
     let plans = ["quick", "quick", "quick", "quick", "full", "full", "full"];
-    all.iter_mut().zip(plans).for_each(|(run, plan)| run.plan = Some(plan.into()));
+    all.iter_mut()
+        .zip(plans)
+        .for_each(|(run, plan)| run.plan = Some(plan.into()));
     (all[5].serial, all[6].serial) = (Some("S0".into()), Some("S1".into()));
-    all[2..5].iter_mut().for_each(|run| run.waived = vec!["read.tDDR (agreed)".into()]);
+    all[2..5]
+        .iter_mut()
+        .for_each(|run| run.waived = vec!["read.tDDR (agreed)".into()]);
     let lot = judge(&all);
     let plans: Vec<String> = lot.units.iter().map(|unit| unit.plans.join("+")).collect();
     assert_eq!(plans, ["full+quick", "quick", "quick", "quick", "full"]);
     let warnings = lot.warnings.concat();
-    assert!(warnings.contains("the plan \"quick\", not \"full\": 2 units") && !warnings.contains("plan \"full\""));
-    assert!(warnings.contains("Waived, not passed, in 2 units: read.tDDR (agreed)."), "{warnings}");
+    assert!(
+        warnings.contains("the plan \"quick\", not \"full\": 2 units")
+            && !warnings.contains("plan \"full\"")
+    );
+    assert!(
+        warnings.contains("Waived, not passed, in 2 units: read.tDDR (agreed)."),
+        "{warnings}"
+    );
 }
 
 #[rstest]
 #[case("..", false, [false; 3])]
 #[case(".?", false, [false, true, false])]
 #[case("..", true, [false, false, true])]
-fn only_what_happened_is_noted(#[case] units: &str, #[case] retest: bool, #[case] expected: [bool; 3]) {
+fn only_what_happened_is_noted(
+    #[case] units: &str,
+    #[case] retest: bool,
+    #[case] expected: [bool; 3],
+) {
     let mut all = runs(units);
     all[1].serial = Some(if retest { "S0" } else { "S1" }.into());
     let warnings = judge(&all).warnings.concat();
-    assert_eq!(["want of a serial", "Not decided", "more than once"].map(|words| warnings.contains(words)), expected);
+    assert_eq!(
+        ["want of a serial", "Not decided", "more than once"].map(|words| warnings.contains(words)),
+        expected
+    );
 }
 
 #[test]
 fn the_operating_curve_is_binomial() {
     let plan = Plan::new(90, "6.5".parse().unwrap(), Level::II, Severity::Normal).unwrap();
     assert_eq!((plan.sample_size, plan.accept), (13, 2));
-    let expected = 0.9_f64.powi(13) + 13.0 * 0.1 * 0.9_f64.powi(12) + 78.0 * 0.01 * 0.9_f64.powi(11);
+    let expected =
+        0.9_f64.powi(13) + 13.0 * 0.1 * 0.9_f64.powi(12) + 78.0 * 0.01 * 0.9_f64.powi(11);
     assert!((plan.chance_of_acceptance(0.1) - expected).abs() < 1e-12);
 }

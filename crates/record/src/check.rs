@@ -84,7 +84,11 @@ pub struct Reading {
 impl Check {
     /// A check that has not been measured yet.
     pub fn new(id: impl Into<String>, title: impl Into<String>) -> Self {
-        Self { id: id.into(), title: title.into(), ..Self::default() }
+        Self {
+            id: id.into(),
+            title: title.into(),
+            ..Self::default()
+        }
     }
 
     /// Counts one occurrence. The check's verdict is the gravest of them.
@@ -115,7 +119,10 @@ impl Check {
 
     /// "PASS", "PASS, marginal", "FAIL, waived".
     pub fn label(&self) -> String {
-        let has_value = self.reading.as_ref().is_some_and(|reading| reading.value.is_some());
+        let has_value = self
+            .reading
+            .as_ref()
+            .is_some_and(|reading| reading.value.is_some());
         if has_value && self.verdict == Verdict::NotMeasured {
             return "NOT JUDGED".into();
         }
@@ -140,22 +147,40 @@ impl Check {
             };
         }
         let limit = self.bound.zip(self.limit_ns);
-        limit.map_or_else(String::new, |(bound, limit)| format!("{} {}", bound.sign(), Time::from_ns(limit)))
+        limit.map_or_else(String::new, |(bound, limit)| {
+            format!("{} {}", bound.sign(), Time::from_ns(limit))
+        })
     }
 
     /// The reading or the worst interval, or nothing.
     pub fn value_text(&self) -> String {
         match &self.reading {
-            Some(Reading { value: Some(value), unit, .. }) => format!("{} {unit}", significant(*value, 4)),
-            _ => self.worst_ns.map_or_else(String::new, |worst| Time::from_ns(worst).to_string()),
+            Some(Reading {
+                value: Some(value),
+                unit,
+                ..
+            }) => format!("{} {unit}", significant(*value, 4)),
+            _ => self
+                .worst_ns
+                .map_or_else(String::new, |worst| Time::from_ns(worst).to_string()),
         }
     }
 
     /// The ID, what was found, and the cure.
     pub fn explanation(&self) -> String {
-        let unexplained = if self.verdict == Verdict::NotMeasured { "Not measured." } else { self.verdict.name() };
-        let text = format!("{}: {}", self.id, self.detail.as_deref().unwrap_or(unexplained));
-        self.cure.as_ref().map_or(text.clone(), |cure| format!("{text} {cure}"))
+        let unexplained = if self.verdict == Verdict::NotMeasured {
+            "Not measured."
+        } else {
+            self.verdict.name()
+        };
+        let text = format!(
+            "{}: {}",
+            self.id,
+            self.detail.as_deref().unwrap_or(unexplained)
+        );
+        self.cure
+            .as_ref()
+            .map_or(text.clone(), |cure| format!("{text} {cure}"))
     }
 }
 
@@ -167,10 +192,19 @@ mod tests {
     #[test]
     fn a_check_counts_its_cases_and_keeps_the_gravest() {
         let mut check = Check::default();
-        for (verdict, detail) in [(Pass, "a"), (Inconclusive, "b"), (Fail, "c"), (Inconclusive, "d"), (Pass, "e")] {
+        for (verdict, detail) in [
+            (Pass, "a"),
+            (Inconclusive, "b"),
+            (Fail, "c"),
+            (Inconclusive, "d"),
+            (Pass, "e"),
+        ] {
             check.judge(verdict, detail);
         }
-        assert_eq!((check.verdict, check.count, check.failed, check.inconclusive), (Fail, 5, 1, 2));
+        assert_eq!(
+            (check.verdict, check.count, check.failed, check.inconclusive),
+            (Fail, 5, 1, 2)
+        );
         assert_eq!(check.detail.as_deref(), Some("c"));
     }
 }

@@ -10,11 +10,18 @@ const ALIKE: [&str; 2] = ["function.", "module."];
 
 fn explain<'a>(checks: &'a [&'a Check]) -> impl Iterator<Item = (Verdict, String)> + 'a {
     let are_alike = |one: &&Check, next: &&Check| {
-        one.verdict == next.verdict && ALIKE.iter().any(|group| one.id.starts_with(group) && next.id.starts_with(group))
+        one.verdict == next.verdict
+            && ALIKE
+                .iter()
+                .any(|group| one.id.starts_with(group) && next.id.starts_with(group))
     };
     checks.chunk_by(are_alike).map(|alike| {
         let others: Vec<&str> = alike[1..].iter().map(|check| check.id.as_str()).collect();
-        let likewise = if others.is_empty() { String::new() } else { format!(" Likewise {}.", others.join(", ")) };
+        let likewise = if others.is_empty() {
+            String::new()
+        } else {
+            format!(" Likewise {}.", others.join(", "))
+        };
         (alike[0].standing(), alike[0].explanation() + &likewise)
     })
 }
@@ -24,33 +31,66 @@ impl Record {
     pub fn conclude(&mut self) {
         let mut grounds = self.grounds();
         grounds.sort_by_key(|(verdict, _)| std::cmp::Reverse(*verdict));
-        let passes = self.checks.iter().filter(|check| check.standing() == Verdict::Pass).count();
+        let passes = self
+            .checks
+            .iter()
+            .filter(|check| check.standing() == Verdict::Pass)
+            .count();
         if grounds.is_empty() && passes == 0 {
             grounds.push((Verdict::Inconclusive, "Nothing was measured.".into()));
         }
-        self.verdict = grounds.first().map_or(Verdict::Pass, |(verdict, _)| *verdict);
+        self.verdict = grounds
+            .first()
+            .map_or(Verdict::Pass, |(verdict, _)| *verdict);
         self.reasons = grounds.into_iter().map(|(_, reason)| reason).collect();
         if self.verdict == Verdict::Pass {
+            self.reasons.push(format!(
+                "{} passed, with the uncertainty counted against each.",
+                count_of(passes, "check")
+            ));
             self.reasons
-                .push(format!("{} passed, with the uncertainty counted against each.", count_of(passes, "check")));
-            self.reasons.extend(self.inspection.iter().map(|inspection| {
-                format!(
-                    "The inspection found no defect beyond its limits in {}.",
-                    count_of(inspection.items.iter().filter(|item| item.verdict == Verdict::Pass).count(), "item")
-                )
-            }));
-            let is_unmeasured = |check: &&Check| check.verdict == Verdict::NotMeasured && check.waived.is_none();
-            let unmeasured: Vec<&str> =
-                self.checks.iter().filter(is_unmeasured).map(|check| check.id.as_str()).collect();
+                .extend(self.inspection.iter().map(|inspection| {
+                    format!(
+                        "The inspection found no defect beyond its limits in {}.",
+                        count_of(
+                            inspection
+                                .items
+                                .iter()
+                                .filter(|item| item.verdict == Verdict::Pass)
+                                .count(),
+                            "item"
+                        )
+                    )
+                }));
+            let is_unmeasured =
+                |check: &&Check| check.verdict == Verdict::NotMeasured && check.waived.is_none();
+            let unmeasured: Vec<&str> = self
+                .checks
+                .iter()
+                .filter(is_unmeasured)
+                .map(|check| check.id.as_str())
+                .collect();
             if !unmeasured.is_empty() {
-                self.reasons.push(format!("Not judged, so not covered by this pass: {}.", unmeasured.join(", ")));
+                self.reasons.push(format!(
+                    "Not judged, so not covered by this pass: {}.",
+                    unmeasured.join(", ")
+                ));
             }
         }
-        let marginal: Vec<&Check> =
-            self.checks.iter().filter(|check| check.marginal && check.waived.is_none()).collect();
-        self.reasons.extend(explain(&marginal).map(|(_, text)| format!("Marginal: {text}")));
+        let marginal: Vec<&Check> = self
+            .checks
+            .iter()
+            .filter(|check| check.marginal && check.waived.is_none())
+            .collect();
+        self.reasons
+            .extend(explain(&marginal).map(|(_, text)| format!("Marginal: {text}")));
         let waived = self.checks.iter().filter_map(|check| {
-            Some(format!("{} ({}) is waived: {}", check.id, check.verdict, check.waived.as_ref()?))
+            Some(format!(
+                "{} ({}) is waived: {}",
+                check.id,
+                check.verdict,
+                check.waived.as_ref()?
+            ))
         });
         self.reasons.extend(waived);
     }
@@ -59,12 +99,20 @@ impl Record {
     fn grounds(&self) -> Vec<(Verdict, String)> {
         let mut grounds = Vec::new();
         if let Some(error) = &self.error {
-            grounds.push((Verdict::Error, format!("Bench fault, not a fault of the module: {error}")));
+            grounds.push((
+                Verdict::Error,
+                format!("Bench fault, not a fault of the module: {error}"),
+            ));
         } else if !self.completed {
-            grounds.push((Verdict::Inconclusive, "The test has not run to its end.".into()));
+            grounds.push((
+                Verdict::Inconclusive,
+                "The test has not run to its end.".into(),
+            ));
         } else if self.capture.strobes == 0 {
-            grounds
-                .push((Verdict::Inconclusive, "No whole pulse of E was captured, so no timing was measured.".into()));
+            grounds.push((
+                Verdict::Inconclusive,
+                "No whole pulse of E was captured, so no timing was measured.".into(),
+            ));
         }
         let (missing, judged): (Vec<&Check>, Vec<&Check>) = self
             .checks
@@ -74,13 +122,24 @@ impl Record {
         grounds.extend(explain(&judged));
         match missing[..] {
             [] => {}
-            [_] | [_, _] => grounds.extend(missing.iter().map(|check| (Verdict::Inconclusive, check.explanation()))),
+            [_] | [_, _] => grounds.extend(
+                missing
+                    .iter()
+                    .map(|check| (Verdict::Inconclusive, check.explanation())),
+            ),
             _ => grounds.push((
                 Verdict::Inconclusive,
-                format!("{} that the plan calls for went unmeasured.", count_of(missing.len(), "check")),
+                format!(
+                    "{} that the plan calls for went unmeasured.",
+                    count_of(missing.len(), "check")
+                ),
             )),
         }
-        grounds.extend(self.inspection.iter().flat_map(|inspection| inspection.grounds()));
+        grounds.extend(
+            self.inspection
+                .iter()
+                .flat_map(|inspection| inspection.grounds()),
+        );
         grounds
     }
 }
@@ -93,8 +152,18 @@ mod tests {
     use rstest::rstest;
 
     fn finished(verdicts: &[Verdict]) -> Record {
-        let mut record = Record::begin(Kind::Run, &lcdhil_spec::load_profile("WH1602B").unwrap(), Trace::default());
-        record.checks = verdicts.iter().map(|&verdict| Check { verdict, ..Check::new("write.tC", "Cycle") }).collect();
+        let mut record = Record::begin(
+            Kind::Run,
+            &lcdhil_spec::load_profile("WH1602B").unwrap(),
+            Trace::default(),
+        );
+        record.checks = verdicts
+            .iter()
+            .map(|&verdict| Check {
+                verdict,
+                ..Check::new("write.tC", "Cycle")
+            })
+            .collect();
         (record.completed, record.capture.strobes) = (true, 1);
         record
     }
@@ -119,41 +188,101 @@ mod tests {
     #[rstest]
     fn declared_checks_left_unmeasured_block_a_pass(#[values(1, 2, 3)] missing: usize) {
         let mut record = finished(&[&[Pass], &vec![NotMeasured; missing][..]].concat());
-        record.checks.iter_mut().for_each(|check| check.required = true);
+        record
+            .checks
+            .iter_mut()
+            .for_each(|check| check.required = true);
         assert_eq!(verdict(record), Inconclusive);
     }
 
     #[test]
     fn an_unfinished_run_or_one_with_no_strobe_cannot_pass() {
-        assert_eq!(verdict(Record { completed: false, ..finished(&[Pass]) }), Inconclusive);
-        assert_eq!(verdict(Record { completed: false, ..finished(&[Fail]) }), Fail);
-        assert_eq!(verdict(Record { capture: Default::default(), ..finished(&[Pass]) }), Inconclusive);
+        assert_eq!(
+            verdict(Record {
+                completed: false,
+                ..finished(&[Pass])
+            }),
+            Inconclusive
+        );
+        assert_eq!(
+            verdict(Record {
+                completed: false,
+                ..finished(&[Fail])
+            }),
+            Fail
+        );
+        assert_eq!(
+            verdict(Record {
+                capture: Default::default(),
+                ..finished(&[Pass])
+            }),
+            Inconclusive
+        );
     }
 
     #[test]
     fn a_bench_fault_is_never_the_modules_failure() {
-        assert_eq!(verdict(Record { error: Some("unplugged".into()), ..finished(&[Fail]) }), Error);
+        assert_eq!(
+            verdict(Record {
+                error: Some("unplugged".into()),
+                ..finished(&[Fail])
+            }),
+            Error
+        );
     }
 
     #[rstest]
     #[case(Fail, Pass)]
     #[case(Error, Error)]
-    fn a_waiver_is_printed_and_does_not_cover_a_bench_fault(#[case] waived: Verdict, #[case] expected: Verdict) {
+    fn a_waiver_is_printed_and_does_not_cover_a_bench_fault(
+        #[case] waived: Verdict,
+        #[case] expected: Verdict,
+    ) {
         let mut record = finished(&[Pass, waived]);
         record.checks[1].waived = Some("agreed with the supplier".into());
         record.conclude();
         assert_eq!(record.verdict, expected);
-        assert!(record.reasons.last().unwrap().ends_with("is waived: agreed with the supplier"));
+        assert!(
+            record
+                .reasons
+                .last()
+                .unwrap()
+                .ends_with("is waived: agreed with the supplier")
+        );
     }
 
     #[test]
     fn reasons_fold_only_neighbours_of_one_group_and_verdict() {
         let mut record = finished(&[Fail, Fail, Fail, Inconclusive, Fail, Fail, NotMeasured]);
-        let ids = ["function.a", "function.b", "module.a", "module.b", "write.a", "write.b", "read.a"];
-        record.checks.iter_mut().zip(ids).for_each(|(check, id)| (check.id, check.required) = (id.into(), true));
+        let ids = [
+            "function.a",
+            "function.b",
+            "module.a",
+            "module.b",
+            "write.a",
+            "write.b",
+            "read.a",
+        ];
+        record
+            .checks
+            .iter_mut()
+            .zip(ids)
+            .for_each(|(check, id)| (check.id, check.required) = (id.into(), true));
         record.conclude();
-        let failed = ["function.a: fail Likewise function.b.", "module.a: fail", "write.a: fail", "write.b: fail"];
-        assert_eq!(record.reasons, [&failed[..], &["module.b: inconclusive", "read.a: Not measured."]].concat());
+        let failed = [
+            "function.a: fail Likewise function.b.",
+            "module.a: fail",
+            "write.a: fail",
+            "write.b: fail",
+        ];
+        assert_eq!(
+            record.reasons,
+            [
+                &failed[..],
+                &["module.b: inconclusive", "read.a: Not measured."]
+            ]
+            .concat()
+        );
     }
 
     #[test]
@@ -162,6 +291,9 @@ mod tests {
         record.checks[1].id = "edge.tR".into();
         record.conclude();
         assert!(record.reasons[0].starts_with("1 check passed"));
-        assert_eq!(record.reasons[1..], ["Not judged, so not covered by this pass: edge.tR."]);
+        assert_eq!(
+            record.reasons[1..],
+            ["Not judged, so not covered by this pass: edge.tR."]
+        );
     }
 }

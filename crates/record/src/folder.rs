@@ -32,7 +32,12 @@ pub struct Mismatch {
 }
 
 pub(crate) fn sync_folder_of(path: &Path) -> io::Result<()> {
-    File::open(path.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new(".")))?.sync_all()
+    File::open(
+        path.parent()
+            .filter(|folder| folder.is_dir())
+            .unwrap_or(Path::new(".")),
+    )?
+    .sync_all()
 }
 
 /// A reader, or a power cut, finds the old contents or the new, never a part.
@@ -53,14 +58,26 @@ pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
 
 /// Makes a new folder under `parent`, named after the time, the module and a user's label.
 pub fn new_folder_under(parent: &Path, module: &str, label: Option<&str>) -> Result<PathBuf> {
-    let tame =
-        |text: &str| text.chars().take(40).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect::<String>();
+    let tame = |text: &str| {
+        text.chars()
+            .take(40)
+            .map(|c| if c.is_ascii_alphanumeric() { c } else { '-' })
+            .collect::<String>()
+    };
     let time = jiff::Timestamp::now().strftime("%Y%m%d-%H%M%S").to_string();
-    let name = [Some(time), Some(tame(module)), label.map(tame)].into_iter().flatten().collect::<Vec<_>>().join("_");
+    let name = [Some(time), Some(tame(module)), label.map(tame)]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join("_");
     fs::create_dir_all(parent).map_err(|error| Error::io("create", parent, &error))?;
     let mut attempt = 1;
     loop {
-        let path = parent.join(if attempt == 1 { name.clone() } else { format!("{name}_{attempt}") });
+        let path = parent.join(if attempt == 1 {
+            name.clone()
+        } else {
+            format!("{name}_{attempt}")
+        });
         match fs::create_dir(&path) {
             Ok(()) => return Ok(path),
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => attempt += 1,
@@ -86,13 +103,18 @@ impl RunFolder {
     pub fn require_free(path: &Path) -> Result<()> {
         if path.is_file() || fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_some()) {
             let cause = format!("{} exists and is not an empty folder", path.display());
-            return Err(Error::new(cause, "A run is never overwritten: give --out a new folder."));
+            return Err(Error::new(
+                cause,
+                "A run is never overwritten: give --out a new folder.",
+            ));
         }
         Ok(())
     }
 
     pub(crate) fn is_run(path: &Path) -> bool {
-        [RECORD, MANIFEST].iter().any(|name| path.join(name).is_file())
+        [RECORD, MANIFEST]
+            .iter()
+            .any(|name| path.join(name).is_file())
     }
 
     pub fn open(path: &Path) -> Result<Self> {
@@ -100,8 +122,15 @@ impl RunFolder {
         if Self::is_run(path) || folder.journal().is_file() {
             return Ok(folder);
         }
-        let cause = if path.exists() { format!("has no {RECORD}") } else { "does not exist".into() };
-        Err(Error::new(format!("{} {cause}", path.display()), "Name a run folder; `lcdhil history` lists them."))
+        let cause = if path.exists() {
+            format!("has no {RECORD}")
+        } else {
+            "does not exist".into()
+        };
+        Err(Error::new(
+            format!("{} {cause}", path.display()),
+            "Name a run folder; `lcdhil history` lists them.",
+        ))
     }
 
     pub fn path(&self) -> &Path {
@@ -146,8 +175,11 @@ impl RunFolder {
     /// Quicker than `record`, for going through thousands of folders.
     pub(crate) fn record_without_plots(&self) -> Result<Record> {
         let mut head = Vec::with_capacity(1 << 16);
-        let read = File::open(self.0.join(RECORD)).and_then(|file| file.take(1 << 16).read_to_end(&mut head));
-        read.ok().and_then(|_| Record::from_head(&head)).map_or_else(|| self.record(), Ok)
+        let read = File::open(self.0.join(RECORD))
+            .and_then(|file| file.take(1 << 16).read_to_end(&mut head));
+        read.ok()
+            .and_then(|_| Record::from_head(&head))
+            .map_or_else(|| self.record(), Ok)
     }
 
     /// The profile as it was when the run was made.
@@ -177,7 +209,9 @@ impl RunFolder {
     /// Replaces the drawn files. Only their hashes change, so redrawing hides no alteration.
     pub fn redraw(&self, html: &str, junit: &str) -> Result<()> {
         self.write_outputs(html, junit)?;
-        let Ok(mut listed) = self.listed_hashes() else { return Ok(()) };
+        let Ok(mut listed) = self.listed_hashes() else {
+            return Ok(());
+        };
         for name in OUTPUTS {
             listed.insert(name.into(), sha256_of_file(&self.0.join(name))?);
         }
@@ -191,19 +225,36 @@ impl RunFolder {
         for (file, hash) in &listed {
             match found.remove(file) {
                 Some(actual) if actual == *hash => {}
-                Some(_) => mismatches.push(Mismatch { file: file.clone(), problem: "changed" }),
-                None => mismatches.push(Mismatch { file: file.clone(), problem: "missing" }),
+                Some(_) => mismatches.push(Mismatch {
+                    file: file.clone(),
+                    problem: "changed",
+                }),
+                None => mismatches.push(Mismatch {
+                    file: file.clone(),
+                    problem: "missing",
+                }),
             }
         }
-        mismatches.extend(found.into_keys().map(|file| Mismatch { file, problem: "unlisted" }));
+        mismatches.extend(found.into_keys().map(|file| Mismatch {
+            file,
+            problem: "unlisted",
+        }));
         if !listed.contains_key(RECORD) && !self.0.join(RECORD).is_file() {
-            mismatches.push(Mismatch { file: RECORD.into(), problem: "missing" });
+            mismatches.push(Mismatch {
+                file: RECORD.into(),
+                problem: "missing",
+            });
         }
         Ok((listed.len(), mismatches))
     }
 
     pub fn require_unaltered(&self) -> Result<()> {
-        match self.verify()?.1.into_iter().find(|mismatch| !OUTPUTS.contains(&mismatch.file.as_str())) {
+        match self
+            .verify()?
+            .1
+            .into_iter()
+            .find(|mismatch| !OUTPUTS.contains(&mismatch.file.as_str()))
+        {
             Some(Mismatch { file, problem }) => Err(Error::new(
                 format!("{} is {problem}", self.0.join(file).display()),
                 "Restore the folder, or test the module again.",
@@ -221,7 +272,10 @@ impl RunFolder {
 
     /// In the form that `sha256sum --check` reads.
     fn write_manifest(&self, hashes: &BTreeMap<String, String>) -> Result<()> {
-        let lines: String = hashes.iter().map(|(name, hash)| format!("{hash}  {name}\n")).collect();
+        let lines: String = hashes
+            .iter()
+            .map(|(name, hash)| format!("{hash}  {name}\n"))
+            .collect();
         let path = self.0.join(MANIFEST);
         write_atomically(&path, lines.as_bytes())?;
         sync_folder_of(&path).map_err(|error| Error::io("write", &path, &error))
@@ -238,13 +292,22 @@ impl RunFolder {
 
     /// Of the files that lcdhil writes. Users may keep others, such as photographs, beside them.
     fn hashes(&self) -> Result<BTreeMap<String, String>> {
-        let captures = fs::read_dir(self.0.join("captures")).into_iter().flatten().flatten();
+        let captures = fs::read_dir(self.0.join("captures"))
+            .into_iter()
+            .flatten()
+            .flatten();
         let captures = captures
             .map(|entry| entry.file_name().to_string_lossy().into_owned())
             .filter(|name| !name.starts_with('.'));
-        let own = [RECORD, PROFILE, "journal.log"].into_iter().chain(OUTPUTS).map(String::from);
-        let names =
-            own.chain(captures.map(|name| format!("captures/{name}"))).filter(|name| self.0.join(name).is_file());
-        names.map(|name| Ok((name.clone(), sha256_of_file(&self.0.join(name))?))).collect()
+        let own = [RECORD, PROFILE, "journal.log"]
+            .into_iter()
+            .chain(OUTPUTS)
+            .map(String::from);
+        let names = own
+            .chain(captures.map(|name| format!("captures/{name}")))
+            .filter(|name| self.0.join(name).is_file());
+        names
+            .map(|name| Ok((name.clone(), sha256_of_file(&self.0.join(name))?)))
+            .collect()
     }
 }

@@ -60,13 +60,23 @@ impl InspectedItem {
 impl Inspection {
     /// What stands in the way of a pass.
     pub(crate) fn grounds(&self) -> Vec<(Verdict, String)> {
-        let failed = self.items.iter().filter(|item| item.verdict == Verdict::Fail && !item.from_run);
-        let reason =
-            |item: &InspectedItem| format!("Inspection item {} is NG. {} {}", item.id, item.text, item.finding);
+        let failed = self
+            .items
+            .iter()
+            .filter(|item| item.verdict == Verdict::Fail && !item.from_run);
+        let reason = |item: &InspectedItem| {
+            format!(
+                "Inspection item {} is NG. {} {}",
+                item.id, item.text, item.finding
+            )
+        };
         let mut grounds: Vec<_> = failed.map(|item| (Verdict::Fail, reason(item))).collect();
         let open = self.items.iter().filter(|item| item.is_open()).count();
         if open > 0 {
-            grounds.push((Verdict::Inconclusive, format!("The inspection has {} open.", count_of(open, "item"))));
+            grounds.push((
+                Verdict::Inconclusive,
+                format!("The inspection has {} open.", count_of(open, "item")),
+            ));
         }
         grounds
     }
@@ -102,7 +112,16 @@ pub(crate) mod tests {
         #[case] from_run: bool,
         #[case] ground: Option<Verdict>,
     ) {
-        let grounds = Inspection { items: vec![item(None, verdict, from_run)] }.grounds();
-        assert_eq!(grounds.into_iter().map(|(verdict, _)| verdict).collect::<Vec<_>>(), Vec::from_iter(ground));
+        let grounds = Inspection {
+            items: vec![item(None, verdict, from_run)],
+        }
+        .grounds();
+        assert_eq!(
+            grounds
+                .into_iter()
+                .map(|(verdict, _)| verdict)
+                .collect::<Vec<_>>(),
+            Vec::from_iter(ground)
+        );
     }
 }

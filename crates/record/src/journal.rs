@@ -26,13 +26,20 @@ fn payload(line: &[u8]) -> Option<&[u8]> {
 }
 
 /// Gives each whole entry to `visit`, and returns where they end. Safe while a soak appends.
-pub fn replay<T: DeserializeOwned>(path: &Path, visit: &mut dyn FnMut(T) -> Result<()>) -> Result<u64> {
+pub fn replay<T: DeserializeOwned>(
+    path: &Path,
+    visit: &mut dyn FnMut(T) -> Result<()>,
+) -> Result<u64> {
     let unreadable = |error: io::Error| Error::io("read", path, &error);
     let mut reader = BufReader::new(File::open(path).map_err(unreadable)?);
     let (mut length, mut line) = (0, Vec::new());
     for number in 1.. {
         line.clear();
-        reader.by_ref().take(LONGEST_ENTRY).read_until(b'\n', &mut line).map_err(unreadable)?;
+        reader
+            .by_ref()
+            .take(LONGEST_ENTRY)
+            .read_until(b'\n', &mut line)
+            .map_err(unreadable)?;
         let place = || format!("{}, line {number}", path.display());
         let Some(entry) = payload(&line) else {
             if !line.ends_with(b"\n") && (line.len() as u64) < LONGEST_ENTRY
@@ -40,13 +47,21 @@ pub fn replay<T: DeserializeOwned>(path: &Path, visit: &mut dyn FnMut(T) -> Resu
             {
                 break;
             }
-            return Err(Error::new("the entry does not match its checksum", "Restore the journal from a backup.")
-                .within(place()));
+            return Err(Error::new(
+                "the entry does not match its checksum",
+                "Restore the journal from a backup.",
+            )
+            .within(place()));
         };
         let entry = serde_json::from_slice(entry).map_err(|error| {
-            Error::new(format!("the entry is not one that this lcdhil knows ({error})"), "Install a newer lcdhil.")
+            Error::new(
+                format!("the entry is not one that this lcdhil knows ({error})"),
+                "Install a newer lcdhil.",
+            )
         });
-        entry.and_then(&mut *visit).map_err(|error| error.within(place()))?;
+        entry
+            .and_then(&mut *visit)
+            .map_err(|error| error.within(place()))?;
         length += line.len() as u64;
     }
     Ok(length)
@@ -62,12 +77,17 @@ impl Journal {
             Ok(file)
         };
         let file = open().map_err(|error: io::Error| Error::io("write", path, &error))?;
-        Ok(Self { file, path: path.into(), length })
+        Ok(Self {
+            file,
+            path: path.into(),
+            length,
+        })
     }
 
     /// The entry outlives this process at once, and a power cut once `sync` has returned.
     pub fn append(&mut self, entry: &impl Serialize) -> Result<()> {
-        let entry = serde_json::to_string(entry).map_err(|error| Error::io("write", &self.path, &error.into()))?;
+        let entry = serde_json::to_string(entry)
+            .map_err(|error| Error::io("write", &self.path, &error.into()))?;
         let line = format!("{:08x} {entry}\n", crc32fast::hash(entry.as_bytes()));
         if let Err(error) = self.file.write_all(line.as_bytes()) {
             // A later entry must not follow a torn one. If this fails too, none can.
@@ -79,7 +99,9 @@ impl Journal {
     }
 
     pub fn sync(&mut self) -> Result<()> {
-        self.file.sync_data().map_err(|error| Error::io("write", &self.path, &error))
+        self.file
+            .sync_data()
+            .map_err(|error| Error::io("write", &self.path, &error))
     }
 }
 
@@ -98,7 +120,9 @@ mod tests {
 
     fn written(path: &Path) -> Vec<u8> {
         let mut journal = Journal::open(path, 0).unwrap();
-        [11, 22, 33].iter().for_each(|entry| journal.append(entry).unwrap());
+        [11, 22, 33]
+            .iter()
+            .for_each(|entry| journal.append(entry).unwrap());
         std::fs::read(path).unwrap()
     }
 
@@ -112,7 +136,10 @@ mod tests {
                 std::fs::write(&path, [&bytes[..cut], &vec![0; padding]].concat()).unwrap();
                 let (_, length) = entries(&path).unwrap();
                 Journal::open(&path, length).unwrap().append(&44).unwrap();
-                assert_eq!(entries(&path).unwrap().0, [&[11, 22, 33][..cut / 12], &[44]].concat());
+                assert_eq!(
+                    entries(&path).unwrap().0,
+                    [&[11, 22, 33][..cut / 12], &[44]].concat()
+                );
             }
         }
     }
@@ -120,14 +147,24 @@ mod tests {
     #[test]
     fn a_last_entry_that_reached_the_disk_only_in_part_is_dropped() {
         let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, String::from_utf8(written(file.path())).unwrap().replace(" 33", " \0\0")).unwrap();
+        std::fs::write(
+            &file,
+            String::from_utf8(written(file.path()))
+                .unwrap()
+                .replace(" 33", " \0\0"),
+        )
+        .unwrap();
         assert_eq!(entries(file.path()).unwrap(), (vec![11, 22], 24));
     }
 
     #[test]
     fn an_endless_line_does_not_hide_the_entries_after_it() {
         let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, [vec![0; LONGEST_ENTRY as usize], written(file.path())].concat()).unwrap();
+        std::fs::write(
+            &file,
+            [vec![0; LONGEST_ENTRY as usize], written(file.path())].concat(),
+        )
+        .unwrap();
         assert!(entries(file.path()).is_err());
     }
 
@@ -135,8 +172,15 @@ mod tests {
     fn damage_before_the_last_entry_is_an_error_with_its_line() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal");
-        let text = String::from_utf8(written(&path)).unwrap().replace(" 22", " 23");
+        let text = String::from_utf8(written(&path))
+            .unwrap()
+            .replace(" 22", " 23");
         std::fs::write(&path, text).unwrap();
-        assert!(entries(&path).unwrap_err().to_string().contains("line 2: the entry does not match"));
+        assert!(
+            entries(&path)
+                .unwrap_err()
+                .to_string()
+                .contains("line 2: the entry does not match")
+        );
     }
 }

@@ -17,6 +17,7 @@ pub use check::{Check, Finding, Reading};
 pub use folder::{Mismatch, RunFolder, RunLock, new_folder_under, write_atomically};
 pub use plots::{Bin, Diagram, DiagramKind, Histogram, Mark, Plots, Shmoo, ShmooPoint, ShmooRow};
 pub use record::{
-    CaptureFile, CaptureSummary, Display, Estimate, FULL_PLAN, Kind, ProfileSummary, Record, Step, Trace,
+    CaptureFile, CaptureSummary, Display, Estimate, FULL_PLAN, Kind, ProfileSummary, Record, Step,
+    Trace,
 };
 pub use survey::{RunSummary, survey};

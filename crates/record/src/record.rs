@@ -165,7 +165,11 @@ impl Record {
             diagnosis: Vec::new(),
             error: None,
             warnings: Vec::new(),
-            trace: Trace { started: Timestamp::now(), tool_version: env!("CARGO_PKG_VERSION").into(), ..trace },
+            trace: Trace {
+                started: Timestamp::now(),
+                tool_version: env!("CARGO_PKG_VERSION").into(),
+                ..trace
+            },
             capture: CaptureSummary::default(),
             checks: Vec::new(),
             display: None,
@@ -197,9 +201,14 @@ impl Record {
     /// Indented for people, except for the plots, which take one line.
     pub fn to_json(&self) -> String {
         const PLAIN_DATA: &str = "a record holds only strings, numbers, lists and structures";
-        let mut text =
-            serde_json::to_string_pretty(&Self { plots: Plots::default(), ..self.clone() }).expect(PLAIN_DATA);
-        text.truncate(text.rfind(PLOTS_MEMBER).expect("plots is the last member") + PLOTS_MEMBER.len());
+        let mut text = serde_json::to_string_pretty(&Self {
+            plots: Plots::default(),
+            ..self.clone()
+        })
+        .expect(PLAIN_DATA);
+        text.truncate(
+            text.rfind(PLOTS_MEMBER).expect("plots is the last member") + PLOTS_MEMBER.len(),
+        );
         text + &serde_json::to_string(&self.plots).expect(PLAIN_DATA) + "\n}\n"
     }
 
@@ -217,7 +226,10 @@ impl Record {
             strict_toml::require_format(format, FORMAT)?;
         }
         parsed.map_err(|error| {
-            Error::new(format!("this is not a whole lcdhil record ({error})"), "Restore it from a backup.")
+            Error::new(
+                format!("this is not a whole lcdhil record ({error})"),
+                "Restore it from a backup.",
+            )
         })
     }
 

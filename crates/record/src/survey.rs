@@ -53,22 +53,43 @@ pub struct RunSummary {
 
 impl RunSummary {
     pub fn of(record: &Record, folder: &Path) -> Self {
-        let items = record.inspection.as_ref().map_or(&[][..], |inspection| &inspection.items);
+        let items = record
+            .inspection
+            .as_ref()
+            .map_or(&[][..], |inspection| &inspection.items);
         let is_minor = |item: &&InspectedItem| item.class.as_deref() == Some("minor");
         let defect = |item: &InspectedItem| {
-            (item.verdict == Verdict::Fail && !item.from_run).then(|| format!("Item {}: {}", item.id, item.text))
+            (item.verdict == Verdict::Fail && !item.from_run)
+                .then(|| format!("Item {}: {}", item.id, item.text))
         };
         // One fault fails many checks, so the diagnosis names it better than they do.
-        let failed = record.checks.iter().filter(|check| check.standing() == Verdict::Fail);
-        let cause = record.diagnosis.first().and_then(|text| text.split([':', ',']).next()).map(String::from);
+        let failed = record
+            .checks
+            .iter()
+            .filter(|check| check.standing() == Verdict::Fail);
+        let cause = record
+            .diagnosis
+            .first()
+            .and_then(|text| text.split([':', ',']).next())
+            .map(String::from);
         let electrical = failed
-            .map(|check| cause.clone().unwrap_or_else(|| format!("{}: {}", check.id, check.title)))
+            .map(|check| {
+                cause
+                    .clone()
+                    .unwrap_or_else(|| format!("{}: {}", check.id, check.title))
+            })
             .take(if cause.is_some() { 1 } else { usize::MAX });
         let is_decided = record.completed
             && record.capture.strobes > 0
-            && record.checks.iter().all(|check| check.standing() <= Verdict::Pass);
+            && record
+                .checks
+                .iter()
+                .all(|check| check.standing() <= Verdict::Pass);
         let waiver = |check: &Check| {
-            let reason = check.waived.as_ref().filter(|_| check.verdict != Verdict::Pass)?;
+            let reason = check
+                .waived
+                .as_ref()
+                .filter(|_| check.verdict != Verdict::Pass)?;
             Some(format!("{} ({reason})", check.id))
         };
         let value = |id: &str, of: fn(&Check) -> Option<f64>| record.check(id).and_then(of);
@@ -86,17 +107,28 @@ impl RunSummary {
             plan: record.trace.plan.clone(),
             started: record.trace.started,
             test: record.soak.as_ref().map(|soak| soak.test.clone()),
-            datasheet_condition_met: record.soak.as_ref().is_some_and(|soak| soak.datasheet_condition_met),
+            datasheet_condition_met: record
+                .soak
+                .as_ref()
+                .is_some_and(|soak| soak.datasheet_condition_met),
             inspected: record.inspection.is_some(),
             major_defects: electrical
                 .filter(|_| record.error.is_none())
-                .chain(items.iter().filter(|item| !is_minor(item)).filter_map(defect))
+                .chain(
+                    items
+                        .iter()
+                        .filter(|item| !is_minor(item))
+                        .filter_map(defect),
+                )
                 .collect(),
             minor_defects: items.iter().filter(is_minor).filter_map(defect).collect(),
             waived: record.checks.iter().filter_map(waiver).collect(),
             major_complete: is_decided
-                && !items.iter().any(|item| item.is_open() && item.class.as_deref() == Some("major")),
-            minor_complete: record.inspection.is_some() && !items.iter().filter(is_minor).any(InspectedItem::is_open),
+                && !items
+                    .iter()
+                    .any(|item| item.is_open() && item.class.as_deref() == Some("major")),
+            minor_complete: record.inspection.is_some()
+                && !items.iter().filter(is_minor).any(InspectedItem::is_open),
             data_delay_ns: value("read.tDDR", |check| check.worst_ns),
             clear_ns: value("module.clear", |check| check.worst_ns),
             oscillator_khz: value("module.oscillator", |check| check.reading.as_ref()?.value),
@@ -130,14 +162,28 @@ fn find(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 /// Every run in or under `paths`, or why it could not be read. A folder named twice comes once.
 pub fn survey(paths: &[PathBuf]) -> Result<Vec<Result<RunSummary>>> {
     let folders = find(paths)?;
-    let read = |folder: &PathBuf| Ok(RunSummary::of(&RunFolder::open(folder)?.record_without_plots()?, folder));
-    let share = folders.len().div_ceil(thread::available_parallelism().map_or(1, usize::from)).max(1);
+    let read = |folder: &PathBuf| {
+        Ok(RunSummary::of(
+            &RunFolder::open(folder)?.record_without_plots()?,
+            folder,
+        ))
+    };
+    let share = folders
+        .len()
+        .div_ceil(thread::available_parallelism().map_or(1, usize::from))
+        .max(1);
     Ok(thread::scope(|scope| {
-        let readers: Vec<_> =
-            folders.chunks(share).map(|part| scope.spawn(move || part.iter().map(read).collect::<Vec<_>>())).collect();
+        let readers: Vec<_> = folders
+            .chunks(share)
+            .map(|part| scope.spawn(move || part.iter().map(read).collect::<Vec<_>>()))
+            .collect();
         readers
             .into_iter()
-            .flat_map(|reader| reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .flat_map(|reader| {
+                reader
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
             .collect()
     }))
 }
@@ -152,8 +198,15 @@ mod tests {
     use rstest::rstest;
 
     fn record_of(checks: &[Verdict]) -> Record {
-        let mut record = Record::begin(Kind::Run, &lcdhil_spec::load_profile("WH1602B").unwrap(), Trace::default());
-        let check = |(number, &verdict): (usize, &Verdict)| Check { verdict, ..Check::new(format!("c{number}"), "T") };
+        let mut record = Record::begin(
+            Kind::Run,
+            &lcdhil_spec::load_profile("WH1602B").unwrap(),
+            Trace::default(),
+        );
+        let check = |(number, &verdict): (usize, &Verdict)| Check {
+            verdict,
+            ..Check::new(format!("c{number}"), "T")
+        };
         record.checks = checks.iter().enumerate().map(check).collect();
         (record.completed, record.capture.strobes) = (true, 1);
         record
@@ -164,18 +217,35 @@ mod tests {
     }
 
     fn inspected(items: &[(Option<&str>, Verdict, bool)]) -> RunSummary {
-        let items = items.iter().map(|&(class, verdict, from_run)| item(class, verdict, from_run)).collect();
+        let items = items
+            .iter()
+            .map(|&(class, verdict, from_run)| item(class, verdict, from_run))
+            .collect();
         let inspection = Some(Inspection { items });
-        summary(&Record { inspection, ..record_of(&[Pass]) })
+        summary(&Record {
+            inspection,
+            ..record_of(&[Pass])
+        })
     }
 
     #[test]
     fn only_a_whole_run_with_nothing_in_doubt_clears_a_unit() {
         let good = record_of(&[Pass, NotMeasured]);
         assert!(summary(&good).major_complete && !summary(&good).minor_complete);
-        let stopped = Record { completed: false, ..good.clone() };
-        let silent = Record { capture: Default::default(), ..good };
-        for record in [stopped, silent, record_of(&[Pass, Inconclusive]), record_of(&[Fail])] {
+        let stopped = Record {
+            completed: false,
+            ..good.clone()
+        };
+        let silent = Record {
+            capture: Default::default(),
+            ..good
+        };
+        for record in [
+            stopped,
+            silent,
+            record_of(&[Pass, Inconclusive]),
+            record_of(&[Fail]),
+        ] {
             assert!(!summary(&record).major_complete);
         }
     }
@@ -184,15 +254,27 @@ mod tests {
     fn failed_checks_are_one_defect_if_diagnosed_and_none_after_a_bench_fault() {
         let failed = record_of(&[Fail, Pass, Fail]);
         assert_eq!(summary(&failed).major_defects, ["c0: T", "c2: T"]);
-        let diagnosed = Record { diagnosis: vec!["DB3 is open: check pin 10".into()], ..failed.clone() };
+        let diagnosed = Record {
+            diagnosis: vec!["DB3 is open: check pin 10".into()],
+            ..failed.clone()
+        };
         assert_eq!(summary(&diagnosed).major_defects, ["DB3 is open"]);
-        assert!(summary(&Record { error: Some("unplugged".into()), ..failed }).major_defects.is_empty());
+        assert!(
+            summary(&Record {
+                error: Some("unplugged".into()),
+                ..failed
+            })
+            .major_defects
+            .is_empty()
+        );
     }
 
     #[test]
     fn a_waiver_is_listed_only_where_it_was_needed() {
         let mut record = record_of(&[Pass, Fail, Pass]);
-        record.checks[..2].iter_mut().for_each(|check| check.waived = Some("agreed".into()));
+        record.checks[..2]
+            .iter_mut()
+            .for_each(|check| check.waived = Some("agreed".into()));
         let summary = summary(&record);
         assert!(summary.major_complete && summary.major_defects.is_empty());
         assert_eq!(summary.waived, ["c1 (agreed)"]);
@@ -216,7 +298,10 @@ mod tests {
     #[case(Some("major"), (false, true))]
     #[case(Some("minor"), (true, false))]
     #[case(None, (true, true))]
-    fn an_open_item_keeps_its_own_class_open(#[case] class: Option<&str>, #[case] expected: (bool, bool)) {
+    fn an_open_item_keeps_its_own_class_open(
+        #[case] class: Option<&str>,
+        #[case] expected: (bool, bool),
+    ) {
         let summary = inspected(&[(Some("major"), Pass, false), (class, Inconclusive, false)]);
         assert_eq!((summary.major_complete, summary.minor_complete), expected);
     }
@@ -227,14 +312,25 @@ mod tests {
         let (top, runs) = (top.path(), ["a", "a/again", "b/1/2/3/4/5/6/7/8/9/deep"]);
         for run in runs {
             fs::create_dir_all(top.join("reports").join(run)).unwrap();
-            fs::write(top.join("reports").join(run).join("record.json"), record_of(&[Pass]).to_json()).unwrap();
+            fs::write(
+                top.join("reports").join(run).join("record.json"),
+                record_of(&[Pass]).to_json(),
+            )
+            .unwrap();
         }
         fs::create_dir(top.join("elsewhere")).unwrap();
         fs::write(top.join("elsewhere/record.json"), "{").unwrap();
-        for (target, link) in [("reports", "loop"), ("elsewhere", "linked"), ("elsewhere/record.json", "file")] {
+        for (target, link) in [
+            ("reports", "loop"),
+            ("elsewhere", "linked"),
+            ("elsewhere/record.json", "file"),
+        ] {
             std::os::unix::fs::symlink(top.join(target), top.join("reports").join(link)).unwrap();
         }
         let found = survey(&[top.join("reports"), top.join("reports/a")]).unwrap();
-        assert_eq!(found.iter().map(Result::is_ok).collect::<Vec<_>>(), [true, true, true, false]);
+        assert_eq!(
+            found.iter().map(Result::is_ok).collect::<Vec<_>>(),
+            [true, true, true, false]
+        );
     }
 }

@@ -13,11 +13,15 @@ fn case(class: &str, name: &str, verdict: Verdict, message: &str) -> TestCase {
         Verdict::Pass => TestCaseStatus::success(),
         Verdict::NotMeasured => TestCaseStatus::skipped(),
         Verdict::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
-        Verdict::Inconclusive | Verdict::Error => TestCaseStatus::non_success(NonSuccessKind::Error),
+        Verdict::Inconclusive | Verdict::Error => {
+            TestCaseStatus::non_success(NonSuccessKind::Error)
+        }
     };
     status.set_message(printable(message));
     if verdict > Verdict::Pass {
-        status.set_type(verdict.name()).set_description(printable(message));
+        status
+            .set_type(verdict.name())
+            .set_description(printable(message));
     }
     let mut case = TestCase::new(printable(name), status);
     case.set_classname(printable(class));
@@ -30,9 +34,14 @@ fn case(class: &str, name: &str, verdict: Verdict, message: &str) -> TestCase {
 pub fn junit(record: &Record) -> String {
     let mark = if record.simulated { "simulated." } else { "" };
     let class = format!("lcdhil.{mark}{}", record.module);
-    let title =
-        [Some(record.module.as_str()), record.trace.serial.as_deref(), record.simulated.then_some("(simulated)")];
-    let mut suite = TestSuite::new(printable(&title.into_iter().flatten().collect::<Vec<_>>().join(" ")));
+    let title = [
+        Some(record.module.as_str()),
+        record.trace.serial.as_deref(),
+        record.simulated.then_some("(simulated)"),
+    ];
+    let mut suite = TestSuite::new(printable(
+        &title.into_iter().flatten().collect::<Vec<_>>().join(" "),
+    ));
     let trace = &record.trace;
     let simulated = Some(record.simulated.to_string());
     let properties = [
@@ -43,9 +52,13 @@ pub fn junit(record: &Record) -> String {
         ("bench", &trace.bench),
     ];
     suite.add_properties(
-        properties.into_iter().filter_map(|(name, value)| Some(Property::new(name, printable(value.as_ref()?)))),
+        properties
+            .into_iter()
+            .filter_map(|(name, value)| Some(Property::new(name, printable(value.as_ref()?)))),
     );
-    let took = trace.finished.and_then(|finished| Duration::try_from(finished.duration_since(trace.started)).ok());
+    let took = trace
+        .finished
+        .and_then(|finished| Duration::try_from(finished.duration_since(trace.started)).ok());
     suite.set_time(took.unwrap_or_default());
 
     suite.add_test_case(case(
@@ -59,15 +72,28 @@ pub fn junit(record: &Record) -> String {
             (Some(reason), _) => format!("Waived ({}): {reason}", check.verdict),
             (None, Some(_)) => check.explanation(),
             (None, None) if check.verdict == Verdict::NotMeasured => check.explanation(),
-            (None, None) => format!("{} {}", check.value_text(), check.limit_text()).trim().into(),
+            (None, None) => format!("{} {}", check.value_text(), check.limit_text())
+                .trim()
+                .into(),
         };
         suite.add_test_case(case(&class, &check.id, check.standing(), &message));
     }
-    for item in record.inspection.iter().flat_map(|inspection| &inspection.items) {
+    for item in record
+        .inspection
+        .iter()
+        .flat_map(|inspection| &inspection.items)
+    {
         let message = format!("{}: {} {}", item.label(), item.text, item.finding);
-        suite.add_test_case(case(&class, &format!("inspection.{}", item.id), item.verdict, message.trim()));
+        suite.add_test_case(case(
+            &class,
+            &format!("inspection.{}", item.id),
+            item.verdict,
+            message.trim(),
+        ));
     }
     let mut report = Report::new("lcdhil");
     report.add_test_suite(suite);
-    report.to_string().expect("XML is written to memory, from valid text")
+    report
+        .to_string()
+        .expect("XML is written to memory, from valid text")
 }

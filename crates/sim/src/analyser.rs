@@ -25,7 +25,10 @@ pub struct Sampler {
 
 impl Sampler {
     pub fn new(start: Time, rate: Hertz, ppm: f64) -> Self {
-        Self { start, period_ps: 1e12 / (rate.0 * (1.0 + ppm * 1e-6)) }
+        Self {
+            start,
+            period_ps: 1e12 / (rate.0 * (1.0 + ppm * 1e-6)),
+        }
     }
 
     /// The first sample that shows a change at `time`.
@@ -63,20 +66,30 @@ impl VirtualAnalyser {
         probes: &Probes,
     ) -> Result<Self> {
         let number = |name: &String| {
-            let number = name.trim_start_matches(['D', 'd']).parse().ok().filter(|&number| number < CHANNELS);
+            let number = name
+                .trim_start_matches(['D', 'd'])
+                .parse()
+                .ok()
+                .filter(|&number| number < CHANNELS);
             number.ok_or_else(|| {
-                Error::new(format!("the virtual analyser has no channel `{name}`"), "Its channels are D0 to D15.")
+                Error::new(
+                    format!("the virtual analyser has no channel `{name}`"),
+                    "Its channels are D0 to D15.",
+                )
             })
         };
         let selected = match probes {
             Probes::All => (0..CHANNELS).map(Some).collect(),
-            Probes::These { channels, .. } => {
-                channels.iter().map(|name| name.as_ref().map(number).transpose()).collect::<Result<_>>()?
-            }
+            Probes::These { channels, .. } => channels
+                .iter()
+                .map(|name| name.as_ref().map(number).transpose())
+                .collect::<Result<_>>()?,
         };
         let simulation = bench.simulation.unwrap_or_default();
         let mut random = fastrand::Rng::with_seed(simulation.seed.unwrap_or(0) ^ 0xA11A);
-        let ppm = simulation.clock_ppm.unwrap_or((5.0 + 25.0 * random.f64()) * if random.bool() { 1.0 } else { -1.0 });
+        let ppm = simulation
+            .clock_ppm
+            .unwrap_or((5.0 + 25.0 * random.f64()) * if random.bool() { 1.0 } else { -1.0 });
         let rate = settings.sample_rate.unwrap_or(Hertz::mhz(100));
         Ok(Self {
             world,
@@ -93,8 +106,16 @@ impl VirtualAnalyser {
 
 impl Analyser for VirtualAnalyser {
     fn facts(&self) -> AnalyserFacts {
-        let channels = self.selected.iter().map(|number| number.map(|number| format!("D{number}"))).collect();
-        AnalyserFacts { name: format!("virtual analyser at {}", self.rate), rate: self.rate, channels }
+        let channels = self
+            .selected
+            .iter()
+            .map(|number| number.map(|number| format!("D{number}")))
+            .collect();
+        AnalyserFacts {
+            name: format!("virtual analyser at {}", self.rate),
+            rate: self.rate,
+            channels,
+        }
     }
 
     fn arm(&mut self, samples: u64) -> Result<()> {
@@ -110,19 +131,22 @@ impl Analyser for VirtualAnalyser {
     }
 
     fn collect(&mut self) -> Result<Recording> {
-        let (mut start, samples) =
-            self.armed.take().ok_or_else(|| Error::new("the analyser was not armed", "Report this as a bug."))?;
+        let (mut start, samples) = self
+            .armed
+            .take()
+            .ok_or_else(|| Error::new("the analyser was not armed", "Report this as a bug."))?;
         let mut world = self.world.borrow_mut();
         let mut history = world.take_history(false);
         if self.settings.mode == AnalyserMode::Triggered
-            && let Some(trigger) = history.iter().find(|edge| edge.levels & Line::E.mask() != 0)
+            && let Some(trigger) = history
+                .iter()
+                .find(|edge| edge.levels & Line::E.mask() != 0)
         {
             start = start.max(
                 trigger.time
-                    - self
-                        .rate
-                        .period()
-                        .scaled(samples as f64 * PRE_TRIGGER_PERCENT as f64 / 100.0 + self.random.f64()),
+                    - self.rate.period().scaled(
+                        samples as f64 * PRE_TRIGGER_PERCENT as f64 / 100.0 + self.random.f64(),
+                    ),
             );
         }
         let sampler = Sampler::new(start, self.rate, self.ppm);
@@ -130,8 +154,14 @@ impl Analyser for VirtualAnalyser {
         world.advance(remaining.max(Time::ZERO));
         history.extend(world.take_history(true));
 
-        let (clock, mut edges) = (SampleClock::new(self.rate), Vec::<Edge>::with_capacity(history.len()));
-        for change in history.iter().take_while(|change| sampler.sample_after(change.time) < samples) {
+        let (clock, mut edges) = (
+            SampleClock::new(self.rate),
+            Vec::<Edge>::with_capacity(history.len()),
+        );
+        for change in history
+            .iter()
+            .take_while(|change| sampler.sample_after(change.time) < samples)
+        {
             let channels = Sampler::channels(change.levels, self.probed_for);
             let levels = self
                 .selected

@@ -16,7 +16,13 @@ pub(crate) struct Climate {
 
 impl Climate {
     pub(crate) fn at_rest(age: Time) -> Self {
-        Self { temperature: ROOM.0, humidity: ROOM.1, set_points: ROOM, running: false, as_of: age }
+        Self {
+            temperature: ROOM.0,
+            humidity: ROOM.1,
+            set_points: ROOM,
+            running: false,
+            as_of: age,
+        }
     }
 
     pub(crate) fn advance_to(&mut self, age: Time) {

@@ -66,7 +66,10 @@ impl FromStr for Fault {
                 .map(|(one, other)| Self::Short(one, other)),
             ["probe", word, "open"] => line(word).map(Self::ProbeOpen),
             ["wire", word, "open"] => data(word).map(Self::WireOpen),
-            _ => PLAIN.iter().find(|(plain, _)| *plain == name).map(|(_, fault)| *fault),
+            _ => PLAIN
+                .iter()
+                .find(|(plain, _)| *plain == name)
+                .map(|(_, fault)| *fault),
         };
         fault.ok_or_else(|| {
             let plain = PLAIN.map(|(name, _)| name);
@@ -91,7 +94,11 @@ impl fmt::Display for Fault {
             Self::Short(one, other) => format!("{one}-{other}-short"),
             Self::ProbeOpen(line) => format!("probe-{line}-open"),
             Self::WireOpen(line) => format!("wire-{line}-open"),
-            _ => PLAIN.iter().filter(|(_, fault)| fault == self).map(|(name, _)| *name).collect(),
+            _ => PLAIN
+                .iter()
+                .filter(|(_, fault)| fault == self)
+                .map(|(name, _)| *name)
+                .collect(),
         };
         f.write_str(&text.to_lowercase())
     }

@@ -52,7 +52,10 @@ impl Mpsse {
                 0x8E => 2,
                 _ => 1,
             };
-            if let Some(command) = bytes.get(taken..taken + length).filter(|_| self.pending.is_empty()) {
+            if let Some(command) = bytes
+                .get(taken..taken + length)
+                .filter(|_| self.pending.is_empty())
+            {
                 self.carry_out(world, command);
                 taken += length;
                 continue;
@@ -79,7 +82,9 @@ impl Mpsse {
                 world.advance(PIN_COMMAND);
             }
             [0x8E, count] => self.clock(world, i64::from(count % 8) + 1),
-            [0x8F, low, high] => self.clock(world, 8 * (i64::from(u16::from_le_bytes([low, high])) + 1)),
+            [0x8F, low, high] => {
+                self.clock(world, 8 * (i64::from(u16::from_le_bytes([low, high])) + 1))
+            }
             [0x86, low, high] => self.divisor = u16::from_le_bytes([low, high]),
             [opcode @ (0x8A | 0x8B)] => self.divide_by_five = opcode == 0x8B,
             [0x84 | 0x85 | 0x87 | 0x8C | 0x8D | 0x96 | 0x97] => {}
@@ -94,7 +99,10 @@ impl Mpsse {
     /// A period is two cycles of 60 MHz, or of 12 MHz, times the divisor plus one.
     #[inline]
     fn clock(&mut self, world: &mut World, periods: i64) {
-        self.thirds += periods * 100_000 * (i64::from(self.divisor) + 1) * if self.divide_by_five { 5 } else { 1 };
+        self.thirds += periods
+            * 100_000
+            * (i64::from(self.divisor) + 1)
+            * if self.divide_by_five { 5 } else { 1 };
         world.advance(Time(self.thirds / 3));
         self.thirds %= 3;
     }

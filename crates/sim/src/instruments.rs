@@ -19,13 +19,21 @@ pub struct Responder {
 
 /// The settings that reach the virtual meter.
 pub(crate) fn meter() -> Instrument {
-    let query = |(channel, quantity): (usize, &Quantity)| (quantity.name().into(), format!("MEAS? (@{channel})"));
-    Instrument { commands: (101..).zip(SCANNED).map(query).collect(), ..Instrument::at(Address::Virtual, SCANNED) }
+    let query = |(channel, quantity): (usize, &Quantity)| {
+        (quantity.name().into(), format!("MEAS? (@{channel})"))
+    };
+    Instrument {
+        commands: (101..).zip(SCANNED).map(query).collect(),
+        ..Instrument::at(Address::Virtual, SCANNED)
+    }
 }
 
 impl Responder {
     pub fn new(role: Role) -> Self {
-        Self { role, errors: VecDeque::new() }
+        Self {
+            role,
+            errors: VecDeque::new(),
+        }
     }
 
     /// Carries out one line, and answers it if it is a query that the instrument knows.
@@ -35,13 +43,19 @@ impl Responder {
         let number = argument.parse::<f64>().ok();
         let mut reading = None;
         match (self.role, header, number) {
-            (_, "*IDN?", _) => return Some(format!("lcdhil,virtual {:?},0,1", self.role).to_lowercase()),
-            (_, "SYST:ERR?", _) => return Some(self.errors.pop_front().unwrap_or("0,\"No error\"").into()),
+            (_, "*IDN?", _) => {
+                return Some(format!("lcdhil,virtual {:?},0,1", self.role).to_lowercase());
+            }
+            (_, "SYST:ERR?", _) => {
+                return Some(self.errors.pop_front().unwrap_or("0,\"No error\"").into());
+            }
             (_, "*CLS", _) => self.errors.clear(),
             (Role::Supply, "VOLT", Some(volts)) => world.supply.volts = Volts(volts),
             (Role::Supply, "CURR", Some(amps)) => world.supply.limit = Amps(amps),
             (Role::Supply, "OUTP", _) => world.supply.on = argument == "ON",
-            (Role::Supply, "MEAS:VOLT?", _) => reading = Some(measure(world, Quantity::SupplyVoltage)),
+            (Role::Supply, "MEAS:VOLT?", _) => {
+                reading = Some(measure(world, Quantity::SupplyVoltage))
+            }
             (Role::Supply, "MEAS:CURR?", _) | (Role::Meter, "MEAS:CURR:DC?", _) => {
                 reading = Some(measure(world, Quantity::SupplyCurrent))
             }
@@ -53,13 +67,19 @@ impl Responder {
                     .and_then(|channel| SCANNED.get(channel.checked_sub(101)?));
                 reading = Some(channel.map_or(9.9e37, |&quantity| measure(world, quantity)));
             }
-            (Role::Chamber, "SOUR:TEMP", Some(degrees)) => world.climate.set_points.0 = Celsius(degrees),
-            (Role::Chamber, "SOUR:HUM", Some(percent)) => world.climate.set_points.1 = Humidity(percent),
+            (Role::Chamber, "SOUR:TEMP", Some(degrees)) => {
+                world.climate.set_points.0 = Celsius(degrees)
+            }
+            (Role::Chamber, "SOUR:HUM", Some(percent)) => {
+                world.climate.set_points.1 = Humidity(percent)
+            }
             (Role::Chamber, "OUTP", _) => world.climate.running = argument == "ON",
             (Role::Chamber, "MEAS:TEMP?", _) => {
                 reading = Some(world.climate.temperature.0 + 0.3 * world.climate.ripple())
             }
-            (Role::Chamber, "MEAS:HUM?", _) => reading = Some(world.climate.humidity.0 - 0.8 * world.climate.ripple()),
+            (Role::Chamber, "MEAS:HUM?", _) => {
+                reading = Some(world.climate.humidity.0 - 0.8 * world.climate.ripple())
+            }
             _ => self.errors.push_back("-113,\"Undefined header\""),
         }
         world.refresh();

@@ -33,7 +33,11 @@ impl Pins {
     #[inline]
     fn distort(self, levels: u32) -> u32 {
         let levels = (levels | self.high) & !self.low;
-        if levels & self.shorted == self.shorted { levels } else { levels & !self.shorted }
+        if levels & self.shorted == self.shorted {
+            levels
+        } else {
+            levels & !self.shorted
+        }
     }
 }
 
@@ -64,7 +68,12 @@ pub(crate) struct Module {
 }
 
 impl Module {
-    pub(crate) fn new(profile: &Profile, simulation: Simulation, faults: &[Fault], surroundings: Surroundings) -> Self {
+    pub(crate) fn new(
+        profile: &Profile,
+        simulation: Simulation,
+        faults: &[Fault],
+        surroundings: Surroundings,
+    ) -> Self {
         let mut pins = Pins::default();
         for fault in faults {
             match *fault {
@@ -83,7 +92,9 @@ impl Module {
             as_made: physique,
             physique,
             surroundings,
-            random: fastrand::Rng::with_seed(simulation.seed.unwrap_or(0) ^ surroundings.age.0 as u64),
+            random: fastrand::Rng::with_seed(
+                simulation.seed.unwrap_or(0) ^ surroundings.age.0 as u64,
+            ),
             powered: false,
             controller: Controller::default(),
             port: Port::EightBit,
@@ -104,19 +115,26 @@ impl Module {
     }
 
     pub(crate) fn current(&self) -> Amps {
-        if self.powered { self.physique.current } else { Amps(0.0) }
+        if self.powered {
+            self.physique.current
+        } else {
+            Amps(0.0)
+        }
     }
 
     pub(crate) fn surround(&mut self, now: Time, surroundings: Surroundings) {
         let powered = surroundings.supply >= LEAST_SUPPLY && !self.has(Fault::NoModule);
         if powered != self.powered {
-            (self.controller, self.port, self.pulse) = (Controller::default(), Port::EightBit, None);
+            (self.controller, self.port, self.pulse) =
+                (Controller::default(), Port::EightBit, None);
             (self.output, self.next_event, self.busy_until) = ((0, 0), Time::MAX, now + RESET_TIME);
             // The reset does not touch CGRAM.
             self.random.fill(&mut self.controller.cgram);
         }
         (self.powered, self.surroundings) = (powered, surroundings);
-        self.physique = self.as_made.under(surroundings, self.nominal_supply, &self.faults);
+        self.physique = self
+            .as_made
+            .under(surroundings, self.nominal_supply, &self.faults);
         self.damage_memory(None);
     }
 
@@ -124,7 +142,9 @@ impl Module {
     #[inline]
     pub(crate) fn sense(&mut self, now: Time, levels: u32) {
         // Every input but E has a pull-up.
-        let inputs = self.pins.distort((levels | self.pins.open) & !(self.pins.open & E));
+        let inputs = self
+            .pins
+            .distort((levels | self.pins.open) & !(self.pins.open & E));
         let before = std::mem::replace(&mut self.inputs, inputs);
         if !self.powered {
             return;
@@ -140,27 +160,49 @@ impl Module {
     }
 
     fn rise(&mut self, now: Time) {
-        if self.last_rise.replace(now).is_some_and(|last| now - last < self.physique.least_cycle) {
+        if self
+            .last_rise
+            .replace(now)
+            .is_some_and(|last| now - last < self.physique.least_cycle)
+        {
             return;
         }
-        let operation = Operation::of(self.inputs & Line::Rs.mask() != 0, self.inputs & Line::Rw.mask() != 0);
-        self.pulse = Some(Pulse { rise: now, operation });
+        let operation = Operation::of(
+            self.inputs & Line::Rs.mask() != 0,
+            self.inputs & Line::Rw.mask() != 0,
+        );
+        self.pulse = Some(Pulse {
+            rise: now,
+            operation,
+        });
         if operation.is_read() {
             self.next_event = now + self.physique.read_delay;
         }
     }
 
     fn fall(&mut self, now: Time, data: u8) {
-        let Some(Pulse { rise, operation }) = self.pulse.take() else { return };
+        let Some(Pulse { rise, operation }) = self.pulse.take() else {
+            return;
+        };
         if operation.is_read() {
             self.next_event = now + self.physique.read_hold;
         }
-        if now - rise < self.physique.least_pulse || (now < self.busy_until && operation != Operation::Status) {
+        if now - rise < self.physique.least_pulse
+            || (now < self.busy_until && operation != Operation::Status)
+        {
             return;
         }
-        let data = if now - self.data_change.0 < self.physique.least_setup { self.data_change.1 } else { data };
-        let Some(byte) = self.port.latch(operation, data) else { return };
-        let Some(work) = operation.work(byte) else { return };
+        let data = if now - self.data_change.0 < self.physique.least_setup {
+            self.data_change.1
+        } else {
+            data
+        };
+        let Some(byte) = self.port.latch(operation, data) else {
+            return;
+        };
+        let Some(work) = operation.work(byte) else {
+            return;
+        };
         let (address, in_cgram) = (self.controller.address, self.controller.in_cgram);
         self.controller.apply(operation, byte);
         self.busy_until = now + self.physique.work[work as usize];
@@ -198,7 +240,11 @@ impl Module {
                     .filter(|&time| time > now)
                     .min()
                     .unwrap_or(Time::MAX);
-                let address = if now < self.stale_address.0 { self.stale_address.1 } else { self.controller.address };
+                let address = if now < self.stale_address.0 {
+                    self.stale_address.1
+                } else {
+                    self.controller.address
+                };
                 address | u8::from(now < self.busy_until || self.has(Fault::BusyStuck)) << 7
             }
             Some(Operation::ReadData) => {
@@ -210,7 +256,9 @@ impl Module {
             _ => return self.output = (0, 0),
         };
         let driven = self.port.width().mask();
-        self.output =
-            (driven & !self.pins.open as u8, self.pins.distort((self.port.output(byte) | !driven).into()) as u8);
+        self.output = (
+            driven & !self.pins.open as u8,
+            self.pins.distort((self.port.output(byte) | !driven).into()) as u8,
+        );
     }
 }

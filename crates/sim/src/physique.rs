@@ -34,38 +34,66 @@ impl Physique {
     pub(crate) fn new(profile: &Profile, simulation: Simulation, faults: &[Fault]) -> Self {
         let mut random = simulation.seed.map(fastrand::Rng::with_seed);
         let mut draw = |least: f64, typical: f64, most: f64| {
-            random.as_mut().map_or(typical, |random| least + (most - least) * random.f64())
+            random
+                .as_mut()
+                .map_or(typical, |random| least + (most - least) * random.f64())
         };
         let has = |fault| faults.contains(&fault);
         let execution = &profile.execution;
-        let drawn = Hertz(draw(execution.oscillator_min.0, execution.oscillator.0 * 1.03, execution.oscillator_max.0));
+        let drawn = Hertz(draw(
+            execution.oscillator_min.0,
+            execution.oscillator.0 * 1.03,
+            execution.oscillator_max.0,
+        ));
         let oscillator = if has(Fault::SlowOscillator) {
             Hertz(execution.oscillator_min.0 * 0.75)
         } else {
             simulation.oscillator.unwrap_or(drawn)
         };
         let delay_share = draw(0.35, 0.6, 0.75);
-        let typical_current = match profile.range(Quantity::SupplyCurrent).and_then(|range| range.typ) {
+        let typical_current = match profile
+            .range(Quantity::SupplyCurrent)
+            .and_then(|range| range.typ)
+        {
             Some(Magnitude::Amps(amps)) => amps.0,
             _ => 0.35e-3,
         };
         Self {
-            read_delay: profile.read.data_delay.scaled(if has(Fault::SlowRead) { 1.6 } else { delay_share }),
+            read_delay: profile.read.data_delay.scaled(if has(Fault::SlowRead) {
+                1.6
+            } else {
+                delay_share
+            }),
             read_hold: Time::from_ns(draw(25.0, 35.0, 60.0)),
             least_pulse: profile.write.pulse.scaled(draw(0.4, 0.6, 0.8)),
             least_cycle: profile.write.cycle.scaled(draw(0.3, 0.6, 0.7)),
             least_setup: profile.write.data_setup.scaled(draw(0.3, 0.5, 0.8)),
             work: Work::ALL.map(|work| execution.at(work, oscillator)),
             oscillator,
-            current: Amps(typical_current * draw(0.88, 1.0, 1.1) + if has(Fault::Overcurrent) { 0.12 } else { 0.0 }),
+            current: Amps(
+                typical_current * draw(0.88, 1.0, 1.1)
+                    + if has(Fault::Overcurrent) { 0.12 } else { 0.0 },
+            ),
         }
     }
 
     /// Logic slows as the supply falls and the temperature rises, and so does the RC oscillator.
-    pub(crate) fn under(self, surroundings: Surroundings, nominal: Volts, faults: &[Fault]) -> Self {
-        let (supply, warmth) = (surroundings.supply.0.max(1.0) / nominal.0, surroundings.temperature.0 - 25.0);
+    pub(crate) fn under(
+        self,
+        surroundings: Surroundings,
+        nominal: Volts,
+        faults: &[Fault],
+    ) -> Self {
+        let (supply, warmth) = (
+            surroundings.supply.0.max(1.0) / nominal.0,
+            surroundings.temperature.0 - 25.0,
+        );
         let aged = |fault, per_hour: f64| {
-            1.0 + if faults.contains(&fault) { per_hour * surroundings.age.as_seconds() / 3600.0 } else { 0.0 }
+            1.0 + if faults.contains(&fault) {
+                per_hour * surroundings.age.as_seconds() / 3600.0
+            } else {
+                0.0
+            }
         };
         let logic = (1.0 + 0.003 * warmth) / supply;
         let slowness = (1.0 + 0.0015 * warmth) / supply.powf(0.1) * aged(Fault::Drift, 0.001);
@@ -77,7 +105,9 @@ impl Physique {
             least_setup: self.least_setup.scaled(logic),
             work: self.work.map(|time| time.scaled(slowness)),
             oscillator: Hertz(self.oscillator.0 / slowness),
-            current: Amps(self.current.0 * supply * (1.0 + 0.001 * warmth) * aged(Fault::CurrentDrift, 0.015)),
+            current: Amps(
+                self.current.0 * supply * (1.0 + 0.001 * warmth) * aged(Fault::CurrentDrift, 0.015),
+            ),
         }
     }
 }

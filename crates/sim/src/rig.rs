@@ -29,7 +29,10 @@ pub struct VirtualRig {
 impl VirtualRig {
     /// Gives a virtual bench the devices that it has unless its settings say otherwise.
     pub fn equip(mut bench: Bench) -> Bench {
-        let has_instruments = bench.simulation.and_then(|simulation| simulation.instruments).unwrap_or(true);
+        let has_instruments = bench
+            .simulation
+            .and_then(|simulation| simulation.instruments)
+            .unwrap_or(true);
         if bench.bridge.pins == PinMap::default() {
             bench.bridge.pins = PinMap {
                 dir: Some(Pin(5)),
@@ -39,10 +42,14 @@ impl VirtualRig {
             };
         }
         if has_instruments {
-            bench.supply.get_or_insert_with(|| Instrument::at(Address::Virtual, &[]));
+            bench
+                .supply
+                .get_or_insert_with(|| Instrument::at(Address::Virtual, &[]));
             if bench.meters.is_empty() {
                 let mut meter = instruments::meter();
-                meter.measures.retain(|quantity| !bench.ask.contains(quantity));
+                meter
+                    .measures
+                    .retain(|quantity| !bench.ask.contains(quantity));
                 bench.meters.push(meter);
             }
             bench.chamber.get_or_insert_with(|| Chamber {
@@ -56,12 +63,21 @@ impl VirtualRig {
 
     /// `earlier` is where a soak left off: its wall clock, and the module's time on the bench.
     /// The virtual bench is taken to have stood idle for a minute since.
-    pub fn new(profile: &Profile, bench: &Bench, faults: &[Fault], earlier: Option<(Timestamp, Time)>) -> Self {
+    pub fn new(
+        profile: &Profile,
+        bench: &Bench,
+        faults: &[Fault],
+        earlier: Option<(Timestamp, Time)>,
+    ) -> Self {
         let (epoch, age) = (
             earlier.unwrap_or((Timestamp::now(), Time::ZERO)),
             earlier.map_or(Time::ZERO, |(_, age)| age + Time::minutes(1)),
         );
-        Self { world: Rc::new(RefCell::new(World::new(profile, bench, faults, age))), bench: bench.clone(), epoch }
+        Self {
+            world: Rc::new(RefCell::new(World::new(profile, bench, faults, age))),
+            bench: bench.clone(),
+            epoch,
+        }
     }
 
     pub fn world(&self) -> std::cell::Ref<'_, World> {
@@ -71,16 +87,32 @@ impl VirtualRig {
 
 impl Rig for VirtualRig {
     fn bridge(&mut self) -> Result<Box<dyn Bridge>> {
-        Ok(Box::new(VirtualBridge(Rc::clone(&self.world), Mpsse::default())))
+        Ok(Box::new(VirtualBridge(
+            Rc::clone(&self.world),
+            Mpsse::default(),
+        )))
     }
 
-    fn analyser(&mut self, settings: &AnalyserSettings, probes: &Probes) -> Result<Box<dyn Analyser>> {
-        Ok(Box::new(VirtualAnalyser::open(Rc::clone(&self.world), &self.bench, settings, probes)?))
+    fn analyser(
+        &mut self,
+        settings: &AnalyserSettings,
+        probes: &Probes,
+    ) -> Result<Box<dyn Analyser>> {
+        Ok(Box::new(VirtualAnalyser::open(
+            Rc::clone(&self.world),
+            &self.bench,
+            settings,
+            probes,
+        )?))
     }
 
     /// A virtual bench never speaks to a real instrument, whatever address it is given.
     fn link(&mut self, role: Role, _: &Instrument) -> Result<Box<dyn Link>> {
-        Ok(Box::new(VirtualLink { world: Rc::clone(&self.world), responder: Responder::new(role), answer: None }))
+        Ok(Box::new(VirtualLink {
+            world: Rc::clone(&self.world),
+            responder: Responder::new(role),
+            answer: None,
+        }))
     }
 
     fn clock(&self) -> Box<dyn Clock> {
@@ -132,9 +164,12 @@ impl Link for VirtualLink {
     }
 
     fn receive(&mut self) -> Result<String> {
-        self.answer
-            .take()
-            .ok_or_else(|| Error::new("there was no answer", "The virtual instruments know only the default commands."))
+        self.answer.take().ok_or_else(|| {
+            Error::new(
+                "there was no answer",
+                "The virtual instruments know only the default commands.",
+            )
+        })
     }
 }
 
@@ -147,7 +182,8 @@ impl Clock for VirtualClock {
 
     fn wall(&self) -> Timestamp {
         let (wall, age) = self.1;
-        wall.checked_add((self.now() - age).as_duration()).unwrap_or(wall)
+        wall.checked_add((self.now() - age).as_duration())
+            .unwrap_or(wall)
     }
 
     fn sleep(&self, time: Time) {

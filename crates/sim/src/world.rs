@@ -37,19 +37,30 @@ impl Wiring {
                 .filter(|line| broken & line.mask() == 0)
                 .filter_map(|&line| Some((line.mask() as u16, pins.pin_of(line)?.mask())))
         };
-        let lines_of = |levels: u16| wired().filter(|(_, pin)| levels & pin != 0).map(|(line, _)| line).sum();
+        let lines_of = |levels: u16| {
+            wired()
+                .filter(|(_, pin)| levels & pin != 0)
+                .map(|(line, _)| line)
+                .sum()
+        };
         Self {
             pins: pins.clone(),
-            lines_of_port: [0, 8].map(|shift| std::array::from_fn(|byte| lines_of((byte as u16) << shift))),
+            lines_of_port: [0, 8]
+                .map(|shift| std::array::from_fn(|byte| lines_of((byte as u16) << shift))),
             pins_of_data: std::array::from_fn(|byte| {
-                wired().filter(|(line, _)| byte as u16 & line != 0).map(|(_, pin)| pin).sum()
+                wired()
+                    .filter(|(line, _)| byte as u16 & line != 0)
+                    .map(|(_, pin)| pin)
+                    .sum()
             }),
         }
     }
 
     #[inline]
     fn lines_of(&self, pins: u16) -> u32 {
-        (self.lines_of_port[0][usize::from(pins as u8)] | self.lines_of_port[1][usize::from(pins >> 8)]).into()
+        (self.lines_of_port[0][usize::from(pins as u8)]
+            | self.lines_of_port[1][usize::from(pins >> 8)])
+        .into()
     }
 }
 
@@ -83,10 +94,18 @@ impl World {
     /// `age` is how long the module has been on the bench already.
     pub fn new(profile: &Profile, bench: &Bench, faults: &[Fault], age: Time) -> Self {
         let lines_with = |kind: fn(Line) -> Fault| {
-            Line::ALL.iter().filter(|&&line| faults.contains(&kind(line))).map(|line| line.mask()).sum()
+            Line::ALL
+                .iter()
+                .filter(|&&line| faults.contains(&kind(line)))
+                .map(|line| line.mask())
+                .sum()
         };
         let climate = Climate::at_rest(age);
-        let surroundings = Surroundings { supply: Volts(0.0), temperature: climate.temperature, age };
+        let surroundings = Surroundings {
+            supply: Volts(0.0),
+            temperature: climate.temperature,
+            age,
+        };
         let mut world = Self {
             now: Time::ZERO,
             skipped: age,
@@ -95,8 +114,17 @@ impl World {
             outputs: 0,
             host: (0, 0),
             switch_closed: false,
-            module: Module::new(profile, bench.simulation.unwrap_or_default(), faults, surroundings),
-            supply: Supply { volts: profile.inputs.supply, limit: Amps(1.0), on: bench.supply.is_none() },
+            module: Module::new(
+                profile,
+                bench.simulation.unwrap_or_default(),
+                faults,
+                surroundings,
+            ),
+            supply: Supply {
+                volts: profile.inputs.supply,
+                limit: Amps(1.0),
+                on: bench.supply.is_none(),
+            },
             climate,
             profile: profile.clone(),
             bus: Line::DATA_MASK,
@@ -128,7 +156,8 @@ impl World {
     /// E is driven low, the bridge has let go of the data lines, and what can be off is off.
     pub fn is_safe(&self, has_supply: bool) -> bool {
         let e = self.wiring.pins.e.mask();
-        let is_off = (self.wiring.pins.power.is_none() || !self.switch_closed) && !(has_supply && self.supply.on);
+        let is_off = (self.wiring.pins.power.is_none() || !self.switch_closed)
+            && !(has_supply && self.supply.on);
         self.outputs & !self.levels & e != 0 && self.host.0 & Line::DATA_MASK == 0 && is_off
     }
 
@@ -142,7 +171,11 @@ impl World {
     }
 
     pub(crate) fn module_supply(&self) -> Volts {
-        if self.supply.on && self.switch_closed { self.supply.volts } else { Volts(0.0) }
+        if self.supply.on && self.switch_closed {
+            self.supply.volts
+        } else {
+            Volts(0.0)
+        }
     }
 
     pub(crate) fn module_output(&self) -> (u8, u8) {
@@ -152,8 +185,11 @@ impl World {
     /// Brings the climate, and the module's physical values, up to the present.
     pub(crate) fn refresh(&mut self) {
         self.climate.advance_to(self.age());
-        let surroundings =
-            Surroundings { supply: self.module_supply(), temperature: self.climate.temperature, age: self.age() };
+        let surroundings = Surroundings {
+            supply: self.module_supply(),
+            temperature: self.climate.temperature,
+            age: self.age(),
+        };
         self.module.surround(self.now, surroundings);
         self.settle();
     }
@@ -202,9 +238,11 @@ impl World {
 
     #[inline]
     pub(crate) fn set_port(&mut self, port: u8, levels: u8, outputs: u8) {
-        let merged = |all: u16, byte: u8| (all & !(0xFF << (8 * port))) | u16::from(byte) << (8 * port);
+        let merged =
+            |all: u16, byte: u8| (all & !(0xFF << (8 * port))) | u16::from(byte) << (8 * port);
         (self.levels, self.outputs) = (merged(self.levels, levels), merged(self.outputs, outputs));
-        let (lines, (outwards, inwards)) = (self.wiring.lines_of(self.pin_levels()), self.shifter());
+        let (lines, (outwards, inwards)) =
+            (self.wiring.lines_of(self.pin_levels()), self.shifter());
         let own = self.wiring.lines_of(self.outputs) & Line::DATA_MASK;
         let has_shifter = self.wiring.pins.dir.is_some();
         // A shifter drives all its lines, whether or not the bridge drives its inputs.
@@ -217,16 +255,25 @@ impl World {
         };
         self.contentions += u64::from(has_shifter && inwards && own != 0);
         // Its inputs keep their charge for the moment between the bridge letting go and DIR turning.
-        let held = (self.wiring.lines_of(self.levels) & Line::DATA_MASK) | (lines & !Line::DATA_MASK);
+        let held =
+            (self.wiring.lines_of(self.levels) & Line::DATA_MASK) | (lines & !Line::DATA_MASK);
         self.host = (data | Line::CONTROL_MASK | Line::E.mask(), held);
-        let closed =
-            self.wiring.pins.power.is_none() || (lines & Line::Vdd.mask() != 0) == self.wiring.pins.power_active_high;
-        if std::mem::replace(&mut self.switch_closed, closed) == closed { self.settle() } else { self.refresh() }
+        let closed = self.wiring.pins.power.is_none()
+            || (lines & Line::Vdd.mask() != 0) == self.wiring.pins.power_active_high;
+        if std::mem::replace(&mut self.switch_closed, closed) == closed {
+            self.settle()
+        } else {
+            self.refresh()
+        }
     }
 
     #[inline]
     pub(crate) fn read_port(&self, port: u8) -> u8 {
-        let seen = if self.shifter().1 { !self.wiring.pins_of_data[usize::from(!self.bus as u8)] } else { u16::MAX };
+        let seen = if self.shifter().1 {
+            !self.wiring.pins_of_data[usize::from(!self.bus as u8)]
+        } else {
+            u16::MAX
+        };
         ((self.pin_levels() & (seen | self.outputs)) >> (8 * port)) as u8
     }
 
@@ -245,7 +292,11 @@ impl World {
         }
         self.contentions += u64::from(host as u8 & module != 0);
         let data = (module_levels & module) | (idle as u8 & !module);
-        let supply = if self.supply.on && self.switch_closed { Line::Vdd.mask() } else { 0 };
+        let supply = if self.supply.on && self.switch_closed {
+            Line::Vdd.mask()
+        } else {
+            0
+        };
         let bus = (host_levels & host) | (u32::from(data) & !host) | supply;
         self.driven = driven;
         if std::mem::replace(&mut self.bus, bus) != bus {
@@ -263,6 +314,11 @@ impl World {
 
     /// The changes since the last call.
     pub fn take_history(&mut self, stop: bool) -> Vec<Edge> {
-        if stop { self.history.take() } else { self.history.as_mut().map(std::mem::take) }.unwrap_or_default()
+        if stop {
+            self.history.take()
+        } else {
+            self.history.as_mut().map(std::mem::take)
+        }
+        .unwrap_or_default()
     }
 }

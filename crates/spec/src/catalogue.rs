@@ -11,7 +11,9 @@ use crate::profile_file::ProfileFile;
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/profiles.rs"));
 
 pub fn built_in_profiles() -> Result<Vec<Profile>> {
-    profile_files().map(|(name, source)| resolve(source, name)?.complete()).collect()
+    profile_files()
+        .map(|(name, source)| resolve(source, name)?.complete())
+        .collect()
 }
 
 /// `wanted` is an ID or a part number in any letter case, or the path of a profile.
@@ -25,7 +27,10 @@ pub fn load_profile(wanted: &str) -> Result<Profile> {
         return file.complete().map_err(|error| error.within(wanted));
     }
     let profiles = built_in_profiles()?;
-    if let Some(profile) = profiles.iter().find(|profile| plain(&profile.part) == plain(wanted)) {
+    if let Some(profile) = profiles
+        .iter()
+        .find(|profile| plain(&profile.part) == plain(wanted))
+    {
         return Ok(profile.clone());
     }
     let ids: Vec<&str> = profiles.iter().map(|profile| profile.id.as_str()).collect();
@@ -40,21 +45,28 @@ pub fn load_profile(wanted: &str) -> Result<Profile> {
 }
 
 fn profile_files() -> impl Iterator<Item = (&'static str, &'static str)> {
-    FILES.iter().copied().filter(|(name, _)| !name.starts_with("tables/"))
+    FILES
+        .iter()
+        .copied()
+        .filter(|(name, _)| !name.starts_with("tables/"))
 }
 
 /// Only built-in files can be included, so includes cannot loop.
 fn resolve(source: &str, name: &str) -> Result<ProfileFile> {
     // A table that mixed two datasheets would cite one of them for the other's figures.
     let whole = |error: Error| match error.cause().contains("is missing") {
-        true => Error::new(error.cause(), "Add it. A table is given whole, even where it replaces an included one."),
+        true => Error::new(
+            error.cause(),
+            "Add it. A table is given whole, even where it replaces an included one.",
+        ),
         false => error,
     };
     let file = ProfileFile::parse(source, name).map_err(whole)?;
     let mut below = ProfileFile::default();
     for wanted in &file.include {
         let files = FILES.iter().map(|file| (file.0, file));
-        let (included, source) = lcdhil_base::choose("include", wanted, files).map_err(|error| error.within(name))?;
+        let (included, source) =
+            lcdhil_base::choose("include", wanted, files).map_err(|error| error.within(name))?;
         below = resolve(source, included)?.over(below);
     }
     Ok(file.over(below))

@@ -61,9 +61,11 @@ impl Quantity {
     /// `value` is in volts, amperes or seconds, as SCPI instruments give it.
     pub fn of(self, value: f64) -> Magnitude {
         match self {
-            Self::SupplyVoltage | Self::LcdVoltage | Self::OutputHigh | Self::OutputLow | Self::BacklightVoltage => {
-                Magnitude::Volts(Volts(value))
-            }
+            Self::SupplyVoltage
+            | Self::LcdVoltage
+            | Self::OutputHigh
+            | Self::OutputLow
+            | Self::BacklightVoltage => Magnitude::Volts(Volts(value)),
             Self::RiseTime | Self::FallTime => Magnitude::Time(Time::from_seconds(value)),
             _ => Magnitude::Amps(Amps(value)),
         }
@@ -75,7 +77,10 @@ impl Quantity {
         if magnitude.in_display_unit().1 == unit {
             return Ok(magnitude);
         }
-        Err(Error::new(format!("{self} cannot be {magnitude}"), format!("Give it in {unit}.")))
+        Err(Error::new(
+            format!("{self} cannot be {magnitude}"),
+            format!("Give it in {unit}."),
+        ))
     }
 }
 
@@ -101,11 +106,19 @@ impl FromStr for Magnitude {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        match text.trim().chars().last().map(|last| last.to_ascii_lowercase()) {
+        match text
+            .trim()
+            .chars()
+            .last()
+            .map(|last| last.to_ascii_lowercase())
+        {
             Some('v') => text.parse().map(Self::Volts),
             Some('a') => text.parse().map(Self::Amps),
             Some('s') => text.parse().map(Self::Time),
-            _ => Err(Error::new(format!("`{text}` has no unit"), "Write it like 4.5 V, 1.2 mA or 18 ns.")),
+            _ => Err(Error::new(
+                format!("`{text}` has no unit"),
+                "Write it like 4.5 V, 1.2 mA or 18 ns.",
+            )),
         }
     }
 }
@@ -142,7 +155,9 @@ impl Range {
 
     pub fn validate(self, quantity: Quantity) -> Result<()> {
         let figures = [self.min, self.typ, self.max].into_iter().flatten();
-        let figures = figures.map(|figure| quantity.accept(figure)).collect::<Result<Vec<_>>>()?;
+        let figures = figures
+            .map(|figure| quantity.accept(figure))
+            .collect::<Result<Vec<_>>>()?;
         if figures.is_empty() || !figures.is_sorted() {
             return Err(Error::new(
                 format!("{quantity} has no usable range"),
@@ -156,7 +171,9 @@ impl Range {
 impl fmt::Display for Range {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let columns = [("min", self.min), ("typ", self.typ), ("max", self.max)];
-        let parts = columns.into_iter().filter_map(|(name, figure)| Some(format!("{name} {}", figure?)));
+        let parts = columns
+            .into_iter()
+            .filter_map(|(name, figure)| Some(format!("{name} {}", figure?)));
         f.pad(&parts.collect::<Vec<_>>().join(", "))
     }
 }

@@ -25,9 +25,16 @@ impl FromStr for Size {
     fn from_str(text: &str) -> Result<Self> {
         let numbers = text
             .split_once(['x', 'X', '×'])
-            .and_then(|(columns, rows)| Some((columns.trim().parse::<u8>().ok()?, rows.trim().parse::<u8>().ok()?)));
+            .and_then(|(columns, rows)| {
+                Some((
+                    columns.trim().parse::<u8>().ok()?,
+                    rows.trim().parse::<u8>().ok()?,
+                ))
+            });
         match numbers {
-            Some((columns @ 1..=40, rows @ (1 | 2)) | (columns @ 1..=20, rows @ 4)) => Ok(Self { columns, rows }),
+            Some((columns @ 1..=40, rows @ (1 | 2)) | (columns @ 1..=20, rows @ 4)) => {
+                Ok(Self { columns, rows })
+            }
             _ => Err(Error::new(
                 format!("`{text}` is not a size that one controller can show"),
                 "Give columns x rows, such as 16x2 or 20x4: 1, 2 or 4 rows and at most 80 characters. \
@@ -58,6 +65,10 @@ impl Glass {
     /// The usual layout: rows three and four continue rows one and two.
     pub fn with_size(size: Size, rom: Rom) -> Self {
         let starts = [0x00, 0x40, size.columns, 0x40 + size.columns];
-        Self { size, row_addresses: starts[..size.rows.into()].to_vec(), rom }
+        Self {
+            size,
+            row_addresses: starts[..size.rows.into()].to_vec(),
+            rom,
+        }
     }
 }

@@ -38,11 +38,17 @@ pub struct Limit {
 
 impl Limit {
     pub const fn min(value: Time) -> Self {
-        Self { bound: Bound::Min, value }
+        Self {
+            bound: Bound::Min,
+            value,
+        }
     }
 
     pub const fn max(value: Time) -> Self {
-        Self { bound: Bound::Max, value }
+        Self {
+            bound: Bound::Max,
+            value,
+        }
     }
 
     /// How far `measured` lies on the allowed side; negative beyond the limit.
@@ -93,8 +99,16 @@ mod tests {
     #[case(141, 0, Pass, Fail)]
     #[case(140, 0, Pass, Pass)]
     #[case(139, 0, Fail, Pass)]
-    fn judges_against_140_ns(#[case] m: i64, #[case] u: i64, #[case] as_min: Verdict, #[case] as_max: Verdict) {
-        let interval = Interval { least: Time::ns(m - u), most: Time::ns(m + u) };
+    fn judges_against_140_ns(
+        #[case] m: i64,
+        #[case] u: i64,
+        #[case] as_min: Verdict,
+        #[case] as_max: Verdict,
+    ) {
+        let interval = Interval {
+            least: Time::ns(m - u),
+            most: Time::ns(m + u),
+        };
         assert_eq!(Limit::min(Time::ns(140)).judge(interval), as_min);
         assert_eq!(Limit::max(Time::ns(140)).judge(interval), as_max);
     }

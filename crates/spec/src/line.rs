@@ -36,12 +36,18 @@ impl Line {
     }
 
     pub fn in_mask(mask: u32) -> impl Iterator<Item = Self> {
-        Self::ALL.iter().copied().filter(move |line| mask & line.mask() != 0)
+        Self::ALL
+            .iter()
+            .copied()
+            .filter(move |line| mask & line.mask() != 0)
     }
 
     /// "DB0, DB3, RS".
     pub fn list(mask: u32) -> String {
-        Self::in_mask(mask).map(Self::name).collect::<Vec<_>>().join(", ")
+        Self::in_mask(mask)
+            .map(Self::name)
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }
 

@@ -78,7 +78,11 @@ impl Parameter {
         match self {
             Self::Busy => Some("execution"),
             Self::InitWait | Self::PowerOn | Self::QuietAtPowerOn => Some("init"),
-            _ => self.name().split('.').next().filter(|group| *group != "protocol"),
+            _ => self
+                .name()
+                .split('.')
+                .next()
+                .filter(|group| *group != "protocol"),
         }
     }
 

@@ -155,7 +155,11 @@ pub struct Ratings {
 
 impl Ratings {
     pub fn allow(self, temperature: Celsius, powered: bool) -> bool {
-        let [lowest, highest] = if powered { self.operating } else { self.storage };
+        let [lowest, highest] = if powered {
+            self.operating
+        } else {
+            self.storage
+        };
         (lowest..=highest).contains(&temperature)
     }
 }
@@ -189,13 +193,20 @@ impl Profile {
 
     /// The checks that this datasheet calls for on a capture.
     pub fn parameters(&self) -> impl Iterator<Item = Parameter> + '_ {
-        let is_optional = |parameter| matches!(parameter, Parameter::LowPulse | Parameter::QuietAtPowerOn);
-        Parameter::ALL.iter().copied().filter(move |&each| !is_optional(each) || self.limit(each).is_some())
+        let is_optional =
+            |parameter| matches!(parameter, Parameter::LowPulse | Parameter::QuietAtPowerOn);
+        Parameter::ALL
+            .iter()
+            .copied()
+            .filter(move |&each| !is_optional(each) || self.limit(each).is_some())
     }
 
     pub fn range(&self, quantity: Quantity) -> Option<Range> {
         let volts = |volts| Some(Magnitude::Volts(volts));
-        let at_most = |time| Range { max: Some(Magnitude::Time(time)), ..Range::default() };
+        let at_most = |time| Range {
+            max: Some(Magnitude::Time(time)),
+            ..Range::default()
+        };
         match quantity {
             Quantity::SupplyVoltage => Some(Range {
                 min: volts(self.inputs.supply_min),
@@ -215,7 +226,11 @@ impl Profile {
 
     /// "module pin 10", or "the DB3 pin" for a bare controller.
     pub fn pin_of(&self, line: Line) -> String {
-        match self.pins.iter().position(|pin| pin.eq_ignore_ascii_case(line.name())) {
+        match self
+            .pins
+            .iter()
+            .position(|pin| pin.eq_ignore_ascii_case(line.name()))
+        {
             Some(index) => format!("module pin {}", index + 1),
             None => format!("the {line} pin"),
         }

@@ -40,8 +40,11 @@ pub(crate) struct ProfileFile {
 impl ProfileFile {
     pub(crate) fn parse(source: &str, name: &str) -> Result<Self> {
         let file: Self = strict_toml::parse(source, name, FORMAT)?;
-        let repeated =
-            |(index, item): &(usize, &Item)| file.checklist[..*index].iter().any(|other| other.id == item.id);
+        let repeated = |(index, item): &(usize, &Item)| {
+            file.checklist[..*index]
+                .iter()
+                .any(|other| other.id == item.id)
+        };
         if let Some((_, item)) = file.checklist.iter().enumerate().find(repeated) {
             let cause = format!("{name}: checklist item `{}` appears twice", item.id);
             return Err(Error::new(cause, "Give each item its own id."));
@@ -53,7 +56,10 @@ impl ProfileFile {
     fn stated_tables(&self) -> impl Iterator<Item = &'static str> + use<> {
         [
             ("glass", self.glass.is_some()),
-            ("pins", self.pins.as_ref().is_some_and(|pins| !pins.is_empty())),
+            (
+                "pins",
+                self.pins.as_ref().is_some_and(|pins| !pins.is_empty()),
+            ),
             ("write", self.write.is_some()),
             ("read", self.read.is_some()),
             ("edge", self.edge.is_some()),
@@ -113,14 +119,25 @@ impl ProfileFile {
                 )
             })
         }
-        let unsourced: Vec<&str> = self.stated_tables().filter(|table| !self.sources.contains_key(*table)).collect();
+        let unsourced: Vec<&str> = self
+            .stated_tables()
+            .filter(|table| !self.sources.contains_key(*table))
+            .collect();
         if let [table, others @ ..] = &unsourced[..] {
             return Err(Error::new(
-                format!("`{}` {} no source", unsourced.join("`, `"), if others.is_empty() { "has" } else { "have" }),
-                format!("Name each table's datasheet section under [sources], such as {table} = \"§12.1\"."),
+                format!(
+                    "`{}` {} no source",
+                    unsourced.join("`, `"),
+                    if others.is_empty() { "has" } else { "have" }
+                ),
+                format!(
+                    "Name each table's datasheet section under [sources], such as {table} = \"§12.1\"."
+                ),
             ));
         }
-        self.sources.entry("glass".into()).or_insert_with(|| "assumed; set with --size".into());
+        self.sources
+            .entry("glass".into())
+            .or_insert_with(|| "assumed; set with --size".into());
         let id = required(self.id, "id")?;
         let profile = Profile {
             format: FORMAT,
@@ -129,7 +146,15 @@ impl ProfileFile {
             maker: self.maker.unwrap_or_default(),
             pins: self.pins.unwrap_or_default(),
             notes: self.notes,
-            glass: self.glass.unwrap_or_else(|| Glass::with_size(Size { columns: 16, rows: 2 }, Rom::Japanese)),
+            glass: self.glass.unwrap_or_else(|| {
+                Glass::with_size(
+                    Size {
+                        columns: 16,
+                        rows: 2,
+                    },
+                    Rom::Japanese,
+                )
+            }),
             write: required(self.write, "write")?,
             read: required(self.read, "read")?,
             edge: required(self.edge, "edge")?,

@@ -59,7 +59,11 @@ impl Test {
         Self {
             title: "Burn-in at room temperature".into(),
             powered: true,
-            stages: vec![Stage { temperature: None, humidity: None, dwell: Time::hours(24) }],
+            stages: vec![Stage {
+                temperature: None,
+                humidity: None,
+                dwell: Time::hours(24),
+            }],
             cycles: 1,
             actions: Vec::new(),
             recovery: Time::ZERO,
@@ -69,19 +73,40 @@ impl Test {
     }
 
     pub fn duration(&self) -> Time {
-        let cycle = self.stages.iter().fold(Time::ZERO, |sum, stage| sum + stage.dwell);
-        self.actions.iter().fold(cycle * self.cycles.into(), |sum, action| sum + action.takes)
+        let cycle = self
+            .stages
+            .iter()
+            .fold(Time::ZERO, |sum, stage| sum + stage.dwell);
+        self.actions
+            .iter()
+            .fold(cycle * self.cycles.into(), |sum, action| sum + action.takes)
     }
 
     /// "70 °C for 200 h, powered".
     pub fn conditions(&self) -> String {
         if self.stages.is_empty() {
-            return self.actions.iter().map(|action| action.text.as_str()).collect::<Vec<_>>().join(" ");
+            return self
+                .actions
+                .iter()
+                .map(|action| action.text.as_str())
+                .collect::<Vec<_>>()
+                .join(" ");
         }
-        let stages: Vec<String> =
-            self.stages.iter().map(|stage| format!("{} for {}", stage.climate(), stage.dwell)).collect();
-        let cycles = if self.cycles > 1 { format!("{} cycles of ", self.cycles) } else { String::new() };
-        format!("{cycles}{}, {}", stages.join(", "), if self.powered { "powered" } else { "unpowered" })
+        let stages: Vec<String> = self
+            .stages
+            .iter()
+            .map(|stage| format!("{} for {}", stage.climate(), stage.dwell))
+            .collect();
+        let cycles = if self.cycles > 1 {
+            format!("{} cycles of ", self.cycles)
+        } else {
+            String::new()
+        };
+        format!(
+            "{cycles}{}, {}",
+            stages.join(", "),
+            if self.powered { "powered" } else { "unpowered" }
+        )
     }
 
     pub(crate) fn validate(&self, ratings: Option<Ratings>) -> Result<()> {
@@ -101,9 +126,17 @@ impl Test {
             "A test lasts more than nothing and up to 2400 h.",
         )?;
         for stage in &self.stages {
-            let humidity_fits = stage.humidity.is_none_or(|humidity| (0.0..=100.0).contains(&humidity.0));
-            require(humidity_fits, "the humidity is out of range", "Give 0 to 100 %.")?;
-            let Some(temperature) = stage.temperature else { continue };
+            let humidity_fits = stage
+                .humidity
+                .is_none_or(|humidity| (0.0..=100.0).contains(&humidity.0));
+            require(
+                humidity_fits,
+                "the humidity is out of range",
+                "Give 0 to 100 %.",
+            )?;
+            let Some(temperature) = stage.temperature else {
+                continue;
+            };
             require(
                 ratings.is_some_and(|ratings| ratings.allow(temperature, self.powered)),
                 format!("{temperature} is beyond the module's rating"),
@@ -117,7 +150,11 @@ impl Test {
 impl Stage {
     /// "60 °C and 90 %RH".
     pub fn climate(&self) -> String {
-        let temperature = self.temperature.map_or("room temperature".into(), |celsius| celsius.to_string());
-        self.humidity.map_or(temperature.clone(), |humidity| format!("{temperature} and {humidity}"))
+        let temperature = self
+            .temperature
+            .map_or("room temperature".into(), |celsius| celsius.to_string());
+        self.humidity.map_or(temperature.clone(), |humidity| {
+            format!("{temperature} and {humidity}")
+        })
     }
 }

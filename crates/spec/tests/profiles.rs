@@ -35,7 +35,11 @@ fn every_profile_loads_by_its_id_and_survives_being_written_out() {
 fn timing_tables(#[case] id: &str, #[case] ns: [i64; 14]) {
     let profile = load_profile(id).unwrap();
     for (&parameter, ns) in Parameter::ALL.iter().zip(ns) {
-        assert_eq!(profile.limit(parameter).unwrap().value, Time::ns(ns), "{parameter}");
+        assert_eq!(
+            profile.limit(parameter).unwrap().value,
+            Time::ns(ns),
+            "{parameter}"
+        );
     }
 }
 
@@ -54,15 +58,27 @@ fn modules_by_part_number(
     #[case] supply: f64,
 ) {
     let profile = load_profile(part).unwrap();
-    assert_eq!((&profile.glass.row_addresses[..], profile.glass.rom), (rows, rom));
+    assert_eq!(
+        (&profile.glass.row_addresses[..], profile.glass.rom),
+        (rows, rom)
+    );
     assert_eq!(profile.pin_of(Line::Db3), format!("module pin {db3_pin}"));
-    assert_eq!([Work::Clear, Work::Command, Work::Data].map(|work| profile.execution.printed(work)), us.map(Time::us));
+    assert_eq!(
+        [Work::Clear, Work::Command, Work::Data].map(|work| profile.execution.printed(work)),
+        us.map(Time::us)
+    );
     assert_eq!(profile.inputs.supply, Volts(supply));
 }
 
 #[test]
 fn a_part_at_190_khz_needs_2_16_ms_to_clear() {
-    assert_eq!(load_profile("HD44780U-5V").unwrap().execution.slowest(Work::Clear), Time::us(2160));
+    assert_eq!(
+        load_profile("HD44780U-5V")
+            .unwrap()
+            .execution
+            .slowest(Work::Clear),
+        Time::us(2160)
+    );
 }
 
 #[rstest]
@@ -71,33 +87,69 @@ fn a_part_at_190_khz_needs_2_16_ms_to_clear() {
 #[case("RC1604A", Class::Major)]
 fn item_12_7_keeps_each_sheets_own_class(#[case] id: &str, #[case] class: Class) {
     let profile = load_profile(id).unwrap();
-    assert_eq!(profile.checklist.iter().find(|item| item.id == "12.7").unwrap().class, Some(class));
+    assert_eq!(
+        profile
+            .checklist
+            .iter()
+            .find(|item| item.id == "12.7")
+            .unwrap()
+            .class,
+        Some(class)
+    );
 }
 
 const EDGE: &str = "[edge]\ntR = '20 ns'\ntF = '20 ns'\n";
 
 #[test]
 fn a_users_profile_replaces_a_table_of_the_one_it_includes() {
-    let profile = from_text(&format!("id = 'Mine'\ninclude = ['wh1602b']\nsources.edge = '§9'\n{EDGE}")).unwrap();
-    assert_eq!((profile.edge.rise, profile.write.pulse), (Time::ns(20), Time::ns(140)));
-    assert_eq!((profile.part.as_str(), profile.source("edge").as_deref()), ("Mine", Some("§9")));
+    let profile = from_text(&format!(
+        "id = 'Mine'\ninclude = ['wh1602b']\nsources.edge = '§9'\n{EDGE}"
+    ))
+    .unwrap();
+    assert_eq!(
+        (profile.edge.rise, profile.write.pulse),
+        (Time::ns(20), Time::ns(140))
+    );
+    assert_eq!(
+        (profile.part.as_str(), profile.source("edge").as_deref()),
+        ("Mine", Some("§9"))
+    );
 }
 
 #[rstest]
 #[case(EDGE, "`edge` has no source")]
 #[case(&format!("electrical.voh.min = '3 V'\n{EDGE}"), "`edge`, `electrical` have no source")]
 #[case("[edge]\ntR = '20 ns'\ntf = '20 ns'", "line 5: unknown key `tf`")]
-#[case("sources.edge = 'x'\n[edge]\ntR = '20 ms'\ntF = '20 ns'", "edge.tR is 20 ms")]
-#[case("sources.glass = 'x'\n[glass]\nsize = '16x2'\nrow_addresses = [0, 8]\nrom = 'japanese'", "row 2 cannot start")]
-#[case("sources.electrical = 'x'\nelectrical.voh = { min = '3 mA' }", "voh cannot be 3 mA")]
-#[case("sources.ratings = 'x'\n[ratings]\noperating = ['0 C', '50 C']\nstorage = ['-30 C', '80 C']", "70 °C is beyond")]
+#[case(
+    "sources.edge = 'x'\n[edge]\ntR = '20 ms'\ntF = '20 ns'",
+    "edge.tR is 20 ms"
+)]
+#[case(
+    "sources.glass = 'x'\n[glass]\nsize = '16x2'\nrow_addresses = [0, 8]\nrom = 'japanese'",
+    "row 2 cannot start"
+)]
+#[case(
+    "sources.electrical = 'x'\nelectrical.voh = { min = '3 mA' }",
+    "voh cannot be 3 mA"
+)]
+#[case(
+    "sources.ratings = 'x'\n[ratings]\noperating = ['0 C', '50 C']\nstorage = ['-30 C', '80 C']",
+    "70 °C is beyond"
+)]
 #[case("format = 2", "Install a newer lcdhil")]
 fn mistakes_are_named(#[case] body: &str, #[case] expected: &str) {
-    let error = from_text(&format!("id = 'Mine'\ninclude = ['WH1602B']\n{body}")).unwrap_err().to_string();
+    let error = from_text(&format!("id = 'Mine'\ninclude = ['WH1602B']\n{body}"))
+        .unwrap_err()
+        .to_string();
     assert!(error.contains(expected), "{error}");
 }
 
 #[test]
 fn an_unknown_module_gets_a_suggestion() {
-    assert!(load_profile("WH1602").unwrap_err().to_string().contains("Did you mean `WH1602B`?"));
+    assert!(
+        load_profile("WH1602")
+            .unwrap_err()
+            .to_string()
+            .contains("Did you mean `WH1602B`?")
+    );
 }

@@ -25,13 +25,19 @@ const BYTES_BEFORE_TRIGGER: usize = 2000;
 const TROUBLE_AT: Time = Time::ms(7);
 
 pub(crate) fn talk(shared: &Shared, mut stream: TcpStream) -> io::Result<()> {
-    let (mut rate, mut unit, mut lines) = (Hertz::mhz(100), 2, BufReader::new(stream.try_clone()?).lines());
+    let (mut rate, mut unit, mut lines) = (
+        Hertz::mhz(100),
+        2,
+        BufReader::new(stream.try_clone()?).lines(),
+    );
     let mut start = None;
     while let Some(line) = lines.next().transpose()? {
         let answer = match line.split_once(' ').unwrap_or((&line, "")) {
             ("version", _) => "BeagleLogic 1.0 stand-in".into(),
             ("samplerate", "") => rate.0.to_string(),
-            ("memalloc", "") if shared.lock().trouble == Some(Trouble::AnalyserEndsEarly) => "1000000".into(),
+            ("memalloc", "") if shared.lock().trouble == Some(Trouble::AnalyserEndsEarly) => {
+                "1000000".into()
+            }
             ("memalloc", "") => i32::MAX.to_string(),
             ("bufunitsize", "") => "4194304".into(),
             ("sampleunit", "") => "0".into(),
@@ -44,8 +50,16 @@ pub(crate) fn talk(shared: &Shared, mut stream: TcpStream) -> io::Result<()> {
             ("get", _) => {
                 let start = start.ok_or(io::ErrorKind::InvalidInput)?;
                 let (closed, trouble) = (&AtomicBool::new(false), shared.lock().trouble);
-                let samples =
-                    Stream { shared, out: &stream, unit, closed, sent: 0, buffer: Vec::new(), trouble, trigger: None };
+                let samples = Stream {
+                    shared,
+                    out: &stream,
+                    unit,
+                    closed,
+                    sent: 0,
+                    buffer: Vec::new(),
+                    trouble,
+                    trigger: None,
+                };
                 return std::thread::scope(|scope| {
                     scope.spawn(|| samples.run(rate, start));
                     lines.for_each(|_| closed.store(true, Ordering::SeqCst));
@@ -54,7 +68,11 @@ pub(crate) fn talk(shared: &Shared, mut stream: TcpStream) -> io::Result<()> {
                 });
             }
             (name, value) => {
-                rate = value.parse().ok().filter(|_| name == "samplerate").unwrap_or(rate);
+                rate = value
+                    .parse()
+                    .ok()
+                    .filter(|_| name == "samplerate")
+                    .unwrap_or(rate);
                 "OK".to_owned()
             }
         };
@@ -68,7 +86,10 @@ fn start_capture(shared: &Shared) -> (u64, Time) {
     let mut state = shared.lock();
     state.captures += 1;
     let start = (state.captures, state.world.now());
-    state.mpsse.iter_mut().for_each(|mpsse| mpsse.last_echo = None);
+    state
+        .mpsse
+        .iter_mut()
+        .for_each(|mpsse| mpsse.last_echo = None);
     state.world.start_history();
     state.world.advance(STEP);
     start
@@ -90,18 +111,26 @@ impl Stream<'_> {
     fn run(mut self, rate: Hertz, (capture, start): (u64, Time)) -> io::Result<()> {
         let probed_for = self.shared.lock().probed_for;
         let sampler = Sampler::new(start + rate.period() / 3, rate, CLOCK_PPM);
-        self.trigger = self.shared.lock().is_triggered.then(|| Sampler::channels(Line::E.mask(), probed_for));
+        self.trigger = self
+            .shared
+            .lock()
+            .is_triggered
+            .then(|| Sampler::channels(Line::E.mask(), probed_for));
         let mut levels = 0;
         while let Some((changes, now)) = self.next_changes(capture) {
             for change in changes.iter().chain([&Edge::new(now, u32::MAX)]) {
-                let (until, trouble_at) = (sampler.sample_after(change.time), sampler.sample_after(start + TROUBLE_AT));
+                let (until, trouble_at) = (
+                    sampler.sample_after(change.time),
+                    sampler.sample_after(start + TROUBLE_AT),
+                );
                 if (self.sent..until).contains(&trouble_at) {
                     self.hold(levels, trouble_at)?;
                     self.make_trouble(sampler.sample_after(start + TROUBLE_AT + Time::us(500)))?;
                 }
                 self.hold(levels, until)?;
                 if change.levels != u32::MAX {
-                    levels = Sampler::channels(change.levels & (Line::Vdd.mask() * 2 - 1), probed_for);
+                    levels =
+                        Sampler::channels(change.levels & (Line::Vdd.mask() * 2 - 1), probed_for);
                 }
             }
             self.flush()?;
@@ -112,7 +141,10 @@ impl Stream<'_> {
     /// What has happened on the pins, and the time up to which that is all.
     fn next_changes(&self, capture: u64) -> Option<(Vec<Edge>, Time)> {
         let mut state = self.shared.lock();
-        let has_ended = state.mpsse.as_ref().is_some_and(|mpsse| mpsse.last_echo == Some(LAST_BATCH));
+        let has_ended = state
+            .mpsse
+            .as_ref()
+            .is_some_and(|mpsse| mpsse.last_echo == Some(LAST_BATCH));
         if self.sent > 0 && !has_ended && !state.free_running {
             state = self
                 .shared
@@ -150,7 +182,8 @@ impl Stream<'_> {
                 self.trigger = None;
             }
             let count = (until - self.sent).min(PACKET as u64);
-            self.buffer.extend(levels.to_le_bytes()[..self.unit].repeat(count as usize));
+            self.buffer
+                .extend(levels.to_le_bytes()[..self.unit].repeat(count as usize));
             self.sent += count;
             if self.buffer.len() >= PACKET {
                 self.flush()?;
@@ -161,11 +194,18 @@ impl Stream<'_> {
 
     fn flush(&mut self) -> io::Result<()> {
         if self.trigger.is_some() {
-            self.buffer.drain(..self.buffer.len().saturating_sub(BYTES_BEFORE_TRIGGER));
+            self.buffer
+                .drain(..self.buffer.len().saturating_sub(BYTES_BEFORE_TRIGGER));
             return Ok(());
         }
-        let size = if self.trouble == Some(Trouble::AnalyserSplitsSamples) { 1899 } else { usize::MAX };
-        self.buffer.chunks(size).try_for_each(|packet| self.out.write_all(packet))?;
+        let size = if self.trouble == Some(Trouble::AnalyserSplitsSamples) {
+            1899
+        } else {
+            usize::MAX
+        };
+        self.buffer
+            .chunks(size)
+            .try_for_each(|packet| self.out.write_all(packet))?;
         self.buffer.clear();
         Ok(())
     }

@@ -23,11 +23,15 @@ struct Chip {
 }
 
 pub(crate) fn talk(shared: &Shared, mut stream: UnixStream) -> io::Result<()> {
-    let mut chip = Chip { waiting: Vec::new(), random: fastrand::Rng::with_seed(232) };
+    let mut chip = Chip {
+        waiting: Vec::new(),
+        random: fastrand::Rng::with_seed(232),
+    };
     loop {
         let (what, bytes) = wire::receive(&mut stream)?;
-        let (code, answer) =
-            chip.answer(&mut shared.lock(), what, &bytes).map_or_else(|code| (code, Vec::new()), |answer| (0, answer));
+        let (code, answer) = chip
+            .answer(&mut shared.lock(), what, &bytes)
+            .map_or_else(|code| (code, Vec::new()), |answer| (0, answer));
         shared.moved.notify_all();
         if what == wire::BULK_IN && answer.len() <= STATUS.len() {
             // The latency timer, shortened.
@@ -41,7 +45,9 @@ impl Chip {
     fn answer(&mut self, state: &mut State, what: i32, bytes: &[u8]) -> Result<Vec<u8>, i32> {
         match (what, state.trouble) {
             (_, Some(Trouble::NoDevice)) => return Err(wire::NO_DEVICE),
-            (_, Some(Trouble::Unplugged(after))) if state.commands.len() >= after => return Err(wire::NO_DEVICE),
+            (_, Some(Trouble::Unplugged(after))) if state.commands.len() >= after => {
+                return Err(wire::NO_DEVICE);
+            }
             (wire::OPEN, Some(Trouble::PermissionDenied)) => return Err(wire::ACCESS),
             (wire::CLAIM, Some(Trouble::Busy)) => return Err(wire::BUSY),
             (wire::DESCRIBE, Some(Trouble::Chip(product, release))) => {
@@ -51,7 +57,9 @@ impl Chip {
             (wire::BULK_IN, Some(Trouble::BridgeFallsSilent)) => return Ok(STATUS.into()),
             (wire::BULK_IN, _) => return Ok(self.read(state)),
             (wire::BULK_OUT, _) => self.write(state, bytes)?,
-            (wire::CONTROL, _) => self.control(state, bytes[0], u16::from_le_bytes([bytes[1], bytes[2]])),
+            (wire::CONTROL, _) => {
+                self.control(state, bytes[0], u16::from_le_bytes([bytes[1], bytes[2]]))
+            }
             _ => {}
         }
         Ok(Vec::new())
@@ -65,16 +73,18 @@ impl Chip {
         }
         if request == RESET {
             self.waiting.clear();
-            state.mpsse.iter_mut().for_each(|mpsse| mpsse.replies.clear());
+            state
+                .mpsse
+                .iter_mut()
+                .for_each(|mpsse| mpsse.replies.clear());
         }
     }
 
     fn work(&mut self, state: &mut State) {
         // Outside MPSSE mode the bytes would leave through the UART.
-        let taken = state
-            .mpsse
-            .as_mut()
-            .map_or(self.waiting.len(), |mpsse| mpsse.execute(&mut state.world, &self.waiting, FIFO));
+        let taken = state.mpsse.as_mut().map_or(self.waiting.len(), |mpsse| {
+            mpsse.execute(&mut state.world, &self.waiting, FIFO)
+        });
         self.waiting.drain(..taken);
     }
 
@@ -83,20 +93,33 @@ impl Chip {
         self.waiting.extend(bytes);
         self.work(state);
         // With both FIFOs full the chip takes no more, and the host, which is not reading, times out.
-        if self.waiting.len() > FIFO { Err(wire::TIMEOUT) } else { Ok(()) }
+        if self.waiting.len() > FIFO {
+            Err(wire::TIMEOUT)
+        } else {
+            Ok(())
+        }
     }
 
     /// Gives nothing, a part or all, as timing on a real bus would.
     fn read(&mut self, state: &mut State) -> Vec<u8> {
         state.world.advance(MICROFRAME);
-        let Some(mpsse) = &mut state.mpsse else { return STATUS.into() };
-        let count = [0, self.random.usize(..=mpsse.replies.len()), mpsse.replies.len()][self.random.usize(..3)];
+        let Some(mpsse) = &mut state.mpsse else {
+            return STATUS.into();
+        };
+        let count = [
+            0,
+            self.random.usize(..=mpsse.replies.len()),
+            mpsse.replies.len(),
+        ][self.random.usize(..3)];
         let replies: Vec<u8> = mpsse.replies.drain(..count).collect();
         self.work(state);
         if replies.is_empty() {
             STATUS.into()
         } else {
-            replies.chunks(PACKET - STATUS.len()).flat_map(|data| [&STATUS, data].concat()).collect()
+            replies
+                .chunks(PACKET - STATUS.len())
+                .flat_map(|data| [&STATUS, data].concat())
+                .collect()
         }
     }
 }

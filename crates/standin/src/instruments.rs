@@ -21,7 +21,9 @@ pub(crate) fn talk(shared: &Shared, role: Role, mut stream: TcpStream) -> io::Re
             _ => responder.respond(&mut state.world, &line),
         };
         drop(state);
-        answer.iter().try_for_each(|answer| stream.write_all(format!("{answer}\n").as_bytes()))?;
+        answer
+            .iter()
+            .try_for_each(|answer| stream.write_all(format!("{answer}\n").as_bytes()))?;
     }
     Ok(())
 }

@@ -120,11 +120,18 @@ impl StandIn {
             is_closed: false,
         };
         let stand_in = Self {
-            shared: Arc::new(Shared { state: Mutex::new(state), moved: Condvar::new() }),
+            shared: Arc::new(Shared {
+                state: Mutex::new(state),
+                moved: Condvar::new(),
+            }),
             folder: tempfile::tempdir()?,
         };
         let usb = UnixListener::bind(stand_in.folder.path().join("usb"))?;
-        serve(&stand_in.shared, move || usb.accept().map(|(stream, _)| stream), chip::talk);
+        serve(
+            &stand_in.shared,
+            move || usb.accept().map(|(stream, _)| stream),
+            chip::talk,
+        );
         Ok(stand_in)
     }
 
@@ -132,13 +139,20 @@ impl StandIn {
         self.shared.lock()
     }
 
-    fn listen(&self, talk: impl Fn(&Shared, TcpStream) -> io::Result<()> + Copy + Send + 'static) -> io::Result<u16> {
+    fn listen(
+        &self,
+        talk: impl Fn(&Shared, TcpStream) -> io::Result<()> + Copy + Send + 'static,
+    ) -> io::Result<u16> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         let port = listener.local_addr()?.port();
         self.state().ports.push(port);
         serve(
             &self.shared,
-            move || listener.accept().and_then(|(stream, _)| stream.set_nodelay(true).map(|()| stream)),
+            move || {
+                listener
+                    .accept()
+                    .and_then(|(stream, _)| stream.set_nodelay(true).map(|()| stream))
+            },
             talk,
         );
         Ok(port)
@@ -146,12 +160,18 @@ impl StandIn {
 
     /// Starts the analyser, and gives the libsigrok driver that reaches it.
     pub fn analyser(&self) -> io::Result<String> {
-        Ok(format!("beaglelogic:conn=tcp-raw/127.0.0.1/{}", self.listen(beaglelogic::talk)?))
+        Ok(format!(
+            "beaglelogic:conn=tcp-raw/127.0.0.1/{}",
+            self.listen(beaglelogic::talk)?
+        ))
     }
 
     /// Starts an instrument, and gives its address.
     pub fn instrument(&self, role: Role) -> io::Result<String> {
-        Ok(format!("tcp:127.0.0.1:{}", self.listen(move |shared, stream| instruments::talk(shared, role, stream))?))
+        Ok(format!(
+            "tcp:127.0.0.1:{}",
+            self.listen(move |shared, stream| instruments::talk(shared, role, stream))?
+        ))
     }
 
     /// The environment in which `lcdhil` finds the virtual FT232H. Cargo builds the shared

@@ -20,10 +20,14 @@ static CHIP: Mutex<Option<UnixStream>> = Mutex::new(None);
 fn ask(what: i32, bytes: &[u8]) -> (c_int, Vec<u8>) {
     let mut chip = CHIP.lock().unwrap_or_else(PoisonError::into_inner);
     if chip.is_none() {
-        *chip = std::env::var_os(wire::SOCKET_VARIABLE).and_then(|path| UnixStream::connect(path).ok());
+        *chip =
+            std::env::var_os(wire::SOCKET_VARIABLE).and_then(|path| UnixStream::connect(path).ok());
     }
-    let answer =
-        chip.as_mut().and_then(|stream| wire::send(stream, what, bytes).and_then(|()| wire::receive(stream)).ok());
+    let answer = chip.as_mut().and_then(|stream| {
+        wire::send(stream, what, bytes)
+            .and_then(|()| wire::receive(stream))
+            .ok()
+    });
     answer.unwrap_or((wire::NO_DEVICE, Vec::new()))
 }
 
@@ -73,7 +77,11 @@ extern "C" fn libusb_init(context: Option<&mut Opaque>) -> c_int {
 #[unsafe(no_mangle)]
 extern "C" fn libusb_get_device_list(_: Opaque, list: &mut *mut Opaque) -> isize {
     let is_there = ask(wire::DESCRIBE, &[]).0 == 0;
-    *list = leak([if is_there { HANDLE } else { ptr::null_mut() }, ptr::null_mut()]).cast();
+    *list = leak([
+        if is_there { HANDLE } else { ptr::null_mut() },
+        ptr::null_mut(),
+    ])
+    .cast();
     is_there.into()
 }
 
@@ -86,7 +94,9 @@ extern "C" fn libusb_ref_device(device: Opaque) -> Opaque {
 extern "C" fn libusb_get_device_descriptor(_: Opaque, descriptor: &mut [u8; 18]) -> c_int {
     let (code, identity) = ask(wire::DESCRIBE, &[]);
     if let [a, b, c, d] = identity[..] {
-        *descriptor = [18, 1, 0x00, 0x02, 0, 0, 0, 64, 0x03, 0x04, a, b, c, d, 1, 2, 3, 1];
+        *descriptor = [
+            18, 1, 0x00, 0x02, 0, 0, 0, 64, 0x03, 0x04, a, b, c, d, 1, 2, 3, 1,
+        ];
     }
     code
 }
@@ -94,8 +104,18 @@ extern "C" fn libusb_get_device_descriptor(_: Opaque, descriptor: &mut [u8; 18])
 #[unsafe(no_mangle)]
 extern "C" fn libusb_get_config_descriptor(_: Opaque, _: u8, config: &mut *mut Config) -> c_int {
     let endpoint = leak(Endpoint([7, 5, 0x81, 2], 512, [0; 3], ptr::null(), 0));
-    let setting = leak(Setting([9, 4, 0, 0, 1, 0xFF, 0xFF, 0xFF, 2], endpoint, ptr::null(), 0));
-    *config = leak(Config([9, 2, 32, 0, 1, 1, 0, 0x80, 45, 0], leak(Interface(setting, 1)), ptr::null(), 0));
+    let setting = leak(Setting(
+        [9, 4, 0, 0, 1, 0xFF, 0xFF, 0xFF, 2],
+        endpoint,
+        ptr::null(),
+        0,
+    ));
+    *config = leak(Config(
+        [9, 2, 32, 0, 1, 1, 0, 0x80, 45, 0],
+        leak(Interface(setting, 1)),
+        ptr::null(),
+        0,
+    ));
     0
 }
 
@@ -120,7 +140,12 @@ extern "C" fn libusb_claim_interface(_: Opaque, _: c_int) -> c_int {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn libusb_get_string_descriptor_ascii(_: Opaque, index: u8, data: *mut u8, length: c_int) -> c_int {
+unsafe extern "C" fn libusb_get_string_descriptor_ascii(
+    _: Opaque,
+    index: u8,
+    data: *mut u8,
+    length: c_int,
+) -> c_int {
     let text = format!("{}\0", STRINGS[usize::from(index) % STRINGS.len()]);
     let count = text.len().min(length as usize);
     // SAFETY: `data` has room for `length` bytes.
@@ -154,7 +179,9 @@ unsafe extern "C" fn libusb_bulk_transfer(
 ) -> c_int {
     if endpoint & 0x80 == 0 {
         // SAFETY: `data` holds `length` bytes.
-        let (code, _) = ask(wire::BULK_OUT, unsafe { std::slice::from_raw_parts(data, length as usize) });
+        let (code, _) = ask(wire::BULK_OUT, unsafe {
+            std::slice::from_raw_parts(data, length as usize)
+        });
         *done = if code == 0 { length } else { 0 };
         return code;
     }

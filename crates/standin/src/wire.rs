@@ -20,7 +20,14 @@ pub(crate) const BUSY: i32 = -6;
 pub(crate) const TIMEOUT: i32 = -7;
 
 pub(crate) fn send(stream: &mut impl Write, number: i32, bytes: &[u8]) -> io::Result<()> {
-    stream.write_all(&[&number.to_le_bytes()[..], &(bytes.len() as u32).to_le_bytes(), bytes].concat())
+    stream.write_all(
+        &[
+            &number.to_le_bytes()[..],
+            &(bytes.len() as u32).to_le_bytes(),
+            bytes,
+        ]
+        .concat(),
+    )
 }
 
 pub(crate) fn receive(stream: &mut impl Read) -> io::Result<(i32, Vec<u8>)> {

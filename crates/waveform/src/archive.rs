@@ -25,7 +25,10 @@ pub(crate) struct Archive {
 }
 
 pub(crate) fn damaged(reason: impl std::fmt::Display) -> Error {
-    Error::new(format!("the archive is damaged ({reason})"), "Save or copy the capture again.")
+    Error::new(
+        format!("the archive is damaged ({reason})"),
+        "Save or copy the capture again.",
+    )
 }
 
 impl Archive {
@@ -33,7 +36,9 @@ impl Archive {
         let length = file.metadata().map_or(0, |metadata| metadata.len());
         let mut buffer = vec![0; rawzip::RECOMMENDED_BUFFER_SIZE];
         let zip = ZipArchive::from_file(file, &mut buffer).map_err(|_| {
-            let cause = format!("the archive is cut off: it ends at byte {length}, without its table of contents");
+            let cause = format!(
+                "the archive is cut off: it ends at byte {length}, without its table of contents"
+            );
             Error::new(cause, "Save or copy the capture again.")
         })?;
         let mut members = HashMap::new();
@@ -67,9 +72,20 @@ impl Archive {
 
     /// `prefix` + `first`, `first + 1`, …, which must leave no member with that prefix out.
     pub(crate) fn numbered(&self, prefix: &str, first: usize) -> Result<Vec<Member>> {
-        let chunks: Vec<Member> = (first..).map_while(|number| self.member(&format!("{prefix}{number}"))).collect();
-        if self.members.keys().filter(|name| name.starts_with(prefix.as_bytes())).count() > chunks.len() {
-            return Err(damaged(format!("chunk {prefix}{} is missing", first + chunks.len())));
+        let chunks: Vec<Member> = (first..)
+            .map_while(|number| self.member(&format!("{prefix}{number}")))
+            .collect();
+        if self
+            .members
+            .keys()
+            .filter(|name| name.starts_with(prefix.as_bytes()))
+            .count()
+            > chunks.len()
+        {
+            return Err(damaged(format!(
+                "chunk {prefix}{} is missing",
+                first + chunks.len()
+            )));
         }
         Ok(chunks)
     }
@@ -80,24 +96,43 @@ impl Archive {
             return Err(exceeded("the archive's header", "1 MiB"));
         }
         let mut bytes = Vec::new();
-        self.stream(&[member]).read_to_end(&mut bytes).map_err(damaged)?;
+        self.stream(&[member])
+            .read_to_end(&mut bytes)
+            .map_err(damaged)?;
         let source = text::decode(&bytes);
         // Only the first device of a session is read.
-        let lines = source.lines().take_while(|line| line.trim() != "[device 2]");
+        let lines = source
+            .lines()
+            .take_while(|line| line.trim() != "[device 2]");
         let pairs = lines.filter_map(|line| line.split_once('='));
-        Ok(pairs.map(|(key, value)| (key.trim().to_lowercase(), value.trim().into())).collect())
+        Ok(pairs
+            .map(|(key, value)| (key.trim().to_lowercase(), value.trim().into()))
+            .collect())
     }
 
     fn packed(&self, member: Member) -> io::Result<impl Read + '_> {
         if ![CompressionMethod::DEFLATE, CompressionMethod::STORE].contains(&member.method) {
-            return Err(io::Error::other(format!("it is packed with {}, not deflate", member.method)));
+            return Err(io::Error::other(format!(
+                "it is packed with {}, not deflate",
+                member.method
+            )));
         }
-        Ok(self.zip.get_entry(member.place).map_err(io::Error::other)?.reader())
+        Ok(self
+            .zip
+            .get_entry(member.place)
+            .map_err(io::Error::other)?
+            .reader())
     }
 
     /// The members' contents, one after another, each checked against its size and CRC.
     pub(crate) fn stream<'a>(&'a self, members: &'a [Member]) -> Stream<'a> {
-        Stream { archive: self, members, open: None, crc: crc32fast::Hasher::new(), read: 0 }
+        Stream {
+            archive: self,
+            members,
+            open: None,
+            crc: crc32fast::Hasher::new(),
+            read: 0,
+        }
     }
 }
 
@@ -119,7 +154,11 @@ impl Read for Stream<'_> {
                 None => {
                     let packed = BufReader::new(self.archive.packed(member)?);
                     let stored = member.method == CompressionMethod::STORE;
-                    self.open.insert(if stored { Box::new(packed) } else { Box::new(DeflateDecoder::new(packed)) })
+                    self.open.insert(if stored {
+                        Box::new(packed)
+                    } else {
+                        Box::new(DeflateDecoder::new(packed))
+                    })
                 }
             };
             let count = reader.read(buffer)?;
@@ -127,7 +166,9 @@ impl Read for Stream<'_> {
             self.read += count as u64;
             // The check comes with the last byte, since a caller may never read past it.
             if count == 0 || self.read >= member.size {
-                if self.read != member.size || std::mem::take(&mut self.crc).finalize() != member.crc {
+                if self.read != member.size
+                    || std::mem::take(&mut self.crc).finalize() != member.crc
+                {
                     return Err(io::Error::other(BAD_CHUNK));
                 }
                 (self.members, self.open, self.read) = (&self.members[1..], None, 0);
@@ -152,14 +193,20 @@ impl Inflater {
     /// The caller has checked that the member's sizes are small enough to hold.
     pub(crate) fn inflate(&mut self, archive: &Archive, member: Member) -> Result<&[u8]> {
         self.packed.clear();
-        archive.packed(member).and_then(|mut packed| packed.read_to_end(&mut self.packed)).map_err(damaged)?;
+        archive
+            .packed(member)
+            .and_then(|mut packed| packed.read_to_end(&mut self.packed))
+            .map_err(damaged)?;
         let bytes = if member.method == CompressionMethod::STORE {
             &self.packed[..]
         } else {
             if self.inflated.len() < member.size as usize {
                 self.inflated = vec![0; member.size as usize];
             }
-            let count = self.decompressor.deflate_decompress(&self.packed, &mut self.inflated).map_err(damaged)?;
+            let count = self
+                .decompressor
+                .deflate_decompress(&self.packed, &mut self.inflated)
+                .map_err(damaged)?;
             &self.inflated[..count]
         };
         if bytes.len() as u64 != member.size || libdeflater::crc32(bytes) != member.crc {

@@ -41,11 +41,20 @@ pub struct Channel {
 
 impl Channel {
     pub(crate) fn new(name: &str, signal: usize, analog: bool) -> Self {
-        Self { name: lcdhil_base::text::excerpt(name), scope: "".into(), analog, signal }
+        Self {
+            name: lcdhil_base::text::excerpt(name),
+            scope: "".into(),
+            analog,
+            signal,
+        }
     }
 
     pub fn path(&self) -> String {
-        if self.scope.is_empty() { self.name.clone() } else { format!("{}.{}", self.scope, self.name) }
+        if self.scope.is_empty() {
+            self.name.clone()
+        } else {
+            format!("{}.{}", self.scope, self.name)
+        }
     }
 }
 
@@ -74,7 +83,10 @@ pub struct Selection {
 impl Selection {
     /// `(channel, mask of its output bit)` for each selected channel.
     pub(crate) fn masks(&self) -> impl Iterator<Item = (usize, u32)> + '_ {
-        self.channels.iter().enumerate().filter_map(|(bit, channel)| Some(((*channel)?, 1 << bit)))
+        self.channels
+            .iter()
+            .enumerate()
+            .filter_map(|(bit, channel)| Some(((*channel)?, 1 << bit)))
     }
 }
 
@@ -101,13 +113,21 @@ pub struct Capture {
 impl Capture {
     /// Recognises the format by content. The path `-` is standard input.
     pub fn open(path: &Path, stated: Option<StatedRate>) -> Result<Self> {
-        let name = if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
+        let name = if path == Path::new("-") {
+            "standard input".into()
+        } else {
+            path.display().to_string()
+        };
         let (info, source) = read::open(path, &name, stated)?;
         Ok(Self { info, name, source })
     }
 
     /// Streams the edges to `sink`, reading ahead on another thread.
-    pub fn read(self, selection: &Selection, sink: &mut dyn FnMut(&[Edge]) -> Result<()>) -> Result<Extent> {
+    pub fn read(
+        self,
+        selection: &Selection,
+        sink: &mut dyn FnMut(&[Edge]) -> Result<()>,
+    ) -> Result<Extent> {
         let (sender, batches) = mpsc::sync_channel(8);
         let mut start = None;
         let (end, sha256) = thread::scope(|scope| {
@@ -121,7 +141,9 @@ impl Capture {
                 start = start.or(batch.first().map(|edge| edge.time));
                 sink(&batch)?;
             }
-            let outcome = reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let outcome = reader
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             outcome.map_err(|error| error.within(&self.name))
         })?;
         let start = start.ok_or_else(|| read::no_samples().within(&self.name))?;

@@ -18,13 +18,22 @@ impl SampleClock {
         if (period - period.round()).abs() < period * 1e-12 {
             return Self::with_period(Time(period.round() as i64));
         }
-        let (picoseconds, samples) = (1_000_000_000_000_000, ((rate.0 * 1e3).round() as u64).max(1));
+        let (picoseconds, samples) = (
+            1_000_000_000_000_000,
+            ((rate.0 * 1e3).round() as u64).max(1),
+        );
         let common = gcd(picoseconds, samples);
-        Self { picoseconds: picoseconds / common, samples: samples / common }
+        Self {
+            picoseconds: picoseconds / common,
+            samples: samples / common,
+        }
     }
 
     pub(crate) fn with_period(period: Time) -> Self {
-        Self { picoseconds: period.0.max(1) as u64, samples: 1 }
+        Self {
+            picoseconds: period.0.max(1) as u64,
+            samples: 1,
+        }
     }
 
     pub fn rate(self) -> Hertz {
@@ -44,7 +53,9 @@ impl SampleClock {
     pub fn time_of(self, sample: u64) -> Time {
         let picoseconds = match sample.checked_mul(self.picoseconds) {
             Some(product) if self.samples == 1 => product.into(),
-            Some(product) if product < 1 << 63 => ((product + self.samples / 2) / self.samples).into(),
+            Some(product) if product < 1 << 63 => {
+                ((product + self.samples / 2) / self.samples).into()
+            }
             _ => {
                 (u128::from(sample) * u128::from(self.picoseconds) + u128::from(self.samples / 2))
                     / u128::from(self.samples)
@@ -58,7 +69,9 @@ impl SampleClock {
     pub fn nearest_sample(self, time: Time) -> u64 {
         let time = time.0.max(0) as u64;
         match time.checked_mul(self.samples) {
-            Some(product) if product < 1 << 63 => (product + self.picoseconds / 2) / self.picoseconds,
+            Some(product) if product < 1 << 63 => {
+                (product + self.picoseconds / 2) / self.picoseconds
+            }
             _ => {
                 ((u128::from(time) * u128::from(self.samples) + u128::from(self.picoseconds / 2))
                     / u128::from(self.picoseconds)) as u64
@@ -77,6 +90,9 @@ mod tests {
         let samples = 24_000_000 * 3_600 * 1_000;
         assert_eq!(clock.time_of(samples), Time::hours(1_000));
         assert_eq!(clock.nearest_sample(Time::hours(1_000)), samples);
-        assert_eq!([1, 2, 3].map(|sample| clock.time_of(sample).0), [41_667, 83_333, 125_000]);
+        assert_eq!(
+            [1, 2, 3].map(|sample| clock.time_of(sample).0),
+            [41_667, 83_333, 125_000]
+        );
     }
 }

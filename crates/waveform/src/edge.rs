@@ -14,7 +14,11 @@ pub struct Edge {
 
 impl Edge {
     pub const fn new(time: Time, levels: u32) -> Self {
-        Self { time, levels, unknown: 0 }
+        Self {
+            time,
+            levels,
+            unknown: 0,
+        }
     }
 
     /// The channels whose state differs.
@@ -34,7 +38,11 @@ impl Edge {
 /// The level of a voltage, given VIL and VIH.
 #[inline]
 pub(crate) fn slice(volts: f64, (low, high): (Volts, Volts)) -> Option<bool> {
-    if volts >= high.0 { Some(true) } else { (volts <= low.0).then_some(false) }
+    if volts >= high.0 {
+        Some(true)
+    } else {
+        (volts <= low.0).then_some(false)
+    }
 }
 
 pub(crate) const BATCH: usize = 8192;
@@ -49,7 +57,12 @@ pub(crate) struct Batcher {
 
 impl Batcher {
     pub(crate) fn new(receiver: SyncSender<Vec<Edge>>) -> Self {
-        Self { batch: Vec::with_capacity(BATCH), last: None, receiver, abandoned: false }
+        Self {
+            batch: Vec::with_capacity(BATCH),
+            last: None,
+            receiver,
+            abandoned: false,
+        }
     }
 
     #[inline]
@@ -71,6 +84,10 @@ impl Batcher {
 
     /// Readers call this between blocks, so that they stop once nobody listens.
     pub(crate) fn still_wanted(&self) -> Result<()> {
-        if self.abandoned { Err(Error::new("reading was stopped", "")) } else { Ok(()) }
+        if self.abandoned {
+            Err(Error::new("reading was stopped", ""))
+        } else {
+            Ok(())
+        }
     }
 }

@@ -40,7 +40,13 @@ pub struct Resolution {
 
 impl Resolution {
     pub fn exact(basis: Basis) -> Self {
-        Self { basis, clock: None, rounding: Time::ZERO, skew: Time::ZERO, uncertainty: Time::ZERO }
+        Self {
+            basis,
+            clock: None,
+            rounding: Time::ZERO,
+            skew: Time::ZERO,
+            uncertainty: Time::ZERO,
+        }
     }
 
     pub fn sampled(rate: Hertz, basis: Basis) -> Self {
@@ -49,14 +55,28 @@ impl Resolution {
 
     /// For samples whose times were written as multiples of `step`.
     pub(crate) fn stamped(clock: SampleClock, step: Time, basis: Basis) -> Self {
-        let rounding = if clock.period_is_multiple_of(step) { Time::ZERO } else { step };
-        Self { basis, clock: Some(clock), rounding, skew: Time::ZERO, uncertainty: clock.period() }
+        let rounding = if clock.period_is_multiple_of(step) {
+            Time::ZERO
+        } else {
+            step
+        };
+        Self {
+            basis,
+            clock: Some(clock),
+            rounding,
+            skew: Time::ZERO,
+            uncertainty: clock.period(),
+        }
     }
 
     /// Adds the analyser's skew between channels.
     #[must_use]
     pub fn with_skew(self, skew: Time) -> Self {
-        Self { skew, uncertainty: self.uncertainty - self.skew + skew, ..self }
+        Self {
+            skew,
+            uncertainty: self.uncertainty - self.skew + skew,
+            ..self
+        }
     }
 
     pub fn clock(self) -> Option<SampleClock> {
@@ -69,7 +89,11 @@ impl Resolution {
 
     /// The `u` of the verdict rule.
     pub fn uncertainty(self) -> Time {
-        if self.rounding_is_fine() { self.uncertainty } else { self.uncertainty + self.rounding }
+        if self.rounding_is_fine() {
+            self.uncertainty
+        } else {
+            self.uncertainty + self.rounding
+        }
     }
 
     /// No bound lies further from the measured interval than this.
@@ -79,7 +103,8 @@ impl Resolution {
 
     /// Whether stamps that are rounded to `step` stay within the bounds.
     pub(crate) fn allows_for(self, step: Time) -> bool {
-        self.clock.is_none_or(|clock| step <= self.rounding || clock.period_is_multiple_of(step))
+        self.clock
+            .is_none_or(|clock| step <= self.rounding || clock.period_is_multiple_of(step))
     }
 
     /// The step that the stamps were rounded to, where that adds to the uncertainty.
@@ -89,17 +114,24 @@ impl Resolution {
 
     /// Fine enough that a stamp still tells which sample it was.
     fn rounding_is_fine(self) -> bool {
-        self.clock.is_none_or(|clock| self.rounding * 4 < clock.period())
+        self.clock
+            .is_none_or(|clock| self.rounding * 4 < clock.period())
     }
 
     /// The least and the most that an interval measured as `measured` can truly be.
     #[inline]
     pub fn bounds(self, measured: Time) -> (Time, Time) {
         // Counting whole samples keeps a rounded stamp from tipping a value that is on a limit.
-        if let Some(clock) = self.clock.filter(|_| self.rounding > Time::ZERO && self.rounding_is_fine()) {
+        if let Some(clock) = self
+            .clock
+            .filter(|_| self.rounding > Time::ZERO && self.rounding_is_fine())
+        {
             let samples = clock.nearest_sample(measured);
             if samples > 0 && (clock.time_of(samples) - measured).abs() <= self.rounding {
-                return (clock.time_of(samples - 1) - self.skew, clock.time_of(samples + 1) + self.skew);
+                return (
+                    clock.time_of(samples - 1) - self.skew,
+                    clock.time_of(samples + 1) + self.skew,
+                );
             }
         }
         (measured - self.reach(), measured + self.reach())
@@ -114,15 +146,26 @@ mod tests {
     fn one_sample_at_24_mhz_proves_a_setup_of_zero_however_it_was_rounded() {
         let resolution = Resolution::sampled(Hertz::mhz(24), Basis::File);
         for measured in [41_666, 41_667] {
-            assert_eq!(resolution.bounds(Time(measured)), (Time::ZERO, Time(83_333)));
+            assert_eq!(
+                resolution.bounds(Time(measured)),
+                (Time::ZERO, Time(83_333))
+            );
         }
     }
 
     #[test]
     fn a_new_skew_replaces_the_old_also_where_whole_samples_are_counted() {
-        let resolution = Resolution::sampled(Hertz::mhz(24), Basis::File).with_skew(Time::ns(9)).with_skew(Time::ns(2));
-        assert_eq!((resolution.skew(), resolution.clock().map(SampleClock::rate)), (Time::ns(2), Some(Hertz::mhz(24))));
-        assert_eq!(resolution.bounds(Time(166_667)), (Time::ns(123), Time(210_333)));
+        let resolution = Resolution::sampled(Hertz::mhz(24), Basis::File)
+            .with_skew(Time::ns(9))
+            .with_skew(Time::ns(2));
+        assert_eq!(
+            (resolution.skew(), resolution.clock().map(SampleClock::rate)),
+            (Time::ns(2), Some(Hertz::mhz(24)))
+        );
+        assert_eq!(
+            resolution.bounds(Time(166_667)),
+            (Time::ns(123), Time(210_333))
+        );
         assert!((resolution.uncertainty() - Time(43_667)).abs() <= Time(1));
     }
 
@@ -137,15 +180,23 @@ mod tests {
         #[case] ns: i64,
         #[case] ps: (i64, i64),
     ) {
-        let resolution = Resolution::stamped(SampleClock::new(Hertz::mhz(24)), Time::ns(step), Basis::File);
+        let resolution = Resolution::stamped(
+            SampleClock::new(Hertz::mhz(24)),
+            Time::ns(step),
+            Basis::File,
+        );
         assert_eq!(resolution.bounds(Time::ns(ns)), (Time(ps.0), Time(ps.1)));
     }
 
     #[test]
     fn coarse_stamps_and_skew_widen_the_bounds() {
         let clock = SampleClock::new(Hertz::mhz(100));
-        let resolution = Resolution::stamped(clock, Time::us(1), Basis::File).with_skew(Time::ns(2));
-        assert_eq!(resolution.bounds(Time::us(5)), (Time::ns(3988), Time::ns(6012)));
+        let resolution =
+            Resolution::stamped(clock, Time::us(1), Basis::File).with_skew(Time::ns(2));
+        assert_eq!(
+            resolution.bounds(Time::us(5)),
+            (Time::ns(3988), Time::ns(6012))
+        );
         assert_eq!(resolution.uncertainty(), Time::ns(1012));
     }
 }

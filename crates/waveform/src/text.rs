@@ -18,7 +18,10 @@ struct Hashing(Input, Arc<Mutex<Sha256>>);
 impl Read for Hashing {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
-        self.1.lock().unwrap_or_else(PoisonError::into_inner).update(&buffer[..count]);
+        self.1
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .update(&buffer[..count]);
         Ok(count)
     }
 }
@@ -56,10 +59,16 @@ impl Text {
         let unpack = || -> io::Result<(Vec<u8>, Input)> {
             let (mut head, mut input) = peek(Box::new(Hashing(input, Arc::clone(&hash))))?;
             if head.starts_with(&[0x1F, 0x8B]) {
-                (head, input) = peek(Box::new(MultiGzDecoder::new(BufReader::with_capacity(1 << 16, input))))?;
+                (head, input) = peek(Box::new(MultiGzDecoder::new(BufReader::with_capacity(
+                    1 << 16,
+                    input,
+                ))))?;
             }
             if let Some(encoding) = text::utf16_of(&head) {
-                let decoder = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(input);
+                let decoder = DecodeReaderBytesBuilder::new()
+                    .encoding(Some(encoding))
+                    .strip_bom(true)
+                    .build(input);
                 (head, input) = peek(Box::new(decoder))?;
             }
             if head.starts_with("\u{feff}".as_bytes()) {
@@ -131,7 +140,9 @@ impl Text {
 
     /// The number of the line that the next unconsumed byte is on.
     pub(crate) fn line(&self) -> u64 {
-        self.lines_before_buffer + memchr::memchr_iter(b'\n', &self.buffer[..self.start]).count() as u64 + 1
+        self.lines_before_buffer
+            + memchr::memchr_iter(b'\n', &self.buffer[..self.start]).count() as u64
+            + 1
     }
 
     /// Places an error at the next unconsumed byte. On a last line with no line break, the
@@ -145,7 +156,10 @@ impl Text {
     }
 
     pub(crate) fn sha256(&self) -> String {
-        self.hash.lock().unwrap_or_else(PoisonError::into_inner).hex()
+        self.hash
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .hex()
     }
 
     fn fill(&mut self) -> Result<()> {
@@ -154,7 +168,10 @@ impl Text {
         self.buffer.copy_within(self.start..self.filled, 0);
         (self.filled, self.start) = (self.filled - self.start, 0);
         while !self.at_end && self.filled < limits::LINE_BYTES {
-            match self.input.read(&mut self.buffer[self.filled..limits::LINE_BYTES]) {
+            match self
+                .input
+                .read(&mut self.buffer[self.filled..limits::LINE_BYTES])
+            {
                 Ok(0) => self.at_end = true,
                 Ok(count) => self.filled += count,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
@@ -165,15 +182,25 @@ impl Text {
             }
         }
         if self.old_mac {
-            self.buffer[..self.filled].iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+            self.buffer[..self.filled]
+                .iter_mut()
+                .filter(|byte| **byte == b'\r')
+                .for_each(|byte| *byte = b'\n');
         }
-        if self.at_end && self.buffer[..self.filled].last().is_some_and(|&last| last != b'\n') {
+        if self.at_end
+            && self.buffer[..self.filled]
+                .last()
+                .is_some_and(|&last| last != b'\n')
+        {
             self.buffer[self.filled] = b'\n';
             (self.filled, self.lacks_final_break) = (self.filled + 1, true);
         }
         self.end = memchr::memrchr(b'\n', &self.buffer[..self.filled]).map_or(0, |last| last + 1);
         if self.end == 0 && self.filled > 0 {
-            return Err(exceeded(&format!("the length of line {}", self.line()), "1 MiB"));
+            return Err(exceeded(
+                &format!("the length of line {}", self.line()),
+                "1 MiB",
+            ));
         }
         Ok(())
     }
@@ -189,6 +216,9 @@ pub(crate) fn cut_off(line: u64, detail: &str) -> Error {
 fn unreadable(error: &io::Error, line: u64) -> Error {
     match error.kind() {
         io::ErrorKind::UnexpectedEof => cut_off(line, "the compressed data stops short"),
-        _ => Error::new(format!("cannot read line {line}: {error}"), "Export or copy the capture again."),
+        _ => Error::new(
+            format!("cannot read line {line}: {error}"),
+            "Export or copy the capture again.",
+        ),
     }
 }

@@ -9,12 +9,25 @@ use crate::host::*;
 #[rstest]
 fn cgram_reads_and_shifts(#[values(0xF0, 0xFF)] lines: u32) {
     let mut host = Host::initialised(lines);
-    host.command(0x48).text("\x0E\x11").command(0x80).text("ab\x01").command(0xC1).text("c");
-    host.command(0x80).byte(RS | RW, b'a').us(70).text("B").command(0x1C);
+    host.command(0x48)
+        .text("\x0E\x11")
+        .command(0x80)
+        .text("ab\x01")
+        .command(0xC1)
+        .text("c");
+    host.command(0x80)
+        .byte(RS | RW, b'a')
+        .us(70)
+        .text("B")
+        .command(0x1C);
     let outcome = host.check("WH1602B");
     assert_eq!((outcome.row(0), outcome.row(1)), (" aB▯", "  c"));
     assert_eq!(outcome.analysis.display.cgram[8..11], [0x0E, 0x11, 0x00]);
-    let read = outcome.transfers.iter().find(|transfer| transfer.operation == Operation::ReadData).unwrap();
+    let read = outcome
+        .transfers
+        .iter()
+        .find(|transfer| transfer.operation == Operation::ReadData)
+        .unwrap();
     assert_eq!((read.byte, read.place), (Some(b'a'), Some((false, 0))));
 }
 
@@ -26,8 +39,16 @@ fn a_capture_may_start_at_any_pulse(#[values(0xF0, 0xFF)] lines: u32) {
         .filter(|&index| whole.edges[index - 1].levels & !whole.edges[index].levels & E != 0)
         .collect();
     for &start in &falls[..if lines == 0xF0 { 30 } else { 15 }] {
-        let outcome = Host { edges: whole.edges[start..].to_vec(), ..whole }.check("WH1602B");
-        assert_eq!((outcome.fired(), outcome.row(1)), (vec![], "second"), "from edge {start}");
+        let outcome = Host {
+            edges: whole.edges[start..].to_vec(),
+            ..whole
+        }
+        .check("WH1602B");
+        assert_eq!(
+            (outcome.fired(), outcome.row(1)),
+            (vec![], "second"),
+            "from edge {start}"
+        );
         assert_eq!(outcome.analysis.bus as u32, lines.count_ones());
     }
 }
@@ -36,22 +57,41 @@ fn a_capture_may_start_at_any_pulse(#[values(0xF0, 0xFF)] lines: u32) {
 #[case(0x0C, None)]
 #[case(0x0D, Some((0, 2)))]
 #[case(0x0E, Some((0, 2)))]
-fn the_cursor_shows_if_it_is_on_or_blinks(#[case] control: u8, #[case] cursor: Option<(usize, usize)>) {
-    let display = Host::initialised(0xFF).text("\x0F\x10").command(control).check("WH1602B").analysis.display;
-    assert_eq!((display.cursor, display.rows[0].matches('▯').count()), (cursor, 1));
+fn the_cursor_shows_if_it_is_on_or_blinks(
+    #[case] control: u8,
+    #[case] cursor: Option<(usize, usize)>,
+) {
+    let display = Host::initialised(0xFF)
+        .text("\x0F\x10")
+        .command(control)
+        .check("WH1602B")
+        .analysis
+        .display;
+    assert_eq!(
+        (display.cursor, display.rows[0].matches('▯').count()),
+        (cursor, 1)
+    );
 }
 
 #[test]
 fn a_read_that_ends_undefined_still_steps_the_address() {
     let mut host = Host::initialised(0xFF);
-    host.set(RS | RW, RS | RW).float(0xFF).us(1).set(E, E).us(1).set(E, 0).us(70);
+    host.set(RS | RW, RS | RW)
+        .float(0xFF)
+        .us(1)
+        .set(E, E)
+        .us(1)
+        .set(E, 0)
+        .us(70);
     assert_eq!(host.text("A").check("WH1602B").row(0), " A");
 }
 
 #[test]
 fn a_glass_that_was_never_cleared_is_marked_incomplete() {
     let outcome = Host::new(0xFF).text("mid").check("WH1602B");
-    assert!(!outcome.analysis.display.complete && outcome.analysis.warnings[0].contains("8-bit mode"));
+    assert!(
+        !outcome.analysis.display.complete && outcome.analysis.warnings[0].contains("8-bit mode")
+    );
 }
 
 #[rstest]
@@ -59,11 +99,18 @@ fn idle_probes_on_db0_to_3_do_not_make_it_an_8_bit_bus(
     #[values(0x0, 0xF)] level: u32,
     #[values(false, true)] initialised: bool,
 ) {
-    let mut host = if initialised { Host::initialised(0xF0) } else { Host::new(0xF0) };
+    let mut host = if initialised {
+        Host::initialised(0xF0)
+    } else {
+        Host::new(0xF0)
+    };
     host.command(0x80).text("nibbles").lines |= 0x0F;
     host.edges.iter_mut().for_each(|edge| edge.levels |= level);
     let outcome = host.check("WH1602B");
-    assert_eq!((outcome.analysis.bus, outcome.row(0), outcome.fired()), (BusWidth::Four, "nibbles", vec![]));
+    assert_eq!(
+        (outcome.analysis.bus, outcome.row(0), outcome.fired()),
+        (BusWidth::Four, "nibbles", vec![])
+    );
 }
 
 #[rstest]
@@ -72,5 +119,8 @@ fn bytes_sent_too_fast_are_not_explained_away_as_nibbles(
 ) {
     let mut host = Host::new(0xFF);
     text.bytes().for_each(|byte| _ = host.byte(RS, byte).us(3));
-    assert_eq!(host.check("WH1602B").get("protocol.busy").failed, text.len() as u64 - 1);
+    assert_eq!(
+        host.check("WH1602B").get("protocol.busy").failed,
+        text.len() as u64 - 1
+    );
 }

@@ -31,11 +31,20 @@ impl Host {
     /// After Hitachi's initialisation, with waits that suit every part.
     pub(crate) fn initialised(data_lines: u32) -> Self {
         let mut host = Self::new(data_lines);
-        host.pulse(0, 0x30).us(5000).pulse(0, 0x30).us(200).pulse(0, 0x30).us(200);
+        host.pulse(0, 0x30)
+            .us(5000)
+            .pulse(0, 0x30)
+            .us(200)
+            .pulse(0, 0x30)
+            .us(200);
         if host.four_bit {
             host.pulse(0, 0x20).us(100);
         }
-        host.command(if host.four_bit { 0x28 } else { 0x38 }).command(0x0C).command(0x01).us(2400).command(0x06);
+        host.command(if host.four_bit { 0x28 } else { 0x38 })
+            .command(0x0C)
+            .command(0x01)
+            .us(2400)
+            .command(0x06);
         host
     }
 
@@ -66,13 +75,26 @@ impl Host {
 
     /// Takes 2 µs, and E falls 1 µs before the end. In a read, the data comes 60 ns after E rises.
     pub(crate) fn pulse(&mut self, control: u32, data: u8) -> &mut Self {
-        self.set(RS | RW | 0xFF, control | if control & RW == 0 { data.into() } else { 0xFF }).ns(300);
-        self.set(E, E).ns(60).set(0xFF, data.into()).ns(640).set(E, 0).ns(1000)
+        self.set(
+            RS | RW | 0xFF,
+            control | if control & RW == 0 { data.into() } else { 0xFF },
+        )
+        .ns(300);
+        self.set(E, E)
+            .ns(60)
+            .set(0xFF, data.into())
+            .ns(640)
+            .set(E, 0)
+            .ns(1000)
     }
 
     pub(crate) fn byte(&mut self, control: u32, byte: u8) -> &mut Self {
         self.pulse(control, byte);
-        if self.four_bit { self.pulse(control, byte << 4) } else { self }
+        if self.four_bit {
+            self.pulse(control, byte << 4)
+        } else {
+            self
+        }
     }
 
     pub(crate) fn command(&mut self, byte: u8) -> &mut Self {
@@ -88,14 +110,24 @@ impl Host {
         self.check_with(module, Resolution::exact(Basis::Simulator), |_| {})
     }
 
-    pub(crate) fn check_with(&self, module: &str, resolution: Resolution, adjust: impl Fn(&mut Setup)) -> Outcome {
+    pub(crate) fn check_with(
+        &self,
+        module: &str,
+        resolution: Resolution,
+        adjust: impl Fn(&mut Setup),
+    ) -> Outcome {
         let profile = load_profile(module).unwrap();
         let mut setup = Setup::new(&profile, resolution, self.lines);
         adjust(&mut setup);
         let (mut checker, mut transfers) = (Checker::new(setup), Vec::new());
-        self.edges.chunks(100).for_each(|edges| checker.feed(edges, &mut |transfer| transfers.push(transfer)));
+        self.edges
+            .chunks(100)
+            .for_each(|edges| checker.feed(edges, &mut |transfer| transfers.push(transfer)));
         checker.end_capture(self.now, &mut |transfer| transfers.push(transfer));
-        Outcome { analysis: checker.finish(), transfers }
+        Outcome {
+            analysis: checker.finish(),
+            transfers,
+        }
     }
 }
 
@@ -106,14 +138,32 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     pub(crate) fn get(&self, id: &str) -> &Check {
-        self.analysis.checks.iter().find(|check| check.id == id).unwrap()
+        self.analysis
+            .checks
+            .iter()
+            .find(|check| check.id == id)
+            .unwrap()
     }
 
     /// Every check that is not a clean pass: "write.tC fail", "protocol.busy marginal".
     pub(crate) fn fired(&self) -> Vec<String> {
-        let fired = self.analysis.checks.iter().filter(|check| check.verdict > Verdict::Pass || check.marginal);
+        let fired = self
+            .analysis
+            .checks
+            .iter()
+            .filter(|check| check.verdict > Verdict::Pass || check.marginal);
         fired
-            .map(|check| format!("{} {}", check.id, if check.marginal { "marginal" } else { check.verdict.name() }))
+            .map(|check| {
+                format!(
+                    "{} {}",
+                    check.id,
+                    if check.marginal {
+                        "marginal"
+                    } else {
+                        check.verdict.name()
+                    }
+                )
+            })
             .collect()
     }
 

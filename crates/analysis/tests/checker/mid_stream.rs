@@ -13,17 +13,31 @@ fn the_shorter_gaps_lie_within_bytes(#[values(false, true)] starts_mid_byte: boo
     if starts_mid_byte {
         host.pulse(RS, 0x50).us(300);
     }
-    b"Text".iter().for_each(|&byte| _ = host.pulse(RS, byte).us(100).pulse(RS, byte << 4).us(300));
+    b"Text"
+        .iter()
+        .for_each(|&byte| _ = host.pulse(RS, byte).us(100).pulse(RS, byte << 4).us(300));
     let outcome = host.check("WH1602B");
-    assert_eq!(outcome.transfers.iter().filter_map(|transfer| transfer.byte).collect::<Vec<_>>(), b"Text");
-    assert_eq!(outcome.analysis.warnings[0].contains("between the nibbles"), starts_mid_byte);
+    assert_eq!(
+        outcome
+            .transfers
+            .iter()
+            .filter_map(|transfer| transfer.byte)
+            .collect::<Vec<_>>(),
+        b"Text"
+    );
+    assert_eq!(
+        outcome.analysis.warnings[0].contains("between the nibbles"),
+        starts_mid_byte
+    );
 }
 
 #[rstest]
 fn with_even_gaps_rs_shows_it(#[values(false, true)] starts_mid_byte: bool) {
     let mut host = Host::new(0xF0);
     let nibbles = [(RS, 0x50), (0, 0xC0), (0, 0x00), (RS, 0x40), (RS, 0x10)];
-    nibbles[usize::from(!starts_mid_byte)..].iter().for_each(|&(rs, nibble)| _ = host.pulse(rs, nibble).us(100));
+    nibbles[usize::from(!starts_mid_byte)..]
+        .iter()
+        .for_each(|&(rs, nibble)| _ = host.pulse(rs, nibble).us(100));
     let outcome = host.check("WH1602B");
     assert_eq!((outcome.fired(), outcome.row(1)), (vec![], "A"));
 }
@@ -31,7 +45,9 @@ fn with_even_gaps_rs_shows_it(#[values(false, true)] starts_mid_byte: bool) {
 /// Probes on DB0-3 that follow something else: a count of the edges.
 fn with_noise(mut host: Host) -> Host {
     host.lines |= 0x0F;
-    (0..).zip(&mut host.edges).for_each(|(count, edge): (u32, &mut Edge)| edge.levels |= (count / 3) & 0x0F);
+    (0..)
+        .zip(&mut host.edges)
+        .for_each(|(count, edge): (u32, &mut Edge)| edge.levels |= (count / 3) & 0x0F);
     host
 }
 
@@ -44,10 +60,17 @@ fn other_signals_on_db0_to_3_are_ignored_once_the_traffic_shows_it(
     #[case] text: &str,
     #[case] bus: BusWidth,
 ) {
-    let mut host = if initialised { Host::initialised(0xF0) } else { Host::new(0xF0) };
+    let mut host = if initialised {
+        Host::initialised(0xF0)
+    } else {
+        Host::new(0xF0)
+    };
     host.text(text);
     let outcome = with_noise(host).check("WH1602B");
-    assert_eq!((outcome.analysis.bus, outcome.fired().is_empty()), (bus, bus == BusWidth::Four));
+    assert_eq!(
+        (outcome.analysis.bus, outcome.fired().is_empty()),
+        (bus, bus == BusWidth::Four)
+    );
     assert!(!initialised || outcome.transfers[0].upper_half_only);
 }
 
@@ -63,20 +86,45 @@ fn idle_probes_on_db0_to_3_do_not_explain_a_fault_away() {
 #[test]
 fn db0_to_3_that_never_move_on_an_8_bit_bus_cannot_pass() {
     let mut host = Host::initialised(0xFF);
-    host.text("Hello").edges.iter_mut().for_each(|edge| edge.levels &= !0x0F);
-    assert_eq!(host.check("WH1602B").get("protocol.nibble-sync").verdict, Verdict::Fail);
+    host.text("Hello")
+        .edges
+        .iter_mut()
+        .for_each(|edge| edge.levels &= !0x0F);
+    assert_eq!(
+        host.check("WH1602B").get("protocol.nibble-sync").verdict,
+        Verdict::Fail
+    );
 }
 
 /// Taken as a byte, 0 and 2 would be "return home", and the function set too early.
 #[test]
 fn a_switch_to_4_bits_may_open_with_a_zero() {
-    let outcome = Host::new(0xF0).pulse(0, 0x00).us(70).pulse(0, 0x20).us(70).command(0x28).text("A").check("WH1602B");
-    assert_eq!((outcome.fired(), outcome.analysis.warnings), (vec![], vec![]));
+    let outcome = Host::new(0xF0)
+        .pulse(0, 0x00)
+        .us(70)
+        .pulse(0, 0x20)
+        .us(70)
+        .command(0x28)
+        .text("A")
+        .check("WH1602B");
+    assert_eq!(
+        (outcome.fired(), outcome.analysis.warnings),
+        (vec![], vec![])
+    );
 }
 
 #[test]
 fn the_very_first_change_may_be_the_rise_of_e() {
-    assert_eq!(Host::new(0xFF).set(E, E).ns(100).set(E, 0).us(1).check("WH1602B").fired(), ["write.tPW fail"]);
+    assert_eq!(
+        Host::new(0xFF)
+            .set(E, E)
+            .ns(100)
+            .set(E, 0)
+            .us(1)
+            .check("WH1602B")
+            .fired(),
+        ["write.tPW fail"]
+    );
 }
 
 #[test]
@@ -85,31 +133,67 @@ fn db0_to_3_left_floating_show_a_4_bit_bus_at_once() {
     host.text("A").lines |= 0x0F;
     host.edges.iter_mut().for_each(|edge| edge.unknown |= 0x0F);
     let outcome = host.check("WH1602B");
-    assert_eq!((outcome.analysis.bus, outcome.fired()), (BusWidth::Four, vec![]));
+    assert_eq!(
+        (outcome.analysis.bus, outcome.fired()),
+        (BusWidth::Four, vec![])
+    );
 }
 
 /// Read as nibbles, this would be a clean 4-bit bus. Too few of its waits are short to suggest that.
 #[test]
 fn a_few_short_waits_on_eight_lines_stay_faults() {
     let mut host = Host::new(0xFF);
-    host.byte(RS, b'A').text("BC").byte(RS, b'D').us(70).byte(RS, b'E').text("FGHIJKLMNOP");
+    host.byte(RS, b'A')
+        .text("BC")
+        .byte(RS, b'D')
+        .us(70)
+        .byte(RS, b'E')
+        .text("FGHIJKLMNOP");
     let outcome = host.check("WH1602B");
-    assert_eq!((outcome.analysis.bus, outcome.get("protocol.busy").failed), (BusWidth::Eight, 2));
+    assert_eq!(
+        (outcome.analysis.bus, outcome.get("protocol.busy").failed),
+        (BusWidth::Eight, 2)
+    );
 }
 
 #[test]
 fn an_8_bit_initialisation_whose_low_bits_happen_to_be_zero_stays_8_bit() {
-    let outcome =
-        Host::new(0xFF).pulse(0, 0x30).us(5000).command(0x30).us(200).command(0x30).text("P@").check("WH1602B");
-    assert_eq!((outcome.analysis.bus, outcome.row(0), outcome.fired()), (BusWidth::Eight, "P@", vec![]));
+    let outcome = Host::new(0xFF)
+        .pulse(0, 0x30)
+        .us(5000)
+        .command(0x30)
+        .us(200)
+        .command(0x30)
+        .text("P@")
+        .check("WH1602B");
+    assert_eq!(
+        (outcome.analysis.bus, outcome.row(0), outcome.fired()),
+        (BusWidth::Eight, "P@", vec![])
+    );
     assert!(outcome.analysis.warnings.is_empty());
 }
 
 #[rstest]
 fn e_that_is_not_low_at_the_start_begins_no_strobe(#[values(false, true)] floats: bool) {
     let mut host = Host::new(0xFF);
-    host.edges[0] = if floats { Edge { unknown: E, ..Edge::default() } } else { Edge { levels: E, ..Edge::default() } };
-    host.set(RS, RS).ns(10).set(E, E).ns(10).set(E, 0).us(70).text("A");
+    host.edges[0] = if floats {
+        Edge {
+            unknown: E,
+            ..Edge::default()
+        }
+    } else {
+        Edge {
+            levels: E,
+            ..Edge::default()
+        }
+    };
+    host.set(RS, RS)
+        .ns(10)
+        .set(E, E)
+        .ns(10)
+        .set(E, 0)
+        .us(70)
+        .text("A");
     let outcome = host.check("WH1602B");
     assert_eq!((outcome.analysis.strobes, outcome.fired()), (1, vec![]));
 }
@@ -125,9 +209,16 @@ fn each_instruction_makes_known_what_it_sets(
     #[case] on: Option<bool>,
     #[case] complete: bool,
 ) {
-    let outcome = Host::new(0xFF).command(byte).us(2400).text("A").check("WH1602B");
+    let outcome = Host::new(0xFF)
+        .command(byte)
+        .us(2400)
+        .text("A")
+        .check("WH1602B");
     let display = &outcome.analysis.display;
-    assert_eq!((outcome.transfers[0].place, outcome.transfers[1].place), (None, place));
+    assert_eq!(
+        (outcome.transfers[0].place, outcome.transfers[1].place),
+        (None, place)
+    );
     assert_eq!((display.on, display.complete), (on, complete));
     assert_eq!(outcome.get("protocol.busy").verdict, Verdict::Pass);
 }

@@ -11,7 +11,9 @@ const SYNC: &str = "protocol.nibble-sync";
 fn opening(nibbles: &str) -> Host {
     let mut host = Host::new(0xF0);
     for nibble in nibbles.chars().filter(|&nibble| nibble != ' ') {
-        let (control, value) = nibble.to_digit(16).map_or((RW, 0), |value| (0, value as u8));
+        let (control, value) = nibble
+            .to_digit(16)
+            .map_or((RW, 0), |value| (0, value as u8));
         host.pulse(control, value << 4).us(5000);
     }
     host
@@ -32,10 +34,16 @@ fn opening(nibbles: &str) -> Host {
 #[case("HD44780U-5V", "3 2 0C 01", &["protocol.nibble-sync marginal"])]
 fn ways_to_reach_4_bits(#[case] module: &str, #[case] nibbles: &str, #[case] fired: &[&str]) {
     let outcome = opening(nibbles).text("Hi").check(module);
-    assert_eq!((outcome.fired(), outcome.row(0)), (fired.iter().map(|&id| id.into()).collect(), "Hi"));
+    assert_eq!(
+        (outcome.fired(), outcome.row(0)),
+        (fired.iter().map(|&id| id.into()).collect(), "Hi")
+    );
     // Zeros lead to the same state from either mode, so they do not show which it was.
     assert_eq!(
-        (outcome.analysis.warnings.is_empty(), outcome.analysis.display.complete),
+        (
+            outcome.analysis.warnings.is_empty(),
+            outcome.analysis.display.complete
+        ),
         (!nibbles.starts_with('0'), true)
     );
 }
@@ -43,7 +51,11 @@ fn ways_to_reach_4_bits(#[case] module: &str, #[case] nibbles: &str, #[case] fir
 #[test]
 fn the_second_half_of_sitronixs_switch_is_decoded_with_the_first() {
     let outcome = opening("3 28 28").check("ELC1602Q8");
-    let bytes: Vec<_> = outcome.transfers.iter().map(|transfer| transfer.byte.unwrap()).collect();
+    let bytes: Vec<_> = outcome
+        .transfers
+        .iter()
+        .map(|transfer| transfer.byte.unwrap())
+        .collect();
     assert_eq!(bytes, [0x3F, 0x2F, 0x28, 0x28]);
 }
 
@@ -53,9 +65,22 @@ fn the_second_half_of_sitronixs_switch_is_decoded_with_the_first() {
 #[case(700, 140, Pass)]
 #[case(300, 99, Fail)]
 #[case::a_host_that_is_just_too_quick(300, 100, Pass)]
-fn a_glitch_is_told_from_a_short_pulse(#[case] usual: i64, #[case] odd: i64, #[case] verdict: Verdict) {
+fn a_glitch_is_told_from_a_short_pulse(
+    #[case] usual: i64,
+    #[case] odd: i64,
+    #[case] verdict: Verdict,
+) {
     let mut host = Host::initialised(0xF0);
-    host.set(RS | 0xF0, RS | 0x40).us(1).set(E, E).ns(usual).set(E, 0).us(2).set(E, E).ns(odd).set(E, 0).us(2);
+    host.set(RS | 0xF0, RS | 0x40)
+        .us(1)
+        .set(E, E)
+        .ns(usual)
+        .set(E, 0)
+        .us(2)
+        .set(E, E)
+        .ns(odd)
+        .set(E, 0)
+        .us(2);
     assert_eq!(host.check("WH1602B").get(SYNC).verdict, verdict);
 }
 
@@ -72,24 +97,50 @@ fn a_pause_within_bytes_and_none_between_is_out_of_step(
     #[case] verdict: Verdict,
 ) {
     let mut host = Host::initialised(0xF0);
-    host.pulse(RS, 0x40).us(within - 2).pulse(RS, 0x10).us(between - 2).byte(RS, b'B');
+    host.pulse(RS, 0x40)
+        .us(within - 2)
+        .pulse(RS, 0x10)
+        .us(between - 2)
+        .byte(RS, b'B');
     assert_eq!(host.check("WH1602B").get(SYNC).verdict, verdict);
 }
 
 #[test]
 fn a_host_may_pause_within_a_status_read_and_then_write_at_once() {
-    assert!(Host::initialised(0xF0).pulse(RW, 0).us(100).pulse(RW, 0).text("A").check("WH1602B").fired().is_empty());
+    assert!(
+        Host::initialised(0xF0)
+            .pulse(RW, 0)
+            .us(100)
+            .pulse(RW, 0)
+            .text("A")
+            .check("WH1602B")
+            .fired()
+            .is_empty()
+    );
 }
 
 #[rstest]
 #[case(49_999, Pass)]
 #[case(50_000, Inconclusive)]
-fn half_a_byte_at_the_end_is_doubted_once_the_host_has_had_time(#[case] us: i64, #[case] verdict: Verdict) {
-    assert_eq!(Host::initialised(0xF0).pulse(RS, 0x40).us(us).check("WH1602B").get(SYNC).verdict, verdict);
+fn half_a_byte_at_the_end_is_doubted_once_the_host_has_had_time(
+    #[case] us: i64,
+    #[case] verdict: Verdict,
+) {
+    assert_eq!(
+        Host::initialised(0xF0)
+            .pulse(RS, 0x40)
+            .us(us)
+            .check("WH1602B")
+            .get(SYNC)
+            .verdict,
+        verdict
+    );
 }
 
 #[rstest]
-fn a_byte_with_an_undefined_nibble_is_unknown_and_so_is_the_glass(#[values(0, 1)] undefined: usize) {
+fn a_byte_with_an_undefined_nibble_is_unknown_and_so_is_the_glass(
+    #[values(0, 1)] undefined: usize,
+) {
     let mut host = Host::initialised(0xF0);
     for nibble in 0..2 {
         host.set(RS | 0xF0, RS | 0x40)
@@ -101,7 +152,13 @@ fn a_byte_with_an_undefined_nibble_is_unknown_and_so_is_the_glass(#[values(0, 1)
             .us(1);
     }
     let outcome = host.us(70).text("A").check("WH1602B");
-    let last: Vec<_> = outcome.transfers.iter().rev().take(2).map(|transfer| (transfer.byte, transfer.place)).collect();
+    let last: Vec<_> = outcome
+        .transfers
+        .iter()
+        .rev()
+        .take(2)
+        .map(|transfer| (transfer.byte, transfer.place))
+        .collect();
     assert_eq!(last, [(Some(b'A'), None), (None, Some((false, 0)))]);
     assert!(!outcome.analysis.display.complete);
 }

@@ -11,7 +11,11 @@ use crate::host::*;
 
 fn record_of(captures: &[&Host], bus: BusWidth, initialised: bool) -> Record {
     let profile = load_profile("WH1602B").unwrap();
-    let setup = Setup::new(&profile, Resolution::sampled(Hertz::mhz(100), Basis::Analyser), captures[0].lines);
+    let setup = Setup::new(
+        &profile,
+        Resolution::sampled(Hertz::mhz(100), Basis::Analyser),
+        captures[0].lines,
+    );
     let mut checker = Checker::for_bench(setup, bus, initialised);
     for (number, host) in captures.iter().enumerate() {
         checker.add_capture(Some(format!("part {number}")), &host.edges, host.now);
@@ -27,29 +31,76 @@ fn the_controllers_state_carries_over_but_no_interval_does(
     #[values(false, true)] initialised: bool,
 ) {
     let lines = bus.mask().into();
-    let (mut first, mut second) =
-        (if initialised { Host::new(lines) } else { Host::initialised(lines) }, Host::new(lines));
+    let (mut first, mut second) = (
+        if initialised {
+            Host::new(lines)
+        } else {
+            Host::initialised(lines)
+        },
+        Host::new(lines),
+    );
     first.command(0x80).byte(RS, b'A');
-    second.text("B").set(E, E).ns(100).set(E, 0).us(2).set(E, E).ns(700).set(E, 0);
+    second
+        .text("B")
+        .set(E, E)
+        .ns(100)
+        .set(E, 0)
+        .us(2)
+        .set(E, E)
+        .ns(700)
+        .set(E, 0);
     let record = record_of(&[&first, &second], bus, initialised);
-    assert!(record.display.as_ref().unwrap().rows[0].starts_with("AB") && record.warnings.is_empty());
+    assert!(
+        record.display.as_ref().unwrap().rows[0].starts_with("AB") && record.warnings.is_empty()
+    );
     let pulse = record.check("write.tPW").unwrap();
-    assert_eq!((pulse.verdict, pulse.worst_capture.as_deref()), (Verdict::Fail, Some("part 1")));
-    assert_eq!(record.check("write.tC").unwrap().count, record.capture.strobes - 2);
+    assert_eq!(
+        (pulse.verdict, pulse.worst_capture.as_deref()),
+        (Verdict::Fail, Some("part 1"))
+    );
+    assert_eq!(
+        record.check("write.tC").unwrap().count,
+        record.capture.strobes - 2
+    );
     let capture = &record.capture;
     // An initialisation's first four pulses are no halves of bytes.
-    let pairs = if bus == BusWidth::Eight { 0 } else { (capture.strobes - if initialised { 0 } else { 4 }) / 2 };
+    let pairs = if bus == BusWidth::Eight {
+        0
+    } else {
+        (capture.strobes - if initialised { 0 } else { 4 }) / 2
+    };
     let sync = record.check("protocol.nibble-sync").unwrap();
     assert_eq!(sync.count - sync.failed, pairs);
-    assert_eq!((capture.bus_width, capture.resolution_ns, capture.sample_rate_hz), (bus as u8, 10.0, Some(100e6)));
-    assert!(record.plots.diagrams.iter().all(|diagram| diagram.lines == first.lines));
+    assert_eq!(
+        (
+            capture.bus_width,
+            capture.resolution_ns,
+            capture.sample_rate_hz
+        ),
+        (bus as u8, 10.0, Some(100e6))
+    );
+    assert!(
+        record
+            .plots
+            .diagrams
+            .iter()
+            .all(|diagram| diagram.lines == first.lines)
+    );
 }
 
 #[rstest]
 fn an_idle_bus_measures_nothing_and_is_as_wide_as_its_probes(#[values(0xF0, 0xFF)] lines: u32) {
     let analysis = Host::new(lines).check("WH1602B").analysis;
-    assert_eq!((analysis.bus as u32, analysis.warnings), (lines.count_ones(), vec![]));
-    assert!(analysis.checks.iter().all(|check| check.verdict == Verdict::NotMeasured && check.detail.is_some()));
+    assert_eq!(
+        (analysis.bus as u32, analysis.warnings),
+        (lines.count_ones(), vec![])
+    );
+    assert!(
+        analysis
+            .checks
+            .iter()
+            .all(|check| check.verdict == Verdict::NotMeasured && check.detail.is_some())
+    );
 }
 
 #[rstest]

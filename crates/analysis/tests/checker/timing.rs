@@ -131,12 +131,26 @@ fn every_strobe_is_measured_even_where_rs_stays_put_for_a_thousand() {
     let outcome = host.set(RS | 0xFF, 0).check("WH1602B");
     let counts = WRITE.map(|(id, _)| outcome.get(id).count);
     assert_eq!(counts, [999, 1000, 1000, 1000, 1000, 1000]);
-    assert_eq!(outcome.analysis.plots.histograms[1].bins.iter().map(|bin| bin.count).sum::<u64>(), 1000);
+    assert_eq!(
+        outcome.analysis.plots.histograms[1]
+            .bins
+            .iter()
+            .map(|bin| bin.count)
+            .sum::<u64>(),
+        1000
+    );
 }
 
 #[test]
 fn a_hold_that_outlasts_later_writes_is_counted_too() {
-    assert_eq!(Host::new(0xFF).text("AAAB").check("WH1602B").get("write.tH").count, 3);
+    assert_eq!(
+        Host::new(0xFF)
+            .text("AAAB")
+            .check("WH1602B")
+            .get("write.tH")
+            .count,
+        3
+    );
 }
 
 #[test]
@@ -145,7 +159,10 @@ fn pulses_cut_by_the_ends_of_the_capture_are_not_strobes() {
     host.edges[0].levels = E;
     host.set(E, 0).us(70).text("A").set(E, E).ns(10);
     let outcome = host.check("WH1602B");
-    assert_eq!((outcome.analysis.strobes, outcome.get("write.tPW").worst_ns), (1, Some(700.0)));
+    assert_eq!(
+        (outcome.analysis.strobes, outcome.get("write.tPW").worst_ns),
+        (1, Some(700.0))
+    );
 }
 
 #[test]
@@ -171,14 +188,24 @@ fn db0_to_3_do_not_count_in_4_bit_mode() {
 #[test]
 fn a_read_that_moves_no_line_measures_no_delay() {
     let outcome = Host::initialised(0xFF).byte(RS | RW, 0xFF).check("WH1602B");
-    assert_eq!((outcome.get("read.tPW").count, outcome.get("read.tDDR").verdict), (1, Verdict::NotMeasured));
+    assert_eq!(
+        (
+            outcome.get("read.tPW").count,
+            outcome.get("read.tDDR").verdict
+        ),
+        (1, Verdict::NotMeasured)
+    );
 }
 
 #[test]
 fn skew_widens_the_uncertainty() {
     let verdict = |skew| {
-        let resolution = Resolution::sampled(Hertz::mhz(100), Basis::File).with_skew(Time::ns(skew));
-        with_row(false, 1, 460.0).check_with("HD44780U-3V", resolution, |_| {}).get("write.tPW").verdict
+        let resolution =
+            Resolution::sampled(Hertz::mhz(100), Basis::File).with_skew(Time::ns(skew));
+        with_row(false, 1, 460.0)
+            .check_with("HD44780U-3V", resolution, |_| {})
+            .get("write.tPW")
+            .verdict
     };
     assert_eq!([0, 1].map(verdict), [Verdict::Pass, Verdict::Inconclusive]);
 }
@@ -197,8 +224,11 @@ fn an_analogue_e_gives_its_rise_and_fall_times() {
         .set(E, 0)
         .ns(30)
         .set(0xFF, 0);
-    let outcome =
-        host.check_with("WH1602B", Resolution::sampled(Hertz::mhz(1000), Basis::File), |setup| setup.analog = E);
+    let outcome = host.check_with(
+        "WH1602B",
+        Resolution::sampled(Hertz::mhz(1000), Basis::File),
+        |setup| setup.analog = E,
+    );
     assert_eq!(outcome.fired(), ["edge.tF fail"]);
     assert_eq!(
         ["edge.tR", "edge.tF", "write.tPW", "write.tH"].map(|id| outcome.get(id).worst_ns.unwrap()),
@@ -217,14 +247,24 @@ fn the_worst_cycle_is_drawn_with_all_its_intervals() {
             .iter()
             .find(|diagram| diagram.kind == kind && diagram.check == "write.tDSW")
             .unwrap();
-        diagram.marks.iter().map(|mark| mark.to_ns - mark.from_ns).collect::<Vec<_>>()
+        diagram
+            .marks
+            .iter()
+            .map(|mark| mark.to_ns - mark.from_ns)
+            .collect::<Vec<_>>()
     };
-    assert_eq!(marks(DiagramKind::WorstWrite), [4000.0, 1500.0, 600.0, 600.0, 100.0, 600.0]);
+    assert_eq!(
+        marks(DiagramKind::WorstWrite),
+        [4000.0, 1500.0, 600.0, 600.0, 100.0, 600.0]
+    );
     assert_eq!(marks(DiagramKind::Violation), [100.0]);
 }
 
 #[test]
 fn the_ks0066u_needs_e_low_for_as_long_as_high() {
     let host = cycle(false, [1700.0, 1500.0, 600.0, 50.0, 700.0, 50.0]);
-    assert_eq!(host.check("KS0066U-5V").get("edge.tPWL").verdict, Verdict::Fail);
+    assert_eq!(
+        host.check("KS0066U-5V").get("edge.tPWL").verdict,
+        Verdict::Fail
+    );
 }

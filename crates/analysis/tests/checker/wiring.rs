@@ -8,23 +8,47 @@ use rstest::rstest;
 use crate::host::Host;
 
 fn choose(names: &str, map: &str) -> Result<String, String> {
-    let channel =
-        |(signal, name): (usize, &str)| Channel { name: name.into(), scope: "".into(), analog: false, signal };
+    let channel = |(signal, name): (usize, &str)| Channel {
+        name: name.into(),
+        scope: "".into(),
+        analog: false,
+        signal,
+    };
     let channels: Vec<Channel> = names.split(',').enumerate().map(channel).collect();
-    let wiring = map.parse().and_then(|map| Wiring::choose(&channels, &map, None, &load_profile("WH1602B").unwrap()));
-    wiring.map(|wiring| wiring.map.to_string()).map_err(|error| error.to_string())
+    let wiring = map
+        .parse()
+        .and_then(|map| Wiring::choose(&channels, &map, None, &load_profile("WH1602B").unwrap()));
+    wiring
+        .map(|wiring| wiring.map.to_string())
+        .map_err(|error| error.to_string())
 }
 
 #[rstest]
-#[case("ir,rs,R/W,EN,d4,DB5,D6,db7", "", "rs=rs,rw=R/W,e=EN,db4=d4,db5=DB5,db6=D6,db7=db7")]
+#[case(
+    "ir,rs,R/W,EN,d4,DB5,D6,db7",
+    "",
+    "rs=rs,rw=R/W,e=EN,db4=d4,db5=DB5,db6=D6,db7=db7"
+)]
 #[case(
     "enable,lcd_en,LCD_RS,lcd_d[0],lcd_d[1],lcd_d[2],lcd_d[3]",
     "",
     "rs=LCD_RS,e=lcd_en,db4=lcd_d[0],db5=lcd_d[1],db6=lcd_d[2],db7=lcd_d[3]"
 )]
-#[case("D0,D1,D2,D3,D4,D5,D6,D7", "rs=0,e=d1,db4=D2,db5=D3,db6=D4,db7=D5", "rs=D0,e=D1,db4=D2,db5=D3,db6=D4,db7=D5")]
-#[case("RS,RW,E,q[4],q[5],q[6],q[7]", "db=q,rw=none", "rs=RS,e=E,db4=q[4],db5=q[5],db6=q[6],db7=q[7]")]
-#[case("RS,strobe,D4,D5,D6,D7", "e=strobe", "rs=RS,e=strobe,db4=D4,db5=D5,db6=D6,db7=D7")]
+#[case(
+    "D0,D1,D2,D3,D4,D5,D6,D7",
+    "rs=0,e=d1,db4=D2,db5=D3,db6=D4,db7=D5",
+    "rs=D0,e=D1,db4=D2,db5=D3,db6=D4,db7=D5"
+)]
+#[case(
+    "RS,RW,E,q[4],q[5],q[6],q[7]",
+    "db=q,rw=none",
+    "rs=RS,e=E,db4=q[4],db5=q[5],db6=q[6],db7=q[7]"
+)]
+#[case(
+    "RS,strobe,D4,D5,D6,D7",
+    "e=strobe",
+    "rs=RS,e=strobe,db4=D4,db5=D5,db6=D6,db7=D7"
+)]
 fn finds(#[case] names: &str, #[case] map: &str, #[case] expected: &str) {
     assert_eq!(choose(names, map).as_deref(), Ok(expected));
 }
@@ -32,7 +56,11 @@ fn finds(#[case] names: &str, #[case] map: &str, #[case] expected: &str) {
 #[rstest]
 #[case("RS,E,EN,D4,D5,D6,D7", "", "both E and EN could be E")]
 #[case("D0,D1,D2,D3,D4,D5,D6,D7", "", "no channel is named like RS, E")]
-#[case("D0,D1,D2,D3,D4,D5,D6,D7", "rs=D0,e=D1", "no channel is named like DB4")]
+#[case(
+    "D0,D1,D2,D3,D4,D5,D6,D7",
+    "rs=D0,e=D1",
+    "no channel is named like DB4"
+)]
 #[case("RS,E,DB3,DB4,DB5,DB6,DB7", "", "or give --bus 4")]
 #[case("RS,E,D4,D5,D6,D7", "e=EE", "there is no channel `EE`")]
 #[case("RS,E,D4,D5,D6,D7", "rs=E,e=E", "RS and E are both mapped to E")]
@@ -51,10 +79,19 @@ fn the_traffic_gives_the_wiring_away(#[case] lines: u32, #[case] clips: &[(usize
     let mut host = Host::initialised(lines);
     host.text("Hello, world").command(0xC0).text("temp 21.5 C");
     let clipped = |edge: &Edge| {
-        Edge::new(edge.time, clips.iter().map(|(line, channel)| (edge.levels >> line & 1) << channel).sum())
+        Edge::new(
+            edge.time,
+            clips
+                .iter()
+                .map(|(line, channel)| (edge.levels >> line & 1) << channel)
+                .sum(),
+        )
     };
     let mut traffic = Traffic::default();
     traffic.add(&host.edges.iter().map(clipped).collect::<Vec<_>>());
-    let expected: Vec<_> = clips.iter().map(|&(line, channel)| (Line::ALL[line], channel)).collect();
+    let expected: Vec<_> = clips
+        .iter()
+        .map(|&(line, channel)| (Line::ALL[line], channel))
+        .collect();
     assert_eq!(traffic.guess(), Some(expected));
 }

@@ -13,12 +13,25 @@ const CLOCK_TOLERANCE: i64 = 2_000;
 const EDGE_TOLERANCE: Time = Time::ns(30);
 
 /// `answers` is the bus as the bridge sampled it in each pulse.
-pub(crate) fn compare(pulses: &[Pulse], answers: &[u8], strobes: &[Strobe], uncertainty: Time) -> Result<()> {
+pub(crate) fn compare(
+    pulses: &[Pulse],
+    answers: &[u8],
+    strobes: &[Strobe],
+    uncertainty: Time,
+) -> Result<()> {
     let is_right = |pulse: &Pulse, data: u8| {
-        pulse.expected.is_none_or(|(levels, lines)| (data ^ levels) & lines & pulse.mask == 0)
+        pulse
+            .expected
+            .is_none_or(|(levels, lines)| (data ^ levels) & lines & pulse.mask == 0)
     };
-    let reads = || pulses.iter().zip(answers).filter(|(pulse, _)| pulse.sampled);
-    let module_got_it = reads().count() > 0 && reads().all(|(pulse, &answer)| is_right(pulse, answer));
+    let reads = || {
+        pulses
+            .iter()
+            .zip(answers)
+            .filter(|(pulse, _)| pulse.sampled)
+    };
+    let module_got_it =
+        reads().count() > 0 && reads().all(|(pulse, &answer)| is_right(pulse, answer));
     let fault = |what: String, lines: u32| {
         let lines = Line::list(lines);
         let cure = if module_got_it {
@@ -30,30 +43,59 @@ pub(crate) fn compare(pulses: &[Pulse], answers: &[u8], strobes: &[Strobe], unce
                 "Check the wiring and the probe on {lines}; run `lcdhil doctor` with the module unplugged to rule out a dead short in it."
             )
         };
-        Err(Error::new(format!("the capture differs from what was driven: {what}"), cure))
+        Err(Error::new(
+            format!("the capture differs from what was driven: {what}"),
+            cure,
+        ))
     };
     if strobes.len() != pulses.len() {
-        let what = format!("{} pulses of E were driven and {} captured", pulses.len(), strobes.len());
+        let what = format!(
+            "{} pulses of E were driven and {} captured",
+            pulses.len(),
+            strobes.len()
+        );
         if (1..pulses.len()).contains(&strobes.len()) {
             let cure = "The analyser lost samples or stopped too soon: lower its rate, give it a USB port of its own, or raise its `slack`.";
-            return Err(Error::new(format!("the capture differs from what was driven: {what}"), cure));
+            return Err(Error::new(
+                format!("the capture differs from what was driven: {what}"),
+                cure,
+            ));
         }
         return fault(what, Line::E.mask());
     }
     let differences = |(pulse, strobe): (&Pulse, &Strobe)| {
         let rs = u32::from(pulse.operation.rs() != strobe.operation.rs()) * Line::Rs.mask();
-        let rw = u32::from(pulse.operation.is_read() != strobe.operation.is_read()) * Line::Rw.mask();
-        rs | rw | if pulse.operation.is_read() { 0 } else { ((pulse.data ^ strobe.data) & pulse.mask).into() }
+        let rw =
+            u32::from(pulse.operation.is_read() != strobe.operation.is_read()) * Line::Rw.mask();
+        rs | rw
+            | if pulse.operation.is_read() {
+                0
+            } else {
+                ((pulse.data ^ strobe.data) & pulse.mask).into()
+            }
     };
-    let wrong = pulses.iter().zip(strobes).map(differences).fold(0, |all, lines| all | lines);
+    let wrong = pulses
+        .iter()
+        .zip(strobes)
+        .map(differences)
+        .fold(0, |all, lines| all | lines);
     if wrong != 0 {
-        return fault(format!("the wrong level is on {}", Line::list(wrong)), wrong);
+        return fault(
+            format!("the wrong level is on {}", Line::list(wrong)),
+            wrong,
+        );
     }
     check_intervals(pulses, strobes, uncertainty)?;
 
     // A faulty module can leave a line floating, which the two devices may read differently.
     // They must agree only where one of them always sees a good module.
-    let sampled = || pulses.iter().zip(answers).zip(strobes).filter(|((pulse, _), _)| pulse.sampled);
+    let sampled = || {
+        pulses
+            .iter()
+            .zip(answers)
+            .zip(strobes)
+            .filter(|((pulse, _), _)| pulse.sampled)
+    };
     let is_settled = |pulse: &Pulse, strobe: &Strobe| {
         strobe
             .data_changed(lcdhil_spec::BusWidth::Eight)
@@ -66,7 +108,10 @@ pub(crate) fn compare(pulses: &[Pulse], answers: &[u8], strobes: &[Strobe], unce
     });
     if disputed != 0 && (module_got_it || analyser_saw_it) {
         return fault(
-            format!("the bridge and the analyser read {} differently", Line::list(disputed.into())),
+            format!(
+                "the bridge and the analyser read {} differently",
+                Line::list(disputed.into())
+            ),
             disputed.into(),
         );
     }
@@ -78,26 +123,40 @@ pub(crate) fn require_sound_driving(checks: &[Check], profile: &Profile) -> Resu
     let is_the_benchs = |(check, parameter): &(&Check, Parameter)| {
         check.verdict == Verdict::Fail && check.reading.is_none() && !parameter.tests_the_module()
     };
-    checks.iter().zip(profile.parameters()).find(is_the_benchs).map_or(Ok(()), |(check, _)| {
-        Err(Error::new(
-            format!("the bench's own signals break the datasheet ({})", check.explanation()),
-            "Look for ringing or crosstalk, and run `lcdhil doctor`.",
-        ))
-    })
+    checks
+        .iter()
+        .zip(profile.parameters())
+        .find(is_the_benchs)
+        .map_or(Ok(()), |(check, _)| {
+            Err(Error::new(
+                format!(
+                    "the bench's own signals break the datasheet ({})",
+                    check.explanation()
+                ),
+                "Look for ringing or crosstalk, and run `lcdhil doctor`.",
+            ))
+        })
 }
 
 /// The chip clocks every delay, so an interval that is too short means that samples are missing.
 fn check_intervals(pulses: &[Pulse], strobes: &[Strobe], uncertainty: Time) -> Result<()> {
-    let widths =
-        pulses.iter().zip(strobes).map(|(pulse, strobe)| (strobe.rise, pulse.width, strobe.fall - strobe.rise));
+    let widths = pulses
+        .iter()
+        .zip(strobes)
+        .map(|(pulse, strobe)| (strobe.rise, pulse.width, strobe.fall - strobe.rise));
     let gaps = pulses
         .windows(2)
         .zip(strobes.windows(2))
-        .map(|(pulses, strobes)| (strobes[0].rise, pulses[1].rise - pulses[0].rise, strobes[1].rise - strobes[0].rise));
-    match widths
-        .chain(gaps)
-        .find(|&(_, driven, captured)| captured + uncertainty + EDGE_TOLERANCE + driven / CLOCK_TOLERANCE < driven)
-    {
+        .map(|(pulses, strobes)| {
+            (
+                strobes[0].rise,
+                pulses[1].rise - pulses[0].rise,
+                strobes[1].rise - strobes[0].rise,
+            )
+        });
+    match widths.chain(gaps).find(|&(_, driven, captured)| {
+        captured + uncertainty + EDGE_TOLERANCE + driven / CLOCK_TOLERANCE < driven
+    }) {
         Some((at, driven, captured)) => Err(Error::new(
             format!(
                 "the capture differs from what was driven: an interval of at least {driven} shows as {captured}, at {}",
@@ -142,9 +201,28 @@ mod tests {
 
     fn pulses() -> [Pulse; 2] {
         let (operation, rise, width) = (Operation::WriteData, Time::us(7), Time::ns(500));
-        let write = Pulse { operation, data: 0x50, mask: 0xF0, sampled: false, expected: None, rise, width };
-        let (operation, rise, expected) = (Operation::ReadData, rise + Time::ms(2), Some((0x50, 0x7F)));
-        [write, Pulse { operation, data: 0xFF, sampled: true, expected, rise, ..write }]
+        let write = Pulse {
+            operation,
+            data: 0x50,
+            mask: 0xF0,
+            sampled: false,
+            expected: None,
+            rise,
+            width,
+        };
+        let (operation, rise, expected) =
+            (Operation::ReadData, rise + Time::ms(2), Some((0x50, 0x7F)));
+        [
+            write,
+            Pulse {
+                operation,
+                data: 0xFF,
+                sampled: true,
+                expected,
+                rise,
+                ..write
+            },
+        ]
     }
 
     fn strobes(seen: Seen) -> Vec<Strobe> {
@@ -157,11 +235,15 @@ mod tests {
             (seen.spacing_ns + seen.read_delay_ns, seen.read | e),
             (seen.spacing_ns + 600, seen.read),
         ];
-        lcdhil_analysis::strobes_of(&edges.map(|(ns, levels)| Edge::new(Time::ns(1000 + ns), levels)))
+        lcdhil_analysis::strobes_of(
+            &edges.map(|(ns, levels)| Edge::new(Time::ns(1000 + ns), levels)),
+        )
     }
 
     fn complaint(seen: Seen, strobes: &[Strobe]) -> Option<String> {
-        compare(&pulses(), &[0, seen.by_bridge], strobes, Time::ns(10)).err().map(|error| error.to_string())
+        compare(&pulses(), &[0, seen.by_bridge], strobes, Time::ns(10))
+            .err()
+            .map(|error| error.to_string())
     }
 
     #[rstest]
@@ -180,10 +262,19 @@ mod tests {
     #[case::a_line_that_does_not_count(Seen { by_bridge: 0xD0, ..FAITHFUL }, None)]
     #[case::a_late_answer_is_the_modules_fault(Seen { by_bridge: 0x70, read_delay_ns: 490, ..FAITHFUL }, None)]
     #[case(Seen { by_bridge: 0x70, read_delay_ns: 489, ..FAITHFUL }, Some("read DB5 differently"))]
-    fn a_capture_must_show_what_was_driven_and_read(#[case] seen: Seen, #[case] expected: Option<&str>) {
+    fn a_capture_must_show_what_was_driven_and_read(
+        #[case] seen: Seen,
+        #[case] expected: Option<&str>,
+    ) {
         let found = complaint(seen, &strobes(seen));
         assert_eq!(found.is_some(), expected.is_some(), "{found:?}");
-        assert!(found.iter().zip(expected).all(|(found, words)| found.contains(words)), "{found:?}");
+        assert!(
+            found
+                .iter()
+                .zip(expected)
+                .all(|(found, words)| found.contains(words)),
+            "{found:?}"
+        );
     }
 
     #[rstest]
@@ -191,7 +282,11 @@ mod tests {
     #[case(1, "lost samples")]
     #[case(3, "check the probe on E")]
     fn the_pulses_are_counted(#[case] count: usize, #[case] words: &str) {
-        assert!(complaint(FAITHFUL, &strobes(FAITHFUL).repeat(2)[..count]).unwrap().contains(words));
+        assert!(
+            complaint(FAITHFUL, &strobes(FAITHFUL).repeat(2)[..count])
+                .unwrap()
+                .contains(words)
+        );
     }
 
     #[rstest]
@@ -206,7 +301,14 @@ mod tests {
         #[case] is_sound: bool,
     ) {
         let mut checks = vec![Check::default(); parameter as usize];
-        checks.push(Check { verdict, reading: is_reading.then(Default::default), ..Check::default() });
-        assert_eq!(require_sound_driving(&checks, &lcdhil_spec::load_profile("WH1602B").unwrap()).is_ok(), is_sound);
+        checks.push(Check {
+            verdict,
+            reading: is_reading.then(Default::default),
+            ..Check::default()
+        });
+        assert_eq!(
+            require_sound_driving(&checks, &lcdhil_spec::load_profile("WH1602B").unwrap()).is_ok(),
+            is_sound
+        );
     }
 }

@@ -41,12 +41,18 @@ pub(crate) struct Pins {
 impl Pins {
     #[inline]
     pub(crate) fn driving(self, mask: u16, levels: u16) -> Self {
-        Self { levels: (self.levels & !mask) | (levels & mask), outputs: self.outputs | mask }
+        Self {
+            levels: (self.levels & !mask) | (levels & mask),
+            outputs: self.outputs | mask,
+        }
     }
 
     #[inline]
     pub(crate) fn releasing(self, mask: u16) -> Self {
-        Self { outputs: self.outputs & !mask, ..self }
+        Self {
+            outputs: self.outputs & !mask,
+            ..self
+        }
     }
 }
 
@@ -58,7 +64,11 @@ pub(crate) fn ports(mask: u16) -> impl Iterator<Item = usize> {
 
 #[inline]
 pub(crate) fn set_port(out: &mut Vec<u8>, port: usize, pins: Pins) {
-    out.extend([SET_PORT[port], pins.levels.to_le_bytes()[port], pins.outputs.to_le_bytes()[port]]);
+    out.extend([
+        SET_PORT[port],
+        pins.levels.to_le_bytes()[port],
+        pins.outputs.to_le_bytes()[port],
+    ]);
 }
 
 #[inline]

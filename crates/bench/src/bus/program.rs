@@ -68,9 +68,12 @@ impl Layout {
     /// The data byte in the replies to one sampling of the bus.
     #[inline]
     pub(crate) fn data_in(&self, replies: &mut impl Iterator<Item = u8>) -> u8 {
-        let pins = mpsse::ports(self.all_data())
-            .fold(0, |pins, port| pins | u16::from(replies.next().unwrap_or(0)) << (8 * port));
-        (0..8).filter(|bit| self.data[1 << bit] & pins != 0).fold(0, |byte, bit| byte | 1 << bit)
+        let pins = mpsse::ports(self.all_data()).fold(0, |pins, port| {
+            pins | u16::from(replies.next().unwrap_or(0)) << (8 * port)
+        });
+        (0..8)
+            .filter(|bit| self.data[1 << bit] & pins != 0)
+            .fold(0, |byte, bit| byte | 1 << bit)
     }
 
     /// E, RS and RW low, the data lines let go, the shifter off and the power off.
@@ -86,7 +89,8 @@ impl Layout {
         let (mut commands, pins) = (Vec::new(), self.safe_pins());
         // The shifter keeps pointing at the bridge, which has let go, until E has been low a while.
         for pins in [pins.driving(self.dir, 0), pins] {
-            mpsse::ports(pins.outputs | self.all_data()).for_each(|port| mpsse::set_port(&mut commands, port, pins));
+            mpsse::ports(pins.outputs | self.all_data())
+                .for_each(|port| mpsse::set_port(&mut commands, port, pins));
             mpsse::delay(&mut commands, Time::us(2));
         }
         commands
@@ -179,7 +183,9 @@ impl Program {
 
     #[inline]
     fn set(&mut self, pins: Pins) {
-        for port in mpsse::ports((pins.levels ^ self.pins.levels) | (pins.outputs ^ self.pins.outputs)) {
+        for port in
+            mpsse::ports((pins.levels ^ self.pins.levels) | (pins.outputs ^ self.pins.outputs))
+        {
             mpsse::set_port(&mut self.bytes, port, pins);
             self.commands += 1;
         }
@@ -192,13 +198,26 @@ impl Program {
     }
 
     pub(crate) fn power(&mut self, on: bool) {
-        self.set(self.pins.driving(self.layout.power, if on { self.layout.power_on } else { !self.layout.power_on }));
+        self.set(self.pins.driving(
+            self.layout.power,
+            if on {
+                self.layout.power_on
+            } else {
+                !self.layout.power_on
+            },
+        ));
     }
 
     /// Puts `data` on the bus with RW low, turning the bus round first if the module had it.
     #[inline]
     pub(crate) fn drive(&mut self, rs: bool, data: u8) {
-        let Layout { rs: rs_pin, rw, dir, oe, .. } = self.layout;
+        let Layout {
+            rs: rs_pin,
+            rw,
+            dir,
+            oe,
+            ..
+        } = self.layout;
         let all = self.layout.all_data();
         if self.pins.outputs & all != all {
             self.wait(self.module_drives_until - self.clocked);
@@ -229,7 +248,10 @@ impl Program {
 
     #[inline]
     fn raise_enable(&mut self, pace: &Pace) -> Time {
-        let cycle_left = self.pulses.last().map_or(Time::ZERO, |last| last.rise + pace.cycle - self.clocked);
+        let cycle_left = self
+            .pulses
+            .last()
+            .map_or(Time::ZERO, |last| last.rise + pace.cycle - self.clocked);
         self.wait(pace.setup.max(cycle_left));
         self.set_level(self.layout.e, true);
         self.clocked
@@ -238,14 +260,24 @@ impl Program {
     #[inline]
     fn lower_enable(&mut self, pulse: Pulse, pace: &Pace) {
         self.set_level(self.layout.e, false);
-        self.pulses.push(Pulse { width: self.clocked - pulse.rise, ..pulse });
+        self.pulses.push(Pulse {
+            width: self.clocked - pulse.rise,
+            ..pulse
+        });
         self.wait(pace.hold);
         self.longest_to_pulse = self.longest();
     }
 
     #[inline]
     pub(crate) fn write(&mut self, rs: bool, data: u8, mask: u8, pace: &Pace) {
-        self.drive(rs, if pace.late_data.is_some() { data ^ mask } else { data });
+        self.drive(
+            rs,
+            if pace.late_data.is_some() {
+                data ^ mask
+            } else {
+                data
+            },
+        );
         let rise = self.raise_enable(pace);
         self.wait(pace.write_pulse);
         if let Some(setup) = pace.late_data {
@@ -269,9 +301,19 @@ impl Program {
     /// Lets go of the bus and raises E, so that the module drives it until `end_read`.
     #[inline]
     pub(crate) fn begin_read(&mut self, rs: bool, pace: &Pace) -> Time {
-        let Layout { rs: rs_pin, rw, dir, .. } = self.layout;
+        let Layout {
+            rs: rs_pin,
+            rw,
+            dir,
+            ..
+        } = self.layout;
         self.set(self.pins.releasing(self.layout.all_data()));
-        self.set(self.pins.driving(rw, rw).driving(dir, 0).driving(rs_pin, if rs { rs_pin } else { 0 }));
+        self.set(
+            self.pins
+                .driving(rw, rw)
+                .driving(dir, 0)
+                .driving(rs_pin, if rs { rs_pin } else { 0 }),
+        );
         let rise = self.raise_enable(pace);
         self.wait(pace.read_pulse);
         rise
@@ -279,7 +321,11 @@ impl Program {
 
     #[inline]
     pub(crate) fn end_read(&mut self, pulse: Pulse, pace: &Pace) {
-        for port in mpsse::ports(if pulse.sampled { self.layout.all_data() } else { 0 }) {
+        for port in mpsse::ports(if pulse.sampled {
+            self.layout.all_data()
+        } else {
+            0
+        }) {
             mpsse::read_port(&mut self.bytes, port);
             (self.commands, self.replies) = (self.commands + 1, self.replies + 1);
         }
@@ -305,13 +351,29 @@ mod tests {
     use crate::config::Pin;
 
     fn start() -> (Program, Pace) {
-        let layout = Layout::new(&PinMap { dir: Some(Pin(5)), oe: Some(Pin(4)), ..PinMap::default() }, BusWidth::Eight);
+        let layout = Layout::new(
+            &PinMap {
+                dir: Some(Pin(5)),
+                oe: Some(Pin(4)),
+                ..PinMap::default()
+            },
+            BusWidth::Eight,
+        );
         let base = Pace::new(&lcdhil_spec::load_profile("WH1602B").unwrap(), Time::ZERO);
-        let [setup, write_pulse, read_pulse, hold, turnaround] = [100, 200, 800, 100, 300].map(Time::ns);
+        let [setup, write_pulse, read_pulse, hold, turnaround] =
+            [100, 200, 800, 100, 300].map(Time::ns);
         let pins = layout.safe_pins();
         (
             Program::new(layout, pins),
-            Pace { setup, write_pulse, read_pulse, hold, turnaround, cycle: Time::ZERO, ..base },
+            Pace {
+                setup,
+                write_pulse,
+                read_pulse,
+                hold,
+                turnaround,
+                cycle: Time::ZERO,
+                ..base
+            },
         )
     }
 

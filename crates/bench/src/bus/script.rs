@@ -11,8 +11,15 @@ use lcdhil_spec::{BusWidth, Work};
 use super::pace::Pace;
 use super::program::{Program, Pulse};
 
-pub(crate) const INCREMENT: Instruction = Instruction::EntryMode { increment: true, shift: false };
-pub(crate) const DISPLAY_ON: Instruction = Instruction::Display { on: true, cursor: false, blink: false };
+pub(crate) const INCREMENT: Instruction = Instruction::EntryMode {
+    increment: true,
+    shift: false,
+};
+pub(crate) const DISPLAY_ON: Instruction = Instruction::Display {
+    on: true,
+    cursor: false,
+    blink: false,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Ram {
@@ -37,7 +44,11 @@ impl Ram {
 
 impl fmt::Display for Ram {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::Display { "DDRAM" } else { "CGRAM" })
+        f.write_str(if *self == Self::Display {
+            "DDRAM"
+        } else {
+            "CGRAM"
+        })
     }
 }
 
@@ -64,7 +75,11 @@ impl Expectation {
     /// `answers` has the bus as the bridge sampled it in each pulse.
     pub(crate) fn answer(&self, answers: &[u8]) -> u8 {
         let first = answers[self.first_pulse];
-        if self.nibbles { (first & 0xF0) | answers[self.first_pulse + 1] >> 4 } else { first }
+        if self.nibbles {
+            (first & 0xF0) | answers[self.first_pulse + 1] >> 4
+        } else {
+            first
+        }
     }
 
     pub(crate) fn is_met_by(&self, answer: u8) -> bool {
@@ -76,7 +91,11 @@ impl Expectation {
             Subject::Cell(ram, address) => format!("{ram} 0x{address:02X}"),
             Subject::Status(occasion) => format!("The status {occasion}"),
         };
-        format!("{subject} reads 0x{:02X}, not 0x{:02X}.", answer & self.mask, self.byte & self.mask)
+        format!(
+            "{subject} reads 0x{:02X}, not 0x{:02X}.",
+            answer & self.mask,
+            self.byte & self.mask
+        )
     }
 }
 
@@ -133,12 +152,16 @@ impl Script {
     pub(crate) fn pulse(&mut self, rs: bool, data: u8) {
         let mask = self.mode.mask() & self.program.layout.bus.mask();
         self.program.write(rs, data | !mask, mask, &self.pace);
-        self.wait_each_pulse.into_iter().for_each(|wait| self.program.wait(wait));
+        self.wait_each_pulse
+            .into_iter()
+            .for_each(|wait| self.program.wait(wait));
     }
 
     #[inline]
     fn parts(&self, byte: u8) -> impl Iterator<Item = u8> + use<> {
-        [byte, byte << 4].into_iter().take(if self.mode == BusWidth::Four { 2 } else { 1 })
+        [byte, byte << 4]
+            .into_iter()
+            .take(if self.mode == BusWidth::Four { 2 } else { 1 })
     }
 
     /// Writes a byte and does not wait for it.
@@ -174,14 +197,21 @@ impl Script {
     /// Reads the byte that the address counter points at, which is that of `address`.
     #[inline]
     pub(crate) fn expect_next(&mut self, ram: Ram, address: u8, byte: u8) {
-        self.expect(Operation::ReadData, Subject::Cell(ram, address), byte, ram.mask());
+        self.expect(
+            Operation::ReadData,
+            Subject::Cell(ram, address),
+            byte,
+            ram.mask(),
+        );
         self.wait(self.pace.wait(Work::Data));
     }
 
     /// Reads from `address` on, without crossing the end of a line.
     pub(crate) fn expect_at(&mut self, ram: Ram, address: u8, bytes: &[u8]) {
         self.point_at(ram, address);
-        (address..).zip(bytes).for_each(|(address, &byte)| self.expect_next(ram, address, byte));
+        (address..)
+            .zip(bytes)
+            .for_each(|(address, &byte)| self.expect_next(ram, address, byte));
     }
 
     /// Expects BF low and this address.
@@ -198,7 +228,14 @@ impl Script {
             return;
         }
         let (first_pulse, nibbles) = (self.program.pulses.len(), self.mode == BusWidth::Four);
-        self.expectations.push(Expectation { check: self.check, subject, byte, mask, first_pulse, nibbles });
+        self.expectations.push(Expectation {
+            check: self.check,
+            subject,
+            byte,
+            mask,
+            first_pulse,
+            nibbles,
+        });
         for (part, counted) in self.parts(byte).zip(self.parts(mask)) {
             self.read_pulse(operation, Some((part, counted & self.mode.mask())));
         }
@@ -211,8 +248,14 @@ impl Script {
 
     #[inline]
     fn read_pulse(&mut self, operation: Operation, expected: Option<(u8, u8)>) {
-        let was_reading = self.program.pulses.last().is_some_and(|last| last.operation.is_read());
-        let left = expected.filter(|_| self.contrary).map_or(0xFF, |(part, _)| !part);
+        let was_reading = self
+            .program
+            .pulses
+            .last()
+            .is_some_and(|last| last.operation.is_read());
+        let left = expected
+            .filter(|_| self.contrary)
+            .map_or(0xFF, |(part, _)| !part);
         if self.contrary || !was_reading {
             self.program.drive(operation.rs(), left);
             self.program.wait(self.pace.setup);
@@ -220,7 +263,15 @@ impl Script {
         let rise = self.program.begin_read(operation.rs(), &self.pace);
         let mask = self.mode.mask() & self.program.layout.bus.mask();
         self.program.end_read(
-            Pulse { operation, data: left, mask, sampled: expected.is_some(), expected, rise, width: Time::ZERO },
+            Pulse {
+                operation,
+                data: left,
+                mask,
+                sampled: expected.is_some(),
+                expected,
+                rise,
+                width: Time::ZERO,
+            },
             &self.pace,
         );
         if self.wait_each_pulse.is_some() {
@@ -231,7 +282,11 @@ impl Script {
     /// 3, 3, 3 and perhaps 2: reaches `mode` from any state, and sets two lines.
     pub(crate) fn resynchronise(&mut self, mode: BusWidth) {
         self.mode = BusWidth::Eight;
-        for wait in [self.pace.init_waits[0], self.pace.init_waits[1], self.pace.init_waits[1]] {
+        for wait in [
+            self.pace.init_waits[0],
+            self.pace.init_waits[1],
+            self.pace.init_waits[1],
+        ] {
             self.pulse(false, 0x38);
             self.wait(wait);
         }
@@ -245,7 +300,11 @@ impl Script {
     /// Hitachi's initialisation, which every controller accepts, then the display on.
     pub(crate) fn initialise(&mut self) {
         self.resynchronise(self.program.layout.bus);
-        let off = Instruction::Display { on: false, cursor: false, blink: false };
+        let off = Instruction::Display {
+            on: false,
+            cursor: false,
+            blink: false,
+        };
         [off, Instruction::Clear, INCREMENT, DISPLAY_ON]
             .into_iter()
             .for_each(|instruction| self.instruction(instruction));
@@ -253,7 +312,11 @@ impl Script {
 }
 
 pub(crate) fn function_set(bus: BusWidth, two_lines: bool) -> Instruction {
-    Instruction::FunctionSet { bus, two_lines, tall_font: false }
+    Instruction::FunctionSet {
+        bus,
+        two_lines,
+        tall_font: false,
+    }
 }
 
 #[cfg(test)]
@@ -274,7 +337,10 @@ mod tests {
     ) {
         let layout = Layout::new(&Default::default(), wired);
         let pace = Pace::new(&lcdhil_spec::load_profile("WH1602B").unwrap(), Time::ZERO);
-        let mut script = Script { mode, ..Script::new(Program::new(layout.clone(), layout.safe_pins()), pace) };
+        let mut script = Script {
+            mode,
+            ..Script::new(Program::new(layout.clone(), layout.safe_pins()), pace)
+        };
         script.expect_address("", 0x27);
         assert_eq!(script.expectations[0].mask, mask);
     }

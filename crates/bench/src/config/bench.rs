@@ -107,9 +107,18 @@ impl Default for AnalyserSettings {
 impl AnalyserSettings {
     /// How long after the first sample the first strobe may come.
     pub(crate) fn lead(&self) -> Time {
-        let slack =
-            self.slack.unwrap_or(if self.mode == AnalyserMode::Triggered { Time::ms(1) } else { Time::ms(100) });
-        if self.mode == AnalyserMode::Buffered { slack + self.arm_delay } else { slack }
+        let slack = self
+            .slack
+            .unwrap_or(if self.mode == AnalyserMode::Triggered {
+                Time::ms(1)
+            } else {
+                Time::ms(100)
+            });
+        if self.mode == AnalyserMode::Buffered {
+            slack + self.arm_delay
+        } else {
+            slack
+        }
     }
 }
 
@@ -169,32 +178,48 @@ impl Bench {
         if self.simulation.is_some() {
             self.probed_for = Some(self.bus());
         }
-        self.validate().map_err(|error| error.within(format!("bench {}", self.name)))?;
+        self.validate()
+            .map_err(|error| error.within(format!("bench {}", self.name)))?;
         Ok(self)
     }
 
     /// The lines that the bridge drives.
     pub(crate) fn lines(&self) -> u32 {
-        let rw = if self.bridge.pins.rw.is_some() { Line::Rw.mask() } else { 0 };
+        let rw = if self.bridge.pins.rw.is_some() {
+            Line::Rw.mask()
+        } else {
+            0
+        };
         u32::from(self.bus().mask()) | Line::Rs.mask() | Line::E.mask() | rw
     }
 
     pub(crate) fn probes(&self) -> Probes {
-        Probes::These { channels: self.channels(), trigger: Line::E as usize }
+        Probes::These {
+            channels: self.channels(),
+            trigger: Line::E as usize,
+        }
     }
 
     /// The analyser's channel for each line. Without a map, data lines come first, then RS, RW and E.
     pub(crate) fn channels(&self) -> Vec<Option<String>> {
         let channel = |&line: &Line| {
             if self.analyser.channels.is_empty() {
-                let skipped = if self.probed_for == Some(BusWidth::Four) { 4 } else { 0 };
+                let skipped = if self.probed_for == Some(BusWidth::Four) {
+                    4
+                } else {
+                    0
+                };
                 return (line as usize)
                     .checked_sub(skipped)
                     .filter(|_| self.lines() & line.mask() != 0)
                     .map(|number| number.to_string());
             }
             let is_wanted = self.lines() & line.mask() != 0 || line == Line::Vdd;
-            self.analyser.channels.get(&line).filter(|_| is_wanted).map(|name| name.0.clone())
+            self.analyser
+                .channels
+                .get(&line)
+                .filter(|_| is_wanted)
+                .map(|name| name.0.clone())
         };
         Line::ALL.iter().map(channel).collect()
     }
@@ -217,12 +242,20 @@ impl Bench {
     pub(super) fn validate(&self) -> Result<()> {
         self.bridge.pins.validate(self.bus())?;
         self.validate_analyser()?;
-        self.supply.iter().try_for_each(|supply| supply.validate(Role::Supply))?;
-        self.meters.iter().try_for_each(|meter| meter.validate(Role::Meter))?;
+        self.supply
+            .iter()
+            .try_for_each(|supply| supply.validate(Role::Supply))?;
+        self.meters
+            .iter()
+            .try_for_each(|meter| meter.validate(Role::Meter))?;
         self.chamber.iter().try_for_each(Chamber::validate)?;
         let simulation = self.simulation.unwrap_or_default();
-        if simulation.oscillator.is_some_and(|rate| !(1e4..=5e6).contains(&rate.0))
-            || simulation.clock_ppm.is_some_and(|ppm| !(-100.0..=100.0).contains(&ppm))
+        if simulation
+            .oscillator
+            .is_some_and(|rate| !(1e4..=5e6).contains(&rate.0))
+            || simulation
+                .clock_ppm
+                .is_some_and(|ppm| !(-100.0..=100.0).contains(&ppm))
         {
             return Err(Error::new(
                 "[simulation] is out of range",
@@ -234,13 +267,18 @@ impl Bench {
 
     fn validate_analyser(&self) -> Result<()> {
         let analyser = &self.analyser;
-        if self.simulation.is_none() && (analyser.driver.is_none() || analyser.sample_rate.is_none()) {
+        if self.simulation.is_none()
+            && (analyser.driver.is_none() || analyser.sample_rate.is_none())
+        {
             return Err(Error::new(
                 "the analyser needs `driver` and `sample_rate`",
                 "Add them; `lcdhil init` writes an example.",
             ));
         }
-        if let Some(rate) = analyser.sample_rate.filter(|rate| !(1e5..=2e9).contains(&rate.0)) {
+        if let Some(rate) = analyser
+            .sample_rate
+            .filter(|rate| !(1e5..=2e9).contains(&rate.0))
+        {
             return Err(Error::new(
                 format!("a bench cannot work at a sample rate of {rate}"),
                 "Give 100 kHz to 2 GHz, with its unit.",
@@ -269,7 +307,10 @@ impl Bench {
                     "Add it under `channels`, or give --bus 4.",
                 ));
             }
-            if let Some(name) = probe.as_ref().filter(|_| probes[..line as usize].contains(probe)) {
+            if let Some(name) = probe
+                .as_ref()
+                .filter(|_| probes[..line as usize].contains(probe))
+            {
                 return Err(Error::new(
                     format!("analyser channel {name} is used twice"),
                     "Give each line its own channel.",

@@ -30,16 +30,25 @@ impl FromStr for Address {
         let parsed = match text.trim().split_once(':') {
             Some(("tcp", place)) => {
                 let place = place.trim_start_matches("//");
-                place.rsplit_once(':').filter(|(_, port)| port.parse::<u16>().is_ok()).map(|_| Self::Tcp(place.into()))
+                place
+                    .rsplit_once(':')
+                    .filter(|(_, port)| port.parse::<u16>().is_ok())
+                    .map(|_| Self::Tcp(place.into()))
             }
             Some(("serial", place)) => {
                 let (path, baud) = place.rsplit_once('@').unwrap_or((place, "9600"));
-                baud.parse().ok().map(|baud| Self::Serial { path: path.into(), baud })
+                baud.parse().ok().map(|baud| Self::Serial {
+                    path: path.into(),
+                    baud,
+                })
             }
             _ => None,
         };
         parsed.ok_or_else(|| {
-            Error::new(format!("`{text}` is not an address"), "Write tcp:HOST:PORT or serial:/dev/ttyUSB0@9600.")
+            Error::new(
+                format!("`{text}` is not an address"),
+                "Write tcp:HOST:PORT or serial:/dev/ttyUSB0@9600.",
+            )
         })
     }
 }
@@ -74,7 +83,11 @@ pub struct Instrument {
 
 type Commands = &'static [(&'static str, &'static str)];
 
-const COMMON: Commands = &[("identify", "*IDN?"), ("setup", "*CLS"), ("errors", "SYST:ERR?")];
+const COMMON: Commands = &[
+    ("identify", "*IDN?"),
+    ("setup", "*CLS"),
+    ("errors", "SYST:ERR?"),
+];
 const SUPPLY: Commands = &[
     ("set-voltage", "VOLT {}"),
     ("set-current-limit", "CURR {}"),
@@ -95,11 +108,33 @@ const CHAMBER: Commands = &[
 /// What each preset adds to its role's commands. None has met a physical instrument.
 const PRESETS: [(&str, Role, Commands); 8] = [
     ("supply", Role::Supply, &[]),
-    ("supply-channel-1", Role::Supply, &[("setup", "*CLS\nINST:NSEL 1")]),
-    ("supply-channel-2", Role::Supply, &[("setup", "*CLS\nINST:NSEL 2")]),
+    (
+        "supply-channel-1",
+        Role::Supply,
+        &[("setup", "*CLS\nINST:NSEL 1")],
+    ),
+    (
+        "supply-channel-2",
+        Role::Supply,
+        &[("setup", "*CLS\nINST:NSEL 2")],
+    ),
     ("multimeter", Role::Meter, &[]),
-    ("keysight-scope", Role::Meter, &[("e-rise", ":MEAS:RIS? CHAN1"), ("e-fall", ":MEAS:FALL? CHAN1")]),
-    ("rigol-scope", Role::Meter, &[("e-rise", ":MEAS:ITEM? RTIM,CHAN1"), ("e-fall", ":MEAS:ITEM? FTIM,CHAN1")]),
+    (
+        "keysight-scope",
+        Role::Meter,
+        &[
+            ("e-rise", ":MEAS:RIS? CHAN1"),
+            ("e-fall", ":MEAS:FALL? CHAN1"),
+        ],
+    ),
+    (
+        "rigol-scope",
+        Role::Meter,
+        &[
+            ("e-rise", ":MEAS:ITEM? RTIM,CHAN1"),
+            ("e-fall", ":MEAS:ITEM? FTIM,CHAN1"),
+        ],
+    ),
     ("chamber", Role::Chamber, &[]),
     (
         "watlow-f4t",
@@ -139,8 +174,14 @@ impl Instrument {
 
     /// Every command by its key. An empty one is not sent.
     pub(crate) fn command_set(&self, role: Role) -> Result<BTreeMap<String, String>> {
-        let presets = PRESETS.iter().filter(|preset| preset.1 == role).map(|preset| (preset.0, preset.2));
-        let preset = self.preset.as_deref().map_or(Ok(&[][..]), |name| choose("preset", name, presets))?;
+        let presets = PRESETS
+            .iter()
+            .filter(|preset| preset.1 == role)
+            .map(|preset| (preset.0, preset.2));
+        let preset = self
+            .preset
+            .as_deref()
+            .map_or(Ok(&[][..]), |name| choose("preset", name, presets))?;
         let multimeter = |quantity: &Quantity| match quantity.of(0.0).in_display_unit().1 {
             "V" => (quantity.name(), "MEAS:VOLT:DC?"),
             "mA" => (quantity.name(), "MEAS:CURR:DC?"),
@@ -152,10 +193,15 @@ impl Instrument {
             Role::Chamber => CHAMBER.into(),
         };
         let defaults = COMMON.iter().chain(&own).chain(preset);
-        let mut commands: BTreeMap<String, String> =
-            defaults.map(|&(key, command)| (key.into(), command.into())).collect();
+        let mut commands: BTreeMap<String, String> = defaults
+            .map(|&(key, command)| (key.into(), command.into()))
+            .collect();
         for (key, command) in &self.commands {
-            let key = choose("command", key, commands.keys().map(|key| (key.as_str(), key.clone())))?;
+            let key = choose(
+                "command",
+                key,
+                commands.keys().map(|key| (key.as_str(), key.clone())),
+            )?;
             commands.insert(key, command.clone());
         }
         Ok(commands)
@@ -164,28 +210,41 @@ impl Instrument {
     pub(super) fn validate(&self, role: Role) -> Result<()> {
         let commands = self.command_set(role)?;
         let refuse = |cause: String, cure: &str| Err(Error::new(cause, cure).within(&self.address));
-        let measured: Vec<&str> = self.measures.iter().map(|quantity| quantity.name()).collect();
+        let measured: Vec<&str> = self
+            .measures
+            .iter()
+            .map(|quantity| quantity.name())
+            .collect();
         let essential: &[&str] = match role {
             Role::Supply => &["set-voltage", "set-current-limit", "on", "off"],
             Role::Meter => &[],
             Role::Chamber => &["temperature"],
         };
-        if let Some(key) =
-            essential.iter().chain(&measured).find(|key| commands.get(**key).is_none_or(String::is_empty))
+        if let Some(key) = essential
+            .iter()
+            .chain(&measured)
+            .find(|key| commands.get(**key).is_none_or(String::is_empty))
         {
             return refuse(
                 format!("there is no command for {key}"),
                 "Give it under `commands`, or choose a preset that has it.",
             );
         }
-        if let Some((key, _)) =
-            commands.iter().find(|(key, text)| key.starts_with("set-") && !text.is_empty() && !text.contains("{}"))
+        if let Some((key, _)) = commands
+            .iter()
+            .find(|(key, text)| key.starts_with("set-") && !text.is_empty() && !text.contains("{}"))
         {
-            return refuse(format!("the command {key} has no place for its value"), "Write {} where the value goes.");
+            return refuse(
+                format!("the command {key} has no place for its value"),
+                "Write {} where the value goes.",
+            );
         }
         // One query cannot read two things; the second would silently get the first one's value.
         if let Some(key) = measured.iter().enumerate().find_map(|(index, key)| {
-            measured[..index].iter().any(|other| commands[*other] == commands[*key]).then_some(key)
+            measured[..index]
+                .iter()
+                .any(|other| commands[*other] == commands[*key])
+                .then_some(key)
         }) {
             return refuse(
                 format!("{key} has the same query as another quantity"),
@@ -193,7 +252,10 @@ impl Instrument {
             );
         }
         if role == Role::Meter && measured.is_empty() {
-            return refuse("the meter measures nothing".into(), "List its quantities in `measures`.");
+            return refuse(
+                "the meter measures nothing".into(),
+                "List its quantities in `measures`.",
+            );
         }
         if !(1e-3..=1.0).contains(&self.current_limit().0)
             || !(Time::ms(10)..=Time::minutes(2)).contains(&self.timeout())
@@ -224,19 +286,27 @@ pub struct Chamber {
 
 impl Chamber {
     pub(super) fn validate(&self) -> Result<()> {
-        if (self.instrument.is_some() && self.log.is_some()) || (self.control && self.instrument.is_none()) {
+        if (self.instrument.is_some() && self.log.is_some())
+            || (self.control && self.instrument.is_none())
+        {
             return Err(Error::new(
                 "the chamber's settings contradict each other",
                 "Give an instrument or a log; `control` needs the instrument.",
             ));
         }
-        let within = |value: Option<f64>, most: f64| value.is_none_or(|value| value > 0.0 && value <= most);
+        let within =
+            |value: Option<f64>, most: f64| value.is_none_or(|value| value > 0.0 && value <= most);
         if !within(self.tolerance.map(|value| value.0), 10.0)
             || !within(self.humidity_tolerance.map(|value| value.0), 15.0)
             || !within(self.valid_for.map(Time::as_seconds), 86_400.0)
         {
-            return Err(Error::new("a tolerance of the chamber is out of range", "Give at most 10 C, 15 % and 24 h."));
+            return Err(Error::new(
+                "a tolerance of the chamber is out of range",
+                "Give at most 10 C, 15 % and 24 h.",
+            ));
         }
-        self.instrument.iter().try_for_each(|instrument| instrument.validate(Role::Chamber))
+        self.instrument
+            .iter()
+            .try_for_each(|instrument| instrument.validate(Role::Chamber))
     }
 }

@@ -86,8 +86,13 @@ impl Config {
     /// Reads `path`, or else `hil.toml` in the current folder if there is one.
     pub fn load(path: Option<&Path>) -> Result<Self> {
         let usual = Path::new("hil.toml");
-        let Some(path) = path.or(usual.exists().then_some(usual)) else { return Ok(Self::default()) };
-        Ok(Self { path: Some(path.into()), ..Self::parse(&text::read(path)?, &path.display().to_string())? })
+        let Some(path) = path.or(usual.exists().then_some(usual)) else {
+            return Ok(Self::default());
+        };
+        Ok(Self {
+            path: Some(path.into()),
+            ..Self::parse(&text::read(path)?, &path.display().to_string())?
+        })
     }
 
     pub fn parse(source: &str, name: &str) -> Result<Self> {
@@ -100,9 +105,14 @@ impl Config {
         let known = known_checks();
         for (id, reason) in &self.waive {
             if !known.contains(id) {
-                let cure =
-                    format!("{}A report lists the check IDs.", did_you_mean(id, known.iter().map(String::as_str)));
-                return Err(Error::new(format!("[waive] names the unknown check `{id}`"), cure));
+                let cure = format!(
+                    "{}A report lists the check IDs.",
+                    did_you_mean(id, known.iter().map(String::as_str))
+                );
+                return Err(Error::new(
+                    format!("[waive] names the unknown check `{id}`"),
+                    cure,
+                ));
             }
             if reason.trim().is_empty() {
                 return Err(Error::new(
@@ -111,16 +121,26 @@ impl Config {
                 ));
             }
         }
-        self.limits.iter().try_for_each(|(&quantity, range)| range.validate(quantity))?;
-        if let Some(name) = self
-            .plans
-            .keys()
-            .find(|name| StepName::built_in_plans().iter().any(|(built_in, _)| name.eq_ignore_ascii_case(built_in)))
-        {
-            return Err(Error::new(format!("the plan `{name}` is built in"), "Give your own plan another name."));
+        self.limits
+            .iter()
+            .try_for_each(|(&quantity, range)| range.validate(quantity))?;
+        if let Some(name) = self.plans.keys().find(|name| {
+            StepName::built_in_plans()
+                .iter()
+                .any(|(built_in, _)| name.eq_ignore_ascii_case(built_in))
+        }) {
+            return Err(Error::new(
+                format!("the plan `{name}` is built in"),
+                "Give your own plan another name.",
+            ));
         }
         let soak = &self.soak;
-        let times = [soak.cycle_every.unwrap_or(Time::MAX), soak.sample_every, soak.capture_every, soak.settle_within];
+        let times = [
+            soak.cycle_every.unwrap_or(Time::MAX),
+            soak.sample_every,
+            soak.capture_every,
+            soak.settle_within,
+        ];
         if times.iter().any(|&time| time < Time::ms(10))
             || soak.sample_every > Time::minutes(30)
             || soak.cycle_every > Some(Time::minutes(1))
@@ -129,7 +149,11 @@ impl Config {
             return Err(Error::new("a time in [soak] is out of range", cure));
         }
         for (name, bench) in &self.bench {
-            bench.clone().named(name).validate().map_err(|error| error.within(format!("bench.{name}")))?;
+            bench
+                .clone()
+                .named(name)
+                .validate()
+                .map_err(|error| error.within(format!("bench.{name}")))?;
         }
         self.plan(None).map(drop)
     }
@@ -138,11 +162,23 @@ impl Config {
     pub fn bench(&self, wanted: Option<&str>) -> Result<Bench> {
         let mut benches = self.bench.clone();
         benches.entry(VIRTUAL.into()).or_default();
-        let benches: Vec<Bench> = benches.into_iter().map(|(name, bench)| bench.named(&name)).collect();
+        let benches: Vec<Bench> = benches
+            .into_iter()
+            .map(|(name, bench)| bench.named(&name))
+            .collect();
         if let Some(wanted) = wanted.or(self.default_bench.as_deref()) {
-            return choose("bench", wanted, benches.iter().map(|bench| (bench.name.as_str(), bench))).cloned();
+            return choose(
+                "bench",
+                wanted,
+                benches.iter().map(|bench| (bench.name.as_str(), bench)),
+            )
+            .cloned();
         }
-        match benches.iter().filter(|bench| bench.simulation.is_none()).collect::<Vec<_>>()[..] {
+        match benches
+            .iter()
+            .filter(|bench| bench.simulation.is_none())
+            .collect::<Vec<_>>()[..]
+        {
             [only] => Ok(only.clone()),
             [] => Err(Error::new(
                 "no bench is configured",
@@ -152,7 +188,10 @@ impl Config {
                 let names: Vec<&str> = several.iter().map(|bench| bench.name.as_str()).collect();
                 Err(Error::new(
                     "there are several benches",
-                    format!("Give --bench with one of {}, or set default_bench.", names.join(", ")),
+                    format!(
+                        "Give --bench with one of {}, or set default_bench.",
+                        names.join(", ")
+                    ),
                 ))
             }
         }
@@ -160,21 +199,33 @@ impl Config {
 
     /// The name and steps of the wanted plan, the configured one, or `full`.
     pub fn plan(&self, wanted: Option<&str>) -> Result<(String, Vec<StepName>)> {
-        let own = self.plans.iter().map(|(name, steps)| (name.as_str(), steps.as_slice()));
+        let own = self
+            .plans
+            .iter()
+            .map(|(name, steps)| (name.as_str(), steps.as_slice()));
         let plans = StepName::built_in_plans()
             .into_iter()
             .chain(own)
             .map(|(name, steps)| (name, (name.to_owned(), steps.to_vec())));
-        choose("plan", wanted.or(self.plan.as_deref()).unwrap_or(FULL_PLAN), plans)
+        choose(
+            "plan",
+            wanted.or(self.plan.as_deref()).unwrap_or(FULL_PLAN),
+            plans,
+        )
     }
 
     /// A path in the file is relative to the file.
     pub fn beside(&self, path: &Path) -> PathBuf {
-        self.path.as_deref().and_then(Path::parent).map_or(path.into(), |folder| folder.join(path))
+        self.path
+            .as_deref()
+            .and_then(Path::parent)
+            .map_or(path.into(), |folder| folder.join(path))
     }
 
     pub fn reports(&self) -> PathBuf {
-        self.reports.as_deref().map_or("reports".into(), |reports| self.beside(reports))
+        self.reports
+            .as_deref()
+            .map_or("reports".into(), |reports| self.beside(reports))
     }
 
     pub fn apply_waivers(&self, checks: &mut [Check]) {
@@ -185,8 +236,13 @@ impl Config {
 }
 
 fn known_checks() -> Vec<String> {
-    let own = StepName::ALL.iter().flat_map(|step| step.checks()).map(|check| check.id);
-    let timing = Parameter::ALL.iter().map(|parameter| parameter.name().into());
+    let own = StepName::ALL
+        .iter()
+        .flat_map(|step| step.checks())
+        .map(|check| check.id);
+    let timing = Parameter::ALL
+        .iter()
+        .map(|parameter| parameter.name().into());
     own.chain(timing)
         .chain(crate::soak::outcome::CHECKS.map(String::from))
         .chain(Quantity::ALL.iter().map(|quantity| quantity.check_id()))

@@ -29,10 +29,14 @@ impl FromStr for Pin {
 
     fn from_str(text: &str) -> Result<Self> {
         match text.trim().to_uppercase().replace("BUS", "").as_bytes() {
-            [b'A' | b'B', port @ (b'D' | b'C'), bit @ b'0'..=b'7'] | [port @ (b'D' | b'C'), bit @ b'0'..=b'7'] => {
+            [b'A' | b'B', port @ (b'D' | b'C'), bit @ b'0'..=b'7']
+            | [port @ (b'D' | b'C'), bit @ b'0'..=b'7'] => {
                 Ok(Self(bit - b'0' + if *port == b'C' { 8 } else { 0 }))
             }
-            _ => Err(Error::new(format!("`{text}` is not a pin that MPSSE controls"), "Use AD1 to AD7 or AC0 to AC7.")),
+            _ => Err(Error::new(
+                format!("`{text}` is not a pin that MPSSE controls"),
+                "Use AD1 to AD7 or AC0 to AC7.",
+            )),
         }
     }
 }
@@ -52,7 +56,11 @@ impl FromStr for Wire {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        if text.trim().eq_ignore_ascii_case("gnd") { Ok(Self(None)) } else { text.parse().map(|pin| Self(Some(pin))) }
+        if text.trim().eq_ignore_ascii_case("gnd") {
+            Ok(Self(None))
+        } else {
+            text.parse().map(|pin| Self(Some(pin)))
+        }
     }
 }
 
@@ -97,7 +105,11 @@ impl Default for PinMap {
 
 impl PinMap {
     pub(crate) fn widest_bus(&self) -> BusWidth {
-        if self.db.len() == 8 { BusWidth::Eight } else { BusWidth::Four }
+        if self.db.len() == 8 {
+            BusWidth::Eight
+        } else {
+            BusWidth::Four
+        }
     }
 
     /// `(bit of the data byte, pin)` for each wired data line.
@@ -111,14 +123,28 @@ impl PinMap {
             Line::Rw => self.rw,
             Line::E => Some(self.e),
             Line::Vdd => self.power,
-            _ => self.data_pins().find(|(bit, _)| *bit == line as usize).map(|(_, pin)| pin),
+            _ => self
+                .data_pins()
+                .find(|(bit, _)| *bit == line as usize)
+                .map(|(_, pin)| pin),
         }
     }
 
     fn uses(&self) -> Vec<(&'static str, Pin)> {
-        let lines =
-            Line::ALL.iter().map(|&line| (if line == Line::Vdd { "power" } else { line.name() }, self.pin_of(line)));
-        lines.chain([("dir", self.dir), ("oe", self.oe)]).filter_map(|(name, pin)| Some((name, pin?))).collect()
+        let lines = Line::ALL.iter().map(|&line| {
+            (
+                if line == Line::Vdd {
+                    "power"
+                } else {
+                    line.name()
+                },
+                self.pin_of(line),
+            )
+        });
+        lines
+            .chain([("dir", self.dir), ("oe", self.oe)])
+            .filter_map(|(name, pin)| Some((name, pin?)))
+            .collect()
     }
 
     pub(super) fn validate(&self, bus: BusWidth) -> Result<()> {
@@ -138,7 +164,10 @@ impl PinMap {
                 );
             }
             if let Some((other, _)) = uses[..index].iter().find(|(_, other)| *other == pin) {
-                return refuse(format!("{other} and {name} are both on {pin}"), "Give each its own pin.");
+                return refuse(
+                    format!("{other} and {name} are both on {pin}"),
+                    "Give each its own pin.",
+                );
             }
         }
         if !matches!(self.e.0, 3 | 5 | 6 | 7) {
@@ -150,9 +179,14 @@ impl PinMap {
                 "Put E on AD3, AD5, AD6 or AD7, with a pull-down of 4.7 kΩ or less.",
             );
         }
-        if let Some(pin) = self.power.filter(|pin| self.power_active_high && pin.idles_high()) {
+        if let Some(pin) = self
+            .power
+            .filter(|pin| self.power_active_high && pin.idles_high())
+        {
             return refuse(
-                format!("an active-high power switch on {pin} would be on until the chip is opened"),
+                format!(
+                    "an active-high power switch on {pin} would be on until the chip is opened"
+                ),
                 "Use an active-low switch, or another pin.",
             );
         }
@@ -166,7 +200,11 @@ impl PinMap {
     }
 
     pub(crate) fn fits(&self, chip: Chip) -> Result<()> {
-        match self.uses().into_iter().find(|(_, pin)| chip == Chip::Ft4232h && pin.0 >= 8) {
+        match self
+            .uses()
+            .into_iter()
+            .find(|(_, pin)| chip == Chip::Ft4232h && pin.0 >= 8)
+        {
             Some((name, pin)) => Err(Error::new(
                 format!("{name} is on {pin}, but a channel of the FT4232H has only AD0 to AD7"),
                 "Wire a 4-bit bus to AD1 to AD7, or use an FT232H.",

@@ -20,8 +20,14 @@ pub(crate) struct Scpi {
 impl Scpi {
     pub(crate) fn open(rig: &mut dyn Rig, role: Role, instrument: &Instrument) -> Result<Self> {
         let name = format!("{role:?} at {}", instrument.address).to_lowercase();
-        let link = rig.link(role, instrument).map_err(|error| error.within(&name))?;
-        let mut scpi = Self { link, commands: instrument.command_set(role)?, name };
+        let link = rig
+            .link(role, instrument)
+            .map_err(|error| error.within(&name))?;
+        let mut scpi = Self {
+            link,
+            commands: instrument.command_set(role)?,
+            name,
+        };
         scpi.command("setup")?;
         if let Some(identity) = scpi.exchange("identify", "")? {
             scpi.name = format!("{} ({})", scpi.name, text::excerpt(&identity));
@@ -32,29 +38,48 @@ impl Scpi {
     /// Sends a command's lines, and gives the answer to its last query.
     fn exchange(&mut self, key: &str, value: &str) -> Result<Option<String>> {
         let mut answer = None;
-        for line in self.commands.get(key).into_iter().flat_map(|command| command.lines()) {
+        for line in self
+            .commands
+            .get(key)
+            .into_iter()
+            .flat_map(|command| command.lines())
+        {
             let line = line.replace("{}", value);
             let mut talk = || {
                 self.link.send(&line)?;
                 line.contains('?').then(|| self.link.receive()).transpose()
             };
-            answer = talk().map_err(|error| error.within(format!("{}, `{line}`", self.name)))?.or(answer);
+            answer = talk()
+                .map_err(|error| error.within(format!("{}, `{line}`", self.name)))?
+                .or(answer);
         }
         Ok(answer)
     }
 
     fn checked(&mut self, key: &str, value: &str) -> Result<Option<String>> {
         let answer = self.exchange(key, value)?;
-        let is_error =
-            |entry: &String| entry.split([',', ' ']).next().and_then(|code| code.parse::<i32>().ok()) != Some(0);
+        let is_error = |entry: &String| {
+            entry
+                .split([',', ' '])
+                .next()
+                .and_then(|code| code.parse::<i32>().ok())
+                != Some(0)
+        };
         match self.exchange("errors", "")?.filter(is_error) {
-            Some(entry) => Err(self.refusal(format!("it reports `{}` after {key}", text::excerpt(&entry)))),
+            Some(entry) => Err(self.refusal(format!(
+                "it reports `{}` after {key}",
+                text::excerpt(&entry)
+            ))),
             None => Ok(answer),
         }
     }
 
     fn refusal(&self, cause: String) -> Error {
-        Error::new(cause, "Check the instrument, and its preset and commands in hil.toml.").within(&self.name)
+        Error::new(
+            cause,
+            "Check the instrument, and its preset and commands in hil.toml.",
+        )
+        .within(&self.name)
     }
 
     pub(crate) fn command(&mut self, key: &str) -> Result<()> {
@@ -62,18 +87,26 @@ impl Scpi {
     }
 
     pub(crate) fn set(&mut self, key: &str, value: f64) -> Result<()> {
-        self.checked(key, &lcdhil_base::significant(value, 6)).map(drop)
+        self.checked(key, &lcdhil_base::significant(value, 6))
+            .map(drop)
     }
 
     pub(crate) fn measure(&mut self, key: &str) -> Result<f64> {
         let answer = self.checked(key, "")?.unwrap_or_default();
         // Some instruments append the unit.
-        match answer.trim().trim_end_matches(|c: char| c.is_alphabetic() || c == ' ').parse::<f64>() {
+        match answer
+            .trim()
+            .trim_end_matches(|c: char| c.is_alphabetic() || c == ' ')
+            .parse::<f64>()
+        {
             Ok(value) if value.abs() < OVERLOAD => Ok(value),
-            Ok(_) => Err(self.refusal(format!("it is overloaded, or has no signal, measuring {key}"))),
-            Err(_) => {
-                Err(self.refusal(format!("it answers `{}` for {key}, which is not a number", text::excerpt(&answer))))
-            }
+            Ok(_) => Err(self.refusal(format!(
+                "it is overloaded, or has no signal, measuring {key}"
+            ))),
+            Err(_) => Err(self.refusal(format!(
+                "it answers `{}` for {key}, which is not a number",
+                text::excerpt(&answer)
+            ))),
         }
     }
 }

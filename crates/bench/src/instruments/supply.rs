@@ -15,12 +15,21 @@ pub(crate) struct Supply {
 
 impl Supply {
     /// Leaves the output off, with the current limit set and then the nominal voltage.
-    pub(crate) fn open(rig: &mut dyn Rig, instrument: &Instrument, inputs: &Inputs) -> Result<Self> {
+    pub(crate) fn open(
+        rig: &mut dyn Rig,
+        instrument: &Instrument,
+        inputs: &Inputs,
+    ) -> Result<Self> {
         let scpi = Scpi::open(rig, Role::Supply, instrument)?;
-        let mut supply =
-            Self { scpi, current_limit: instrument.current_limit(), allowed: (inputs.supply_min, inputs.supply_max) };
+        let mut supply = Self {
+            scpi,
+            current_limit: instrument.current_limit(),
+            allowed: (inputs.supply_min, inputs.supply_max),
+        };
         supply.switch(false)?;
-        supply.scpi.set("set-current-limit", supply.current_limit.0)?;
+        supply
+            .scpi
+            .set("set-current-limit", supply.current_limit.0)?;
         supply.set(inputs.supply)?;
         Ok(supply)
     }

@@ -48,10 +48,17 @@ pub(super) fn check_timing(session: &mut Session) -> Result<(Timing, [Played; 2]
     let reads = session.record(script)?;
     reads.strobes(uncertainty)?;
     let mut checker = Checker::for_bench(session.setup(), session.layout.bus, true);
-    reads.captures.iter().for_each(|capture| checker.add_capture(None, &capture.edges, capture.end));
+    reads
+        .captures
+        .iter()
+        .for_each(|capture| checker.add_capture(None, &capture.edges, capture.end));
     let mut checks = checker.finish().checks;
     require_sound_driving(&checks, profile)?;
-    let data_delay = checks.iter().find(|check| check.id == "read.tDDR").cloned().unwrap_or_default();
+    let data_delay = checks
+        .iter()
+        .find(|check| check.id == "read.tDDR")
+        .cloned()
+        .unwrap_or_default();
 
     let (id, _, timed) = TIMED[0];
     let mut script = session.script();
@@ -65,8 +72,17 @@ pub(super) fn check_timing(session: &mut Session) -> Result<(Timing, [Played; 2]
         profile,
     );
     let clear_ns = clear.worst_ns;
-    checks.extend([clear, Check { required: true, ..data_delay.clone() }]);
-    let worst = checks.iter().max_by_key(|check| check.standing()).filter(|check| check.standing() > Verdict::Pass);
+    checks.extend([
+        clear,
+        Check {
+            required: true,
+            ..data_delay.clone()
+        },
+    ]);
+    let worst = checks
+        .iter()
+        .max_by_key(|check| check.standing())
+        .filter(|check| check.standing() > Verdict::Pass);
     let timing = Timing {
         verdict: worst.map_or(Verdict::Pass, Check::standing),
         data_delay_ns: data_delay.worst_ns,

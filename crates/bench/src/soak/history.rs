@@ -60,8 +60,17 @@ pub struct History {
 
 impl History {
     pub(super) fn begin(entry: Entry) -> Result<Self> {
-        let Event::Begin { format, origin, schedule, record } = entry.event else {
-            return Err(Error::new("the journal does not start at its beginning", "Restore it from a backup."));
+        let Event::Begin {
+            format,
+            origin,
+            schedule,
+            record,
+        } = entry.event
+        else {
+            return Err(Error::new(
+                "the journal does not start at its beginning",
+                "Restore it from a backup.",
+            ));
         };
         strict_toml::require_format(format.into(), FORMAT)?;
         Ok(Self {
@@ -110,7 +119,9 @@ impl History {
             }
             Ok(())
         })?;
-        history.map(|history| Self { length, ..history }).ok_or_else(not_a_soak)
+        history
+            .map(|history| Self { length, ..history })
+            .ok_or_else(not_a_soak)
     }
 
     pub fn is_finished(&self) -> bool {
@@ -131,16 +142,27 @@ impl History {
     }
 
     pub(super) fn current_phase(&self) -> Option<&Phase> {
-        self.schedule.phases.get(self.phase).filter(|_| self.abandoned.is_none())
+        self.schedule
+            .phases
+            .get(self.phase)
+            .filter(|_| self.abandoned.is_none())
     }
 
     pub(super) fn current_hold(&self) -> Option<Hold> {
-        if let Some(Phase::Hold(hold)) = self.schedule.phases.get(self.phase) { Some(*hold) } else { None }
+        if let Some(Phase::Hold(hold)) = self.schedule.phases.get(self.phase) {
+            Some(*hold)
+        } else {
+            None
+        }
     }
 
     /// The stress that has been credited.
     pub(super) fn credited(&self) -> Time {
-        self.banked + self.current_hold().filter(|hold| !hold.recovery).map_or(Time::ZERO, |_| self.dwell)
+        self.banked
+            + self
+                .current_hold()
+                .filter(|hold| !hold.recovery)
+                .map_or(Time::ZERO, |_| self.dwell)
     }
 
     pub(super) fn apply(&mut self, entry: Entry) {
@@ -150,7 +172,8 @@ impl History {
             Event::Begin { .. } => {}
             Event::Qualified(record) => {
                 if self.needs_baseline() && record.verdict == Verdict::Fail {
-                    self.abandoned = Some("The module failed before the stress, so none was applied.".into());
+                    self.abandoned =
+                        Some("The module failed before the stress, so none was applied.".into());
                 }
                 self.qualifications.push(*record);
                 self.next_phase();
@@ -161,25 +184,41 @@ impl History {
                 } else {
                     Verdict::Inconclusive
                 };
-                let verdict = if confirmation.yes { Verdict::Pass } else { if_refused };
+                let verdict = if confirmation.yes {
+                    Verdict::Pass
+                } else {
+                    if_refused
+                };
                 self.confirmations.push((confirmation, verdict));
                 self.next_phase();
             }
             Event::Sample(sample) => self.sample(now, sample),
             Event::Timing(timing) => {
                 match timing.finding {
-                    Some(finding) if timing.verdict > self.timing.verdict => {
-                        self.timing.judge(timing.verdict, format!("After {}: {finding}", Time::from_seconds(now)))
-                    }
+                    Some(finding) if timing.verdict > self.timing.verdict => self.timing.judge(
+                        timing.verdict,
+                        format!("After {}: {finding}", Time::from_seconds(now)),
+                    ),
                     _ => self.timing.add(timing.verdict),
                 }
-                timing.data_delay_ns.into_iter().for_each(|ns| self.trends.data_delay.add(now, (ns, ns), true));
-                timing.clear_ns.into_iter().for_each(|ns| self.trends.clear.add(now, (ns / 1e6, ns / 1e6), true));
+                timing
+                    .data_delay_ns
+                    .into_iter()
+                    .for_each(|ns| self.trends.data_delay.add(now, (ns, ns), true));
+                timing
+                    .clear_ns
+                    .into_iter()
+                    .for_each(|ns| self.trends.clear.add(now, (ns / 1e6, ns / 1e6), true));
                 self.files.extend(timing.files);
             }
-            Event::Error { error, cycles, files } => {
+            Event::Error {
+                error,
+                cycles,
+                files,
+            } => {
                 self.count(now, cycles, 1);
-                self.error_list.extend(Some(error).filter(|_| self.error_list.len() < MOST_LISTED));
+                self.error_list
+                    .extend(Some(error).filter(|_| self.error_list.len() < MOST_LISTED));
                 self.files.extend(files);
             }
             Event::Doubt(text) => self.doubt = self.doubt.take().or(Some(text)),
@@ -199,33 +238,56 @@ impl History {
     fn count(&mut self, now: f64, cycles: u64, errors: u64) {
         (self.cycles, self.errors) = (self.cycles + cycles, self.errors + errors);
         if self.cycles > 0 {
-            self.trends.errors.add(now, (self.errors as f64, self.errors as f64), false);
+            self.trends
+                .errors
+                .add(now, (self.errors as f64, self.errors as f64), false);
         }
     }
 
     fn gap(&mut self, start: f64, length_s: Option<f64>, reason: String) {
         // A thermal cycle counts only with its whole dwell in one piece.
-        if self.schedule.cycling.is_some() && self.current_hold().is_some_and(|hold| !hold.recovery) {
+        if self.schedule.cycling.is_some() && self.current_hold().is_some_and(|hold| !hold.recovery)
+        {
             self.dwell = Time::ZERO;
         }
         let goes_on = |last: &&mut Gap| {
-            last.reason == reason && last.length_s.is_some_and(|length| (last.elapsed_s + length - start).abs() < 1e-3)
+            last.reason == reason
+                && last
+                    .length_s
+                    .is_some_and(|length| (last.elapsed_s + length - start).abs() < 1e-3)
         };
         if let Some(last) = self.gaps.last_mut().filter(goes_on) {
             last.length_s = length_s.map(|length| start + length - last.elapsed_s);
         } else if self.gaps.len() < MOST_LISTED {
-            self.gaps.push(Gap { elapsed_s: start, length_s, reason });
+            self.gaps.push(Gap {
+                elapsed_s: start,
+                length_s,
+                reason,
+            });
         }
     }
 
     fn sample(&mut self, now: f64, sample: Sample) {
         self.count(now, sample.cycles, sample.errors);
-        let Some(hold) = self.current_hold() else { return };
+        let Some(hold) = self.current_hold() else {
+            return;
+        };
         let steady = sample.credit_ms > 0 && !hold.recovery && self.schedule.cycling.is_none();
         let current = sample.current_ma.map(|current| (current, current));
-        let Trends { temperature, humidity, current: currents, .. } = &mut self.trends;
-        for (series, range) in [(temperature, sample.temperature_c), (humidity, sample.humidity), (currents, current)] {
-            range.into_iter().for_each(|range| series.add(now, range, steady));
+        let Trends {
+            temperature,
+            humidity,
+            current: currents,
+            ..
+        } = &mut self.trends;
+        for (series, range) in [
+            (temperature, sample.temperature_c),
+            (humidity, sample.humidity),
+            (currents, current),
+        ] {
+            range
+                .into_iter()
+                .for_each(|range| series.add(now, range, steady));
         }
         self.current = self
             .current
@@ -233,13 +295,18 @@ impl History {
             .chain(current)
             .reduce(|(least, most), (low, high)| (least.min(low), most.max(high)));
         if let Some(since) = self.reached.filter(|_| sample.credit_ms == 0) {
-            self.gap(since, Some(now - since), "The climate was out of tolerance, or not known.".into());
+            self.gap(
+                since,
+                Some(now - since),
+                "The climate was out of tolerance, or not known.".into(),
+            );
         }
         self.reached = (self.reached.is_some() || sample.in_tolerance).then_some(now);
         self.dwell += Time::ms(sample.credit_ms);
         if sample.in_tolerance && self.dwell >= hold.stage.dwell {
             if !hold.recovery {
-                (self.banked, self.stages_done) = (self.banked + hold.stage.dwell, self.stages_done + 1);
+                (self.banked, self.stages_done) =
+                    (self.banked + hold.stage.dwell, self.stages_done + 1);
             }
             self.next_phase();
         }

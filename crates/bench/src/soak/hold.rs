@@ -36,9 +36,15 @@ struct Stretch {
 impl Soak<'_> {
     pub(super) fn hold(&mut self, hold: Hold) -> Result<(), Setback> {
         if hold.stage.temperature.is_some() {
-            let mut climate = self.climate.take().map_or_else(|| Climate::open(self.rig, self.job, self.folder), Ok)?;
+            let mut climate = self
+                .climate
+                .take()
+                .map_or_else(|| Climate::open(self.rig, self.job, self.folder), Ok)?;
             let request = climate.aim(hold, self.job.profile.ratings, self.folder)?;
-            request.iter().filter(|_| self.lost.is_none()).for_each(|text| self.console.say(text));
+            request
+                .iter()
+                .filter(|_| self.lost.is_none())
+                .for_each(|text| self.console.say(text));
             self.climate = Some(climate);
         }
         let mut session = hold.powered.then(|| self.open_session()).transpose()?;
@@ -53,13 +59,20 @@ impl Soak<'_> {
 
     fn dwell(&mut self, hold: Hold, mut session: Option<&mut Session>) -> Result<(), Setback> {
         let (settings, phase, start) = (self.job.config.soak, self.history.phase, self.clock.now());
-        let cycle_every = settings.cycle_every.unwrap_or(if self.job.bench.simulation.is_some() {
-            VIRTUAL_CYCLE_EVERY
-        } else {
-            CYCLE_EVERY
-        });
-        let mut stretch =
-            Stretch { good_since: None, reading: Reading::default(), cycles: 0, errors: 0, last_good: start };
+        let cycle_every = settings
+            .cycle_every
+            .unwrap_or(if self.job.bench.simulation.is_some() {
+                VIRTUAL_CYCLE_EVERY
+            } else {
+                CYCLE_EVERY
+            });
+        let mut stretch = Stretch {
+            good_since: None,
+            reading: Reading::default(),
+            cycles: 0,
+            errors: 0,
+            last_good: start,
+        };
         let (mut next_cycle, mut next_sample, mut next_timing) = (start, start, start);
         while self.history.phase == phase && !self.history.is_finished() {
             let now = self.clock.now();
@@ -74,17 +87,26 @@ impl Soak<'_> {
                 }
             }
             // The last sample waits for the first timing check, so that a short test has one.
-            let awaits_timing = hold.powered && stretch.good_since.is_some() && next_timing == start;
+            let awaits_timing =
+                hold.powered && stretch.good_since.is_some() && next_timing == start;
             if self.clock.now() >= next_sample && !awaits_timing && !self.history.is_finished() {
                 let taken = self.sample(hold, session.as_deref_mut(), &mut stretch)?;
-                let left = if stretch.good_since.is_some() { hold.stage.dwell - self.history.dwell } else { Time::MAX };
+                let left = if stretch.good_since.is_some() {
+                    hold.stage.dwell - self.history.dwell
+                } else {
+                    Time::MAX
+                };
                 next_sample = taken + settings.sample_every.min(left.max(Time::ms(1)));
                 if next_timing == start && stretch.good_since.is_some() {
                     next_cycle = taken;
                 }
             }
             if self.history.phase == phase {
-                self.sleep_until(if hold.powered { next_cycle.min(next_sample) } else { next_sample })?;
+                self.sleep_until(if hold.powered {
+                    next_cycle.min(next_sample)
+                } else {
+                    next_sample
+                })?;
             }
         }
         Ok(())
@@ -94,31 +116,49 @@ impl Soak<'_> {
     fn is_beyond_rating(&self, reading: Reading) -> bool {
         let tolerance = self.history.schedule.tolerance.0.0;
         let rated = self.job.profile.ratings.map(|ratings| ratings.operating);
-        reading.temperature.zip(rated).is_some_and(|((least, most), [lowest, highest])| {
-            least < lowest.0 - tolerance || most > highest.0 + tolerance
-        })
+        reading
+            .temperature
+            .zip(rated)
+            .is_some_and(|((least, most), [lowest, highest])| {
+                least < lowest.0 - tolerance || most > highest.0 + tolerance
+            })
     }
 
     /// Time is credited only between two samples that are both in tolerance. Returns its time.
-    fn sample(&mut self, hold: Hold, session: Option<&mut Session>, stretch: &mut Stretch) -> Result<Time, Setback> {
+    fn sample(
+        &mut self,
+        hold: Hold,
+        session: Option<&mut Session>,
+        stretch: &mut Stretch,
+    ) -> Result<Time, Setback> {
         let now = self.clock.now();
-        let with_humidity = self.history.schedule.holds().any(|hold| hold.stage.humidity.is_some());
+        let with_humidity = self
+            .history
+            .schedule
+            .holds()
+            .any(|hold| hold.stage.humidity.is_some());
         stretch.reading = Reading::default();
         if let Some(mut climate) = self.climate.take() {
             stretch.reading = climate.read(now, with_humidity)?;
             self.climate = Some(climate);
         }
-        let current = session.map(|session| session.measure(Quantity::SupplyCurrent)).transpose()?.flatten();
+        let current = session
+            .map(|session| session.measure(Quantity::SupplyCurrent))
+            .transpose()?
+            .flatten();
         self.note_recovery()?;
-        if let Some(since) =
-            stretch.good_since.take_if(|since| now - *since > self.job.config.soak.sample_every + HELD_UP)
+        if let Some(since) = stretch
+            .good_since
+            .take_if(|since| now - *since > self.job.config.soak.sample_every + HELD_UP)
         {
             self.write(Event::Gap {
                 length_s: Some((now - since).as_seconds()),
                 reason: "lcdhil was held up.".into(),
             })?;
         }
-        let in_tolerance = stretch.reading.suits(hold, self.history.schedule.tolerance.1);
+        let in_tolerance = stretch
+            .reading
+            .suits(hold, self.history.schedule.tolerance.1);
         let credit = std::mem::replace(&mut stretch.good_since, in_tolerance.then_some(now))
             .filter(|_| in_tolerance)
             .map_or(Time::ZERO, |since| now - since);
@@ -135,9 +175,15 @@ impl Soak<'_> {
         if in_tolerance {
             stretch.last_good = now;
         } else if now - stretch.last_good > self.job.config.soak.settle_within {
-            let cause =
-                format!("no reading has shown {} for {}", hold.stage.climate(), self.job.config.soak.settle_within);
-            return Err(Setback::Fatal(Error::new(cause, "Check the chamber and its readings, then resume.")));
+            let cause = format!(
+                "no reading has shown {} for {}",
+                hold.stage.climate(),
+                self.job.config.soak.settle_within
+            );
+            return Err(Setback::Fatal(Error::new(
+                cause,
+                "Check the chamber and its readings, then resume.",
+            )));
         }
         Ok(now)
     }
@@ -145,8 +191,18 @@ impl Soak<'_> {
     fn report_progress(&mut self, hold: Hold, reading: Reading, in_tolerance: bool) {
         let history = &self.history;
         let (activity, done, total) = match hold.recovery {
-            true => ("Recovery", history.current_hold().map_or(hold.stage.dwell, |_| history.dwell), hold.stage.dwell),
-            false => (history.schedule.title.as_str(), history.credited(), history.schedule.required()),
+            true => (
+                "Recovery",
+                history
+                    .current_hold()
+                    .map_or(hold.stage.dwell, |_| history.dwell),
+                hold.stage.dwell,
+            ),
+            false => (
+                history.schedule.title.as_str(),
+                history.credited(),
+                history.schedule.required(),
+            ),
         };
         let state = match (reading.temperature, in_tolerance) {
             (Some((_, degrees)), true) => format!(", at {degrees:.1} °C"),
@@ -160,7 +216,11 @@ impl Soak<'_> {
             String::new()
         };
         let left = Time::seconds((total - done).as_seconds().ceil() as i64);
-        let left = if left > Time::ZERO { format!("{left} left") } else { "done".into() };
+        let left = if left > Time::ZERO {
+            format!("{left} left")
+        } else {
+            "done".into()
+        };
         self.console.progress(
             &format!("{activity}: {left}{state}{errors}"),
             done.as_seconds() as u64,
@@ -174,8 +234,15 @@ impl Soak<'_> {
         self.note_mistakes(session, &played, stretch)
     }
 
-    fn note_mistakes(&mut self, session: &mut Session, played: &Played, stretch: &mut Stretch) -> Result<(), Setback> {
-        let Some((expectation, answer)) = played.mistakes().next() else { return Ok(()) };
+    fn note_mistakes(
+        &mut self,
+        session: &mut Session,
+        played: &Played,
+        stretch: &mut Stretch,
+    ) -> Result<(), Setback> {
+        let Some((expectation, answer)) = played.mistakes().next() else {
+            return Ok(());
+        };
         let text = format!(
             "{} {} of {} bytes were wrong.",
             expectation.describe(answer),
@@ -184,7 +251,9 @@ impl Soak<'_> {
         );
         if let Err(error) = played.strobes(session.resolution.reach()) {
             if self.history.doubt.is_none() {
-                self.write(Event::Doubt(format!("A cycle read back wrong while the bench was at fault: {text}")))?;
+                self.write(Event::Doubt(format!(
+                    "A cycle read back wrong while the bench was at fault: {text}"
+                )))?;
             }
             return Err(error.into());
         }
@@ -194,7 +263,10 @@ impl Soak<'_> {
         } else {
             // The entry matters more than its capture, so a capture that cannot be stored is only left out.
             let files = (number <= ERRORS_WITH_CAPTURES)
-                .then(|| self.keep(session, played, &format!("error-{number:02}")).ok())
+                .then(|| {
+                    self.keep(session, played, &format!("error-{number:02}"))
+                        .ok()
+                })
                 .flatten()
                 .unwrap_or_default();
             let temperature = self.climate.as_mut().and_then(Climate::temperature_now);
@@ -206,22 +278,38 @@ impl Soak<'_> {
                 text,
                 capture: files.first().map(|file| file.name.clone()),
             };
-            self.write(Event::Error { error, cycles: std::mem::take(&mut stretch.cycles), files })?;
+            self.write(Event::Error {
+                error,
+                cycles: std::mem::take(&mut stretch.cycles),
+                files,
+            })?;
         }
         if self.job.config.soak.stop_on_error {
-            return self.write(Event::Abandoned("The test was ended at its first error, as hil.toml asks.".into()));
+            return self.write(Event::Abandoned(
+                "The test was ended at its first error, as hil.toml asks.".into(),
+            ));
         }
         Ok(exercise::initialise(session)?)
     }
 
-    fn check_timing(&mut self, session: &mut Session, stretch: &mut Stretch) -> Result<(), Setback> {
+    fn check_timing(
+        &mut self,
+        session: &mut Session,
+        stretch: &mut Stretch,
+    ) -> Result<(), Setback> {
         let (mut timing, captures) = exercise::check_timing(session)?;
         let so_far = &self.history.timing;
-        if so_far.count == 0 || (timing.verdict == Verdict::Fail && so_far.failed < TIMINGS_WITH_CAPTURES) {
+        if so_far.count == 0
+            || (timing.verdict == Verdict::Fail && so_far.failed < TIMINGS_WITH_CAPTURES)
+        {
             for (played, kind) in captures.iter().zip(["reads", "clear"]) {
                 timing.files.extend(
-                    self.keep(session, played, &format!("timing-{:05}-{kind}", so_far.count + 1))
-                        .map_err(Setback::Fatal)?,
+                    self.keep(
+                        session,
+                        played,
+                        &format!("timing-{:05}-{kind}", so_far.count + 1),
+                    )
+                    .map_err(Setback::Fatal)?,
                 );
             }
         }
@@ -229,13 +317,26 @@ impl Soak<'_> {
         self.note_mistakes(session, &captures[0], stretch)
     }
 
-    fn keep(&self, session: &Session, played: &Played, name: &str) -> Result<Vec<CaptureFile>, Error> {
-        let part = |index: usize| if played.captures.len() > 1 { format!("-{}", index + 1) } else { String::new() };
+    fn keep(
+        &self,
+        session: &Session,
+        played: &Played,
+        name: &str,
+    ) -> Result<Vec<CaptureFile>, Error> {
+        let part = |index: usize| {
+            if played.captures.len() > 1 {
+                format!("-{}", index + 1)
+            } else {
+                String::new()
+            }
+        };
         played
             .captures
             .iter()
             .enumerate()
-            .map(|(index, capture)| session.keep(capture, self.folder, &format!("{name}{}.sr", part(index))))
+            .map(|(index, capture)| {
+                session.keep(capture, self.folder, &format!("{name}{}.sr", part(index)))
+            })
             .collect()
     }
 }

@@ -17,7 +17,15 @@ pub(super) const CURRENT: &str = "soak.current";
 const CURRENT_RATIO: &str = "soak.current-ratio";
 const CONDITIONS: &str = "soak.conditions";
 /// The checks that a soak adds, for waivers.
-pub(crate) const CHECKS: [&str; 7] = [BASELINE, DURATION, ERRORS, TIMING, CURRENT, CURRENT_RATIO, CONDITIONS];
+pub(crate) const CHECKS: [&str; 7] = [
+    BASELINE,
+    DURATION,
+    ERRORS,
+    TIMING,
+    CURRENT,
+    CURRENT_RATIO,
+    CONDITIONS,
+];
 
 /// With no error in `cycles`, the rate at which that would happen only one time in twenty.
 fn error_rate_bound(cycles: u64) -> f64 {
@@ -25,32 +33,62 @@ fn error_rate_bound(cycles: u64) -> f64 {
 }
 
 fn value_of(check: &Check) -> Option<f64> {
-    check.reading.as_ref().map_or(check.worst_ns, |reading| reading.value)
+    check
+        .reading
+        .as_ref()
+        .map_or(check.worst_ns, |reading| reading.value)
 }
 
 impl History {
     /// The checks of the latest qualification, and the soak's own. Waivers are those it began with.
     pub fn record(&self) -> Record {
         let opening = &self.opening;
-        let mut record = self.qualifications.last().cloned().unwrap_or_else(|| opening.clone());
-        (record.kind, record.completed, record.error) =
-            (opening.kind, self.is_finished(), self.halted.clone().flatten());
-        record.simulated = opening.simulated || self.qualifications.iter().any(|each| each.simulated);
-        (record.trace.started, record.trace.finished) =
-            (opening.trace.started, (record.completed || self.halted.is_some()).then_some(self.last.0));
-        let earlier = self.qualifications.iter().rev().skip(1).flat_map(|each| each.capture.files.clone());
-        record.capture.files.splice(0..0, earlier.chain(self.files.clone()));
+        let mut record = self
+            .qualifications
+            .last()
+            .cloned()
+            .unwrap_or_else(|| opening.clone());
+        (record.kind, record.completed, record.error) = (
+            opening.kind,
+            self.is_finished(),
+            self.halted.clone().flatten(),
+        );
+        record.simulated =
+            opening.simulated || self.qualifications.iter().any(|each| each.simulated);
+        (record.trace.started, record.trace.finished) = (
+            opening.trace.started,
+            (record.completed || self.halted.is_some()).then_some(self.last.0),
+        );
+        let earlier = self
+            .qualifications
+            .iter()
+            .rev()
+            .skip(1)
+            .flat_map(|each| each.capture.files.clone());
+        record
+            .capture
+            .files
+            .splice(0..0, earlier.chain(self.files.clone()));
         record.checks.retain(|check| !check.id.starts_with("soak."));
         let waived = |check: Check| Check {
-            waived: opening.check(&check.id).and_then(|declared| declared.waived.clone()),
+            waived: opening
+                .check(&check.id)
+                .and_then(|declared| declared.waived.clone()),
             ..check
         };
-        record.checks.splice(0..0, self.checks().into_iter().map(waived));
+        record
+            .checks
+            .splice(0..0, self.checks().into_iter().map(waived));
         record.warnings.extend(self.abandoned.clone());
         if !record.completed {
-            let state =
-                if self.halted.is_some() { "The soak has stopped" } else { "The soak is running, or was killed" };
-            record.warnings.push(format!("{state}. `lcdhil soak --resume` with this folder goes on from here."));
+            let state = if self.halted.is_some() {
+                "The soak has stopped"
+            } else {
+                "The soak is running, or was killed"
+            };
+            record.warnings.push(format!(
+                "{state}. `lcdhil soak --resume` with this folder goes on from here."
+            ));
         }
         record.plots.trends = self.trends(&record);
         record.soak = Some(self.summary());
@@ -63,11 +101,17 @@ impl History {
     }
 
     fn checks(&self) -> Vec<Check> {
-        let required = |id: &str, title: &str| Check { required: true, ..Check::new(id, title) };
+        let required = |id: &str, title: &str| Check {
+            required: true,
+            ..Check::new(id, title)
+        };
         let mut baseline = required(BASELINE, "Qualification before the stress");
         if let Some(before) = self.qualifications.first() {
-            let failures =
-                before.checks.iter().filter(|check| check.standing() > Verdict::Pass).map(|check| check.id.as_str());
+            let failures = before
+                .checks
+                .iter()
+                .filter(|check| check.standing() > Verdict::Pass)
+                .map(|check| check.id.as_str());
             let listed = failures.take(5).collect::<Vec<_>>().join(", ");
             baseline.judge(
                 before.verdict,
@@ -78,31 +122,46 @@ impl History {
                 },
             );
         }
-        let mut checks = vec![baseline, self.duration_check(required(DURATION, "The stress lasted"))];
+        let mut checks = vec![
+            baseline,
+            self.duration_check(required(DURATION, "The stress lasted")),
+        ];
         if self.is_powered() {
             checks.extend([
                 self.errors_check(required(ERRORS, "No read-back error under stress")),
-                Check { required: true, ..self.timing.clone() },
+                Check {
+                    required: true,
+                    ..self.timing.clone()
+                },
             ]);
             checks.extend(self.current_check());
         }
-        checks.extend(
-            self.schedule
-                .current_ratio
-                .map(|ratio| self.ratio_check(required(CURRENT_RATIO, "Supply current, after over before"), ratio)),
-        );
+        checks.extend(self.schedule.current_ratio.map(|ratio| {
+            self.ratio_check(
+                required(CURRENT_RATIO, "Supply current, after over before"),
+                ratio,
+            )
+        }));
         let questions = self
             .schedule
             .phases
             .iter()
-            .filter(|phase| matches!(phase, Phase::Instruct(_) | Phase::Confirm(_) | Phase::Question(_)))
+            .filter(|phase| {
+                matches!(
+                    phase,
+                    Phase::Instruct(_) | Phase::Confirm(_) | Phase::Question(_)
+                )
+            })
             .count();
         if questions > 0 {
             let mut check = required(CONDITIONS, "Confirmed by the operator");
             for (confirmation, verdict) in &self.confirmations {
                 match verdict {
                     Verdict::Pass => check.add(*verdict),
-                    _ => check.judge(*verdict, format!("{} answered no to: {}", confirmation.by, confirmation.text)),
+                    _ => check.judge(
+                        *verdict,
+                        format!("{} answered no to: {}", confirmation.by, confirmation.text),
+                    ),
                 }
             }
             if self.confirmations.len() < questions && check.verdict == Verdict::Pass {
@@ -114,7 +173,11 @@ impl History {
     }
 
     fn duration_check(&self, mut check: Check) -> Check {
-        let (credited, required, datasheet) = (self.credited(), self.schedule.required(), self.schedule.datasheet);
+        let (credited, required, datasheet) = (
+            self.credited(),
+            self.schedule.required(),
+            self.schedule.datasheet,
+        );
         let has_begun = required > Time::ZERO || self.qualifications.len() > 1;
         match (credited >= required && has_begun, required < datasheet) {
             (false, _) => {
@@ -128,16 +191,25 @@ impl History {
             ),
             (true, false) => check.add(Verdict::Pass),
         }
-        Check { marginal: check.verdict == Verdict::Pass && required < datasheet, ..check }
+        Check {
+            marginal: check.verdict == Verdict::Pass && required < datasheet,
+            ..check
+        }
     }
 
     fn errors_check(&self, mut check: Check) -> Check {
         match (self.error_list.first(), &self.doubt) {
             (Some(first), _) => {
-                let (errors, after) = (count_of(self.errors, "error"), Time::from_seconds(first.elapsed_s));
+                let (errors, after) = (
+                    count_of(self.errors, "error"),
+                    Time::from_seconds(first.elapsed_s),
+                );
                 check.judge(
                     Verdict::Fail,
-                    format!("{errors} in {} cycles. The first, after {after}: {}", self.cycles, first.text),
+                    format!(
+                        "{errors} in {} cycles. The first, after {after}: {}",
+                        self.cycles, first.text
+                    ),
                 );
             }
             (None, Some(doubt)) => check.judge(Verdict::Inconclusive, doubt),
@@ -153,7 +225,11 @@ impl History {
             }
             (None, None) => {}
         }
-        Check { count: self.cycles, failed: self.errors, ..check }
+        Check {
+            count: self.cycles,
+            failed: self.errors,
+            ..check
+        }
     }
 
     /// The limits of the supply current, as the qualification judged it.
@@ -165,7 +241,10 @@ impl History {
         let ((least, most), limits) = (self.current?, self.current_limits()?);
         let is_low = limits.min.is_some_and(|min| least < min);
         let mut check = Check {
-            reading: Some(Reading { value: Some(if is_low { least } else { most }), ..limits.clone() }),
+            reading: Some(Reading {
+                value: Some(if is_low { least } else { most }),
+                ..limits.clone()
+            }),
             ..Check::new(CURRENT, "Supply current under stress")
         };
         if limits.min.or(limits.max).is_some() {
@@ -179,9 +258,16 @@ impl History {
 
     fn ratio_check(&self, mut check: Check, limit: f64) -> Check {
         let current = |record: &Record| {
-            record.check(&Quantity::SupplyCurrent.check_id()).and_then(value_of).filter(|&current| current > 0.0)
+            record
+                .check(&Quantity::SupplyCurrent.check_id())
+                .and_then(value_of)
+                .filter(|&current| current > 0.0)
         };
-        let both = self.qualifications.first().and_then(current).zip(self.qualifications.get(1).and_then(current));
+        let both = self
+            .qualifications
+            .first()
+            .and_then(current)
+            .zip(self.qualifications.get(1).and_then(current));
         check.reading = Some(Reading {
             value: both.map(|(before, after)| after / before),
             unit: "×".into(),
@@ -206,7 +292,10 @@ impl History {
     fn summary(&self) -> Soak {
         let (schedule, seconds) = (&self.schedule, |time: Time| time.as_seconds() as u64);
         let was_as_asked = self.qualifications.len() > 1
-            && self.confirmations.iter().all(|(_, verdict)| *verdict != Verdict::Inconclusive);
+            && self
+                .confirmations
+                .iter()
+                .all(|(_, verdict)| *verdict != Verdict::Inconclusive);
         Soak {
             test: schedule.name.clone(),
             title: schedule.title.clone(),
@@ -220,10 +309,16 @@ impl History {
             errors: self.errors,
             error_rate_bound: (self.errors == 0 && self.cycles > 0 && self.doubt.is_none())
                 .then(|| error_rate_bound(self.cycles)),
-            thermal_cycles: schedule.cycling.map(|(stages, cycles)| (self.stages_done / stages.max(1), cycles)),
+            thermal_cycles: schedule
+                .cycling
+                .map(|(stages, cycles)| (self.stages_done / stages.max(1), cycles)),
             error_list: self.error_list.clone(),
             gaps: self.gaps.clone(),
-            confirmations: self.confirmations.iter().map(|(confirmation, _)| confirmation.clone()).collect(),
+            confirmations: self
+                .confirmations
+                .iter()
+                .map(|(confirmation, _)| confirmation.clone())
+                .collect(),
             comparison: if let [before, after] = &self.qualifications[..] {
                 compare(before, after)
             } else {
@@ -233,37 +328,67 @@ impl History {
     }
 
     fn trends(&self, record: &Record) -> Vec<Trend> {
-        let stress = || self.schedule.holds().filter(|hold| !hold.recovery).map(|hold| hold.stage);
+        let stress = || {
+            self.schedule
+                .holds()
+                .filter(|hold| !hold.recovery)
+                .map(|hold| hold.stage)
+        };
         let band = |targets: Vec<f64>, tolerance: f64| {
-            let mut edges: Vec<f64> =
-                targets.iter().flat_map(|target| [target - tolerance, target + tolerance]).collect();
+            let mut edges: Vec<f64> = targets
+                .iter()
+                .flat_map(|target| [target - tolerance, target + tolerance])
+                .collect();
             edges.sort_by(f64::total_cmp);
             edges.dedup();
             edges
         };
         let (degrees, percent) = self.schedule.tolerance;
         let limit = |id: &str, scale: f64| {
-            record.check(id).and_then(|check| check.limit_ns).map(|limit| limit / scale).into_iter().collect()
+            record
+                .check(id)
+                .and_then(|check| check.limit_ns)
+                .map(|limit| limit / scale)
+                .into_iter()
+                .collect()
         };
         let trends = &self.trends;
         let all = [
             trends.temperature.trend(
                 "Temperature",
                 "°C",
-                band(stress().filter_map(|stage| Some(stage.temperature?.0)).collect(), degrees.0),
+                band(
+                    stress()
+                        .filter_map(|stage| Some(stage.temperature?.0))
+                        .collect(),
+                    degrees.0,
+                ),
             ),
             trends.humidity.trend(
                 "Humidity",
                 "%RH",
-                band(stress().filter_map(|stage| Some(stage.humidity?.0)).collect(), percent.0),
+                band(
+                    stress()
+                        .filter_map(|stage| Some(stage.humidity?.0))
+                        .collect(),
+                    percent.0,
+                ),
             ),
             trends.current.trend(
                 "Supply current",
                 "mA",
-                self.current_limits().into_iter().flat_map(|limits| [limits.min, limits.max]).flatten().collect(),
+                self.current_limits()
+                    .into_iter()
+                    .flat_map(|limits| [limits.min, limits.max])
+                    .flatten()
+                    .collect(),
             ),
-            trends.data_delay.trend("Data delay tDDR", "ns", limit("read.tDDR", 1.0)),
-            trends.clear.trend("Execution time of clear", "ms", limit(TIMED[0].0, 1e6)),
+            trends
+                .data_delay
+                .trend("Data delay tDDR", "ns", limit("read.tDDR", 1.0)),
+            trends
+                .clear
+                .trend("Execution time of clear", "ms", limit(TIMED[0].0, 1e6)),
             trends.errors.trend("Errors so far", "cycles", vec![0.0]),
         ];
         all.into_iter().flatten().collect()
@@ -273,14 +398,21 @@ impl History {
 /// The module's own values, and any check whose verdict changed.
 fn compare(before: &Record, after: &Record) -> Vec<Comparison> {
     let is_the_modules = |id: &str| {
-        ["read.tDDR", "module.clear", "module.write", "module.oscillator", "margin.", "electrical."]
-            .iter()
-            .any(|start| id.starts_with(start))
+        [
+            "read.tDDR",
+            "module.clear",
+            "module.write",
+            "module.oscillator",
+            "margin.",
+            "electrical.",
+        ]
+        .iter()
+        .any(|start| id.starts_with(start))
     };
     let row = |old: &Check| {
-        let new = after
-            .check(&old.id)
-            .filter(|new| new.verdict != old.verdict || (is_the_modules(&old.id) && value_of(old).is_some()))?;
+        let new = after.check(&old.id).filter(|new| {
+            new.verdict != old.verdict || (is_the_modules(&old.id) && value_of(old).is_some())
+        })?;
         Some(Comparison {
             check: old.id.clone(),
             title: old.title.clone(),

@@ -50,15 +50,27 @@ pub(super) struct Hold {
 
 impl Schedule {
     /// `duration` replaces the datasheet's.
-    pub fn new(profile: &Profile, name: &str, duration: Option<Time>, bench: &Bench) -> Result<Self> {
+    pub fn new(
+        profile: &Profile,
+        name: &str,
+        duration: Option<Time>,
+        bench: &Bench,
+    ) -> Result<Self> {
         let burn_in = Test::burn_in();
-        let tests = profile.reliability.iter().map(|(name, test)| (name.as_str(), test)).chain([(BURN_IN, &burn_in)]);
+        let tests = profile
+            .reliability
+            .iter()
+            .map(|(name, test)| (name.as_str(), test))
+            .chain([(BURN_IN, &burn_in)]);
         let (name, printed) = choose("test", name, tests.map(|(name, test)| (name, (name, test))))
             .map_err(|error| error.within(&profile.id))?;
         if duration.is_some_and(|duration| duration < Time::seconds(1)) {
             return Err(Error::new("the duration is too short", "Give 1s or more."));
         }
-        let test = duration.map_or_else(|| Ok(printed.clone()), |duration| lasting(printed, duration))?;
+        let test = duration.map_or_else(
+            || Ok(printed.clone()),
+            |duration| lasting(printed, duration),
+        )?;
         if test.powered && bench.bridge.pins.rw.is_none() {
             return Err(Error::new(
                 "an operating test reads the module back, and RW is tied low",
@@ -74,18 +86,33 @@ impl Schedule {
                 stage,
                 powered,
                 recovery,
-                tolerance: if recovery && !chamber.control { ROOM_TOLERANCE } else { tolerance },
+                tolerance: if recovery && !chamber.control {
+                    ROOM_TOLERANCE
+                } else {
+                    tolerance
+                },
             })
         };
-        let wait = |dwell: Time| Stage { temperature: None, humidity: None, dwell };
+        let wait = |dwell: Time| Stage {
+            temperature: None,
+            humidity: None,
+            dwell,
+        };
 
         let mut phases = vec![Phase::Qualify];
         phases.extend(by_hand.then(|| Phase::Instruct("Disconnect the module's supply.".into())));
-        phases.extend((0..test.cycles).flat_map(|_| &test.stages).map(|&stage| hold(stage, test.powered, false)));
+        phases.extend(
+            (0..test.cycles)
+                .flat_map(|_| &test.stages)
+                .map(|&stage| hold(stage, test.powered, false)),
+        );
         for action in &test.actions {
             if action.takes > Time::ZERO {
                 phases.extend([
-                    Phase::Instruct(format!("Start now, and go on for {}: {}", action.takes, action.text)),
+                    Phase::Instruct(format!(
+                        "Start now, and go on for {}: {}",
+                        action.takes, action.text
+                    )),
                     hold(wait(action.takes), false, false),
                 ]);
             }
@@ -93,16 +120,26 @@ impl Schedule {
         }
         // The datasheet's limits are for the room, so the module returns to it even with no recovery time.
         if has_climate || test.recovery > Time::ZERO {
-            phases.push(hold(Stage { temperature: has_climate.then_some(ROOM), ..wait(test.recovery) }, false, true));
+            phases.push(hold(
+                Stage {
+                    temperature: has_climate.then_some(ROOM),
+                    ..wait(test.recovery)
+                },
+                false,
+                true,
+            ));
         }
         phases.extend(test.questions.iter().cloned().map(Phase::Question));
-        phases.extend(
-            (by_hand || !test.actions.is_empty())
-                .then(|| Phase::Instruct("Connect the module to the bench and its supply again.".into())),
-        );
+        phases.extend((by_hand || !test.actions.is_empty()).then(|| {
+            Phase::Instruct("Connect the module to the bench and its supply again.".into())
+        }));
         phases.push(Phase::Qualify);
         // Burn-in is no datasheet's test, so whatever length is asked for is the condition.
-        let printed = if name == BURN_IN && !profile.reliability.contains_key(name) { &test } else { printed };
+        let printed = if name == BURN_IN && !profile.reliability.contains_key(name) {
+            &test
+        } else {
+            printed
+        };
         Ok(Self {
             name: name.into(),
             title: test.title.clone(),
@@ -110,18 +147,29 @@ impl Schedule {
             datasheet: printed.duration(),
             cycling: (test.stages.len() > 1).then_some((test.stages.len() as u32, test.cycles)),
             current_ratio: test.current_ratio,
-            tolerance: (tolerance, chamber.humidity_tolerance.unwrap_or(Humidity(5.0))),
+            tolerance: (
+                tolerance,
+                chamber.humidity_tolerance.unwrap_or(Humidity(5.0)),
+            ),
             phases,
         })
     }
 
     pub(super) fn holds(&self) -> impl Iterator<Item = &Hold> {
-        self.phases.iter().filter_map(|phase| if let Phase::Hold(hold) = phase { Some(hold) } else { None })
+        self.phases.iter().filter_map(|phase| {
+            if let Phase::Hold(hold) = phase {
+                Some(hold)
+            } else {
+                None
+            }
+        })
     }
 
     /// The length of the stress.
     pub(super) fn required(&self) -> Time {
-        self.holds().filter(|hold| !hold.recovery).fold(Time::ZERO, |sum, hold| sum + hold.stage.dwell)
+        self.holds()
+            .filter(|hold| !hold.recovery)
+            .fold(Time::ZERO, |sum, hold| sum + hold.stage.dwell)
     }
 }
 
@@ -139,11 +187,18 @@ fn lasting(test: &Test, duration: Time) -> Result<Test> {
         test.cycles = (duration.0 / one_cycle.0).min(10_000) as u32;
         return Ok(test);
     }
-    let scale =
-        |time: Time| Time::ms(((time.0 as f64 / one_cycle.0 as f64) * duration.as_seconds() * 1e3).round() as i64);
+    let scale = |time: Time| {
+        Time::ms(
+            ((time.0 as f64 / one_cycle.0 as f64) * duration.as_seconds() * 1e3).round() as i64,
+        )
+    };
     test.cycles = 1;
-    test.stages.iter_mut().for_each(|stage| stage.dwell = scale(stage.dwell));
-    test.actions.iter_mut().for_each(|action| action.takes = scale(action.takes));
+    test.stages
+        .iter_mut()
+        .for_each(|stage| stage.dwell = scale(stage.dwell));
+    test.actions
+        .iter_mut()
+        .for_each(|action| action.takes = scale(action.takes));
     Ok(test)
 }
 
@@ -164,9 +219,18 @@ mod tests {
         #[case] cycles: u32,
         #[case] dwells: &[i64],
     ) {
-        let test =
-            lasting(&lcdhil_spec::load_profile("WH2004A").unwrap().reliability[name], Time::minutes(minutes)).unwrap();
+        let test = lasting(
+            &lcdhil_spec::load_profile("WH2004A").unwrap().reliability[name],
+            Time::minutes(minutes),
+        )
+        .unwrap();
         assert_eq!(test.cycles, cycles);
-        assert!(test.stages.iter().map(|stage| stage.dwell).eq(dwells.iter().copied().map(Time::minutes)), "{test:?}");
+        assert!(
+            test.stages
+                .iter()
+                .map(|stage| stage.dwell)
+                .eq(dwells.iter().copied().map(Time::minutes)),
+            "{test:?}"
+        );
     }
 }

@@ -75,13 +75,21 @@ impl<'a> Soak<'a> {
         // The journal keeps the waivers and limits, so that its result does not depend on later settings.
         let limits = electrical::range_of(job, Quantity::SupplyCurrent)
             .map(|range| electrical::blank_reading(Quantity::SupplyCurrent, range));
-        let declare = |id: &str| Check { reading: limits.clone().filter(|_| id == CURRENT), ..Check::new(id, "") };
+        let declare = |id: &str| Check {
+            reading: limits.clone().filter(|_| id == CURRENT),
+            ..Check::new(id, "")
+        };
         record.checks = CHECKS.map(declare).into();
         job.config.apply_waivers(&mut record.checks);
         let entry = Entry {
             at: record.trace.started,
             elapsed_s: 0.0,
-            event: Event::Begin { format: FORMAT, origin, schedule, record: Box::new(record) },
+            event: Event::Begin {
+                format: FORMAT,
+                origin,
+                schedule,
+                record: Box::new(record),
+            },
         };
         let mut journal = Journal::open(&folder.journal(), 0)?;
         journal.append(&entry)?;
@@ -98,10 +106,16 @@ impl<'a> Soak<'a> {
         console: &'a mut dyn Console,
         save: &mut dyn FnMut(&Record) -> Result<()>,
     ) -> Result<Record> {
-        let folder = job.folder.ok_or_else(|| Error::new("a soak needs a folder", "Give --out."))?;
-        let (journal, clock) = (Journal::open(&folder.journal(), history.length)?, rig.clock());
+        let folder = job
+            .folder
+            .ok_or_else(|| Error::new("a soak needs a folder", "Give --out."))?;
+        let (journal, clock) = (
+            Journal::open(&folder.journal(), history.length)?,
+            rig.clock(),
+        );
         let pause = clock.wall().duration_since(history.last.0).as_secs_f64();
-        let pause = Some(pause).filter(|pause| was_resumed && (0.0..LONGEST_BELIEVED_GAP_S).contains(pause));
+        let pause = Some(pause)
+            .filter(|pause| was_resumed && (0.0..LONGEST_BELIEVED_GAP_S).contains(pause));
         let epoch = (clock.now(), history.last.1 + pause.unwrap_or(0.0));
         let mut soak = Self {
             job,
@@ -120,7 +134,10 @@ impl<'a> Soak<'a> {
             was_resumed,
         };
         let outcome = soak.go_on(pause, save);
-        let safe = soak.session.take().map_or(Ok(()), |mut session| session.make_safe());
+        let safe = soak
+            .session
+            .take()
+            .map_or(Ok(()), |mut session| session.make_safe());
         soak.climate = None;
         if let Some(error) = outcome.err() {
             let error = match error {
@@ -134,17 +151,26 @@ impl<'a> Soak<'a> {
                 soak.history.halted = Some(error);
             }
         }
-        safe.err()
-            .into_iter()
-            .for_each(|error| soak.console.say(&format!("Warning: the bench could not be left safe: {error}")));
+        safe.err().into_iter().for_each(|error| {
+            soak.console.say(&format!(
+                "Warning: the bench could not be left safe: {error}"
+            ))
+        });
         let mut record = soak.history.record();
         record.simulated |= soak.rig.is_simulated();
         Ok(record)
     }
 
-    fn go_on(&mut self, pause: Option<f64>, save: &mut dyn FnMut(&Record) -> Result<()>) -> Result<(), Setback> {
+    fn go_on(
+        &mut self,
+        pause: Option<f64>,
+        save: &mut dyn FnMut(&Record) -> Result<()>,
+    ) -> Result<(), Setback> {
         if self.was_resumed {
-            self.write(Event::Gap { length_s: pause, reason: "lcdhil was not running.".into() })?;
+            self.write(Event::Gap {
+                length_s: pause,
+                reason: "lcdhil was not running.".into(),
+            })?;
         }
         while let Some(phase) = self.history.current_phase().cloned() {
             self.job.stop.check()?;
@@ -152,7 +178,8 @@ impl<'a> Soak<'a> {
                 Err(Setback::Device(Halt::Fault(error))) => self.wait_for_device(error)?,
                 outcome => outcome?,
             }
-            if matches!(phase, Phase::Qualify) && !self.history.is_finished() && self.lost.is_none() {
+            if matches!(phase, Phase::Qualify) && !self.history.is_finished() && self.lost.is_none()
+            {
                 save(&self.history.record()).map_err(Setback::Fatal)?;
             }
         }
@@ -168,9 +195,14 @@ impl<'a> Soak<'a> {
             if !self.was_resumed && self.history.qualifications.is_empty() {
                 return Err(Setback::Fatal(error));
             }
-            self.console.say(&format!("Bench fault; trying again for {retry_for}: {error}"));
+            self.console.say(&format!(
+                "Bench fault; trying again for {retry_for}: {error}"
+            ));
         }
-        let since = self.lost.get_or_insert_with(|| (self.clock.now(), error.cause().into())).0;
+        let since = self
+            .lost
+            .get_or_insert_with(|| (self.clock.now(), error.cause().into()))
+            .0;
         if self.clock.now() - since >= retry_for {
             return Err(Setback::Fatal(error));
         }
@@ -179,7 +211,9 @@ impl<'a> Soak<'a> {
 
     /// Call once the devices have done a piece of real work again.
     pub(super) fn note_recovery(&mut self) -> Result<(), Setback> {
-        let Some((since, cause)) = self.lost.take() else { return Ok(()) };
+        let Some((since, cause)) = self.lost.take() else {
+            return Ok(());
+        };
         self.console.say("The bench is working again.");
         self.write(Event::Gap {
             length_s: Some((self.clock.now() - since).as_seconds()),
@@ -203,10 +237,15 @@ impl<'a> Soak<'a> {
     pub(super) fn write(&mut self, event: Event) -> Result<(), Setback> {
         let is_routine = matches!(event, Event::Sample(_) | Event::Timing(_));
         let at = self.clock.wall();
-        let entry = Entry { at: at.round(jiff::Unit::Millisecond).unwrap_or(at), elapsed_s: self.elapsed_s(), event };
+        let entry = Entry {
+            at: at.round(jiff::Unit::Millisecond).unwrap_or(at),
+            elapsed_s: self.elapsed_s(),
+            event,
+        };
         self.journal.append(&entry).map_err(Setback::Fatal)?;
         self.history.apply(entry);
-        if !is_routine || self.last_sync.elapsed() >= SYNC_SAMPLES_EVERY || !self.rig.is_simulated() {
+        if !is_routine || self.last_sync.elapsed() >= SYNC_SAMPLES_EVERY || !self.rig.is_simulated()
+        {
             self.journal.sync().map_err(Setback::Fatal)?;
             self.last_sync = Instant::now();
         }
@@ -214,12 +253,24 @@ impl<'a> Soak<'a> {
     }
 
     pub(super) fn open_session(&mut self) -> Result<Session<'a>, Setback> {
-        let Job { bench, profile, stop, .. } = self.job;
-        let session =
-            self.session.take().map_or_else(|| Session::open(self.rig, bench, profile, &bench.probes(), stop), Ok)?;
+        let Job {
+            bench,
+            profile,
+            stop,
+            ..
+        } = self.job;
+        let session = self.session.take().map_or_else(
+            || Session::open(self.rig, bench, profile, &bench.probes(), stop),
+            Ok,
+        )?;
         self.has_opened = true;
         // A real test must never be continued on a simulation, or the reverse.
-        if self.history.qualifications.first().is_some_and(|first| first.simulated != self.rig.is_simulated()) {
+        if self
+            .history
+            .qualifications
+            .first()
+            .is_some_and(|first| first.simulated != self.rig.is_simulated())
+        {
             return Err(Setback::Fatal(Error::new(
                 "the bench is not the one that the soak began on: one of them is simulated",
                 "Restore hil.toml.",
@@ -229,7 +280,8 @@ impl<'a> Soak<'a> {
     }
 
     fn take(&mut self, phase: &Phase) -> Result<(), Setback> {
-        let is_powered = matches!(phase, Phase::Qualify) || matches!(phase, Phase::Hold(hold) if hold.powered);
+        let is_powered =
+            matches!(phase, Phase::Qualify) || matches!(phase, Phase::Hold(hold) if hold.powered);
         // After a kill the module may still be powered, so the bench is opened even to leave it off.
         if !is_powered && (self.session.is_some() || !self.has_opened) {
             self.open_session()?.make_safe()?;
@@ -250,7 +302,14 @@ impl<'a> Soak<'a> {
         let mut session = self.open_session()?;
         record.simulated = self.rig.is_simulated();
         // Readings from a file were taken before the stress, and must not vouch for afterwards.
-        let job = Job { readings: if is_baseline { self.job.readings } else { &none }, ..self.job };
+        let job = Job {
+            readings: if is_baseline {
+                self.job.readings
+            } else {
+                &none
+            },
+            ..self.job
+        };
         plan::qualify_in(
             &mut session,
             self.rig,
@@ -267,12 +326,21 @@ impl<'a> Soak<'a> {
 
     /// With `needs_yes`, the test goes no further until the answer is yes.
     fn consult(&mut self, text: &str, question: &str, needs_yes: bool) -> Result<(), Setback> {
-        match self.console.confirm(format!("{text} {question}").trim()).filter(|(yes, _)| *yes || !needs_yes) {
-            Some((yes, by)) => {
-                self.write(Event::Confirmed(Confirmation { text: text.into(), yes, by, at: self.clock.wall() }))
-            }
+        match self
+            .console
+            .confirm(format!("{text} {question}").trim())
+            .filter(|(yes, _)| *yes || !needs_yes)
+        {
+            Some((yes, by)) => self.write(Event::Confirmed(Confirmation {
+                text: text.into(),
+                yes,
+                by,
+                at: self.clock.wall(),
+            })),
             None => {
-                self.console.say(&format!("The test waits for the operator; resume it in a terminal. {text}"));
+                self.console.say(&format!(
+                    "The test waits for the operator; resume it in a terminal. {text}"
+                ));
                 Err(Halt::Stopped.into())
             }
         }

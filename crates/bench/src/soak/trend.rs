@@ -25,7 +25,11 @@ impl Series {
 
     fn merge(&mut self, (time, least, most): (f64, f64, f64)) {
         let span = self.span();
-        match self.points.last_mut().filter(|last| (last.0 / span).floor() == (time / span).floor()) {
+        match self
+            .points
+            .last_mut()
+            .filter(|last| (last.0 / span).floor() == (time / span).floor())
+        {
             Some(last) => *last = (last.0, last.1.min(least), last.2.max(most)),
             None => self.points.push((time, least, most)),
         }
@@ -36,7 +40,9 @@ impl Series {
         self.merge((time, least, most));
         while self.points.len() > MOST_POINTS {
             self.doublings += 1;
-            std::mem::take(&mut self.points).into_iter().for_each(|point| self.merge(point));
+            std::mem::take(&mut self.points)
+                .into_iter()
+                .for_each(|point| self.merge(point));
         }
         if steady {
             let value = (least + most) / 2.0;
@@ -77,18 +83,17 @@ mod tests {
             let value = 1.0 + f64::from(minute) / 6_000.0;
             series.add(
                 f64::from(minute) * 60.0,
-                (if minute == 33_333 { -5.0 } else { value }, if minute == 77_777 { 99.0 } else { value }),
+                (
+                    if minute == 33_333 { -5.0 } else { value },
+                    if minute == 77_777 { 99.0 } else { value },
+                ),
                 true,
             );
         }
         let trend = series.trend("x", "mA", Vec::new()).unwrap();
         assert!((300..=MOST_POINTS).contains(&trend.points.len()));
-        assert!(
-            trend
-                .points
-                .iter()
-                .any(|point| point.2 == 99.0 && (point.0..point.0 + trend.span_s).contains(&(77_777.0 * 60.0)))
-        );
+        assert!(trend.points.iter().any(|point| point.2 == 99.0
+            && (point.0..point.0 + trend.span_s).contains(&(77_777.0 * 60.0))));
         assert!(trend.points.iter().any(|point| point.1 == -5.0));
         assert!((trend.drift.unwrap() - 1.0).abs() < 0.001);
     }

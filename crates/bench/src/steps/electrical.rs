@@ -14,28 +14,44 @@ use crate::plan::{Job, Run};
 const IMPLAUSIBLE: f64 = 0.1;
 
 pub(crate) fn range_of(job: Job, quantity: Quantity) -> Option<Range> {
-    job.config.limits.get(&quantity).copied().or(job.profile.range(quantity))
+    job.config
+        .limits
+        .get(&quantity)
+        .copied()
+        .or(job.profile.range(quantity))
 }
 
 /// A reading with its limits, and no value yet.
 pub(crate) fn blank_reading(quantity: Quantity, range: Range) -> Reading {
-    let [min, typ, max] =
-        [range.min, range.typ, range.max].map(|figure| figure.map(|figure| figure.in_display_unit().0));
-    Reading { unit: quantity.of(0.0).in_display_unit().1.into(), min, typ, max, ..Reading::default() }
+    let [min, typ, max] = [range.min, range.typ, range.max]
+        .map(|figure| figure.map(|figure| figure.in_display_unit().0));
+    Reading {
+        unit: quantity.of(0.0).in_display_unit().1.into(),
+        min,
+        typ,
+        max,
+        ..Reading::default()
+    }
 }
 
 fn has_source(run: &Run, quantity: Quantity) -> bool {
     let bench = run.job.bench;
     let is_live = bench.ask.contains(&quantity)
-        || bench.supply.iter().chain(&bench.meters).any(|instrument| instrument.measures.contains(&quantity));
+        || bench
+            .supply
+            .iter()
+            .chain(&bench.meters)
+            .any(|instrument| instrument.measures.contains(&quantity));
     let needs_read = matches!(quantity, Quantity::OutputHigh | Quantity::OutputLow);
-    run.job.readings.values.contains_key(&quantity) || (is_live && (run.session.layout.can_read() || !needs_read))
+    run.job.readings.values.contains_key(&quantity)
+        || (is_live && (run.session.layout.can_read() || !needs_read))
 }
 
 pub(super) fn declare(run: &Run) -> Vec<Check> {
     let declare = |&quantity: &Quantity| {
         // With nothing to read E's edges, the capture's own blank rows say so.
-        let range = range_of(run.job, quantity).filter(|_| quantity.table() != "edge" || has_source(run, quantity))?;
+        let range = range_of(run.job, quantity)
+            .filter(|_| quantity.table() != "edge" || has_source(run, quantity))?;
 
         Some(Check {
             reading: Some(blank_reading(quantity, range)),
@@ -45,7 +61,8 @@ pub(super) fn declare(run: &Run) -> Vec<Check> {
                 run.job.profile.source(quantity.table())
             },
             required: has_source(run, quantity) && range.has_limit(),
-            detail: (!has_source(run, quantity)).then(|| "No instrument, operator or readings file gives this.".into()),
+            detail: (!has_source(run, quantity))
+                .then(|| "No instrument, operator or readings file gives this.".into()),
             ..Check::new(quantity.check_id(), quantity.title())
         })
     };
@@ -53,11 +70,21 @@ pub(super) fn declare(run: &Run) -> Vec<Check> {
 }
 
 pub(super) fn take(run: &mut Run) -> Result<(), Halt> {
-    for quantity in run.job.readings.values.keys().filter(|&&quantity| range_of(run.job, quantity).is_none()) {
-        run.record.warnings.push(format!("The readings file gives {quantity}, for which this module has no figure."));
+    for quantity in run
+        .job
+        .readings
+        .values
+        .keys()
+        .filter(|&&quantity| range_of(run.job, quantity).is_none())
+    {
+        run.record.warnings.push(format!(
+            "The readings file gives {quantity}, for which this module has no figure."
+        ));
     }
     for &quantity in Quantity::ALL {
-        let Some(range) = range_of(run.job, quantity).filter(|_| has_source(run, quantity)) else { continue };
+        let Some(range) = range_of(run.job, quantity).filter(|_| has_source(run, quantity)) else {
+            continue;
+        };
         let reading = match run.job.readings.values.get(&quantity) {
             Some(&value) => Some((value, run.job.readings.file_name.clone())),
             None => read_live(run, quantity)?,
@@ -85,16 +112,27 @@ fn judge(check: &mut Check, value: Magnitude, range: Range, taken_by: String) {
     let number = value.in_display_unit().0;
     let reading = check.reading.get_or_insert_default();
     (reading.value, reading.taken_by) = (Some(number), Some(taken_by));
-    let is_implausible = reading.typ.is_some_and(|typical| number < typical * IMPLAUSIBLE)
+    let is_implausible = reading
+        .typ
+        .is_some_and(|typical| number < typical * IMPLAUSIBLE)
         || (matches!(value, Magnitude::Time(_)) && number <= 0.0)
         || number < -0.1;
     let title = check.title.clone();
     if !range.has_limit() {
-        check.detail = Some("The datasheet gives only a typical figure. Set a limit in hil.toml to judge it.".into());
+        check.detail = Some(
+            "The datasheet gives only a typical figure. Set a limit in hil.toml to judge it."
+                .into(),
+        );
     } else if !range.contains(value) {
-        check.judge(Verdict::Fail, format!("{title} is {value}; the limit is {}.", check.limit_text()));
+        check.judge(
+            Verdict::Fail,
+            format!("{title} is {value}; the limit is {}.", check.limit_text()),
+        );
     } else if is_implausible {
-        check.judge(Verdict::Inconclusive, format!("{title} is {value}, too low for a working part. Check the leads."));
+        check.judge(
+            Verdict::Inconclusive,
+            format!("{title} is {value}, too low for a working part. Check the leads."),
+        );
     } else {
         check.add(Verdict::Pass);
     }
@@ -114,7 +152,11 @@ fn read_live(run: &mut Run, quantity: Quantity) -> Result<Option<(Magnitude, Str
         script.program.begin_read(true, &script.pace);
     } else {
         // An oscilloscope needs edges to trigger on. High lines draw nothing through the pull-ups.
-        let pulses = if matches!(quantity, Quantity::RiseTime | Quantity::FallTime) { 1000 } else { 0 };
+        let pulses = if matches!(quantity, Quantity::RiseTime | Quantity::FallTime) {
+            1000
+        } else {
+            0
+        };
         (0..pulses).for_each(|_| script.point_at(Ram::Display, 0));
         script.program.drive(true, 0xFF);
     }
@@ -144,16 +186,29 @@ fn read_live(run: &mut Run, quantity: Quantity) -> Result<Option<(Magnitude, Str
 }
 
 fn ask(run: &mut Run, quantity: Quantity, on_data_line: bool) -> Option<(Magnitude, String)> {
-    let place =
-        if on_data_line { format!(" at {}", run.job.profile.pin_of(lcdhil_spec::Line::Db7)) } else { String::new() };
+    let place = if on_data_line {
+        format!(" at {}", run.job.profile.pin_of(lcdhil_spec::Line::Db7))
+    } else {
+        String::new()
+    };
     loop {
         let typed = run
             .console
-            .ask(&format!("{}{place}, with its unit (Enter to skip):", quantity.title()))
+            .ask(&format!(
+                "{}{place}, with its unit (Enter to skip):",
+                quantity.title()
+            ))
             .filter(|typed| !typed.trim().is_empty())?;
         match typed.parse().and_then(|value| quantity.accept(value)) {
             Ok(value) => {
-                return Some((value, run.record.trace.operator.clone().unwrap_or_else(|| "the operator".into())));
+                return Some((
+                    value,
+                    run.record
+                        .trace
+                        .operator
+                        .clone()
+                        .unwrap_or_else(|| "the operator".into()),
+                ));
             }
             Err(error) => run.console.say(&error.to_string()),
         }
@@ -183,8 +238,15 @@ mod tests {
         #[case] value: Magnitude,
         #[case] verdict: Verdict,
     ) {
-        let range = Range { min: None, typ: typical.map(|text| text.parse().unwrap()), max: Some(max) };
-        let mut check = Check { reading: Some(blank_reading(quantity, range)), ..Check::default() };
+        let range = Range {
+            min: None,
+            typ: typical.map(|text| text.parse().unwrap()),
+            max: Some(max),
+        };
+        let mut check = Check {
+            reading: Some(blank_reading(quantity, range)),
+            ..Check::default()
+        };
         judge(&mut check, value, range, String::new());
         assert_eq!(check.verdict, verdict);
     }

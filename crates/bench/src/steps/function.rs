@@ -41,7 +41,10 @@ pub(super) fn instructions(run: &mut Run) -> Result<(), Halt> {
 }
 
 pub(super) fn try_instructions(script: &mut Script) {
-    let decrement = EntryMode { increment: false, shift: false };
+    let decrement = EntryMode {
+        increment: false,
+        shift: false,
+    };
 
     script.check = CLEAR;
     memory::fill(script, Display, |_| 0xDF);
@@ -61,12 +64,19 @@ pub(super) fn try_instructions(script: &mut Script) {
     script.expect_at(Display, 0x00, b"Home");
 
     script.check = ENTRY_MODE;
-    for (start, increment, shift) in
-        [(0x04, true, false), (0x14, false, false), (0x44, true, true), (0x54, false, true)]
-    {
+    for (start, increment, shift) in [
+        (0x04, true, false),
+        (0x14, false, false),
+        (0x44, true, true),
+        (0x54, false, true),
+    ] {
         script.instruction(EntryMode { increment, shift });
         script.write_at(Display, start, &[start, !start]);
-        let (second, after) = if increment { (start + 1, start + 2) } else { (start - 1, start - 2) };
+        let (second, after) = if increment {
+            (start + 1, start + 2)
+        } else {
+            (start - 1, start - 2)
+        };
         script.expect_address("after two writes", after);
         script.point_at(Display, start);
         script.expect_next(Display, start, start);
@@ -77,9 +87,12 @@ pub(super) fn try_instructions(script: &mut Script) {
 
     // Only the wraps that the datasheet describes: from line 1 to line 2, and back.
     script.check = COUNTER;
-    for (mode, from, to) in
-        [(decrement, 0x40, 0x27), (decrement, 0x20, 0x1F), (INCREMENT, 0x27, 0x40), (INCREMENT, 0x5F, 0x60)]
-    {
+    for (mode, from, to) in [
+        (decrement, 0x40, 0x27),
+        (decrement, 0x20, 0x1F),
+        (INCREMENT, 0x27, 0x40),
+        (INCREMENT, 0x5F, 0x60),
+    ] {
         script.instruction(mode);
         script.write_at(Display, from, &[0x5A, 0xA5]);
         script.expect_at(Display, to, &[0xA5]);
@@ -104,8 +117,12 @@ pub(super) fn try_instructions(script: &mut Script) {
     script.check = HARMLESS;
     script.write_at(Display, 0x08, b"stay");
     let controls = (0x08..=0x0F).map(Instruction::decode);
-    let others =
-        [ShiftDisplay { right: true }, ShiftDisplay { right: false }, function_set(script.mode, true), DISPLAY_ON];
+    let others = [
+        ShiftDisplay { right: true },
+        ShiftDisplay { right: false },
+        function_set(script.mode, true),
+        DISPLAY_ON,
+    ];
     for instruction in controls.chain(others) {
         script.instruction(instruction);
         script.expect_address("after an instruction that leaves the address alone", 0x0C);
@@ -174,13 +191,19 @@ pub(super) fn both_ways(run: &mut Run) -> Result<(), Halt> {
 /// A line that never fell in a read leaves the check open. One that never rose gives a warning.
 fn judge_movement(check: &mut Check, strobes: &[Strobe], wired: u8) -> Option<String> {
     let reads = || strobes.iter().filter(|strobe| strobe.operation.is_read());
-    let never_fell = reads().fold(wired, |lines, strobe| lines & !(strobe.data_before & !strobe.data));
-    let never_rose = reads().fold(wired, |lines, strobe| lines & !(!strobe.data_before & strobe.data));
+    let never_fell = reads().fold(wired, |lines, strobe| {
+        lines & !(strobe.data_before & !strobe.data)
+    });
+    let never_rose = reads().fold(wired, |lines, strobe| {
+        lines & !(!strobe.data_before & strobe.data)
+    });
     if never_fell != 0 && check.verdict == Verdict::Pass {
         let lines = Line::list(never_fell.into());
         check.judge(
             Verdict::Inconclusive,
-            format!("The capture never shows {lines} falling in a read, so tDDR does not cover it."),
+            format!(
+                "The capture never shows {lines} falling in a read, so tDDR does not cover it."
+            ),
         );
     }
     let lines = Line::list(never_rose.into());
@@ -194,9 +217,14 @@ pub(super) fn pattern(run: &mut Run) -> Result<(), Halt> {
     script.check = PATTERN;
     script.instruction(Clear);
     // Codes 0 to 7 become bars of rising height.
-    let bars: Vec<u8> = (0..64).map(|row| if row % 8 >= 7 - row / 8 { 0x1F } else { 0x00 }).collect();
+    let bars: Vec<u8> = (0..64)
+        .map(|row| if row % 8 >= 7 - row / 8 { 0x1F } else { 0x00 })
+        .collect();
     script.write_at(Characters, 0, &bars);
-    let name = profile.id.bytes().filter(|byte| byte.is_ascii_alphanumeric() || *byte == b'-');
+    let name = profile
+        .id
+        .bytes()
+        .filter(|byte| byte.is_ascii_alphanumeric() || *byte == b'-');
     let rows: [Vec<u8>; 4] = [
         b"lcdhil ".iter().copied().chain(name).collect(),
         (0..8).chain(b'0'..=b'9').chain(*b"+-").collect(),
@@ -229,14 +257,28 @@ mod tests {
         #[case] doubt: Option<&str>,
         #[case] warning: Option<&str>,
     ) {
-        let levels = reads.iter().flat_map(|&(before, answer)| [before, answer | Line::E.mask(), answer]);
-        let edges: Vec<Edge> =
-            (0..).zip(levels).map(|(us, levels)| Edge::new(Time::us(us), levels | Line::Rw.mask())).collect();
-        let mut check = Check { verdict: Verdict::Pass, ..Check::default() };
+        let levels = reads
+            .iter()
+            .flat_map(|&(before, answer)| [before, answer | Line::E.mask(), answer]);
+        let edges: Vec<Edge> = (0..)
+            .zip(levels)
+            .map(|(us, levels)| Edge::new(Time::us(us), levels | Line::Rw.mask()))
+            .collect();
+        let mut check = Check {
+            verdict: Verdict::Pass,
+            ..Check::default()
+        };
         let warned = judge_movement(&mut check, &lcdhil_analysis::strobes_of(&edges), 0xF0);
-        assert_eq!(check.verdict, doubt.map_or(Verdict::Pass, |_| Verdict::Inconclusive));
+        assert_eq!(
+            check.verdict,
+            doubt.map_or(Verdict::Pass, |_| Verdict::Inconclusive)
+        );
         for (text, words) in [(check.detail, doubt), (warned, warning)] {
-            assert_eq!(text.as_ref().map(|text| text.contains(words.unwrap())), words.map(|_| true), "{text:?}");
+            assert_eq!(
+                text.as_ref().map(|text| text.contains(words.unwrap())),
+                words.map(|_| true),
+                "{text:?}"
+            );
         }
     }
 }

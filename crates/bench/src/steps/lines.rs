@@ -25,12 +25,15 @@ pub(super) fn take(run: &mut Run) -> Result<Progress, Halt> {
             "The module draws too much current: look for a short from {} to ground",
             run.job.profile.pin_of(lcdhil_spec::Line::Vdd)
         ));
-        return Ok(Progress::GiveUp("The module was switched off, as it draws too much current."));
+        return Ok(Progress::GiveUp(
+            "The module was switched off, as it draws too much current.",
+        ));
     }
     let mut script = run.session.script();
     // A faulty line can turn any pulse into a clear. Waiting that long after each keeps the
     // module's answers predictable, and so lets them name the fault.
-    (script.check, script.contrary, script.wait_each_pulse) = (CHECK, true, Some(script.pace.init_waits[0]));
+    (script.check, script.contrary, script.wait_each_pulse) =
+        (CHECK, true, Some(script.pace.init_waits[0]));
     script.initialise();
     let walk: Vec<u8> = (0..8).flat_map(|bit| [1 << bit, !(1 << bit)]).collect();
     script.write_at(Ram::Display, 0, &walk);
@@ -51,13 +54,20 @@ pub(super) fn take(run: &mut Run) -> Result<Progress, Halt> {
     }
     let (played, strobes) = run.verify("lines", script, Timing::Judged)?;
 
-    let writes = played.pulses.iter().zip(&strobes).filter(|(pulse, _)| !pulse.operation.is_read());
-    let mut extras: Vec<Time> = writes.map(|(pulse, strobe)| strobe.fall - strobe.rise - pulse.width).collect();
+    let writes = played
+        .pulses
+        .iter()
+        .zip(&strobes)
+        .filter(|(pulse, _)| !pulse.operation.is_read());
+    let mut extras: Vec<Time> = writes
+        .map(|(pulse, strobe)| strobe.fall - strobe.rise - pulse.width)
+        .collect();
     // USB gaps stretch a few pulses, so the longest quarter is left out.
     extras.sort_unstable();
     extras.truncate(extras.len() * 3 / 4);
-    run.command_time =
-        (extras.iter().fold(Time::ZERO, |sum, &extra| sum + extra) / extras.len().max(1) as i64).max(Time::ZERO);
+    run.command_time = (extras.iter().fold(Time::ZERO, |sum, &extra| sum + extra)
+        / extras.len().max(1) as i64)
+        .max(Time::ZERO);
 
     let wrong = played.mistakes().count();
     if wrong == 0 {
@@ -72,15 +82,23 @@ pub(super) fn take(run: &mut Run) -> Result<Progress, Halt> {
         return Ok(Progress::GoOn);
     }
     run.mistakes.clear();
-    let unexplained =
-        "The module's answers fit no single faulty line: check its supply, its connector and the level shifter";
-    run.record.diagnosis.push(cause.unwrap_or_else(|| unexplained.into()));
-    Ok(Progress::GiveUp("Not tried, as the module failed the test of its lines."))
+    let unexplained = "The module's answers fit no single faulty line: check its supply, its connector and the level shifter";
+    run.record
+        .diagnosis
+        .push(cause.unwrap_or_else(|| unexplained.into()));
+    Ok(Progress::GiveUp(
+        "Not tried, as the module failed the test of its lines.",
+    ))
 }
 
 fn is_at_current_limit(run: &mut Run) -> Result<bool, Halt> {
-    let Some(supply) = &mut run.session.supply else { return Ok(false) };
-    let (current, limit) = (Amps(supply.scpi.measure(Quantity::SupplyCurrent.name())?), supply.current_limit);
+    let Some(supply) = &mut run.session.supply else {
+        return Ok(false);
+    };
+    let (current, limit) = (
+        Amps(supply.scpi.measure(Quantity::SupplyCurrent.name())?),
+        supply.current_limit,
+    );
     let in_milliamps = |amps: Amps| Some(Magnitude::Amps(amps).in_display_unit().0);
     let most = Amps(limit.0 * AT_LIMIT);
     let reading = Reading {
@@ -92,6 +110,9 @@ fn is_at_current_limit(run: &mut Run) -> Result<bool, Halt> {
     };
     let check = run.check(CURRENT_LIMIT);
     check.reading = Some(reading);
-    check.judge(Verdict::of(current <= most), format!("The module draws {current} from a supply limited to {limit}."));
+    check.judge(
+        Verdict::of(current <= most),
+        format!("The module draws {current} from a supply limited to {limit}."),
+    );
     Ok(current > most)
 }

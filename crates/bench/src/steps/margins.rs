@@ -29,14 +29,33 @@ enum Swept {
 }
 
 const SWEPT: [(&str, &str, Swept); 4] = [
-    ("margin.tPW", "Shortest enable pulse that works", Swept::Pulse),
-    ("margin.tC", "Shortest enable cycle that works", Swept::Cycle),
-    ("margin.tDSW", "Shortest data set-up that works", Swept::DataSetup),
-    ("margin.wait", "Shortest wait after a write that works", Swept::Wait),
+    (
+        "margin.tPW",
+        "Shortest enable pulse that works",
+        Swept::Pulse,
+    ),
+    (
+        "margin.tC",
+        "Shortest enable cycle that works",
+        Swept::Cycle,
+    ),
+    (
+        "margin.tDSW",
+        "Shortest data set-up that works",
+        Swept::DataSetup,
+    ),
+    (
+        "margin.wait",
+        "Shortest wait after a write that works",
+        Swept::Wait,
+    ),
 ];
 
 pub(super) fn checks() -> Vec<Check> {
-    SWEPT.iter().map(|&(id, title, _)| Check::new(id, title)).collect()
+    SWEPT
+        .iter()
+        .map(|&(id, title, _)| Check::new(id, title))
+        .collect()
 }
 
 /// One burst of writes in a script, and the reads that verify it.
@@ -69,15 +88,22 @@ impl Swept {
             Self::Cycle | Self::Wait => 3,
         };
         let (limit, added) = (self.limit(run.job.profile), run.command_time * commands);
-        let floor = if self == Self::Cycle { visible(run) * 2 + self.pulse(run) } else { visible(run) };
+        let floor = if self == Self::Cycle {
+            visible(run) * 2 + self.pulse(run)
+        } else {
+            visible(run)
+        };
         let aimed = SHARES.iter().map(|&share| limit * share / 100 - added);
         // Where the bridge cannot get near the limit, a few points above its floor still show the trend.
         let near_floor = [0, 2, 4]
             .map(|ticks| floor + TICK * ticks)
             .into_iter()
             .filter(|_| limit * SHARES[0] / 100 - added < floor + TICK * 4);
-        let mut delays: Vec<Time> =
-            aimed.map(|delay| TICK * (delay.0 / TICK.0)).map(|delay| delay.max(floor)).chain(near_floor).collect();
+        let mut delays: Vec<Time> = aimed
+            .map(|delay| TICK * (delay.0 / TICK.0))
+            .map(|delay| delay.max(floor))
+            .chain(near_floor)
+            .collect();
         delays.sort_unstable_by(|a, b| b.cmp(a));
         delays.dedup();
         delays
@@ -90,7 +116,11 @@ impl Swept {
 
     fn pace(self, delay: Time, safe: Pace, run: &Run) -> Pace {
         match self {
-            Self::Pulse => Pace { write_pulse: delay, setup: safe.setup + safe.write_pulse, ..safe },
+            Self::Pulse => Pace {
+                write_pulse: delay,
+                setup: safe.setup + safe.write_pulse,
+                ..safe
+            },
             Self::Cycle => {
                 let (write, added) = (&run.job.profile.write, run.command_time);
                 let least = |limit: Time| (limit - added).max(visible(run));
@@ -102,22 +132,39 @@ impl Swept {
                     ..safe
                 }
             }
-            Self::DataSetup => Pace { late_data: Some(delay), ..safe },
-            Self::Wait => Pace { waits: [delay - safe.hold - safe.setup - safe.write_pulse; 4], ..safe },
+            Self::DataSetup => Pace {
+                late_data: Some(delay),
+                ..safe
+            },
+            Self::Wait => Pace {
+                waits: [delay - safe.hold - safe.setup - safe.write_pulse; 4],
+                ..safe
+            },
         }
     }
 
     /// The swept interval each time it occurs in a burst of `stride` pulses a byte.
     fn intervals(self, strobes: &[Strobe], stride: usize, bus: BusWidth) -> Vec<Time> {
         match self {
-            Self::Pulse => strobes.iter().map(|strobe| strobe.fall - strobe.rise).collect(),
-            Self::Cycle => strobes.as_chunks::<2>().0.iter().map(|[high, low]| low.rise - high.rise).collect(),
-            Self::DataSetup => {
-                strobes.iter().filter_map(|strobe| Some(strobe.fall - strobe.data_changed(bus)?)).collect()
-            }
-            Self::Wait => {
-                strobes[stride - 1..].windows(2).step_by(stride).map(|pair| pair[1].fall - pair[0].fall).collect()
-            }
+            Self::Pulse => strobes
+                .iter()
+                .map(|strobe| strobe.fall - strobe.rise)
+                .collect(),
+            Self::Cycle => strobes
+                .as_chunks::<2>()
+                .0
+                .iter()
+                .map(|[high, low]| low.rise - high.rise)
+                .collect(),
+            Self::DataSetup => strobes
+                .iter()
+                .filter_map(|strobe| Some(strobe.fall - strobe.data_changed(bus)?))
+                .collect(),
+            Self::Wait => strobes[stride - 1..]
+                .windows(2)
+                .step_by(stride)
+                .map(|pair| pair[1].fall - pair[0].fall)
+                .collect(),
         }
     }
 }
@@ -145,7 +192,10 @@ fn add_burst(script: &mut Script, pace: Pace, mode: BusWidth) -> Burst {
     }
     let first = script.expectations.len();
     script.expect_at(Ram::Display, 0, &BYTES);
-    Burst { pulses, expectations: first..script.expectations.len() }
+    Burst {
+        pulses,
+        expectations: first..script.expectations.len(),
+    }
 }
 
 /// All four sweeps at the present supply.
@@ -154,7 +204,11 @@ fn sweep(run: &mut Run, safe: Pace) -> Result<[Vec<Point>; 4], Halt> {
     script.pace = safe;
     let bursts = SWEPT.map(|(_, _, swept)| {
         // Only between the nibbles of a byte can two writes follow each other closely.
-        let mode = if swept == Swept::Cycle { BusWidth::Four } else { bus };
+        let mode = if swept == Swept::Cycle {
+            BusWidth::Four
+        } else {
+            bus
+        };
         script.resynchronise(mode);
         script.instruction(INCREMENT);
         let bursts: Vec<Burst> = swept
@@ -173,8 +227,14 @@ fn sweep(run: &mut Run, safe: Pace) -> Result<[Vec<Point>; 4], Halt> {
             let works = played.expectations[burst.expectations]
                 .iter()
                 .all(|expected| expected.is_met_by(expected.answer(&played.answers)));
-            let sum = intervals.iter().fold(Time::ZERO, |sum, &interval| sum + interval);
-            Some(Point { shortest: *intervals.iter().min()?, mean: sum / intervals.len() as i64, works })
+            let sum = intervals
+                .iter()
+                .fold(Time::ZERO, |sum, &interval| sum + interval);
+            Some(Point {
+                shortest: *intervals.iter().min()?,
+                mean: sum / intervals.len() as i64,
+                works,
+            })
         };
         let mut points: Vec<Point> = bursts.into_iter().filter_map(point).collect();
         points.sort_by_key(|point| std::cmp::Reverse(point.mean));
@@ -185,7 +245,8 @@ fn sweep(run: &mut Run, safe: Pace) -> Result<[Vec<Point>; 4], Halt> {
 pub(super) fn take(run: &mut Run) -> Result<(), Halt> {
     if !run.mistakes.is_empty() {
         SWEPT.iter().for_each(|(id, _, _)| {
-            run.check(id).detail = Some("Not tried, as read-back fails even at the datasheet's timing.".into())
+            run.check(id).detail =
+                Some("Not tried, as read-back fails even at the datasheet's timing.".into())
         });
         return Ok(());
     }
@@ -195,7 +256,8 @@ pub(super) fn take(run: &mut Run) -> Result<(), Halt> {
         let uncertainty = run.session.resolution.reach();
         judge(run.check(id), swept, points, uncertainty, profile);
     }
-    let mut rows: Vec<(Option<Volts>, _)> = vec![(has_supply.then_some(profile.inputs.supply), nominal)];
+    let mut rows: Vec<(Option<Volts>, _)> =
+        vec![(has_supply.then_some(profile.inputs.supply), nominal)];
     for (check, volts) in power::supply_ends(run) {
         if has_supply && power::supply_obstacle(run, check).is_none() {
             run.session.set_supply(volts)?;
@@ -211,7 +273,10 @@ pub(super) fn take(run: &mut Run) -> Result<(), Halt> {
             supply_v: volts.map(|volts| volts.0),
             points: points[index]
                 .iter()
-                .map(|point| ShmooPoint { interval_ns: point.mean.as_ns(), works: point.works })
+                .map(|point| ShmooPoint {
+                    interval_ns: point.mean.as_ns(),
+                    works: point.works,
+                })
                 .collect(),
         };
         run.record.plots.shmoos.push(Shmoo {
@@ -226,32 +291,61 @@ pub(super) fn take(run: &mut Run) -> Result<(), Halt> {
 /// `points` runs from the longest interval down.
 fn judge(check: &mut Check, swept: Swept, points: &[Point], uncertainty: Time, profile: &Profile) {
     let limit = swept.limit(profile);
-    let promised = if swept == Swept::Wait { profile.execution.slowest(Work::Data) } else { limit };
+    let promised = if swept == Swept::Wait {
+        profile.execution.slowest(Work::Data)
+    } else {
+        limit
+    };
     let working = points.iter().take_while(|point| point.works).last();
     let (verdict, text) = match (working, points.iter().find(|point| !point.works)) {
         (None, None) => return,
-        (_, Some(failing)) if failing.shortest - uncertainty >= promised => {
-            (Verdict::Fail, format!("Read-back fails at {}, although the datasheet allows {promised}.", failing.mean))
-        }
-        (Some(working), None) if working.mean > limit / 2 => {
-            (Verdict::Pass, format!("Works down to the bench's floor of {}.", working.mean))
-        }
-        (Some(working), None) => (Verdict::Pass, format!("Works down to {}, the shortest tried.", working.mean)),
+        (_, Some(failing)) if failing.shortest - uncertainty >= promised => (
+            Verdict::Fail,
+            format!(
+                "Read-back fails at {}, although the datasheet allows {promised}.",
+                failing.mean
+            ),
+        ),
+        (Some(working), None) if working.mean > limit / 2 => (
+            Verdict::Pass,
+            format!("Works down to the bench's floor of {}.", working.mean),
+        ),
+        (Some(working), None) => (
+            Verdict::Pass,
+            format!("Works down to {}, the shortest tried.", working.mean),
+        ),
         (Some(working), Some(failing)) => {
             // The execution-time checks place the wait more finely than this sweep does.
             let is_shown = working.mean - uncertainty <= promised || swept == Swept::Wait;
             (
-                if is_shown { Verdict::Pass } else { Verdict::Inconclusive },
-                format!("Works down to {}, and fails at {}.", working.mean, failing.mean),
+                if is_shown {
+                    Verdict::Pass
+                } else {
+                    Verdict::Inconclusive
+                },
+                format!(
+                    "Works down to {}, and fails at {}.",
+                    working.mean, failing.mean
+                ),
             )
         }
-        (None, Some(failing)) => {
-            (Verdict::Inconclusive, format!("Fails at {}, which cannot be told from the limit.", failing.mean))
-        }
+        (None, Some(failing)) => (
+            Verdict::Inconclusive,
+            format!(
+                "Fails at {}, which cannot be told from the limit.",
+                failing.mean
+            ),
+        ),
     };
     check.judge(verdict, text);
-    check.marginal = verdict == Verdict::Pass && points.iter().any(|point| !point.works && point.shortest > limit);
-    (check.worst_ns, check.uncertainty_ns) = (working.map(|point| point.mean.as_ns()), Some(uncertainty.as_ns()));
+    check.marginal = verdict == Verdict::Pass
+        && points
+            .iter()
+            .any(|point| !point.works && point.shortest > limit);
+    (check.worst_ns, check.uncertainty_ns) = (
+        working.map(|point| point.mean.as_ns()),
+        Some(uncertainty.as_ns()),
+    );
     check.limit_ns = Some(limit.as_ns());
 }
 
@@ -281,9 +375,19 @@ mod tests {
         #[case] verdict: Verdict,
         #[case] marginal: bool,
     ) {
-        let point = |&ns: &i64| Point { mean: Time::ns(ns.abs()), shortest: Time::ns(ns.abs()), works: ns > 0 };
+        let point = |&ns: &i64| Point {
+            mean: Time::ns(ns.abs()),
+            shortest: Time::ns(ns.abs()),
+            works: ns > 0,
+        };
         let (points, mut check) = (ns.iter().map(point).collect::<Vec<_>>(), Check::default());
-        judge(&mut check, swept, &points, Time::ns(10), &lcdhil_spec::load_profile("WH1602B").unwrap());
+        judge(
+            &mut check,
+            swept,
+            &points,
+            Time::ns(10),
+            &lcdhil_spec::load_profile("WH1602B").unwrap(),
+        );
         assert_eq!((check.verdict, check.marginal), (verdict, marginal));
     }
 }

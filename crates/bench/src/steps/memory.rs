@@ -10,17 +10,23 @@ pub(crate) const READ_BACK_CHECKS: &[(&str, &str)] = &[
     ("function.ddram", "Each DDRAM address is its own cell"),
     ("function.cgram", "Each CGRAM address is its own cell"),
 ];
-pub(super) const MARCH_CHECKS: &[(&str, &str)] =
-    &[("function.march-ddram", "March C− over DDRAM"), ("function.march-cgram", "March C− over CGRAM")];
+pub(super) const MARCH_CHECKS: &[(&str, &str)] = &[
+    ("function.march-ddram", "March C− over DDRAM"),
+    ("function.march-cgram", "March C− over CGRAM"),
+];
 
 pub(crate) fn fill(script: &mut Script, ram: Ram, value: impl Fn(u8) -> u8) {
     script.point_at(ram, 0);
-    ram.addresses().into_iter().for_each(|address| script.write(value(address)));
+    ram.addresses()
+        .into_iter()
+        .for_each(|address| script.write(value(address)));
 }
 
 pub(crate) fn expect_all(script: &mut Script, ram: Ram, value: impl Fn(u8) -> u8) {
     script.point_at(ram, 0);
-    ram.addresses().into_iter().for_each(|address| script.expect_next(ram, address, value(address)));
+    ram.addresses()
+        .into_iter()
+        .for_each(|address| script.expect_next(ram, address, value(address)));
 }
 
 /// The values that a cell is given in turn. Together they differ for every two cells, even
@@ -81,7 +87,10 @@ mod tests {
             let stored = |address| signature(address).map(|value| value & ram.mask());
             let all: HashSet<[u8; 3]> = ram.addresses().into_iter().map(stored).collect();
             assert_eq!(all.len(), ram.addresses().len());
-            assert!(all.iter().all(|[a, b, c]| a | b | c == ram.mask() && a & b & c == 0));
+            assert!(
+                all.iter()
+                    .all(|[a, b, c]| a | b | c == ram.mask() && a & b & c == 0)
+            );
         }
     }
 }

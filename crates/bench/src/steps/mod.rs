@@ -44,12 +44,22 @@ pub(crate) enum Progress {
 
 /// Every plan starts with `lines`, which also powers and initialises the module.
 pub(crate) fn in_order(listed: &[StepName]) -> Vec<StepName> {
-    StepName::ALL.iter().copied().filter(|step| *step == StepName::Lines || listed.contains(step)).collect()
+    StepName::ALL
+        .iter()
+        .copied()
+        .filter(|step| *step == StepName::Lines || listed.contains(step))
+        .collect()
 }
 
 impl StepName {
     pub(crate) fn built_in_plans() -> [(&'static str, &'static [Self]); 2] {
-        [("quick", &[Self::Lines, Self::ReadBack, Self::ReadTiming, Self::Pattern]), (FULL_PLAN, Self::ALL)]
+        [
+            (
+                "quick",
+                &[Self::Lines, Self::ReadBack, Self::ReadTiming, Self::Pattern],
+            ),
+            (FULL_PLAN, Self::ALL),
+        ]
     }
 
     pub(crate) fn title(self) -> &'static str {
@@ -74,9 +84,10 @@ impl StepName {
     /// The checks that the step answers, apart from electrical quantities.
     pub(crate) fn checks(self) -> Vec<Check> {
         let listed: &[(&str, &str)] = match self {
-            Self::Lines => {
-                &[(lines::CHECK, "Walking ones and zeros"), (lines::CURRENT_LIMIT, "Current below the supply's limit")]
-            }
+            Self::Lines => &[
+                (lines::CHECK, "Walking ones and zeros"),
+                (lines::CURRENT_LIMIT, "Current below the supply's limit"),
+            ],
             Self::ExecutionTime => return execution::checks(),
             Self::PowerOn => &[(power::CHECK, "Ready and reset after power-on")],
             Self::Instructions => function::INSTRUCTION_CHECKS,
@@ -90,7 +101,10 @@ impl StepName {
             Self::Margins => return margins::checks(),
             Self::Pattern => &[(function::PATTERN, "The shown pattern reads back")],
         };
-        listed.iter().map(|&(id, title)| Check::new(id, title)).collect()
+        listed
+            .iter()
+            .map(|&(id, title)| Check::new(id, title))
+            .collect()
     }
 
     /// Why this bench cannot take the step, or has no need to.
@@ -99,12 +113,18 @@ impl StepName {
         let reason = match self {
             Self::Lines | Self::Electrical | Self::Pattern => return None,
             _ if !session.layout.can_read() => "RW is tied low, so nothing can be read back.",
-            Self::PowerOn if !session.can_switch_power() => "The bench cannot switch the module's power.",
-            Self::BusWidths if session.layout.bus == BusWidth::Four => "Only four data lines are in use.",
+            Self::PowerOn if !session.can_switch_power() => {
+                "The bench cannot switch the module's power."
+            }
+            Self::BusWidths if session.layout.bus == BusWidth::Four => {
+                "Only four data lines are in use."
+            }
             Self::Averaging if session.resolution.uncertainty() < averaging::COARSE => {
                 "The analyser is fast enough to need no averaging."
             }
-            Self::SupplyRange if session.supply.is_none() => "The bench has no programmable supply.",
+            Self::SupplyRange if session.supply.is_none() => {
+                "The bench has no programmable supply."
+            }
             _ => return None,
         };
         Some(reason.into())
@@ -112,7 +132,11 @@ impl StepName {
 
     /// The step's checks, required unless this bench has no means to make them.
     pub(crate) fn declare(self, run: &Run, obstacle: Option<&str>) -> Vec<Check> {
-        let mut checks = if self == Self::Electrical { return electrical::declare(run) } else { self.checks() };
+        let mut checks = if self == Self::Electrical {
+            return electrical::declare(run);
+        } else {
+            self.checks()
+        };
         for check in &mut checks {
             let own_obstacle = match check.id.as_str() {
                 lines::CURRENT_LIMIT if run.session.supply.is_none() => {
@@ -127,7 +151,9 @@ impl StepName {
             check.required = check.detail.is_none();
             // With no read at all, an empty socket would pass.
             if check.id == lines::CHECK && !run.session.layout.can_read() {
-                check.detail = Some("RW is tied low, so nothing shows that a module is there and works.".into());
+                check.detail = Some(
+                    "RW is tied low, so nothing shows that a module is there and works.".into(),
+                );
                 check.cure =
                     Some("Wire RW to the bridge, or judge the glass by eye and waive this check in hil.toml.".into());
             }
@@ -164,12 +190,16 @@ pub(crate) fn amend(
     estimates: &mut [Estimate],
     job: Job,
 ) {
-    let Some(limit) = job.profile.limit(parameter) else { return };
+    let Some(limit) = job.profile.limit(parameter) else {
+        return;
+    };
     match parameter {
-        Parameter::PowerOn | Parameter::QuietAtPowerOn => power::credit_clocked_wait(check, limit, clocked_power_on),
-        Parameter::ReadDelay => estimates
-            .iter_mut()
-            .for_each(|estimate| averaging::settle(check, estimate, limit, job.config.accept_averaging)),
+        Parameter::PowerOn | Parameter::QuietAtPowerOn => {
+            power::credit_clocked_wait(check, limit, clocked_power_on)
+        }
+        Parameter::ReadDelay => estimates.iter_mut().for_each(|estimate| {
+            averaging::settle(check, estimate, limit, job.config.accept_averaging)
+        }),
         _ => {}
     }
 }

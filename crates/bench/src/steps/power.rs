@@ -20,7 +20,10 @@ pub(super) fn cycle(run: &mut Run) -> Result<(), Halt> {
     let mut script = run.session.script();
     memory::fill(&mut script, Ram::Display, |_| 0xDF);
     script.point_at(Ram::Display, 0x55);
-    script.instruction(lcdhil_protocol::Instruction::EntryMode { increment: false, shift: false });
+    script.instruction(lcdhil_protocol::Instruction::EntryMode {
+        increment: false,
+        shift: false,
+    });
     run.session.play(script)?;
     run.session.power(false)?;
 
@@ -46,7 +49,15 @@ pub(super) fn cycle(run: &mut Run) -> Result<(), Halt> {
     script.instruction(DISPLAY_ON);
     // The checker cannot know of the reset unless a probe is on the supply.
     let sees_supply = by_pin && run.session.channels.last().is_some_and(Option::is_some);
-    run.verify("power-on", script, if sees_supply { Timing::Judged } else { Timing::Exempt })?;
+    run.verify(
+        "power-on",
+        script,
+        if sees_supply {
+            Timing::Judged
+        } else {
+            Timing::Exempt
+        },
+    )?;
     run.clocked_power_on = Some(run.session.pace.power_on);
     Ok(())
 }
@@ -54,7 +65,10 @@ pub(super) fn cycle(run: &mut Run) -> Result<(), Halt> {
 /// With no probe on the supply, the wait is known from the bridge's own clock, as a minimum.
 pub(super) fn credit_clocked_wait(check: &mut Check, limit: Limit, wait: Option<Time>) {
     if let (Verdict::NotMeasured, Some(wait)) = (check.verdict, wait) {
-        let verdict = limit.judge(Interval { least: wait, most: Time::MAX });
+        let verdict = limit.judge(Interval {
+            least: wait,
+            most: Time::MAX,
+        });
         check.judge(verdict, format!("The bridge held every line low for at least {wait} after switching on. This is by its own clock; no probe saw the supply."));
     }
 }
@@ -62,7 +76,10 @@ pub(super) fn credit_clocked_wait(check: &mut Check, limit: Limit, wait: Option<
 /// The ends of the supply range, each with its check.
 pub(super) fn supply_ends(run: &Run) -> [(&'static str, Volts); 2] {
     let inputs = &run.job.profile.inputs;
-    [(SUPPLY_CHECKS[0].0, inputs.supply_min), (SUPPLY_CHECKS[1].0, inputs.supply_max)]
+    [
+        (SUPPLY_CHECKS[0].0, inputs.supply_min),
+        (SUPPLY_CHECKS[1].0, inputs.supply_max),
+    ]
 }
 
 pub(super) fn supply_obstacle(run: &Run, check: &str) -> Option<String> {
@@ -81,14 +98,25 @@ pub(super) fn supply_range(run: &mut Run) -> Result<(), Halt> {
         script.initialise();
         function::try_instructions(&mut script);
         memory::try_addresses(&mut script);
-        script.expectations.iter_mut().for_each(|expectation| expectation.check = check);
+        script
+            .expectations
+            .iter_mut()
+            .for_each(|expectation| expectation.check = check);
         let worked_before = run.mistakes.is_empty();
-        run.verify(check.trim_start_matches("function."), script, Timing::Exempt)?;
+        run.verify(
+            check.trim_start_matches("function."),
+            script,
+            Timing::Exempt,
+        )?;
         if worked_before && !run.mistakes.is_empty() {
             run.mistakes.clear();
-            run.record.diagnosis.push(format!("The module works at its nominal supply, but not at {volts}"));
+            run.record.diagnosis.push(format!(
+                "The module works at its nominal supply, but not at {volts}"
+            ));
         }
-        run.check(check).detail.get_or_insert_with(|| format!("At {volts}, with relaxed timing."));
+        run.check(check)
+            .detail
+            .get_or_insert_with(|| format!("At {volts}, with relaxed timing."));
     }
     run.session.set_supply(run.job.profile.inputs.supply)?;
     let mut script = run.session.script();

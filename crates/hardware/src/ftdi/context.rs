@@ -30,7 +30,10 @@ impl Failure {
     pub(super) const NO_PERMISSION: c_int = -8;
 
     pub(super) fn explain(&self, what: &str, cure: &str) -> Error {
-        Error::new(format!("{what} (libftdi: {}, code {})", self.words, self.code), cure)
+        Error::new(
+            format!("{what} (libftdi: {}, code {})", self.words, self.code),
+            cure,
+        )
     }
 }
 
@@ -74,7 +77,9 @@ impl Context {
                 "In a container, pass /dev/bus/usb through.",
             )
         };
-        pointer.map(|pointer| Self(Rc::new(Owned(pointer)))).ok_or_else(no_usb)
+        pointer
+            .map(|pointer| Self(Rc::new(Owned(pointer))))
+            .ok_or_else(no_usb)
     }
 
     fn raw(&self) -> *mut sys::ftdi_context {
@@ -84,20 +89,38 @@ impl Context {
     fn checked(&self, code: c_int) -> Result<usize, Failure> {
         usize::try_from(code).map_err(|_| {
             // SAFETY: the context is alive, and the result is null or a static string.
-            let words = unsafe { sys::ftdi_get_error_string(self.raw()).as_ref().map(|words| CStr::from_ptr(words)) };
-            Failure { code, words: words.unwrap_or_default().to_string_lossy().into() }
+            let words = unsafe {
+                sys::ftdi_get_error_string(self.raw())
+                    .as_ref()
+                    .map(|words| CStr::from_ptr(words))
+            };
+            Failure {
+                code,
+                words: words.unwrap_or_default().to_string_lossy().into(),
+            }
         })
     }
 
     pub(super) fn find(&mut self, product: u16) -> Result<Vec<Device>, Failure> {
-        let mut list = List { head: ptr::null_mut(), _context: Rc::clone(&self.0) };
+        let mut list = List {
+            head: ptr::null_mut(),
+            _context: Rc::clone(&self.0),
+        };
         // SAFETY: the context is alive, and `head` is a place for the list, which `List` frees.
-        self.checked(unsafe { sys::ftdi_usb_find_all(self.raw(), &mut list.head, FTDI_VENDOR, product.into()) })?;
+        self.checked(unsafe {
+            sys::ftdi_usb_find_all(self.raw(), &mut list.head, FTDI_VENDOR, product.into())
+        })?;
         let list = Rc::new(list);
         // SAFETY: each entry is valid until the list is freed.
-        let entries =
-            std::iter::successors(NonNull::new(list.head), |entry| NonNull::new(unsafe { entry.as_ref().next }));
-        Ok(entries.map(|entry| Device { entry, _list: Rc::clone(&list) }).collect())
+        let entries = std::iter::successors(NonNull::new(list.head), |entry| {
+            NonNull::new(unsafe { entry.as_ref().next })
+        });
+        Ok(entries
+            .map(|entry| Device {
+                entry,
+                _list: Rc::clone(&list),
+            })
+            .collect())
     }
 
     pub(super) fn product(&mut self, device: &Device) -> Result<String, Failure> {
@@ -111,8 +134,18 @@ impl Context {
     /// One string a call, since a chip with a blank EEPROM has no serial and fails the whole call.
     fn string(&mut self, device: &Device, wants_serial: bool) -> Result<String, Failure> {
         let mut buffer = [0_u8; 128];
-        let (wanted, none) = ((buffer.as_mut_ptr().cast::<c_char>(), buffer.len() as c_int - 1), (ptr::null_mut(), 0));
-        let (product, serial) = if wants_serial { (none, wanted) } else { (wanted, none) };
+        let (wanted, none) = (
+            (
+                buffer.as_mut_ptr().cast::<c_char>(),
+                buffer.len() as c_int - 1,
+            ),
+            (ptr::null_mut(), 0),
+        );
+        let (product, serial) = if wants_serial {
+            (none, wanted)
+        } else {
+            (wanted, none)
+        };
         // SAFETY: the device's list is alive; each buffer is null or as long as stated. No device
         // is open on this context, so libftdi may open and close this one.
         let code = unsafe {
@@ -128,16 +161,27 @@ impl Context {
             )
         };
         self.checked(code)?;
-        Ok(text::printable(&CStr::from_bytes_until_nul(&buffer).unwrap_or_default().to_string_lossy()))
+        Ok(text::printable(
+            &CStr::from_bytes_until_nul(&buffer)
+                .unwrap_or_default()
+                .to_string_lossy(),
+        ))
     }
 
     pub(super) fn open(&mut self, device: &Device, channel: Channel) -> Result<(), Failure> {
-        let interface =
-            if channel == Channel::A { sys::ftdi_interface::INTERFACE_A } else { sys::ftdi_interface::INTERFACE_B };
+        let interface = if channel == Channel::A {
+            sys::ftdi_interface::INTERFACE_A
+        } else {
+            sys::ftdi_interface::INTERFACE_B
+        };
         // SAFETY: the context and the device's list are alive.
         unsafe {
             self.checked(sys::ftdi_set_interface(self.raw(), interface))?;
-            self.checked(sys::ftdi_usb_open_dev(self.raw(), device.entry.as_ref().dev)).map(drop)
+            self.checked(sys::ftdi_usb_open_dev(
+                self.raw(),
+                device.entry.as_ref().dev,
+            ))
+            .map(drop)
         }
     }
 
@@ -170,20 +214,32 @@ impl Context {
     pub(super) fn write(&mut self, bytes: &[u8], timeout: Duration) -> Result<(), Failure> {
         // SAFETY: the context is alive and not shared between threads; `bytes` is as long as stated.
         let code = unsafe {
-            (*self.raw()).usb_write_timeout = c_int::try_from(timeout.as_millis()).unwrap_or(c_int::MAX);
-            sys::ftdi_write_data(self.raw(), bytes.as_ptr(), c_int::try_from(bytes.len()).unwrap_or(c_int::MAX))
+            (*self.raw()).usb_write_timeout =
+                c_int::try_from(timeout.as_millis()).unwrap_or(c_int::MAX);
+            sys::ftdi_write_data(
+                self.raw(),
+                bytes.as_ptr(),
+                c_int::try_from(bytes.len()).unwrap_or(c_int::MAX),
+            )
         };
         if self.checked(code)? == bytes.len() {
             Ok(())
         } else {
-            Err(Failure { code, words: "a write was cut short".into() })
+            Err(Failure {
+                code,
+                words: "a write was cut short".into(),
+            })
         }
     }
 
     pub(super) fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Failure> {
         // SAFETY: the context is alive, and `buffer` is at least as long as stated.
         self.checked(unsafe {
-            sys::ftdi_read_data(self.raw(), buffer.as_mut_ptr(), c_int::try_from(buffer.len()).unwrap_or(c_int::MAX))
+            sys::ftdi_read_data(
+                self.raw(),
+                buffer.as_mut_ptr(),
+                c_int::try_from(buffer.len()).unwrap_or(c_int::MAX),
+            )
         })
     }
 }

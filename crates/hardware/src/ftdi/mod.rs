@@ -12,8 +12,13 @@ use context::{Context, Device, Failure};
 
 /// The product string of the stand-in that the tests use.
 const STAND_IN: &str = "lcdhil stand-in";
-const PRODUCTS: [(u16, &str); 5] =
-    [(0x6014, "FT232H"), (0x6010, "FT2232"), (0x6011, "FT4232H"), (0x6001, "FT232R"), (0x6015, "FT-X")];
+const PRODUCTS: [(u16, &str); 5] = [
+    (0x6014, "FT232H"),
+    (0x6010, "FT2232"),
+    (0x6011, "FT4232H"),
+    (0x6001, "FT232R"),
+    (0x6015, "FT-X"),
+];
 const UDEV_CURE: &str = "Allow it: `lcdhil doctor --udev-rules | sudo tee /etc/udev/rules.d/60-lcdhil.rules`, \
     `sudo udevadm control --reload`, `sudo usermod -aG plugdev $USER`; then plug it in and log in again.";
 const CABLE_CURE: &str = "Check its USB cable and hub, then plug it in again.";
@@ -35,11 +40,16 @@ impl FoundBridge {
     }
 
     pub fn name(&self) -> String {
-        let product = self.product.as_ref().map_or(String::new(), |product| format!(" \"{product}\""));
+        let product = self
+            .product
+            .as_ref()
+            .map_or(String::new(), |product| format!(" \"{product}\""));
         format!(
             "{}{product}, {}",
             self.family,
-            self.serial.as_ref().map_or("no serial".into(), |serial| format!("serial {serial}"))
+            self.serial
+                .as_ref()
+                .map_or("no serial".into(), |serial| format!("serial {serial}"))
         )
     }
 }
@@ -54,8 +64,9 @@ fn unfit(name: &str) -> Error {
 fn survey(context: &mut Context) -> Result<Vec<(Device, FoundBridge)>> {
     let mut found = Vec::new();
     for (product_id, family) in PRODUCTS {
-        for device in
-            context.find(product_id).map_err(|failure| failure.explain("cannot list USB devices", CABLE_CURE))?
+        for device in context
+            .find(product_id)
+            .map_err(|failure| failure.explain("cannot list USB devices", CABLE_CURE))?
         {
             let product = context.product(&device);
             let problem = match &product {
@@ -65,7 +76,10 @@ fn survey(context: &mut Context) -> Result<Vec<(Device, FoundBridge)>> {
                 }
                 _ => None,
             };
-            let serial = context.serial(&device).ok().filter(|serial| !serial.is_empty());
+            let serial = context
+                .serial(&device)
+                .ok()
+                .filter(|serial| !serial.is_empty());
             found.push((
                 device,
                 FoundBridge {
@@ -82,7 +96,10 @@ fn survey(context: &mut Context) -> Result<Vec<(Device, FoundBridge)>> {
 
 /// Every FTDI device, those that cannot be used included.
 pub fn list_bridges() -> Result<Vec<FoundBridge>> {
-    Ok(survey(&mut Context::new()?)?.into_iter().map(|(_, found)| found).collect())
+    Ok(survey(&mut Context::new()?)?
+        .into_iter()
+        .map(|(_, found)| found)
+        .collect())
 }
 
 /// A bridge that has been found but not yet opened.
@@ -97,20 +114,32 @@ pub(crate) struct Chosen {
 pub(crate) fn choose(serial: Option<&str>) -> Result<Chosen> {
     let mut context = Context::new()?;
     let (mut matching, others): (Vec<_>, Vec<_>) =
-        survey(&mut context)?.into_iter().partition(|(_, found)| match serial {
-            Some(_) => found.serial.as_deref() == serial,
-            None => found.family.ends_with(['H', '2']),
-        });
+        survey(&mut context)?
+            .into_iter()
+            .partition(|(_, found)| match serial {
+                Some(_) => found.serial.as_deref() == serial,
+                None => found.family.ends_with(['H', '2']),
+            });
     let listed = |devices: &[(Device, FoundBridge)]| {
         let describe = |found: &FoundBridge| {
             found
                 .problem
                 .as_ref()
-                .map_or(format!("{}.", found.name()), |problem| format!("{}: {problem}", found.name()))
+                .map_or(format!("{}.", found.name()), |problem| {
+                    format!("{}: {problem}", found.name())
+                })
         };
-        devices.iter().map(|(_, found)| describe(found)).collect::<Vec<_>>().join(" ")
+        devices
+            .iter()
+            .map(|(_, found)| describe(found))
+            .collect::<Vec<_>>()
+            .join(" ")
     };
-    if matching.len() > 1 || matching.first().is_some_and(|(_, found)| found.problem.is_some()) {
+    if matching.len() > 1
+        || matching
+            .first()
+            .is_some_and(|(_, found)| found.problem.is_some())
+    {
         let cause = if matching.len() > 1 {
             "several FTDI bridges are plugged in; set `serial` in hil.toml"
         } else {
@@ -124,10 +153,18 @@ pub(crate) fn choose(serial: Option<&str>) -> Result<Chosen> {
         });
         return Err(Error::new(
             cause,
-            if others.is_empty() { CABLE_CURE.into() } else { format!("Found: {}", listed(&others)) },
+            if others.is_empty() {
+                CABLE_CURE.into()
+            } else {
+                format!("Found: {}", listed(&others))
+            },
         ));
     };
-    Ok(Chosen { device, found, context })
+    Ok(Chosen {
+        device,
+        found,
+        context,
+    })
 }
 
 impl Chosen {
@@ -138,7 +175,10 @@ impl Chosen {
     pub(crate) fn open(mut self, channel: Channel) -> Result<FtdiBridge> {
         let name = self.found.name();
         if channel == Channel::B && self.found.family == "FT232H" {
-            return Err(Error::new("an FT232H has no channel B", "Remove `channel` from hil.toml."));
+            return Err(Error::new(
+                "an FT232H has no channel B",
+                "Remove `channel` from hil.toml.",
+            ));
         }
         self.context.open(&self.device, channel).map_err(|failure| {
             let cure = match failure.code {
@@ -152,11 +192,15 @@ impl Chosen {
         })?;
         // One product ID covers both the FT2232H and the older FT2232C/D.
         let chip = self.context.chip().ok_or_else(|| unfit("FT2232C/D"))?;
-        self.context
-            .enter_mpsse()
-            .map_err(|failure| failure.explain("cannot put the bridge in MPSSE mode", CABLE_CURE))?;
+        self.context.enter_mpsse().map_err(|failure| {
+            failure.explain("cannot put the bridge in MPSSE mode", CABLE_CURE)
+        })?;
         drop(self.device);
-        Ok(FtdiBridge { context: self.context, chip, name: format!("{name}, channel {channel}") })
+        Ok(FtdiBridge {
+            context: self.context,
+            chip,
+            name: format!("{name}, channel {channel}"),
+        })
     }
 }
 

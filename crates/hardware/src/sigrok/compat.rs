@@ -65,32 +65,73 @@ mod tests {
     fn numbers_and_layouts_match_the_installed_headers() {
         let layouts = [
             ("offsetof(GSList, next)", offset_of!(List, next)),
-            ("offsetof(struct sr_datafeed_packet, payload)", offset_of!(Struct_sr_datafeed_packet, payload)),
+            (
+                "offsetof(struct sr_datafeed_packet, payload)",
+                offset_of!(Struct_sr_datafeed_packet, payload),
+            ),
             ("sizeof(((struct sr_datafeed_packet *)0)->type)", 2),
-            ("offsetof(struct sr_datafeed_logic, unitsize)", offset_of!(Struct_sr_datafeed_logic, unitsize)),
-            ("offsetof(struct sr_datafeed_logic, data)", offset_of!(Struct_sr_datafeed_logic, data)),
-            ("offsetof(struct sr_channel, index)", offset_of!(Struct_sr_channel, index)),
-            ("offsetof(struct sr_channel, type)", offset_of!(Struct_sr_channel, _type)),
-            ("offsetof(struct sr_channel, name)", offset_of!(Struct_sr_channel, name)),
-            ("offsetof(struct sr_config, data)", offset_of!(Struct_sr_config, data)),
+            (
+                "offsetof(struct sr_datafeed_logic, unitsize)",
+                offset_of!(Struct_sr_datafeed_logic, unitsize),
+            ),
+            (
+                "offsetof(struct sr_datafeed_logic, data)",
+                offset_of!(Struct_sr_datafeed_logic, data),
+            ),
+            (
+                "offsetof(struct sr_channel, index)",
+                offset_of!(Struct_sr_channel, index),
+            ),
+            (
+                "offsetof(struct sr_channel, type)",
+                offset_of!(Struct_sr_channel, _type),
+            ),
+            (
+                "offsetof(struct sr_channel, name)",
+                offset_of!(Struct_sr_channel, name),
+            ),
+            (
+                "offsetof(struct sr_config, data)",
+                offset_of!(Struct_sr_config, data),
+            ),
             ("sizeof(struct sr_config)", size_of::<Struct_sr_config>()),
-            ("offsetof(struct sr_key_info, datatype)", offset_of!(Struct_sr_key_info, datatype)),
-            ("offsetof(struct sr_dev_driver, name)", offset_of!(Struct_sr_dev_driver, name)),
+            (
+                "offsetof(struct sr_key_info, datatype)",
+                offset_of!(Struct_sr_key_info, datatype),
+            ),
+            (
+                "offsetof(struct sr_dev_driver, name)",
+                offset_of!(Struct_sr_dev_driver, name),
+            ),
         ];
-        let claims = CONSTANTS.iter().copied().chain(layouts.map(|(what, value)| (what, value as i64)));
+        let claims = CONSTANTS
+            .iter()
+            .copied()
+            .chain(layouts.map(|(what, value)| (what, value as i64)));
         let mut source = "#include <stddef.h>\n#include <libsigrok/libsigrok.h>\n".to_owned();
-        source.extend(claims.map(|(what, value)| format!("_Static_assert({what} == {value}, \"{what}\");\n")));
+        source.extend(
+            claims.map(|(what, value)| format!("_Static_assert({what} == {value}, \"{what}\");\n")),
+        );
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("claims.c"), source).unwrap();
-        let flags =
-            String::from_utf8(Command::new("pkg-config").args(["--cflags", "libsigrok"]).output().unwrap().stdout)
-                .unwrap();
+        let flags = String::from_utf8(
+            Command::new("pkg-config")
+                .args(["--cflags", "libsigrok"])
+                .output()
+                .unwrap()
+                .stdout,
+        )
+        .unwrap();
         let compiled = Command::new("cc")
             .args(flags.split_whitespace())
             .arg("-fsyntax-only")
             .arg(folder.path().join("claims.c"))
             .output()
             .unwrap();
-        assert!(compiled.status.success(), "{}", String::from_utf8_lossy(&compiled.stderr));
+        assert!(
+            compiled.status.success(),
+            "{}",
+            String::from_utf8_lossy(&compiled.stderr)
+        );
     }
 }

@@ -35,20 +35,27 @@ pub(super) enum Packet<'a> {
 /// `pointer` is null or a C string.
 unsafe fn text_at(pointer: *const c_char) -> String {
     // SAFETY: the caller's promise.
-    if pointer.is_null() { String::new() } else { unsafe { CStr::from_ptr(pointer) }.to_string_lossy().into() }
+    if pointer.is_null() {
+        String::new()
+    } else {
+        unsafe { CStr::from_ptr(pointer) }.to_string_lossy().into()
+    }
 }
 
 /// # Safety
 /// `list` is null or a `GSList` that outlives the call.
 unsafe fn items_of<T>(list: *mut List) -> Vec<*mut T> {
     // SAFETY: the caller's promise covers every link.
-    std::iter::successors(unsafe { list.as_ref() }, |link| unsafe { link.next.as_ref() })
-        .map(|link| link.data.cast())
-        .collect()
+    std::iter::successors(unsafe { list.as_ref() }, |link| unsafe {
+        link.next.as_ref()
+    })
+    .map(|link| link.data.cast())
+    .collect()
 }
 
 fn c_text(text: &str) -> Result<CString> {
-    CString::new(text).map_err(|_| Error::new("an analyser setting holds a NUL character", "Remove it."))
+    CString::new(text)
+        .map_err(|_| Error::new("an analyser setting holds a NUL character", "Remove it."))
 }
 
 fn checked(code: c_int, what: &str, cure: &str) -> Result<()> {
@@ -56,22 +63,35 @@ fn checked(code: c_int, what: &str, cure: &str) -> Result<()> {
         return Ok(());
     }
     // SAFETY: `sr_strerror` returns a static string for any code.
-    Err(Error::new(format!("{what} ({})", unsafe { text_at(sys::sr_strerror(code)) }), cure))
+    Err(Error::new(
+        format!("{what} ({})", unsafe { text_at(sys::sr_strerror(code)) }),
+        cure,
+    ))
 }
 
 /// A key's number and the type of its values.
 fn key_named(name: &str) -> Result<(u32, c_int)> {
     // SAFETY: the name is a C string, and the result is null or an entry of a static table.
-    let info = unsafe { sys::sr_key_info_name_get(compat::SR_KEY_CONFIG, c_text(name)?.as_ptr()).as_ref() };
+    let info = unsafe {
+        sys::sr_key_info_name_get(compat::SR_KEY_CONFIG, c_text(name)?.as_ptr()).as_ref()
+    };
     info.map(|info| (info.key, info.datatype)).ok_or_else(|| {
-        Error::new(format!("libsigrok has no option `{name}`"), "`sigrok-cli -d DRIVER --show` lists the options.")
+        Error::new(
+            format!("libsigrok has no option `{name}`"),
+            "`sigrok-cli -d DRIVER --show` lists the options.",
+        )
     })
 }
 
 /// A key's number, and `value` as the floating `GVariant` that the key takes.
 fn setting(name: &str, value: &str) -> Result<(u32, *mut c_void)> {
     let (key, datatype) = key_named(name)?;
-    let refusal = |kind: &str| Error::new(format!("the option {name} takes {kind}, not `{value}`"), "Correct it.");
+    let refusal = |kind: &str| {
+        Error::new(
+            format!("the option {name} takes {kind}, not `{value}`"),
+            "Correct it.",
+        )
+    };
     let variant = match datatype {
         compat::SR_T_UINT64 => compat::g_variant_new_uint64(
             value
@@ -82,18 +102,30 @@ fn setting(name: &str, value: &str) -> Result<(u32, *mut c_void)> {
                 .0
                 .round() as u64,
         ),
-        compat::SR_T_INT32 => compat::g_variant_new_int32(value.parse().map_err(|_| refusal("a whole number"))?),
+        compat::SR_T_INT32 => {
+            compat::g_variant_new_int32(value.parse().map_err(|_| refusal("a whole number"))?)
+        }
         compat::SR_T_FLOAT => compat::g_variant_new_double(parse_number(value)?),
         compat::SR_T_BOOL => compat::g_variant_new_boolean(choose(
             "value",
             value,
-            [("true", 1), ("on", 1), ("1", 1), ("false", 0), ("off", 0), ("0", 0)],
+            [
+                ("true", 1),
+                ("on", 1),
+                ("1", 1),
+                ("false", 0),
+                ("off", 0),
+                ("0", 0),
+            ],
         )?),
         // SAFETY: the argument is a C string of valid UTF-8, which GLib copies.
         compat::SR_T_STRING => unsafe { compat::g_variant_new_string(c_text(value)?.as_ptr()) },
         compat::SR_T_DOUBLE_RANGE => {
-            let (low, high) = value.split_once('-').ok_or_else(|| refusal("a range such as 1.4-1.4"))?;
-            let ends = [parse_number(low)?, parse_number(high)?].map(|end| compat::g_variant_new_double(end));
+            let (low, high) = value
+                .split_once('-')
+                .ok_or_else(|| refusal("a range such as 1.4-1.4"))?;
+            let ends = [parse_number(low)?, parse_number(high)?]
+                .map(|end| compat::g_variant_new_double(end));
             // SAFETY: `ends` is two floating variants, which the tuple takes over.
             unsafe { compat::g_variant_new_tuple(ends.as_ptr(), ends.len()) }
         }
@@ -123,7 +155,11 @@ impl Device {
                 .map(|driver| (text_at((*driver).name), driver))
                 .collect()
         };
-        let names = || drivers.iter().map(|(name, driver)| (name.as_str(), *driver));
+        let names = || {
+            drivers
+                .iter()
+                .map(|(name, driver)| (name.as_str(), *driver))
+        };
         let driver = choose("sigrok driver", name, names()).map_err(|error| {
             Error::new(
                 error.cause(),
@@ -135,7 +171,10 @@ impl Device {
         })?;
         let option = |part: &str| {
             let (key, value) = part.split_once('=').ok_or_else(|| {
-                Error::new(format!("`{part}` in the driver has no `=`"), "Write it like fx2lafw:conn=1.4.")
+                Error::new(
+                    format!("`{part}` in the driver has no `=`"),
+                    "Write it like fx2lafw:conn=1.4.",
+                )
             })?;
             setting(key, value).map(|(key, variant)| sys::Struct_sr_config {
                 key,
@@ -146,7 +185,10 @@ impl Device {
         // Some drivers keep pointers into their scan options, so these live as long as the process.
         let options = parts.map(option).collect::<Result<Vec<_>>>()?.leak();
         let list = options.iter_mut().rev().fold(null_mut(), |next, option| {
-            Box::into_raw(Box::new(List { data: ptr::from_mut(option).cast(), next }))
+            Box::into_raw(Box::new(List {
+                data: ptr::from_mut(option).cast(),
+                next,
+            }))
         });
         // SAFETY: the driver belongs to this context, and `list` is a `GSList` of `sr_config`.
         let instances = unsafe {
@@ -174,8 +216,16 @@ impl Device {
         };
         // SAFETY: the instance came from the scan.
         let opened = unsafe { sys::sr_dev_open(instance) };
-        checked(opened, "cannot open the device", "Close PulseView or any other program that uses it.")?;
-        Ok(Self { context, driver, instance })
+        checked(
+            opened,
+            "cannot open the device",
+            "Close PulseView or any other program that uses it.",
+        )?;
+        Ok(Self {
+            context,
+            driver,
+            instance,
+        })
     }
 
     pub(super) fn model(&self) -> String {
@@ -198,9 +248,18 @@ impl Device {
         let mut variant = null_mut();
         // SAFETY: the device is open. On success `variant` holds this key's type, a uint64.
         unsafe {
-            let code =
-                sys::sr_config_get(self.driver, self.instance, ptr::null(), key_named("samplerate")?.0, &mut variant);
-            checked(code, "the device does not say its sample rate", "Use an analyser that does.")?;
+            let code = sys::sr_config_get(
+                self.driver,
+                self.instance,
+                ptr::null(),
+                key_named("samplerate")?.0,
+                &mut variant,
+            );
+            checked(
+                code,
+                "the device does not say its sample rate",
+                "Use an analyser that does.",
+            )?;
             Hertz(compat::g_variant_get_uint64(variant.cast()) as f64).as_sample_rate()
         }
     }
@@ -214,7 +273,10 @@ impl Device {
                 index: (*raw).index as usize,
                 is_logic: (*raw)._type == compat::SR_CHANNEL_LOGIC,
             };
-            items_of(sys::sr_dev_inst_channels_get(self.instance).cast()).into_iter().map(channel).collect()
+            items_of(sys::sr_dev_inst_channels_get(self.instance).cast())
+                .into_iter()
+                .map(channel)
+                .collect()
         }
     }
 
@@ -234,15 +296,30 @@ impl Device {
         started: impl FnOnce(),
         mut sink: &mut dyn FnMut(Packet),
     ) -> Result<()> {
-        let (mut session, cure) = (null_mut(), "Lower the sample rate, or use fewer or lower-numbered channels.");
+        let (mut session, cure) = (
+            null_mut(),
+            "Lower the sample rate, or use fewer or lower-numbered channels.",
+        );
         // SAFETY: every pointer is checked or belongs to this open device. `sink` outlives the
         // session, which calls it only on this thread and is destroyed before the return.
         unsafe {
-            checked(sys::sr_session_new(self.context, &mut session), "cannot make a session", cure)?;
+            checked(
+                sys::sr_session_new(self.context, &mut session),
+                "cannot make a session",
+                cure,
+            )?;
             let run = || {
-                checked(sys::sr_session_dev_add(session, self.instance), "cannot use the device", cure)?;
                 checked(
-                    sys::sr_session_datafeed_callback_add(session, Some(on_packet), ptr::from_mut(&mut sink).cast()),
+                    sys::sr_session_dev_add(session, self.instance),
+                    "cannot use the device",
+                    cure,
+                )?;
+                checked(
+                    sys::sr_session_datafeed_callback_add(
+                        session,
+                        Some(on_packet),
+                        ptr::from_mut(&mut sink).cast(),
+                    ),
                     "cannot receive samples",
                     cure,
                 )?;
@@ -260,7 +337,11 @@ impl Device {
                         "Use the mode \"buffered\".",
                     )?;
                 }
-                checked(sys::sr_session_start(session), "the device refuses to start", cure)?;
+                checked(
+                    sys::sr_session_start(session),
+                    "the device refuses to start",
+                    cure,
+                )?;
                 started();
                 checked(sys::sr_session_run(session), "the capture failed", cure)
             };

@@ -81,7 +81,10 @@ impl Frame {
             return Ok(serde_json::from_slice(&bytes)?);
         };
         let edge = |&[time @ .., a, b, c, d]: &[u8; EDGE_BYTES]| {
-            Edge::new(Time(i64::from_le_bytes(time)), u32::from_le_bytes([a, b, c, d]))
+            Edge::new(
+                Time(i64::from_le_bytes(time)),
+                u32::from_le_bytes([a, b, c, d]),
+            )
         };
         Ok(Self::Progress {
             samples: u64::from_le_bytes(*samples),

@@ -45,7 +45,10 @@ impl Acquisition {
         // This path holds even if the program is upgraded during a soak. A process group of its
         // own keeps Ctrl-C for the parent, which has a bench to make safe first.
         let mut command = Command::new("/proc/self/exe");
-        command.arg0("lcdhil").args([ACQUIRE_COMMAND, &std::process::id().to_string()]).process_group(0);
+        command
+            .arg0("lcdhil")
+            .args([ACQUIRE_COMMAND, &std::process::id().to_string()])
+            .process_group(0);
         let mut child = command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
@@ -53,23 +56,47 @@ impl Acquisition {
             .spawn()
             .map_err(cannot_start)?;
         let (sender, frames) = mpsc::sync_channel(BACKLOG);
-        let (input, output, errors) = (child.stdin.take(), child.stdout.take(), child.stderr.take());
+        let (input, output, errors) =
+            (child.stdin.take(), child.stdout.take(), child.stderr.take());
         if let Some(mut output) = output {
             thread::spawn(move || {
-                std::iter::from_fn(|| Frame::read(&mut output).ok()).try_for_each(|frame| sender.send(frame).ok())
+                std::iter::from_fn(|| Frame::read(&mut output).ok())
+                    .try_for_each(|frame| sender.send(frame).ok())
             });
         }
         let log = errors.map(|errors| thread::spawn(|| last_lines(errors)));
-        let facts = AnalyserFacts { name: String::new(), rate: request.rate.unwrap_or_default(), channels: Vec::new() };
-        let mut acquisition = Self { child, frames, log, timeout, stop: stop.clone(), facts, samples: 0 };
+        let facts = AnalyserFacts {
+            name: String::new(),
+            rate: request.rate.unwrap_or_default(),
+            channels: Vec::new(),
+        };
+        let mut acquisition = Self {
+            child,
+            frames,
+            log,
+            timeout,
+            stop: stop.clone(),
+            facts,
+            samples: 0,
+        };
         input
             .map(|input| serde_json::to_writer(input, request))
             .transpose()
             .map_err(|error| cannot_start(error.into()))?;
         // Opening may load firmware and wait for the device to come back.
-        if let Frame::Opened { model, rate, channels } = acquisition.next(timeout, "did not open")? {
-            acquisition.facts =
-                AnalyserFacts { name: format!("{model} ({}) at {rate}", request.driver).trim().into(), rate, channels };
+        if let Frame::Opened {
+            model,
+            rate,
+            channels,
+        } = acquisition.next(timeout, "did not open")?
+        {
+            acquisition.facts = AnalyserFacts {
+                name: format!("{model} ({}) at {rate}", request.driver)
+                    .trim()
+                    .into(),
+                rate,
+                channels,
+            };
         }
         Ok(acquisition)
     }
@@ -94,7 +121,12 @@ impl Acquisition {
     /// Lets the child close the device. One that spins instead is killed.
     pub fn close(self) {
         let start = Instant::now();
-        while self.frames.recv_timeout(CLOSING.saturating_sub(start.elapsed())).is_ok() && start.elapsed() < CLOSING {}
+        while self
+            .frames
+            .recv_timeout(CLOSING.saturating_sub(start.elapsed()))
+            .is_ok()
+            && start.elapsed() < CLOSING
+        {}
     }
 
     fn next(&mut self, patience: Duration, otherwise: &str) -> Result<Frame> {
@@ -105,7 +137,10 @@ impl Acquisition {
                 Ok(Frame::Failed { cause, cure }) => break Error::new(cause, cure),
                 Ok(frame) => return Ok(frame),
                 Err(RecvTimeoutError::Disconnected) => {
-                    break Error::new("its driver crashed", "Plug it in again, and try it in sigrok-cli.");
+                    break Error::new(
+                        "its driver crashed",
+                        "Plug it in again, and try it in sigrok-cli.",
+                    );
                 }
                 Err(RecvTimeoutError::Timeout) if start.elapsed() > allowed => {
                     break Error::new(
@@ -121,7 +156,11 @@ impl Acquisition {
             }
         };
         self.kill();
-        let log = self.log.take().and_then(|log| log.join().ok()).unwrap_or_default();
+        let log = self
+            .log
+            .take()
+            .and_then(|log| log.join().ok())
+            .unwrap_or_default();
         Err(with_log(&error, &log).within("the analyser"))
     }
 
@@ -142,7 +181,10 @@ fn last_lines(errors: impl Read) -> Vec<String> {
     let mut lines = Vec::new();
     for line in BufReader::new(errors).split(b'\n').map_while(Result::ok) {
         lines.push(
-            text::printable(String::from_utf8_lossy(&line).trim_start_matches("sr: ")).chars().take(200).collect(),
+            text::printable(String::from_utf8_lossy(&line).trim_start_matches("sr: "))
+                .chars()
+                .take(200)
+                .collect(),
         );
         lines.drain(..lines.len().saturating_sub(4));
     }
@@ -164,7 +206,11 @@ fn with_log(error: &Error, log: &[String]) -> Error {
         error.cure()
     };
     Error::new(
-        if said.is_empty() { error.cause().into() } else { format!("{} (libsigrok: {said})", error.cause()) },
+        if said.is_empty() {
+            error.cause().into()
+        } else {
+            format!("{} (libsigrok: {said})", error.cause())
+        },
         cure,
     )
 }
@@ -176,11 +222,21 @@ mod tests {
 
     #[rstest]
     #[case("fx2lafw: Failed to open device: LIBUSB_ERROR_ACCESS.", "plugdev")]
-    #[case("resource: Failed to open resource 'fx2lafw-saleae-logic.fw'", "apt install sigrok-firmware-fx2lafw")]
-    #[case("resource: Failed to open resource 'dreamsourcelab-dslogic-fx2.fw'", "SIGROK_FIRMWARE_DIR")]
+    #[case(
+        "resource: Failed to open resource 'fx2lafw-saleae-logic.fw'",
+        "apt install sigrok-firmware-fx2lafw"
+    )]
+    #[case(
+        "resource: Failed to open resource 'dreamsourcelab-dslogic-fx2.fw'",
+        "SIGROK_FIRMWARE_DIR"
+    )]
     #[case("fx2lafw: Unable to claim USB interface.", "close PulseView")]
     #[case("something else", "Check its cable")]
     fn the_log_chooses_the_cure(#[case] line: &str, #[case] cure: &str) {
-        assert!(with_log(&Error::new("no device", "Check its cable."), &[line.into()]).cure().contains(cure));
+        assert!(
+            with_log(&Error::new("no device", "Check its cable."), &[line.into()])
+                .cure()
+                .contains(cure)
+        );
     }
 }

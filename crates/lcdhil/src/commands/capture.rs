@@ -39,11 +39,15 @@ fn count(text: &str) -> Result<u64, String> {
         .ok()
         .map(|count| count.0)
         .filter(|count| (1.0..=1e11).contains(count) && count.fract() == 0.0);
-    count.map(|count| count as u64).ok_or_else(|| "give a whole number from 1 to 100G, such as 2400000 or 24M".into())
+    count
+        .map(|count| count as u64)
+        .ok_or_else(|| "give a whole number from 1 to 100G, such as 2400000 or 24M".into())
 }
 
 fn pair(text: &str) -> Result<(String, String), String> {
-    text.split_once('=').map(|(key, value)| (key.into(), value.into())).ok_or_else(|| "write it as KEY=VALUE".into())
+    text.split_once('=')
+        .map(|(key, value)| (key.into(), value.into()))
+        .ok_or_else(|| "write it as KEY=VALUE".into())
 }
 
 impl Capture {
@@ -59,7 +63,10 @@ impl Capture {
         use lcdhil_waveform::{SampleClock, SrWriter};
 
         let lines = self.map.as_ref().map_or(&[][..], |map| map.lines());
-        let channels = lines.iter().map(|(_, channel)| Some(channel.clone())).collect();
+        let channels = lines
+            .iter()
+            .map(|(_, channel)| Some(channel.clone()))
+            .collect();
         let rate = Some(self.sample_rate.as_sample_rate()?);
         let request = Request {
             driver: self.driver,
@@ -76,19 +83,28 @@ impl Capture {
         let written = crate::files::write_new(&self.out, |out| {
             let mut acquisition = Acquisition::begin(&request, self.timeout.as_duration(), &stop)?;
             let facts = acquisition.facts.clone();
-            let (clock, own_names) = (SampleClock::new(facts.rate), facts.channels.iter().map(Option::as_deref));
+            let (clock, own_names) = (
+                SampleClock::new(facts.rate),
+                facts.channels.iter().map(Option::as_deref),
+            );
             let names: Vec<Option<&str>> = if lines.is_empty() {
                 own_names.collect()
             } else {
                 lines.iter().map(|(line, _)| Some(line.name())).collect()
             };
-            let mut writer = SrWriter::new(out, &names, clock, request.is_simulated()).map_err(unwritable)?.live();
+            let mut writer = SrWriter::new(out, &names, clock, request.is_simulated())
+                .map_err(unwritable)?
+                .live();
             let end = clock.time_of(self.samples);
             // A buffered device says nothing until its capture is over.
-            while let Some(edges) =
-                acquisition.next_edges(if acquisition.samples == 0 { end.as_duration() } else { Default::default() })?
-            {
-                writer.write(&edges[..edges.partition_point(|edge| edge.time < end)]).map_err(unwritable)?;
+            while let Some(edges) = acquisition.next_edges(if acquisition.samples == 0 {
+                end.as_duration()
+            } else {
+                Default::default()
+            })? {
+                writer
+                    .write(&edges[..edges.partition_point(|edge| edge.time < end)])
+                    .map_err(unwritable)?;
             }
             let got = acquisition.samples;
             acquisition.close();
@@ -97,7 +113,10 @@ impl Capture {
             writer.finish(end).map(drop).map_err(unwritable)
         });
         if written.is_err() && stop.is_requested() {
-            context.output.failure(&Error::new("the capture was stopped", "No file was written."));
+            context.output.failure(&Error::new(
+                "the capture was stopped",
+                "No file was written.",
+            ));
             return Ok(Exit::Stopped);
         }
         written?;
@@ -108,9 +127,17 @@ impl Capture {
             ));
         }
         let document = serde_json::json!({ "file": self.out.to_string_lossy(), "samples": self.samples, "sample_rate_hz": rate.0, "simulated": request.is_simulated() });
-        let mark = if request.is_simulated() { " (SIMULATED)" } else { "" };
+        let mark = if request.is_simulated() {
+            " (SIMULATED)"
+        } else {
+            ""
+        };
         context.output.result(&document, || {
-            format!("Recorded {} samples at {rate} to {}{mark}", self.samples, self.out.display())
+            format!(
+                "Recorded {} samples at {rate} to {}{mark}",
+                self.samples,
+                self.out.display()
+            )
         });
         Ok(Exit::Pass)
     }

@@ -23,12 +23,27 @@ impl Check {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
         let config = context.config()?;
         let profile = self.source.module.profile(&config)?;
-        self.out.as_deref().map(RunFolder::require_free).transpose()?;
-        let mut record = self.source.analyse(&profile, self.labels.trace(&config)?, &mut |_| {})?;
+        self.out
+            .as_deref()
+            .map(RunFolder::require_free)
+            .transpose()?;
+        let mut record = self
+            .source
+            .analyse(&profile, self.labels.trace(&config)?, &mut |_| {})?;
         config.apply_waivers(&mut record.checks);
         record.conclude();
-        let folder = self.out.map(|out| RunFolder::create(&out, &profile)).transpose()?;
-        folder.iter().try_for_each(|folder| runs::save(folder, &record))?;
-        Ok(summary::present(context.output, &record, folder.as_ref(), None))
+        let folder = self
+            .out
+            .map(|out| RunFolder::create(&out, &profile))
+            .transpose()?;
+        folder
+            .iter()
+            .try_for_each(|folder| runs::save(folder, &record))?;
+        Ok(summary::present(
+            context.output,
+            &record,
+            folder.as_ref(),
+            None,
+        ))
     }
 }

@@ -62,8 +62,13 @@ fn margin(check: &Check) -> Option<(f64, f64)> {
             .map(|margin| (margin, 0.0));
     }
     let doubt = check.uncertainty_ns.unwrap_or(0.0);
-    let of_sweep = || Some(check.limit_ns? - check.worst_ns?).filter(|_| check.id.starts_with("margin."));
-    check.margin_ns.map(|proven| proven + doubt).or_else(of_sweep).map(|margin| (margin, doubt))
+    let of_sweep =
+        || Some(check.limit_ns? - check.worst_ns?).filter(|_| check.id.starts_with("margin."));
+    check
+        .margin_ns
+        .map(|proven| proven + doubt)
+        .or_else(of_sweep)
+        .map(|margin| (margin, doubt))
 }
 
 impl Compare {
@@ -71,23 +76,34 @@ impl Compare {
         let (old, new, absent) = (load(&self.old)?, load(&self.new)?, Check::default());
         if old.module != new.module {
             return Err(Error::new(
-                format!("one run is of {} and the other of {}, whose limits differ", old.module, new.module),
+                format!(
+                    "one run is of {} and the other of {}, whose limits differ",
+                    old.module, new.module
+                ),
                 "Compare runs of one module.",
             ));
         }
         let ids = old
             .checks
             .iter()
-            .chain(new.checks.iter().filter(|check| old.check(&check.id).is_none()))
+            .chain(
+                new.checks
+                    .iter()
+                    .filter(|check| old.check(&check.id).is_none()),
+            )
             .map(|check| check.id.as_str());
         let change = |id: &str| {
             let [before, after] = [&old, &new].map(|record| record.check(id).unwrap_or(&absent));
-            let margins = margin(before).zip(margin(after)).filter(|((margin, _), _)| *margin > 0.0);
-            let lost_percent = margins
-                .map(|((old, old_doubt), (new, new_doubt))| (old - new - old_doubt - new_doubt).max(0.0) / old * 100.0);
+            let margins = margin(before)
+                .zip(margin(after))
+                .filter(|((margin, _), _)| *margin > 0.0);
+            let lost_percent = margins.map(|((old, old_doubt), (new, new_doubt))| {
+                (old - new - old_doubt - new_doubt).max(0.0) / old * 100.0
+            });
             let is_worse = after.verdict > before.verdict.max(Verdict::Pass)
                 || (before.verdict == Verdict::Pass && after.verdict != Verdict::Pass);
-            let lost = is_worse || lost_percent.is_some_and(|lost| lost > self.fail_on_loss.unwrap_or(10.0));
+            let lost = is_worse
+                || lost_percent.is_some_and(|lost| lost > self.fail_on_loss.unwrap_or(10.0));
             let (old_value, new_value) = (before.value_text(), after.value_text());
             (lost || before.verdict != after.verdict || old_value != new_value).then(|| Change {
                 id: id.into(),
@@ -111,6 +127,10 @@ impl Compare {
             let rows = if changes.is_empty() { "No check moved.\n".into() } else { table(heading(["CHECK", "OLD", "NEW", "MARGIN LOST", "RESULT", ""]).chain(changes.iter().map(row))) };
             format!("{rows}\n{} → {}{}", old.verdict.capitals(), new.verdict.capitals(), if simulated { " (SIMULATED)" } else { "" })
         });
-        Ok(if lost && self.fail_on_loss.is_some() { Exit::Fail } else { Exit::Pass })
+        Ok(if lost && self.fail_on_loss.is_some() {
+            Exit::Fail
+        } else {
+            Exit::Pass
+        })
     }
 }

@@ -25,10 +25,18 @@ pub(crate) struct Convert {
 
 impl Convert {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
-        let ending = self.out.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let ending = self
+            .out
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
         if ending != "sr" && ending != "vcd" {
             return Err(Error::new(
-                format!("cannot tell the format from the name {}", self.out.display()),
+                format!(
+                    "cannot tell the format from the name {}",
+                    self.out.display()
+                ),
                 "End it in .sr or .vcd.",
             ));
         }
@@ -38,16 +46,25 @@ impl Convert {
         // The new file states its rate as a fact, so it must not inherit a claim that the old one belies.
         if let Some(step) = capture.info.resolution.coarse_rounding() {
             return Err(Error::new(
-                format!("the time stamps are rounded to {step}, and a converted file would hide that"),
+                format!(
+                    "the time stamps are rounded to {step}, and a converted file would hide that"
+                ),
                 "Export the capture with more digits, or give this file to `lcdhil check` as it is.",
             ));
         }
         if let (Some(warning), Some(StatedRate::Rate(_) | StatedRate::Exact)) =
             (capture.info.warnings.first(), self.file.sample_rate)
         {
-            return Err(Error::new(warning.split(". ").next().unwrap_or_default(), "Leave out --sample-rate."));
+            return Err(Error::new(
+                warning.split(". ").next().unwrap_or_default(),
+                "Leave out --sample-rate.",
+            ));
         }
-        capture.info.warnings.iter().for_each(|warning| output::say(&format!("Note: {warning}")));
+        capture
+            .info
+            .warnings
+            .iter()
+            .for_each(|warning| output::say(&format!("Note: {warning}")));
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
         let unwritable = |error: io::Error| match error.kind() {
             io::ErrorKind::Other => Error::new(error.to_string(), "Nothing was written."),
@@ -55,8 +72,11 @@ impl Convert {
         };
         write_new(&self.out, |out| {
             if ending == "vcd" {
-                let mut writer = VcdWriter::new(out, &names, clock, simulated).map_err(unwritable)?;
-                let extent = capture.read(&selection, &mut |edges| writer.write(edges).map_err(unwritable))?;
+                let mut writer =
+                    VcdWriter::new(out, &names, clock, simulated).map_err(unwritable)?;
+                let extent = capture.read(&selection, &mut |edges| {
+                    writer.write(edges).map_err(unwritable)
+                })?;
                 return writer.finish(extent.end).map(drop).map_err(unwritable);
             }
             let clock = clock.ok_or_else(|| {
@@ -65,14 +85,28 @@ impl Convert {
                     "Give --sample-rate, such as 100MHz.",
                 )
             })?;
-            let mut writer = SrWriter::new(out, &names.iter().copied().map(Some).collect::<Vec<_>>(), clock, simulated)
-                .map_err(unwritable)?;
-            let extent = capture.read(&selection, &mut |edges| writer.write(edges).map_err(unwritable))?;
+            let mut writer = SrWriter::new(
+                out,
+                &names.iter().copied().map(Some).collect::<Vec<_>>(),
+                clock,
+                simulated,
+            )
+            .map_err(unwritable)?;
+            let extent = capture.read(&selection, &mut |edges| {
+                writer.write(edges).map_err(unwritable)
+            })?;
             writer.finish(extent.end).map(drop).map_err(unwritable)
         })?;
-        context.output.result(&json!({ "file": self.out.to_string_lossy(), "channels": names }), || {
-            format!("Wrote {} to {}", count_of(names.len(), "channel"), self.out.display())
-        });
+        context.output.result(
+            &json!({ "file": self.out.to_string_lossy(), "channels": names }),
+            || {
+                format!(
+                    "Wrote {} to {}",
+                    count_of(names.len(), "channel"),
+                    self.out.display()
+                )
+            },
+        );
         Ok(Exit::Pass)
     }
 
@@ -89,33 +123,67 @@ impl Convert {
                 .filter_map(|(line, channel)| Some((line.name().to_owned(), (*channel)?)));
             (names, kept) = mapped.unzip();
             let place = |bit: usize| wiring.selection.channels[..bit].iter().flatten().count();
-            let twins = wiring.selection.twins.iter().map(|&(bit, channel)| (place(bit), channel)).collect();
+            let twins = wiring
+                .selection
+                .twins
+                .iter()
+                .map(|&(bit, channel)| (place(bit), channel))
+                .collect();
             if wiring.analog != 0 {
                 return Err(Error::new(
                     "analogue channels are not converted",
                     "Give the original file to `lcdhil check`.",
                 ));
             }
-            return Ok((Selection { channels: kept.into_iter().map(Some).collect(), twins, ..selection }, names));
+            return Ok((
+                Selection {
+                    channels: kept.into_iter().map(Some).collect(),
+                    twins,
+                    ..selection
+                },
+                names,
+            ));
         }
-        if channels
-            .iter()
-            .any(|channel| selection.channels.iter().flatten().all(|&chosen| channels[chosen].signal != channel.signal))
-        {
-            return Err(Error::new("the capture has more than 32 channels", "Choose the LCD's lines with --map."));
+        if channels.iter().any(|channel| {
+            selection
+                .channels
+                .iter()
+                .flatten()
+                .all(|&chosen| channels[chosen].signal != channel.signal)
+        }) {
+            return Err(Error::new(
+                "the capture has more than 32 channels",
+                "Choose the LCD's lines with --map.",
+            ));
         }
         for &index in selection.channels.iter().flatten() {
             let channel = &channels[index];
             if channel.analog {
-                output::say(&format!("Note: the analogue channel {} is left out.", channel.name));
+                output::say(&format!(
+                    "Note: the analogue channel {} is left out.",
+                    channel.name
+                ));
                 continue;
             }
-            names.push(if names.contains(&channel.name) { channel.path() } else { channel.name.clone() });
+            names.push(if names.contains(&channel.name) {
+                channel.path()
+            } else {
+                channel.name.clone()
+            });
             kept.push(index);
         }
         if kept.is_empty() {
-            return Err(Error::new("the capture has no logic channels", "Give the original file to `lcdhil check`."));
+            return Err(Error::new(
+                "the capture has no logic channels",
+                "Give the original file to `lcdhil check`.",
+            ));
         }
-        Ok((Selection { channels: kept.into_iter().map(Some).collect(), ..selection }, names))
+        Ok((
+            Selection {
+                channels: kept.into_iter().map(Some).collect(),
+                ..selection
+            },
+            names,
+        ))
     }
 }

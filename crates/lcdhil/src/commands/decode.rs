@@ -32,21 +32,36 @@ fn kind_of(operation: Operation) -> &'static str {
 }
 
 fn meaning(transfer: Transfer, rom: Rom) -> String {
-    let Some(byte) = transfer.byte else { return "not wholly captured, or undefined".into() };
+    let Some(byte) = transfer.byte else {
+        return "not wholly captured, or undefined".into();
+    };
     let shown = || character(rom, byte).map_or(String::new(), |character| format!("'{character}'"));
     match (transfer.operation, transfer.place) {
         (Operation::Instruction, _) if transfer.upper_half_only && byte >> 5 == 1 => {
             format!("function set: {}-bit", if byte & 0x10 == 0 { 4 } else { 8 })
         }
         (Operation::Instruction, _) => Instruction::decode(byte).to_string(),
-        (Operation::Status, _) if transfer.upper_half_only => (if byte < 0x80 { "ready" } else { "busy" }).into(),
+        (Operation::Status, _) if transfer.upper_half_only => {
+            (if byte < 0x80 { "ready" } else { "busy" }).into()
+        }
         (Operation::Status, _) => {
-            format!("{}, address 0x{:02X}", if byte < 0x80 { "ready" } else { "busy" }, byte & 0x7F)
+            format!(
+                "{}, address 0x{:02X}",
+                if byte < 0x80 { "ready" } else { "busy" },
+                byte & 0x7F
+            )
         }
         (_, Some((true, address))) => {
-            format!("CGRAM 0x{address:02X} {}", format!("{:05b}", byte & 0x1F).replace('0', ".").replace('1', "#"))
+            format!(
+                "CGRAM 0x{address:02X} {}",
+                format!("{:05b}", byte & 0x1F)
+                    .replace('0', ".")
+                    .replace('1', "#")
+            )
         }
-        (_, Some((false, address))) => format!("DDRAM 0x{address:02X} {}", shown()).trim_end().into(),
+        (_, Some((false, address))) => format!("DDRAM 0x{address:02X} {}", shown())
+            .trim_end()
+            .into(),
         (_, None) => shown(),
     }
 }
@@ -68,7 +83,11 @@ fn line(transfer: Transfer, rom: Rom) -> String {
 impl Decode {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
         let module = &self.source.module;
-        let profile = module.resized(load_profile(&module.named(&context.config()?).unwrap_or(ANY_CONTROLLER.into()))?);
+        let profile = module.resized(load_profile(
+            &module
+                .named(&context.config()?)
+                .unwrap_or(ANY_CONTROLLER.into()),
+        )?);
         let (json, rom) = (context.output.json, profile.glass.rom);
         // Nothing is printed until the whole file has been read, so an error leaves no half result.
         let mut listing = BufWriter::new(tempfile::spooled_tempfile(IN_MEMORY));
@@ -87,23 +106,37 @@ impl Decode {
         let rewound = written
             .and_then(|()| listing.into_inner().map_err(io::Error::from))
             .and_then(|mut file| file.rewind().map(|()| file));
-        let mut listing = rewound.map_err(|error| Error::io("write to", &std::env::temp_dir(), &error))?;
+        let mut listing =
+            rewound.map_err(|error| Error::io("write to", &std::env::temp_dir(), &error))?;
 
         if json {
             let head = json!({ "module": record.module, "simulated": record.simulated, "capture": record.capture, "warnings": record.warnings, "display": record.display });
-            output::print(&format!("{},\n  \"transfers\": [", format!("{head:#}").trim_end_matches('}').trim_end()));
+            output::print(&format!(
+                "{},\n  \"transfers\": [",
+                format!("{head:#}").trim_end_matches('}').trim_end()
+            ));
         }
         let _ = io::copy(&mut listing, &mut io::stdout().lock());
         output::print(&if json {
             "\n  ]\n}\n".into()
         } else {
-            record.display.as_ref().map(summary::glass).unwrap_or_default()
+            record
+                .display
+                .as_ref()
+                .map(summary::glass)
+                .unwrap_or_default()
         });
-        record.warnings.iter().for_each(|warning| output::say(&format!("Note: {warning}")));
+        record
+            .warnings
+            .iter()
+            .for_each(|warning| output::say(&format!("Note: {warning}")));
         if record.simulated {
             output::say("Note: this capture is simulated.");
         }
-        if record.check("protocol.nibble-sync").is_some_and(|check| check.verdict == Verdict::Fail) {
+        if record
+            .check("protocol.nibble-sync")
+            .is_some_and(|check| check.verdict == Verdict::Fail)
+        {
             output::say(
                 "Note: the nibbles fall out of step, and are listed as the controller pairs them. `lcdhil check` shows where.",
             );

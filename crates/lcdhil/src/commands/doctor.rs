@@ -53,14 +53,19 @@ struct LimitRow {
 impl Doctor {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
         if self.udev_rules {
-            context.output.result(&json!({ "udev_rules": UDEV_RULES }), || UDEV_RULES.into());
+            context
+                .output
+                .result(&json!({ "udev_rules": UDEV_RULES }), || UDEV_RULES.into());
             return Ok(Exit::Pass);
         }
-        let (config, stop, mut findings) = (context.config()?, stop_on_signals()?, Findings::default());
+        let (config, stop, mut findings) =
+            (context.config()?, stop_on_signals()?, Findings::default());
         if let Err(error) = self.examine(&config, &stop, &mut findings) {
             findings.problems.push(error.to_string());
             if !findings.simulated {
-                findings.devices.extend(hardware::bridges().unwrap_or_default());
+                findings
+                    .devices
+                    .extend(hardware::bridges().unwrap_or_default());
             }
             if self.bench.choose(&config).is_err() {
                 findings.devices.extend(hardware::analysers(&stop));
@@ -81,10 +86,15 @@ impl Doctor {
         let bench = self.bench.choose(config)?;
         findings.simulated = bench.simulation.is_some();
         let profile = self.module.profile(config)?;
-        findings.warnings.extend(bench.level_problem(&profile, profile.inputs.supply));
+        findings
+            .warnings
+            .extend(bench.level_problem(&profile, profile.inputs.supply));
         // What the configured rate can resolve is worth knowing even with nothing plugged in.
         if let Some(rate) = bench.analyser.sample_rate {
-            findings.resolve(&profile, Resolution::sampled(rate, Basis::User).with_skew(bench.analyser.skew));
+            findings.resolve(
+                &profile,
+                Resolution::sampled(rate, Basis::User).with_skew(bench.analyser.skew),
+            );
         }
         let mut rig = self.bench.open(&bench, &profile, None, stop)?;
         let outcome = findings.try_bench(&mut *rig, &bench, &profile, stop);
@@ -103,10 +113,15 @@ impl Findings {
     ) -> Result<()> {
         let wiring = doctor::trace_wiring(rig, bench, profile, stop)?;
         let map = ChannelMap::of(wiring.found);
-        let pairs: Vec<String> =
-            map.lines().iter().map(|(line, name)| format!("{} = {name:?}", line.name().to_lowercase())).collect();
-        (self.channels_line, self.channel_map) =
-            (Some(format!("channels = {{ {} }}", pairs.join(", "))), Some(map.to_string()));
+        let pairs: Vec<String> = map
+            .lines()
+            .iter()
+            .map(|(line, name)| format!("{} = {name:?}", line.name().to_lowercase()))
+            .collect();
+        (self.channels_line, self.channel_map) = (
+            Some(format!("channels = {{ {} }}", pairs.join(", "))),
+            Some(map.to_string()),
+        );
         self.problems.extend(wiring.problems);
         if self.problems.is_empty() {
             let (devices, resolution) = doctor::try_devices(rig, bench, profile, stop)?;
@@ -123,16 +138,28 @@ impl Findings {
             resolves: row.resolves,
             remark: row.remark,
         };
-        (self.limits, self.uncertainty) =
-            (doctor::resolving(profile, resolution).into_iter().map(row).collect(), resolution.uncertainty());
+        (self.limits, self.uncertainty) = (
+            doctor::resolving(profile, resolution)
+                .into_iter()
+                .map(row)
+                .collect(),
+            resolution.uncertainty(),
+        );
     }
 
     fn text(&self) -> String {
         let list = |title: &str, lines: &[String]| {
-            if lines.is_empty() { String::new() } else { format!("{title}\n  {}\n\n", lines.join("\n  ")) }
+            if lines.is_empty() {
+                String::new()
+            } else {
+                format!("{title}\n  {}\n\n", lines.join("\n  "))
+            }
         };
         let mut text = list("Devices", &self.devices)
-            + &list("Probes, as found by raising each line alone", self.channels_line.as_slice());
+            + &list(
+                "Probes, as found by raising each line alone",
+                self.channels_line.as_slice(),
+            );
         if !self.limits.is_empty() {
             let row = |row: &LimitRow| {
                 [
@@ -142,14 +169,19 @@ impl Findings {
                     row.remark.clone(),
                 ]
             };
-            let rows = table(heading(["  CHECK", "LIMIT", "RESOLVED", ""]).chain(self.limits.iter().map(row)));
+            let rows = table(
+                heading(["  CHECK", "LIMIT", "RESOLVED", ""]).chain(self.limits.iter().map(row)),
+            );
             text += &format!(
                 "What ± {} can resolve. The bench pads its own timing until it can be proved.\n{rows}\n",
                 self.uncertainty
             );
         }
         text += &(list("Warnings", &self.warnings) + &list("Problems", &self.problems));
-        text + if self.ready { "The bench is ready." } else { "The bench is NOT ready." }
-            + if self.simulated { " (SIMULATED)" } else { "" }
+        text + if self.ready {
+            "The bench is ready."
+        } else {
+            "The bench is NOT ready."
+        } + if self.simulated { " (SIMULATED)" } else { "" }
     }
 }

@@ -40,19 +40,29 @@ fn verdict(text: &str) -> Result<Verdict> {
     choose(
         "verdict",
         text,
-        [Verdict::Pass, Verdict::Fail, Verdict::Inconclusive, Verdict::Error].map(|verdict| (verdict.name(), verdict)),
+        [
+            Verdict::Pass,
+            Verdict::Fail,
+            Verdict::Inconclusive,
+            Verdict::Error,
+        ]
+        .map(|verdict| (verdict.name(), verdict)),
     )
 }
 
 impl History {
     pub(super) fn run(mut self, context: &Context) -> Result<Exit> {
         if self.dirs.is_empty() {
-            self.dirs.extend(Some(context.config()?.reports()).filter(|reports| reports.exists()));
+            self.dirs
+                .extend(Some(context.config()?.reports()).filter(|reports| reports.exists()));
         }
         let (mut runs, mut unreadable) = (Vec::new(), Vec::new());
-        survey(&self.dirs)?
-            .into_iter()
-            .for_each(|run| run.map_or_else(|error| unreadable.push(error.to_string()), |run| runs.push(run)));
+        survey(&self.dirs)?.into_iter().for_each(|run| {
+            run.map_or_else(
+                |error| unreadable.push(error.to_string()),
+                |run| runs.push(run),
+            )
+        });
         let module = self.module.as_deref().map(id_of);
         runs.retain(|run| {
             let day = run.started.to_zoned_datetime(TimeZone::UTC).date();
@@ -60,10 +70,13 @@ impl History {
                 && same(self.lot.as_deref(), run.lot.as_deref())
                 && same(module.as_deref(), Some(&run.module))
                 && self.verdict.is_none_or(|verdict| verdict == run.verdict)
-                && (self.since.unwrap_or(Date::MIN)..=self.until.unwrap_or(Date::MAX)).contains(&day)
+                && (self.since.unwrap_or(Date::MIN)..=self.until.unwrap_or(Date::MAX))
+                    .contains(&day)
         });
         runs.sort_by_key(|run| run.started);
-        unreadable.iter().for_each(|error| output::say(&format!("Warning: {error}")));
+        unreadable
+            .iter()
+            .for_each(|error| output::say(&format!("Warning: {error}")));
         let row = |run: &RunSummary| {
             let verdict = format!(
                 "{}{}{}",
@@ -71,8 +84,12 @@ impl History {
                 if run.completed { "" } else { ", unfinished" },
                 if run.simulated { " (simulated)" } else { "" }
             );
-            let [serial, lot] = [&run.serial, &run.lot].map(|label| label.clone().unwrap_or_default());
-            let test = run.test.clone().unwrap_or_else(|| format!("{:?}", run.kind).to_lowercase());
+            let [serial, lot] =
+                [&run.serial, &run.lot].map(|label| label.clone().unwrap_or_default());
+            let test = run
+                .test
+                .clone()
+                .unwrap_or_else(|| format!("{:?}", run.kind).to_lowercase());
             [
                 run.started.strftime("%Y-%m-%d %H:%M").to_string(),
                 run.module.clone(),
@@ -83,13 +100,24 @@ impl History {
                 run.folder.clone(),
             ]
         };
-        context.output.result(&json!({ "runs": runs, "unreadable": unreadable }), || match runs.is_empty() {
-            true => "No run was found.".into(),
-            false => table(
-                heading(["STARTED (UTC)", "MODULE", "SERIAL", "LOT", "TEST", "VERDICT", "FOLDER"])
+        context.output.result(
+            &json!({ "runs": runs, "unreadable": unreadable }),
+            || match runs.is_empty() {
+                true => "No run was found.".into(),
+                false => table(
+                    heading([
+                        "STARTED (UTC)",
+                        "MODULE",
+                        "SERIAL",
+                        "LOT",
+                        "TEST",
+                        "VERDICT",
+                        "FOLDER",
+                    ])
                     .chain(runs.iter().map(row)),
-            ),
-        });
+                ),
+            },
+        );
         Ok(Exit::Pass)
     }
 }

@@ -25,7 +25,9 @@ impl Info {
         let extent = capture.read(&selection, &mut |edges| {
             traffic.add(edges);
             for edge in edges {
-                let mut changed = last.replace(*edge).map_or(0, |last| last.levels ^ edge.levels);
+                let mut changed = last
+                    .replace(*edge)
+                    .map_or(0, |last| last.levels ^ edge.levels);
                 while changed != 0 {
                     counts[changed.trailing_zeros() as usize] += 1;
                     changed &= changed - 1;
@@ -45,9 +47,15 @@ impl Info {
         let by_name = Wiring::choose(&info.channels, &ChannelMap::default(), None, &profile)
             .ok()
             .map(|wiring| wiring.map.to_string());
-        let guessed =
-            if by_name.is_none() { guessed_map(&traffic, &selection, &names).map(|map| map.to_string()) } else { None };
-        let (rate, duration) = (info.resolution.clock().map(|clock| clock.rate()), extent.end - extent.start);
+        let guessed = if by_name.is_none() {
+            guessed_map(&traffic, &selection, &names).map(|map| map.to_string())
+        } else {
+            None
+        };
+        let (rate, duration) = (
+            info.resolution.clock().map(|clock| clock.rate()),
+            extent.end - extent.start,
+        );
         let channel = |(index, name): (usize, &String)| json!({ "name": name, "analog": info.channels[index].analog, "edges": edges_of(index) });
         let document = json!({
             "format": info.format,
@@ -65,8 +73,15 @@ impl Info {
         });
         context.output.result(&document, || {
             let mut facts = vec![
-                ["Format", &format!("{}{}", info.format, if info.simulated { ", simulated" } else { "" })]
-                    .map(String::from),
+                [
+                    "Format",
+                    &format!(
+                        "{}{}",
+                        info.format,
+                        if info.simulated { ", simulated" } else { "" }
+                    ),
+                ]
+                .map(String::from),
                 [
                     "Rate".into(),
                     format!(
@@ -78,16 +93,34 @@ impl Info {
                 ["Length".into(), duration.to_string()],
             ];
             facts.extend(by_name.map(|map| ["Lines".into(), map]));
-            facts.extend(guessed.map(|map| ["Lines".into(), format!("the traffic suggests --map {}", quoted(&map))]));
-            facts.extend(info.warnings.iter().map(|warning| ["Note".into(), warning.clone()]));
+            facts.extend(guessed.map(|map| {
+                [
+                    "Lines".into(),
+                    format!("the traffic suggests --map {}", quoted(&map)),
+                ]
+            }));
+            facts.extend(
+                info.warnings
+                    .iter()
+                    .map(|warning| ["Note".into(), warning.clone()]),
+            );
             let row = |(index, name): (usize, &String)| {
                 [
                     name.clone(),
-                    (if info.channels[index].analog { "analogue" } else { "logic" }).into(),
+                    (if info.channels[index].analog {
+                        "analogue"
+                    } else {
+                        "logic"
+                    })
+                    .into(),
                     edges_of(index).map_or(String::new(), |count| count.to_string()),
                 ]
             };
-            table(facts) + "\n" + &table(heading(["CHANNEL", "KIND", "EDGES"]).chain(names.iter().enumerate().map(row)))
+            table(facts)
+                + "\n"
+                + &table(
+                    heading(["CHANNEL", "KIND", "EDGES"]).chain(names.iter().enumerate().map(row)),
+                )
         });
         Ok(Exit::Pass)
     }

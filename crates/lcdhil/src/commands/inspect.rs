@@ -49,7 +49,10 @@ pub(crate) struct Inspect {
 impl Inspect {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
         let Some(folder) = self.dir.as_deref().map(RunFolder::open).transpose()? else {
-            return self.write_blank(&load_profile(self.module.as_deref().unwrap_or_default())?, context);
+            return self.write_blank(
+                &load_profile(self.module.as_deref().unwrap_or_default())?,
+                context,
+            );
         };
         let profile = folder.profile()?;
         if self.blank.is_some() {
@@ -64,7 +67,10 @@ impl Inspect {
         let (config, _lock) = (context.config()?, folder.lock()?);
         let record = folder.record()?;
         if !record.completed && folder.journal().exists() {
-            return Err(Error::new("that soak has not finished", "Inspect the module once it has."));
+            return Err(Error::new(
+                "that soak has not finished",
+                "Inspect the module once it has.",
+            ));
         }
         // Saving hashes the folder afresh, which must not bless a file that was altered.
         folder.require_unaltered()?;
@@ -80,19 +86,31 @@ impl Inspect {
             Some(file) => answers::apply(
                 file,
                 &mut inspector,
-                &name.unwrap_or_else(|| format!("the file {}", file.file_name().unwrap_or_default().display())),
+                &name.unwrap_or_else(|| {
+                    format!(
+                        "the file {}",
+                        file.file_name().unwrap_or_default().display()
+                    )
+                }),
             )?,
             None => self.interview(&mut inspector, name, &folder, &profile, &config, &stop)?,
         }
         runs::save(&folder, &inspector.record)?;
         let exit = summary::present(context.output, &inspector.record, Some(&folder), None);
-        Ok(if stop.is_requested() { Exit::Stopped } else { exit })
+        Ok(if stop.is_requested() {
+            Exit::Stopped
+        } else {
+            exit
+        })
     }
 
     fn write_blank(&self, profile: &Profile, context: &Context) -> Result<Exit> {
         let path = self.blank.as_deref().unwrap_or(Path::new("answers.csv"));
-        let mut items: Vec<&Item> =
-            profile.checklist.iter().filter(|item| self.sample || item.class.is_some()).collect();
+        let mut items: Vec<&Item> = profile
+            .checklist
+            .iter()
+            .filter(|item| self.sample || item.class.is_some())
+            .collect();
         items.sort_by_key(|item| item.class.is_none());
         if items.is_empty() {
             return Err(Error::new(
@@ -100,18 +118,19 @@ impl Inspect {
                 "Name a module rather than a bare controller.",
             ));
         }
-        let is_page = path
-            .extension()
-            .is_some_and(|ending| ending.eq_ignore_ascii_case("html") || ending.eq_ignore_ascii_case("htm"));
+        let is_page = path.extension().is_some_and(|ending| {
+            ending.eq_ignore_ascii_case("html") || ending.eq_ignore_ascii_case("htm")
+        });
         let text = if is_page {
             lcdhil_report::blank_checklist(profile, &items)
         } else {
             answers::blank(items.iter().copied())
         };
         write_new_text(path, &text)?;
-        context.output.result(&json!({ "file": path.to_string_lossy(), "items": items.len() }), || {
-            format!("Wrote {} items to {}", items.len(), path.display())
-        });
+        context.output.result(
+            &json!({ "file": path.to_string_lossy(), "items": items.len() }),
+            || format!("Wrote {} items to {}", items.len(), path.display()),
+        );
         Ok(Exit::Pass)
     }
 
@@ -131,10 +150,14 @@ impl Inspect {
             .filter(|item| Inspector::awaits_answer(item))
             .map(|item| item.id.clone())
             .collect();
-        let items = if self.item.is_empty() { &open } else { &self.item }
-            .iter()
-            .map(|id| inspector.rule(id))
-            .collect::<Result<Vec<_>>>()?;
+        let items = if self.item.is_empty() {
+            &open
+        } else {
+            &self.item
+        }
+        .iter()
+        .map(|id| inspector.rule(id))
+        .collect::<Result<Vec<_>>>()?;
         let mut terminal = Terminal::without_bar(stop);
         let needs_bench = !self.no_bench && items.iter().any(|item| !item.patterns.is_empty());
         let no_bench = |error: Error| {
@@ -150,38 +173,64 @@ impl Inspect {
             faults: Vec::new(),
             wait: Default::default(),
         };
-        let bench = needs_bench.then(|| args.choose(config)).transpose().map_err(no_bench)?;
-        let mut rig =
-            bench.as_ref().map(|bench| args.open(bench, profile, None, stop)).transpose().map_err(no_bench)?;
+        let bench = needs_bench
+            .then(|| args.choose(config))
+            .transpose()
+            .map_err(no_bench)?;
+        let mut rig = bench
+            .as_ref()
+            .map(|bench| args.open(bench, profile, None, stop))
+            .transpose()
+            .map_err(no_bench)?;
         let mut stage = bench
             .as_ref()
             .zip(rig.as_mut())
             .map(|(bench, rig)| Stage::open(&mut **rig, bench, profile, stop))
             .transpose()
             .map_err(no_bench)?;
-        let Some(name) = name.or_else(|| terminal.ask("Your name, for the record:").filter(|name| !name.is_empty()))
-        else {
+        let Some(name) = name.or_else(|| {
+            terminal
+                .ask("Your name, for the record:")
+                .filter(|name| !name.is_empty())
+        }) else {
             return Err(Error::new("the inspector has no name", "Give --operator."));
         };
         terminal.say("Add a remark after #. Enter alone leaves an item open, and Ctrl-D stops.");
         for (index, item) in items.iter().enumerate() {
-            terminal.say(&format!("\n[{}/{}] {}, item {}\n{}", index + 1, items.len(), item.group, item.id, item.text));
+            terminal.say(&format!(
+                "\n[{}/{}] {}, item {}\n{}",
+                index + 1,
+                items.len(),
+                item.group,
+                item.id,
+                item.text
+            ));
             let frames = patterns::frames(&item.patterns, &profile.glass);
             for (number, frame) in frames.iter().enumerate() {
                 stage.iter_mut().try_for_each(|stage| stage.show(frame))?;
-                terminal.say(&format!("{}:\n{}", frame.title, in_dots(&frame.picture, profile.glass.rom)));
+                terminal.say(&format!(
+                    "{}:\n{}",
+                    frame.title,
+                    in_dots(&frame.picture, profile.glass.rom)
+                ));
                 if number + 1 < frames.len() {
-                    let Some(typed) = terminal.ask("Press Enter for the next pattern.") else { return Ok(()) };
+                    let Some(typed) = terminal.ask("Press Enter for the next pattern.") else {
+                        return Ok(());
+                    };
                     if !typed.is_empty() {
-                        terminal.say("That was not stored. Give your answer after the last pattern.");
+                        terminal
+                            .say("That was not stored. Give your answer after the last pattern.");
                     }
                 }
             }
             terminal.say(&how_to_answer(item));
             loop {
-                let Some(typed) = terminal.ask(">") else { return Ok(()) };
+                let Some(typed) = terminal.ask(">") else {
+                    return Ok(());
+                };
                 let (answer, remark) = typed.split_once('#').unwrap_or((&typed, ""));
-                match (!typed.is_empty()).then(|| inspector.answer(&item.id, answer, remark, &name)) {
+                match (!typed.is_empty()).then(|| inspector.answer(&item.id, answer, remark, &name))
+                {
                     Some(Err(error)) => terminal.say(&error.to_string()),
                     Some(Ok(judged)) => {
                         terminal.say(&format!("{} {}", judged.label(), judged.finding));
@@ -203,18 +252,33 @@ fn in_dots(display: &Display, rom: Rom) -> String {
         for half in [0, 4] {
             let cell = |(column, &code): (usize, &u8)| {
                 let Some(mut glyph) = Controller::glyph(&display.cgram, rom, code) else {
-                    return if half == 0 { format!("{code:02X} ") } else { "   ".into() };
+                    return if half == 0 {
+                        format!("{code:02X} ")
+                    } else {
+                        "   ".into()
+                    };
                 };
-                glyph[7] |= if display.cursor == Some((row, column)) { 0x1F } else { 0 };
+                glyph[7] |= if display.cursor == Some((row, column)) {
+                    0x1F
+                } else {
+                    0
+                };
                 let dots = |pair: usize| {
                     (0..8)
-                        .filter(|dot| (glyph[half + dot / 2] << 1) >> (5 - 2 * pair - dot % 2) & 1 == 1)
+                        .filter(|dot| {
+                            (glyph[half + dot / 2] << 1) >> (5 - 2 * pair - dot % 2) & 1 == 1
+                        })
                         .map(|dot| BITS[dot / 2][dot % 2])
                         .sum::<u32>()
                 };
-                (0..3).filter_map(|pair| char::from_u32(0x2800 + dots(pair))).collect()
+                (0..3)
+                    .filter_map(|pair| char::from_u32(0x2800 + dots(pair)))
+                    .collect()
             };
-            lines.push(format!("│{}│", codes.iter().enumerate().map(cell).collect::<String>()));
+            lines.push(format!(
+                "│{}│",
+                codes.iter().enumerate().map(cell).collect::<String>()
+            ));
         }
     }
     lines.join("\n")

@@ -107,10 +107,20 @@ impl Plan {
 impl Judge {
     fn run(self, context: &Context) -> Result<Exit> {
         let config = context.config()?;
-        self.out.as_deref().map(RunFolder::require_free).transpose()?;
-        let runs = runs_of(&self.dirs, self.lot.as_deref(), self.module.as_deref().map(id_of).as_deref())?;
+        self.out
+            .as_deref()
+            .map(RunFolder::require_free)
+            .transpose()?;
+        let runs = runs_of(
+            &self.dirs,
+            self.lot.as_deref(),
+            self.module.as_deref().map(id_of).as_deref(),
+        )?;
         let newest = runs.iter().max_by_key(|run| run.started).ok_or_else(|| {
-            Error::new("no run was found", "Check the folders and the filters; `lcdhil history` lists runs.")
+            Error::new(
+                "no run was found",
+                "Check the folders and the filters; `lcdhil history` lists runs.",
+            )
         })?;
         let profile = RunFolder::open(Path::new(&newest.folder))?.profile()?;
         let usual = usual_terms(&config, &profile)?;
@@ -122,7 +132,10 @@ impl Judge {
             minor: self.minor_aql.unwrap_or(usual.minor),
             allow_simulated: self.allow_simulated,
         };
-        let (mut lot, lots) = (lot::judge(&runs, &profile, terms)?, config.reports().join("lots"));
+        let (mut lot, lots) = (
+            lot::judge(&runs, &profile, terms)?,
+            config.reports().join("lots"),
+        );
         if let Some(history) = self.history.as_ref().filter(|history| !history.is_dir()) {
             return Err(Error::new(
                 format!("{} is not a folder", history.display()),
@@ -131,21 +144,39 @@ impl Judge {
         }
         lot.weigh_history(&lot::earlier_lots(self.history.as_ref().unwrap_or(&lots))?);
 
-        let out = self.out.map_or_else(|| new_folder_under(&lots, &lot.module, lot.lot.as_deref()), Ok)?;
+        let out = self.out.map_or_else(
+            || new_folder_under(&lots, &lot.module, lot.lot.as_deref()),
+            Ok,
+        )?;
         fs::create_dir_all(&out).map_err(|error| Error::io("create", &out, &error))?;
-        let (document, from) = (json!(lot), out.canonicalize().map_err(|error| Error::io("open", &out, &error))?);
+        let (document, from) = (
+            json!(lot),
+            out.canonicalize()
+                .map_err(|error| Error::io("open", &out, &error))?,
+        );
         let page = lcdhil_report::lot_page(&lot, &profile, &|run| {
-            link(&from, &Path::new(run).canonicalize().unwrap_or(run.into()).join("report.html"))
+            link(
+                &from,
+                &Path::new(run)
+                    .canonicalize()
+                    .unwrap_or(run.into())
+                    .join("report.html"),
+            )
         });
-        for (name, text) in
-            [(lot::FILE_NAME, format!("{document:#}\n")), ("report.html", page), ("units.csv", lot.to_csv())]
-        {
+        for (name, text) in [
+            (lot::FILE_NAME, format!("{document:#}\n")),
+            ("report.html", page),
+            ("units.csv", lot.to_csv()),
+        ] {
             write_atomically(&out.join(name), text.as_bytes())?;
         }
         let report = format!("Report: {}", out.join("report.html").display());
         context.output.result(&document, || {
-            let notes =
-                lot.reasons.iter().cloned().chain(lot.warnings.iter().map(|warning| format!("Note: {warning}")));
+            let notes = lot.reasons.iter().cloned().chain(
+                lot.warnings
+                    .iter()
+                    .map(|warning| format!("Note: {warning}")),
+            );
             let mark = if lot.simulated { " (SIMULATED)" } else { "" };
             format!(
                 "{}{mark}\n{}{report}",

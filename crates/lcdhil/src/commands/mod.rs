@@ -90,7 +90,9 @@ impl Command {
             Self::Doctor(command) => command.run(context),
             Self::Capture(command) => command.run(context),
             #[cfg(feature = "hardware")]
-            Self::Acquire { parent } => lcdhil_hardware::serve_acquisition(parent).map(|()| Exit::Pass),
+            Self::Acquire { parent } => {
+                lcdhil_hardware::serve_acquisition(parent).map(|()| Exit::Pass)
+            }
         }
     }
 }

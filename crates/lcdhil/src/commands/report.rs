@@ -20,10 +20,15 @@ impl Report {
         // While a soak holds the folder, only the drawn files are touched.
         let lock = folder.try_lock()?;
         let record = current_record(&folder, lock.is_some())?;
-        folder.redraw(&lcdhil_report::run_page(&record), &lcdhil_report::junit(&record))?;
+        folder.redraw(
+            &lcdhil_report::run_page(&record),
+            &lcdhil_report::junit(&record),
+        )?;
         let report = folder.report().display().to_string();
         let document = json!({ "report": report, "verdict": record.verdict, "completed": record.completed, "simulated": record.simulated });
-        context.output.result(&document, || format!("Report: {report}"));
+        context
+            .output
+            .result(&document, || format!("Report: {report}"));
         Ok(Exit::Pass)
     }
 }

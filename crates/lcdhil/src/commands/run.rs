@@ -24,11 +24,29 @@ impl Run {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
         let prepared = self.test.prepare(context.config()?)?;
         let trace = prepared.trace(&self.labels)?;
-        self.out.as_deref().map(RunFolder::require_free).transpose()?;
+        self.out
+            .as_deref()
+            .map(RunFolder::require_free)
+            .transpose()?;
         let stop = stop_on_signals()?;
-        let mut rig = self.test.bench.open(&prepared.bench, &prepared.profile, None, &stop)?;
+        let mut rig = self
+            .test
+            .bench
+            .open(&prepared.bench, &prepared.profile, None, &stop)?;
         let folder = prepared.new_folder(self.out.as_deref(), &trace)?;
-        let record = qualify_into(&folder, &prepared, &mut *rig, trace, &mut Terminal::new(&stop), &stop)?;
-        Ok(summary::present(context.output, &record, Some(&folder), Some(&stop)))
+        let record = qualify_into(
+            &folder,
+            &prepared,
+            &mut *rig,
+            trace,
+            &mut Terminal::new(&stop),
+            &stop,
+        )?;
+        Ok(summary::present(
+            context.output,
+            &record,
+            Some(&folder),
+            Some(&stop),
+        ))
     }
 }

@@ -28,15 +28,26 @@ pub(crate) struct Serve {
 
 impl Serve {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
-        let token = self.token_file.as_deref().map(text::read).transpose()?.map(|token| token.trim().to_owned());
+        let token = self
+            .token_file
+            .as_deref()
+            .map(text::read)
+            .transpose()?
+            .map(|token| token.trim().to_owned());
         let make_one = "Make one with `openssl rand -hex 16 > token`, and give --token-file token.";
         if token.is_none() && !self.listen.ip().is_loopback() {
-            return Err(Error::new(format!("listening on {} needs a token", self.listen.ip()), make_one));
+            return Err(Error::new(
+                format!("listening on {} needs a token", self.listen.ip()),
+                make_one,
+            ));
         }
         if token.as_ref().is_some_and(|token| {
             token.len() < SHORTEST_TOKEN || !token.bytes().all(|byte| byte.is_ascii_alphanumeric())
         }) {
-            return Err(Error::new(format!("the token is not {SHORTEST_TOKEN} or more letters and digits"), make_one));
+            return Err(Error::new(
+                format!("the token is not {SHORTEST_TOKEN} or more letters and digits"),
+                make_one,
+            ));
         }
         if self.test.readings.is_some() {
             return Err(Error::new(
@@ -48,18 +59,39 @@ impl Serve {
         let reports = prepared.config.reports();
         std::fs::create_dir_all(&reports).map_err(|error| Error::io("create", &reports, &error))?;
         let cannot_listen = |error: std::io::Error| {
-            Error::new(format!("cannot listen on {}: {error}", self.listen), "Choose another port with --listen.")
+            Error::new(
+                format!("cannot listen on {}: {error}", self.listen),
+                "Choose another port with --listen.",
+            )
         };
         let listener = TcpListener::bind(self.listen).map_err(cannot_listen)?;
         let address = format!("http://{}/", listener.local_addr().map_err(cannot_listen)?);
-        let (stop, hint) = (stop_on_signals()?, if token.is_some() { "?token=YOUR-TOKEN" } else { "" });
+        let (stop, hint) = (
+            stop_on_signals()?,
+            if token.is_some() {
+                "?token=YOUR-TOKEN"
+            } else {
+                ""
+            },
+        );
         // A build with no hardware should say so now, not at the first scan.
-        drop(self.test.bench.open(&prepared.bench, &prepared.profile, None, &stop)?);
-        context
-            .output
-            .result(&json!({ "url": address }), || format!("The station is at {address}{hint} (Ctrl-C stops it)."));
+        drop(
+            self.test
+                .bench
+                .open(&prepared.bench, &prepared.profile, None, &stop)?,
+        );
+        context.output.result(&json!({ "url": address }), || {
+            format!("The station is at {address}{hint} (Ctrl-C stops it).")
+        });
         let inspects = !self.no_inspection && !prepared.profile.checklist.is_empty();
-        station::serve(listener, token, &prepared, &self.test.bench, inspects, &stop)?;
+        station::serve(
+            listener,
+            token,
+            &prepared,
+            &self.test.bench,
+            inspects,
+            &stop,
+        )?;
         Ok(Exit::Stopped)
     }
 }

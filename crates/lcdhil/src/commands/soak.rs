@@ -71,11 +71,14 @@ impl Console for Attendant {
             return Some((true, "the virtual operator".into()));
         }
         while self.name.is_none() {
-            self.name = Some(self.ask("Your name, for the record:")?).filter(|name| !name.is_empty());
+            self.name =
+                Some(self.ask("Your name, for the record:")?).filter(|name| !name.is_empty());
         }
         loop {
             let answers = [("y", true), ("yes", true), ("n", false), ("no", false)];
-            if let Ok(yes) = lcdhil_base::choose("answer", &self.ask(&format!("{question} [y/n]"))?, answers) {
+            if let Ok(yes) =
+                lcdhil_base::choose("answer", &self.ask(&format!("{question} [y/n]"))?, answers)
+            {
                 return Some((yes, self.name.clone()?));
             }
         }
@@ -83,7 +86,10 @@ impl Console for Attendant {
 }
 
 fn absolute(path: &Path) -> String {
-    path::absolute(path).unwrap_or(path.into()).display().to_string()
+    path::absolute(path)
+        .unwrap_or(path.into())
+        .display()
+        .to_string()
 }
 
 impl Soak {
@@ -105,34 +111,68 @@ impl Soak {
             Some(dir) => self.resume(dir, context, &stop)?,
             None => self.start(context, &stop)?,
         };
-        Ok(summary::present(context.output, &record, Some(&folder), Some(&stop)))
+        Ok(summary::present(
+            context.output,
+            &record,
+            Some(&folder),
+            Some(&stop),
+        ))
     }
 
     fn start(&self, context: &Context, stop: &Stop) -> Result<(Record, RunFolder)> {
         let prepared = self.args.prepare(context.config()?)?;
-        let schedule =
-            Schedule::new(&prepared.profile, self.test.as_deref().unwrap_or_default(), self.duration, &prepared.bench)?;
+        let schedule = Schedule::new(
+            &prepared.profile,
+            self.test.as_deref().unwrap_or_default(),
+            self.duration,
+            &prepared.bench,
+        )?;
         let module = self.args.module.named(&prepared.config).unwrap_or_default();
         let origin = Origin {
-            module: if Path::new(&module).is_file() { absolute(Path::new(&module)) } else { module },
+            module: if Path::new(&module).is_file() {
+                absolute(Path::new(&module))
+            } else {
+                module
+            },
             size: self.args.module.size.map(|size| size.to_string()),
             config: prepared.config.path.as_deref().map(absolute),
             readings: self.args.readings.as_deref().map(absolute),
             bus: prepared.bench.bus() as u8,
-            faults: self.args.bench.faults.iter().map(ToString::to_string).collect(),
+            faults: self
+                .args
+                .bench
+                .faults
+                .iter()
+                .map(ToString::to_string)
+                .collect(),
         };
         let trace = prepared.trace(&self.labels)?;
-        let mut rig = self.args.bench.open(&prepared.bench, &prepared.profile, None, stop)?;
+        let mut rig = self
+            .args
+            .bench
+            .open(&prepared.bench, &prepared.profile, None, stop)?;
         let folder = prepared.new_folder(self.out.as_deref(), &trace)?;
         let _lock = folder.lock()?;
-        let record = Record { simulated: rig.is_simulated(), ..Record::begin(Kind::Soak, &prepared.profile, trace) };
-        let history = soak::Soak::begin(&folder, prepared.job(Some(&folder), stop), origin, schedule, record)?;
+        let record = Record {
+            simulated: rig.is_simulated(),
+            ..Record::begin(Kind::Soak, &prepared.profile, trace)
+        };
+        let history = soak::Soak::begin(
+            &folder,
+            prepared.job(Some(&folder), stop),
+            origin,
+            schedule,
+            record,
+        )?;
         runs::save(&folder, &history.record())?;
         output::say(&format!(
             "If it is interrupted, go on with: lcdhil soak --resume {}",
             quoted(&folder.path().display().to_string())
         ));
-        Ok((self.attend(history, false, &mut *rig, &prepared, &folder, stop)?, folder))
+        Ok((
+            self.attend(history, false, &mut *rig, &prepared, &folder, stop)?,
+            folder,
+        ))
     }
 
     fn resume(&self, dir: &Path, context: &Context, stop: &Stop) -> Result<(Record, RunFolder)> {
@@ -143,7 +183,11 @@ impl Soak {
             return Ok((current_record(&folder, true)?, folder));
         }
         let (origin, trace) = (&history.origin, &history.opening().trace);
-        let faults = origin.faults.iter().map(|fault| fault.parse()).collect::<Result<_>>()?;
+        let faults = origin
+            .faults
+            .iter()
+            .map(|fault| fault.parse())
+            .collect::<Result<_>>()?;
         let args = TestArgs {
             bench: BenchArgs {
                 bench: trace.bench.clone(),
@@ -156,11 +200,19 @@ impl Soak {
                 size: origin.size.as_deref().map(str::parse).transpose()?,
             },
             plan: trace.plan.clone(),
-            readings: origin.readings.as_ref().filter(|_| history.needs_baseline()).map(PathBuf::from),
+            readings: origin
+                .readings
+                .as_ref()
+                .filter(|_| history.needs_baseline())
+                .map(PathBuf::from),
         };
-        let config = context.config_path.as_deref().or(origin.config.as_deref().map(Path::new));
-        let mut prepared =
-            args.prepare(config.map_or_else(|| Ok(Config::default()), |path| Config::load(Some(path)))?)?;
+        let config = context
+            .config_path
+            .as_deref()
+            .or(origin.config.as_deref().map(Path::new));
+        let mut prepared = args.prepare(
+            config.map_or_else(|| Ok(Config::default()), |path| Config::load(Some(path)))?,
+        )?;
         // A later release may mend a built-in profile; the soak goes on with the one it began with.
         let (stored, began_with) = (folder.profile()?, &history.opening().profile.sha256);
         if folder.profile_sha256()? != *began_with
@@ -172,8 +224,16 @@ impl Soak {
             ));
         }
         prepared.profile = stored;
-        let mut rig = args.bench.open(&prepared.bench, &prepared.profile, Some(history.last_moment()), stop)?;
-        Ok((self.attend(history, true, &mut *rig, &prepared, &folder, stop)?, folder))
+        let mut rig = args.bench.open(
+            &prepared.bench,
+            &prepared.profile,
+            Some(history.last_moment()),
+            stop,
+        )?;
+        Ok((
+            self.attend(history, true, &mut *rig, &prepared, &folder, stop)?,
+            folder,
+        ))
     }
 
     fn attend(
@@ -187,13 +247,27 @@ impl Soak {
     ) -> Result<Record> {
         let name = self.labels.trace(&prepared.config)?.operator;
         let is_virtual = prepared.bench.simulation.is_some() && !io::stdin().is_terminal();
-        let mut attendant = Attendant { terminal: Terminal::new(stop), name, is_virtual };
-        let record =
-            soak::Soak::run(history, resumed, rig, prepared.job(Some(folder), stop), &mut attendant, &mut |record| {
-                runs::save(folder, record)
-            })?;
+        let mut attendant = Attendant {
+            terminal: Terminal::new(stop),
+            name,
+            is_virtual,
+        };
+        let record = soak::Soak::run(
+            history,
+            resumed,
+            rig,
+            prepared.job(Some(folder), stop),
+            &mut attendant,
+            &mut |record| runs::save(folder, record),
+        )?;
         runs::save(folder, &record).map_err(|error| {
-            Error::new(error.cause(), format!("{} The journal is whole: go on with --resume.", error.cure()))
+            Error::new(
+                error.cause(),
+                format!(
+                    "{} The journal is whole: go on with --resume.",
+                    error.cure()
+                ),
+            )
         })?;
         Ok(record)
     }

@@ -50,16 +50,32 @@ pub(crate) fn serve(
 ) -> Result<()> {
     let (orders, queue) = mpsc::sync_channel(16);
     let reports = prepared.config.reports();
-    let reports = reports.canonicalize().map_err(|error| Error::io("open", &reports, &error))?;
-    let station =
-        Arc::new(Station { view: Mutex::new(View::new(prepared)), orders, abort: Stop::default(), reports, token });
+    let reports = reports
+        .canonicalize()
+        .map_err(|error| Error::io("open", &reports, &error))?;
+    let station = Arc::new(Station {
+        view: Mutex::new(View::new(prepared)),
+        orders,
+        abort: Stop::default(),
+        reports,
+        token,
+    });
     let server = routes::start(listener, Arc::clone(&station))
         .map_err(|error| Error::new(format!("cannot start the server: {error}"), "Try again."))?;
     let watched = Arc::clone(&station);
     thread::spawn(move || soaks::watch(&watched));
     thread::scope(|scope| {
-        let worker =
-            scope.spawn(|| worker::Worker { station: &station, queue, prepared, bench, inspects, stop }.work());
+        let worker = scope.spawn(|| {
+            worker::Worker {
+                station: &station,
+                queue,
+                prepared,
+                bench,
+                inspects,
+                stop,
+            }
+            .work()
+        });
         while !worker.is_finished() {
             if stop.is_requested() || server.is_finished() {
                 stop.request();

@@ -19,8 +19,13 @@ const FORGOTTEN: Duration = Duration::from_secs(7 * 86_400);
 
 pub(super) fn watch(station: &Station) {
     loop {
-        let folders = fs::read_dir(&station.reports).into_iter().flatten().flatten();
-        let mut soaks: Vec<SoakView> = folders.filter_map(|entry| view_of(&entry.path(), &station.reports)).collect();
+        let folders = fs::read_dir(&station.reports)
+            .into_iter()
+            .flatten()
+            .flatten();
+        let mut soaks: Vec<SoakView> = folders
+            .filter_map(|entry| view_of(&entry.path(), &station.reports))
+            .collect();
         soaks.sort_by(|one, other| one.report.cmp(&other.report));
         station.view().soaks = soaks;
         std::thread::sleep(EVERY);
@@ -29,16 +34,29 @@ pub(super) fn watch(station: &Station) {
 
 fn view_of(path: &Path, reports: &Path) -> Option<SoakView> {
     let folder = RunFolder::open(path).ok()?;
-    let quiet = folder.journal().metadata().ok()?.modified().ok()?.elapsed().unwrap_or_default();
+    let quiet = folder
+        .journal()
+        .metadata()
+        .ok()?
+        .modified()
+        .ok()?
+        .elapsed()
+        .unwrap_or_default();
     let record = Some(quiet)
         .filter(|quiet| *quiet < FORGOTTEN)
         .and_then(|_| current_record(&folder, false).ok())
         .filter(|record| !record.completed)?;
     let soak = record.soak.as_ref()?;
     let has_stopped = folder.try_lock().is_ok_and(|lock| lock.is_some());
-    let [done, total] = [soak.credited_s, soak.required_s].map(|seconds| Time::seconds(seconds as i64));
+    let [done, total] =
+        [soak.credited_s, soak.required_s].map(|seconds| Time::seconds(seconds as i64));
     Some(SoakView {
-        title: format!("{}: {} {}", soak.title, record.module, record.trace.serial.as_deref().unwrap_or_default()),
+        title: format!(
+            "{}: {} {}",
+            soak.title,
+            record.module,
+            record.trace.serial.as_deref().unwrap_or_default()
+        ),
         state: format!(
             "{}{done} of {total}, {} errors{}",
             if has_stopped { "STOPPED at " } else { "" },

@@ -70,7 +70,10 @@ pub(super) struct View {
 impl View {
     pub(super) fn new(prepared: &Prepared) -> Self {
         let is_virtual = prepared.bench.simulation.is_some();
-        let scan = Scan { operator: prepared.config.operator.clone().unwrap_or_default(), ..Scan::default() };
+        let scan = Scan {
+            operator: prepared.config.operator.clone().unwrap_or_default(),
+            ..Scan::default()
+        };
         Self {
             module: prepared.profile.part.clone(),
             bench: prepared.bench.name.clone(),

@@ -39,7 +39,9 @@ struct Place {
 impl Worker<'_> {
     pub(super) fn work(mut self) {
         while !self.stop.is_requested() {
-            let Ok(Order::Scan(scan)) = self.queue.recv_timeout(TICK) else { continue };
+            let Ok(Order::Scan(scan)) = self.queue.recv_timeout(TICK) else {
+                continue;
+            };
             let mut view = self.station.view();
             if view.scan.lot != scan.lot {
                 let name = Some(scan.lot.trim().to_owned()).filter(|name| !name.is_empty());
@@ -57,15 +59,18 @@ impl Worker<'_> {
             let mut view = self.station.view();
             (view.phase, view.item, view.question, view.lot, view.turn) =
                 (Phase::Ready, None, None, lot, view.turn + 1);
-            (view.problem, view.result) =
-                outcome.map_or_else(|error| (Some(error.to_string()), None), |result| (None, Some(result)));
+            (view.problem, view.result) = outcome.map_or_else(
+                |error| (Some(error.to_string()), None),
+                |result| (None, Some(result)),
+            );
         }
     }
 
     /// The next order that answers the present view, or `None` on an abort.
     fn next_order(&self) -> Option<Order> {
         while !self.station.abort.is_requested() {
-            if let Ok(order @ (Order::Answer { turn, .. } | Order::Move { turn, .. })) = self.queue.recv_timeout(TICK)
+            if let Ok(order @ (Order::Answer { turn, .. } | Order::Move { turn, .. })) =
+                self.queue.recv_timeout(TICK)
                 && turn == self.station.view().turn
             {
                 return Some(order);
@@ -76,14 +81,27 @@ impl Worker<'_> {
 
     fn test(&mut self, scan: &Scan) -> Result<ResultView> {
         let (prepared, station) = (self.prepared, self.station);
-        let [serial, lot, operator] = [&scan.serial, &scan.lot, &scan.operator].map(|text| Some(text.clone()));
-        let trace = prepared.trace(&LabelArgs { serial, lot, operator })?;
+        let [serial, lot, operator] =
+            [&scan.serial, &scan.lot, &scan.operator].map(|text| Some(text.clone()));
+        let trace = prepared.trace(&LabelArgs {
+            serial,
+            lot,
+            operator,
+        })?;
         let (Some(serial), Some(operator)) = (trace.serial.clone(), trace.operator.clone()) else {
-            return Err(Error::new("The test needs a serial and the operator's name", "Fill them in, and scan again."));
+            return Err(Error::new(
+                "The test needs a serial and the operator's name",
+                "Fill them in, and scan again.",
+            ));
         };
         lot_size(scan)?;
         let mut bench = self.bench.clone();
-        bench.faults.extend(scan.fault.split_whitespace().map(str::parse).collect::<Result<Vec<lcdhil_sim::Fault>>>()?);
+        bench.faults.extend(
+            scan.fault
+                .split_whitespace()
+                .map(str::parse)
+                .collect::<Result<Vec<lcdhil_sim::Fault>>>()?,
+        );
         bench.choose(&prepared.config)?;
         let mut rig = bench.open(&prepared.bench, &prepared.profile, None, &station.abort)?;
         let folder = prepared.new_folder(None, &trace)?;
@@ -103,20 +121,45 @@ impl Worker<'_> {
             record = folder.record()?;
         }
         lines.extend(lines_of(&record));
-        let report =
-            folder.report().canonicalize().ok().map(|report| format!("reports/{}", link(&station.reports, &report)));
-        Ok(ResultView { verdict: record.verdict, serial, lines, report })
+        let report = folder
+            .report()
+            .canonicalize()
+            .ok()
+            .map(|report| format!("reports/{}", link(&station.reports, &report)));
+        Ok(ResultView {
+            verdict: record.verdict,
+            serial,
+            lines,
+            report,
+        })
     }
 
-    fn inspect(&self, inspector: &mut Inspector, folder: &RunFolder, rig: &mut dyn Rig, operator: &str) -> Result<()> {
+    fn inspect(
+        &self,
+        inspector: &mut Inspector,
+        folder: &RunFolder,
+        rig: &mut dyn Rig,
+        operator: &str,
+    ) -> Result<()> {
         let (Prepared { bench, profile, .. }, _lock) = (self.prepared, folder.lock()?);
         runs::save(folder, &inspector.record)?;
-        let asked = inspector.items().iter().filter(|item| Inspector::awaits_answer(item));
-        let items = asked.map(|item| inspector.rule(&item.id)).collect::<Result<Vec<_>>>()?;
-        let (mut stage, mut place) = (Stage::open(rig, bench, profile, &self.station.abort)?, Place::default());
+        let asked = inspector
+            .items()
+            .iter()
+            .filter(|item| Inspector::awaits_answer(item));
+        let items = asked
+            .map(|item| inspector.rule(&item.id))
+            .collect::<Result<Vec<_>>>()?;
+        let (mut stage, mut place) = (
+            Stage::open(rig, bench, profile, &self.station.abort)?,
+            Place::default(),
+        );
         while let Some(item) = items.get(place.item) {
             let frames = patterns::frames(&item.patterns, &profile.glass);
-            frames.get(place.frame).map(|frame| stage.show(frame)).transpose()?;
+            frames
+                .get(place.frame)
+                .map(|frame| stage.show(frame))
+                .transpose()?;
             place.furthest = place.furthest.max(place.frame);
             let listed = |id: &str| inspector.items().iter().find(|listed| listed.id == id);
             let frame = frames.get(place.frame).map(|frame| FrameView {
@@ -130,21 +173,37 @@ impl Worker<'_> {
                 group: item.group.clone(),
                 text: item.text.clone(),
                 hint: how_to_answer(item),
-                earlier: listed(&item.id)
-                    .and_then(|listed| Some(format!("{} ({})", listed.answers.last()?.text, listed.label()))),
-                answered: items.iter().filter(|item| listed(&item.id).is_some_and(|listed| !listed.is_open())).count(),
+                earlier: listed(&item.id).and_then(|listed| {
+                    Some(format!(
+                        "{} ({})",
+                        listed.answers.last()?.text,
+                        listed.label()
+                    ))
+                }),
+                answered: items
+                    .iter()
+                    .filter(|item| listed(&item.id).is_some_and(|listed| !listed.is_open()))
+                    .count(),
                 count: items.len(),
                 last: place.last.clone(),
                 frame,
             };
             let mut view = self.station.view();
-            (view.phase, view.item, view.problem, view.turn) = (Phase::Inspecting, Some(shown), None, view.turn + 1);
+            (view.phase, view.item, view.problem, view.turn) =
+                (Phase::Inspecting, Some(shown), None, view.turn + 1);
             drop(view);
             place = loop {
                 match self.next_order() {
-                    Some(Order::Move { items: 0, frames: step, .. }) => {
+                    Some(Order::Move {
+                        items: 0,
+                        frames: step,
+                        ..
+                    }) => {
                         break Place {
-                            frame: place.frame.saturating_add_signed(step).min(frames.len().saturating_sub(1)),
+                            frame: place
+                                .frame
+                                .saturating_add_signed(step)
+                                .min(frames.len().saturating_sub(1)),
                             ..place
                         };
                     }
@@ -155,31 +214,41 @@ impl Worker<'_> {
                         };
                     }
                     Some(Order::Answer { answer, .. })
-                        if place.furthest + 1 < frames.len() && !answer.trim().eq_ignore_ascii_case("ng") =>
+                        if place.furthest + 1 < frames.len()
+                            && !answer.trim().eq_ignore_ascii_case("ng") =>
                     {
-                        self.station.view().problem =
-                            Some("Look at every pattern first: press Enter with the answer empty.".into());
+                        self.station.view().problem = Some(
+                            "Look at every pattern first: press Enter with the answer empty."
+                                .into(),
+                        );
                     }
-                    Some(Order::Answer { answer, remark, .. }) => match inspector
-                        .answer(&item.id, &answer, &remark, operator)
-                    {
-                        Ok(judged) => {
-                            let last = Some(format!("Item {}: {} {}", judged.id, judged.label(), judged.finding));
-                            runs::save(folder, &inspector.record)?;
-                            let is_open = |index: &usize| {
-                                inspector.items().iter().any(|listed| listed.id == items[*index].id && listed.is_open())
-                            };
-                            break Place {
-                                item: (place.item..items.len())
-                                    .chain(0..place.item)
-                                    .find(is_open)
-                                    .unwrap_or(items.len()),
-                                last,
-                                ..Place::default()
-                            };
+                    Some(Order::Answer { answer, remark, .. }) => {
+                        match inspector.answer(&item.id, &answer, &remark, operator) {
+                            Ok(judged) => {
+                                let last = Some(format!(
+                                    "Item {}: {} {}",
+                                    judged.id,
+                                    judged.label(),
+                                    judged.finding
+                                ));
+                                runs::save(folder, &inspector.record)?;
+                                let is_open = |index: &usize| {
+                                    inspector.items().iter().any(|listed| {
+                                        listed.id == items[*index].id && listed.is_open()
+                                    })
+                                };
+                                break Place {
+                                    item: (place.item..items.len())
+                                        .chain(0..place.item)
+                                        .find(is_open)
+                                        .unwrap_or(items.len()),
+                                    last,
+                                    ..Place::default()
+                                };
+                            }
+                            Err(error) => self.station.view().problem = Some(error.to_string()),
                         }
-                        Err(error) => self.station.view().problem = Some(error.to_string()),
-                    },
+                    }
                     _ => return Ok(()),
                 }
             };
@@ -188,7 +257,10 @@ impl Worker<'_> {
     }
 
     fn lot_progress(&self, scan: &Scan) -> Option<LotView> {
-        let (name, prepared) = (Some(scan.lot.trim()).filter(|name| !name.is_empty())?, self.prepared);
+        let (name, prepared) = (
+            Some(scan.lot.trim()).filter(|name| !name.is_empty())?,
+            self.prepared,
+        );
         let judge = || {
             let terms = Terms {
                 size: lot_size(scan)?,
@@ -196,7 +268,11 @@ impl Worker<'_> {
                 ..usual_terms(&prepared.config, &prepared.profile)?
             };
             let mut lot = lot::judge(
-                &runs_of(std::slice::from_ref(&self.station.reports), Some(name), Some(&prepared.profile.id))?,
+                &runs_of(
+                    std::slice::from_ref(&self.station.reports),
+                    Some(name),
+                    Some(&prepared.profile.id),
+                )?,
                 &prepared.profile,
                 terms,
             )?;
@@ -210,12 +286,21 @@ impl Worker<'_> {
                 lot.classes[0].judged + lot.more_needed,
                 [lot.reasons, lot.warnings].concat(),
             ),
-            Ok((lot, None)) => {
-                (format!("{} tested", lot.units.len()), 0, 0, vec!["Enter the lot's size to have it judged.".into()])
-            }
+            Ok((lot, None)) => (
+                format!("{} tested", lot.units.len()),
+                0,
+                0,
+                vec!["Enter the lot's size to have it judged.".into()],
+            ),
             Err(error) => ("Cannot be judged".into(), 0, 0, vec![error.to_string()]),
         };
-        Some(LotView { name: name.into(), state, done, total, lines })
+        Some(LotView {
+            name: name.into(),
+            state,
+            done,
+            total,
+            lines,
+        })
     }
 }
 
@@ -223,7 +308,12 @@ fn lot_size(scan: &Scan) -> Result<Option<u32>> {
     let typed = Some(scan.lot_size.trim()).filter(|typed| !typed.is_empty());
     typed
         .map(|typed| {
-            typed.parse().map_err(|_| Error::new("The lot's size is not a whole number", "Correct it, and scan again."))
+            typed.parse().map_err(|_| {
+                Error::new(
+                    "The lot's size is not a whole number",
+                    "Correct it, and scan again.",
+                )
+            })
         })
         .transpose()
 }
@@ -231,7 +321,11 @@ fn lot_size(scan: &Scan) -> Result<Option<u32>> {
 fn lines_of(record: &Record) -> impl Iterator<Item = String> {
     let scope = (record.verdict == Verdict::Pass && record.inspection.is_none())
         .then(|| "This covers the electrical tests only.".to_owned());
-    [&record.diagnosis, &record.reasons, &record.warnings].into_iter().flatten().cloned().chain(scope)
+    [&record.diagnosis, &record.reasons, &record.warnings]
+        .into_iter()
+        .flatten()
+        .cloned()
+        .chain(scope)
 }
 
 impl Console for Worker<'_> {
@@ -249,8 +343,13 @@ impl Console for Worker<'_> {
         let mut view = self.station.view();
         (view.question, view.turn) = (Some(question.into()), view.turn + 1);
         drop(view);
-        let answer = std::iter::from_fn(|| self.next_order())
-            .find_map(|order| if let Order::Answer { answer, .. } = order { Some(answer) } else { None });
+        let answer = std::iter::from_fn(|| self.next_order()).find_map(|order| {
+            if let Order::Answer { answer, .. } = order {
+                Some(answer)
+            } else {
+                None
+            }
+        });
         let mut view = self.station.view();
         (view.question, view.problem) = (None, None);
         answer

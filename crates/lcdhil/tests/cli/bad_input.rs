@@ -4,8 +4,7 @@ use rstest::rstest;
 
 use crate::desk::Desk;
 
-const VCD: &str =
-    "$timescale 1ns $end\n$var wire 1 r RS $end\n$var wire 1 e E $end\n$var wire 8 d DB $end\n$enddefinitions $end\n";
+const VCD: &str = "$timescale 1ns $end\n$var wire 1 r RS $end\n$var wire 1 e E $end\n$var wire 8 d DB $end\n$enddefinitions $end\n";
 
 #[rstest]
 #[case::empty(b"", &["empty"])]
@@ -49,7 +48,9 @@ fn a_session_file_cut_anywhere_cannot_pass(#[values(1, 10, 50, 90, 99)] percent:
 #[case::channels("echo '$timescale 1ns $end'; yes '$var wire 1 ! a $end'", "100")]
 #[case::endless_comment("echo '$comment'; yes words", "16 MiB")]
 fn input_past_a_limit_is_refused_in_little_memory(#[case] source: &str, #[case] limit: &str) {
-    let outcome = Desk::new().shell(&format!("ulimit -d 131072; lcdhil info - < <({source})")).exits(2);
+    let outcome = Desk::new()
+        .shell(&format!("ulimit -d 131072; lcdhil info - < <({source})"))
+        .exits(2);
     assert!(outcome.err.contains(limit), "{}", outcome.err);
 }
 
@@ -91,8 +92,14 @@ fn nothing_is_overwritten() {
     desk.run(line).exits(0);
     let before = desk.read("first/record.json");
     desk.refuses(line, &["first"]);
-    desk.refuses("run --bench virtual --module WH1602B --out first", &["first"]);
-    desk.refuses("convert fixtures/captures/hello-4bit.sr fixtures/captures/hello-4bit.vcd", &["exists"]);
+    desk.refuses(
+        "run --bench virtual --module WH1602B --out first",
+        &["first"],
+    );
+    desk.refuses(
+        "convert fixtures/captures/hello-4bit.sr fixtures/captures/hello-4bit.vcd",
+        &["exists"],
+    );
     desk.run("init").exits(0);
     desk.refuses("init", &["exists"]);
     assert_eq!(desk.read("first/record.json"), before);

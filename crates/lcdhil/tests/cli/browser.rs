@@ -11,18 +11,29 @@ use crate::desk::{Desk, Running, wait_until};
 /// One HTTP request, written out by hand so that a test can send what no client library would.
 pub(crate) fn request(address: &str, head: &str, body: &str) -> (u16, String) {
     let mut stream = TcpStream::connect(address).unwrap();
-    let host = if head.contains("Host:") { String::new() } else { format!("Host: {address}\r\n") };
+    let host = if head.contains("Host:") {
+        String::new()
+    } else {
+        format!("Host: {address}\r\n")
+    };
     let length = body.len();
-    let text = format!("{head}\r\n{host}Content-Type: application/json\r\nContent-Length: {length}\r\n\r\n{body}");
+    let text = format!(
+        "{head}\r\n{host}Content-Type: application/json\r\nContent-Length: {length}\r\n\r\n{body}"
+    );
     stream.write_all(text.as_bytes()).unwrap();
     let (mut reader, mut reply) = (BufReader::new(stream), String::new());
     while !reply.ends_with("\r\n\r\n") {
         assert!(reader.read_line(&mut reply).unwrap() > 0);
     }
-    let length =
-        reply.to_lowercase().lines().find_map(|line| line.strip_prefix("content-length:")?.trim().parse().ok());
+    let length = reply
+        .to_lowercase()
+        .lines()
+        .find_map(|line| line.strip_prefix("content-length:")?.trim().parse().ok());
     let mut body = String::new();
-    reader.take(length.unwrap_or(0)).read_to_string(&mut body).unwrap();
+    reader
+        .take(length.unwrap_or(0))
+        .read_to_string(&mut body)
+        .unwrap();
     (reply[9..12].parse().unwrap(), body)
 }
 
@@ -41,22 +52,38 @@ fn start_driver(desk: &Desk) -> (Running, String) {
         let log = File::create(desk.path("chromedriver.log")).unwrap();
         let mut driver = Running::new(desk.command("chromedriver").arg("--port=0").stderr(log));
         let mut said = String::new();
-        for line in BufReader::new(driver.child().stdout.as_mut().unwrap()).lines().map(Result::unwrap) {
+        for line in BufReader::new(driver.child().stdout.as_mut().unwrap())
+            .lines()
+            .map(Result::unwrap)
+        {
             if let Some((_, port)) = line.split_once("successfully on port ") {
                 return (driver, format!("127.0.0.1:{}", port.trim_end_matches('.')));
             }
             said += &format!("{line}\n");
         }
-        let (status, log) = (driver.child().wait().unwrap(), desk.read("chromedriver.log"));
-        assert!(said.contains("port not available"), "chromedriver ended with {status}:\n{said}{log}");
+        let (status, log) = (
+            driver.child().wait().unwrap(),
+            desk.read("chromedriver.log"),
+        );
+        assert!(
+            said.contains("port not available"),
+            "chromedriver ended with {status}:\n{said}{log}"
+        );
     }
-    panic!("chromedriver found no free port:\n{}", desk.read("chromedriver.log"));
+    panic!(
+        "chromedriver found no free port:\n{}",
+        desk.read("chromedriver.log")
+    );
 }
 
 impl Browser {
     pub(crate) fn open(desk: &Desk) -> Self {
         let (driver, address) = start_driver(desk);
-        let mut browser = Self { address, session: "/session".into(), _driver: driver };
+        let mut browser = Self {
+            address,
+            session: "/session".into(),
+            _driver: driver,
+        };
         let mut flags = vec![
             "--headless",
             "--disable-gpu",
@@ -75,7 +102,11 @@ impl Browser {
 
     #[track_caller]
     fn call(&self, method: &str, path: &str, body: &str) -> Value {
-        let (status, reply) = request(&self.address, &format!("{method} {}{path} HTTP/1.1", self.session), body);
+        let (status, reply) = request(
+            &self.address,
+            &format!("{method} {}{path} HTTP/1.1", self.session),
+            body,
+        );
         assert_eq!(status, 200, "{reply}");
         serde_json::from_str::<Value>(&reply).unwrap()["value"].take()
     }
@@ -90,13 +121,17 @@ impl Browser {
     }
 
     pub(crate) fn eval(&self, expression: &str) -> Value {
-        self.post("/execute/sync", json!({ "script": format!("return {expression}"), "args": [] }))
+        self.post(
+            "/execute/sync",
+            json!({ "script": format!("return {expression}"), "args": [] }),
+        )
     }
 
     /// What a person can see of the element.
     pub(crate) fn text(&self, selector: &str) -> String {
-        let text = self
-            .eval(&format!("(it => it.checkVisibility() ? it.innerText : '')(document.querySelector('{selector}'))"));
+        let text = self.eval(&format!(
+            "(it => it.checkVisibility() ? it.innerText : '')(document.querySelector('{selector}'))"
+        ));
         text.as_str().unwrap().into()
     }
 
@@ -112,20 +147,33 @@ impl Browser {
             .chars()
             .flat_map(|key| ["keyDown", "keyUp"].map(|kind| json!({ "type": kind, "value": key })))
             .collect();
-        self.post("/actions", json!({ "actions": [{ "type": "key", "id": "keyboard", "actions": actions }] }));
+        self.post(
+            "/actions",
+            json!({ "actions": [{ "type": "key", "id": "keyboard", "actions": actions }] }),
+        );
     }
 
     /// Saves a picture in the folder `LCDHIL_SCREENSHOTS`, if that is set.
     pub(crate) fn screenshot(&self, desk: &Desk, name: &str) {
         if std::env::var_os("LCDHIL_SCREENSHOTS").is_some() {
-            desk.write("picture", self.call("GET", "/screenshot", "").as_str().unwrap());
-            desk.shell(&format!("base64 -d picture > \"$LCDHIL_SCREENSHOTS/{name}.png\"")).exits(0);
+            desk.write(
+                "picture",
+                self.call("GET", "/screenshot", "").as_str().unwrap(),
+            );
+            desk.shell(&format!(
+                "base64 -d picture > \"$LCDHIL_SCREENSHOTS/{name}.png\""
+            ))
+            .exits(0);
         }
     }
 }
 
 impl Drop for Browser {
     fn drop(&mut self) {
-        request(&self.address, &format!("DELETE {} HTTP/1.1", self.session), "");
+        request(
+            &self.address,
+            &format!("DELETE {} HTTP/1.1", self.session),
+            "",
+        );
     }
 }

@@ -12,7 +12,9 @@ fn judge(desk: &Desk, file: &str, code: i32) -> Value {
 }
 
 fn worst(record: &Value, ids: &[&str]) -> Vec<f64> {
-    ids.iter().map(|id| check(record, id)["worst_ns"].as_f64().unwrap()).collect()
+    ids.iter()
+        .map(|id| check(record, id)["worst_ns"].as_f64().unwrap())
+        .collect()
 }
 
 #[rstest]
@@ -26,10 +28,20 @@ fn a_good_host_passes_with_the_times_that_it_was_given(
     #[case] resolution: f64,
 ) {
     let record = judge(&Desk::new(), &format!("fixtures/captures/{file}"), 0);
-    assert_eq!(worst(&record, &["write.tAS", "write.tPW", "write.tDSW", "write.tH"]), [200.0, 600.0, 400.0, 200.0]);
+    assert_eq!(
+        worst(
+            &record,
+            &["write.tAS", "write.tPW", "write.tDSW", "write.tH"]
+        ),
+        [200.0, 600.0, 400.0, 200.0]
+    );
     let capture = &record["capture"];
     assert_eq!(
-        json!([capture["bus_width"], capture["strobes"], capture["resolution_ns"]]),
+        json!([
+            capture["bus_width"],
+            capture["strobes"],
+            capture["resolution_ns"]
+        ]),
         json!([width, strobes, resolution])
     );
     assert_eq!(record["display"]["rows"][0], HELLO);
@@ -38,7 +50,10 @@ fn a_good_host_passes_with_the_times_that_it_was_given(
 #[test]
 fn reads_are_timed() {
     let record = judge(&Desk::new(), "fixtures/captures/read-8bit.vcd", 0);
-    assert_eq!(worst(&record, &["read.tDDR", "read.tH", "read.tPW"]), [60.0, 40.0, 600.0]);
+    assert_eq!(
+        worst(&record, &["read.tDDR", "read.tH", "read.tPW"]),
+        [60.0, 40.0, 600.0]
+    );
 }
 
 #[rstest]
@@ -47,12 +62,19 @@ fn reads_are_timed() {
 #[case("early-clear.vcd", "protocol.busy", 462_000.0)]
 fn one_fault_fails_one_check(#[case] file: &str, #[case] id: &str, #[case] ns: f64) {
     let record = judge(&Desk::new(), &format!("fixtures/captures/{file}"), 1);
-    assert_eq!((ids_with(&record, "fail"), worst(&record, &[id])), (vec![id.to_owned()], vec![ns]));
+    assert_eq!(
+        (ids_with(&record, "fail"), worst(&record, &[id])),
+        (vec![id.to_owned()], vec![ns])
+    );
 }
 
 #[test]
 fn a_coarse_rate_leaves_it_open_and_names_the_rate_that_would_settle_it() {
-    let record = judge(&Desk::new(), "fixtures/captures/hello-4bit.vcd --sample-rate 2MHz", 3);
+    let record = judge(
+        &Desk::new(),
+        "fixtures/captures/hello-4bit.vcd --sample-rate 2MHz",
+        3,
+    );
     assert_eq!(check(&record, "write.tPW")["verdict"], "inconclusive");
     assert!(record["reasons"].to_string().contains("MHz"));
 }
@@ -60,14 +82,24 @@ fn a_coarse_rate_leaves_it_open_and_names_the_rate_that_would_settle_it() {
 /// Seven digits turn the last pulse, of 120 ns, into one of 200 ns.
 #[test]
 fn a_short_pulse_does_not_pass_for_being_rounded() {
-    let pulses = (0..150).map(|index| (1_001_370 * (index + 1) + index * index * 10, 510)).chain([(160_000_040, 120)]);
+    let pulses = (0..150)
+        .map(|index| (1_001_370 * (index + 1) + index * index * 10, 510))
+        .chain([(160_000_040, 120)]);
     let edges = pulses.flat_map(|(rise, width)| [(rise, 1), (rise + width, 0)]);
-    let rows: String = edges.map(|(ns, e)| format!("{:.6e},{e},1,1,0,0,0,0,0,1,0\n", f64::from(ns) / 1e9)).collect();
+    let rows: String = edges
+        .map(|(ns, e)| format!("{:.6e},{e},1,1,0,0,0,0,0,1,0\n", f64::from(ns) / 1e9))
+        .collect();
     let desk = Desk::new();
-    desk.write("bus.csv", format!("Time[s],E,RS,D0,D1,D2,D3,D4,D5,D6,D7\n0,0,1,1,0,0,0,0,0,1,0\n{rows}"));
+    desk.write(
+        "bus.csv",
+        format!("Time[s],E,RS,D0,D1,D2,D3,D4,D5,D6,D7\n0,0,1,1,0,0,0,0,0,1,0\n{rows}"),
+    );
     let record = judge(&desk, "bus.csv", 3);
     assert_eq!(
-        (worst(&record, &["write.tPW"]), record["capture"]["resolution_ns"].as_f64()),
+        (
+            worst(&record, &["write.tPW"]),
+            record["capture"]["resolution_ns"].as_f64()
+        ),
         (vec![200.0], Some(110.0))
     );
     desk.refuses("convert bus.csv bus.sr", &["rounded to 100 ns"]);
@@ -76,18 +108,35 @@ fn a_short_pulse_does_not_pass_for_being_rounded() {
 #[test]
 fn an_undefined_level_at_the_latch_is_a_finding() {
     let desk = Desk::new();
-    desk.write("x.vcd", desk.read("fixtures/captures/read-8bit.vcd").replacen("b1101111 ", "b11x1111 ", 1));
-    assert_eq!(ids_with(&judge(&desk, "x.vcd", 1), "fail"), ["protocol.defined-levels"]);
+    desk.write(
+        "x.vcd",
+        desk.read("fixtures/captures/read-8bit.vcd")
+            .replacen("b1101111 ", "b11x1111 ", 1),
+    );
+    assert_eq!(
+        ids_with(&judge(&desk, "x.vcd", 1), "fail"),
+        ["protocol.defined-levels"]
+    );
 }
 
 #[test]
 fn the_terminal_shows_a_short_table() {
-    insta::assert_snapshot!(Desk::new().run("check fixtures/captures/short-pulse.vcd --module WH1602B").exits(1).out);
+    insta::assert_snapshot!(
+        Desk::new()
+            .run("check fixtures/captures/short-pulse.vcd --module WH1602B")
+            .exits(1)
+            .out
+    );
 }
 
 #[test]
 fn decode_lists_the_traffic() {
-    insta::assert_snapshot!(Desk::new().run("decode fixtures/captures/read-8bit.vcd --module WH1602B").exits(0).out);
+    insta::assert_snapshot!(
+        Desk::new()
+            .run("decode fixtures/captures/read-8bit.vcd --module WH1602B")
+            .exits(0)
+            .out
+    );
 }
 
 #[rstest]
@@ -117,20 +166,42 @@ fn what_sigrok_exports_gives_the_same(#[case] export: &str) {
 
 #[track_caller]
 fn assert_is_hello(script: &str) {
-    let script = script.replace("$0", "fixtures/captures/hello-4bit").replace("$1", "--module WH1602B --json");
+    let script = script
+        .replace("$0", "fixtures/captures/hello-4bit")
+        .replace("$1", "--module WH1602B --json");
     let record = Desk::new().shell(&script).exits(0).json();
-    assert_eq!(worst(&record, &["write.tAS", "write.tPW", "write.tDSW", "write.tH"]), [200.0, 600.0, 400.0, 200.0]);
-    assert_eq!((&record["display"]["rows"][0], &record["capture"]["strobes"]), (&json!(HELLO), &json!(40)));
+    assert_eq!(
+        worst(
+            &record,
+            &["write.tAS", "write.tPW", "write.tDSW", "write.tH"]
+        ),
+        [200.0, 600.0, 400.0, 200.0]
+    );
+    assert_eq!(
+        (&record["display"]["rows"][0], &record["capture"]["strobes"]),
+        (&json!(HELLO), &json!(40))
+    );
 }
 
 #[test]
 fn nameless_channels_get_a_map_to_confirm() {
     let desk = Desk::new();
-    desk.run("convert fixtures/captures/hello-4bit.sr named.vcd").exits(0);
-    let names = [("rs", "p"), ("rw", "q"), ("e", "s"), ("D4", "w"), ("D5", "t"), ("D6", "v"), ("D7", "u")];
-    let renamed = names.iter().fold(desk.read("named.vcd"), |text, (old, new)| {
-        text.replace(&format!(" {old} $end"), &format!(" {new} $end"))
-    });
+    desk.run("convert fixtures/captures/hello-4bit.sr named.vcd")
+        .exits(0);
+    let names = [
+        ("rs", "p"),
+        ("rw", "q"),
+        ("e", "s"),
+        ("D4", "w"),
+        ("D5", "t"),
+        ("D6", "v"),
+        ("D7", "u"),
+    ];
+    let renamed = names
+        .iter()
+        .fold(desk.read("named.vcd"), |text, (old, new)| {
+            text.replace(&format!(" {old} $end"), &format!(" {new} $end"))
+        });
     desk.write("nameless.vcd", renamed);
     desk.refuses(
         "check nameless.vcd --module WH1602B",
@@ -142,11 +213,30 @@ fn nameless_channels_get_a_map_to_confirm() {
 #[cfg_attr(not(tools), ignore = "needs sigrok-cli")]
 fn a_runs_captures_open_in_sigrok_and_pass_again() {
     let desk = Desk::new();
-    let record = desk.json("run --bench virtual --module WH2004A --plan quick --out run", 0);
-    let first = format!("run/{}", record["capture"]["files"][0]["name"].as_str().unwrap());
-    let shown = desk.shell(&format!("sigrok-cli -i {first} --show")).exits(0).out;
-    for words in ["Samplerate: 100000000", "- RS: logic", "- RW: logic", "- E: logic", "- DB0: logic", "- DB7: logic"] {
+    let record = desk.json(
+        "run --bench virtual --module WH2004A --plan quick --out run",
+        0,
+    );
+    let first = format!(
+        "run/{}",
+        record["capture"]["files"][0]["name"].as_str().unwrap()
+    );
+    let shown = desk
+        .shell(&format!("sigrok-cli -i {first} --show"))
+        .exits(0)
+        .out;
+    for words in [
+        "Samplerate: 100000000",
+        "- RS: logic",
+        "- RW: logic",
+        "- E: logic",
+        "- DB0: logic",
+        "- DB7: logic",
+    ] {
         assert!(shown.contains(words), "{shown}");
     }
-    assert_eq!(desk.json(&format!("check {first} --module WH2004A"), 0)["simulated"], true);
+    assert_eq!(
+        desk.json(&format!("check {first} --module WH2004A"), 0)["simulated"],
+        true
+    );
 }

@@ -11,21 +11,34 @@ fn compare_fails_only_on_lost_margin() {
         "[bench.fast.simulation]\noscillator = '330 kHz'\n[bench.slow.simulation]\noscillator = '210 kHz'\n[plans]\np = ['execution-time']",
     );
     for (bench, out) in [("fast", "old"), ("fast", "same"), ("slow", "new")] {
-        desk.run(&format!("run --module WH1602B --plan p --bench {bench} --out {out}")).exits(0);
+        desk.run(&format!(
+            "run --module WH1602B --plan p --bench {bench} --out {out}"
+        ))
+        .exits(0);
     }
     desk.run("compare old same --fail-on-loss").exits(0);
     desk.run("compare new old --fail-on-loss").exits(0);
     assert_eq!(desk.json("compare old new", 0)["lost"], true);
-    assert!(desk.run("compare old new --fail-on-loss").exits(1).out.contains("LOST"));
+    assert!(
+        desk.run("compare old new --fail-on-loss")
+            .exits(1)
+            .out
+            .contains("LOST")
+    );
 }
 
 fn with(mut base: Value, fields: Value) -> Value {
-    base.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
+    base.as_object_mut()
+        .unwrap()
+        .extend(fields.as_object().unwrap().clone());
     base
 }
 
 fn check(fields: Value) -> Value {
-    with(json!(lcdhil_record::Check::new("margin.x", "X")), with(json!({ "verdict": "pass" }), fields))
+    with(
+        json!(lcdhil_record::Check::new("margin.x", "X")),
+        with(json!({ "verdict": "pass" }), fields),
+    )
 }
 
 /// An interval with a minimum of 100 ns, sampled to within 5 ns.
@@ -51,7 +64,10 @@ fn judged(verdict: &str) -> Value {
 fn records(old: Value, new: Value) -> Desk {
     let desk = Desk::new();
     for (name, fields) in [("old.json", old), ("new.json", new)] {
-        let base = with(desk.record("fixtures/format-1/run"), json!({ "verdict": "pass", "simulated": false }));
+        let base = with(
+            desk.record("fixtures/format-1/run"),
+            json!({ "verdict": "pass", "simulated": false }),
+        );
         desk.write(name, with(base, fields).to_string());
     }
     desk
@@ -71,11 +87,25 @@ fn records(old: Value, new: Value) -> Desk {
 #[case(judged("inconclusive"), judged("fail"), None, true)]
 #[case(judged("not-measured"), judged("pass"), None, false)]
 #[case(judged("fail"), judged("inconclusive"), None, false)]
-fn what_a_check_lost(#[case] old: Value, #[case] new: Value, #[case] percent: Option<f64>, #[case] is_lost: bool) {
+fn what_a_check_lost(
+    #[case] old: Value,
+    #[case] new: Value,
+    #[case] percent: Option<f64>,
+    #[case] is_lost: bool,
+) {
     let desk = records(json!({ "checks": [old] }), json!({ "checks": [new] }));
-    let found = desk.json("compare old.json new.json --fail-on-loss=25%", is_lost.into());
+    let found = desk.json(
+        "compare old.json new.json --fail-on-loss=25%",
+        is_lost.into(),
+    );
     let change = &found["changes"][0];
-    assert_eq!((change["margin_lost_percent"].as_f64(), change["lost"].as_bool()), (percent, Some(is_lost)));
+    assert_eq!(
+        (
+            change["margin_lost_percent"].as_f64(),
+            change["lost"].as_bool()
+        ),
+        (percent, Some(is_lost))
+    );
 }
 
 #[rstest]
@@ -84,19 +114,31 @@ fn what_a_check_lost(#[case] old: Value, #[case] new: Value, #[case] percent: Op
 #[case::it_failed_before(json!({ "checks": [judged("fail")] }), json!({ "checks": [judged("fail")] }), 0, false)]
 #[case::only_the_run_is_worse(json!({}), json!({ "verdict": "inconclusive" }), 0, true)]
 #[case::the_run_is_better(json!({ "verdict": "fail" }), json!({}), 0, false)]
-fn what_a_run_lost(#[case] old: Value, #[case] new: Value, #[case] changes: usize, #[case] is_lost: bool) {
+fn what_a_run_lost(
+    #[case] old: Value,
+    #[case] new: Value,
+    #[case] changes: usize,
+    #[case] is_lost: bool,
+) {
     let found = records(old, new).json("compare old.json new.json --fail-on-loss", is_lost.into());
     assert_eq!(found["changes"].as_array().unwrap().len(), changes);
 }
 
 #[rstest]
-fn either_run_makes_it_simulated(#[values(false, true)] old: bool, #[values(false, true)] new: bool) {
+fn either_run_makes_it_simulated(
+    #[values(false, true)] old: bool,
+    #[values(false, true)] new: bool,
+) {
     let desk = records(json!({ "simulated": old }), json!({ "simulated": new }));
-    assert_eq!(desk.json("compare old.json new.json", 0)["simulated"], old || new);
+    assert_eq!(
+        desk.json("compare old.json new.json", 0)["simulated"],
+        old || new
+    );
 }
 
 #[test]
 fn other_modules_and_odd_shares_are_refused() {
-    records(json!({ "module": "A" }), json!({ "module": "B" })).refuses("compare old.json new.json", &["one module"]);
+    records(json!({ "module": "A" }), json!({ "module": "B" }))
+        .refuses("compare old.json new.json", &["one module"]);
     Desk::new().refuses("compare old new --fail-on-loss=101", &["0 to 100"]);
 }

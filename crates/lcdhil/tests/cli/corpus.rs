@@ -16,15 +16,35 @@ fn judge(arguments: &str) -> Value {
 #[test]
 #[cfg_attr(not(corpus), ignore = "needs LCDHIL_CORPUS")]
 fn every_capture_gives_what_an_independent_script_found() {
-    let expected: Vec<Value> = serde_json::from_str(&Desk::new().read("corpus/captures/expected.json")).unwrap();
+    let expected: Vec<Value> =
+        serde_json::from_str(&Desk::new().read("corpus/captures/expected.json")).unwrap();
     assert!(expected.len() >= 7);
     for case in expected {
         let text = |key: &str| case[key].as_str().unwrap_or_default();
-        let map = if text("map").is_empty() { String::new() } else { format!("--map {}", text("map")) };
-        let record = judge(&format!("{} --module {} {map}", text("file"), text("module")));
-        assert_eq!(record["capture"]["strobes"], case["strobes"], "{}", text("file"));
-        assert_eq!(record["display"]["codes"], case["codes"], "{}", text("file"));
-        let error = check(&record, "write.tPW")["worst_ns"].as_f64().unwrap() - case["worst_tPW_ns"].as_f64().unwrap();
+        let map = if text("map").is_empty() {
+            String::new()
+        } else {
+            format!("--map {}", text("map"))
+        };
+        let record = judge(&format!(
+            "{} --module {} {map}",
+            text("file"),
+            text("module")
+        ));
+        assert_eq!(
+            record["capture"]["strobes"],
+            case["strobes"],
+            "{}",
+            text("file")
+        );
+        assert_eq!(
+            record["display"]["codes"],
+            case["codes"],
+            "{}",
+            text("file")
+        );
+        let error = check(&record, "write.tPW")["worst_ns"].as_f64().unwrap()
+            - case["worst_tPW_ns"].as_f64().unwrap();
         assert!(error.abs() < 1.0, "{}: {error}", text("file"));
     }
 }
@@ -36,7 +56,10 @@ fn the_one_true_violation_is_found_once() {
     assert_eq!(ids_with(&record, "fail"), ["protocol.control-stable"]);
     assert_eq!(check(&record, "protocol.control-stable")["failed"], 1);
     assert_eq!(check(&record, "protocol.address")["marginal"], true);
-    assert_eq!((&record["capture"]["resolution_ns"], &record["simulated"]), (&json!(20.0), &json!(false)));
+    assert_eq!(
+        (&record["capture"]["resolution_ns"], &record["simulated"]),
+        (&json!(20.0), &json!(false))
+    );
 }
 
 #[rstest]
@@ -59,7 +82,11 @@ fn a_working_arduino_never_fails(#[case] arguments: &str, #[case] pulse: &str) {
 #[case("ST7066U-5V --size 20x4", "protocol.init-wait", "pass")]
 #[case("HD44780U-5V --size 20x4", "protocol.init-wait", "fail")]
 #[cfg_attr(not(corpus), ignore = "needs LCDHIL_CORPUS")]
-fn one_capture_is_judged_by_each_datasheet(#[case] module: &str, #[case] id: &str, #[case] verdict: &str) {
+fn one_capture_is_judged_by_each_datasheet(
+    #[case] module: &str,
+    #[case] id: &str,
+    #[case] verdict: &str,
+) {
     let record = judge(&format!("kingst-fpga-hello.csv {KINGST} --module {module}"));
     assert_eq!(check(&record, id)["verdict"], verdict);
     assert_eq!(record["capture"]["resolution_ns"], 31.25);
@@ -69,15 +96,21 @@ fn one_capture_is_judged_by_each_datasheet(#[case] module: &str, #[case] id: &st
 #[cfg_attr(not(corpus), ignore = "needs LCDHIL_CORPUS")]
 fn a_fragment_is_not_blamed_for_its_missing_start() {
     let map = "rs=RS,e=E,db4=LCD Data 0,db5=LCD Data 1,db6=LCD Data 2,db7=LCD Data 3";
-    let record = judge(&format!("kingst-fpga-fragment.csv --map '{map}' --module WH2004A"));
+    let record = judge(&format!(
+        "kingst-fpga-fragment.csv --map '{map}' --module WH2004A"
+    ));
     assert_eq!(ids_with(&record, "fail"), [""; 0]);
-    assert_eq!(check(&record, "protocol.init-wait")["verdict"], "not-measured");
+    assert_eq!(
+        check(&record, "protocol.init-wait")["verdict"],
+        "not-measured"
+    );
 }
 
 #[test]
 #[cfg_attr(not(corpus), ignore = "needs LCDHIL_CORPUS")]
 fn a_simulated_90_ns_pulse_fails() {
-    let record = judge("ghdl-one-write.vcd --module WH1602B --map rs=lcd_rs,rw=lcd_rw,e=lcd_en,db=lcdd");
+    let record =
+        judge("ghdl-one-write.vcd --module WH1602B --map rs=lcd_rs,rw=lcd_rw,e=lcd_en,db=lcdd");
     let pulse = check(&record, "write.tPW");
     assert_eq!(
         (&pulse["verdict"], &pulse["worst_ns"], &record["simulated"]),
@@ -97,20 +130,39 @@ fn a_simulated_90_ns_pulse_fails() {
 #[cfg_attr(not(corpus), ignore = "needs LCDHIL_CORPUS")]
 fn real_exports_are_read_to_their_end(#[case] file: &str) {
     let info = Desk::new().json(&format!("info corpus/formats/{file}"), 0);
-    assert!(info["duration_ns"].as_f64().unwrap() > 0.0 && !info["channels"].as_array().unwrap().is_empty(), "{info}");
+    assert!(
+        info["duration_ns"].as_f64().unwrap() > 0.0
+            && !info["channels"].as_array().unwrap().is_empty(),
+        "{info}"
+    );
 }
 
 #[test]
 #[cfg_attr(not(corpus), ignore = "needs LCDHIL_CORPUS")]
 fn a_decoded_table_is_recognised() {
-    Desk::new().refuses("info corpus/formats/saleae-decoded-table.csv", &["decoded", "export the raw digital data"]);
+    Desk::new().refuses(
+        "info corpus/formats/saleae-decoded-table.csv",
+        &["decoded", "export the raw digital data"],
+    );
 }
 
 /// The body rows of the Markdown table under this heading, and its header.
 fn table(text: &str, heading: &str) -> (Vec<String>, Vec<Vec<String>>) {
-    let section = text.split("\n## ").find(|section| section.starts_with(heading)).unwrap();
-    let cells = |line: &str| line[1..line.len() - 1].split('|').map(|cell| cell.trim().to_owned()).collect();
-    let mut rows: Vec<Vec<String>> = section.lines().filter(|line| line.starts_with('|')).map(cells).collect();
+    let section = text
+        .split("\n## ")
+        .find(|section| section.starts_with(heading))
+        .unwrap();
+    let cells = |line: &str| {
+        line[1..line.len() - 1]
+            .split('|')
+            .map(|cell| cell.trim().to_owned())
+            .collect()
+    };
+    let mut rows: Vec<Vec<String>> = section
+        .lines()
+        .filter(|line| line.starts_with('|'))
+        .map(cells)
+        .collect();
     (rows[0].clone(), rows.split_off(2))
 }
 
@@ -121,9 +173,16 @@ fn every_sampling_plan_is_the_published_one() {
     let text = Desk::new().read("corpus/SAMPLING.md");
     let (levels, letters) = table(&text, "Code letters");
     let mut compared = 0;
-    for (heading, inspection) in [("Normal", "normal"), ("Tightened", "tightened"), ("Reduced, Z1.4", "reduced")] {
+    for (heading, inspection) in [
+        ("Normal", "normal"),
+        ("Tightened", "tightened"),
+        ("Reduced, Z1.4", "reduced"),
+    ] {
         let (aqls, plans) = table(&text, heading);
-        for (row, level) in letters.iter().flat_map(|row| (1..8).map(move |level| (row, level))) {
+        for (row, level) in letters
+            .iter()
+            .flat_map(|row| (1..8).map(move |level| (row, level)))
+        {
             for (lot, column) in row[0]
                 .split(['-', ' '])
                 .flat_map(str::parse::<u32>)
@@ -141,7 +200,10 @@ fn every_sampling_plan_is_the_published_one() {
                     inspection.parse().unwrap(),
                 )
                 .unwrap();
-                let expected = (plans[at][1].parse::<u32>().unwrap().min(lot), plans[at][column].clone());
+                let expected = (
+                    plans[at][1].parse::<u32>().unwrap().min(lot),
+                    plans[at][column].clone(),
+                );
                 assert_eq!(
                     (plan.sample_size, format!("{}/{}", plan.accept, plan.reject)),
                     expected,

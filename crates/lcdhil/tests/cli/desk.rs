@@ -23,14 +23,23 @@ pub(crate) struct Outcome {
 pub(crate) struct Running(Option<Child>);
 
 pub(crate) fn project() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize().unwrap()
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../..")
+        .canonicalize()
+        .unwrap()
 }
 
 /// Splits at spaces, except between single quotes.
 fn words(line: &str) -> Vec<&str> {
     let parts = line.split('\'').enumerate();
     parts
-        .flat_map(|(index, part)| if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
+        .flat_map(|(index, part)| {
+            if index % 2 == 1 {
+                vec![part]
+            } else {
+                part.split_whitespace().collect()
+            }
+        })
         .collect()
 }
 
@@ -39,7 +48,10 @@ fn words(line: &str) -> Vec<&str> {
 pub(crate) fn wait_until(mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
     while !condition() {
-        assert!(start.elapsed() < Duration::from_secs(60), "it never happened");
+        assert!(
+            start.elapsed() < Duration::from_secs(60),
+            "it never happened"
+        );
         std::thread::sleep(Duration::from_millis(5));
     }
 }
@@ -47,18 +59,27 @@ pub(crate) fn wait_until(mut condition: impl FnMut() -> bool) {
 #[track_caller]
 pub(crate) fn check<'a>(record: &'a Value, id: &str) -> &'a Value {
     let checks = record["checks"].as_array().unwrap();
-    checks.iter().find(|check| check["id"] == id).unwrap_or_else(|| panic!("there is no check {id}"))
+    checks
+        .iter()
+        .find(|check| check["id"] == id)
+        .unwrap_or_else(|| panic!("there is no check {id}"))
 }
 
 pub(crate) fn ids_with(record: &Value, verdict: &str) -> Vec<String> {
     let checks = record["checks"].as_array().unwrap().iter();
-    checks.filter(|check| check["verdict"] == verdict).map(|check| check["id"].as_str().unwrap().into()).collect()
+    checks
+        .filter(|check| check["verdict"] == verdict)
+        .map(|check| check["id"].as_str().unwrap().into())
+        .collect()
 }
 
 impl Desk {
     /// `fixtures` is linked into it, and so is `corpus` where there is one.
     pub(crate) fn new() -> Self {
-        let desk = Self { folder: tempfile::tempdir().unwrap(), environment: Vec::new() };
+        let desk = Self {
+            folder: tempfile::tempdir().unwrap(),
+            environment: Vec::new(),
+        };
         std::os::unix::fs::symlink(project().join("fixtures"), desk.path("fixtures")).unwrap();
         if let Some(corpus) = std::env::var_os("LCDHIL_CORPUS") {
             std::os::unix::fs::symlink(project().join(corpus), desk.path("corpus")).unwrap();
@@ -93,10 +114,21 @@ impl Desk {
 
     pub(crate) fn command(&self, program: &str) -> Command {
         let binary = Path::new(env!("CARGO_BIN_EXE_lcdhil"));
-        let path = format!("{}:{}", binary.parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}:{}",
+            binary.parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
         let mut command = Command::new(program);
-        command.current_dir(self.folder.path()).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        command.env("PATH", path).env_remove("GITHUB_ACTIONS").env_remove("GITHUB_STEP_SUMMARY");
+        command
+            .current_dir(self.folder.path())
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        command
+            .env("PATH", path)
+            .env_remove("GITHUB_ACTIONS")
+            .env_remove("GITHUB_STEP_SUMMARY");
         command.envs(self.environment.clone());
         command
     }
@@ -124,7 +156,11 @@ impl Desk {
     pub(crate) fn refuses(&self, line: &str, words: &[&str]) {
         let outcome = self.run(line).exits(2);
         for word in words {
-            assert!(outcome.err.contains(word), "`{word}` is not in: {}", outcome.err);
+            assert!(
+                outcome.err.contains(word),
+                "`{word}` is not in: {}",
+                outcome.err
+            );
         }
     }
 }
@@ -140,13 +176,27 @@ impl Running {
 
     pub(crate) fn signal(&mut self, name: &str) {
         let id = self.child().id().to_string();
-        assert!(Command::new("bash").args(["-c", "kill -s $0 $1", name, &id]).status().unwrap().success());
+        assert!(
+            Command::new("bash")
+                .args(["-c", "kill -s $0 $1", name, &id])
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     pub(crate) fn finish(mut self) -> Outcome {
-        let Output { status, stdout, stderr } = self.0.take().unwrap().wait_with_output().unwrap();
+        let Output {
+            status,
+            stdout,
+            stderr,
+        } = self.0.take().unwrap().wait_with_output().unwrap();
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-        Outcome { code: status.code().unwrap_or(-1), out: text(&stdout), err: text(&stderr) }
+        Outcome {
+            code: status.code().unwrap_or(-1),
+            out: text(&stdout),
+            err: text(&stderr),
+        }
     }
 }
 

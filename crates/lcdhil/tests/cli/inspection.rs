@@ -7,42 +7,73 @@ use crate::desk::Desk;
 
 fn tested(module: &str, flags: &str) -> Desk {
     let desk = Desk::new();
-    desk.run(&format!("run --bench virtual --module {module} --plan quick --operator Op --out run {flags}"));
+    desk.run(&format!(
+        "run --bench virtual --module {module} --plan quick --operator Op --out run {flags}"
+    ));
     desk
 }
 
 fn item<'a>(record: &'a Value, id: &str) -> &'a Value {
-    record["inspection"]["items"].as_array().unwrap().iter().find(|item| item["id"] == id).unwrap()
+    record["inspection"]["items"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|item| item["id"] == id)
+        .unwrap()
 }
 
 pub(crate) fn good_answer(item: &lcdhil_spec::checklist::Item) -> String {
-    let word = if item.defects.is_some() || item.formula.is_some() { "none" } else { "pass" };
-    item.value.as_ref().map_or(word.into(), |value| value.min.or(value.max).unwrap().to_string())
+    let word = if item.defects.is_some() || item.formula.is_some() {
+        "none"
+    } else {
+        "pass"
+    };
+    item.value.as_ref().map_or(word.into(), |value| {
+        value.min.or(value.max).unwrap().to_string()
+    })
 }
 
 /// Fills in the blank file with a pass for every item but those in `own`.
 pub(crate) fn answer_all(desk: &Desk, run: &str, own: &[(&str, &str)], code: i32) -> Value {
     let _ = std::fs::remove_file(desk.path("answers.csv"));
-    desk.run(&format!("inspect {run} --blank answers.csv")).exits(0);
+    desk.run(&format!("inspect {run} --blank answers.csv"))
+        .exits(0);
     let profile = lcdhil_spec::load_profile(desk.record(run)["module"].as_str().unwrap()).unwrap();
-    let listed = desk.run(&format!("inspect {run} --answers answers.csv --json")).json();
-    let asked =
-        profile.checklist.iter().filter(|rule| rule.class.is_some() && item(&listed, &rule.id)["from_run"] != true);
+    let listed = desk
+        .run(&format!("inspect {run} --answers answers.csv --json"))
+        .json();
+    let asked = profile
+        .checklist
+        .iter()
+        .filter(|rule| rule.class.is_some() && item(&listed, &rule.id)["from_run"] != true);
     let filled = asked.fold(desk.read("answers.csv"), |text, item| {
         let usual = good_answer(item);
-        let answer = own.iter().find(|(id, _)| *id == item.id).map_or(usual.as_str(), |(_, answer)| answer);
-        text.replace(&format!("\nitem {},,", item.id), &format!("\nitem {},{answer},", item.id))
+        let answer = own
+            .iter()
+            .find(|(id, _)| *id == item.id)
+            .map_or(usual.as_str(), |(_, answer)| answer);
+        text.replace(
+            &format!("\nitem {},,", item.id),
+            &format!("\nitem {},{answer},", item.id),
+        )
     });
     desk.write("answers.csv", filled);
     desk.json(&format!("inspect {run} --answers answers.csv"), code)
 }
 
 #[rstest]
-fn a_full_checklist_passes(#[values("WH1604A", "WH2004A", "WH1602B", "RC1604A", "ELC1602Q8")] module: &str) {
+fn a_full_checklist_passes(
+    #[values("WH1604A", "WH2004A", "WH1602B", "RC1604A", "ELC1602Q8")] module: &str,
+) {
     let desk = Desk::new();
-    desk.run(&format!("run --bench virtual --module {module} --out run")).exits(0);
+    desk.run(&format!("run --bench virtual --module {module} --out run"))
+        .exits(0);
     answer_all(&desk, "run", &[], 0);
-    assert!(!desk.read("run/report.html").contains("electrical tests only"));
+    assert!(
+        !desk
+            .read("run/report.html")
+            .contains("electrical tests only")
+    );
     desk.run("verify run").exits(0);
 }
 
@@ -53,9 +84,15 @@ fn an_unanswered_item_stays_open_and_a_correction_keeps_the_first_answer() {
     desk.json("inspect run --answers first.csv", 1);
     desk.write("second.csv", "item,answer,remark\n3.1,none,it was dust\n");
     let record = desk.json("inspect run --answers second.csv --operator Lead", 3);
-    let answers =
-        item(&record, "3.1")["answers"].as_array().unwrap().iter().map(|answer| json!([answer["text"], answer["by"]]));
-    assert_eq!(answers.collect::<Value>(), json!([["0.3", "Op"], ["none", "Lead"]]));
+    let answers = item(&record, "3.1")["answers"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|answer| json!([answer["text"], answer["by"]]));
+    assert_eq!(
+        answers.collect::<Value>(),
+        json!([["0.3", "Op"], ["none", "Lead"]])
+    );
     assert!(desk.read("run/report.html").contains("&lt;b&gt;corner"));
 }
 
@@ -64,9 +101,15 @@ fn a_measured_failure_cannot_be_overruled() {
     let desk = tested("WH2004A", "--fault db3-open");
     desk.write("answers.csv", "item,answer\n1.4,pass\n1.6,pass\n");
     let before = desk.read("run/record.json");
-    desk.refuses("inspect run --answers answers.csv", &["1.4", "No answer was stored"]);
+    desk.refuses(
+        "inspect run --answers answers.csv",
+        &["1.4", "No answer was stored"],
+    );
     assert!(desk.read("run/record.json") == before);
-    assert_eq!(item(&answer_all(&desk, "run", &[], 1), "1.4")["verdict"], "fail");
+    assert_eq!(
+        item(&answer_all(&desk, "run", &[], 1), "1.4")["verdict"],
+        "fail"
+    );
 }
 
 #[rstest]

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 use crate::desk::Desk;
 use crate::inspection::answer_all;
 
-const CONFIG: &str = "module = 'WH2004A'\ndefault_bench = 'virtual'\nplan = 'p'\n[plans]\np = ['lines']\n";
+const CONFIG: &str =
+    "module = 'WH2004A'\ndefault_bench = 'virtual'\nplan = 'p'\n[plans]\np = ['lines']\n";
 
 /// Level II, as sample size, accept and reject numbers under normal, tightened and reduced inspection.
 #[rstest]
@@ -27,10 +28,16 @@ const CONFIG: &str = "module = 'WH2004A'\ndefault_bench = 'virtual'\nplan = 'p'\
 #[case(40000, "2.5", [[500, 21, 22], [500, 18, 19], [200, 10, 13]])]
 fn plans_are_the_standards(#[case] size: u32, #[case] aql: &str, #[case] expected: [[u32; 3]; 3]) {
     let plan = |inspection: &str| {
-        let plan = Desk::new().json(&format!("lot plan --size {size} --aql {aql} --inspection {inspection}"), 0);
+        let plan = Desk::new().json(
+            &format!("lot plan --size {size} --aql {aql} --inspection {inspection}"),
+            0,
+        );
         json!([plan["sample_size"], plan["accept"], plan["reject"]])
     };
-    assert_eq!(json!(["normal", "tightened", "reduced"].map(plan)), json!(expected));
+    assert_eq!(
+        json!(["normal", "tightened", "reduced"].map(plan)),
+        json!(expected)
+    );
 }
 
 fn test(desk: &Desk, lot: &str, serials: &[&str], flags: &str) {
@@ -41,7 +48,10 @@ fn test(desk: &Desk, lot: &str, serials: &[&str], flags: &str) {
 
 /// A lot of 20 at AQL 2.5 takes five, and none may be defective.
 fn judge(desk: &Desk, flags: &str, code: i32) -> Value {
-    desk.json(&format!("lot judge reports --size 20 --aql 2.5 --allow-simulated {flags}"), code)
+    desk.json(
+        &format!("lot judge reports --size 20 --aql 2.5 --allow-simulated {flags}"),
+        code,
+    )
 }
 
 #[test]
@@ -49,13 +59,22 @@ fn a_lot_is_accepted_only_on_a_whole_sample_of_different_units() {
     let desk = Desk::with_config(CONFIG);
     test(&desk, "L1", &["A", "B", "C", "c"], "");
     test(&desk, "L1", &["D"], "--fault probe-e-open");
-    desk.refuses("lot judge reports --size 20", &["simulated", "--allow-simulated"]);
+    desk.refuses(
+        "lot judge reports --size 20",
+        &["simulated", "--allow-simulated"],
+    );
     assert_eq!(judge(&desk, "", 3)["decision"], "2 more needed");
     test(&desk, "L1", &["D", "=HYPERLINK(\"<b>\")"], "");
     let lot = judge(&desk, "--out lot", 0);
-    assert_eq!(json!([lot["decision"], lot["simulated"], lot["first_pass_yield"]]), json!(["accept", true, 1.0]));
+    assert_eq!(
+        json!([lot["decision"], lot["simulated"], lot["first_pass_yield"]]),
+        json!(["accept", true, 1.0])
+    );
     assert!(desk.read("lot/units.csv").contains("\"'=HYPERLINK"));
-    assert!(desk.read("lot/report.html").contains("the plan &quot;p&quot;, not &quot;full&quot;: 5 units"));
+    assert!(
+        desk.read("lot/report.html")
+            .contains("the plan &quot;p&quot;, not &quot;full&quot;: 5 units")
+    );
     let page = desk.read("lot/report.html");
     let links: Vec<&str> = page
         .split("href=\"")
@@ -63,7 +82,13 @@ fn a_lot_is_accepted_only_on_a_whole_sample_of_different_units() {
         .map(|rest| rest.split('"').next().unwrap())
         .filter(|link| link.ends_with(".html"))
         .collect();
-    assert!(links.len() >= 5 && links.iter().all(|link| desk.path("lot").join(link).is_file()), "{links:?}");
+    assert!(
+        links.len() >= 5
+            && links
+                .iter()
+                .all(|link| desk.path("lot").join(link).is_file()),
+        "{links:?}"
+    );
 }
 
 #[test]
@@ -73,7 +98,11 @@ fn a_retest_never_hides_a_failure() {
     test(&desk, "L1", &["A", "B", "C", "D", "E"], "");
     let lot = judge(&desk, "", 1);
     assert_eq!(
-        json!([lot["classes"][0]["defective"], lot["classes"][0]["judged"], lot["first_pass_yield"]]),
+        json!([
+            lot["classes"][0]["defective"],
+            lot["classes"][0]["judged"],
+            lot["first_pass_yield"]
+        ]),
         json!([1, 5, 0.8])
     );
 }
@@ -81,10 +110,17 @@ fn a_retest_never_hides_a_failure() {
 #[test]
 fn a_cosmetic_defect_counts_as_minor() {
     let desk = Desk::with_config(CONFIG);
-    desk.run("run --plan full --serial A --out reports/a").exits(0);
+    desk.run("run --plan full --serial A --out reports/a")
+        .exits(0);
     answer_all(&desk, "reports/a", &[("3.1", "0.3")], 1);
     let lot = judge(&desk, "", 1);
-    assert_eq!(json!([lot["classes"][0]["defective"], lot["classes"][1]["defective"]]), json!([0, 1]));
+    assert_eq!(
+        json!([
+            lot["classes"][0]["defective"],
+            lot["classes"][1]["defective"]
+        ]),
+        json!([0, 1])
+    );
     assert!(!lot["warnings"].to_string().contains("the plan"));
 }
 
@@ -94,16 +130,29 @@ fn two_rejected_lots_call_for_tightened_inspection() {
     test(&desk, "L1", &["A"], "--fault db0-open");
     test(&desk, "L2", &["B"], "--fault db0-open");
     desk.refuses("lot judge reports --allow-simulated", &["L1, L2", "--lot"]);
-    let calls = |lot: &str| judge(&desk, &format!("--lot {lot}"), 1)["warnings"].to_string().contains("tightened");
-    assert_eq!([calls("L1"), calls("L1"), calls("L2")], [false, false, true]);
+    let calls = |lot: &str| {
+        judge(&desk, &format!("--lot {lot}"), 1)["warnings"]
+            .to_string()
+            .contains("tightened")
+    };
+    assert_eq!(
+        [calls("L1"), calls("L1"), calls("L2")],
+        [false, false, true]
+    );
 }
 
 #[test]
 fn a_damaged_record_stops_the_judgement() {
     let desk = Desk::with_config(CONFIG);
     test(&desk, "L1", &["A", "B", "C", "D", "E"], "");
-    desk.write("reports/lost/record.json", "{\"format\": 1, \"verdict\": \"fa");
-    desk.refuses("lot judge reports --size 20 --aql 2.5 --allow-simulated", &["lost"]);
+    desk.write(
+        "reports/lost/record.json",
+        "{\"format\": 1, \"verdict\": \"fa",
+    );
+    desk.refuses(
+        "lot judge reports --size 20 --aql 2.5 --allow-simulated",
+        &["lost"],
+    );
 }
 
 #[test]
@@ -111,7 +160,8 @@ fn a_unit_that_passes_its_run_and_fails_burn_in_rejects_the_lot() {
     let desk = Desk::with_config(CONFIG);
     test(&desk, "L1", &["A", "B", "C", "D", "E"], "");
     judge(&desk, "", 0);
-    desk.run("soak --test burn-in --duration 2h --lot L1 --serial C --fault intermittent").exits(1);
+    desk.run("soak --test burn-in --duration 2h --lot L1 --serial C --fault intermittent")
+        .exits(1);
     let lot = judge(&desk, "", 1);
     assert_eq!(lot["units"][2]["major"], json!(["Failed burn-in"]));
 }
@@ -122,5 +172,11 @@ fn eight_pieces_of_each_reliability_test_are_looked_for() {
     test(&desk, "L1", &["A"], "");
     desk.run("soak --test vibration --lot L1 --serial A");
     let lot = judge(&desk, "", 3);
-    assert!(lot["warnings"].to_string().contains("8 pieces were NOT reached"), "{}", lot["warnings"]);
+    assert!(
+        lot["warnings"]
+            .to_string()
+            .contains("8 pieces were NOT reached"),
+        "{}",
+        lot["warnings"]
+    );
 }

@@ -22,37 +22,71 @@ fn junit_is_valid_and_green_only_for_a_pass(
     #[case] red: [bool; 2],
 ) {
     let desk = Desk::with_config(config);
-    desk.run(&format!("{QUICK} {flags} --serial '{MARKUP}\u{1}' --out run")).exits(code);
-    desk.shell("xmllint --noout --schema fixtures/junit.xsd run/junit.xml").exits(0);
+    desk.run(&format!(
+        "{QUICK} {flags} --serial '{MARKUP}\u{1}' --out run"
+    ))
+    .exits(code);
+    desk.shell("xmllint --noout --schema fixtures/junit.xsd run/junit.xml")
+        .exits(0);
     let has = |element: &str| {
-        desk.shell(&format!("xmllint --xpath 'count(//testcase/{element})' run/junit.xml")).exits(0).out.trim() != "0"
+        desk.shell(&format!(
+            "xmllint --xpath 'count(//testcase/{element})' run/junit.xml"
+        ))
+        .exits(0)
+        .out
+        .trim()
+            != "0"
     };
     assert_eq!([has("failure"), has("error")], red);
 }
 
 #[test]
 fn a_short_plan_names_the_steps_that_it_leaves_out() {
-    let record =
-        Desk::with_config("[plans]\nshort = ['pattern']").json("run --bench virtual --module WH1602B --plan short", 0);
+    let record = Desk::with_config("[plans]\nshort = ['pattern']")
+        .json("run --bench virtual --module WH1602B --plan short", 0);
     let warning = record["warnings"][0].as_str().unwrap();
-    assert!(warning.contains("read-back, march") && !warning.contains("pattern"), "{warning}");
+    assert!(
+        warning.contains("read-back, march") && !warning.contains("pattern"),
+        "{warning}"
+    );
 }
 
 #[test]
 fn users_text_stays_text() {
     let mut desk = Desk::new();
-    desk.environment = vec![("GITHUB_ACTIONS", "true".into()), ("GITHUB_STEP_SUMMARY", "summary.md".into())];
-    let outcome =
-        desk.run(&format!("{QUICK} --fault db3-open --serial '{MARKUP}\n::stop-commands::x' --json")).exits(1);
-    assert!(outcome.json()["trace"]["serial"].as_str().unwrap().starts_with(MARKUP));
-    let commands: Vec<&str> = outcome.err.lines().filter(|line| line.trim_start().starts_with("::")).collect();
+    desk.environment = vec![
+        ("GITHUB_ACTIONS", "true".into()),
+        ("GITHUB_STEP_SUMMARY", "summary.md".into()),
+    ];
+    let outcome = desk
+        .run(&format!(
+            "{QUICK} --fault db3-open --serial '{MARKUP}\n::stop-commands::x' --json"
+        ))
+        .exits(1);
     assert!(
-        !commands.is_empty() && commands.iter().all(|line| line.starts_with("::error title=FAIL (simulated)%3A")),
+        outcome.json()["trace"]["serial"]
+            .as_str()
+            .unwrap()
+            .starts_with(MARKUP)
+    );
+    let commands: Vec<&str> = outcome
+        .err
+        .lines()
+        .filter(|line| line.trim_start().starts_with("::"))
+        .collect();
+    assert!(
+        !commands.is_empty()
+            && commands
+                .iter()
+                .all(|line| line.starts_with("::error title=FAIL (simulated)%3A")),
         "{commands:?}"
     );
     assert!(!desk.read("summary.md").contains(['<', '*']));
 
-    let folders: Vec<_> = std::fs::read_dir(desk.path("reports")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let folders: Vec<_> = std::fs::read_dir(desk.path("reports"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     let page = std::fs::read_to_string(folders[0].join("report.html")).unwrap();
     assert!(page.contains("&lt;b&gt;&amp;") && !page.contains("<b>&\""));
 }
@@ -60,9 +94,14 @@ fn users_text_stays_text() {
 #[test]
 fn a_report_needs_nothing_outside_itself_and_is_redrawn_the_same() {
     let desk = Desk::new();
-    desk.run("run --bench virtual --module RC1604A --out run").exits(0);
+    desk.run("run --bench virtual --module RC1604A --out run")
+        .exits(0);
     let page = desk.read("run/report.html");
-    assert!(!["<script", "<link", "src=", "href=\"http", "url(http"].iter().any(|outside| page.contains(outside)));
+    assert!(
+        !["<script", "<link", "src=", "href=\"http", "url(http"]
+            .iter()
+            .any(|outside| page.contains(outside))
+    );
     assert!(page.find("SIMULATED").unwrap() < page.find("<table").unwrap());
     assert!(page.contains("electrical tests only"));
     std::fs::remove_file(desk.path("run/report.html")).unwrap();
@@ -77,7 +116,8 @@ fn a_report_needs_nothing_outside_itself_and_is_redrawn_the_same() {
 #[case("cp run/junit.xml run/captures/extra.sr", "extra.sr")]
 fn verify_names_what_was_touched(#[case] script: &str, #[case] file: &str) {
     let desk = Desk::new();
-    desk.run(&format!("{QUICK} --fault db3-open --out run")).exits(1);
+    desk.run(&format!("{QUICK} --fault db3-open --out run"))
+        .exits(1);
     desk.run("verify run").exits(0);
     desk.shell("cd run; sha256sum --check SHA256SUMS").exits(0);
     desk.shell(script).exits(0);
@@ -87,17 +127,31 @@ fn verify_names_what_was_touched(#[case] script: &str, #[case] file: &str) {
 #[test]
 fn history_filters_runs() {
     let desk = Desk::new();
-    for flags in ["--serial A1 --lot L1", "--serial A2 --lot L1 --fault e-open", "--serial A1 --lot L2"] {
+    for flags in [
+        "--serial A1 --lot L1",
+        "--serial A2 --lot L1 --fault e-open",
+        "--serial A1 --lot L2",
+    ] {
         desk.run(&format!("{QUICK} {flags}"));
     }
     let serials = |filter: &str| {
         let found = desk.json(&format!("history {filter}"), 0);
-        json!(found["runs"].as_array().unwrap().iter().map(|run| &run["serial"]).collect::<Vec<_>>())
+        json!(
+            found["runs"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|run| &run["serial"])
+                .collect::<Vec<_>>()
+        )
     };
     assert_eq!(serials(""), json!(["A1", "A2", "A1"]));
     assert_eq!(serials("--serial a1"), json!(["A1", "A1"]));
     assert_eq!(serials("--lot L1 --verdict fail"), json!(["A2"]));
-    assert_eq!(serials("--module wh1602b --since 2000-01-01 --lot L2"), json!(["A1"]));
+    assert_eq!(
+        serials("--module wh1602b --since 2000-01-01 --lot L2"),
+        json!(["A1"])
+    );
     assert_eq!(serials("--until 2000-01-01"), json!([]));
     assert_eq!(serials("--module WH2004A"), json!([]));
 }

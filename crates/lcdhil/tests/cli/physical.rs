@@ -6,9 +6,15 @@ use crate::desk::{Desk, check, project};
 #[test]
 #[ignore = "needs a physical bench"]
 fn a_good_module_passes_on_a_real_bench() {
-    let config = project()
-        .join(std::env::var("LCDHIL_CONFIG").ok().filter(|path| !path.is_empty()).unwrap_or("hil.toml".into()));
-    let bench = std::env::var("LCDHIL_BENCH").ok().filter(|name| !name.is_empty());
+    let config = project().join(
+        std::env::var("LCDHIL_CONFIG")
+            .ok()
+            .filter(|path| !path.is_empty())
+            .unwrap_or("hil.toml".into()),
+    );
+    let bench = std::env::var("LCDHIL_BENCH")
+        .ok()
+        .filter(|name| !name.is_empty());
     let bench = format!(
         "--config '{}' --wait 10min {}",
         config.display(),
@@ -22,6 +28,9 @@ fn a_good_module_passes_on_a_real_bench() {
     assert_eq!(check(&run, "write.tPW")["verdict"], "pass");
     desk.run("verify run").exits(0);
 
-    let soak = desk.json(&format!("soak {bench} --test burn-in --duration 1min --plan quick --out soak"), 0);
+    let soak = desk.json(
+        &format!("soak {bench} --test burn-in --duration 1min --plan quick --out soak"),
+        0,
+    );
     assert!(soak["soak"]["cycles"].as_u64().unwrap() > 0);
 }

@@ -5,8 +5,7 @@ use serde_json::{Value, json};
 
 use crate::desk::{Desk, ids_with, wait_until};
 
-const CONFIG: &str =
-    "module = 'WH1602B'\ndefault_bench = 'virtual'\nplan = 'short'\n[plans]\nshort = ['read-timing', 'electrical']\n";
+const CONFIG: &str = "module = 'WH1602B'\ndefault_bench = 'virtual'\nplan = 'short'\n[plans]\nshort = ['read-timing', 'electrical']\n";
 const HOT: &str = "soak --test high-temperature-operation --out soak";
 
 fn journal(desk: &Desk) -> String {
@@ -15,8 +14,12 @@ fn journal(desk: &Desk) -> String {
 
 /// The whole entries, without their checksums.
 fn entries(journal: &str) -> Vec<Value> {
-    let whole = journal.split_inclusive('\n').filter(|line| line.ends_with('\n'));
-    whole.map(|line| serde_json::from_str(&line[9..]).unwrap()).collect()
+    let whole = journal
+        .split_inclusive('\n')
+        .filter(|line| line.ends_with('\n'));
+    whole
+        .map(|line| serde_json::from_str(&line[9..]).unwrap())
+        .collect()
 }
 
 fn number(record: &Value, field: &str) -> u64 {
@@ -40,9 +43,16 @@ fn every_test_of_a_module_runs_in_full(
     let tests = lcdhil_spec::load_profile(module).unwrap().reliability;
     assert!(tests.len() >= 6);
     for test in tests.keys() {
-        let record = desk.json(&format!("soak --module {module} --test {test} --out {test}"), 0);
+        let record = desk.json(
+            &format!("soak --module {module} --test {test} --out {test}"),
+            0,
+        );
         assert_eq!(record["soak"]["datasheet_condition_met"], true, "{test}");
-        assert_eq!(number(&record, "credited_s"), number(&record, "datasheet_s"), "{test}");
+        assert_eq!(
+            number(&record, "credited_s"),
+            number(&record, "datasheet_s"),
+            "{test}"
+        );
         assert_eq!(
             number(&record, "cycles") > 0,
             test.ends_with("operation") || record["soak"]["error_rate_bound"].is_f64(),
@@ -55,8 +65,17 @@ fn every_test_of_a_module_runs_in_full(
 #[test]
 fn a_shortened_test_says_so_and_bounds_the_error_rate() {
     let record = Desk::with_config(CONFIG).json(&format!("{HOT} --duration 5h"), 0);
-    assert_eq!((&record["soak"]["datasheet_condition_met"], number(&record, "credited_s")), (&json!(false), 18_000));
-    assert!(number(&record, "elapsed_s") > 18_000, "the chamber's lag is not credited");
+    assert_eq!(
+        (
+            &record["soak"]["datasheet_condition_met"],
+            number(&record, "credited_s")
+        ),
+        (&json!(false), 18_000)
+    );
+    assert!(
+        number(&record, "elapsed_s") > 18_000,
+        "the chamber's lag is not credited"
+    );
     let cycles = number(&record, "cycles") as f64;
     assert!(cycles >= 300.0);
     // The rule of three.
@@ -71,25 +90,41 @@ fn a_bit_that_fails_only_when_hot_is_caught_with_its_capture() {
     let error = &record["soak"]["error_list"][0];
     assert_eq!(number(&record, "errors"), 1);
     assert!(error["temperature_c"].as_f64().unwrap() > 45.0);
-    assert!(desk.path("soak").join(error["capture"].as_str().unwrap()).is_file());
+    assert!(
+        desk.path("soak")
+            .join(error["capture"].as_str().unwrap())
+            .is_file()
+    );
 }
 
 #[test]
 fn an_intermittent_line_is_not_taken_for_bad_cells() {
-    let record =
-        Desk::with_config(CONFIG).json("soak --test burn-in --duration 1h --plan full --fault intermittent", 1);
+    let record = Desk::with_config(CONFIG).json(
+        "soak --test burn-in --duration 1h --plan full --fault intermittent",
+        1,
+    );
     let diagnosis = record["diagnosis"].to_string();
-    assert!(diagnosis.contains("now and then") && !diagnosis.contains("RAM is faulty"), "{diagnosis}");
+    assert!(
+        diagnosis.contains("now and then") && !diagnosis.contains("RAM is faulty"),
+        "{diagnosis}"
+    );
 }
 
 #[rstest]
 #[case("--test burn-in --duration 20h --fault intermittent", "soak.errors")]
 #[case("--test burn-in --duration 200h --fault drift", "read.tDDR")]
-#[case("--module ELC1602Q8 --test high-temperature-storage --fault current-drift", "soak.current-ratio")]
+#[case(
+    "--module ELC1602Q8 --test high-temperature-storage --fault current-drift",
+    "soak.current-ratio"
+)]
 fn a_module_that_degrades_fails(#[case] flags: &str, #[case] id: &str) {
-    let record =
-        Desk::with_config(&format!("{CONFIG}[soak]\nsample_every = '10 min'")).json(&format!("soak {flags}"), 1);
-    assert!(ids_with(&record, "fail").contains(&id.into()), "{:?}", ids_with(&record, "fail"));
+    let record = Desk::with_config(&format!("{CONFIG}[soak]\nsample_every = '10 min'"))
+        .json(&format!("soak {flags}"), 1);
+    assert!(
+        ids_with(&record, "fail").contains(&id.into()),
+        "{:?}",
+        ids_with(&record, "fail")
+    );
 }
 
 #[rstest]
@@ -102,7 +137,10 @@ fn a_logger_that_has_stopped_earns_five_minutes_at_most(#[case] log: &str, #[cas
         "{CONFIG}[soak]\nsettle_within = '10 min'\n[bench.virtual.chamber]\nlog = 'log.csv'"
     ));
     desk.write("log.csv", log);
-    let credited = number(&desk.json(&format!("{HOT} --duration 20min"), 2), "credited_s");
+    let credited = number(
+        &desk.json(&format!("{HOT} --duration 20min"), 2),
+        "credited_s",
+    );
     assert!(credited <= 300 && (credited > 0) == earns, "{credited}");
 }
 
@@ -114,7 +152,9 @@ fn fifty_kills_lose_no_error_and_credit_no_time_twice() {
     for _ in 0..50 {
         let size = kept.len() as u64 + random.u64(1..6000);
         wait_until(|| {
-            desk.path("soak/journal.log").metadata().is_ok_and(|file| file.len() > size)
+            desk.path("soak/journal.log")
+                .metadata()
+                .is_ok_and(|file| file.len() > size)
                 && journal(&desk).contains('\n')
         });
         soak.signal("KILL");
@@ -132,7 +172,9 @@ fn fifty_kills_lose_no_error_and_credit_no_time_twice() {
     assert!(journal(&desk).starts_with(&kept));
     let field = |entry: &Value, pointer: &str| entry.pointer(pointer).cloned();
     let errors_in = |entry: &Value| {
-        field(entry, "/error").map(|_| 1).or(field(entry, "/sample/errors").and_then(|count| count.as_u64()))
+        field(entry, "/error")
+            .map(|_| 1)
+            .or(field(entry, "/sample/errors").and_then(|count| count.as_u64()))
     };
     let errors: u64 = all.iter().filter_map(errors_in).sum();
     assert!(errors > 0 && number(&record, "errors") == errors);
@@ -141,12 +183,18 @@ fn fifty_kills_lose_no_error_and_credit_no_time_twice() {
     let (mut last, mut credited) = (0.0, 0.0);
     for entry in &all {
         if let Some(credit) = field(entry, "/sample/credit_ms") {
-            let (now, credit) = (field(entry, "/elapsed_s").unwrap().as_f64().unwrap(), credit.as_f64().unwrap() / 1e3);
+            let (now, credit) = (
+                field(entry, "/elapsed_s").unwrap().as_f64().unwrap(),
+                credit.as_f64().unwrap() / 1e3,
+            );
             assert!(credit <= now - last + 0.002, "{entry}");
             (last, credited) = (now, credited + credit);
         }
     }
-    assert!((credited - 216_000.0).abs() < 0.01 && number(&record, "credited_s") == 216_000, "{credited}");
+    assert!(
+        (credited - 216_000.0).abs() < 0.01 && number(&record, "credited_s") == 216_000,
+        "{credited}"
+    );
     assert!(record["soak"]["gaps"].as_array().unwrap().len() >= 40);
 }
 
@@ -173,21 +221,30 @@ fn a_stopped_soak_is_no_pass_until_it_is_resumed(#[values("INT", "TERM")] signal
 #[test]
 fn a_full_disk_ends_in_an_error_and_resumes() {
     let desk = Desk::with_config(CONFIG);
-    let outcome = desk.shell(&format!("ulimit -f 300; lcdhil {HOT} --duration 50h")).exits(2);
+    let outcome = desk
+        .shell(&format!("ulimit -f 300; lcdhil {HOT} --duration 50h"))
+        .exits(2);
     assert!((outcome.out + &outcome.err).contains("journal"));
-    assert_eq!(number(&desk.json("soak --resume soak", 0), "credited_s"), 180_000);
+    assert_eq!(
+        number(&desk.json("soak --resume soak", 0), "credited_s"),
+        180_000
+    );
 }
 
 #[test]
 fn a_changed_profile_or_journal_is_refused() {
     let desk = Desk::with_config(&CONFIG.replace("'WH1602B'", "'own.toml'"));
-    desk.shell("lcdhil modules WH1602B --toml > own.toml").exits(0);
+    desk.shell("lcdhil modules WH1602B --toml > own.toml")
+        .exits(0);
     drop(under_way(&desk));
     let (profile, whole) = (desk.read("own.toml"), journal(&desk));
     desk.write("own.toml", profile.replace("140 ns", "130 ns"));
     desk.refuses("soak --resume soak", &["profile"]);
     desk.write("own.toml", profile);
-    desk.write("soak/journal.log", whole.replacen("\"credit_ms\":0", "\"credit_ms\":9", 1));
+    desk.write(
+        "soak/journal.log",
+        whole.replacen("\"credit_ms\":0", "\"credit_ms\":9", 1),
+    );
     desk.refuses("soak --resume soak", &["journal"]);
 }
 
@@ -199,7 +256,9 @@ fn a_change_of_the_wall_clock_earns_no_credit(#[case] shift: &str) {
     let desk = Desk::with_config(CONFIG);
     drop(under_way(&desk));
     let record = desk
-        .shell(&format!("faketime --exclude-monotonic -f {shift} lcdhil soak --resume soak --json"))
+        .shell(&format!(
+            "faketime --exclude-monotonic -f {shift} lcdhil soak --resume soak --json"
+        ))
         .exits(0)
         .json();
     assert!(number(&record, "credited_s") == 180_000 && number(&record, "cycles") >= 3000);

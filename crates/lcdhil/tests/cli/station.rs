@@ -15,8 +15,20 @@ const MARKUP: &str = "<img src=x onerror=alert(1)>&amp;";
 fn serve(desk: &Desk, flags: &str) -> (Running, String) {
     let mut server = desk.start(&format!("serve --listen 127.0.0.1:0 --json {flags}"));
     let out = BufReader::new(server.child().stdout.as_mut().unwrap());
-    let started: Value = serde_json::Deserializer::from_reader(out).into_iter().next().unwrap().unwrap();
-    (server, started["url"].as_str().unwrap().trim_start_matches("http://").trim_end_matches('/').into())
+    let started: Value = serde_json::Deserializer::from_reader(out)
+        .into_iter()
+        .next()
+        .unwrap()
+        .unwrap();
+    (
+        server,
+        started["url"]
+            .as_str()
+            .unwrap()
+            .trim_start_matches("http://")
+            .trim_end_matches('/')
+            .into(),
+    )
 }
 
 fn view(address: &str) -> Value {
@@ -27,7 +39,8 @@ fn view(address: &str) -> Value {
 #[cfg_attr(not(tools), ignore = "needs Chromium and chromedriver")]
 fn a_good_and_a_faulty_module_go_from_scan_to_report() {
     let desk = Desk::with_config(CONFIG);
-    desk.shell("ulimit -f 400; lcdhil soak --test high-temperature-operation --serial S9").exits(2);
+    desk.shell("ulimit -f 400; lcdhil soak --test high-temperature-operation --serial S9")
+        .exits(2);
     let ((server, address), browser) = (serve(&desk, ""), Browser::open(&desk));
     let page = format!("http://{address}/");
     browser.go(&page);
@@ -47,7 +60,11 @@ fn a_good_and_a_faulty_module_go_from_scan_to_report() {
     browser.press("\n");
     browser.wait_for("#frame-title", "2 of 2");
     let profile = lcdhil_spec::load_profile("WH2004A").unwrap();
-    for item in profile.checklist.iter().filter(|item| item.class.is_some() && item.checks.is_empty()) {
+    for item in profile
+        .checklist
+        .iter()
+        .filter(|item| item.class.is_some() && item.checks.is_empty())
+    {
         browser.wait_for("#item-name", &format!("item {}.", item.id));
         if ["1.2", "1.7", "3.1"].contains(&item.id.as_str()) {
             browser.screenshot(&desk, &format!("item-{}", item.id));
@@ -59,14 +76,30 @@ fn a_good_and_a_faulty_module_go_from_scan_to_report() {
             browser.wait_for("#frame-title", &format!("({number} of"));
         }
         let answer = crate::inspection::good_answer(item);
-        browser.press(&if item.id == "3.1" { format!("0.2x0.1\t{MARKUP}\n") } else { answer + "\n" });
+        browser.press(&if item.id == "3.1" {
+            format!("0.2x0.1\t{MARKUP}\n")
+        } else {
+            answer + "\n"
+        });
     }
     browser.wait_for("#verdict", "PASS");
     browser.wait_for("#lot-state", "19 MORE NEEDED");
-    assert_eq!((browser.text("#result-serial"), browser.eval("document.images.length")), (MARKUP.into(), json!(0)));
+    assert_eq!(
+        (
+            browser.text("#result-serial"),
+            browser.eval("document.images.length")
+        ),
+        (MARKUP.into(), json!(0))
+    );
     browser.screenshot(&desk, "pass");
-    browser.go(browser.eval("document.querySelector('#report').href").as_str().unwrap());
-    assert!(browser.text("body").matches(MARKUP).count() >= 2 && browser.eval("document.images.length") == 0);
+    browser.go(browser
+        .eval("document.querySelector('#report').href")
+        .as_str()
+        .unwrap());
+    assert!(
+        browser.text("body").matches(MARKUP).count() >= 2
+            && browser.eval("document.images.length") == 0
+    );
 
     browser.go(&page);
     browser.wait_for("#verdict", "PASS");
@@ -77,7 +110,13 @@ fn a_good_and_a_faulty_module_go_from_scan_to_report() {
     browser.screenshot(&desk, "fail");
     let report = browser.eval("document.querySelector('#report').pathname");
     assert!(
-        request(&address, &format!("GET {} HTTP/1.1", report.as_str().unwrap()), "").1.contains("DB3 is stuck low")
+        request(
+            &address,
+            &format!("GET {} HTTP/1.1", report.as_str().unwrap()),
+            ""
+        )
+        .1
+        .contains("DB3 is stuck low")
     );
 
     browser.press("B3\t\t\t\tprobe-e-open\n");
@@ -92,11 +131,21 @@ fn a_good_and_a_faulty_module_go_from_scan_to_report() {
 fn a_second_scan_is_refused_and_an_abort_is_no_pass() {
     let desk = Desk::with_config(CONFIG);
     let (_server, address) = serve(&desk, "");
-    let order = |order: Value| request(&address, "POST /internal/order HTTP/1.1", &order.to_string()).0;
+    let order = |order: Value| {
+        request(
+            &address,
+            "POST /internal/order HTTP/1.1",
+            &order.to_string(),
+        )
+        .0
+    };
     let scan = json!({ "order": "scan", "serial": "A", "operator": "Op" });
     assert_eq!([order(scan.clone()), order(scan)], [202, 409]);
     wait_until(|| view(&address)["phase"] == "inspecting");
-    assert_eq!(order(json!({ "order": "answer", "turn": 9999, "answer": "pass", "remark": "" })), 409);
+    assert_eq!(
+        order(json!({ "order": "answer", "turn": 9999, "answer": "pass", "remark": "" })),
+        409
+    );
     order(json!({ "order": "abort" }));
     wait_until(|| view(&address)["phase"] == "ready");
     assert_eq!(view(&address)["result"]["verdict"], "inconclusive");
@@ -106,12 +155,20 @@ fn a_second_scan_is_refused_and_an_abort_is_no_pass() {
 #[rstest]
 #[case("GET /reports/note.csv HTTP/1.1", 0, 200)]
 #[case("GET / HTTP/1.1\r\nHost: station.example", 0, 403)]
-#[case("POST /internal/order HTTP/1.1\r\nOrigin: http://station.example", 0, 403)]
+#[case(
+    "POST /internal/order HTTP/1.1\r\nOrigin: http://station.example",
+    0,
+    403
+)]
 #[case("POST /internal/order HTTP/1.1", 20_000, 413)]
 #[case("GET /reports/../hil.toml HTTP/1.1", 0, 404)]
 #[case("GET /reports/%2e%2e%2fhil.toml HTTP/1.1", 0, 404)]
 #[case("GET /reports/link HTTP/1.1", 0, 404)]
-fn only_its_own_page_and_reports_are_served(#[case] head: &str, #[case] size: usize, #[case] status: u16) {
+fn only_its_own_page_and_reports_are_served(
+    #[case] head: &str,
+    #[case] size: usize,
+    #[case] status: u16,
+) {
     let desk = Desk::with_config(CONFIG);
     desk.write("reports/note.csv", "a");
     std::os::unix::fs::symlink(desk.path("hil.toml"), desk.path("reports/link")).unwrap();
@@ -131,5 +188,8 @@ fn any_other_address_needs_a_token() {
         "GET /?token=0123456789abcdef HTTP/1.1",
         "GET / HTTP/1.1\r\nCookie: lcdhil_token=0123456789abcdef",
     ];
-    assert_eq!(heads.map(|head| request(&address, head, "").0), [401, 401, 303, 200]);
+    assert_eq!(
+        heads.map(|head| request(&address, head, "").0),
+        [401, 401, 303, 200]
+    );
 }

@@ -15,11 +15,12 @@ fn with_format_1() -> Desk {
 /// Later formats may add fields, but must keep these.
 fn holds(now: &Value, stored: &Value) -> bool {
     match (now, stored) {
-        (Value::Object(now), Value::Object(stored)) => {
-            stored.iter().all(|(key, value)| now.get(key).is_some_and(|own| holds(own, value)))
-        }
+        (Value::Object(now), Value::Object(stored)) => stored
+            .iter()
+            .all(|(key, value)| now.get(key).is_some_and(|own| holds(own, value))),
         (Value::Array(now), Value::Array(stored)) => {
-            now.len() == stored.len() && now.iter().zip(stored).all(|(own, value)| holds(own, value))
+            now.len() == stored.len()
+                && now.iter().zip(stored).all(|(own, value)| holds(own, value))
         }
         _ => now == stored,
     }
@@ -48,19 +49,29 @@ fn a_journal_is_resumed_with_its_errors() {
     let desk = with_format_1();
     let (before, after) = (desk.record("soak"), desk.json("soak --resume soak", 1));
     assert_eq!(
-        (&before["completed"], &after["completed"], &after["soak"]["credited_s"]),
+        (
+            &before["completed"],
+            &after["completed"],
+            &after["soak"]["credited_s"]
+        ),
         (&json!(false), &json!(true), &json!(7200))
     );
     assert!(
         before["soak"]["error_list"][0].is_object()
-            && holds(&after["soak"]["error_list"][0], &before["soak"]["error_list"][0])
+            && holds(
+                &after["soak"]["error_list"][0],
+                &before["soak"]["error_list"][0]
+            )
     );
 }
 
 #[test]
 fn settings_and_a_profile_still_apply() {
     let record = with_format_1().json("run --bench slow --plan incoming", 0);
-    assert_eq!((&record["module"], &record["trace"]["operator"]), (&json!("MY2402"), &json!("Ana")));
+    assert_eq!(
+        (&record["module"], &record["trace"]["operator"]),
+        (&json!("MY2402"), &json!("Ana"))
+    );
     assert_eq!(check(&record, "write.tPW")["limit_ns"], 230.0);
 }
 
@@ -70,17 +81,29 @@ fn an_earlier_lot_still_counts_towards_switching() {
     desk.run("run --bench virtual --module WH2004A --plan quick --lot L2 --serial F3 --fault e-open --out new")
         .exits(1);
     assert!(
-        desk.json("lot judge new --size 20 --allow-simulated --history lots", 1)["warnings"]
+        desk.json(
+            "lot judge new --size 20 --allow-simulated --history lots",
+            1
+        )["warnings"]
             .to_string()
             .contains("tightened")
     );
 }
 
 #[rstest]
-#[case("sed -i 's/\"format\": 1/\"format\": 2/' run/record.json", "report run")]
-#[case("sed -i 's/^format = 1/format = 2/' profile.toml", "modules profile.toml")]
+#[case(
+    "sed -i 's/\"format\": 1/\"format\": 2/' run/record.json",
+    "report run"
+)]
+#[case(
+    "sed -i 's/^format = 1/format = 2/' profile.toml",
+    "modules profile.toml"
+)]
 #[case("sed -i 's/^format = 1/format = 2/' hil.toml", "run")]
-#[case("sed -i 's/\"format\": 1/\"format\": 2/' lots/L1/lot.json", "lot judge run --allow-simulated --history lots")]
+#[case(
+    "sed -i 's/\"format\": 1/\"format\": 2/' lots/L1/lot.json",
+    "lot judge run --allow-simulated --history lots"
+)]
 fn a_newer_format_is_refused(#[case] script: &str, #[case] line: &str) {
     let desk = with_format_1();
     desk.shell(script).exits(0);
@@ -90,20 +113,30 @@ fn a_newer_format_is_refused(#[case] script: &str, #[case] line: &str) {
 #[test]
 fn the_published_schema_is_the_current_one() {
     let published: Value =
-        serde_json::from_slice(&std::fs::read(project().join("docs/record.schema.json")).unwrap()).unwrap();
-    assert!(Desk::new().run("generate schema").exits(0).json() == published, "run `lcdhil generate schema`");
+        serde_json::from_slice(&std::fs::read(project().join("docs/record.schema.json")).unwrap())
+            .unwrap();
+    assert!(
+        Desk::new().run("generate schema").exits(0).json() == published,
+        "run `lcdhil generate schema`"
+    );
 }
 
 #[test]
 #[cfg_attr(not(tools), ignore = "needs Python's jsonschema")]
 fn records_satisfy_the_schema() {
     let desk = with_format_1();
-    desk.run("run --bench virtual --module WH1602B --out full").exits(3);
-    desk.run("check fixtures/captures/short-pulse.vcd --out checked").exits(1);
+    desk.run("run --bench virtual --module WH1602B --out full")
+        .exits(3);
+    desk.run("check fixtures/captures/short-pulse.vcd --out checked")
+        .exits(1);
     let validate = |folder: &str| {
-        desk.shell(&format!("/usr/bin/python3 -m jsonschema -i {folder}/record.json <(lcdhil generate schema)")).code
+        desk.shell(&format!(
+            "/usr/bin/python3 -m jsonschema -i {folder}/record.json <(lcdhil generate schema)"
+        ))
+        .code
     };
     assert_eq!(["run", "soak", "full", "checked"].map(validate), [0; 4]);
-    desk.shell("sed -i 's/\"verdict\": \"fail\"/\"verdict\": \"fine\"/' checked/record.json").exits(0);
+    desk.shell("sed -i 's/\"verdict\": \"fail\"/\"verdict\": \"fine\"/' checked/record.json")
+        .exits(0);
     assert_eq!(validate("checked"), 1);
 }

@@ -17,11 +17,19 @@ pub const FILE_NAME: &str = "lot.json";
 pub fn earlier_lots(folder: &Path) -> Result<Vec<Lot>> {
     let read = |path: &Path| {
         let damaged = |error: serde_json::Error| {
-            Error::new(format!("this is not a whole lot result ({error})"), "Restore it, or move it away.")
+            Error::new(
+                format!("this is not a whole lot result ({error})"),
+                "Restore it, or move it away.",
+            )
         };
         let value: serde_json::Value = serde_json::from_str(&text::read(path)?).map_err(damaged)?;
         strict_toml::require_format(value["format"].as_u64().unwrap_or(FORMAT.into()), FORMAT)?;
-        serde_json::from_value(value).map(|lot| Lot { units: Vec::new(), ..lot }).map_err(damaged)
+        serde_json::from_value(value)
+            .map(|lot| Lot {
+                units: Vec::new(),
+                ..lot
+            })
+            .map_err(damaged)
     };
     let files = fs::read_dir(folder)
         .into_iter()
@@ -29,7 +37,9 @@ pub fn earlier_lots(folder: &Path) -> Result<Vec<Lot>> {
         .flatten()
         .map(|entry| entry.path().join(FILE_NAME))
         .filter(|path| path.is_file());
-    files.map(|path| read(&path).map_err(|error| error.within(path.display()))).collect()
+    files
+        .map(|path| read(&path).map_err(|error| error.within(path.display())))
+        .collect()
 }
 
 impl Lot {
@@ -41,26 +51,36 @@ impl Lot {
                 && lot.verdict != Verdict::Inconclusive
                 && lot.lot.is_some()
         };
-        let mut lots: Vec<&Lot> = earlier.iter().chain([&*self]).filter(is_comparable).collect();
+        let mut lots: Vec<&Lot> = earlier
+            .iter()
+            .chain([&*self])
+            .filter(is_comparable)
+            .collect();
         lots.sort_by_key(|lot| lot.judged);
         // A lot that is judged again is a resubmission, and only its first decision counts.
-        let (mut seen, name) = (HashSet::new(), |lot: &Lot| lot.lot.as_deref().map(str::to_uppercase));
+        let (mut seen, name) = (HashSet::new(), |lot: &Lot| {
+            lot.lot.as_deref().map(str::to_uppercase)
+        });
         lots.retain(|lot| seen.insert(name(lot)));
-        let before = lots.iter().position(|lot| name(lot) == name(self)).unwrap_or(lots.len());
+        let before = lots
+            .iter()
+            .position(|lot| name(lot) == name(self))
+            .unwrap_or(lots.len());
         let mut warnings = Vec::new();
         for class in self.classes.iter().map(|result| result.class) {
             let outcome = |lot: &&Lot| {
-                let result = lot
-                    .classes
-                    .iter()
-                    .find(|result| result.class == class && matches!(result.verdict, Verdict::Pass | Verdict::Fail))?;
+                let result = lot.classes.iter().find(|result| {
+                    result.class == class && matches!(result.verdict, Verdict::Pass | Verdict::Fail)
+                })?;
                 Some(Outcome {
                     severity: lot.inspection,
                     accepted: result.verdict == Verdict::Pass,
                     in_between: result.defective > result.plan.accept,
                 })
             };
-            let after = |lots: &[&Lot]| switching::next(&lots.iter().filter_map(outcome).collect::<Vec<_>>());
+            let after = |lots: &[&Lot]| {
+                switching::next(&lots.iter().filter_map(outcome).collect::<Vec<_>>())
+            };
             if after(&lots[..before]) >= Next::Tightened && self.inspection != Severity::Tightened {
                 warnings.push(format!("For {class} defects, the lot history called for tightened inspection of THIS lot. Judge it with --inspection tightened."));
             }

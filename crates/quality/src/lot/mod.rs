@@ -81,12 +81,20 @@ pub struct Pieces {
 }
 
 fn only<'a>(what: &str, values: impl Iterator<Item = Option<&'a str>>) -> Result<Option<String>> {
-    let found: BTreeMap<String, Option<&str>> =
-        values.map(|value| (value.unwrap_or("none").to_uppercase(), value)).collect();
+    let found: BTreeMap<String, Option<&str>> = values
+        .map(|value| (value.unwrap_or("none").to_uppercase(), value))
+        .collect();
     if found.len() > 1 {
-        let listed: Vec<&str> = found.values().take(10).map(|value| value.unwrap_or("none")).collect();
+        let listed: Vec<&str> = found
+            .values()
+            .take(10)
+            .map(|value| value.unwrap_or("none"))
+            .collect();
         return Err(Error::new(
-            format!("the runs are of more than one {what}: {}", listed.join(", ")),
+            format!(
+                "the runs are of more than one {what}: {}",
+                listed.join(", ")
+            ),
             format!("Choose one with --{what}."),
         ));
     }
@@ -104,7 +112,9 @@ pub fn judge(runs: &[RunSummary], profile: &Profile, terms: Terms) -> Result<Lot
             "Leave it out, or give --allow-simulated, which marks the lot as simulated.",
         ));
     }
-    let is_inspected = runs.iter().any(|run| run.kind == Kind::Run && run.inspected);
+    let is_inspected = runs
+        .iter()
+        .any(|run| run.kind == Kind::Run && run.inspected);
     let (units, mut warnings) = units::gather(runs, is_inspected);
     let size = terms.size.unwrap_or(units.len().max(1) as u32);
     if units.len() > size as usize {
@@ -123,7 +133,11 @@ pub fn judge(runs: &[RunSummary], profile: &Profile, terms: Terms) -> Result<Lot
         .into_iter()
         .map(|(class, aql)| judge_class(&units, class, aql, size, terms, is_inspected));
     let classes = classes.collect::<Result<Vec<_>>>()?;
-    let verdict = classes.iter().map(|class| class.verdict).max().unwrap_or(Verdict::Inconclusive);
+    let verdict = classes
+        .iter()
+        .map(|class| class.verdict)
+        .max()
+        .unwrap_or(Verdict::Inconclusive);
     let lacking = |class: &ClassResult| class.plan.sample_size.saturating_sub(class.judged);
     let more_needed = classes
         .iter()
@@ -133,7 +147,10 @@ pub fn judge(runs: &[RunSummary], profile: &Profile, terms: Terms) -> Result<Lot
         .unwrap_or(0);
     let reliability = pieces(runs, profile);
     warnings.extend(reliability_warning(&reliability));
-    let judged: Vec<&Unit> = units.iter().filter(|unit| unit.verdict != Verdict::Inconclusive).collect();
+    let judged: Vec<&Unit> = units
+        .iter()
+        .filter(|unit| unit.verdict != Verdict::Inconclusive)
+        .collect();
     Ok(Lot {
         format: FORMAT,
         verdict,
@@ -154,8 +171,13 @@ pub fn judge(runs: &[RunSummary], profile: &Profile, terms: Terms) -> Result<Lot
         reasons: classes.iter().map(reason).collect(),
         warnings,
         classes,
-        first_pass_yield: (!judged.is_empty())
-            .then(|| judged.iter().filter(|unit| unit.verdict == Verdict::Pass).count() as f64 / judged.len() as f64),
+        first_pass_yield: (!judged.is_empty()).then(|| {
+            judged
+                .iter()
+                .filter(|unit| unit.verdict == Verdict::Pass)
+                .count() as f64
+                / judged.len() as f64
+        }),
         pareto: pareto(&units),
         reliability,
         units,
@@ -173,12 +195,21 @@ fn judge_class(
     is_inspected: bool,
 ) -> Result<ClassResult> {
     let plan = Plan::new(size, aql, terms.level, terms.severity)?;
-    let outcomes: Vec<bool> = units.iter().filter_map(|unit| unit.is_defective(class)).collect();
-    let defective_among =
-        |count: usize| outcomes.iter().take(count).filter(|&&is_defective| is_defective).count() as u32;
+    let outcomes: Vec<bool> = units
+        .iter()
+        .filter_map(|unit| unit.is_defective(class))
+        .collect();
+    let defective_among = |count: usize| {
+        outcomes
+            .iter()
+            .take(count)
+            .filter(|&&is_defective| is_defective)
+            .count() as u32
+    };
     let (judged, defective) = (outcomes.len() as u32, defective_among(usize::MAX));
     // A lot so small that the table's reject number cannot be reached would otherwise always pass.
-    let is_rejected = defective_among(plan.sample_size as usize) >= plan.reject.min(plan.sample_size)
+    let is_rejected = defective_among(plan.sample_size as usize)
+        >= plan.reject.min(plan.sample_size)
         || defective >= plan.reject_among(judged, aql, terms.severity);
     let verdict = match (is_rejected, judged >= plan.sample_size) {
         (true, _) => Verdict::Fail,
@@ -186,18 +217,39 @@ fn judge_class(
         (false, true) => Verdict::Pass,
         (false, false) => Verdict::Inconclusive,
     };
-    Ok(ClassResult { class, aql, verdict, plan, judged, defective })
+    Ok(ClassResult {
+        class,
+        aql,
+        verdict,
+        plan,
+        judged,
+        defective,
+    })
 }
 
 fn reason(class: &ClassResult) -> String {
     let (name, plan) = (
-        format!("{} defects (AQL {})", if class.class == Class::Major { "Major" } else { "Minor" }, class.aql),
+        format!(
+            "{} defects (AQL {})",
+            if class.class == Class::Major {
+                "Major"
+            } else {
+                "Minor"
+            },
+            class.aql
+        ),
         class.plan,
     );
     if class.verdict == Verdict::NotMeasured {
-        return format!("{name}: no unit was inspected, so this verdict covers the electrical tests only.");
+        return format!(
+            "{name}: no unit was inspected, so this verdict covers the electrical tests only."
+        );
     }
-    let whole = if plan.whole_lot { ", the whole lot" } else { "" };
+    let whole = if plan.whole_lot {
+        ", the whole lot"
+    } else {
+        ""
+    };
     format!(
         "{name}: {} defective of {} judged. The sample is {}{whole}: accept on {}, reject on {}.",
         class.defective, class.judged, plan.sample_size, plan.accept, plan.reject
@@ -210,32 +262,55 @@ fn pareto(units: &[Unit]) -> Vec<(String, u32)> {
         .iter()
         .flat_map(|unit| unit.major.iter().chain(&unit.minor))
         .for_each(|defect| *counts.entry(defect).or_default() += 1);
-    let mut pareto: Vec<(String, u32)> = counts.into_iter().map(|(defect, count)| (defect.into(), count)).collect();
+    let mut pareto: Vec<(String, u32)> = counts
+        .into_iter()
+        .map(|(defect, count)| (defect.into(), count))
+        .collect();
     pareto.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
     pareto
 }
 
 fn pieces(runs: &[RunSummary], profile: &Profile) -> Vec<Pieces> {
-    let required = profile.sampling.and_then(|sampling| sampling.reliability_pieces);
+    let required = profile
+        .sampling
+        .and_then(|sampling| sampling.reliability_pieces);
     let count = |test: &String| {
         // By serial: whether it failed. A shortened test can fail a piece, but not pass one.
         let mut outcomes: BTreeMap<String, (&String, bool)> = BTreeMap::new();
         for run in runs.iter().filter(|run| run.test.as_ref() == Some(test)) {
             if run.verdict == Verdict::Fail
-                || (run.verdict == Verdict::Pass && run.datasheet_condition_met && run.serial.is_some())
+                || (run.verdict == Verdict::Pass
+                    && run.datasheet_condition_met
+                    && run.serial.is_some())
             {
                 let unit = run.serial.as_ref().unwrap_or(&run.folder);
-                outcomes.entry(unit.to_uppercase()).or_insert((unit, false)).1 |= run.verdict == Verdict::Fail;
+                outcomes
+                    .entry(unit.to_uppercase())
+                    .or_insert((unit, false))
+                    .1 |= run.verdict == Verdict::Fail;
             }
         }
-        let failed_units: Vec<String> =
-            outcomes.values().filter(|(_, failed)| *failed).map(|&(unit, _)| unit.clone()).collect();
+        let failed_units: Vec<String> = outcomes
+            .values()
+            .filter(|(_, failed)| *failed)
+            .map(|&(unit, _)| unit.clone())
+            .collect();
         let failed = failed_units.len() as u32;
         let required = required.filter(|_| profile.reliability.contains_key(test));
-        Pieces { test: test.clone(), required, passed: outcomes.len() as u32 - failed, failed, failed_units }
+        Pieces {
+            test: test.clone(),
+            required,
+            passed: outcomes.len() as u32 - failed,
+            failed,
+            failed_units,
+        }
     };
     // Burn-in is in no datasheet, but a unit that failed it must not go unmentioned.
-    let tests: BTreeSet<&String> = profile.reliability.keys().chain(runs.iter().flat_map(|run| &run.test)).collect();
+    let tests: BTreeSet<&String> = profile
+        .reliability
+        .keys()
+        .chain(runs.iter().flat_map(|run| &run.test))
+        .collect();
     tests
         .into_iter()
         .map(count)
@@ -254,12 +329,21 @@ fn reliability_warning(tests: &[Pieces]) -> Vec<String> {
     };
     let (failed, short) = (
         names(&|pieces| pieces.failed > 0),
-        names(&|pieces| pieces.required.is_some_and(|required| pieces.passed + pieces.failed < required)),
+        names(&|pieces| {
+            pieces
+                .required
+                .is_some_and(|required| pieces.passed + pieces.failed < required)
+        }),
     );
-    let pieces = tests.iter().find_map(|pieces| pieces.required).map(|required| match short.is_empty() {
-        true => format!("The datasheet's {required} pieces were reached in every reliability test."),
-        false => format!("The datasheet's {required} pieces were NOT reached in: {short}."),
-    });
+    let pieces = tests
+        .iter()
+        .find_map(|pieces| pieces.required)
+        .map(|required| match short.is_empty() {
+            true => {
+                format!("The datasheet's {required} pieces were reached in every reliability test.")
+            }
+            false => format!("The datasheet's {required} pieces were NOT reached in: {short}."),
+        });
     pieces
         .into_iter()
         .chain(
@@ -272,7 +356,9 @@ fn reliability_warning(tests: &[Pieces]) -> Vec<String> {
 
 impl Lot {
     pub fn to_csv(&self) -> String {
-        let number = |value: Option<f64>| value.map_or(String::new(), |value| lcdhil_base::significant(value, 6));
+        let number = |value: Option<f64>| {
+            value.map_or(String::new(), |value| lcdhil_base::significant(value, 6))
+        };
         let row = |unit: &Unit| {
             let (lot, folders) = (self.lot.clone().unwrap_or_default(), unit.runs.join("; "));
             let facts = [

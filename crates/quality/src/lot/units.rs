@@ -37,9 +37,16 @@ pub struct Unit {
 impl Unit {
     /// `None` while that is still open.
     pub(super) fn is_defective(&self, class: Class) -> Option<bool> {
-        let (defects, is_complete) =
-            if class == Class::Major { (&self.major, self.major_complete) } else { (&self.minor, self.minor_complete) };
-        if defects.is_empty() { is_complete.then_some(false) } else { Some(true) }
+        let (defects, is_complete) = if class == Class::Major {
+            (&self.major, self.major_complete)
+        } else {
+            (&self.minor, self.minor_complete)
+        };
+        if defects.is_empty() {
+            is_complete.then_some(false)
+        } else {
+            Some(true)
+        }
     }
 
     /// Its timings and its inspection are those of a stressed module, so only the failure is taken.
@@ -53,7 +60,10 @@ impl Unit {
     }
 
     fn add(&mut self, run: &RunSummary, needs_inspection: bool) {
-        let plan = run.plan.clone().filter(|_| run.major_complete || !run.major_defects.is_empty());
+        let plan = run
+            .plan
+            .clone()
+            .filter(|_| run.major_complete || !run.major_defects.is_empty());
         for (own, found) in [
             (&mut self.major, &run.major_defects[..]),
             (&mut self.minor, &run.minor_defects),
@@ -84,9 +94,13 @@ impl Unit {
 /// The units in the order in which they were first tested, and what was left out.
 pub(super) fn gather(runs: &[RunSummary], needs_inspection: bool) -> (Vec<Unit>, Vec<String>) {
     // A soak can show a defect, but clears no unit.
-    let (mut runs, other_soaks): (Vec<_>, Vec<_>) =
-        runs.iter().partition(|run| run.kind == Kind::Run || run.verdict == Verdict::Fail);
-    let open_soaks = other_soaks.iter().filter(|soak| soak.verdict != Verdict::Pass).count();
+    let (mut runs, other_soaks): (Vec<_>, Vec<_>) = runs
+        .iter()
+        .partition(|run| run.kind == Kind::Run || run.verdict == Verdict::Fail);
+    let open_soaks = other_soaks
+        .iter()
+        .filter(|soak| soak.verdict != Verdict::Pass)
+        .count();
     runs.sort_by_key(|run| (run.started, &run.folder));
     let (mut units, mut places, mut nameless) = (Vec::<Unit>::new(), HashMap::new(), 0_u32);
     for run in runs {
@@ -95,16 +109,25 @@ pub(super) fn gather(runs: &[RunSummary], needs_inspection: bool) -> (Vec<Unit>,
             nameless += 1;
             continue;
         }
-        let place = *places.entry(run.serial.as_ref().unwrap_or(&run.folder).to_uppercase()).or_insert(units.len());
+        let place = *places
+            .entry(run.serial.as_ref().unwrap_or(&run.folder).to_uppercase())
+            .or_insert(units.len());
         if place == units.len() {
-            units.push(Unit { serial: run.serial.clone(), tested: run.started, ..Unit::default() });
+            units.push(Unit {
+                serial: run.serial.clone(),
+                tested: run.started,
+                ..Unit::default()
+            });
         }
         match run.kind {
             Kind::Soak => units[place].add_failed_soak(run),
             _ => units[place].add(run, needs_inspection),
         }
     }
-    let open = units.iter().filter(|unit| unit.verdict == Verdict::Inconclusive).count();
+    let open = units
+        .iter()
+        .filter(|unit| unit.verdict == Verdict::Inconclusive)
+        .count();
     let retested = units.iter().filter(|unit| unit.runs.len() > 1).count();
     let notes = [
         (nameless > 0).then(|| format!("Left out for want of a serial: {}.", count_of(nameless, "run"))),
@@ -123,7 +146,11 @@ pub(super) fn gather(runs: &[RunSummary], needs_inspection: bool) -> (Vec<Unit>,
             )
         }),
     ];
-    let notes = notes.into_iter().flatten().chain(reservations(&units)).collect();
+    let notes = notes
+        .into_iter()
+        .flatten()
+        .chain(reservations(&units))
+        .collect();
     (units, notes)
 }
 
@@ -131,14 +158,28 @@ pub(super) fn gather(runs: &[RunSummary], needs_inspection: bool) -> (Vec<Unit>,
 fn reservations(units: &[Unit]) -> impl Iterator<Item = String> {
     let tally = |of: fn(&Unit) -> &[String]| {
         let mut counts: BTreeMap<&String, u32> = BTreeMap::new();
-        let cleared = units.iter().filter(|unit| unit.is_defective(Class::Major) == Some(false));
-        cleared.flat_map(of).for_each(|name| *counts.entry(name).or_default() += 1);
-        counts.into_iter().map(|(name, count)| (name, count_of(count, "unit")))
+        let cleared = units
+            .iter()
+            .filter(|unit| unit.is_defective(Class::Major) == Some(false));
+        cleared
+            .flat_map(of)
+            .for_each(|name| *counts.entry(name).or_default() += 1);
+        counts
+            .into_iter()
+            .map(|(name, count)| (name, count_of(count, "unit")))
     };
-    let short_plans = tally(|unit| if unit.plans.iter().any(|plan| plan == FULL_PLAN) { &[] } else { &unit.plans });
+    let short_plans = tally(|unit| {
+        if unit.plans.iter().any(|plan| plan == FULL_PLAN) {
+            &[]
+        } else {
+            &unit.plans
+        }
+    });
     let short_plans = short_plans.map(|(plan, units)| {
         format!("Tested with the plan \"{plan}\", not \"{FULL_PLAN}\": {units}. The verdict does not cover the steps that it leaves out.")
     });
-    short_plans
-        .chain(tally(|unit| &unit.waived).map(|(waiver, units)| format!("Waived, not passed, in {units}: {waiver}.")))
+    short_plans.chain(
+        tally(|unit| &unit.waived)
+            .map(|(waiver, units)| format!("Waived, not passed, in {units}: {waiver}.")),
+    )
 }

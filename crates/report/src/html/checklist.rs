@@ -25,7 +25,9 @@ fn answers(item: &InspectedItem) -> Markup {
 }
 
 pub(super) fn section(record: &Record) -> Markup {
-    let Some(inspection) = &record.inspection else { return html! {} };
+    let Some(inspection) = &record.inspection else {
+        return html! {};
+    };
     html! {
         section {
             h2 { "Inspection checklist" }
@@ -69,5 +71,9 @@ pub fn blank_checklist(profile: &Profile, items: &[&Item]) -> String {
             }
         }
     };
-    page(&format!("Inspection checklist: {}", profile.id), false, &body)
+    page(
+        &format!("Inspection checklist: {}", profile.id),
+        false,
+        &body,
+    )
 }

@@ -25,7 +25,11 @@ const GROUPS: [(&str, &str, &str); 4] = [
         "The module's execution times",
         "Timed by trains of status reads. The limit is the slowest good part's; slower than the printed time is marginal.",
     ),
-    ("electrical.", "Electrical", "A figure that the datasheet gives only as typical is shown, and not judged."),
+    (
+        "electrical.",
+        "Electrical",
+        "A figure that the datasheet gives only as typical is shown, and not judged.",
+    ),
 ];
 
 fn time(ns: Option<f64>, sign: &str) -> Markup {
@@ -42,8 +46,15 @@ fn result(check: &Check) -> Markup {
 
 /// What was found and what to do, in a row of its own under the check.
 fn remarks(check: &Check, columns: usize) -> Markup {
-    let taken_by = check.reading.as_ref().and_then(|reading| reading.taken_by.as_ref());
-    let findings = if check.findings.len() > 1 { &check.findings[..] } else { &[] };
+    let taken_by = check
+        .reading
+        .as_ref()
+        .and_then(|reading| reading.taken_by.as_ref());
+    let findings = if check.findings.len() > 1 {
+        &check.findings[..]
+    } else {
+        &[]
+    };
     html! {
         @if check.detail.is_some() || check.waived.is_some() || taken_by.is_some() {
             tr.remark { td colspan=(columns) {
@@ -61,15 +72,24 @@ fn remarks(check: &Check, columns: usize) -> Markup {
 }
 
 fn subheading(check: &Check) -> Option<&'static str> {
-    let headings = [("write.", "Write cycle"), ("read.", "Read cycle"), ("edge.", "Edges of E")];
-    headings.into_iter().find(|(prefix, _)| check.id.starts_with(prefix)).map(|(_, heading)| heading)
+    let headings = [
+        ("write.", "Write cycle"),
+        ("read.", "Read cycle"),
+        ("edge.", "Edges of E"),
+    ];
+    headings
+        .into_iter()
+        .find(|(prefix, _)| check.id.starts_with(prefix))
+        .map(|(_, heading)| heading)
 }
 
 fn interval_table(checks: &[&Check]) -> Markup {
     // Rows that went unmeasured for one reason say it once.
     let repeats = |index: usize| {
         checks[index].verdict == Verdict::NotMeasured
-            && checks.get(index + 1).is_some_and(|next| next.detail == checks[index].detail)
+            && checks
+                .get(index + 1)
+                .is_some_and(|next| next.detail == checks[index].detail)
             && checks[index].waived.is_none()
     };
     html! {
@@ -99,7 +119,9 @@ fn interval_table(checks: &[&Check]) -> Markup {
 
 /// For checks that have no interval: the columns that none of them fills are left out.
 pub(super) fn plain_table(checks: &[&Check]) -> Markup {
-    let has_values = checks.iter().any(|check| !(check.limit_text() + &check.value_text()).is_empty());
+    let has_values = checks
+        .iter()
+        .any(|check| !(check.limit_text() + &check.value_text()).is_empty());
     html! {
         table.checks {
             (head_row(if has_values { &["Check", ">Limit", ">Value", "Result"] } else { &["Check", ">Count", ">Wrong", "Result"] }))
@@ -122,7 +144,11 @@ pub(super) fn plain_table(checks: &[&Check]) -> Markup {
 }
 
 pub(super) fn starting<'a>(record: &'a Record, prefixes: &[&str]) -> Vec<&'a Check> {
-    record.checks.iter().filter(|check| prefixes.iter().any(|prefix| check.id.starts_with(prefix))).collect()
+    record
+        .checks
+        .iter()
+        .filter(|check| prefixes.iter().any(|prefix| check.id.starts_with(prefix)))
+        .collect()
 }
 
 pub(super) fn timing(record: &Record) -> Markup {

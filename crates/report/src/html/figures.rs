@@ -10,8 +10,11 @@ use crate::plot;
 fn diagram(diagram: &Diagram, record: &Record) -> Markup {
     let check = record.check(&diagram.check);
     let title = check.map_or("", |check| &check.title);
-    let at =
-        diagram.marks.iter().find(|mark| mark.check == diagram.check).map(|mark| Time::from_ns(mark.from_ns).precise());
+    let at = diagram
+        .marks
+        .iter()
+        .find(|mark| mark.check == diagram.check)
+        .map(|mark| Time::from_ns(mark.from_ns).precise());
     html! {
         figure {
             figcaption {
@@ -43,8 +46,11 @@ pub(super) fn diagrams(record: &Record) -> Markup {
 }
 
 pub(super) fn histograms(record: &Record) -> Markup {
-    let drawn =
-        record.plots.histograms.iter().filter_map(|histogram| Some((histogram, record.check(&histogram.check)?)));
+    let drawn = record
+        .plots
+        .histograms
+        .iter()
+        .filter_map(|histogram| Some((histogram, record.check(&histogram.check)?)));
     html! {
         @if !record.plots.histograms.is_empty() {
             section {
@@ -87,7 +93,13 @@ pub(super) fn margins(record: &Record) -> Markup {
 }
 
 pub(super) fn glass(record: &Record) -> Markup {
-    let Some(display) = record.display.as_ref().filter(|_| record.capture.strobes > 0) else { return html! {} };
+    let Some(display) = record
+        .display
+        .as_ref()
+        .filter(|_| record.capture.strobes > 0)
+    else {
+        return html! {};
+    };
     html! {
         section.whole {
             h2 { "The glass" }

@@ -33,7 +33,15 @@ pub fn lot_page(lot: &Lot, profile: &Profile, link_to: &dyn Fn(&str) -> String) 
         (reliability(lot))
         (units(lot, link_to))
     };
-    page(&format!("{}: lot {name}, {}", lot.decision.to_uppercase(), lot.module), lot.simulated, &body)
+    page(
+        &format!(
+            "{}: lot {name}, {}",
+            lot.decision.to_uppercase(),
+            lot.module
+        ),
+        lot.simulated,
+        &body,
+    )
 }
 
 fn plans(lot: &Lot) -> Markup {
@@ -62,10 +70,14 @@ fn plans(lot: &Lot) -> Markup {
 
 fn pareto(lot: &Lot) -> Markup {
     let total = f64::from(lot.pareto.iter().map(|(_, count)| count).sum::<u32>());
-    let rows = lot.pareto.iter().take(MOST_DEFECTS).scan(0.0, |running, (defect, count)| {
-        *running += f64::from(*count) / total;
-        Some((defect, count, *running))
-    });
+    let rows = lot
+        .pareto
+        .iter()
+        .take(MOST_DEFECTS)
+        .scan(0.0, |running, (defect, count)| {
+            *running += f64::from(*count) / total;
+            Some((defect, count, *running))
+        });
     html! {
         section.whole {
             h2 { "Defects" }
@@ -82,15 +94,24 @@ fn pareto(lot: &Lot) -> Markup {
 }
 
 fn timings(lot: &Lot, profile: &Profile) -> Markup {
-    let of = |value: fn(&Unit) -> Option<f64>| lot.units.iter().filter_map(value).collect::<Vec<f64>>();
+    let of =
+        |value: fn(&Unit) -> Option<f64>| lot.units.iter().filter_map(value).collect::<Vec<f64>>();
     let series = [
-        ("Data delay tDDR (ns)", of(|unit| unit.data_delay_ns), profile.read.data_delay.as_ns()),
+        (
+            "Data delay tDDR (ns)",
+            of(|unit| unit.data_delay_ns),
+            profile.read.data_delay.as_ns(),
+        ),
         (
             "Time of clear (ms)",
             of(|unit| Some(unit.clear_ns? / 1e6)),
             profile.execution.slowest(Work::Clear).as_ns() / 1e6,
         ),
-        ("Oscillator (kHz)", of(|unit| unit.oscillator_khz), profile.execution.oscillator_min.0 / 1e3),
+        (
+            "Oscillator (kHz)",
+            of(|unit| unit.oscillator_khz),
+            profile.execution.oscillator_min.0 / 1e3,
+        ),
     ];
     html! {
         @if series.iter().any(|(_, values, _)| !values.is_empty()) {

@@ -102,6 +102,18 @@ pub fn run_page(record: &Record) -> String {
         (checklist::section(record))
         (summary::closing(record))
     };
-    let serial = record.trace.serial.as_ref().map_or(String::new(), |serial| format!(" {serial}"));
-    page(&format!("{}: {}{serial}, {kind}", record.verdict.capitals(), record.module), record.simulated, &body)
+    let serial = record
+        .trace
+        .serial
+        .as_ref()
+        .map_or(String::new(), |serial| format!(" {serial}"));
+    page(
+        &format!(
+            "{}: {}{serial}, {kind}",
+            record.verdict.capitals(),
+            record.module
+        ),
+        record.simulated,
+        &body,
+    )
 }

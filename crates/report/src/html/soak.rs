@@ -16,9 +16,17 @@ fn span(seconds: f64) -> String {
 }
 
 pub(super) fn section(record: &Record) -> Markup {
-    let Some(soak) = &record.soak else { return html! {} };
-    let condition = if soak.datasheet_condition_met { "met" } else { "NOT met" };
-    let bound = soak.error_rate_bound.map(|bound| format!("below {bound:.2e} a cycle, with 95 % confidence"));
+    let Some(soak) = &record.soak else {
+        return html! {};
+    };
+    let condition = if soak.datasheet_condition_met {
+        "met"
+    } else {
+        "NOT met"
+    };
+    let bound = soak
+        .error_rate_bound
+        .map(|bound| format!("below {bound:.2e} a cycle, with 95 % confidence"));
     html! {
         section {
             h2 { "Stress" }

@@ -9,11 +9,20 @@ use super::{aside, facts, head_row, headline, moment};
 pub(super) fn opening(record: &Record, kind: &str) -> Markup {
     let (trace, profile) = (&record.trace, &record.profile);
     let scope = match (record.kind, &record.inspection) {
-        (Kind::Check, _) => "This report covers the electrical tests only, as far as the captured traffic shows them.",
-        (_, None) => "This report covers the electrical tests only. The module has not been inspected.",
+        (Kind::Check, _) => {
+            "This report covers the electrical tests only, as far as the captured traffic shows them."
+        }
+        (_, None) => {
+            "This report covers the electrical tests only. The module has not been inspected."
+        }
         (_, Some(_)) => "This report covers the electrical tests and the inspection checklist.",
     };
-    let capture = record.capture.files.first().filter(|_| record.kind == Kind::Check).map(|file| file.name.clone());
+    let capture = record
+        .capture
+        .files
+        .first()
+        .filter(|_| record.kind == Kind::Check)
+        .map(|file| file.name.clone());
     html! {
         header {
             p.kind { (kind) }
@@ -52,7 +61,11 @@ pub(super) fn resolution(record: &Record) -> String {
         ),
         None => format!("Times are taken as exact, {source}."),
     };
-    format!("{} on {} data lines. {accuracy}", count_of(capture.strobes, "strobe"), capture.bus_width)
+    format!(
+        "{} on {} data lines. {accuracy}",
+        count_of(capture.strobes, "strobe"),
+        capture.bus_width
+    )
 }
 
 pub(super) fn closing(record: &Record) -> Markup {

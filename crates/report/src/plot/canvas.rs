@@ -40,7 +40,9 @@ pub(super) struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
 /// `description` is what a screen reader says in place of the figure.
 pub(super) fn draw(size: (u32, u32), description: &str, paint: impl FnOnce(&Canvas)) -> Markup {
     let mut svg = String::new();
-    paint(&Canvas(SVGBackend::with_string(&mut svg, size).into_drawing_area()));
+    paint(&Canvas(
+        SVGBackend::with_string(&mut svg, size).into_drawing_area(),
+    ));
     // Defaults that plotters spells out would double the size of a report.
     let defaults = [
         " opacity=\"1\"",
@@ -50,21 +52,27 @@ pub(super) fn draw(size: (u32, u32), description: &str, paint: impl FnOnce(&Canv
         " xmlns=\"http://www.w3.org/2000/svg\"",
         "\n",
     ];
-    let svg = defaults.iter().fold(svg, |svg, default| svg.replace(default, ""));
+    let svg = defaults
+        .iter()
+        .fold(svg, |svg, default| svg.replace(default, ""));
     html! { span.plot role="img" aria-label=(description) { (PreEscaped(svg)) } }
 }
 
 /// Stored records can hold any number; this keeps plotters' arithmetic in range.
 fn pixel((x, y): Point) -> (i32, i32) {
-    (x.round().clamp(-1e4, 1e4) as i32, y.round().clamp(-1e4, 1e4) as i32)
+    (
+        x.round().clamp(-1e4, 1e4) as i32,
+        y.round().clamp(-1e4, 1e4) as i32,
+    )
 }
 
 // Drawing into a string cannot fail, so the results are not looked at.
 impl Canvas<'_> {
     pub(super) fn path(&self, points: &[Point], colour: RGBColor, width: u32) {
-        let _ = self
-            .0
-            .draw(&PathElement::new(points.iter().copied().map(pixel).collect::<Vec<_>>(), colour.stroke_width(width)));
+        let _ = self.0.draw(&PathElement::new(
+            points.iter().copied().map(pixel).collect::<Vec<_>>(),
+            colour.stroke_width(width),
+        ));
     }
 
     pub(super) fn line(&self, from: Point, to: Point, colour: RGBColor) {
@@ -72,25 +80,44 @@ impl Canvas<'_> {
     }
 
     pub(super) fn dashes(&self, from: Point, to: Point, colour: RGBColor) {
-        let count = ((to.0 - from.0).hypot(to.1 - from.1) / 12.0).ceil().clamp(1.0, 200.0);
-        let at = |step: f64| (from.0 + (to.0 - from.0) * step / count, from.1 + (to.1 - from.1) * step / count);
-        (0..count as u32).for_each(|dash| self.line(at(dash.into()), at(f64::from(dash) + 0.6), colour));
+        let count = ((to.0 - from.0).hypot(to.1 - from.1) / 12.0)
+            .ceil()
+            .clamp(1.0, 200.0);
+        let at = |step: f64| {
+            (
+                from.0 + (to.0 - from.0) * step / count,
+                from.1 + (to.1 - from.1) * step / count,
+            )
+        };
+        (0..count as u32)
+            .for_each(|dash| self.line(at(dash.into()), at(f64::from(dash) + 0.6), colour));
     }
 
     pub(super) fn fill(&self, corner: Point, opposite: Point, colour: RGBColor) {
-        let _ = self.0.draw(&Rectangle::new([pixel(corner), pixel(opposite)], colour.filled()));
+        let _ = self.0.draw(&Rectangle::new(
+            [pixel(corner), pixel(opposite)],
+            colour.filled(),
+        ));
     }
 
     pub(super) fn outline(&self, corner: Point, opposite: Point, colour: RGBColor) {
-        let _ = self.0.draw(&Rectangle::new([pixel(corner), pixel(opposite)], colour.stroke_width(1)));
+        let _ = self.0.draw(&Rectangle::new(
+            [pixel(corner), pixel(opposite)],
+            colour.stroke_width(1),
+        ));
     }
 
     pub(super) fn polygon(&self, points: &[Point], colour: RGBColor) {
-        let _ = self.0.draw(&Polygon::new(points.iter().copied().map(pixel).collect::<Vec<_>>(), colour.filled()));
+        let _ = self.0.draw(&Polygon::new(
+            points.iter().copied().map(pixel).collect::<Vec<_>>(),
+            colour.filled(),
+        ));
     }
 
     pub(super) fn dot(&self, centre: Point, radius: i32, colour: RGBColor) {
-        let _ = self.0.draw(&Circle::new(pixel(centre), radius, colour.filled()));
+        let _ = self
+            .0
+            .draw(&Circle::new(pixel(centre), radius, colour.filled()));
     }
 
     pub(super) fn cross(&self, (x, y): Point, colour: RGBColor) {
@@ -117,7 +144,10 @@ impl Canvas<'_> {
             Align::Right => HPos::Right,
         };
         // plotters divides the size by 1.24, so this is 11 px.
-        let style = ("sans-serif", 13.64).into_font().color(&colour).pos(Pos::new(across, VPos::Center));
+        let style = ("sans-serif", 13.64)
+            .into_font()
+            .color(&colour)
+            .pos(Pos::new(across, VPos::Center));
         let _ = self.0.draw(&Text::new(text.to_owned(), pixel(at), style));
     }
 }

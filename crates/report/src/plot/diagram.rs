@@ -21,18 +21,31 @@ struct Columns(Vec<(f64, f64)>);
 
 impl Columns {
     fn new(edges: &[(f64, u32, u32)]) -> Self {
-        let gap = |pair: &[(f64, u32, u32)]| 1.0 + (1.0 + (pair[1].0 - pair[0].0).max(0.0) / 20.0).log10().min(3.0);
+        let gap = |pair: &[(f64, u32, u32)]| {
+            1.0 + (1.0 + (pair[1].0 - pair[0].0).max(0.0) / 20.0)
+                .log10()
+                .min(3.0)
+        };
         let gaps: Vec<f64> = edges.windows(2).map(gap).collect();
         let scale = (WIDTH - LEFT) / (gaps.iter().sum::<f64>() + 1.5);
         let starts = gaps.iter().scan(LEFT, |x, gap| {
             *x += gap * scale;
             Some(*x)
         });
-        Self(edges.iter().map(|edge| edge.0).zip([LEFT].into_iter().chain(starts)).collect())
+        Self(
+            edges
+                .iter()
+                .map(|edge| edge.0)
+                .zip([LEFT].into_iter().chain(starts))
+                .collect(),
+        )
     }
 
     fn at(&self, time: f64) -> f64 {
-        self.0.iter().rfind(|(edge, _)| *edge <= time).map_or(LEFT, |(_, x)| *x)
+        self.0
+            .iter()
+            .rfind(|(edge, _)| *edge <= time)
+            .map_or(LEFT, |(_, x)| *x)
     }
 }
 
@@ -95,11 +108,23 @@ fn draw_bus(canvas: &Canvas, stretches: &[(f64, f64, u32, u32)], top: f64, is_wi
 }
 
 fn label_of(mark: &Mark) -> String {
-    let name = mark.check.split_once('.').map_or(mark.check.as_str(), |(_, symbol)| symbol);
+    let name = mark
+        .check
+        .split_once('.')
+        .map_or(mark.check.as_str(), |(_, symbol)| symbol);
     let value = mark.limit.map_or(String::new(), |(bound, limit)| {
-        format!(" = {}  ({} {})", Time::from_ns(mark.to_ns - mark.from_ns), bound.sign(), Time::from_ns(limit))
+        format!(
+            " = {}  ({} {})",
+            Time::from_ns(mark.to_ns - mark.from_ns),
+            bound.sign(),
+            Time::from_ns(limit)
+        )
     });
-    let verdict = if mark.verdict > Verdict::Pass { format!("  {}", mark.verdict.capitals()) } else { String::new() };
+    let verdict = if mark.verdict > Verdict::Pass {
+        format!("  {}", mark.verdict.capitals())
+    } else {
+        String::new()
+    };
     format!("{name}{value}{verdict}")
 }
 
@@ -107,11 +132,29 @@ fn draw_mark(canvas: &Canvas, mark: &Mark, (left, right): (f64, f64), y: f64) {
     let colour = colour_of(mark.verdict);
     // Arrows point outwards from within the interval, or inwards where it is too narrow.
     let inwards = if right - left < 16.0 { -1.0 } else { 1.0 };
-    canvas.path(&[(left, y), (right, y)], colour, if mark.verdict > Verdict::Pass { 2 } else { 1 });
+    canvas.path(
+        &[(left, y), (right, y)],
+        colour,
+        if mark.verdict > Verdict::Pass { 2 } else { 1 },
+    );
     for (x, direction) in [(left, inwards), (right, -inwards)] {
-        canvas.polygon(&[(x, y), (x + 7.0 * direction, y - 3.0), (x + 7.0 * direction, y + 3.0)], colour);
+        canvas.polygon(
+            &[
+                (x, y),
+                (x + 7.0 * direction, y - 3.0),
+                (x + 7.0 * direction, y + 3.0),
+            ],
+            colour,
+        );
     }
-    let (label, ink) = (label_of(mark), if mark.verdict > Verdict::Pass { colour } else { INK });
+    let (label, ink) = (
+        label_of(mark),
+        if mark.verdict > Verdict::Pass {
+            colour
+        } else {
+            INK
+        },
+    );
     let width = label.chars().count() as f64 * CHARACTER;
     let (centre, y) = if right + width + 14.0 < WIDTH {
         (right + 12.0 + width / 2.0, y)
@@ -120,7 +163,11 @@ fn draw_mark(canvas: &Canvas, mark: &Mark, (left, right): (f64, f64), y: f64) {
     } else {
         ((left + right) / 2.0, y)
     };
-    canvas.fill((centre - width / 2.0, y - 7.0), (centre + width / 2.0, y + 7.0), canvas::PAPER);
+    canvas.fill(
+        (centre - width / 2.0, y - 7.0),
+        (centre + width / 2.0, y + 7.0),
+        canvas::PAPER,
+    );
     canvas.text(&label, (centre, y), Align::Centre, ink);
 }
 
@@ -129,27 +176,59 @@ pub(crate) fn diagram(diagram: &Diagram) -> Markup {
         return html! {};
     }
     let columns = Columns::new(&diagram.edges);
-    let singles: Vec<Line> =
-        [Line::Vdd, Line::Rs, Line::Rw, Line::E].into_iter().filter(|line| diagram.lines & line.mask() != 0).collect();
+    let singles: Vec<Line> = [Line::Vdd, Line::Rs, Line::Rw, Line::E]
+        .into_iter()
+        .filter(|line| diagram.lines & line.mask() != 0)
+        .collect();
     let top_of = |row: usize| 8.0 + ROW * row as f64;
     let lane_of = |index: usize| top_of(singles.len() + 1) + LANE * index as f64;
-    let span_of = |mark: &Mark| (columns.at(mark.from_ns.min(mark.to_ns)), columns.at(mark.from_ns.max(mark.to_ns)));
+    let span_of = |mark: &Mark| {
+        (
+            columns.at(mark.from_ns.min(mark.to_ns)),
+            columns.at(mark.from_ns.max(mark.to_ns)),
+        )
+    };
     canvas::draw(
         (WIDTH as u32, lane_of(diagram.marks.len()) as u32 - 6),
         &format!("Timing diagram around {}", diagram.check),
         |canvas| {
             for (index, mark) in diagram.marks.iter().enumerate() {
                 let (left, right) = span_of(mark);
-                let colour = if mark.verdict > Verdict::Pass { colour_of(mark.verdict) } else { RULE };
-                [left, right].into_iter().for_each(|x| canvas.line((x, 2.0), (x, lane_of(index) + 6.0), colour));
+                let colour = if mark.verdict > Verdict::Pass {
+                    colour_of(mark.verdict)
+                } else {
+                    RULE
+                };
+                [left, right]
+                    .into_iter()
+                    .for_each(|x| canvas.line((x, 2.0), (x, lane_of(index) + 6.0), colour));
             }
             for (row, line) in singles.iter().enumerate() {
-                canvas.text(line.name(), (0.0, top_of(row) + SWING / 2.0), Align::Left, MUTED);
-                draw_line(canvas, &stretches(diagram, &columns, line.mask()), top_of(row));
+                canvas.text(
+                    line.name(),
+                    (0.0, top_of(row) + SWING / 2.0),
+                    Align::Left,
+                    MUTED,
+                );
+                draw_line(
+                    canvas,
+                    &stretches(diagram, &columns, line.mask()),
+                    top_of(row),
+                );
             }
             let (is_wide, top) = (diagram.lines & 0x0F != 0, top_of(singles.len()));
-            canvas.text(if is_wide { "DB7-0" } else { "DB7-4" }, (0.0, top + SWING / 2.0), Align::Left, MUTED);
-            draw_bus(canvas, &stretches(diagram, &columns, diagram.lines & Line::DATA_MASK), top, is_wide);
+            canvas.text(
+                if is_wide { "DB7-0" } else { "DB7-4" },
+                (0.0, top + SWING / 2.0),
+                Align::Left,
+                MUTED,
+            );
+            draw_bus(
+                canvas,
+                &stretches(diagram, &columns, diagram.lines & Line::DATA_MASK),
+                top,
+                is_wide,
+            );
             for (index, mark) in diagram.marks.iter().enumerate() {
                 draw_mark(canvas, mark, span_of(mark), lane_of(index));
             }

@@ -6,16 +6,28 @@ use rstest::rstest;
 
 use crate::setup::*;
 
-const NO_SHIFTER: &str = "@.bridge.pins = { e = 'AD3', rs = 'AD1', rw = 'AD2', db = ['AD4', 'AD5', 'AD6', 'AD7'] }";
+const NO_SHIFTER: &str =
+    "@.bridge.pins = { e = 'AD3', rs = 'AD1', rw = 'AD2', db = ['AD4', 'AD5', 'AD6', 'AD7'] }";
 
 fn skipped(record: &Record) -> Vec<&str> {
-    record.steps.iter().filter(|step| step.skipped.is_some()).map(|step| step.name.as_str()).collect()
+    record
+        .steps
+        .iter()
+        .filter(|step| step.skipped.is_some())
+        .map(|step| step.name.as_str())
+        .collect()
 }
 
 /// Of the checks that steps declare, and the waits after power-on.
 fn unmeasured(record: &Record) -> Vec<&str> {
-    let groups =
-        ["function.", "module.", "margin.", "electrical.current-limit", "protocol.power-on", "protocol.io-low"];
+    let groups = [
+        "function.",
+        "module.",
+        "margin.",
+        "electrical.current-limit",
+        "protocol.power-on",
+        "protocol.io-low",
+    ];
     with_verdict(record, NotMeasured)
         .into_iter()
         .filter(|id| groups.iter().any(|group| id.starts_with(group)))
@@ -39,13 +51,30 @@ fn the_full_plan_leaves_out_only_what_it_must(
     #[case] checks: &[&str],
 ) {
     let record = Setup::new(module, bus, settings, "").run();
-    assert_eq!((record.verdict, &skipped(&record)[..], &unmeasured(&record)[..]), (Pass, steps, checks));
+    assert_eq!(
+        (
+            record.verdict,
+            &skipped(&record)[..],
+            &unmeasured(&record)[..]
+        ),
+        (Pass, steps, checks)
+    );
     assert!(record.simulated);
     for check in &record.checks {
-        let is_due = ["write.", "read.", "function.", "module.", "margin.", "electrical.current-limit"]
-            .iter()
-            .any(|group| check.id.starts_with(group));
-        assert!(!is_due || check.required == (check.verdict == Pass), "{check:?}");
+        let is_due = [
+            "write.",
+            "read.",
+            "function.",
+            "module.",
+            "margin.",
+            "electrical.current-limit",
+        ]
+        .iter()
+        .any(|group| check.id.starts_with(group));
+        assert!(
+            !is_due || check.required == (check.verdict == Pass),
+            "{check:?}"
+        );
         assert!(check.cure.is_none(), "{check:?}");
     }
 }
@@ -61,18 +90,35 @@ fn the_current_is_shown_beside_the_supplys_limit(
     let settings = "plan = 'p'\nplans.p = []\n@.supply = { address = 'tcp:127.0.0.1:1', current_limit = '50 mA' }";
     let record = Setup::new("WH1602B", 8, settings, fault).run();
     let check = record.check("electrical.current-limit").unwrap();
-    assert_eq!((check.verdict, check.limit_text()), (verdict, "≤ 47.5 mA".into()));
+    assert_eq!(
+        (check.verdict, check.limit_text()),
+        (verdict, "≤ 47.5 mA".into())
+    );
     assert_eq!(check.reading.as_ref().unwrap().value, Some(milliamps));
 }
 
 #[test]
 fn a_quantity_with_no_instrument_is_listed_with_its_limits() {
-    let record =
-        Setup::new("WH2004A", 8, "plan = 'p'\nplans.p = ['electrical']\n@.simulation.instruments = false", "").run();
+    let record = Setup::new(
+        "WH2004A",
+        8,
+        "plan = 'p'\nplans.p = ['electrical']\n@.simulation.instruments = false",
+        "",
+    )
+    .run();
     let check = record.check("electrical.supply-current").unwrap();
-    assert_eq!((check.verdict, check.limit_text()), (NotMeasured, "1.02 to 1.49 mA".into()));
+    assert_eq!(
+        (check.verdict, check.limit_text()),
+        (NotMeasured, "1.02 to 1.49 mA".into())
+    );
     assert!(check.source.is_some() && check.explanation().contains("No instrument"));
-    assert!(record.check("edge.tR").unwrap().explanation().contains("oscilloscope"));
+    assert!(
+        record
+            .check("edge.tR")
+            .unwrap()
+            .explanation()
+            .contains("oscilloscope")
+    );
 }
 
 #[test]
@@ -80,6 +126,18 @@ fn wrong_reads_are_all_counted_and_the_first_few_quoted() {
     let record = Setup::new("WH1602B", 8, "plan = 'quick'", "db3-stuck-low").run();
     let check = record.check("function.lines").unwrap();
     assert!(check.failed > 8 && check.findings.len() == 8, "{check:?}");
-    assert!(record.check("function.ddram").unwrap().explanation().contains("Not tried"));
-    assert!(Setup::new("WH1602B", 8, "plan = 'quick'", "").run().checks.iter().all(|check| check.findings.is_empty()));
+    assert!(
+        record
+            .check("function.ddram")
+            .unwrap()
+            .explanation()
+            .contains("Not tried")
+    );
+    assert!(
+        Setup::new("WH1602B", 8, "plan = 'quick'", "")
+            .run()
+            .checks
+            .iter()
+            .all(|check| check.findings.is_empty())
+    );
 }

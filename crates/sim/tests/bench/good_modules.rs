@@ -42,8 +42,16 @@ fn two_hundred_modules_from_within_the_tolerances_do_not_fail(#[values(0, 1, 2, 
         let oscillator = setup.rig(None).world().oscillator_as_made();
         let record = setup.run();
         // Within 2 % of the slowest good part, the status reads are too far apart to be sure.
-        let worst = if oscillator.0 < 190e3 * 1.02 { Verdict::Inconclusive } else { Verdict::Pass };
-        assert!(record.verdict <= worst, "seed {seed}, {oscillator}: {:?}", record.reasons);
+        let worst = if oscillator.0 < 190e3 * 1.02 {
+            Verdict::Inconclusive
+        } else {
+            Verdict::Pass
+        };
+        assert!(
+            record.verdict <= worst,
+            "seed {seed}, {oscillator}: {:?}",
+            record.reasons
+        );
     }
 }
 
@@ -53,10 +61,23 @@ fn two_hundred_modules_from_within_the_tolerances_do_not_fail(#[values(0, 1, 2, 
 #[case(195, Verdict::Pass, true)]
 #[case(190, Verdict::Inconclusive, false)]
 #[case(188, Verdict::Fail, false)]
-fn the_ends_of_the_oscillators_range(#[case] khz: u32, #[case] verdict: Verdict, #[case] marginal: bool) {
-    let record = Setup::new("WH1602B", 8, &format!("@.simulation.oscillator = '{khz} kHz'"), "").run();
+fn the_ends_of_the_oscillators_range(
+    #[case] khz: u32,
+    #[case] verdict: Verdict,
+    #[case] marginal: bool,
+) {
+    let record = Setup::new(
+        "WH1602B",
+        8,
+        &format!("@.simulation.oscillator = '{khz} kHz'"),
+        "",
+    )
+    .run();
     assert_eq!(
-        (record.verdict, record.check("module.clear").unwrap().marginal),
+        (
+            record.verdict,
+            record.check("module.clear").unwrap().marginal
+        ),
         (verdict, marginal),
         "{:?}",
         record.reasons
@@ -68,14 +89,27 @@ fn a_12_mhz_analyser_leaves_only_the_data_delay_undecided(
     #[values(0, 1, 2, 3, 4)] module: usize,
     #[values(4, 8)] bus: u8,
 ) {
-    let record = Setup::new(MODULES[module], bus, "@.analyser.sample_rate = '12 MHz'", "").run();
+    let record = Setup::new(
+        MODULES[module],
+        bus,
+        "@.analyser.sample_rate = '12 MHz'",
+        "",
+    )
+    .run();
     assert_eq!(
         (record.verdict, with_verdict(&record, Verdict::Inconclusive)),
         (Verdict::Inconclusive, vec!["read.tDDR"])
     );
     let rate = record.check("read.tDDR").unwrap().settling_rate_hz.unwrap();
     assert_eq!(
-        Setup::new(MODULES[module], bus, &format!("@.analyser.sample_rate = {rate}"), "").run().verdict,
+        Setup::new(
+            MODULES[module],
+            bus,
+            &format!("@.analyser.sample_rate = {rate}"),
+            ""
+        )
+        .run()
+        .verdict,
         Verdict::Pass
     );
 }
@@ -93,12 +127,23 @@ fn a_12_mhz_analyser_leaves_only_the_data_delay_undecided(
 )]
 fn other_benches_pass_too(#[case] settings: &str) {
     let (record, rig) = Setup::new("ELC1602Q8", 4, settings, "").run_with(&mut Operator::default());
-    assert_eq!((record.verdict, rig.world().contentions()), (Verdict::Pass, 0), "{:?}", record.reasons);
+    assert_eq!(
+        (record.verdict, rig.world().contentions()),
+        (Verdict::Pass, 0),
+        "{:?}",
+        record.reasons
+    );
 }
 
 #[test]
 fn an_analyser_with_too_little_memory_is_a_bench_fault() {
-    let record = Setup::new("WH1602B", 8, "@.analyser = { mode = 'buffered', memory = 24_000 }", "").run();
+    let record = Setup::new(
+        "WH1602B",
+        8,
+        "@.analyser = { mode = 'buffered', memory = 24_000 }",
+        "",
+    )
+    .run();
     assert!(record.error.unwrap().contains("holds 24000 samples"));
 }
 
@@ -108,7 +153,10 @@ const RW_LOW: &str = "@.bridge = { level_shifter = true, pins = { e = 'AD3', rs 
 #[test]
 fn with_rw_tied_low_reads_are_not_measured_and_only_a_waiver_gives_a_pass() {
     let record = Setup::new("WH1602B", 4, RW_LOW, "").run();
-    assert_eq!((record.verdict, record.check("write.tPW").unwrap().verdict), (Verdict::Inconclusive, Verdict::Pass));
+    assert_eq!(
+        (record.verdict, record.check("write.tPW").unwrap().verdict),
+        (Verdict::Inconclusive, Verdict::Pass)
+    );
     assert!(
         record
             .checks
@@ -116,34 +164,72 @@ fn with_rw_tied_low_reads_are_not_measured_and_only_a_waiver_gives_a_pass() {
             .filter(|check| check.id.starts_with("read.") || check.id.starts_with("function."))
             .all(|check| check.verdict == Verdict::NotMeasured)
     );
-    assert!(record.check("function.lines").unwrap().explanation().contains("Wire RW"));
-    let waived = Setup::new("WH1602B", 4, &format!("{RW_LOW}waive.'function.lines' = 'judged by eye'"), "").run();
+    assert!(
+        record
+            .check("function.lines")
+            .unwrap()
+            .explanation()
+            .contains("Wire RW")
+    );
+    let waived = Setup::new(
+        "WH1602B",
+        4,
+        &format!("{RW_LOW}waive.'function.lines' = 'judged by eye'"),
+        "",
+    )
+    .run();
     assert_eq!(waived.verdict, Verdict::Pass, "{:?}", waived.reasons);
 }
 
 #[test]
 fn a_5_v_module_with_no_level_shifter_gets_a_warning() {
-    let direct = "@.bridge.pins = { e = 'AD3', rs = 'AD1', rw = 'AD2', db = ['AD4', 'AD5', 'AD6', 'AD7'] }";
+    let direct =
+        "@.bridge.pins = { e = 'AD3', rs = 'AD1', rw = 'AD2', db = ['AD4', 'AD5', 'AD6', 'AD7'] }";
     assert!(Setup::new("WH2004A", 4, direct, "").run().warnings[0].contains("needs 3.5 V"));
-    assert!(Setup::new("ELC1602Q8", 4, direct, "").run().warnings.is_empty());
+    assert!(
+        Setup::new("ELC1602Q8", 4, direct, "")
+            .run()
+            .warnings
+            .is_empty()
+    );
 }
 
 #[test]
 fn a_plan_runs_only_its_steps() {
-    let record = Setup::new("WH1602B", 8, "plan = 'mine'\nplans.mine = ['pattern', 'read-timing']", "").run();
+    let record = Setup::new(
+        "WH1602B",
+        8,
+        "plan = 'mine'\nplans.mine = ['pattern', 'read-timing']",
+        "",
+    )
+    .run();
     assert_eq!(
-        record.steps.iter().map(|step| step.name.as_str()).collect::<Vec<_>>(),
+        record
+            .steps
+            .iter()
+            .map(|step| step.name.as_str())
+            .collect::<Vec<_>>(),
         ["lines", "read-timing", "pattern"]
     );
-    assert_eq!((record.verdict, record.check("function.ddram")), (Verdict::Pass, None));
+    assert_eq!(
+        (record.verdict, record.check("function.ddram")),
+        (Verdict::Pass, None)
+    );
 }
 
 #[test]
 fn a_stop_leaves_a_partial_record_that_is_no_pass() {
     let setup = Setup::new("WH1602B", 8, "", "");
-    let (record, _) = setup.run_with(&mut Operator { stop_at: Some((5, setup.stop.clone())), ..Operator::default() });
+    let (record, _) = setup.run_with(&mut Operator {
+        stop_at: Some((5, setup.stop.clone())),
+        ..Operator::default()
+    });
     assert_eq!(
-        (record.verdict, record.completed, record.check("function.ddram").unwrap().verdict),
+        (
+            record.verdict,
+            record.completed,
+            record.check("function.ddram").unwrap().verdict
+        ),
         (Verdict::Inconclusive, false, Verdict::Pass)
     );
 }

@@ -20,7 +20,10 @@ pub(crate) struct Operator {
 
 impl Console for Operator {
     fn progress(&mut self, _: &str, done: u64, _: u64) {
-        self.stop_at.iter().filter(|(at, _)| done >= *at).for_each(|(_, stop)| stop.request());
+        self.stop_at
+            .iter()
+            .filter(|(at, _)| done >= *at)
+            .for_each(|(_, stop)| stop.request());
     }
 
     fn say(&mut self, text: &str) {
@@ -53,9 +56,17 @@ impl Setup {
     /// `settings` is a `hil.toml` in which `@` stands for `bench.virtual`.
     pub(crate) fn new(module: &str, bus: u8, settings: &str, faults: &str) -> Self {
         let config = Config::parse(&settings.replace('@', "bench.virtual"), "hil.toml").unwrap();
-        let bench =
-            VirtualRig::equip(config.bench(Some("virtual")).unwrap().with_bus(bus.to_string().parse().ok()).unwrap());
-        let faults = faults.split_whitespace().map(|name| name.parse().unwrap()).collect();
+        let bench = VirtualRig::equip(
+            config
+                .bench(Some("virtual"))
+                .unwrap()
+                .with_bus(bus.to_string().parse().ok())
+                .unwrap(),
+        );
+        let faults = faults
+            .split_whitespace()
+            .map(|name| name.parse().unwrap())
+            .collect();
         Self {
             profile: load_profile(module).unwrap(),
             steps: config.plan(None).unwrap().1,
@@ -84,9 +95,15 @@ impl Setup {
     }
 
     pub(crate) fn run_with(&self, operator: &mut Operator) -> (Record, VirtualRig) {
-        let (mut rig, mut record) = (self.rig(None), Record::begin(Kind::Run, &self.profile, Trace::default()));
+        let (mut rig, mut record) = (
+            self.rig(None),
+            Record::begin(Kind::Run, &self.profile, Trace::default()),
+        );
         qualify(&mut rig, self.job(None), operator, &mut record);
-        assert!(rig.world().is_safe(self.bench.supply.is_some()), "the bench was not left safe");
+        assert!(
+            rig.world().is_safe(self.bench.supply.is_some()),
+            "the bench was not left safe"
+        );
         (record, rig)
     }
 
@@ -96,5 +113,10 @@ impl Setup {
 }
 
 pub(crate) fn with_verdict(record: &Record, verdict: Verdict) -> Vec<&str> {
-    record.checks.iter().filter(|check| check.verdict == verdict).map(|check| check.id.as_str()).collect()
+    record
+        .checks
+        .iter()
+        .filter(|check| check.verdict == verdict)
+        .map(|check| check.id.as_str())
+        .collect()
 }

@@ -18,11 +18,14 @@ const OPERATORS: [char; 4] = ['+', '-', '*', '/'];
 
 impl Condition {
     pub fn letters(&self) -> impl Iterator<Item = &str> {
-        self.operands().filter(|operand| operand.parse::<f64>().is_err())
+        self.operands()
+            .filter(|operand| operand.parse::<f64>().is_err())
     }
 
     fn operands(&self) -> impl Iterator<Item = &str> {
-        self.left.split(OPERATORS).chain(self.right.split(OPERATORS))
+        self.left
+            .split(OPERATORS)
+            .chain(self.right.split(OPERATORS))
     }
 
     /// `None` where `value_of` lacks a letter.
@@ -38,16 +41,20 @@ impl Condition {
 }
 
 fn evaluate(term: &str, value_of: &dyn Fn(&str) -> Option<f64>) -> Option<f64> {
-    let mut operands = term.split(OPERATORS).map(|operand| operand.parse().ok().or_else(|| value_of(operand)));
+    let mut operands = term
+        .split(OPERATORS)
+        .map(|operand| operand.parse().ok().or_else(|| value_of(operand)));
     let first = operands.next()??;
-    term.matches(OPERATORS).zip(operands).try_fold(first, |result, (operator, operand)| {
-        Some(match operator {
-            "+" => result + operand?,
-            "-" => result - operand?,
-            "*" => result * operand?,
-            _ => result / operand?,
+    term.matches(OPERATORS)
+        .zip(operands)
+        .try_fold(first, |result, (operator, operand)| {
+            Some(match operator {
+                "+" => result + operand?,
+                "-" => result - operand?,
+                "*" => result * operand?,
+                _ => result / operand?,
+            })
         })
-    })
 }
 
 impl FromStr for Condition {
@@ -57,7 +64,11 @@ impl FromStr for Condition {
         let packed = text.replace(' ', "");
         let split = ["<=", ">=", "<", ">"].into_iter().find_map(|comparison| {
             let (left, right) = packed.split_once(comparison)?;
-            Some(Self { left: left.into(), comparison, right: right.into() })
+            Some(Self {
+                left: left.into(),
+                comparison,
+                right: right.into(),
+            })
         });
         let is_operand = |operand: &str| {
             operand.parse::<f64>().is_ok_and(f64::is_finite)
@@ -65,7 +76,12 @@ impl FromStr for Condition {
         };
         split
             .filter(|condition| condition.operands().all(is_operand))
-            .ok_or_else(|| Error::new(format!("`{text}` is not a condition"), "Write it like \"x <= a/8\"."))
+            .ok_or_else(|| {
+                Error::new(
+                    format!("`{text}` is not a condition"),
+                    "Write it like \"x <= a/8\".",
+                )
+            })
     }
 }
 
@@ -94,13 +110,27 @@ mod tests {
     #[case("a-x > 0.2", Some(false))]
     #[case("x <= q", None)]
     fn with_x_a_third_of_a(#[case] text: &str, #[case] expected: Option<bool>) {
-        let value_of = |letter: &str| [("x", 0.1), ("a", 0.3)].iter().find(|pair| pair.0 == letter).map(|pair| pair.1);
-        assert_eq!(text.parse::<Condition>().unwrap().holds(&value_of), expected);
+        let value_of = |letter: &str| {
+            [("x", 0.1), ("a", 0.3)]
+                .iter()
+                .find(|pair| pair.0 == letter)
+                .map(|pair| pair.1)
+        };
+        assert_eq!(
+            text.parse::<Condition>().unwrap().holds(&value_of),
+            expected
+        );
     }
 
     #[test]
     fn letters_are_the_operands_that_are_no_numbers() {
-        assert!("x+a/2 <= b".parse::<Condition>().unwrap().letters().eq(["x", "a", "b"]));
+        assert!(
+            "x+a/2 <= b"
+                .parse::<Condition>()
+                .unwrap()
+                .letters()
+                .eq(["x", "a", "b"])
+        );
     }
 
     #[rstest]

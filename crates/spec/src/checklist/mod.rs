@@ -35,8 +35,8 @@ named_enum! {
 
 /// The AQLs that the sampling tables have columns for, in per cent.
 const AQLS: [&str; 16] = [
-    "0.010", "0.015", "0.025", "0.040", "0.065", "0.10", "0.15", "0.25", "0.40", "0.65", "1.0", "1.5", "2.5", "4.0",
-    "6.5", "10",
+    "0.010", "0.015", "0.025", "0.040", "0.065", "0.10", "0.15", "0.25", "0.40", "0.65", "1.0",
+    "1.5", "2.5", "4.0", "6.5", "10",
 ];
 
 /// An acceptance quality limit.
@@ -59,9 +59,15 @@ impl std::str::FromStr for Aql {
 
     fn from_str(text: &str) -> Result<Self> {
         let percent = lcdhil_base::parse_number(text.trim().trim_end_matches('%')).ok();
-        (0..AQLS.len()).map(Self).find(|aql| Some(aql.percent()) == percent).ok_or_else(|| {
-            Error::new(format!("the sampling tables have no AQL `{text}`"), format!("Use one of {}.", AQLS.join(", ")))
-        })
+        (0..AQLS.len())
+            .map(Self)
+            .find(|aql| Some(aql.percent()) == percent)
+            .ok_or_else(|| {
+                Error::new(
+                    format!("the sampling tables have no AQL `{text}`"),
+                    format!("Use one of {}.", AQLS.join(", ")),
+                )
+            })
     }
 }
 
@@ -97,7 +103,11 @@ pub struct Sampling {
 
 impl Sampling {
     pub fn aql(self, class: Class) -> Aql {
-        if class == Class::Major { self.major } else { self.minor }
+        if class == Class::Major {
+            self.major
+        } else {
+            self.minor
+        }
     }
 }
 
@@ -201,23 +211,49 @@ impl Item {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
-        let rules = [self.value.is_some(), self.defects.is_some(), self.formula.is_some(), self.signature];
+        let rules = [
+            self.value.is_some(),
+            self.defects.is_some(),
+            self.formula.is_some(),
+            self.signature,
+        ];
         let cure = "Give at most one of value, defects, formula and signature.";
-        require(rules.iter().filter(|&&given| given).count() <= 1, "it has two rules", cure)?;
+        require(
+            rules.iter().filter(|&&given| given).count() <= 1,
+            "it has two rules",
+            cure,
+        )?;
         if let Some(value) = &self.value {
             let limits: Vec<f64> = [value.min, value.max].into_iter().flatten().collect();
-            require(!limits.is_empty() && limits.is_sorted(), "its value has no range", "Give min, max or both.")?;
+            require(
+                !limits.is_empty() && limits.is_sorted(),
+                "its value has no range",
+                "Give min, max or both.",
+            )?;
         }
         if let Some(defects) = &self.defects {
             let one_end = |band: &Band| band.up_to.xor(band.below);
             let ends: Option<Vec<Millimetres>> = defects.bands.iter().map(one_end).collect();
             let cure = "Give each band `up_to` or `below`, from the smallest up.";
-            require(ends.is_some_and(|ends| !ends.is_empty() && ends.is_sorted()), "its bands are not in order", cure)?;
+            require(
+                ends.is_some_and(|ends| !ends.is_empty() && ends.is_sorted()),
+                "its bands are not in order",
+                cure,
+            )?;
             let is_small = |crowding: &Crowding| (1..=4).contains(&crowding.most);
-            require(defects.crowding.iter().all(is_small), "its crowding rule is out of range", "Set `most` to 1-4.")?;
+            require(
+                defects.crowding.iter().all(is_small),
+                "its crowding rule is out of range",
+                "Set `most` to 1-4.",
+            )?;
         }
-        let has_conditions =
-            |formula: &FormulaRule| !formula.accept.is_empty() && formula.accept.iter().all(|all| !all.is_empty());
-        require(self.formula.as_ref().is_none_or(has_conditions), "its formula has no condition", "Fill in `accept`.")
+        let has_conditions = |formula: &FormulaRule| {
+            !formula.accept.is_empty() && formula.accept.iter().all(|all| !all.is_empty())
+        };
+        require(
+            self.formula.as_ref().is_none_or(has_conditions),
+            "its formula has no condition",
+            "Fill in `accept`.",
+        )
     }
 }

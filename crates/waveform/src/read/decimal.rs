@@ -10,7 +10,10 @@ fn leading_digits(word: u64) -> (u64, usize) {
     let aligned = values.checked_shl(8 * (8 - count as u32)).unwrap_or(0);
     let pairs = (aligned.wrapping_mul(10) + (aligned >> 8)) & 0x00FF_00FF_00FF_00FF;
     let fours = (pairs.wrapping_mul(100) + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
-    ((fours.wrapping_mul(10_000) + (fours >> 32)) & 0xFFFF_FFFF, count)
+    (
+        (fours.wrapping_mul(10_000) + (fours >> 32)) & 0xFFFF_FFFF,
+        count,
+    )
 }
 
 const POWERS: [u64; 20] = {
@@ -28,7 +31,10 @@ const POWERS: [u64; 20] = {
 #[inline(always)]
 fn append_digits(value: &mut u64, text: &[u8]) -> (usize, usize) {
     let mut taken = 0;
-    while let Some(word) = text[taken..].first_chunk::<8>().filter(|_| *value < POWERS[11]) {
+    while let Some(word) = text[taken..]
+        .first_chunk::<8>()
+        .filter(|_| *value < POWERS[11])
+    {
         let (digits, count) = leading_digits(u64::from_le_bytes(*word));
         *value = *value * POWERS[count] + digits;
         taken += count;
@@ -36,11 +42,21 @@ fn append_digits(value: &mut u64, text: &[u8]) -> (usize, usize) {
             return (taken, taken);
         }
     }
-    while let Some(digit) = text.get(taken).filter(|digit| digit.is_ascii_digit() && *value < POWERS[18]) {
+    while let Some(digit) = text
+        .get(taken)
+        .filter(|digit| digit.is_ascii_digit() && *value < POWERS[18])
+    {
         *value = *value * 10 + u64::from(digit - b'0');
         taken += 1;
     }
-    (taken, taken + text[taken..].iter().take_while(|digit| digit.is_ascii_digit()).count())
+    (
+        taken,
+        taken
+            + text[taken..]
+                .iter()
+                .take_while(|digit| digit.is_ascii_digit())
+                .count(),
+    )
 }
 
 #[inline(always)]
@@ -59,7 +75,10 @@ pub(super) fn scaled(text: &[u8], mark: u8, scale: i32) -> Option<(i64, usize)> 
     let (taken, mut digits) = append_digits(&mut value, &text[length..]);
     let mut power = scale + (digits - taken).min(1000) as i32;
     length += digits;
-    if text.get(length).is_some_and(|&byte| byte == b'.' || byte == mark) {
+    if text
+        .get(length)
+        .is_some_and(|&byte| byte == b'.' || byte == mark)
+    {
         let (taken, decimals) = append_digits(&mut value, &text[length + 1..]);
         power -= taken.min(1000) as i32;
         (length, digits) = (length + 1 + decimals, digits + decimals);
@@ -67,7 +86,9 @@ pub(super) fn scaled(text: &[u8], mark: u8, scale: i32) -> Option<(i64, usize)> 
     if let Some(b'e' | b'E') = text.get(length) {
         let signed = matches!(text.get(length + 1), Some(b'-' | b'+'));
         let mut exponent = 0;
-        let (_, count @ 1..) = append_digits(&mut exponent, &text[length + 1 + usize::from(signed)..]) else {
+        let (_, count @ 1..) =
+            append_digits(&mut exponent, &text[length + 1 + usize::from(signed)..])
+        else {
             return None;
         };
         power += exponent.min(1000) as i32 * if text[length + 1] == b'-' { -1 } else { 1 };
@@ -100,7 +121,10 @@ mod tests {
     #[case("1e400", i64::MAX)]
     fn seconds_become_picoseconds(#[case] text: &str, #[case] picoseconds: i64) {
         for tail in ["", ";1;0;1;0;1"] {
-            assert_eq!(scaled(format!("{text}{tail}").as_bytes(), b',', 12), Some((picoseconds, text.len())));
+            assert_eq!(
+                scaled(format!("{text}{tail}").as_bytes(), b',', 12),
+                Some((picoseconds, text.len()))
+            );
         }
     }
 

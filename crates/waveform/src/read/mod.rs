@@ -21,8 +21,10 @@ use crate::{Basis, Channel, Info, Resolution, SampleClock, StatedRate, grid};
 
 type Opened = (Info, Box<dyn Source>);
 
-const FORMATS: &str = "lcdhil reads sigrok .sr, VCD, CSV with a time column, DSView .dsl and Saleae's binary export.";
-const SALEAE_EXPORT: &str = "In Logic, export the raw digital data as CSV or binary, and give lcdhil that.";
+const FORMATS: &str =
+    "lcdhil reads sigrok .sr, VCD, CSV with a time column, DSView .dsl and Saleae's binary export.";
+const SALEAE_EXPORT: &str =
+    "In Logic, export the raw digital data as CSV or binary, and give lcdhil that.";
 
 /// A few round time stamps are chance; this many are a file written with too few digits.
 const TELLING_STAMPS: usize = 16;
@@ -39,13 +41,20 @@ pub(crate) fn open(path: &Path, name: &str, stated: Option<StatedRate>) -> Resul
         let mut magic = Vec::new();
         // A pipe cannot be rewound, and only text can come through one.
         if file.metadata().map_err(unreadable)?.is_file() {
-            file.by_ref().take(8).read_to_end(&mut magic).and_then(|_| file.rewind()).map_err(unreadable)?;
+            file.by_ref()
+                .take(8)
+                .read_to_end(&mut magic)
+                .and_then(|_| file.rewind())
+                .map_err(unreadable)?;
         }
         match &magic[..] {
             [b'P', b'K', 3 | 5, ..] => open_archive(file, path, stated),
-            saleae::MAGIC => {
-                saleae::open(path.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new(".")), stated)
-            }
+            saleae::MAGIC => saleae::open(
+                path.parent()
+                    .filter(|folder| folder.is_dir())
+                    .unwrap_or(Path::new(".")),
+                stated,
+            ),
             _ => open_text(Box::new(file), stated),
         }
     };
@@ -59,9 +68,15 @@ fn open_archive(file: File, path: &Path, stated: Option<StatedRate>) -> Result<O
     } else if let Some(header) = archive.member("header") {
         dsview::open(archive, header, path, stated)
     } else if archive.member("meta.json").is_some() {
-        Err(Error::new("this is a Saleae Logic 2 session, whose format is not published", SALEAE_EXPORT))
+        Err(Error::new(
+            "this is a Saleae Logic 2 session, whose format is not published",
+            SALEAE_EXPORT,
+        ))
     } else {
-        Err(Error::new("this zip archive is not a capture", format!("Save a workbook as CSV. {FORMATS}")))
+        Err(Error::new(
+            "this zip archive is not a capture",
+            format!("Save a workbook as CSV. {FORMATS}"),
+        ))
     }
 }
 
@@ -69,19 +84,32 @@ fn open_text(input: Input, stated: Option<StatedRate>) -> Result<Opened> {
     let mut text = Text::new(input)?;
     let head = &text.head;
     if head.starts_with(b"\x7F\x01\x0A\x01\x0AData save") {
-        return Err(Error::new("this is a Saleae Logic 1 session, whose format is not published", SALEAE_EXPORT));
+        return Err(Error::new(
+            "this is a Saleae Logic 1 session, whose format is not published",
+            SALEAE_EXPORT,
+        ));
     }
     if head.starts_with(b"PK\x03\x04") || head.starts_with(saleae::MAGIC) {
-        return Err(Error::new("only text formats can be piped or gzipped", "Give the path of the unpacked file."));
+        return Err(Error::new(
+            "only text formats can be piped or gzipped",
+            "Give the path of the unpacked file.",
+        ));
     }
     if head.iter().take(512).any(|&byte| byte < 8) {
         return Err(not_a_capture());
     }
     let block = text.block()?;
     if block.trim_ascii().is_empty() {
-        return Err(Error::new("the file is empty", "Export or copy the capture again."));
+        return Err(Error::new(
+            "the file is empty",
+            "Export or copy the capture again.",
+        ));
     }
-    if vcd::recognises(block) { vcd::open(text, stated) } else { csv::open(text, stated) }
+    if vcd::recognises(block) {
+        vcd::open(text, stated)
+    } else {
+        csv::open(text, stated)
+    }
 }
 
 fn not_a_capture() -> Error {
@@ -94,13 +122,21 @@ pub(crate) fn no_samples() -> Error {
 
 fn backwards(from: Time, to: Time) -> Error {
     Error::new(
-        format!("time runs backwards, from {} to {}", from.precise(), to.precise()),
+        format!(
+            "time runs backwards, from {} to {}",
+            from.precise(),
+            to.precise()
+        ),
         "Export the capture again, and do not join or sort captures.",
     )
 }
 
 fn checked_stamp(time: Time) -> Result<Time> {
-    if time.abs() <= limits::TIME_STAMP { Ok(time) } else { Err(exceeded("a time stamp", limits::TIME_STAMP)) }
+    if time.abs() <= limits::TIME_STAMP {
+        Ok(time)
+    } else {
+        Err(exceeded("a time stamp", limits::TIME_STAMP))
+    }
 }
 
 /// The rate in text such as "24 MHz" or "2e+06Hz", where it is a usable one.
@@ -133,7 +169,12 @@ struct Evidence {
 
 impl Evidence {
     /// The user's word counts first, then the file's, then the grid.
-    fn into_info(self, format: &'static str, channels: Vec<Channel>, stated: Option<StatedRate>) -> Info {
+    fn into_info(
+        self,
+        format: &'static str,
+        channels: Vec<Channel>,
+        stated: Option<StatedRate>,
+    ) -> Info {
         let grid = grid::infer(&self.stamps);
         let mut warnings = Vec::new();
         let at_rate = |rate: Hertz, basis: Basis| {
@@ -146,9 +187,14 @@ impl Evidence {
             (Some(StatedRate::Rate(rate)), _) => at_rate(rate, Basis::User),
             (None, _) if self.exact => Resolution::exact(Basis::Simulator),
             (None, Some(rate)) => at_rate(rate, Basis::File),
-            (None, None) => Resolution::stamped(grid.clock, grid.step.max(self.rounded_to), Basis::Grid),
+            (None, None) => {
+                Resolution::stamped(grid.clock, grid.step.max(self.rounded_to), Basis::Grid)
+            }
         };
-        if let Some(rate) = self.rate.filter(|rate| resolution.uncertainty() < rate.period()) {
+        if let Some(rate) = self
+            .rate
+            .filter(|rate| resolution.uncertainty() < rate.period())
+        {
             warnings.push(format!(
                 "The file was sampled at {rate}, yet --sample-rate claims a finer resolution. \
                  Passes near a limit rest on that claim."
@@ -167,6 +213,12 @@ impl Evidence {
                  An export with more digits would narrow it."
             )
         }));
-        Info { format, channels, resolution, simulated: self.simulated, warnings }
+        Info {
+            format,
+            channels,
+            resolution,
+            simulated: self.simulated,
+            warnings,
+        }
     }
 }

@@ -28,19 +28,28 @@ struct Track {
 
 fn bytes_from<const COUNT: usize>(file: &mut impl Read) -> Result<[u8; COUNT]> {
     let mut bytes = [0; COUNT];
-    file.read_exact(&mut bytes)
-        .map_err(|error| Error::new(format!("the file is cut off ({error})"), "Export it again."))?;
+    file.read_exact(&mut bytes).map_err(|error| {
+        Error::new(format!("the file is cut off ({error})"), "Export it again.")
+    })?;
     Ok(bytes)
 }
 
 fn time_from(file: &mut impl Read) -> Result<Time> {
     let seconds = f64::from_le_bytes(bytes_from(file)?);
-    checked_stamp(if seconds.is_finite() { Time::from_seconds(seconds) } else { Time::MAX })
+    checked_stamp(if seconds.is_finite() {
+        Time::from_seconds(seconds)
+    } else {
+        Time::MAX
+    })
 }
 
 impl Track {
     fn open(path: &Path) -> Result<Self> {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let name = path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
         let file = File::open(path).map_err(|error| Error::io("read", path, &error))?;
         Self::after_header(file, name.clone()).map_err(|error| error.within(name))
     }
@@ -64,15 +73,31 @@ impl Track {
                 "Export it again.",
             ));
         }
-        Ok(Self { name, file, starts_high, begin, end, remaining, last: begin })
+        Ok(Self {
+            name,
+            file,
+            starts_high,
+            begin,
+            end,
+            remaining,
+            last: begin,
+        })
     }
 
     fn next_edge(&mut self) -> Result<Option<Time>> {
         if self.remaining == 0 {
             return Ok(None);
         }
-        let in_order = |time: Time| if time < self.last { Err(backwards(self.last, time)) } else { Ok(time) };
-        self.last = time_from(&mut self.file).and_then(in_order).map_err(|error| error.within(&self.name))?;
+        let in_order = |time: Time| {
+            if time < self.last {
+                Err(backwards(self.last, time))
+            } else {
+                Ok(time)
+            }
+        };
+        self.last = time_from(&mut self.file)
+            .and_then(in_order)
+            .map_err(|error| error.within(&self.name))?;
         self.remaining -= 1;
         Ok(Some(self.last))
     }
@@ -81,15 +106,25 @@ impl Track {
 struct Export(Vec<PathBuf>);
 
 pub(super) fn open(folder: &Path, stated: Option<StatedRate>) -> Result<Opened> {
-    let number_of =
-        |path: &Path| path.file_name()?.to_str()?.strip_prefix("digital_")?.strip_suffix(".bin")?.parse::<u32>().ok();
+    let number_of = |path: &Path| {
+        path.file_name()?
+            .to_str()?
+            .strip_prefix("digital_")?
+            .strip_suffix(".bin")?
+            .parse::<u32>()
+            .ok()
+    };
     let entries = fs::read_dir(folder).map_err(|error| Error::io("read", folder, &error))?;
-    let mut files: Vec<_> =
-        entries.flatten().filter_map(|entry| Some((number_of(&entry.path())?, entry.path()))).collect();
+    let mut files: Vec<_> = entries
+        .flatten()
+        .filter_map(|entry| Some((number_of(&entry.path())?, entry.path())))
+        .collect();
     files.sort();
     if files.is_empty() || files.len() > MOST_FILES {
         return Err(Error::new(
-            format!("this folder is not a Saleae binary export of 1 to {MOST_FILES} digital_N.bin files"),
+            format!(
+                "this folder is not a Saleae binary export of 1 to {MOST_FILES} digital_N.bin files"
+            ),
             "Name a capture file.",
         ));
     }
@@ -101,10 +136,19 @@ pub(super) fn open(folder: &Path, stated: Option<StatedRate>) -> Result<Opened> 
         }
     }
     stamps.sort_unstable();
-    let channels =
-        files.iter().enumerate().map(|(index, (number, _))| Channel::new(&format!("Channel {number}"), index, false));
-    let info = Evidence { stamps, ..Evidence::default() }.into_info("Saleae binary export", channels.collect(), stated);
-    Ok((info, Box::new(Export(files.into_iter().map(|(_, path)| path).collect()))))
+    let channels = files
+        .iter()
+        .enumerate()
+        .map(|(index, (number, _))| Channel::new(&format!("Channel {number}"), index, false));
+    let info = Evidence {
+        stamps,
+        ..Evidence::default()
+    }
+    .into_info("Saleae binary export", channels.collect(), stated);
+    Ok((
+        info,
+        Box::new(Export(files.into_iter().map(|(_, path)| path).collect())),
+    ))
 }
 
 impl Source for Export {

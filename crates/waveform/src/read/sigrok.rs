@@ -33,42 +33,86 @@ struct Session {
     probes: Vec<Probe>,
 }
 
-pub(super) fn open(archive: Archive, metadata: Member, path: &Path, stated: Option<StatedRate>) -> Result<Opened> {
+pub(super) fn open(
+    archive: Archive,
+    metadata: Member,
+    path: &Path,
+    stated: Option<StatedRate>,
+) -> Result<Opened> {
     let settings = archive.settings(metadata)?;
     let mut version = String::new();
     if let Some(member) = archive.member("version") {
-        archive.stream(&[member]).take(16).read_to_string(&mut version).map_err(damaged)?;
+        archive
+            .stream(&[member])
+            .take(16)
+            .read_to_string(&mut version)
+            .map_err(damaged)?;
     }
     if !["1", "2"].contains(&version.trim()) {
-        let cause = format!("sigrok session version `{}` is not known", version.trim().escape_debug());
+        let cause = format!(
+            "sigrok session version `{}` is not known",
+            version.trim().escape_debug()
+        );
         return Err(Error::new(cause, "Export the capture as VCD."));
     }
     let (unit, logic) = match settings.get("capturefile") {
         Some(name) => {
-            let unit = settings.get("unitsize").and_then(|unit| unit.parse().ok()).filter(|&unit| unit > 0);
-            let chunks =
-                archive.member(name).map_or_else(|| archive.numbered(&format!("{name}-"), 1), |only| Ok(vec![only]));
-            (unit.ok_or_else(|| damaged("it gives no unitsize"))?, chunks?)
+            let unit = settings
+                .get("unitsize")
+                .and_then(|unit| unit.parse().ok())
+                .filter(|&unit| unit > 0);
+            let chunks = archive.member(name).map_or_else(
+                || archive.numbered(&format!("{name}-"), 1),
+                |only| Ok(vec![only]),
+            );
+            (
+                unit.ok_or_else(|| damaged("it gives no unitsize"))?,
+                chunks?,
+            )
         }
         None => (1, Vec::new()),
     };
     if unit > limits::BYTES_PER_SAMPLE {
-        return Err(exceeded("the number of logic channels", 8 * limits::BYTES_PER_SAMPLE));
+        return Err(exceeded(
+            "the number of logic channels",
+            8 * limits::BYTES_PER_SAMPLE,
+        ));
     }
     let (mut channels, mut probes) = (Vec::new(), Vec::new());
-    for (number, name) in numbered_keys(&settings, "probe").filter(|(number, _)| (1..=unit * 8).contains(number)) {
+    for (number, name) in
+        numbered_keys(&settings, "probe").filter(|(number, _)| (1..=unit * 8).contains(number))
+    {
         channels.push(Channel::new(name, probes.len(), false));
         probes.push(Probe::Logic { bit: number - 1 });
     }
     for (number, name) in numbered_keys(&settings, "analog").take(64) {
         channels.push(Channel::new(name, probes.len(), true));
-        probes.push(Probe::Analog { chunks: archive.numbered(&format!("analog-1-{number}-"), 1)? });
+        probes.push(Probe::Analog {
+            chunks: archive.numbered(&format!("analog-1-{number}-"), 1)?,
+        });
     }
     let rate = settings.get("samplerate").and_then(|rate| rate_in(rate));
     let clock = sample_clock(rate, stated)?;
-    let simulated = settings.get("simulated").is_some_and(|value| value == "true");
-    let info = Evidence { rate, simulated, ..Evidence::default() }.into_info("sigrok session", channels, stated);
-    Ok((info, Box::new(Session { archive, path: path.into(), clock, unit, logic, probes })))
+    let simulated = settings
+        .get("simulated")
+        .is_some_and(|value| value == "true");
+    let info = Evidence {
+        rate,
+        simulated,
+        ..Evidence::default()
+    }
+    .into_info("sigrok session", channels, stated);
+    Ok((
+        info,
+        Box::new(Session {
+            archive,
+            path: path.into(),
+            clock,
+            unit,
+            logic,
+            probes,
+        }),
+    ))
 }
 
 /// The values of `probe1`, `probe2`, … in order.
@@ -77,7 +121,10 @@ pub(super) fn numbered_keys<'a>(
     prefix: &str,
 ) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
     let number = |key: &str| key.strip_prefix(prefix)?.parse::<usize>().ok();
-    let mut found: Vec<_> = settings.iter().filter_map(|(key, value)| Some((number(key)?, value.as_str()))).collect();
+    let mut found: Vec<_> = settings
+        .iter()
+        .filter_map(|(key, value)| Some((number(key)?, value.as_str())))
+        .collect();
     found.sort_unstable();
     found.into_iter()
 }
@@ -95,7 +142,8 @@ impl Source for Session {
         };
         let analog: Vec<_> = selection.masks().filter_map(chunks_of).collect();
         let fits = |chunk: &Member| {
-            chunk.size.max(chunk.packed_size) <= WHOLE_CHUNK_BYTES && chunk.size.is_multiple_of(self.unit as u64)
+            chunk.size.max(chunk.packed_size) <= WHOLE_CHUNK_BYTES
+                && chunk.size.is_multiple_of(self.unit as u64)
         };
         let samples = if !analog.is_empty() {
             self.read_mixed(&sources, &analog, selection, edges)?
@@ -104,7 +152,10 @@ impl Source for Session {
         } else {
             self.read_streaming(&sources, edges)?
         };
-        Ok((checked_stamp(self.clock.time_of(samples))?, sha256_of_file(&self.path)?))
+        Ok((
+            checked_stamp(self.clock.time_of(samples))?,
+            sha256_of_file(&self.path)?,
+        ))
     }
 }
 
@@ -138,13 +189,21 @@ impl Session {
     }
 
     /// Scans every `WORKERS`th chunk, from chunk `worker` on.
-    fn scan_share(&self, worker: usize, sources: &[Option<usize>], sender: &SyncSender<Found>) -> Option<()> {
+    fn scan_share(
+        &self,
+        worker: usize,
+        sources: &[Option<usize>],
+        sender: &SyncSender<Found>,
+    ) -> Option<()> {
         let mut scanner = Scanner::new(self.unit, sources, self.clock);
         let mut inflater = Inflater::default();
         let mut first_sample = 0;
         for (index, &chunk) in self.logic.iter().enumerate() {
             if index % WORKERS == worker {
-                let bytes = inflater.inflate(&self.archive, chunk).map_err(|error| sender.send(Err(error))).ok()?;
+                let bytes = inflater
+                    .inflate(&self.archive, chunk)
+                    .map_err(|error| sender.send(Err(error)))
+                    .ok()?;
                 scanner.restart_at(first_sample);
                 let mut batch = Vec::new();
                 for part in bytes.chunks(BATCH * self.unit) {
@@ -168,7 +227,10 @@ impl Session {
             edges.still_wanted()?;
         }
         if scanner.is_mid_sample() {
-            return Err(damaged(format!("it is cut off within a sample, at {}", scanner.end().precise())));
+            return Err(damaged(format!(
+                "it is cut off within a sample, at {}",
+                scanner.end().precise()
+            )));
         }
         Ok(scanner.samples())
     }
@@ -183,7 +245,8 @@ impl Session {
         let has_logic = sources.iter().any(Option::is_some);
         let length = |chunks: &[Member]| chunks.iter().map(|chunk| chunk.size).sum::<u64>() / 4;
         let samples = length(analog[0].0);
-        if analog.iter().any(|(chunks, _)| length(chunks) != samples) || (has_logic && self.logic_samples() != samples)
+        if analog.iter().any(|(chunks, _)| length(chunks) != samples)
+            || (has_logic && self.logic_samples() != samples)
         {
             return Err(Error::new(
                 "the channels hold different numbers of samples, so their times cannot be matched",
@@ -192,8 +255,10 @@ impl Session {
         }
         let mut scanner = Scanner::new(self.unit, sources, self.clock);
         let mut logic = BufReader::new(self.archive.stream(&self.logic));
-        let mut streams: Vec<_> =
-            analog.iter().map(|&(chunks, mask)| (BufReader::new(self.archive.stream(chunks)), mask)).collect();
+        let mut streams: Vec<_> = analog
+            .iter()
+            .map(|&(chunks, mask)| (BufReader::new(self.archive.stream(chunks)), mask))
+            .collect();
         let (mut logic_levels, mut bytes) = (0, [0; limits::BYTES_PER_SAMPLE]);
         for sample in 0..samples {
             if has_logic {
@@ -204,7 +269,10 @@ impl Session {
             for (stream, mask) in &mut streams {
                 let mut float = [0; 4];
                 stream.read_exact(&mut float).map_err(damaged)?;
-                edge.set(*mask, slice(f32::from_le_bytes(float).into(), selection.thresholds));
+                edge.set(
+                    *mask,
+                    slice(f32::from_le_bytes(float).into(), selection.thresholds),
+                );
             }
             edges.push(edge);
             edges.still_wanted()?;

@@ -29,14 +29,26 @@ impl Scanner {
     pub fn new(unit: usize, sources: &[Option<usize>], clock: SampleClock) -> Self {
         let mut tables = vec![[0; 256]; unit];
         let mut mask = 0;
-        let wanted = sources.iter().enumerate().filter_map(|(bit, source)| Some((bit, (*source)?)));
+        let wanted = sources
+            .iter()
+            .enumerate()
+            .filter_map(|(bit, source)| Some((bit, (*source)?)));
         for (bit, source) in wanted.filter(|(_, source)| *source < unit * 8) {
             mask |= 1 << source;
             for (value, entry) in tables[source / 8].iter_mut().enumerate() {
                 *entry |= ((value as u32 >> (source % 8)) & 1) << bit;
             }
         }
-        Self { unit, clock, mask, tables, skipper: Skipper::best(), previous: None, samples: 0, partial: Vec::new() }
+        Self {
+            unit,
+            clock,
+            mask,
+            tables,
+            skipper: Skipper::best(),
+            previous: None,
+            samples: 0,
+            partial: Vec::new(),
+        }
     }
 
     pub fn samples(&self) -> u64 {
@@ -94,9 +106,16 @@ impl Scanner {
         while let Some(sample) = samples.get(index) {
             let value = value_of(sample);
             if (value ^ previous) & self.mask != 0 {
-                let levels =
-                    sample.iter().zip(&self.tables).fold(0, |levels, (&byte, table)| levels | table[usize::from(byte)]);
-                emit(Edge::new(self.clock.time_of(self.samples + index as u64), levels));
+                let levels = sample
+                    .iter()
+                    .zip(&self.tables)
+                    .fold(0, |levels, (&byte, table)| {
+                        levels | table[usize::from(byte)]
+                    });
+                emit(Edge::new(
+                    self.clock.time_of(self.samples + index as u64),
+                    levels,
+                ));
                 (previous, quiet) = (value, 0);
             }
             (index, quiet) = (index + 1, quiet + 1);

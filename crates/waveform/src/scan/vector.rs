@@ -58,10 +58,13 @@ fn plain(bytes: &[u8], pattern: u64, mask: u64) -> usize {
 #[target_feature(enable = "avx2")]
 fn avx2(bytes: &[u8], pattern: u64, mask: u64) -> usize {
     use std::arch::x86_64::{
-        _mm256_loadu_si256, _mm256_or_si256, _mm256_set1_epi64x, _mm256_setzero_si256, _mm256_testz_si256,
-        _mm256_xor_si256,
+        _mm256_loadu_si256, _mm256_or_si256, _mm256_set1_epi64x, _mm256_setzero_si256,
+        _mm256_testz_si256, _mm256_xor_si256,
     };
-    let (pattern, mask) = (_mm256_set1_epi64x(pattern as i64), _mm256_set1_epi64x(mask as i64));
+    let (pattern, mask) = (
+        _mm256_set1_epi64x(pattern as i64),
+        _mm256_set1_epi64x(mask as i64),
+    );
     let mut same = 0;
     for block in bytes.as_chunks::<128>().0 {
         let mut differences = _mm256_setzero_si256();
@@ -83,9 +86,13 @@ fn avx2(bytes: &[u8], pattern: u64, mask: u64) -> usize {
 #[target_feature(enable = "neon")]
 fn neon(bytes: &[u8], pattern: u64, mask: u64) -> usize {
     use std::arch::aarch64::{
-        vandq_u8, vdupq_n_u8, vdupq_n_u64, veorq_u8, vld1q_u8, vmaxvq_u8, vorrq_u8, vreinterpretq_u8_u64,
+        vandq_u8, vdupq_n_u8, vdupq_n_u64, veorq_u8, vld1q_u8, vmaxvq_u8, vorrq_u8,
+        vreinterpretq_u8_u64,
     };
-    let (pattern, mask) = (vreinterpretq_u8_u64(vdupq_n_u64(pattern)), vreinterpretq_u8_u64(vdupq_n_u64(mask)));
+    let (pattern, mask) = (
+        vreinterpretq_u8_u64(vdupq_n_u64(pattern)),
+        vreinterpretq_u8_u64(vdupq_n_u64(mask)),
+    );
     let mut same = 0;
     for block in bytes.as_chunks::<128>().0 {
         let mut differences = vdupq_n_u8(0);

@@ -38,7 +38,12 @@ pub struct SrWriter<W: Write> {
 
 impl<W: Write> SrWriter<W> {
     /// `names[i]` is bit `i` of each edge, so there are at most 32. `None` leaves that channel out.
-    pub fn new(out: W, names: &[Option<&str>], clock: SampleClock, simulated: bool) -> io::Result<Self> {
+    pub fn new(
+        out: W,
+        names: &[Option<&str>],
+        clock: SampleClock,
+        simulated: bool,
+    ) -> io::Result<Self> {
         let unit = names.len().div_ceil(8).next_power_of_two();
         let mut metadata = "[global]\nsigrok version=0.5.2\n\n".to_owned();
         if simulated {
@@ -46,15 +51,27 @@ impl<W: Write> SrWriter<W> {
         }
         let rate = clock.rate().0.round();
         if (rate / clock.rate().0 - 1.0).abs() > 1e-6 {
-            return Err(io::Error::other(format!("a .sr file cannot hold a rate of {}", clock.rate())));
+            return Err(io::Error::other(format!(
+                "a .sr file cannot hold a rate of {}",
+                clock.rate()
+            )));
         }
         let _ = write!(
             metadata,
             "[device 1]\ncapturefile=logic-1\ntotal probes={}\nsamplerate={rate}\ntotal analog=0\n",
             names.len()
         );
-        for (index, name) in names.iter().enumerate().filter_map(|(index, name)| Some((index, (*name)?))) {
-            let _ = writeln!(metadata, "probe{}={}", index + 1, name.replace(['\\', '\n', '\r'], "_"));
+        for (index, name) in names
+            .iter()
+            .enumerate()
+            .filter_map(|(index, name)| Some((index, (*name)?)))
+        {
+            let _ = writeln!(
+                metadata,
+                "probe{}={}",
+                index + 1,
+                name.replace(['\\', '\n', '\r'], "_")
+            );
         }
         let _ = writeln!(metadata, "unitsize={unit}");
         let mut writer = Self {
@@ -80,7 +97,10 @@ impl<W: Write> SrWriter<W> {
     /// Gives up some compression to keep up with an analyser.
     #[must_use]
     pub fn live(self) -> Self {
-        Self { packer: Packer::Quick, ..self }
+        Self {
+            packer: Packer::Quick,
+            ..self
+        }
     }
 
     pub fn write(&mut self, edges: &[Edge]) -> io::Result<()> {
@@ -108,9 +128,15 @@ impl<W: Write> SrWriter<W> {
     }
 
     fn hold_until(&mut self, time: Time) -> io::Result<()> {
-        let sample = self.clock.nearest_sample(time - *self.origin.get_or_insert(time));
-        if sample.saturating_mul(self.unit as u64) / CHUNK_BYTES as u64 > limits::ARCHIVE_MEMBERS as u64 / 2 {
-            return Err(io::Error::other("the capture has too many samples for .sr; write .vcd or lower the rate"));
+        let sample = self
+            .clock
+            .nearest_sample(time - *self.origin.get_or_insert(time));
+        if sample.saturating_mul(self.unit as u64) / CHUNK_BYTES as u64
+            > limits::ARCHIVE_MEMBERS as u64 / 2
+        {
+            return Err(io::Error::other(
+                "the capture has too many samples for .sr; write .vcd or lower the rate",
+            ));
         }
         self.hold_for(sample.saturating_sub(self.samples))
     }
@@ -129,7 +155,8 @@ impl<W: Write> SrWriter<W> {
             }
             // Whole blocks are copied without a call, and the excess is then cut off.
             let block = [self.four_bytes_of_samples(); 32];
-            (0..count.div_ceil(size_of_val(&block))).for_each(|_| self.chunk.extend_from_slice(block.as_flattened()));
+            (0..count.div_ceil(size_of_val(&block)))
+                .for_each(|_| self.chunk.extend_from_slice(block.as_flattened()));
             self.chunk.truncate(start + count);
             if self.chunk.len() == CHUNK_BYTES {
                 self.flush_chunk(idle)?;
@@ -160,10 +187,17 @@ impl<W: Write> SrWriter<W> {
     }
 
     fn add_member(&mut self, name: &str, size: usize) -> io::Result<()> {
-        let entry = self.zip.new_file(name).compression_method(CompressionMethod::DEFLATE).start();
+        let entry = self
+            .zip
+            .new_file(name)
+            .compression_method(CompressionMethod::DEFLATE)
+            .start();
         let (mut entry, _) = entry.map_err(io::Error::other)?;
         entry.write_all(&self.packed.0)?;
-        entry.finish(DataDescriptorOutput::new(self.packed.1, size as u64)).map(drop).map_err(io::Error::other)
+        entry
+            .finish(DataDescriptorOutput::new(self.packed.1, size as u64))
+            .map(drop)
+            .map_err(io::Error::other)
     }
 }
 
@@ -173,7 +207,9 @@ impl Packer {
         let packed = match self {
             Self::Tight(compressor) => {
                 let mut packed = vec![0; compressor.deflate_compress_bound(bytes.len())];
-                let length = compressor.deflate_compress(bytes, &mut packed).map_err(io::Error::other)?;
+                let length = compressor
+                    .deflate_compress(bytes, &mut packed)
+                    .map_err(io::Error::other)?;
                 packed.truncate(length);
                 packed
             }

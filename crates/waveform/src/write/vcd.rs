@@ -24,20 +24,35 @@ fn code(bit: u32) -> char {
 
 impl<W: Write> VcdWriter<W> {
     /// `names[i]` is bit `i` of each edge. With no `clock`, the times are marked as exact.
-    pub fn new(mut out: W, names: &[&str], clock: Option<SampleClock>, simulated: bool) -> io::Result<Self> {
+    pub fn new(
+        mut out: W,
+        names: &[&str],
+        clock: Option<SampleClock>,
+        simulated: bool,
+    ) -> io::Result<Self> {
         writeln!(out, "$version lcdhil $end")?;
         match clock {
-            Some(clock) => {
-                writeln!(out, "$comment Acquisition with {0}/{0} channels at {1} Hz $end", names.len(), clock.rate().0)?
-            }
+            Some(clock) => writeln!(
+                out,
+                "$comment Acquisition with {0}/{0} channels at {1} Hz $end",
+                names.len(),
+                clock.rate().0
+            )?,
             None => writeln!(out, "$comment {EXACT_MARK} $end")?,
         }
         if simulated {
             writeln!(out, "$comment {SIMULATED_MARK} $end")?;
         }
         // Viewers that resample are far quicker with the coarsest scale that is exact.
-        let scales = [(1_000_000, "1 us"), (100_000, "100 ns"), (10_000, "10 ns"), (1_000, "1 ns")];
-        let fits = |(tick, _): &(i64, &str)| clock.is_some_and(|clock| clock.period_is_multiple_of(Time(*tick)));
+        let scales = [
+            (1_000_000, "1 us"),
+            (100_000, "100 ns"),
+            (10_000, "10 ns"),
+            (1_000, "1 ns"),
+        ];
+        let fits = |(tick, _): &(i64, &str)| {
+            clock.is_some_and(|clock| clock.period_is_multiple_of(Time(*tick)))
+        };
         let (tick, scale) = scales.into_iter().find(fits).unwrap_or((1, "1 ps"));
         writeln!(out, "$timescale {scale} $end\n$scope module capture $end")?;
         for (bit, name) in (0..).zip(names) {
@@ -49,7 +64,14 @@ impl<W: Write> VcdWriter<W> {
             )?;
         }
         writeln!(out, "$upscope $end\n$enddefinitions $end")?;
-        Ok(Self { out, tick, clock, all: ((1_u64 << names.len()) - 1) as u32, origin: Time::ZERO, last: None })
+        Ok(Self {
+            out,
+            tick,
+            clock,
+            all: ((1_u64 << names.len()) - 1) as u32,
+            origin: Time::ZERO,
+            last: None,
+        })
     }
 
     pub fn write(&mut self, edges: &[Edge]) -> io::Result<()> {
@@ -57,15 +79,20 @@ impl<W: Write> VcdWriter<W> {
             // VCD has no negative times. Whole samples are added, so edges stay on their grid.
             if self.last.is_none() && edge.time < Time::ZERO {
                 let lead = Time::ZERO - edge.time;
-                self.origin =
-                    Time::ZERO - self.clock.map_or(lead, |clock| clock.time_of(clock.nearest_sample(lead) + 1));
+                self.origin = Time::ZERO
+                    - self
+                        .clock
+                        .map_or(lead, |clock| clock.time_of(clock.nearest_sample(lead) + 1));
             }
             self.stamp(edge.time)?;
             let mut changes = self.last.map_or(self.all, |last| edge.changes_from(&last));
             while changes != 0 {
                 let bit = changes.trailing_zeros();
-                let value =
-                    if edge.unknown >> bit & 1 == 1 { 'x' } else { char::from(b'0' + (edge.levels >> bit & 1) as u8) };
+                let value = if edge.unknown >> bit & 1 == 1 {
+                    'x'
+                } else {
+                    char::from(b'0' + (edge.levels >> bit & 1) as u8)
+                };
                 writeln!(self.out, "{value}{}", code(bit))?;
                 changes &= changes - 1;
             }
@@ -82,6 +109,10 @@ impl<W: Write> VcdWriter<W> {
     }
 
     fn stamp(&mut self, time: Time) -> io::Result<()> {
-        writeln!(self.out, "#{}", ((time - self.origin).0 + self.tick / 2) / self.tick)
+        writeln!(
+            self.out,
+            "#{}",
+            ((time - self.origin).0 + self.tick / 2) / self.tick
+        )
     }
 }

@@ -30,14 +30,27 @@ const TOKENS: [&[u8]; 18] = [
 type Mutation = (Index, usize, Vec<u8>);
 
 fn mutations() -> impl Strategy<Value = Vec<Mutation>> {
-    let insert = prop_oneof![select(&TOKENS[..]).prop_map(Vec::from), prop::collection::vec(any::<u8>(), 0..3)];
-    prop::collection::vec((any::<Index>(), prop_oneof![9 => 0..9_usize, 1 => 0..2000_usize], insert), 1..4)
+    let insert = prop_oneof![
+        select(&TOKENS[..]).prop_map(Vec::from),
+        prop::collection::vec(any::<u8>(), 0..3)
+    ];
+    prop::collection::vec(
+        (
+            any::<Index>(),
+            prop_oneof![9 => 0..9_usize, 1 => 0..2000_usize],
+            insert,
+        ),
+        1..4,
+    )
 }
 
 fn mutate(mut bytes: Vec<u8>, mutations: &[Mutation]) -> Vec<u8> {
     for (place, removed, inserted) in mutations {
         let start = place.index(bytes.len() + 1);
-        bytes.splice(start..bytes.len().min(start + removed), inserted.iter().copied());
+        bytes.splice(
+            start..bytes.len().min(start + removed),
+            inserted.iter().copied(),
+        );
     }
     bytes
 }

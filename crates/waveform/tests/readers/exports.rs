@@ -8,7 +8,12 @@ pub(crate) const PERIOD_NS: usize = 40;
 
 /// `(sample, levels)` for the first sample and each that differs from the one before.
 pub(crate) fn changes(samples: &[u8]) -> Vec<(usize, u8)> {
-    samples.iter().copied().enumerate().filter(|&(index, levels)| index == 0 || samples[index - 1] != levels).collect()
+    samples
+        .iter()
+        .copied()
+        .enumerate()
+        .filter(|&(index, levels)| index == 0 || samples[index - 1] != levels)
+        .collect()
 }
 
 fn joined(separator: &str, cell: impl Fn(u8) -> String) -> String {
@@ -41,7 +46,8 @@ pub(crate) fn zip(members: &[(String, Vec<u8>)]) -> Vec<u8> {
 
 fn sessions(samples: &[u8]) -> Vec<(&'static str, Vec<u8>)> {
     let member = |name: &str, bytes: &[u8]| (name.to_owned(), bytes.to_vec());
-    let probes = |first: u8, key: &str| joined("", |bit| format!("{key}{} = D{bit}\n", bit + first));
+    let probes =
+        |first: u8, key: &str| joined("", |bit| format!("{key}{} = D{bit}\n", bit + first));
     let device = format!(
         "[device 1]\ncapturefile = logic-1\nunitsize = 1\ntotal probes = 8\nsamplerate = 25 MHz\n{}",
         probes(1, "probe")
@@ -52,11 +58,19 @@ fn sessions(samples: &[u8]) -> Vec<(&'static str, Vec<u8>)> {
         member("version", b"2"),
         member(
             "metadata",
-            format!("[device 1]\nsamplerate = 25 MHz\ntotal analog = 8\n{}", probes(1, "analog")).as_bytes(),
+            format!(
+                "[device 1]\nsamplerate = 25 MHz\ntotal analog = 8\n{}",
+                probes(1, "analog")
+            )
+            .as_bytes(),
         ),
     ];
-    let volts =
-        |bit: u8| samples.iter().flat_map(|levels| (f32::from(levels >> bit & 1) * 3.3).to_le_bytes()).collect();
+    let volts = |bit: u8| {
+        samples
+            .iter()
+            .flat_map(|levels| (f32::from(levels >> bit & 1) * 3.3).to_le_bytes())
+            .collect()
+    };
     analog.extend((0..8).map(|bit| (format!("analog-1-{}-1", bit + 1), volts(bit))));
 
     let header = format!(
@@ -68,7 +82,12 @@ fn sessions(samples: &[u8]) -> Vec<(&'static str, Vec<u8>)> {
     let packed = |bit: u8| {
         samples
             .chunks(8)
-            .map(|eight| eight.iter().rev().fold(0, |byte, levels| byte << 1 | levels >> bit & 1))
+            .map(|eight| {
+                eight
+                    .iter()
+                    .rev()
+                    .fold(0, |byte, levels| byte << 1 | levels >> bit & 1)
+            })
             .collect()
     };
     dsview.extend((0..8).map(|bit| (format!("L-{bit}/0"), packed(bit))));
@@ -76,7 +95,11 @@ fn sessions(samples: &[u8]) -> Vec<(&'static str, Vec<u8>)> {
     vec![
         (
             "sigrok 1",
-            zip(&[member("version", b"1"), member("metadata", device.as_bytes()), member("logic-1", samples)]),
+            zip(&[
+                member("version", b"1"),
+                member("metadata", device.as_bytes()),
+                member("logic-1", samples),
+            ]),
         ),
         (
             "sigrok 2",
@@ -94,10 +117,17 @@ fn sessions(samples: &[u8]) -> Vec<(&'static str, Vec<u8>)> {
 
 fn texts(samples: &[u8]) -> Vec<(&'static str, String)> {
     let sparse = |row: &dyn Fn(usize, u8) -> String| {
-        changes(samples).into_iter().map(|(at, levels)| row(at, levels)).collect::<String>()
+        changes(samples)
+            .into_iter()
+            .map(|(at, levels)| row(at, levels))
+            .collect::<String>()
     };
     let dense = |row: &dyn Fn(usize, u8) -> String| {
-        samples.iter().enumerate().map(|(at, &levels)| row(at, levels)).collect::<String>()
+        samples
+            .iter()
+            .enumerate()
+            .map(|(at, &levels)| row(at, levels))
+            .collect::<String>()
     };
     let (commas, count) = (names(","), samples.len());
     let wires = joined("", |bit| format!("$var wire 1 {bit}! D{bit} $end\n"));
@@ -107,7 +137,11 @@ fn texts(samples: &[u8]) -> Vec<(&'static str, String)> {
             format!(
                 "Time[s], {}\n{}",
                 names(", "),
-                sparse(&|at, levels| format!("{:.15}, {}\n", seconds(at) - 0.25, bits(levels, ", ")))
+                sparse(&|at, levels| format!(
+                    "{:.15}, {}\n",
+                    seconds(at) - 0.25,
+                    bits(levels, ", ")
+                ))
             ),
         ),
         (
@@ -133,9 +167,12 @@ fn texts(samples: &[u8]) -> Vec<(&'static str, String)> {
             format!(
                 "\u{feff}Bus of unit 7\r\n\r\nTIME [µs];{}\r\n{}",
                 names(";"),
-                sparse(
-                    &|at, levels| format!("{:.2};{}\r\n;;\r\n", seconds(at) * 1e6, bits(levels, ";")).replace('.', ",")
+                sparse(&|at, levels| format!(
+                    "{:.2};{}\r\n;;\r\n",
+                    seconds(at) * 1e6,
+                    bits(levels, ";")
                 )
+                .replace('.', ","))
             ),
         ),
         (
@@ -163,7 +200,10 @@ fn texts(samples: &[u8]) -> Vec<(&'static str, String)> {
         ),
         (
             "Keysight",
-            format!("x-axis,D0-D7\nsecond,\n{}", dense(&|at, levels| format!("{:+.6E},{levels}\n", seconds(at)))),
+            format!(
+                "x-axis,D0-D7\nsecond,\n{}",
+                dense(&|at, levels| format!("{:+.6E},{levels}\n", seconds(at)))
+            ),
         ),
         (
             "an oscilloscope",
@@ -173,7 +213,9 @@ fn texts(samples: &[u8]) -> Vec<(&'static str, String)> {
                 dense(&|at, levels| format!(
                     "{:+.6E},{}\n",
                     seconds(at),
-                    joined(",", |bit| ["+0.1E+00", "+4.9E+00"][usize::from(levels >> bit & 1)].into())
+                    joined(",", |bit| ["+0.1E+00", "+4.9E+00"]
+                        [usize::from(levels >> bit & 1)]
+                    .into())
                 ))
             ),
         ),
@@ -200,17 +242,30 @@ fn texts(samples: &[u8]) -> Vec<(&'static str, String)> {
 
 pub(crate) fn all(samples: &[u8]) -> Vec<(&'static str, Vec<u8>)> {
     let texts = texts(samples);
-    let utf16 = texts[3].1.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16 = texts[3]
+        .1
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     let latin1 = texts[3].1.chars().skip(1).map(|c| c as u8).collect();
-    let plain = texts.into_iter().map(|(name, text)| (name, text.into_bytes()));
-    plain.chain([("UTF-16", utf16), ("Latin-1", latin1)]).chain(sessions(samples)).collect()
+    let plain = texts
+        .into_iter()
+        .map(|(name, text)| (name, text.into_bytes()));
+    plain
+        .chain([("UTF-16", utf16), ("Latin-1", latin1)])
+        .chain(sessions(samples))
+        .collect()
 }
 
 /// Saleae's binary export: a file for each channel.
 pub(crate) fn saleae_files(samples: &[u8]) -> Vec<(String, Vec<u8>)> {
     let file = |bit: u8| {
         let line: Vec<u8> = samples.iter().map(|levels| levels >> bit & 1).collect();
-        let edges: Vec<f64> = changes(&line).iter().skip(1).map(|&(at, _)| seconds(at)).collect();
+        let edges: Vec<f64> = changes(&line)
+            .iter()
+            .skip(1)
+            .map(|&(at, _)| seconds(at))
+            .collect();
         let mut bytes = [&b"<SALEAE>"[..], &[0; 8], &u32::from(line[0]).to_le_bytes()].concat();
         bytes.extend([0.0, seconds(samples.len())].map(f64::to_le_bytes).concat());
         bytes.extend((edges.len() as u64).to_le_bytes());

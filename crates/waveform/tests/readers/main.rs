@@ -15,7 +15,12 @@ use lcdhil_waveform::{Capture, Edge, Info, Selection};
 use proptest::test_runner::{Config, RngSeed};
 
 fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(44780), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(44780),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 fn read(path: &Path) -> Result<(Info, Vec<Edge>)> {
@@ -27,10 +32,17 @@ fn edges_of(capture: Capture) -> Result<(Info, Vec<Edge>)> {
     let mut edges = Vec::new();
     let info = capture.info.clone();
     let channels = (0..info.channels.len().min(32)).map(Some).collect();
-    capture.read(&Selection { channels, twins: Vec::new(), thresholds: (Volts(0.6), Volts(2.2)) }, &mut |batch| {
-        edges.extend(batch);
-        Ok(())
-    })?;
+    capture.read(
+        &Selection {
+            channels,
+            twins: Vec::new(),
+            thresholds: (Volts(0.6), Volts(2.2)),
+        },
+        &mut |batch| {
+            edges.extend(batch);
+            Ok(())
+        },
+    )?;
     Ok((info, edges))
 }
 
@@ -42,5 +54,8 @@ fn read_bytes(bytes: &[u8]) -> Result<(Info, Vec<Edge>)> {
 fn read_at(bytes: &[u8], stated: &str) -> Result<(Info, Vec<Edge>)> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    edges_of(Capture::open(file.path(), (!stated.is_empty()).then(|| stated.parse().unwrap()))?)
+    edges_of(Capture::open(
+        file.path(),
+        (!stated.is_empty()).then(|| stated.parse().unwrap()),
+    )?)
 }

@@ -12,13 +12,12 @@ use crate::{read_bytes, seeded};
 const VARIABLES: [(&str, usize); 5] = [("#", 1), ("$", 8), ("b1", 1), ("0!~", 4), ("!", 1)];
 
 fn dumps() -> impl Strategy<Value = String> {
-    let change =
-        (0..VARIABLES.len(), "[01]{1,8}|[01xz]{1,8}", "[ \n]|\r\n").prop_map(
-            |(variable, digits, space)| match VARIABLES[variable] {
-                (code, 1) => format!("{}{code}{space}", &digits[..1]),
-                (code, width) => format!("b{} {code}{space}", &digits[..digits.len().min(width)]),
-            },
-        );
+    let change = (0..VARIABLES.len(), "[01]{1,8}|[01xz]{1,8}", "[ \n]|\r\n").prop_map(
+        |(variable, digits, space)| match VARIABLES[variable] {
+            (code, 1) => format!("{}{code}{space}", &digits[..1]),
+            (code, width) => format!("b{} {code}{space}", &digits[..digits.len().min(width)]),
+        },
+    );
     prop::collection::vec((1..5000_u64, prop::collection::vec(change, 0..5)), 1..40).prop_map(|steps| {
         let declare =
             |(index, (code, width)): (usize, &(&str, usize))| format!("$var wire {width} {code} v{index} $end\n");

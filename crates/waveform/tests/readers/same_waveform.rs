@@ -7,19 +7,34 @@ use crate::{read, read_bytes, seeded};
 
 fn waveforms() -> impl Strategy<Value = Vec<u8>> {
     let runs = prop::collection::vec((any::<u8>(), 1..40_usize), 30..80);
-    runs.prop_map(|runs| runs.into_iter().flat_map(|(levels, length)| vec![levels; length]).collect())
+    runs.prop_map(|runs| {
+        runs.into_iter()
+            .flat_map(|(levels, length)| vec![levels; length])
+            .collect()
+    })
 }
 
 /// The checker sees only edges and their resolution, so the same of both are the same checks.
 fn assert_same(format: &str, samples: &[u8], (info, edges): (Info, Vec<Edge>)) {
-    let found: Vec<_> = edges.iter().map(|edge| (edge.time - edges[0].time, edge.levels, edge.unknown)).collect();
+    let found: Vec<_> = edges
+        .iter()
+        .map(|edge| (edge.time - edges[0].time, edge.levels, edge.unknown))
+        .collect();
     let expected = exports::changes(samples)
         .into_iter()
         .map(|(at, levels)| (Time::ns((at * PERIOD_NS) as i64), u32::from(levels), 0));
     assert_eq!(found, expected.collect::<Vec<_>>(), "{format}");
-    let uncertainty = if info.simulated { Time::ZERO } else { Time::ns(PERIOD_NS as i64) };
+    let uncertainty = if info.simulated {
+        Time::ZERO
+    } else {
+        Time::ns(PERIOD_NS as i64)
+    };
     assert_eq!(info.resolution.uncertainty(), uncertainty, "{format}");
-    assert_eq!(info.simulated, ["Wokwi", "Verilator"].contains(&format), "{format}");
+    assert_eq!(
+        info.simulated,
+        ["Wokwi", "Verilator"].contains(&format),
+        "{format}"
+    );
 }
 
 proptest! {

@@ -15,7 +15,13 @@ fn shown(channels: usize, edges: &[Edge]) -> String {
         _ => '?',
     };
     let one = |edge: &Edge| {
-        format!("{}:{}", edge.time.as_ns(), (0..channels).map(|bit| level(edge, bit)).collect::<String>())
+        format!(
+            "{}:{}",
+            edge.time.as_ns(),
+            (0..channels)
+                .map(|bit| level(edge, bit))
+                .collect::<String>()
+        )
     };
     edges.iter().map(one).collect::<Vec<_>>().join(" ")
 }
@@ -23,13 +29,22 @@ fn shown(channels: usize, edges: &[Edge]) -> String {
 /// The channels, with `~` after an analogue one, and then the edges.
 fn contents(bytes: &[u8], stated: &str) -> String {
     let (info, edges) = read_at(bytes, stated).unwrap();
-    let names = info.channels.iter().map(|channel| channel.name.clone() + if channel.analog { "~" } else { "" });
-    format!("{} = {}", names.collect::<Vec<_>>().join(" "), shown(info.channels.len(), &edges))
+    let names = info
+        .channels
+        .iter()
+        .map(|channel| channel.name.clone() + if channel.analog { "~" } else { "" });
+    format!(
+        "{} = {}",
+        names.collect::<Vec<_>>().join(" "),
+        shown(info.channels.len(), &edges)
+    )
 }
 
 #[track_caller]
 fn assert_refused(bytes: &[u8], words: &str) {
-    let error = read_bytes(bytes).map(|(info, edges)| shown(info.channels.len(), &edges)).unwrap_err();
+    let error = read_bytes(bytes)
+        .map(|(info, edges)| shown(info.channels.len(), &edges))
+        .unwrap_err();
     assert!(error.cause().contains(words), "{error}");
 }
 
@@ -38,23 +53,44 @@ fn assert_refused(bytes: &[u8], words: &str) {
 #[case("picoseconds,A\n0,0\n5000,1\n", "A = 0:0 5:1")]
 #[case("Time (fs),A\n0,0\n5000000,1\n", "A = 0:0 5:1")]
 #[case("# Sample rate: 10 MHz\nSample,A\n0,0\n3,1\n", "A = 0:0 300:1")]
-#[case("# Sample rate: 10 MHz\nA,B\n0,0\n0,0\n1,0\n1,1\n", "A B = 0:00 200:10 300:11")]
-#[case::sigrok_counts_41_ns("; libsigrok\n; Samplerate: 24 MHz\nnanoseconds,A\n0,0\n123,1\n", "A = 0:0 125:1")]
-#[case::rigol("X,CH1,Start,Increment,\nSequence,Volt,-1e-6,1e-8\n0,0,\n1,3.3,\n", "CH1~ = -1000:0 -990:1")]
-#[case::calendar("Time [s],A\n2025-01-01T00:00:00Z,0\n2025-01-01T00:00:01.5Z,1\n", "A = 0:0 1500000000:1")]
+#[case(
+    "# Sample rate: 10 MHz\nA,B\n0,0\n0,0\n1,0\n1,1\n",
+    "A B = 0:00 200:10 300:11"
+)]
+#[case::sigrok_counts_41_ns(
+    "; libsigrok\n; Samplerate: 24 MHz\nnanoseconds,A\n0,0\n123,1\n",
+    "A = 0:0 125:1"
+)]
+#[case::rigol(
+    "X,CH1,Start,Increment,\nSequence,Volt,-1e-6,1e-8\n0,0,\n1,3.3,\n",
+    "CH1~ = -1000:0 -990:1"
+)]
+#[case::calendar(
+    "Time [s],A\n2025-01-01T00:00:00Z,0\n2025-01-01T00:00:01.5Z,1\n",
+    "A = 0:0 1500000000:1"
+)]
 #[case::quotes("Time[ns],\"A,B\",C\n\"0\",\"1\",0\n5,0,\"1\"\n", "A,B C = 0:10 5:01")]
-#[case::comments("Time[ns],A\n0,0\n# so far, so good!\n#note,here\n#!\n; more\n,\n5,1\n", "A = 0:0 5:1")]
+#[case::comments(
+    "Time[ns],A\n0,0\n# so far, so good!\n#note,here\n#!\n; more\n,\n5,1\n",
+    "A = 0:0 5:1"
+)]
 #[case::unknown("Time[ns],A,B\n0,x,1\n5,0,Z\n7,1.0,0.0\n", "A B = 0:x1 5:0x 7:10")]
 #[case::one_stamp_twice("Time[ns],A\n0,0\n5,1\n5,0.0\n", "A = 0:0 5:1 5:0")]
 #[case::thresholds("Time[ns],A\n0,0.6\n5,0.61\n6,2.19\n7,2.2\n", "A~ = 0:0 5:x 7:1")]
 #[case::volts_by_name("Time[ns],A(V),B[V]\n0,0,1\n5,1,0\n", "A~ B~ = 0:0x 5:x0")]
-#[case::volts_by_unit("Time,A,B,C\nns,V,volts,V DC\n0,0,1,0\n5,1,0,1\n", "A~ B~ C~ = 0:0x0 5:x0x")]
+#[case::volts_by_unit(
+    "Time,A,B,C\nns,V,volts,V DC\n0,0,1,0\n5,1,0,1\n",
+    "A~ B~ C~ = 0:0x0 5:x0x"
+)]
 #[case::a_lone_voltage("Time[ns],A\n0,3.3\n", "A~ = 0:1")]
 #[case::pods(
     "Time[ns],D5-D4,P,Q\n0,1,b001,h8\n5,2.0E+00,b110,0x3\n",
     "D4 D5 P[0] P[1] P[2] Q[0] Q[1] Q[2] Q[3] = 0:101000001 5:010111100"
 )]
-#[case::text_beside("Time[ns],Note,A,,B\n0,go,0,,1\n5,on,1,,1\n9,end,1,,0\n", "A B = 0:01 5:11 9:10")]
+#[case::text_beside(
+    "Time[ns],Note,A,,B\n0,go,0,,1\n5,on,1,,1\n9,end,1,,0\n",
+    "A B = 0:01 5:11 9:10"
+)]
 fn csv(#[case] text: &str, #[case] expected: &str) {
     assert_eq!(contents(text.as_bytes(), ""), expected);
 }
@@ -71,7 +107,10 @@ fn csv(#[case] text: &str, #[case] expected: &str) {
 #[case("Time[ns],D1-D0\n0,0\n5,1.5\n", "a pod's value")]
 #[case("Time[ns],A\n0,0\n50,1\n60,0\n55,1\n70,1\n80,0\n", "line 5")]
 #[case("Time[s],A\n0,0\n1,1\n4320001,0\n2,0\n3,0\n", "past the limit")]
-#[case("; libsigrok\n; Samplerate: 24 MHz\nnanoseconds,A\n0,0\n100,1\n", "`100` is not a time")]
+#[case(
+    "; libsigrok\n; Samplerate: 24 MHz\nnanoseconds,A\n0,0\n100,1\n",
+    "`100` is not a time"
+)]
 #[case("#WaveForms\n#Samples: 3\nTime,A\n0,0\n1,1\n", "line 5")]
 fn a_bad_csv(#[case] text: &str, #[case] words: &str) {
     assert_refused(text.as_bytes(), words);
@@ -81,7 +120,10 @@ fn a_bad_csv(#[case] text: &str, #[case] words: &str) {
 #[test]
 fn rows_of_one_shape_are_counted_and_an_odd_one_is_not_taken_for_them() {
     let rows = "0,1\n".repeat(9) + "1,1\n1,x\n1, 0\n1,0\n" + &"1,0\n".repeat(9) + "0,0\n0,0\n0,0\n";
-    assert_eq!(contents(format!("A,B\n{rows}").as_bytes(), "1GHz"), "A B = 0:01 9:11 10:1x 11:10 22:00");
+    assert_eq!(
+        contents(format!("A,B\n{rows}").as_bytes(), "1GHz"),
+        "A B = 0:01 9:11 10:1x 11:10 22:00"
+    );
 }
 
 const VCD: &str = "$timescale 1ns $end $var wire 1 ! A $end $var wire 3 v V $end $var real 64 long R $end\n\
@@ -95,12 +137,21 @@ const VCD: &str = "$timescale 1ns $end $var wire 1 ! A $end $var wire 3 v V $end
 #[case::comments("#0\n0!\n$comment\n1!\n#7\n$end\n#9\n", "0:0xxxx")]
 #[case::vhdl("#0\nH!\nbL1U v\n#5\n-!\nbH v\n#9\n", "0:1x10x 5:x100x")]
 #[case::short_vectors("#0\nb111 v\n#3\nbx1 v\n#5\nB0z v\n#9\n", "0:x111x 3:x1xxx 5:xx00x")]
-#[case::a_scalar_for_a_vector("#0\nb111 v\n#3\n1v\n#5\nzv\n#7\n0v\n#9\n", "0:x111x 3:x100x 5:xxxxx 7:x000x")]
-#[case::reals("#0\nr0.5 long\nstext s\n#3\nR1.5 long\n#5\nr2.2 long\n#9\n", "0:xxxx0 3:xxxxx 5:xxxx1")]
+#[case::a_scalar_for_a_vector(
+    "#0\nb111 v\n#3\n1v\n#5\nzv\n#7\n0v\n#9\n",
+    "0:x111x 3:x100x 5:xxxxx 7:x000x"
+)]
+#[case::reals(
+    "#0\nr0.5 long\nstext s\n#3\nR1.5 long\n#5\nr2.2 long\n#9\n",
+    "0:xxxx0 3:xxxxx 5:xxxx1"
+)]
 #[case::ends_at_a_time("#0\n1!\n#9", "0:1xxxx")]
 #[case::ends_at_a_keyword("#0\n$dumpvars\n1!\n$end", "0:1xxxx")]
 fn vcd(#[case] body: &str, #[case] expected: &str) {
-    assert_eq!(contents(format!("{VCD}{body}").as_bytes(), ""), format!("A V[0] V[1] V[2] R~ = {expected}"));
+    assert_eq!(
+        contents(format!("{VCD}{body}").as_bytes(), ""),
+        format!("A V[0] V[1] V[2] R~ = {expected}")
+    );
 }
 
 #[rstest]
@@ -123,21 +174,40 @@ fn a_bad_vcd(#[case] body: &str, #[case] words: &str) {
 #[case("1b\n0c\n", Some("differ at 5 ns"))]
 #[case("0b\nxc\n", Some("differ at 5 ns"))]
 fn namesakes_must_agree(#[case] changes: &str, #[case] words: Option<&str>) {
-    let head =
-        "$timescale 1ns $end $var wire 1 a A $end $var wire 1 b E $end $var wire 1 c E $end $enddefinitions $end";
+    let head = "$timescale 1ns $end $var wire 1 a A $end $var wire 1 b E $end $var wire 1 c E $end $enddefinitions $end";
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, format!("{head}\n#0\n1a\n0b\n0c\n#5\n{changes}#9\n")).unwrap();
-    let selection =
-        lcdhil_waveform::Selection { channels: vec![Some(0), Some(1)], twins: vec![(1, 2); 2], ..Default::default() };
-    let outcome = Capture::open(file.path(), None).unwrap().read(&selection, &mut |_| Ok(()));
-    assert_eq!(outcome.as_ref().is_ok_and(|extent| extent.end == Time::ns(9)), words.is_none());
-    assert!(outcome.err().is_none_or(|error| error.cause().contains(words.unwrap())));
+    let selection = lcdhil_waveform::Selection {
+        channels: vec![Some(0), Some(1)],
+        twins: vec![(1, 2); 2],
+        ..Default::default()
+    };
+    let outcome = Capture::open(file.path(), None)
+        .unwrap()
+        .read(&selection, &mut |_| Ok(()));
+    assert_eq!(
+        outcome
+            .as_ref()
+            .is_ok_and(|extent| extent.end == Time::ns(9)),
+        words.is_none()
+    );
+    assert!(
+        outcome
+            .err()
+            .is_none_or(|error| error.cause().contains(words.unwrap()))
+    );
 }
 
 fn session(metadata: &str, chunks: &[(&str, &[u8])]) -> Vec<u8> {
     let metadata = format!("samplerate = 1 GHz\ncapturefile = logic-1\n{metadata}");
-    let members = [("version", &b"2"[..]), ("metadata", metadata.as_bytes())].into_iter().chain(chunks.to_vec());
-    exports::zip(&members.map(|(name, bytes)| (name.into(), bytes.into())).collect::<Vec<_>>())
+    let members = [("version", &b"2"[..]), ("metadata", metadata.as_bytes())]
+        .into_iter()
+        .chain(chunks.to_vec());
+    exports::zip(
+        &members
+            .map(|(name, bytes)| (name.into(), bytes.into()))
+            .collect::<Vec<_>>(),
+    )
 }
 
 const WIDE: &str = "unitsize = 2\nprobe1 = A\nprobe16 = B\nprobe17 = C\n";
@@ -168,15 +238,28 @@ fn a_bad_session(#[case] metadata: &str, #[case] chunks: &[(&str, &[u8])], #[cas
 #[test]
 fn a_flipped_bit_is_found_in_every_kind_of_archive() {
     const SAMPLES: [u8; 8] = *b"\x01\x23\x45\x67\x89\xAB\xCD\xEF";
-    let header = ("header".into(), b"samplerate = 1 GHz\ntotal samples = 9\nprobe0 = A\n".into());
+    let header = (
+        "header".into(),
+        b"samplerate = 1 GHz\ntotal samples = 9\nprobe0 = A\n".into(),
+    );
     for mut bytes in [
         session(WIDE, &[("logic-1-1", &SAMPLES)]),
-        session(WIDE, &[("logic-1-1", b"\0"), ("logic-1-2", &SAMPLES), ("logic-1-3", b"\0")]),
+        session(
+            WIDE,
+            &[
+                ("logic-1-1", b"\0"),
+                ("logic-1-2", &SAMPLES),
+                ("logic-1-3", b"\0"),
+            ],
+        ),
         session(MIXED, &[("logic-1-1", b"\0\0"), ("analog-1-3-1", &SAMPLES)]),
         exports::zip(&[header, ("L-0/0".into(), SAMPLES.into())]),
     ] {
         read_bytes(&bytes).unwrap();
-        let place = bytes.windows(8).position(|window| window == SAMPLES).unwrap();
+        let place = bytes
+            .windows(8)
+            .position(|window| window == SAMPLES)
+            .unwrap();
         bytes[place] ^= 1;
         assert_refused(&bytes, "checksum");
     }
@@ -186,9 +269,16 @@ fn a_flipped_bit_is_found_in_every_kind_of_archive() {
 #[case(4, Ok("A = 0:0 1:1 2:0"))]
 #[case(8, Ok("A = 0:0 1:1 2:0 7:1"))]
 #[case(9, Err("cut off after 8 of 9"))]
-fn a_dsview_file_ends_where_its_header_says(#[case] samples: u32, #[case] expected: Result<&str, &str>) {
-    let header = format!("samplerate = 1 GHz\ntotal samples = {samples}\nprobe0 = Unused\nprobe1 = A\n");
-    let bytes = exports::zip(&[("header".into(), header.into()), ("L-1/0".into(), vec![0x82])]);
+fn a_dsview_file_ends_where_its_header_says(
+    #[case] samples: u32,
+    #[case] expected: Result<&str, &str>,
+) {
+    let header =
+        format!("samplerate = 1 GHz\ntotal samples = {samples}\nprobe0 = Unused\nprobe1 = A\n");
+    let bytes = exports::zip(&[
+        ("header".into(), header.into()),
+        ("L-1/0".into(), vec![0x82]),
+    ]);
     match expected {
         Ok(expected) => assert_eq!(contents(&bytes, ""), expected),
         Err(words) => assert_refused(&bytes, words),
@@ -200,13 +290,25 @@ fn a_dsview_file_ends_where_its_header_says(#[case] samples: u32, #[case] expect
 #[case(|bytes: &mut Vec<u8>| bytes.truncate(59), "cut off after 1 of 2 edges")]
 #[case(|bytes: &mut Vec<u8>| bytes[8] = 1, "format 0")]
 #[case(|bytes: &mut Vec<u8>| bytes[44..].rotate_left(8), "backwards")]
-fn saleaes_binary_export_by_one_of_its_files(#[case] change: fn(&mut Vec<u8>), #[case] words: &str) {
-    let (folder, (name, mut bytes)) = (tempfile::tempdir().unwrap(), exports::saleae_files(&[0, 1, 0]).remove(0));
+fn saleaes_binary_export_by_one_of_its_files(
+    #[case] change: fn(&mut Vec<u8>),
+    #[case] words: &str,
+) {
+    let (folder, (name, mut bytes)) = (
+        tempfile::tempdir().unwrap(),
+        exports::saleae_files(&[0, 1, 0]).remove(0),
+    );
     change(&mut bytes);
     std::fs::write(folder.path().join(&name), bytes).unwrap();
     match Capture::open(&folder.path().join(name), None).and_then(edges_of) {
         Ok((_, edges)) => assert_eq!((shown(1, &edges).as_str(), words), ("0:0 40:1 80:0", "")),
-        Err(error) => assert!(!words.is_empty() && error.cause().contains(words), "{error}"),
+        Err(error) => assert!(
+            !words.is_empty() && error.cause().contains(words),
+            "{error}"
+        ),
     }
-    assert!(read(tempfile::tempdir().unwrap().path()).is_err_and(|error| error.cause().contains("not a Saleae")));
+    assert!(
+        read(tempfile::tempdir().unwrap().path())
+            .is_err_and(|error| error.cause().contains("not a Saleae"))
+    );
 }

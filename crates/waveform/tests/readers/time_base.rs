@@ -9,8 +9,15 @@ use rstest::rstest;
 use crate::{read_at, seeded};
 
 /// One channel that toggles at each stamp, which is in nanoseconds.
-fn csv(comment: &str, stamps: impl IntoIterator<Item = impl std::fmt::Display>, levels: [&str; 2]) -> String {
-    let rows = stamps.into_iter().zip(levels.iter().cycle()).map(|(stamp, level)| format!("{stamp},{level}\n"));
+fn csv(
+    comment: &str,
+    stamps: impl IntoIterator<Item = impl std::fmt::Display>,
+    levels: [&str; 2],
+) -> String {
+    let rows = stamps
+        .into_iter()
+        .zip(levels.iter().cycle())
+        .map(|(stamp, level)| format!("{stamp},{level}\n"));
     format!("{comment}\nTime[ns],E\n{}", rows.collect::<String>())
 }
 
@@ -37,7 +44,15 @@ const AT_25_MHZ: &str = "# Sample rate: 25 MHz";
 #[case::too_few_decimals(AT_25_MHZ, "", 100, 16, 140, "file", "rounded to 100 ns")]
 #[case::whoever_states_the_rate("", "25MHz", 100, 16, 140, "user", "rounded to 100 ns")]
 #[case::round_by_chance(AT_25_MHZ, "", 100, 15, 40, "file", "")]
-#[case::a_step_below_the_period_counts_at_once("", "8MHz", 100, 8, 225, "user", "rounded to 100 ns")]
+#[case::a_step_below_the_period_counts_at_once(
+    "",
+    "8MHz",
+    100,
+    8,
+    225,
+    "user",
+    "rounded to 100 ns"
+)]
 fn where_the_uncertainty_comes_from(
     #[case] comment: &str,
     #[case] stated: &str,
@@ -47,9 +62,19 @@ fn where_the_uncertainty_comes_from(
     #[case] basis: &str,
     #[case] warning: &str,
 ) {
-    let Info { resolution, warnings, .. } = info(&csv(comment, uneven(step, count), ["0", "1"]), stated);
-    assert_eq!((resolution.uncertainty(), resolution.basis.name()), (Time::ns(uncertainty), basis));
-    assert!(warnings.len() == usize::from(!warning.is_empty()) && warnings.concat().contains(warning), "{warnings:?}");
+    let Info {
+        resolution,
+        warnings,
+        ..
+    } = info(&csv(comment, uneven(step, count), ["0", "1"]), stated);
+    assert_eq!(
+        (resolution.uncertainty(), resolution.basis.name()),
+        (Time::ns(uncertainty), basis)
+    );
+    assert!(
+        warnings.len() == usize::from(!warning.is_empty()) && warnings.concat().contains(warning),
+        "{warnings:?}"
+    );
 }
 
 /// Gaps within a factor of two are an oscilloscope's jitter, and the longest is its period.
@@ -57,21 +82,45 @@ fn where_the_uncertainty_comes_from(
 #[case(&[0, 33, 67, 100, 133, 167], ["0.1", "3.3"], 34)]
 #[case::not_for_levels(&[0, 30, 70, 100, 130, 170], ["0", "1"], 10)]
 #[case::rows_are_missing(&[0, 5, 10, 20, 25, 30], ["0.1", "3.3"], 5)]
-fn an_oscilloscope_is_timed_by_its_rows(#[case] stamps: &[i64], #[case] levels: [&str; 2], #[case] ns: i64) {
-    assert_eq!(info(&csv("", stamps, levels), "").resolution.uncertainty(), Time::ns(ns));
+fn an_oscilloscope_is_timed_by_its_rows(
+    #[case] stamps: &[i64],
+    #[case] levels: [&str; 2],
+    #[case] ns: i64,
+) {
+    assert_eq!(
+        info(&csv("", stamps, levels), "").resolution.uncertainty(),
+        Time::ns(ns)
+    );
 }
 
 #[rstest]
 #[case("$version Icarus Verilog $end", 0, true)]
-#[case::a_simulator_that_samples("$version Wokwi $end $comment with 1/1 channels at 25 MHz $end", 40, true)]
-#[case("$version libsigrok $end $comment with 1/1 channels at 50 MHz $end", 20, false)]
+#[case::a_simulator_that_samples(
+    "$version Wokwi $end $comment with 1/1 channels at 25 MHz $end",
+    40,
+    true
+)]
+#[case(
+    "$version libsigrok $end $comment with 1/1 channels at 50 MHz $end",
+    20,
+    false
+)]
 #[case("$version unknown $end", 40, false)]
 #[case("$comment lcdhil: times are exact $end", 0, false)]
 #[case("$comment lcdhil: simulated $end", 40, true)]
 fn only_a_simulators_dump_is_exact(#[case] head: &str, #[case] ns: i64, #[case] simulated: bool) {
-    let body: String = uneven(40, 30).enumerate().map(|(index, at)| format!("#{at}\n{}!\n", index % 2)).collect();
-    let info = info(&format!("{head}\n$timescale 1ns $end $var wire 1 ! E $end $enddefinitions $end\n{body}"), "");
-    assert_eq!((info.resolution.uncertainty(), info.simulated), (Time::ns(ns), simulated));
+    let body: String = uneven(40, 30)
+        .enumerate()
+        .map(|(index, at)| format!("#{at}\n{}!\n", index % 2))
+        .collect();
+    let info = info(
+        &format!("{head}\n$timescale 1ns $end $var wire 1 ! E $end $enddefinitions $end\n{body}"),
+        "",
+    );
+    assert_eq!(
+        (info.resolution.uncertainty(), info.simulated),
+        (Time::ns(ns), simulated)
+    );
 }
 
 /// The first megabyte is whole, and from 100 ms on the stamps keep only hundreds of nanoseconds.
@@ -80,11 +129,21 @@ fn only_a_simulators_dump_is_exact(#[case] head: &str, #[case] ns: i64, #[case] 
 #[case("25MHz", false)]
 #[case("10MHz", true)]
 #[case("exact", true)]
-fn digits_that_are_lost_late_are_refused_unless_allowed_for(#[case] stated: &str, #[case] is_read: bool) {
-    let stamps = (0..110_000).map(|index| index * 900 + index % 7 * 10).chain((0..9).map(|i| 100_000_100 + i * 300));
+fn digits_that_are_lost_late_are_refused_unless_allowed_for(
+    #[case] stated: &str,
+    #[case] is_read: bool,
+) {
+    let stamps = (0..110_000)
+        .map(|index| index * 900 + index % 7 * 10)
+        .chain((0..9).map(|i| 100_000_100 + i * 300));
     match read_at(csv("", stamps, ["0", "1"]).as_bytes(), stated) {
         Ok(_) => assert!(is_read),
-        Err(error) => assert!(!is_read && error.cause().contains("from 100 ms on, and end up rounded to 100 ns")),
+        Err(error) => assert!(
+            !is_read
+                && error
+                    .cause()
+                    .contains("from 100 ms on, and end up rounded to 100 ns")
+        ),
     }
 }
 

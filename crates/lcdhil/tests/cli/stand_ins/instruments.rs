@@ -10,14 +10,16 @@ const PLAN: &str = "[plans]\nshort = ['lines', 'electrical', 'supply-range']\n";
 
 fn told_to_supply(lab: &Lab) -> Vec<String> {
     let state = lab.devices.state();
-    let orders = state.heard.iter().filter(|(role, line)| *role == Role::Supply && !line.contains(['?', '*']));
+    let orders = state
+        .heard
+        .iter()
+        .filter(|(role, line)| *role == Role::Supply && !line.contains(['?', '*']));
     orders.map(|(_, line)| line.clone()).collect()
 }
 
 #[test]
 fn the_supply_is_limited_first_kept_in_range_and_switched_off() {
-    let meter =
-        "[[bench.main.meter]]\naddress = 'METER'\nmeasures = ['lcd-voltage']\ncommands.lcd-voltage = 'MEAS? (@103)'\n";
+    let meter = "[[bench.main.meter]]\naddress = 'METER'\nmeasures = ['lcd-voltage']\ncommands.lcd-voltage = 'MEAS? (@103)'\n";
     let lab = Lab::new(&format!("{BENCH}{SUPPLY}{meter}{PLAN}"), &[]);
     let record = lab.desk.json("run --plan short", 0);
     let current = check(&record, "electrical.supply-current");
@@ -25,12 +27,27 @@ fn the_supply_is_limited_first_kept_in_range_and_switched_off() {
         current["reading"]["value"].is_f64() && current["verdict"] == "not-measured",
         "a typical figure is only shown"
     );
-    assert!(check(&record, "electrical.lcd-voltage")["reading"]["value"].as_f64().unwrap() > 3.0);
+    assert!(
+        check(&record, "electrical.lcd-voltage")["reading"]["value"]
+            .as_f64()
+            .unwrap()
+            > 3.0
+    );
     let told = told_to_supply(&lab);
-    let first = |start: &str| told.iter().position(|line| line.starts_with(start)).unwrap();
-    assert!(first("CURR") < first("OUTP ON") && first("VOLT") < first("OUTP ON"), "{told:?}");
+    let first = |start: &str| {
+        told.iter()
+            .position(|line| line.starts_with(start))
+            .unwrap()
+    };
+    assert!(
+        first("CURR") < first("OUTP ON") && first("VOLT") < first("OUTP ON"),
+        "{told:?}"
+    );
     assert_eq!(told.last().unwrap(), "OUTP OFF");
-    let mut volts: Vec<f64> = told.iter().filter_map(|line| line.strip_prefix("VOLT ")?.parse().ok()).collect();
+    let mut volts: Vec<f64> = told
+        .iter()
+        .filter_map(|line| line.strip_prefix("VOLT ")?.parse().ok())
+        .collect();
     volts.sort_by(f64::total_cmp);
     assert_eq!((volts[0], volts[volts.len() - 1]), (2.7, 5.5));
 }
@@ -45,27 +62,48 @@ fn a_failing_instrument_ends_the_run_with_the_supply_off(
 ) {
     let lab = Lab::troubled(&format!("{BENCH}{SUPPLY}timeout = '1 s'\n{PLAN}"), trouble);
     let record = lab.desk.json("run --plan short", 2);
-    assert!(record["error"].as_str().unwrap().contains(command), "{}", record["error"]);
+    assert!(
+        record["error"].as_str().unwrap().contains(command),
+        "{}",
+        record["error"]
+    );
     assert_eq!(ids_with(&record, "fail"), [""; 0]);
     let told = told_to_supply(&lab);
-    assert_eq!((told.contains(&"OUTP ON".into()), told.last().unwrap().as_str()), (was_on, "OUTP OFF"));
+    assert_eq!(
+        (
+            told.contains(&"OUTP ON".into()),
+            told.last().unwrap().as_str()
+        ),
+        (was_on, "OUTP OFF")
+    );
 }
 
-const SOAK: &str =
-    "[plans]\nshort = ['lines']\n[soak]\ncycle_every = '200 ms'\nsample_every = '1 s'\ncapture_every = '2 s'\n";
+const SOAK: &str = "[plans]\nshort = ['lines']\n[soak]\ncycle_every = '200 ms'\nsample_every = '1 s'\ncapture_every = '2 s'\n";
 
 #[test]
 fn a_soak_in_real_time_outlasts_an_unplugged_bridge() {
-    let lab = Lab::new(&format!("{}{SUPPLY}{SOAK}", BENCH.replace("50 MHz", "40 MHz")), &[]);
-    let soak = lab.desk.start("soak --test burn-in --duration 4s --plan short --out soak --json");
+    let lab = Lab::new(
+        &format!("{}{SUPPLY}{SOAK}", BENCH.replace("50 MHz", "40 MHz")),
+        &[],
+    );
+    let soak = lab
+        .desk
+        .start("soak --test burn-in --duration 4s --plan short --out soak --json");
     let journal = || std::fs::read_to_string(lab.desk.path("soak/journal.log")).unwrap_or_default();
     wait_until(|| journal().contains("\"cycles\":"));
     lab.devices.state().trouble = Some(Trouble::NoDevice);
     std::thread::sleep(std::time::Duration::from_secs(3));
     lab.devices.state().trouble = None;
     let record = soak.finish().exits(0).json();
-    assert_eq!((&record["soak"]["credited_s"], &record["soak"]["errors"]), (&json!(4), &json!(0)));
-    assert!(record["soak"]["gaps"].to_string().contains("bridge"), "{}", record["soak"]["gaps"]);
+    assert_eq!(
+        (&record["soak"]["credited_s"], &record["soak"]["errors"]),
+        (&json!(4), &json!(0))
+    );
+    assert!(
+        record["soak"]["gaps"].to_string().contains("bridge"),
+        "{}",
+        record["soak"]["gaps"]
+    );
     assert_eq!(told_to_supply(&lab).last().unwrap(), "OUTP OFF");
     lab.assert_left_safe();
 }

@@ -41,16 +41,30 @@ struct Lab {
 impl Lab {
     /// ANALYSER, SUPPLY, METER and CHAMBER in `config` become the stand-ins' addresses.
     fn new(config: &str, faults: &[&str]) -> Self {
-        let roles = [("SUPPLY", Role::Supply), ("METER", Role::Meter), ("CHAMBER", Role::Chamber)];
-        let unplaced = roles.iter().fold(config.to_owned(), |text, (name, _)| text.replace(name, "tcp:127.0.0.1:1"));
-        let bench = Config::parse(&unplaced, "test").unwrap().bench(None).unwrap();
+        let roles = [
+            ("SUPPLY", Role::Supply),
+            ("METER", Role::Meter),
+            ("CHAMBER", Role::Chamber),
+        ];
+        let unplaced = roles.iter().fold(config.to_owned(), |text, (name, _)| {
+            text.replace(name, "tcp:127.0.0.1:1")
+        });
+        let bench = Config::parse(&unplaced, "test")
+            .unwrap()
+            .bench(None)
+            .unwrap();
         let faults: Vec<_> = faults.iter().map(|fault| fault.parse().unwrap()).collect();
         let devices = StandIn::start(&load_profile("WH1602B").unwrap(), &bench, &faults).unwrap();
         let config = config.replace("ANALYSER", &devices.analyser().unwrap());
-        let config =
-            roles.iter().fold(config, |text, (name, role)| text.replace(name, &devices.instrument(*role).unwrap()));
+        let config = roles.iter().fold(config, |text, (name, role)| {
+            text.replace(name, &devices.instrument(*role).unwrap())
+        });
         let mut desk = Desk::with_config(&config);
-        desk.environment = devices.environment().unwrap().map(|(name, value)| (name, value.into())).into();
+        desk.environment = devices
+            .environment()
+            .unwrap()
+            .map(|(name, value)| (name, value.into()))
+            .into();
         Self { desk, devices }
     }
 
@@ -64,9 +78,15 @@ impl Lab {
     fn assert_left_safe(&self) {
         let state = self.devices.state();
         assert!(
-            state.world.is_safe(self.desk.read("hil.toml").contains("supply")),
+            state
+                .world
+                .is_safe(self.desk.read("hil.toml").contains("supply")),
             "a line is high, or the module is powered"
         );
-        assert_eq!(state.world.contentions(), 0, "the bridge drove DB while the module did");
+        assert_eq!(
+            state.world.contentions(),
+            0,
+            "the bridge drove DB while the module did"
+        );
     }
 }

@@ -22,8 +22,15 @@ use crate::desk::ids_with;
 fn the_bench_is_blamed_and_not_the_module(#[case] trouble: Trouble, #[case] words: &str) {
     let lab = Lab::troubled(&format!("{BENCH}timeout = '2 s'"), trouble);
     let record = lab.desk.json("run --plan quick --out run", 2);
-    assert!(record["error"].as_str().unwrap().contains(words), "{}", record["error"]);
-    assert_eq!((&record["verdict"], &record["completed"]), (&json!("error"), &json!(false)));
+    assert!(
+        record["error"].as_str().unwrap().contains(words),
+        "{}",
+        record["error"]
+    );
+    assert_eq!(
+        (&record["verdict"], &record["completed"]),
+        (&json!("error"), &json!(false))
+    );
     assert_eq!(ids_with(&record, "fail"), [""; 0]);
     assert_eq!(lab.desk.record("run"), record);
     assert!(lab.desk.read("run/junit.xml").contains("<error"));
@@ -34,7 +41,9 @@ fn the_bench_is_blamed_and_not_the_module(#[case] trouble: Trouble, #[case] word
 
 #[test]
 fn packets_split_in_mid_sample_are_put_together() {
-    Lab::troubled(BENCH, Trouble::AnalyserSplitsSamples).desk.json("run --plan quick", 0);
+    Lab::troubled(BENCH, Trouble::AnalyserSplitsSamples)
+        .desk
+        .json("run --plan quick", 0);
 }
 
 #[rstest]
@@ -45,6 +54,9 @@ fn a_capture_is_kept_only_if_it_is_whole(#[case] trouble: Option<Trouble>, #[cas
     let driver = lab.devices.analyser().unwrap();
     lab.devices.state().trouble = trouble;
     lab.devices.state().free_running = true;
-    lab.desk.json(&format!("capture --driver {driver} --sample-rate 10MHz --samples 2M --out bus.sr"), code);
+    lab.desk.json(
+        &format!("capture --driver {driver} --sample-rate 10MHz --samples 2M --out bus.sr"),
+        code,
+    );
     assert_eq!(lab.desk.path("bus.sr").exists(), code == 0);
 }

@@ -39,7 +39,9 @@ pub(super) fn level(cell: &[u8]) -> Option<bool> {
 
 pub(super) fn volts(cell: &[u8]) -> Option<f64> {
     let text = std::str::from_utf8(cell).ok()?;
-    text.parse().ok().or_else(|| text.replacen(',', ".", 1).parse().ok())
+    text.parse()
+        .ok()
+        .or_else(|| text.replacen(',', ".", 1).parse().ok())
 }
 
 /// `0x1F` and `h1F` are hexadecimal, `b101` is binary. Returns the digits and their radix.
@@ -56,7 +58,9 @@ pub(super) fn pod(cell: &[u8]) -> Option<u32> {
     let parsed = u32::from_str_radix(std::str::from_utf8(digits).ok()?, radix).ok();
     // Some oscilloscopes write a pod's number as they write a voltage.
     parsed.or_else(|| {
-        volts(cell).filter(|value| value.fract() == 0.0 && (0.0..4e9).contains(value)).map(|value| value as u32)
+        volts(cell)
+            .filter(|value| value.fract() == 0.0 && (0.0..4e9).contains(value))
+            .map(|value| value as u32)
     })
 }
 
@@ -65,7 +69,12 @@ fn pod_range(name: &str) -> Option<(usize, usize)> {
     let number = |part: &str| part.trim().strip_prefix(['D', 'd'])?.parse::<u8>().ok();
     let (left, right) = name.split_once('-')?;
     let (left, right) = (number(left)?, number(right)?);
-    (left.abs_diff(right) < 32).then(|| (left.min(right).into(), usize::from(left.abs_diff(right)) + 1))
+    (left.abs_diff(right) < 32).then(|| {
+        (
+            left.min(right).into(),
+            usize::from(left.abs_diff(right)) + 1,
+        )
+    })
 }
 
 /// What the sampled cells of a column have had in common so far.
@@ -93,21 +102,23 @@ impl Seen {
 pub(super) fn classify(header: &Header, rows: &[&[u8]]) -> Result<(Vec<Column>, Vec<Channel>)> {
     let mut seen = vec![Seen::default(); header.names.len()];
     for row in rows.iter().take(ROWS_SAMPLED) {
-        seen.iter_mut().zip(header.dialect.cells(row)).for_each(|(seen, cell)| seen.add(cell));
+        seen.iter_mut()
+            .zip(header.dialect.cells(row))
+            .for_each(|(seen, cell)| seen.add(cell));
     }
     let (mut columns, mut channels) = (Vec::new(), Vec::<Channel>::new());
     for (index, (name, seen)) in header.names.iter().zip(seen).enumerate() {
         let lower = name.to_lowercase();
-        let in_volts = header
-            .units
-            .get(index)
-            .is_some_and(|unit| unit == "v" || unit.starts_with("volt") || unit.starts_with("v "))
-            || lower.ends_with("(v)")
-            || lower.ends_with("[v]");
+        let in_volts =
+            header.units.get(index).is_some_and(|unit| {
+                unit == "v" || unit.starts_with("volt") || unit.starts_with("v ")
+            }) || lower.ends_with("(v)")
+                || lower.ends_with("[v]");
         let is_time = (index == 0 && header.has_time_column)
             || (header.format == RIGOL && ["start", "increment"].contains(&lower.as_str()));
         let first_channel = channels.len();
-        let mut add = |name: &str, analog: bool| channels.push(Channel::new(name, channels.len(), analog));
+        let mut add =
+            |name: &str, analog: bool| channels.push(Channel::new(name, channels.len(), analog));
         let kind = if is_time || name.is_empty() {
             Kind::Other
         } else if let Some((lowest, width)) = pod_range(name) {
@@ -120,7 +131,9 @@ pub(super) fn classify(header: &Header, rows: &[&[u8]]) -> Result<(Vec<Column>, 
         // One stray number among levels is a damaged cell, to be reported with its line.
         } else if in_volts || seen.numbers > usize::from(seen.levels > 0) {
             add(
-                ["(V)", "[V]", "(v)", "[v]"].iter().fold(name.as_str(), |name, unit| name.trim_end_matches(unit)),
+                ["(V)", "[V]", "(v)", "[v]"]
+                    .iter()
+                    .fold(name.as_str(), |name, unit| name.trim_end_matches(unit)),
                 true,
             );
             Kind::Volts
@@ -130,7 +143,10 @@ pub(super) fn classify(header: &Header, rows: &[&[u8]]) -> Result<(Vec<Column>, 
         } else {
             Kind::Other
         };
-        columns.push(Column { kind, first_channel });
+        columns.push(Column {
+            kind,
+            first_channel,
+        });
     }
     if channels.is_empty() {
         return Err(Error::new(
@@ -138,7 +154,14 @@ pub(super) fn classify(header: &Header, rows: &[&[u8]]) -> Result<(Vec<Column>, 
             "Export the raw samples, not a decoder's results.",
         ));
     }
-    let used = columns.iter().rposition(|column| column.kind != Kind::Other).map_or(0, |last| last + 1);
-    columns.truncate(if header.format == RIGOL { used } else { columns.len() });
+    let used = columns
+        .iter()
+        .rposition(|column| column.kind != Kind::Other)
+        .map_or(0, |last| last + 1);
+    columns.truncate(if header.format == RIGOL {
+        used
+    } else {
+        columns.len()
+    });
     Ok((columns, channels))
 }

@@ -34,7 +34,13 @@ pub(super) struct Digits {
 
 impl Digits {
     pub(super) fn new() -> Self {
-        Self { decades: std::array::from_fn(|power| Decade { stamps: 0, step: 10_u64.pow(power as u32) }), last: None }
+        Self {
+            decades: std::array::from_fn(|power| Decade {
+                stamps: 0,
+                step: 10_u64.pow(power as u32),
+            }),
+            last: None,
+        }
     }
 
     #[inline(always)]
@@ -54,15 +60,24 @@ impl Digits {
     pub(super) fn loss(&self) -> Option<Loss> {
         let (mut finest, mut loss, mut is_told) = (u64::MAX, None::<Loss>, false);
         let mut previous_power = 0;
-        for (power, decade) in (0..).zip(self.decades).filter(|(_, decade)| decade.stamps > 0) {
+        for (power, decade) in (0..)
+            .zip(self.decades)
+            .filter(|(_, decade)| decade.stamps > 0)
+        {
             let step = Time(decade.step as i64);
             // A larger stamp with more decimals shows that the round ones were chance.
             loss = match loss.filter(|loss| step >= loss.step) {
                 // A few stamps may be rounder than their digits make them.
-                Some(loss) => Some(Loss { step: step.min(loss.step * 10_i64.pow(power - previous_power)), ..loss }),
+                Some(loss) => Some(Loss {
+                    step: step.min(loss.step * 10_i64.pow(power - previous_power)),
+                    ..loss
+                }),
                 None => {
                     is_told = false;
-                    (decade.step > finest).then_some(Loss { from: Time(10_i64.pow(power)), step })
+                    (decade.step > finest).then_some(Loss {
+                        from: Time(10_i64.pow(power)),
+                        step,
+                    })
                 }
             };
             is_told |= decade.stamps >= TELLING_STAMPS;
@@ -101,15 +116,25 @@ mod tests {
     #[case::a_later_stamp_has_its_digits(&[(1_010, 30, 20), (10_100, 300, 20), (100_010, 0, 1)], None)]
     fn what_is_lost(#[case] runs: &[(i64, i64, i64)], #[case] expected: Option<(i64, i64)>) {
         let mut digits = Digits::new();
-        let stamps = runs.iter().flat_map(|&(first, gap, count)| (0..count).map(move |index| first + gap * index));
+        let stamps = runs
+            .iter()
+            .flat_map(|&(first, gap, count)| (0..count).map(move |index| first + gap * index));
         stamps.for_each(|ns| digits.add(Time::ns(ns)));
-        assert_eq!(digits.loss(), expected.map(|(from, step)| Loss { from: Time::ns(from), step: Time::ns(step) }));
+        assert_eq!(
+            digits.loss(),
+            expected.map(|(from, step)| Loss {
+                from: Time::ns(from),
+                step: Time::ns(step)
+            })
+        );
     }
 
     #[test]
     fn rounding_to_a_nanosecond_is_left_alone() {
         let mut digits = Digits::new();
-        let stamps = (1..20).map(|index| Time(index * 7)).chain((1..20).map(|index| Time::ns(100 + index * 7)));
+        let stamps = (1..20)
+            .map(|index| Time(index * 7))
+            .chain((1..20).map(|index| Time::ns(100 + index * 7)));
         stamps.for_each(|time| digits.add(time));
         assert_eq!(digits.loss(), None);
     }

@@ -44,8 +44,13 @@ impl Dialect {
 
 /// Such a row has lost its time, and must not vanish as a comment.
 fn is_spreadsheet_error(line: &[u8]) -> bool {
-    let cell = line.split(|byte| b",;\t".contains(byte)).next().unwrap_or_default();
-    cell.len() < line.len() && !cell.contains(&b' ') && matches!(cell, [b'#', .., b'!' | b'?' | b'#'] | b"#N/A")
+    let cell = line
+        .split(|byte| b",;\t".contains(byte))
+        .next()
+        .unwrap_or_default();
+    cell.len() < line.len()
+        && !cell.contains(&b' ')
+        && matches!(cell, [b'#', .., b'!' | b'?' | b'#'] | b"#N/A")
 }
 
 fn lines(block: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -55,14 +60,24 @@ fn lines(block: &[u8]) -> impl Iterator<Item = &[u8]> {
 pub(super) fn open(mut text: Text, stated: Option<StatedRate>) -> Result<Opened> {
     let header = Header::read(&mut text)?;
     let dialect = header.dialect;
-    let first_rows: Vec<&[u8]> = lines(text.long_block()?).filter(|line| !dialect.is_filler(line)).collect();
-    let first_cell = first_rows.first().and_then(|row| dialect.cells(row).next()).ok_or_else(no_samples)?;
+    let first_rows: Vec<&[u8]> = lines(text.long_block()?)
+        .filter(|line| !dialect.is_filler(line))
+        .collect();
+    let first_cell = first_rows
+        .first()
+        .and_then(|row| dialect.cells(row).next())
+        .ok_or_else(no_samples)?;
     let stamps = Stamps::choose(&header, first_cell, stated)?;
     let (columns, channels) = columns::classify(&header, &first_rows)?;
-    let mut evidence = Evidence { rate: stamps.rate().or(header.rate), ..Evidence::default() };
+    let mut evidence = Evidence {
+        rate: stamps.rate().or(header.rate),
+        ..Evidence::default()
+    };
     if stamps.rate().is_none() {
-        evidence.stamps =
-            first_rows.iter().filter_map(|row| stamps.time_of(dialect.cells(row).next()?, 0).ok()).collect();
+        evidence.stamps = first_rows
+            .iter()
+            .filter_map(|row| stamps.time_of(dialect.cells(row).next()?, 0).ok())
+            .collect();
         let mut digits = Digits::new();
         evidence.stamps.iter().for_each(|&time| digits.add(time));
         let loss = digits.loss();
@@ -81,7 +96,17 @@ pub(super) fn open(mut text: Text, stated: Option<StatedRate>) -> Result<Opened>
     }
     let info = evidence.into_info(header.format, channels, stated);
     let (resolution, promised_rows) = (info.resolution, header.promised_rows);
-    Ok((info, Box::new(rows::Table { text, dialect, stamps, columns, promised_rows, resolution })))
+    Ok((
+        info,
+        Box::new(rows::Table {
+            text,
+            dialect,
+            stamps,
+            columns,
+            promised_rows,
+            resolution,
+        }),
+    ))
 }
 
 /// An oscilloscope writes every sample, often with too few digits for a grid to show.

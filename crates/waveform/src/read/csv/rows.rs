@@ -36,13 +36,20 @@ struct Shape {
 impl Shape {
     #[inline(always)]
     fn read(&self, text: &[u8]) -> Option<u32> {
-        let (words, _) = text.get(..self.words.len() * 8).filter(|_| self.length > 0)?.as_chunks::<8>();
+        let (words, _) = text
+            .get(..self.words.len() * 8)
+            .filter(|_| self.length > 0)?
+            .as_chunks::<8>();
         let differences = words
             .iter()
             .zip(&self.words)
-            .fold(0, |sum, (word, (bytes, mask))| sum | ((u64::from_le_bytes(*word) ^ bytes) & mask));
+            .fold(0, |sum, (word, (bytes, mask))| {
+                sum | ((u64::from_le_bytes(*word) ^ bytes) & mask)
+            });
         (differences == 0).then(|| {
-            self.levels.iter().fold(0, |levels, &(offset, mask)| levels | (mask * u32::from(text[offset] & 1)))
+            self.levels.iter().fold(0, |levels, &(offset, mask)| {
+                levels | (mask * u32::from(text[offset] & 1))
+            })
         })
     }
 }
@@ -62,7 +69,11 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn decimal_mark(&self) -> u8 {
-        if self.dialect.delimiter == b',' { b'.' } else { b',' }
+        if self.dialect.delimiter == b',' {
+            b'.'
+        } else {
+            b','
+        }
     }
 
     /// An error comes with the offset of the row at fault.
@@ -93,7 +104,11 @@ impl Parser<'_> {
 
     fn read_row(&mut self, line: &[u8]) -> Result<Edge> {
         let mut cells = self.dialect.cells(line).peekable();
-        let mut edge = Edge::new(self.stamps.time_of(cells.peek().copied().unwrap_or_default(), self.rows)?, 0);
+        let mut edge = Edge::new(
+            self.stamps
+                .time_of(cells.peek().copied().unwrap_or_default(), self.rows)?,
+            0,
+        );
         if edge.time < self.now {
             return Err(backwards(self.now, edge.time));
         }
@@ -110,16 +125,25 @@ impl Parser<'_> {
                 )));
             };
             let not = |what: &str| {
-                malformed(format!("`{}` in column {} is not {what}", people::excerpt(&people::decode(cell)), index + 1))
+                malformed(format!(
+                    "`{}` in column {} is not {what}",
+                    people::excerpt(&people::decode(cell)),
+                    index + 1
+                ))
             };
             for &(bit, mask) in wanted {
                 let level = match column.kind {
                     _ if columns::is_unknown(cell) => None,
-                    Kind::Volts => {
-                        slice(columns::volts(cell).ok_or_else(|| not("a voltage"))?, self.selection.thresholds)
+                    Kind::Volts => slice(
+                        columns::volts(cell).ok_or_else(|| not("a voltage"))?,
+                        self.selection.thresholds,
+                    ),
+                    Kind::Pod { .. } => Some(
+                        columns::pod(cell).ok_or_else(|| not("a pod's value"))? >> bit & 1 == 1,
+                    ),
+                    Kind::Level | Kind::Other => {
+                        Some(columns::level(cell).ok_or_else(|| not("0 or 1"))?)
                     }
-                    Kind::Pod { .. } => Some(columns::pod(cell).ok_or_else(|| not("a pod's value"))? >> bit & 1 == 1),
-                    Kind::Level | Kind::Other => Some(columns::level(cell).ok_or_else(|| not("0 or 1"))?),
                 };
                 edge.set(mask, level);
             }
@@ -136,40 +160,67 @@ impl Parser<'_> {
     /// `line` has been read without error.
     fn learn_shape(&mut self, line: &[u8]) {
         let timed = usize::from(!matches!(self.stamps, Stamps::RowNumber(_)));
-        if self.columns[timed..].iter().any(|column| column.kind != Kind::Level) {
+        if self.columns[timed..]
+            .iter()
+            .any(|column| column.kind != Kind::Level)
+        {
             return;
         }
-        let Some((_, time_length)) = self.stamps.leading(line, self.decimal_mark(), 0) else { return };
+        let Some((_, time_length)) = self.stamps.leading(line, self.decimal_mark(), 0) else {
+            return;
+        };
         let tail = &line[time_length..];
-        let digits: Vec<usize> = (0..tail.len()).filter(|&offset| tail[offset] & !1 == b'0').collect();
-        let is_plain = tail.iter().all(|&byte| byte == self.dialect.delimiter || b"01 \r\n".contains(&byte));
+        let digits: Vec<usize> = (0..tail.len())
+            .filter(|&offset| tail[offset] & !1 == b'0')
+            .collect();
+        let is_plain = tail
+            .iter()
+            .all(|&byte| byte == self.dialect.delimiter || b"01 \r\n".contains(&byte));
         if !is_plain || digits.len() != self.columns.len() - timed {
             return;
         }
         let mut masks = vec![0xFF; tail.len()];
         digits.iter().for_each(|&offset| masks[offset] = 0xFE);
-        let word = |bytes: &[u8]| bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+        let word = |bytes: &[u8]| {
+            bytes
+                .iter()
+                .rev()
+                .fold(0, |word, &byte| word << 8 | u64::from(byte))
+        };
         let wanted = digits.iter().zip(&self.wanted[timed..]);
         self.shape = Shape {
             length: tail.len(),
-            words: tail.chunks(8).zip(masks.chunks(8)).map(|(bytes, mask)| (word(bytes), word(mask))).collect(),
-            levels: wanted.flat_map(|(&offset, wanted)| wanted.iter().map(move |&(_, mask)| (offset, mask))).collect(),
+            words: tail
+                .chunks(8)
+                .zip(masks.chunks(8))
+                .map(|(bytes, mask)| (word(bytes), word(mask)))
+                .collect(),
+            levels: wanted
+                .flat_map(|(&offset, wanted)| wanted.iter().map(move |&(_, mask)| (offset, mask)))
+                .collect(),
         };
     }
 }
 
 impl Source for Table {
     fn read(self: Box<Self>, selection: &Selection, edges: &mut Batcher) -> Result<(Time, String)> {
-        let Self { mut text, dialect, stamps, columns, promised_rows, resolution } = *self;
+        let Self {
+            mut text,
+            dialect,
+            stamps,
+            columns,
+            promised_rows,
+            resolution,
+        } = *self;
         let wanted_in = |column: &Column| {
             let width = match column.kind {
                 Kind::Other => 0,
                 Kind::Level | Kind::Volts => 1,
                 Kind::Pod { width } => width,
             };
-            let bits = selection
-                .masks()
-                .filter_map(|(channel, mask)| Some((channel.checked_sub(column.first_channel)?, mask)));
+            let bits = selection.masks().filter_map(|(channel, mask)| {
+                Some((channel.checked_sub(column.first_channel)?, mask))
+            });
             bits.filter(|(bit, _)| *bit < width).collect()
         };
         let wanted = columns.iter().map(wanted_in).collect();
@@ -187,7 +238,11 @@ impl Source for Table {
         };
         text.parse_rest(edges, |block, edges| parser.parse(block, edges))?;
         if let Some(promised) = promised_rows.filter(|&promised| parser.rows < promised) {
-            let detail = format!("it holds {} of {promised} samples, up to {}", parser.rows, parser.now.precise());
+            let detail = format!(
+                "it holds {} of {promised} samples, up to {}",
+                parser.rows,
+                parser.now.precise()
+            );
             return Err(cut_off(text.line() - 1, &detail));
         }
         let is_written = stamps.rate().is_none();

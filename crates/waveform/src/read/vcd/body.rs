@@ -94,16 +94,29 @@ fn next_token<'a>(block: &'a [u8], position: &mut usize) -> &'a [u8] {
 
 #[cold]
 fn malformed(what: &str, token: &[u8]) -> Error {
-    Error::new(format!("`{}` is not {what}", people::excerpt(&people::decode(token))), "Export the capture again.")
+    Error::new(
+        format!(
+            "`{}` is not {what}",
+            people::excerpt(&people::decode(token))
+        ),
+        "Export the capture again.",
+    )
 }
 
 impl<'a> Parser<'a> {
     fn new(header: &'a Header, selection: &'a Selection) -> Self {
         let mut wanted = vec![Wanted::default()];
         let mut wanted_of_variable = vec![0; header.variables.len()];
-        let twins =
-            selection.twins.iter().enumerate().map(|(index, &(_, channel))| (channel, 1 << (FIRST_TWIN + index)));
-        for (channel, slot) in selection.masks().map(|(channel, mask)| (channel, Slots::from(mask))).chain(twins) {
+        let twins = selection
+            .twins
+            .iter()
+            .enumerate()
+            .map(|(index, &(_, channel))| (channel, 1 << (FIRST_TWIN + index)));
+        for (channel, slot) in selection
+            .masks()
+            .map(|(channel, mask)| (channel, Slots::from(mask)))
+            .chain(twins)
+        {
             let (variable, bit) = header.places[channel];
             if wanted_of_variable[variable] == 0 {
                 wanted_of_variable[variable] = wanted.len() as u8;
@@ -159,7 +172,8 @@ impl<'a> Parser<'a> {
                 [b'r' | b'R', value @ ..] => self.real(value, next_token(block, &mut position)),
                 [b's' | b'S', ..] => self.lookup(next_token(block, &mut position)).map(drop),
                 [b'$', ..] => {
-                    (self.in_comment, self.ends_in_value) = (token == b"$comment", token != b"$end");
+                    (self.in_comment, self.ends_in_value) =
+                        (token == b"$comment", token != b"$end");
                     Ok(())
                 }
                 [value, code @ ..] => self.scalar(*value, code, token),
@@ -181,7 +195,8 @@ impl<'a> Parser<'a> {
         }
         let took_any = rest.len() < text.len();
         (self.levels, self.unknown) = (levels, self.unknown & !known);
-        (self.any_value, self.ends_in_value) = (self.any_value | took_any, self.ends_in_value | took_any);
+        (self.any_value, self.ends_in_value) =
+            (self.any_value | took_any, self.ends_in_value | took_any);
         text.len() - rest.len()
     }
 
@@ -189,10 +204,18 @@ impl<'a> Parser<'a> {
     fn lookup(&mut self, code: &[u8]) -> Result<usize> {
         let wanted = match short_index(code) {
             Some(index) => self.wanted_of_short_code[index],
-            None => self.header.variables.get(code).map_or(UNDECLARED, |&variable| self.wanted_of_variable[variable]),
+            None => self
+                .header
+                .variables
+                .get(code)
+                .map_or(UNDECLARED, |&variable| self.wanted_of_variable[variable]),
         };
         (self.any_value, self.ends_in_value) = (true, true);
-        if wanted == UNDECLARED { Err(malformed("the code of a declared signal", code)) } else { Ok(wanted.into()) }
+        if wanted == UNDECLARED {
+            Err(malformed("the code of a declared signal", code))
+        } else {
+            Ok(wanted.into())
+        }
     }
 
     #[inline(always)]
@@ -225,18 +248,32 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         if value.len() <= 64 && !value.is_empty() && value.iter().all(|&digit| digit & !1 == b'0') {
-            let number = value.iter().fold(0, |number, &digit| number << 1 | Slots::from(digit & 1));
-            let high = bits.iter().fold(0, |high, &(bit, slots)| high | (slots * (number >> bit & 1)));
+            let number = value
+                .iter()
+                .fold(0, |number, &digit| number << 1 | Slots::from(digit & 1));
+            let high = bits.iter().fold(0, |high, &(bit, slots)| {
+                high | (slots * (number >> bit & 1))
+            });
             (self.levels, self.unknown) = (self.levels & !all | high, self.unknown & !all);
             return Ok(());
         }
         let level = |digit: Option<&u8>| {
-            digit.ok_or(()).and_then(|&digit| level_of(digit)).map_err(|()| malformed("a vector's value", value))
+            digit
+                .ok_or(())
+                .and_then(|&digit| level_of(digit))
+                .map_err(|()| malformed("a vector's value", value))
         };
         // A short value is extended with zeros, or with its first digit if that is unknown.
         let extension = level(value.first())?.map(|_| false);
         for (bit, slots) in bits.clone() {
-            self.set(slots, if bit < value.len() { level(value.get(value.len() - 1 - bit))? } else { extension });
+            self.set(
+                slots,
+                if bit < value.len() {
+                    level(value.get(value.len() - 1 - bit))?
+                } else {
+                    extension
+                },
+            );
         }
         Ok(())
     }
@@ -244,16 +281,22 @@ impl<'a> Parser<'a> {
     fn real(&mut self, value: &[u8], code: &[u8]) -> Result<()> {
         let index = self.lookup(code)?;
         if self.wanted[index].all != 0 {
-            let volts = std::str::from_utf8(value).ok().and_then(|value| value.parse().ok());
+            let volts = std::str::from_utf8(value)
+                .ok()
+                .and_then(|value| value.parse().ok());
             let volts = volts.ok_or_else(|| malformed("a real number", value))?;
-            self.set(self.wanted[index].all, slice(volts, self.selection.thresholds));
+            self.set(
+                self.wanted[index].all,
+                slice(volts, self.selection.thresholds),
+            );
         }
         Ok(())
     }
 
     #[inline(always)]
     fn advance(&mut self, digits: &[u8], edges: &mut Batcher) -> Result<()> {
-        let ticks = crate::read::decimal::whole_number(digits).ok_or_else(|| malformed("a time", digits))?;
+        let ticks = crate::read::decimal::whole_number(digits)
+            .ok_or_else(|| malformed("a time", digits))?;
         let time = self.header.scale.time_of(ticks)?;
         self.ends_in_value = false;
         match self.now {
@@ -277,17 +320,26 @@ impl<'a> Parser<'a> {
             }
         }
         if self.any_value {
-            edges.push(Edge { time, levels: self.levels as u32, unknown: self.unknown as u32 });
+            edges.push(Edge {
+                time,
+                levels: self.levels as u32,
+                unknown: self.unknown as u32,
+            });
         }
         Ok(())
     }
 
     #[cold]
     fn disagreement(&self, bit: usize, twin: usize, time: Time) -> Error {
-        let first =
-            self.selection.channels[bit].map(|channel| self.header.channels[channel].path()).unwrap_or_default();
+        let first = self.selection.channels[bit]
+            .map(|channel| self.header.channels[channel].path())
+            .unwrap_or_default();
         Error::new(
-            format!("{first} and {} share a name, but differ at {}", self.header.channels[twin].path(), time.precise()),
+            format!(
+                "{first} and {} share a name, but differ at {}",
+                self.header.channels[twin].path(),
+                time.precise()
+            ),
             format!("Give --map the full path of the one on the module's pins, such as {first}."),
         )
     }

@@ -24,13 +24,25 @@ impl Scale {
         let digits = text.bytes().take_while(u8::is_ascii_digit).count();
         let power = ["fs", "ps", "ns", "us", "ms", "s"]
             .iter()
-            .position(|unit| text[digits..].replace(['µ', 'μ'], "u").eq_ignore_ascii_case(unit))?;
-        text[..digits].parse::<u64>().ok()?.checked_mul(1000_u64.pow(power as u32)).filter(|&tick| tick > 0).map(Self)
+            .position(|unit| {
+                text[digits..]
+                    .replace(['µ', 'μ'], "u")
+                    .eq_ignore_ascii_case(unit)
+            })?;
+        text[..digits]
+            .parse::<u64>()
+            .ok()?
+            .checked_mul(1000_u64.pow(power as u32))
+            .filter(|&tick| tick > 0)
+            .map(Self)
     }
 
     #[inline]
     pub(super) fn time_of(self, ticks: u64) -> Result<Time> {
-        let picoseconds = match ticks.checked_mul(self.0).filter(|&femtoseconds| femtoseconds < 1 << 63) {
+        let picoseconds = match ticks
+            .checked_mul(self.0)
+            .filter(|&femtoseconds| femtoseconds < 1 << 63)
+        {
             Some(femtoseconds) => ((femtoseconds + 500) / 1000).into(),
             None => (u128::from(ticks) * u128::from(self.0) + 500) / 1000,
         };
@@ -71,23 +83,34 @@ impl Header {
             match &keyword[..] {
                 b"$enddefinitions" => break,
                 b"$version" => header.version = joined(),
-                b"$comment" if header.comments.len() < KEPT_TEXT => header.comments += &(joined() + " "),
+                b"$comment" if header.comments.len() < KEPT_TEXT => {
+                    header.comments += &(joined() + " ")
+                }
                 b"$timescale" => {
                     let cause = || format!("`{}` is not a time scale", people::excerpt(&joined()));
                     let scale = Scale::parse(&joined().replace(' ', ""));
-                    header.scale = scale.ok_or_else(|| text.locate(Error::new(cause(), "Write it like 1 ns.")))?;
+                    header.scale = scale
+                        .ok_or_else(|| text.locate(Error::new(cause(), "Write it like 1 ns.")))?;
                 }
                 b"$scope" if scopes.len() == limits::SCOPE_DEPTH => {
                     return Err(text.locate(exceeded("the nesting of scopes", limits::SCOPE_DEPTH)));
                 }
                 b"$scope" => {
-                    let name = people::excerpt(&people::decode(words.last().map_or(&[], Vec::as_slice)));
+                    let name =
+                        people::excerpt(&people::decode(words.last().map_or(&[], Vec::as_slice)));
                     // Every channel holds its path, so a deep one keeps only its end.
-                    let outer = &scope[scope.ceil_char_boundary(scope.len().saturating_sub(limits::NAME_BYTES))..];
-                    scopes.push(if scope.is_empty() { name.into() } else { format!("{outer}.{name}").into() });
+                    let outer = &scope[scope
+                        .ceil_char_boundary(scope.len().saturating_sub(limits::NAME_BYTES))..];
+                    scopes.push(if scope.is_empty() {
+                        name.into()
+                    } else {
+                        format!("{outer}.{name}").into()
+                    });
                 }
                 b"$upscope" => drop(scopes.pop()),
-                b"$var" => header.declare(&words, &scope).map_err(|error| text.locate(error))?,
+                b"$var" => header
+                    .declare(&words, &scope)
+                    .map_err(|error| text.locate(error))?,
                 _ => {}
             }
         }
@@ -101,10 +124,19 @@ impl Header {
     }
 
     fn declare(&mut self, words: &[Vec<u8>], scope: &Arc<str>) -> Result<()> {
-        let malformed = || Error::new("a $var lacks its width, code or name", "Export the capture again.");
-        let [kind, width, code, name @ ..] = words else { return Err(malformed()) };
-        let width: usize =
-            std::str::from_utf8(width).ok().and_then(|width| width.parse().ok()).ok_or_else(malformed)?;
+        let malformed = || {
+            Error::new(
+                "a $var lacks its width, code or name",
+                "Export the capture again.",
+            )
+        };
+        let [kind, width, code, name @ ..] = words else {
+            return Err(malformed());
+        };
+        let width: usize = std::str::from_utf8(width)
+            .ok()
+            .and_then(|width| width.parse().ok())
+            .ok_or_else(malformed)?;
         if self.channels.len().max(self.variables.len()) >= limits::CHANNELS {
             return Err(exceeded("the number of channels", limits::CHANNELS));
         }
@@ -118,7 +150,10 @@ impl Header {
         let analog = kind.starts_with(b"real");
         let mut add = |name: &str, bit: usize| {
             let signal = variable * WIDEST_VECTOR + bit;
-            self.channels.push(Channel { scope: Arc::clone(scope), ..Channel::new(name, signal, analog) });
+            self.channels.push(Channel {
+                scope: Arc::clone(scope),
+                ..Channel::new(name, signal, analog)
+            });
             self.places.push((variable, bit));
         };
         match (&kind[..], width, range) {
@@ -127,8 +162,12 @@ impl Header {
             (_, 1, None) => add(base, 0),
             (_, 1..=WIDEST_VECTOR, range) => {
                 let (left, right) = range.unwrap_or((width as i64 - 1, 0));
-                (0..width)
-                    .for_each(|bit| add(&format!("{base}[{}]", right + (left - right).signum() * bit as i64), bit));
+                (0..width).for_each(|bit| {
+                    add(
+                        &format!("{base}[{}]", right + (left - right).signum() * bit as i64),
+                        bit,
+                    )
+                });
             }
             _ => {}
         }
@@ -141,7 +180,13 @@ fn split_range(name: &str) -> (&str, Option<(i64, i64)>) {
     let split = || {
         let (base, range) = name.strip_suffix(']')?.rsplit_once('[')?;
         let (left, right) = range.split_once(':')?;
-        Some((base, (left.trim().parse::<i32>().ok()?.into(), right.trim().parse::<i32>().ok()?.into())))
+        Some((
+            base,
+            (
+                left.trim().parse::<i32>().ok()?.into(),
+                right.trim().parse::<i32>().ok()?.into(),
+            ),
+        ))
     };
     split().map_or((name, None), |(base, range)| (base, Some(range)))
 }
@@ -153,7 +198,11 @@ fn token(text: &mut Text) -> Result<Vec<u8>> {
             return Err(cut_off(text.line() - 1, "the declarations never end"));
         }
         let rest = block.trim_ascii_start();
-        let token: Vec<u8> = rest.iter().copied().take_while(|byte| !byte.is_ascii_whitespace()).collect();
+        let token: Vec<u8> = rest
+            .iter()
+            .copied()
+            .take_while(|byte| !byte.is_ascii_whitespace())
+            .collect();
         let length = block.len() - rest.len() + token.len();
         text.consume_header(length)?;
         if !token.is_empty() {
