@@ -93,7 +93,7 @@ impl Browser {
         ];
         flags.push("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1");
         // Chromium's sandbox refuses to run as root.
-        flags.extend((desk.shell("id -u").out.trim() == "0").then_some("--no-sandbox"));
+        flags.extend((desk.shell("id -u").exits(0).out.trim() == "0").then_some("--no-sandbox"));
         let session =
             browser.post("", json!({ "capabilities": { "alwaysMatch": { "goog:chromeOptions": { "args": flags } } } }));
         browser.session = format!("/session/{}", session["sessionId"].as_str().unwrap());

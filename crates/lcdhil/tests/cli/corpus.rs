@@ -130,11 +130,8 @@ fn a_simulated_90_ns_pulse_fails() {
 #[cfg_attr(not(corpus), ignore = "needs LCDHIL_CORPUS")]
 fn real_exports_are_read_to_their_end(#[case] file: &str) {
     let info = Desk::new().json(&format!("info corpus/formats/{file}"), 0);
-    assert!(
-        info["duration_ns"].as_f64().unwrap() > 0.0
-            && !info["channels"].as_array().unwrap().is_empty(),
-        "{info}"
-    );
+    assert!(info["duration_ns"].as_f64().unwrap() > 0.0, "{info}");
+    assert!(!info["channels"].as_array().unwrap().is_empty(), "{info}");
 }
 
 #[test]

@@ -127,6 +127,8 @@ impl Desk {
             .stderr(Stdio::piped());
         command
             .env("PATH", path)
+            .env_remove("COLUMNS")
+            .env_remove("CLICOLOR_FORCE")
             .env_remove("GITHUB_ACTIONS")
             .env_remove("GITHUB_STEP_SUMMARY");
         command.envs(self.environment.clone());
@@ -137,10 +139,12 @@ impl Desk {
         Running::new(self.command(env!("CARGO_BIN_EXE_lcdhil")).args(words(line)))
     }
 
+    #[must_use = "check the exit code with `exits`"]
     pub(crate) fn run(&self, line: &str) -> Outcome {
         self.start(line).finish()
     }
 
+    #[must_use = "check the exit code with `exits`"]
     pub(crate) fn shell(&self, script: &str) -> Outcome {
         Running::new(self.command("bash").args(["-eo", "pipefail", "-c", script])).finish()
     }
@@ -185,6 +189,7 @@ impl Running {
         );
     }
 
+    #[must_use = "check the exit code with `exits`"]
     pub(crate) fn finish(mut self) -> Outcome {
         let Output {
             status,

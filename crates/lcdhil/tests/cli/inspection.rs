@@ -5,11 +5,12 @@ use serde_json::{Value, json};
 
 use crate::desk::Desk;
 
-fn tested(module: &str, flags: &str) -> Desk {
+fn tested(module: &str, flags: &str, code: i32) -> Desk {
     let desk = Desk::new();
     desk.run(&format!(
         "run --bench virtual --module {module} --plan quick --operator Op --out run {flags}"
-    ));
+    ))
+    .exits(code);
     desk
 }
 
@@ -39,9 +40,16 @@ pub(crate) fn answer_all(desk: &Desk, run: &str, own: &[(&str, &str)], code: i32
     desk.run(&format!("inspect {run} --blank answers.csv"))
         .exits(0);
     let profile = lcdhil_spec::load_profile(desk.record(run)["module"].as_str().unwrap()).unwrap();
-    let listed = desk
-        .run(&format!("inspect {run} --answers answers.csv --json"))
-        .json();
+    // With no answers yet, a failed run stays failed and any other is inconclusive.
+    let unanswered_code = if desk.record(run)["verdict"] == "fail" {
+        1
+    } else {
+        3
+    };
+    let listed = desk.json(
+        &format!("inspect {run} --answers answers.csv"),
+        unanswered_code,
+    );
     let asked = profile
         .checklist
         .iter()
@@ -79,7 +87,7 @@ fn a_full_checklist_passes(
 
 #[test]
 fn an_unanswered_item_stays_open_and_a_correction_keeps_the_first_answer() {
-    let desk = tested("WH2004A", "");
+    let desk = tested("WH2004A", "", 0);
     desk.write("first.csv", "item,answer,remark\n3.1,0.3,<b>corner</b>\n");
     desk.json("inspect run --answers first.csv", 1);
     desk.write("second.csv", "item,answer,remark\n3.1,none,it was dust\n");
@@ -98,7 +106,7 @@ fn an_unanswered_item_stays_open_and_a_correction_keeps_the_first_answer() {
 
 #[test]
 fn a_measured_failure_cannot_be_overruled() {
-    let desk = tested("WH2004A", "--fault db3-open");
+    let desk = tested("WH2004A", "--fault db3-open", 1);
     desk.write("answers.csv", "item,answer\n1.4,pass\n1.6,pass\n");
     let before = desk.read("run/record.json");
     desk.refuses(
@@ -118,7 +126,7 @@ fn a_measured_failure_cannot_be_overruled() {
 #[case::tabs_in_utf16("\u{feff}item\tanswer\r\n3.1\t0.26 mm\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect())]
 #[case::code_page(b"item;answer;remark\n3.1;0,26;260 \xb5m\n".into())]
 fn an_answers_file_may_be_saved_any_way(#[case] contents: Vec<u8>) {
-    let desk = tested("WH2004A", "");
+    let desk = tested("WH2004A", "", 0);
     desk.write("answers.csv", contents);
     assert!(
         item(&desk.json("inspect run --answers answers.csv", 1), "3.1")["finding"]
@@ -130,5 +138,5 @@ fn an_answers_file_may_be_saved_any_way(#[case] contents: Vec<u8>) {
 
 #[test]
 fn nothing_waits_for_input_without_a_terminal() {
-    tested("WH2004A", "").refuses("inspect run", &["--answers"]);
+    tested("WH2004A", "", 0).refuses("inspect run", &["--answers"]);
 }

@@ -40,9 +40,10 @@ fn plans_are_the_standards(#[case] size: u32, #[case] aql: &str, #[case] expecte
     );
 }
 
-fn test(desk: &Desk, lot: &str, serials: &[&str], flags: &str) {
+fn test(desk: &Desk, lot: &str, serials: &[&str], flags: &str, code: i32) {
     for serial in serials {
-        desk.run(&format!("run --lot {lot} --serial '{serial}' {flags}"));
+        desk.run(&format!("run --lot {lot} --serial '{serial}' {flags}"))
+            .exits(code);
     }
 }
 
@@ -57,14 +58,14 @@ fn judge(desk: &Desk, flags: &str, code: i32) -> Value {
 #[test]
 fn a_lot_is_accepted_only_on_a_whole_sample_of_different_units() {
     let desk = Desk::with_config(CONFIG);
-    test(&desk, "L1", &["A", "B", "C", "c"], "");
-    test(&desk, "L1", &["D"], "--fault probe-e-open");
+    test(&desk, "L1", &["A", "B", "C", "c"], "", 0);
+    test(&desk, "L1", &["D"], "--fault probe-e-open", 2);
     desk.refuses(
         "lot judge reports --size 20",
         &["simulated", "--allow-simulated"],
     );
     assert_eq!(judge(&desk, "", 3)["decision"], "2 more needed");
-    test(&desk, "L1", &["D", "=HYPERLINK(\"<b>\")"], "");
+    test(&desk, "L1", &["D", "=HYPERLINK(\"<b>\")"], "", 0);
     let lot = judge(&desk, "--out lot", 0);
     assert_eq!(
         json!([lot["decision"], lot["simulated"], lot["first_pass_yield"]]),
@@ -82,20 +83,17 @@ fn a_lot_is_accepted_only_on_a_whole_sample_of_different_units() {
         .map(|rest| rest.split('"').next().unwrap())
         .filter(|link| link.ends_with(".html"))
         .collect();
-    assert!(
-        links.len() >= 5
-            && links
-                .iter()
-                .all(|link| desk.path("lot").join(link).is_file()),
-        "{links:?}"
-    );
+    assert!(links.len() >= 5, "{links:?}");
+    for link in links {
+        assert!(desk.path("lot").join(link).is_file(), "{link} is missing");
+    }
 }
 
 #[test]
 fn a_retest_never_hides_a_failure() {
     let desk = Desk::with_config(CONFIG);
-    test(&desk, "L1", &["A"], "--fault db0-open");
-    test(&desk, "L1", &["A", "B", "C", "D", "E"], "");
+    test(&desk, "L1", &["A"], "--fault db0-open", 1);
+    test(&desk, "L1", &["A", "B", "C", "D", "E"], "", 0);
     let lot = judge(&desk, "", 1);
     assert_eq!(
         json!([
@@ -127,8 +125,8 @@ fn a_cosmetic_defect_counts_as_minor() {
 #[test]
 fn two_rejected_lots_call_for_tightened_inspection() {
     let desk = Desk::with_config(CONFIG);
-    test(&desk, "L1", &["A"], "--fault db0-open");
-    test(&desk, "L2", &["B"], "--fault db0-open");
+    test(&desk, "L1", &["A"], "--fault db0-open", 1);
+    test(&desk, "L2", &["B"], "--fault db0-open", 1);
     desk.refuses("lot judge reports --allow-simulated", &["L1, L2", "--lot"]);
     let calls = |lot: &str| {
         judge(&desk, &format!("--lot {lot}"), 1)["warnings"]
@@ -144,7 +142,7 @@ fn two_rejected_lots_call_for_tightened_inspection() {
 #[test]
 fn a_damaged_record_stops_the_judgement() {
     let desk = Desk::with_config(CONFIG);
-    test(&desk, "L1", &["A", "B", "C", "D", "E"], "");
+    test(&desk, "L1", &["A", "B", "C", "D", "E"], "", 0);
     desk.write(
         "reports/lost/record.json",
         "{\"format\": 1, \"verdict\": \"fa",
@@ -158,7 +156,7 @@ fn a_damaged_record_stops_the_judgement() {
 #[test]
 fn a_unit_that_passes_its_run_and_fails_burn_in_rejects_the_lot() {
     let desk = Desk::with_config(CONFIG);
-    test(&desk, "L1", &["A", "B", "C", "D", "E"], "");
+    test(&desk, "L1", &["A", "B", "C", "D", "E"], "", 0);
     judge(&desk, "", 0);
     desk.run("soak --test burn-in --duration 2h --lot L1 --serial C --fault intermittent")
         .exits(1);
@@ -169,9 +167,15 @@ fn a_unit_that_passes_its_run_and_fails_burn_in_rejects_the_lot() {
 #[test]
 fn eight_pieces_of_each_reliability_test_are_looked_for() {
     let desk = Desk::with_config(&CONFIG.replace("WH2004A", "ELC1602Q8"));
-    test(&desk, "L1", &["A"], "");
-    desk.run("soak --test vibration --lot L1 --serial A");
+    test(&desk, "L1", &["A"], "", 0);
+    // This datasheet compares the supply current before and after, which the full plan measures.
+    desk.run("soak --test vibration --plan full --lot L1 --serial A")
+        .exits(0);
     let lot = judge(&desk, "", 3);
+    let tests = lot["reliability"].as_array().unwrap();
+    let vibration = tests.iter().find(|row| row["test"] == "vibration").unwrap();
+    assert_eq!(vibration["passed"], 1);
+    assert_eq!(vibration["required"], 8);
     assert!(
         lot["warnings"]
             .to_string()

@@ -45,10 +45,8 @@ fn a_short_plan_names_the_steps_that_it_leaves_out() {
     let record = Desk::with_config("[plans]\nshort = ['pattern']")
         .json("run --bench virtual --module WH1602B --plan short", 0);
     let warning = record["warnings"][0].as_str().unwrap();
-    assert!(
-        warning.contains("read-back, march") && !warning.contains("pattern"),
-        "{warning}"
-    );
+    assert!(warning.contains("read-back, march"), "{warning}");
+    assert!(!warning.contains("pattern"), "{warning}");
 }
 
 #[test]
@@ -74,13 +72,13 @@ fn users_text_stays_text() {
         .lines()
         .filter(|line| line.trim_start().starts_with("::"))
         .collect();
-    assert!(
-        !commands.is_empty()
-            && commands
-                .iter()
-                .all(|line| line.starts_with("::error title=FAIL (simulated)%3A")),
-        "{commands:?}"
-    );
+    assert!(!commands.is_empty(), "no command in: {}", outcome.err);
+    for command in commands {
+        assert!(
+            command.starts_with("::error title=FAIL (simulated)%3A"),
+            "{command}"
+        );
+    }
     assert!(!desk.read("summary.md").contains(['<', '*']));
 
     let folders: Vec<_> = std::fs::read_dir(desk.path("reports"))
@@ -88,7 +86,8 @@ fn users_text_stays_text() {
         .map(|entry| entry.unwrap().path())
         .collect();
     let page = std::fs::read_to_string(folders[0].join("report.html")).unwrap();
-    assert!(page.contains("&lt;b&gt;&amp;") && !page.contains("<b>&\""));
+    assert!(page.contains("&lt;b&gt;&amp;"), "the serial is not shown");
+    assert!(!page.contains("<b>&\""), "the serial became markup");
 }
 
 #[test]
@@ -127,13 +126,10 @@ fn verify_names_what_was_touched(#[case] script: &str, #[case] file: &str) {
 #[test]
 fn history_filters_runs() {
     let desk = Desk::new();
-    for flags in [
-        "--serial A1 --lot L1",
-        "--serial A2 --lot L1 --fault e-open",
-        "--serial A1 --lot L2",
-    ] {
-        desk.run(&format!("{QUICK} {flags}"));
-    }
+    desk.run(&format!("{QUICK} --serial A1 --lot L1")).exits(0);
+    desk.run(&format!("{QUICK} --serial A2 --lot L1 --fault e-open"))
+        .exits(1);
+    desk.run(&format!("{QUICK} --serial A1 --lot L2")).exits(0);
     let serials = |filter: &str| {
         let found = desk.json(&format!("history {filter}"), 0);
         json!(

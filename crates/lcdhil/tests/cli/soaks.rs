@@ -104,10 +104,8 @@ fn an_intermittent_line_is_not_taken_for_bad_cells() {
         1,
     );
     let diagnosis = record["diagnosis"].to_string();
-    assert!(
-        diagnosis.contains("now and then") && !diagnosis.contains("RAM is faulty"),
-        "{diagnosis}"
-    );
+    assert!(diagnosis.contains("now and then"), "{diagnosis}");
+    assert!(!diagnosis.contains("RAM is faulty"), "{diagnosis}");
 }
 
 #[rstest]
@@ -141,7 +139,8 @@ fn a_logger_that_has_stopped_earns_five_minutes_at_most(#[case] log: &str, #[cas
         &desk.json(&format!("{HOT} --duration 20min"), 2),
         "credited_s",
     );
-    assert!(credited <= 300 && (credited > 0) == earns, "{credited}");
+    assert!(credited <= 300, "{credited} s were counted");
+    assert_eq!(credited > 0, earns, "{credited} s were counted");
 }
 
 #[test]
@@ -177,7 +176,8 @@ fn fifty_kills_lose_no_error_and_credit_no_time_twice() {
             .or(field(entry, "/sample/errors").and_then(|count| count.as_u64()))
     };
     let errors: u64 = all.iter().filter_map(errors_in).sum();
-    assert!(errors > 0 && number(&record, "errors") == errors);
+    assert!(errors > 0, "the journal holds no error");
+    assert_eq!(number(&record, "errors"), errors);
 
     // No sample is credited with more than the time since the sample before.
     let (mut last, mut credited) = (0.0, 0.0);
@@ -191,10 +191,8 @@ fn fifty_kills_lose_no_error_and_credit_no_time_twice() {
             (last, credited) = (now, credited + credit);
         }
     }
-    assert!(
-        (credited - 216_000.0).abs() < 0.01 && number(&record, "credited_s") == 216_000,
-        "{credited}"
-    );
+    assert!((credited - 216_000.0).abs() < 0.01, "{credited}");
+    assert_eq!(number(&record, "credited_s"), 216_000);
     assert!(record["soak"]["gaps"].as_array().unwrap().len() >= 40);
 }
 
@@ -204,7 +202,7 @@ fn a_stopped_soak_is_no_pass_until_it_is_resumed(#[values("INT", "TERM")] signal
     let mut soak = under_way(&desk);
     soak.signal("STOP");
     desk.refuses("soak --resume soak", &["another"]);
-    assert_eq!(desk.run("report soak --json").json()["completed"], false);
+    assert_eq!(desk.json("report soak", 0)["completed"], false);
     soak.signal(signal);
     soak.signal("CONT");
     soak.finish().exits(130);
@@ -261,5 +259,7 @@ fn a_change_of_the_wall_clock_earns_no_credit(#[case] shift: &str) {
         ))
         .exits(0)
         .json();
-    assert!(number(&record, "credited_s") == 180_000 && number(&record, "cycles") >= 3000);
+    assert_eq!(number(&record, "credited_s"), 180_000);
+    let cycles = number(&record, "cycles");
+    assert!(cycles >= 3000, "only {cycles} cycles ran");
 }

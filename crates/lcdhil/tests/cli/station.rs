@@ -96,10 +96,9 @@ fn a_good_and_a_faulty_module_go_from_scan_to_report() {
         .eval("document.querySelector('#report').href")
         .as_str()
         .unwrap());
-    assert!(
-        browser.text("body").matches(MARKUP).count() >= 2
-            && browser.eval("document.images.length") == 0
-    );
+    let shown = browser.text("body").matches(MARKUP).count();
+    assert!(shown >= 2, "the serial or the remark is not shown");
+    assert_eq!(browser.eval("document.images.length"), 0);
 
     browser.go(&page);
     browser.wait_for("#verdict", "PASS");
@@ -146,7 +145,7 @@ fn a_second_scan_is_refused_and_an_abort_is_no_pass() {
         order(json!({ "order": "answer", "turn": 9999, "answer": "pass", "remark": "" })),
         409
     );
-    order(json!({ "order": "abort" }));
+    assert_eq!(order(json!({ "order": "abort" })), 202);
     wait_until(|| view(&address)["phase"] == "ready");
     assert_eq!(view(&address)["result"]["verdict"], "inconclusive");
     assert_eq!(desk.json("history", 0)["runs"].as_array().unwrap().len(), 1);

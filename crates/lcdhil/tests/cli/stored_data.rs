@@ -37,7 +37,9 @@ fn a_record_loses_nothing(#[values("run", "soak")] folder: &str) {
 fn a_run_folder_is_verified_redrawn_and_inspected_further() {
     let desk = with_format_1();
     desk.run("verify run").exits(0);
-    desk.run("report run");
+    // The stored page holds the same remark, so it must go first.
+    std::fs::remove_file(desk.path("run/report.html")).unwrap();
+    desk.run("report run").exits(0);
     assert!(desk.read("run/report.html").contains("near pin 1"));
     desk.write("answers.csv", "item,answer\n1.8,ng\n");
     desk.run("inspect run --answers answers.csv").exits(1);
@@ -56,13 +58,10 @@ fn a_journal_is_resumed_with_its_errors() {
         ),
         (&json!(false), &json!(true), &json!(7200))
     );
-    assert!(
-        before["soak"]["error_list"][0].is_object()
-            && holds(
-                &after["soak"]["error_list"][0],
-                &before["soak"]["error_list"][0]
-            )
-    );
+    let stored = &before["soak"]["error_list"][0];
+    let resumed = &after["soak"]["error_list"][0];
+    assert!(stored.is_object(), "the stored soak has no error");
+    assert!(holds(resumed, stored), "{stored} became {resumed}");
 }
 
 #[test]

@@ -17,14 +17,21 @@ fn told_to_supply(lab: &Lab) -> Vec<String> {
     orders.map(|(_, line)| line.clone()).collect()
 }
 
+fn supply_is_on(lab: &Lab) -> bool {
+    let told = told_to_supply(lab);
+    let last_switch = told.iter().rfind(|line| line.starts_with("OUTP "));
+    last_switch.is_some_and(|line| line == "OUTP ON")
+}
+
 #[test]
 fn the_supply_is_limited_first_kept_in_range_and_switched_off() {
     let meter = "[[bench.main.meter]]\naddress = 'METER'\nmeasures = ['lcd-voltage']\ncommands.lcd-voltage = 'MEAS? (@103)'\n";
     let lab = Lab::new(&format!("{BENCH}{SUPPLY}{meter}{PLAN}"), &[]);
     let record = lab.desk.json("run --plan short", 0);
     let current = check(&record, "electrical.supply-current");
-    assert!(
-        current["reading"]["value"].is_f64() && current["verdict"] == "not-measured",
+    assert!(current["reading"]["value"].is_f64(), "{current}");
+    assert_eq!(
+        current["verdict"], "not-measured",
         "a typical figure is only shown"
     );
     assert!(
@@ -39,10 +46,8 @@ fn the_supply_is_limited_first_kept_in_range_and_switched_off() {
             .position(|line| line.starts_with(start))
             .unwrap()
     };
-    assert!(
-        first("CURR") < first("OUTP ON") && first("VOLT") < first("OUTP ON"),
-        "{told:?}"
-    );
+    assert!(first("CURR") < first("OUTP ON"), "{told:?}");
+    assert!(first("VOLT") < first("OUTP ON"), "{told:?}");
     assert_eq!(told.last().unwrap(), "OUTP OFF");
     let mut volts: Vec<f64> = told
         .iter()
@@ -91,8 +96,14 @@ fn a_soak_in_real_time_outlasts_an_unplugged_bridge() {
         .start("soak --test burn-in --duration 4s --plan short --out soak --json");
     let journal = || std::fs::read_to_string(lab.desk.path("soak/journal.log")).unwrap_or_default();
     wait_until(|| journal().contains("\"cycles\":"));
+    assert!(supply_is_on(&lab), "the soak runs with the supply off");
     lab.devices.state().trouble = Some(Trouble::NoDevice);
-    std::thread::sleep(std::time::Duration::from_secs(3));
+    // The soak switches the supply off when it finds that the bridge is gone.
+    wait_until(|| !supply_is_on(&lab));
+    // The first try to use the bridge again must fail too, so it is lost at its next command.
+    let sent = lab.devices.state().commands.len();
+    lab.devices.state().trouble = Some(Trouble::Unplugged(sent + 1));
+    wait_until(|| lab.devices.state().commands.len() > sent);
     lab.devices.state().trouble = None;
     let record = soak.finish().exits(0).json();
     assert_eq!(

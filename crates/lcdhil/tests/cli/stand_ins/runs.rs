@@ -54,14 +54,17 @@ fn other_wirings_pass(#[case] old: &str, #[case] new: &str) {
 }
 
 #[rstest]
-#[case::vih_is_2_2_volts("WH1602B", false)]
-#[case::vih_is_0_7_of_vdd("WH2004A", true)]
-fn a_missing_level_shifter_is_warned_of(#[case] module: &str, #[case] warned: bool) {
+#[case::vih_is_2_2_volts("WH1602B", false, 0)]
+#[case::vih_is_0_7_of_vdd("WH2004A", true, 0)]
+fn a_missing_level_shifter_is_warned_of(
+    #[case] module: &str,
+    #[case] warned: bool,
+    #[case] code: i32,
+) {
     let lab = Lab::new(&BENCH.replace("dir = 'AD5'\noe = 'AD4'\n", ""), &[]);
     let record = lab
         .desk
-        .run(&format!("run --plan quick --module {module} --json"))
-        .json();
+        .json(&format!("run --plan quick --module {module}"), code);
     assert_eq!(
         record["warnings"].to_string().contains("level shifter"),
         warned
@@ -88,10 +91,8 @@ fn a_faulty_module_is_named() {
         .desk
         .json("run --plan quick", 1);
     let diagnosis = record["diagnosis"][0].as_str().unwrap();
-    assert!(
-        diagnosis.contains("DB3 is stuck low") && diagnosis.contains("pin 10"),
-        "{diagnosis}"
-    );
+    assert!(diagnosis.contains("DB3 is stuck low"), "{diagnosis}");
+    assert!(diagnosis.contains("pin 10"), "{diagnosis}");
 }
 
 /// Reads the bytes by the opcode table of FTDI's AN_108, with no help from the virtual chip.
@@ -156,10 +157,8 @@ fn a_bridge_has_one_user_until_that_one_dies() {
     holder.signal("STOP");
     let refused = lab.desk.json("run --wait 200ms", 2);
     let error = refused["error"].as_str().unwrap();
-    assert!(
-        error.contains("in use") && error.contains(&holder.child().id().to_string()),
-        "{error}"
-    );
+    assert!(error.contains("in use"), "{error}");
+    assert!(error.contains(&holder.child().id().to_string()), "{error}");
     let waiting = lab.desk.start("run --plan quick --wait 2min");
     drop(holder);
     waiting.finish().exits(0);
@@ -179,7 +178,8 @@ fn the_analysers_process_dies_with_its_parent() {
         std::fs::read_to_string(format!("/proc/{}/stat", child.trim()))
             .is_ok_and(|stat| !stat.contains(") Z"))
     };
-    assert!(!child.is_empty() && is_alive());
+    assert!(!child.is_empty(), "the run has no child process");
+    assert!(is_alive(), "the child process ended before its parent");
     drop(run);
     wait_until(|| !is_alive());
 }

@@ -1,42 +1,48 @@
 use lcdhil_standin::Trouble;
 use rstest::rstest;
-use serde_json::json;
 
 use super::{BENCH, Lab};
 use crate::desk::ids_with;
 
-#[rstest]
-#[case(Trouble::NoDevice, "no usable FTDI bridge")]
-#[case(Trouble::PermissionDenied, "udev")]
-#[case(Trouble::Busy, "busy")]
-#[case(Trouble::Chip(0x6001, 0x0600), "FT232R")]
-#[case(Trouble::Chip(0x6010, 0x0500), "FT2232C/D")]
-#[case(Trouble::Chip(0x6011, 0x0800), "FT4232H")]
-#[case(Trouble::Unplugged(3000), "bridge was lost")]
-#[case(Trouble::BridgeFallsSilent, "bridge")]
-#[case(Trouble::AnalyserEndsEarly, "analyser")]
-#[case(Trouble::AnalyserDropsSamples, "analyser")]
-#[case(Trouble::AnalyserFallsSilent, "analyser")]
-#[case(Trouble::AnalyserHangsUp, "analyser")]
-#[case(Trouble::AnalyserLosesAByte, "analyser")]
-fn the_bench_is_blamed_and_not_the_module(#[case] trouble: Trouble, #[case] words: &str) {
-    let lab = Lab::troubled(&format!("{BENCH}timeout = '2 s'"), trouble);
+/// Runs into the trouble. The error must hold all of `words`, and no check may fail.
+#[track_caller]
+fn assert_bench_is_blamed(lab: &Lab, words: &[&str]) {
     let record = lab.desk.json("run --plan quick --out run", 2);
-    assert!(
-        record["error"].as_str().unwrap().contains(words),
-        "{}",
-        record["error"]
-    );
-    assert_eq!(
-        (&record["verdict"], &record["completed"]),
-        (&json!("error"), &json!(false))
-    );
+    let error = record["error"].as_str().unwrap();
+    for word in words {
+        assert!(error.contains(word), "`{word}` is not in: {error}");
+    }
+    assert_eq!(record["verdict"], "error");
+    assert_eq!(record["completed"], false);
     assert_eq!(ids_with(&record, "fail"), [""; 0]);
     assert_eq!(lab.desk.record("run"), record);
     assert!(lab.desk.read("run/junit.xml").contains("<error"));
-    if words == "analyser" {
-        lab.assert_left_safe();
-    }
+}
+
+#[rstest]
+#[case(Trouble::NoDevice, &["no usable FTDI bridge"])]
+#[case(Trouble::PermissionDenied, &["udev"])]
+#[case(Trouble::Busy, &["busy"])]
+#[case(Trouble::Chip(0x6001, 0x0600), &["FT232R"])]
+#[case(Trouble::Chip(0x6010, 0x0500), &["FT2232C/D"])]
+#[case(Trouble::Chip(0x6011, 0x0800), &["FT4232H"])]
+#[case(Trouble::Unplugged(3000), &["bridge was lost"])]
+#[case(Trouble::BridgeFallsSilent, &["bridge sent 0 of", "USB cable"])]
+fn the_bridge_is_blamed_and_not_the_module(#[case] trouble: Trouble, #[case] words: &[&str]) {
+    let lab = Lab::troubled(&format!("{BENCH}timeout = '2 s'"), trouble);
+    assert_bench_is_blamed(&lab, words);
+}
+
+#[rstest]
+#[case(Trouble::AnalyserEndsEarly, &["analyser stopped after", "memory"])]
+#[case(Trouble::AnalyserDropsSamples, &["an interval of", "analyser lost samples"])]
+#[case(Trouble::AnalyserFallsSilent, &["analyser", "fell silent", "`timeout`"])]
+#[case(Trouble::AnalyserHangsUp, &["analyser stopped after", "cable"])]
+#[case(Trouble::AnalyserLosesAByte, &["pulses of E", "analyser lost samples"])]
+fn the_analyser_is_blamed_and_not_the_module(#[case] trouble: Trouble, #[case] words: &[&str]) {
+    let lab = Lab::troubled(&format!("{BENCH}timeout = '2 s'"), trouble);
+    assert_bench_is_blamed(&lab, words);
+    lab.assert_left_safe();
 }
 
 #[test]
