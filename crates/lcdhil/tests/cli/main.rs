@@ -6,12 +6,17 @@ mod captures;
 mod comparing;
 mod corpus;
 mod desk;
+mod help;
 mod inspection;
 mod lots;
 mod manual;
+mod messages;
 mod outputs;
+mod page;
 #[cfg(feature = "hardware")]
 mod physical;
+mod redact;
+mod reports;
 mod soaks;
 #[cfg(feature = "hardware")]
 mod stand_ins;
