@@ -8,6 +8,7 @@ mod corpus;
 mod desk;
 mod help;
 mod inspection;
+mod interface;
 mod lots;
 mod manual;
 mod messages;
