@@ -4,7 +4,7 @@ use lcdhil_base::{Hertz, Time};
 use lcdhil_spec::{Limit, Line, Parameter};
 use lcdhil_waveform::Resolution;
 
-pub(crate) fn cure(parameter: Parameter) -> &'static str {
+pub(crate) fn hint(parameter: Parameter) -> &'static str {
     use Parameter::*;
     match parameter {
         WriteCycle | ReadCycle => {

@@ -44,7 +44,7 @@ impl FromStr for ChannelMap {
             .filter(|pair| !pair.is_empty())
         {
             let refusal = |cause: String| {
-                Error::new(
+                Error::input(
                     cause,
                     "Write it like rs=D0,rw=D1,e=D2,db4=D3,… or db=VECTOR.",
                 )
@@ -204,7 +204,7 @@ impl Wiring {
         let missing =
             (Line::E.mask() | Line::Rs.mask() | if needs_low { 0xFF } else { 0xF0 }) & !lines;
         if missing != 0 {
-            let cure = if missing & 0xF0 == 0 && missing < 0x10 {
+            let hint = if missing & 0xF0 == 0 && missing < 0x10 {
                 "Map them too, or give --bus 4."
             } else {
                 "Name them with --map."
@@ -212,7 +212,7 @@ impl Wiring {
             return Err(unclear(
                 format!("no channel is named like {}", Line::list(missing)),
                 channels,
-                cure,
+                hint,
             ));
         }
         let thresholds = profile.inputs.thresholds();
@@ -251,7 +251,7 @@ impl Wiring {
                 let is_namesake =
                     channels[other].name == chosen.name && channels[other].scope != chosen.scope;
                 if !is_namesake || wiring.selection.twins.len() == MOST_TWINS {
-                    let cure = format!(
+                    let hint = format!(
                         "Choose with --map, such as --map '{}={}'.",
                         line.name().to_lowercase(),
                         chosen.path()
@@ -263,7 +263,7 @@ impl Wiring {
                             channels[other].path()
                         ),
                         channels,
-                        &cure,
+                        &hint,
                     ));
                 }
                 wiring.selection.twins.push((line as usize, other));
@@ -301,7 +301,7 @@ impl Wiring {
     }
 }
 
-fn unclear(cause: String, channels: &[Channel], cure: &str) -> Error {
+fn unclear(cause: String, channels: &[Channel], hint: &str) -> Error {
     let mut names: Vec<String> = channels
         .iter()
         .take(MOST_LISTED)
@@ -313,9 +313,9 @@ fn unclear(cause: String, channels: &[Channel], cure: &str) -> Error {
             channels.len() - MOST_LISTED
         ));
     }
-    Error::new(
+    Error::input(
         format!("{cause}.\nThe channels are: {}", names.join(", ")),
-        cure,
+        hint,
     )
 }
 

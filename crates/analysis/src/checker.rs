@@ -1,7 +1,7 @@
 //! The way in: feed edges, get checks.
 
 use lcdhil_base::Time;
-use lcdhil_protocol::Port;
+use lcdhil_protocol::NibbleState;
 use lcdhil_record::{Check, Display, Plots, Record};
 use lcdhil_spec::{BusWidth, Line, Parameter, Profile, Verdict};
 use lcdhil_waveform::{Edge, Resolution};
@@ -75,7 +75,7 @@ impl<'a> Checker<'a> {
     pub fn for_bench(setup: Setup<'a>, bus: BusWidth, initialised: bool) -> Self {
         let mut start = Start::at_power_on(bus);
         if initialised && bus == BusWidth::Four {
-            start.port = Port::AwaitingHigh;
+            start.port = NibbleState::AwaitingHigh;
         }
         Self {
             engine: Some(Engine::new(setup, start)),
@@ -114,9 +114,9 @@ impl<'a> Checker<'a> {
             engine.feed(&std::mem::take(&mut self.opening), listener);
             if !initialises && engine.strobes > 0 {
                 let state = match start.port {
-                    Port::EightBit => "8-bit mode",
-                    Port::AwaitingHigh => "4-bit mode, at the start of a byte",
-                    Port::AwaitingLow(_) => "4-bit mode, between the nibbles of a byte",
+                    NibbleState::EightBit => "8-bit mode",
+                    NibbleState::AwaitingHigh => "4-bit mode, at the start of a byte",
+                    NibbleState::AwaitingLow(_) => "4-bit mode, between the nibbles of a byte",
                 };
                 self.warnings
                     .push(format!("The capture does not open with an initialisation. The traffic best fits {state}."));

@@ -1,11 +1,11 @@
 //! Pairs strobes into bytes as the controller would, and notices when they are out of step.
 
 use lcdhil_base::Time;
-use lcdhil_protocol::{Controller, Instruction, Operation, Port, character};
+use lcdhil_protocol::{Controller, Instruction, NibbleState, Operation, character};
 use lcdhil_record::Display;
 use lcdhil_spec::{BusWidth, Glass, Parameter, Profile, Verdict};
 
-use crate::ledger::Ledger;
+use crate::ledger::CheckCollector;
 use crate::start::Start;
 use crate::strobe::Strobe;
 
@@ -52,7 +52,7 @@ enum Switch {
 }
 
 pub(crate) struct Decoder {
-    pub(crate) port: Port,
+    pub(crate) port: NibbleState,
     /// DB0-3 are not connected to the host.
     narrow: bool,
     repeated_switch: bool,
@@ -98,8 +98,12 @@ impl Decoder {
     }
 
     pub(crate) fn power_on(&mut self) {
-        (self.port, self.controller, self.half, self.switch) =
-            (Port::EightBit, Controller::default(), None, Switch::Settled);
+        (self.port, self.controller, self.half, self.switch) = (
+            NibbleState::EightBit,
+            Controller::default(),
+            None,
+            Switch::Settled,
+        );
         (self.cleared, self.address_known, self.on_known) = (true, true, true);
     }
 
@@ -127,7 +131,11 @@ impl Decoder {
     }
 
     #[inline(always)]
-    pub(crate) fn strobe(&mut self, strobe: &Strobe, ledger: &mut Ledger) -> Option<Transfer> {
+    pub(crate) fn strobe(
+        &mut self,
+        strobe: &Strobe,
+        ledger: &mut CheckCollector,
+    ) -> Option<Transfer> {
         let (operation, width, before) = (strobe.operation, self.width(), self.port);
         let is_tail = self.is_tail(strobe);
         if let Switch::Made {
@@ -150,7 +158,7 @@ impl Decoder {
             },
             data,
         );
-        if before == Port::EightBit {
+        if before == NibbleState::EightBit {
             self.last_pair = None;
             if self.narrow && defined && strobe.control_moved.is_none() {
                 self.lone_nibble(strobe, ledger);
@@ -181,7 +189,7 @@ impl Decoder {
     }
 
     /// A strobe on four lines while the controller expects eight.
-    fn lone_nibble(&mut self, strobe: &Strobe, ledger: &mut Ledger) {
+    fn lone_nibble(&mut self, strobe: &Strobe, ledger: &mut CheckCollector) {
         let (function_sets, read_since) = match self.switch {
             Switch::Initialising {
                 function_sets,
@@ -220,7 +228,7 @@ impl Decoder {
     }
 
     #[inline(always)]
-    fn look_for_glitch(&mut self, strobe: &Strobe, ledger: &mut Ledger) {
+    fn look_for_glitch(&mut self, strobe: &Strobe, ledger: &mut CheckCollector) {
         let width = strobe.fall - strobe.rise;
         let usual = std::mem::replace(&mut self.last_width, width);
         if width * 3 < usual && ledger.would_be(Parameter::WritePulse, width) == Verdict::Fail {
@@ -240,7 +248,7 @@ impl Decoder {
 
     /// A host that is out of step makes its pause within the controller's bytes.
     #[inline(always)]
-    fn look_at_rhythm(&mut self, strobe: &Strobe, ledger: &mut Ledger) {
+    fn look_at_rhythm(&mut self, strobe: &Strobe, ledger: &mut CheckCollector) {
         let Some((first, second)) = self
             .last_pair
             .take()
@@ -265,7 +273,7 @@ impl Decoder {
     }
 
     #[inline(always)]
-    fn pair(&mut self, half: Half, strobe: &Strobe, byte: u8, ledger: &mut Ledger) {
+    fn pair(&mut self, half: Half, strobe: &Strobe, byte: u8, ledger: &mut CheckCollector) {
         let (span, operation) = ((half.rise, strobe.fall), strobe.operation);
         let is_function_set = operation == Operation::Instruction && byte >> 5 == 1;
         self.last_pair = (operation != Operation::Status && !is_function_set)
@@ -311,7 +319,7 @@ impl Decoder {
         strobe: &Strobe,
         byte: Option<u8>,
         upper_half_only: bool,
-        ledger: &mut Ledger,
+        ledger: &mut CheckCollector,
     ) -> Transfer {
         let operation = strobe.operation;
         let place = (operation.rs() && self.address_known)
@@ -337,7 +345,7 @@ impl Decoder {
         }
     }
 
-    fn note(&mut self, instruction: Instruction, strobe: &Strobe, ledger: &mut Ledger) {
+    fn note(&mut self, instruction: Instruction, strobe: &Strobe, ledger: &mut CheckCollector) {
         match instruction {
             Instruction::Clear => (self.cleared, self.address_known) = (true, true),
             Instruction::Home | Instruction::CgramAddress(_) => self.address_known = true,
@@ -366,7 +374,7 @@ impl Decoder {
         }
     }
 
-    pub(crate) fn end_capture(&mut self, end: Time, ledger: &mut Ledger) {
+    pub(crate) fn end_capture(&mut self, end: Time, ledger: &mut CheckCollector) {
         self.last_pair = None;
         if let Some(half) = self.half.filter(|half| end - half.fall > ABANDONED) {
             let text = || {

@@ -7,7 +7,7 @@ use lcdhil_waveform::Edge;
 
 use crate::checker::Setup;
 use crate::decoder::{Decoder, Transfer};
-use crate::ledger::Ledger;
+use crate::ledger::CheckCollector;
 use crate::start::Start;
 use crate::strobe::{Event, Pulses, Strobe};
 use crate::timing::Timing;
@@ -22,7 +22,7 @@ struct Stretch {
 
 pub(crate) struct Engine<'a> {
     setup: Setup<'a>,
-    pub(crate) ledger: Ledger,
+    pub(crate) ledger: CheckCollector,
     pub(crate) decoder: Decoder,
     stretch: Option<Stretch>,
     pub(crate) strobes: u64,
@@ -33,7 +33,7 @@ pub(crate) struct Engine<'a> {
 impl<'a> Engine<'a> {
     pub(crate) fn new(setup: Setup<'a>, start: Start) -> Self {
         let (ledger, decoder) = (
-            Ledger::new(setup.profile, setup.resolution),
+            CheckCollector::new(setup.profile, setup.resolution),
             Decoder::new(setup.profile, start),
         );
         Self {

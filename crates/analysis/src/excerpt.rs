@@ -27,7 +27,7 @@ pub(crate) struct Case {
 impl Case {
     fn mark(&self) -> Mark {
         Mark {
-            check: self.parameter.name().into(),
+            check: self.parameter.into(),
             from_ns: self.from.as_ns(),
             to_ns: self.to.as_ns(),
             limit: self.limit.map(|limit| (limit.bound, limit.value.as_ns())),

@@ -1,7 +1,7 @@
 //! Works out the likely wiring from the traffic, for channels whose names say nothing.
 //! The result is only ever printed for the user to confirm.
 
-use lcdhil_protocol::{Instruction, Operation, Port};
+use lcdhil_protocol::{Instruction, NibbleState, Operation};
 use lcdhil_spec::Line;
 use lcdhil_waveform::Edge;
 
@@ -92,10 +92,14 @@ fn best_roles(latched: &[u32], channels: &[usize]) -> Option<(i64, Vec<(Line, us
                 .collect();
             for (penalty, data) in data_orders(&rest) {
                 let roles = Roles { rs, rw, data };
-                let starts: &[Port] = if roles.data.len() == 8 {
-                    &[Port::EightBit]
+                let starts: &[NibbleState] = if roles.data.len() == 8 {
+                    &[NibbleState::EightBit]
                 } else {
-                    &[Port::EightBit, Port::AwaitingHigh, Port::AwaitingLow(0)]
+                    &[
+                        NibbleState::EightBit,
+                        NibbleState::AwaitingHigh,
+                        NibbleState::AwaitingLow(0),
+                    ]
                 };
                 let score = starts
                     .iter()
@@ -138,7 +142,7 @@ fn data_orders(channels: &[usize]) -> Vec<(i64, Vec<usize>)> {
 }
 
 /// How much the traffic looks like a program that initialises a display and writes text.
-fn sense(latched: &[u32], roles: &Roles, mut port: Port) -> i64 {
+fn sense(latched: &[u32], roles: &Roles, mut port: NibbleState) -> i64 {
     let (mut score, mut previous, mut in_cgram) = (0, None, false);
     for levels in latched {
         let level = |channel: usize| levels >> channel & 1 == 1;
@@ -147,7 +151,7 @@ fn sense(latched: &[u32], roles: &Roles, mut port: Port) -> i64 {
             byte >> 1 | u8::from(level(channel)) << 7
         });
         let (is_lone, is_second) = (
-            port == Port::EightBit && roles.data.len() == 4,
+            port == NibbleState::EightBit && roles.data.len() == 4,
             !port.starts_byte(),
         );
         let is_mispaired = previous

@@ -8,8 +8,8 @@ const VERDICTS: [Verdict; 3] = [Verdict::Pass, Verdict::Inconclusive, Verdict::F
 
 #[derive(Clone, Copy)]
 struct Slot {
-    least: i64,
-    most: i64,
+    min: i64,
+    max: i64,
     count: u64,
 }
 
@@ -30,16 +30,16 @@ impl Counts {
             slots.resize(
                 index + 1,
                 Slot {
-                    least: i64::MAX,
-                    most: i64::MIN,
+                    min: i64::MAX,
+                    max: i64::MIN,
                     count: 0,
                 },
             );
         }
         let slot = &mut slots[index];
         *slot = Slot {
-            least: slot.least.min(value),
-            most: slot.most.max(value),
+            min: slot.min.min(value),
+            max: slot.max.max(value),
             count: slot.count + 1,
         };
     }
@@ -52,13 +52,13 @@ impl Counts {
             .zip(VERDICTS)
             .flat_map(|(slots, verdict)| slots.iter().map(move |slot| (slot, verdict)));
         let bin = |(slot, verdict): (&Slot, Verdict)| Bin {
-            least: slot.least as f64 / unit,
-            most: slot.most as f64 / unit,
+            min: slot.min as f64 / unit,
+            max: slot.max as f64 / unit,
             count: slot.count,
             verdict,
         };
         let mut bins: Vec<Bin> = used.filter(|(slot, _)| slot.count > 0).map(bin).collect();
-        bins.sort_by(|a, b| a.least.total_cmp(&b.least));
+        bins.sort_by(|a, b| a.min.total_cmp(&b.min));
         bins
     }
 }
@@ -83,7 +83,7 @@ mod tests {
         let bins: Vec<_> = counts
             .bins(1e3)
             .iter()
-            .map(|bin| (bin.least, bin.most, bin.count))
+            .map(|bin| (bin.min, bin.max, bin.count))
             .collect();
         assert_eq!(
             bins[..4],

@@ -7,14 +7,14 @@ use lcdhil_waveform::{Edge, Resolution};
 
 use crate::advice;
 use crate::excerpt::{Case, EDGES_AFTER, Recent};
-use crate::tally::{Badness, Tally, Worst};
+use crate::tally::{CheckStats, Severity, Worst};
 
 /// Waits have a limit for each instruction, so they are compared in millionths of it.
 const WHOLE: f64 = 1e6;
 
-pub(crate) struct Ledger {
+pub(crate) struct CheckCollector {
     resolution: Resolution,
-    tallies: Vec<Tally>,
+    tallies: Vec<CheckStats>,
     recent: Recent,
     next_due: u64,
     pub(crate) capture: Option<String>,
@@ -22,11 +22,11 @@ pub(crate) struct Ledger {
     pub(crate) eventful: bool,
 }
 
-impl Ledger {
+impl CheckCollector {
     pub(crate) fn new(profile: &Profile, resolution: Resolution) -> Self {
         let tallies = Parameter::ALL
             .iter()
-            .map(|&parameter| Tally::new(profile.limit(parameter)))
+            .map(|&parameter| CheckStats::new(profile.limit(parameter)))
             .collect();
         Self {
             resolution,
@@ -77,12 +77,15 @@ impl Ledger {
     #[inline]
     fn interval(&self, measured: Time) -> Interval {
         let (least, most) = self.resolution.bounds(measured);
-        Interval { least, most }
+        Interval {
+            min: least,
+            max: most,
+        }
     }
 
     #[inline]
     pub(crate) fn judge(&self, limit: Limit, measured: Time) -> Verdict {
-        if limit.margin(measured) >= self.resolution.reach() {
+        if limit.margin(measured) >= self.resolution.max_uncertainty() {
             Verdict::Pass
         } else {
             limit.judge(self.interval(measured))
@@ -145,7 +148,7 @@ impl Ledger {
     fn measure_closely(&mut self, case: Case, limit: Limit) {
         let (measured, verdict) = (case.to - case.from, case.verdict);
         let margin = limit.margin(measured);
-        let badness = Badness {
+        let badness = Severity {
             verdict,
             marginal: false,
             nearness: margin.0.saturating_neg(),
@@ -158,7 +161,7 @@ impl Ledger {
             // Only an eventful case takes the place of an equal one, and only of a plain one.
             self.tallies[case.parameter as usize].harmless_above =
                 [margin - Time(1), margin - Time(self.eventful.into())]
-                    .map(|margin| margin.max(self.resolution.reach()));
+                    .map(|margin| margin.max(self.resolution.max_uncertainty()));
         }
     }
 
@@ -198,7 +201,7 @@ impl Ledger {
         };
         self.keep(
             case,
-            Badness {
+            Severity {
                 verdict,
                 marginal,
                 nearness: share.saturating_neg(),
@@ -233,7 +236,7 @@ impl Ledger {
         };
         self.keep(
             case,
-            Badness {
+            Severity {
                 verdict,
                 marginal: verdict == Verdict::Pass,
                 nearness: 0,
@@ -244,7 +247,7 @@ impl Ledger {
     }
 
     #[inline]
-    fn keep(&mut self, case: Case, badness: Badness, text: &dyn Fn() -> String) -> bool {
+    fn keep(&mut self, case: Case, badness: Severity, text: &dyn Fn() -> String) -> bool {
         self.recent.add_case(case);
         let tally = &mut self.tallies[case.parameter as usize];
         let is_worst = tally.add(case, badness, &self.capture, text);
@@ -268,7 +271,7 @@ impl Ledger {
             limit_ns: limit.map(|limit| limit.value.as_ns()),
             bound: limit.map(|limit| limit.bound),
             findings: tally.findings.clone(),
-            ..Check::new(parameter.name(), parameter.title())
+            ..Check::new(parameter)
         };
         let Some(worst) = &tally.worst else {
             return check;
@@ -285,7 +288,7 @@ impl Ledger {
         check.marginal = check.verdict == Verdict::Pass && (is_tight || worst.badness.marginal);
         if check.verdict > Verdict::Pass || check.marginal {
             check.detail = Some(self.detail(&check, worst, tally.limit));
-            check.cure = Some(advice::cure(parameter).into())
+            check.hint = Some(advice::hint(parameter).into())
                 .filter(|_| !is_tight || check.verdict == Verdict::Fail);
         }
         if let Some(limit) = worst
@@ -300,7 +303,7 @@ impl Ledger {
                 .filter(|_| is_order)
                 .unwrap_or(limit);
             let rate = advice::settling_rate(limit, measured, self.resolution);
-            (check.settling_rate_hz, check.cure) =
+            (check.settling_rate_hz, check.hint) =
                 (rate.map(|rate| rate.0), Some(advice::settling(rate)));
         }
         check
@@ -310,7 +313,7 @@ impl Ledger {
         let uncertainty = self.resolution.uncertainty();
         let found = match fixed_limit {
             Some(_)
-                if check.id == Parameter::WriteDataSetup.name()
+                if check.id == Parameter::WriteDataSetup.into()
                     && check.verdict == Verdict::Inconclusive
                     && worst.case.from == worst.case.to =>
             {
@@ -341,10 +344,10 @@ impl Ledger {
     }
 
     pub(crate) fn histograms(&self) -> Vec<Histogram> {
-        let histogram = |(parameter, tally): (&Parameter, &Tally)| {
+        let histogram = |(parameter, tally): (&Parameter, &CheckStats)| {
             let relative = tally.limit.is_none();
             Histogram {
-                check: parameter.name().into(),
+                check: (*parameter).into(),
                 relative,
                 bins: tally
                     .counts
@@ -368,7 +371,7 @@ impl Ledger {
                 .excerpt(worst.case, kind != DiagramKind::Violation);
             Some(Diagram {
                 kind,
-                check: worst.case.parameter.name().into(),
+                check: worst.case.parameter.into(),
                 capture: worst.capture.clone(),
                 lines,
                 edges,

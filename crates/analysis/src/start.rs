@@ -1,6 +1,6 @@
 //! Works out, from a capture's first strobes, what state the controller was in.
 
-use lcdhil_protocol::{Operation, Port};
+use lcdhil_protocol::{NibbleState, Operation};
 use lcdhil_spec::{BusWidth, Parameter};
 use lcdhil_waveform::Edge;
 
@@ -13,7 +13,7 @@ const TELLING: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Start {
-    pub(crate) port: Port,
+    pub(crate) port: NibbleState,
     /// DB0-3 are not connected to the host.
     pub(crate) narrow: bool,
 }
@@ -21,7 +21,7 @@ pub(crate) struct Start {
 impl Start {
     pub(crate) fn at_power_on(bus: BusWidth) -> Self {
         Self {
-            port: Port::EightBit,
+            port: NibbleState::EightBit,
             narrow: bus == BusWidth::Four,
         }
     }
@@ -56,15 +56,20 @@ impl Start {
             (faults, engine.decoder.port.width())
         };
         let narrow = |port| Self { port, narrow: true };
-        let mut candidates = vec![narrow(Port::AwaitingHigh), narrow(Port::AwaitingLow(0))];
+        let mut candidates = vec![
+            narrow(NibbleState::AwaitingHigh),
+            narrow(NibbleState::AwaitingLow(0)),
+        ];
         if pairs_start_at_the_second(&strobes) {
             candidates.reverse();
         }
         // The KS0066U's chart opens with 2, 2; some libraries with 0, 2.
         match opening[..] {
-            _ if initialises => candidates = vec![narrow(Port::EightBit)],
-            [Some(2), Some(2), ..] | [Some(3), ..] => candidates.insert(0, narrow(Port::EightBit)),
-            [Some(0 | 2), ..] => candidates.push(narrow(Port::EightBit)),
+            _ if initialises => candidates = vec![narrow(NibbleState::EightBit)],
+            [Some(2), Some(2), ..] | [Some(3), ..] => {
+                candidates.insert(0, narrow(NibbleState::EightBit))
+            }
+            [Some(0 | 2), ..] => candidates.push(narrow(NibbleState::EightBit)),
             _ => {}
         }
         let best = candidates
@@ -83,7 +88,7 @@ impl Start {
                 !writes.is_empty() && writes.iter().all(|strobe| strobe.undefined & 0x0F == 0x0F);
             let is_telling = writes.len() >= TELLING;
             match four.port {
-                Port::EightBit => {
+                NibbleState::EightBit => {
                     (is_idle && (ends_as == BusWidth::Four || is_telling))
                         || (ends_as == BusWidth::Four && four_faults == 0)
                 }
@@ -96,7 +101,7 @@ impl Start {
             }
         };
         if is_narrow {
-            (four, four.port == Port::EightBit)
+            (four, four.port == NibbleState::EightBit)
         } else {
             (wide, opening.first() == Some(&Some(3)))
         }

@@ -9,7 +9,7 @@ use crate::histogram::Counts;
 
 /// Orders cases from harmless to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Badness {
+pub(crate) struct Severity {
     pub(crate) verdict: Verdict,
     pub(crate) marginal: bool,
     /// Higher is nearer the limit, or further past it.
@@ -20,7 +20,7 @@ pub(crate) struct Badness {
 
 pub(crate) struct Worst {
     pub(crate) case: Case,
-    pub(crate) badness: Badness,
+    pub(crate) badness: Severity,
     pub(crate) capture: Option<String>,
     /// What the case was, where its numbers do not say it all.
     pub(crate) text: String,
@@ -30,7 +30,7 @@ pub(crate) struct Worst {
 }
 
 #[derive(Default)]
-pub(crate) struct Tally {
+pub(crate) struct CheckStats {
     /// Where one limit holds for every case.
     pub(crate) limit: Option<Limit>,
     /// A case with more margin than this passes, and is not the worst: a plain case, and an eventful one.
@@ -43,7 +43,7 @@ pub(crate) struct Tally {
     pub(crate) findings: Vec<Finding>,
 }
 
-impl Tally {
+impl CheckStats {
     pub(crate) fn new(limit: Option<Limit>) -> Self {
         Self {
             limit,
@@ -65,7 +65,7 @@ impl Tally {
     pub(crate) fn add(
         &mut self,
         case: Case,
-        badness: Badness,
+        badness: Severity,
         capture: &Option<String>,
         text: &dyn Fn() -> String,
     ) -> bool {

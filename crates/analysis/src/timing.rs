@@ -6,7 +6,7 @@ use lcdhil_base::Time;
 use lcdhil_protocol::Operation;
 use lcdhil_spec::{BusWidth, Line, Parameter, Verdict};
 
-use crate::ledger::Ledger;
+use crate::ledger::CheckCollector;
 use crate::strobe::Strobe;
 
 /// Holds that wait for a change. One this many strobes old has long outlasted any limit.
@@ -30,7 +30,7 @@ struct Holds(VecDeque<Hold>);
 
 impl Holds {
     #[inline(always)]
-    fn begin(&mut self, hold: Hold, ledger: &mut Ledger) {
+    fn begin(&mut self, hold: Hold, ledger: &mut CheckCollector) {
         if self.0.len() == MOST_PENDING
             && let Some(oldest) = self.0.pop_front()
             && ledger.would_be(oldest.parameter, hold.fall - oldest.fall) == Verdict::Pass
@@ -42,7 +42,7 @@ impl Holds {
 
     /// The latest goes first: it is the shortest, and the one whose edges are still in memory.
     #[inline(always)]
-    fn end(&mut self, changed: u32, time: Time, ledger: &mut Ledger) {
+    fn end(&mut self, changed: u32, time: Time, ledger: &mut CheckCollector) {
         while let Some(hold) = self.0.pop_back_if(|hold| hold.lines & changed != 0) {
             ledger.measure(hold.parameter, hold.strobe, hold.fall, time);
         }
@@ -71,7 +71,7 @@ impl Timing {
     }
 
     #[inline(always)]
-    pub(crate) fn lines_changed(&mut self, changed: u32, time: Time, ledger: &mut Ledger) {
+    pub(crate) fn lines_changed(&mut self, changed: u32, time: Time, ledger: &mut CheckCollector) {
         self.control_holds.end(changed, time, ledger);
         self.write_holds.end(changed, time, ledger);
         if let Some(hold) = self.read_hold.take_if(|hold| hold.lines & changed != 0)
@@ -99,7 +99,7 @@ impl Timing {
         strobe: &Strobe,
         width: BusWidth,
         updates: &mut u8,
-        ledger: &mut Ledger,
+        ledger: &mut CheckCollector,
     ) {
         use Parameter::*;
         let is_read = strobe.operation.is_read();
@@ -142,7 +142,7 @@ impl Timing {
         }
         if !is_read
             && strobe.changed_at_fall & u32::from(width.mask()) != 0
-            && ledger.resolution().reach() > Time::ZERO
+            && ledger.resolution().max_uncertainty() > Time::ZERO
         {
             // That change is taken as a hold of zero, but may as well have come just before the fall.
             ledger.leave_undecided(WriteDataSetup, number, strobe.fall);
@@ -170,7 +170,7 @@ impl Timing {
         strobe: &Strobe,
         width: BusWidth,
         updates: &mut u8,
-        ledger: &Ledger,
+        ledger: &CheckCollector,
     ) -> Option<Time> {
         let changes = &mut self.read_changes;
         changes.retain(|&(time, lines)| lines & u32::from(width.mask()) != 0 && time < strobe.fall);

@@ -1,12 +1,12 @@
 //! The waits that a host owes the controller: after power-on, in initialisation, and while busy.
 
 use lcdhil_base::Time;
-use lcdhil_protocol::{Instruction, Operation, Port};
-use lcdhil_spec::{Init, Line, Parameter, Profile, Work};
+use lcdhil_protocol::{Instruction, NibbleState, Operation};
+use lcdhil_spec::{Init, InstructionClass, Line, Parameter, Profile};
 use lcdhil_waveform::Edge;
 
 use crate::decoder::Transfer;
-use crate::ledger::Ledger;
+use crate::ledger::CheckCollector;
 use crate::strobe::Strobe;
 
 /// An instruction's end shows in the status twice: BF falls, then the address moves.
@@ -17,14 +17,14 @@ const RESTART: Time = Time::ms(1);
 #[derive(Clone, Copy)]
 struct Busy {
     transfer: Transfer,
-    work: Work,
+    work: InstructionClass,
     /// A status read has shown BF low.
     released: bool,
 }
 
 pub(crate) struct Waits {
     init: Init,
-    /// `[printed, slowest]` by `Work`.
+    /// `[printed, slowest]` by `InstructionClass`.
     times: [[Time; 2]; 4],
     busy: Option<Busy>,
     /// The length of the present run of function sets, and the fall of its last.
@@ -53,14 +53,15 @@ impl Waits {
         let execution = &profile.execution;
         Self {
             init: profile.init.clone(),
-            times: Work::ALL.map(|work| [execution.printed(work), execution.slowest(work)]),
+            times: InstructionClass::ALL
+                .map(|work| [execution.printed(work), execution.slowest(work)]),
             busy: None,
             function_sets: None,
             last_write: None,
             powered: None,
             quiet_since: None,
             updates: STATUS_UPDATES,
-            updates_until: start + execution.slowest(Work::Clear) * 4,
+            updates_until: start + execution.slowest(InstructionClass::Clear) * 4,
         }
     }
 
@@ -72,7 +73,7 @@ impl Waits {
     }
 
     #[inline(always)]
-    pub(crate) fn saw(&mut self, edge: Edge, ledger: &mut Ledger) {
+    pub(crate) fn saw(&mut self, edge: Edge, ledger: &mut CheckCollector) {
         if let Some(since) = self.quiet_since.take_if(|since| {
             edge.time >= *since && (edge.levels | edge.unknown) & !Line::Vdd.mask() != 0
         }) {
@@ -91,7 +92,12 @@ impl Waits {
 
     /// `port` is as it was before the strobe.
     #[inline(always)]
-    pub(crate) fn strobe(&mut self, strobe: &Strobe, port: Port, ledger: &mut Ledger) {
+    pub(crate) fn strobe(
+        &mut self,
+        strobe: &Strobe,
+        port: NibbleState,
+        ledger: &mut CheckCollector,
+    ) {
         if strobe.operation == Operation::Status {
             let shows_ready =
                 port.starts_byte() && (u32::from(strobe.data) | strobe.undefined) & 0x80 == 0;
@@ -123,14 +129,19 @@ impl Waits {
 
     /// Works on nibbles, because a host cannot know which mode its first 3s will meet.
     #[inline(always)]
-    fn follow_initialisation(&mut self, strobe: &Strobe, port: Port, ledger: &mut Ledger) {
+    fn follow_initialisation(
+        &mut self,
+        strobe: &Strobe,
+        port: NibbleState,
+        ledger: &mut CheckCollector,
+    ) {
         let last_write = self.last_write.replace(strobe.fall);
         let nibble = (strobe.operation == Operation::Instruction).then_some(strobe.data >> 4);
         let run = self.function_sets.take();
         if let Some((count, fall)) = run {
             let is_second_function_set = nibble == Some(2)
                 && count == 1
-                && port == Port::EightBit
+                && port == NibbleState::EightBit
                 && self.init.repeated_switch;
             if let Some(&wait) = self
                 .init
@@ -153,7 +164,7 @@ impl Waits {
     #[inline(always)]
     pub(crate) fn transferred(&mut self, transfer: Transfer) {
         // An instruction that could not be read is given the shortest time, so it blames nobody.
-        let Some(work) = transfer.operation.work(transfer.byte.unwrap_or(0x80)) else {
+        let Some(work) = transfer.operation.class(transfer.byte.unwrap_or(0x80)) else {
             return;
         };
         self.busy = Some(Busy {

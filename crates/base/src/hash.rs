@@ -51,7 +51,7 @@ pub fn sha256_of_file(path: &Path) -> Result<String> {
                 &mut digest,
             )
         })
-        .map_err(|error| Error::io("read", path, &error))?;
+        .map_err(|error| Error::read(path, &error))?;
     Ok(digest.hex())
 }
 

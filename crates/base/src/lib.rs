@@ -3,6 +3,7 @@
 //! Internal to the `lcdhil` binary: nothing here is a stable interface.
 
 mod error;
+pub mod file;
 mod hash;
 mod number;
 mod quantity;
@@ -12,7 +13,7 @@ pub mod table;
 pub mod text;
 mod time;
 
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result};
 pub use hash::{Sha256, sha256, sha256_of_file};
 pub use number::{count_of, parse_number, significant};
 pub use quantity::{Amps, Celsius, Hertz, Humidity, Millimetres, Volts};

@@ -12,7 +12,7 @@ pub fn parse_number(text: &str) -> Result<f64> {
         let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
         let could_be_thousands = (1..=3).contains(&whole.len()) && !whole.starts_with('0');
         if could_be_thousands && fraction.len() == 3 && digits(whole) && digits(fraction) {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("the comma in `{text}` could mark decimals or thousands"),
                 format!("Write {whole}.{fraction} or {whole}{fraction}."),
             ));
@@ -24,7 +24,7 @@ pub fn parse_number(text: &str) -> Result<f64> {
         .ok()
         .filter(|value| value.is_finite());
     value.ok_or_else(|| {
-        Error::new(
+        Error::input(
             format!("`{text}` is not a number"),
             "Write it like 12 or 0.5.",
         )
@@ -45,7 +45,7 @@ pub(crate) fn parse_with_unit(text: &str, units: &[(&str, f64)], example: &str) 
     let is_numeric = |(number, _): &(&str, f64)| number.ends_with(|c: char| c.is_ascii_digit());
     match units.iter().filter_map(with_unit).find(is_numeric) {
         Some((number, factor)) => Ok(parse_number(number)? * factor),
-        None => Err(Error::new(
+        None => Err(Error::input(
             format!("`{}` is not a number with a known unit", text.trim()),
             format!("Write it like \"{example}\"."),
         )),

@@ -77,7 +77,7 @@ impl Hertz {
         if (1e-3..=1e12).contains(&self.0) {
             return Ok(self);
         }
-        Err(Error::new(
+        Err(Error::input(
             format!("{self} is not a usable sample rate"),
             "Give a rate such as 24 MHz.",
         ))

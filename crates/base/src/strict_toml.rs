@@ -27,11 +27,11 @@ pub fn parse<T: DeserializeOwned>(source: &str, name: &str, format: u32) -> Resu
 /// The one rule for every stored format: older and equal versions open, newer ones do not.
 pub fn require_format(found: u64, known: u32) -> Result<()> {
     match found {
-        0 => Err(Error::new(
+        0 => Err(Error::input(
             "there is no format 0",
             format!("Set the format to {known}."),
         )),
-        found if found > known.into() => Err(Error::new(
+        found if found > known.into() => Err(Error::input(
             format!("it is in format {found}, and this lcdhil reads up to format {known}"),
             "Install a newer lcdhil.",
         )),
@@ -42,7 +42,7 @@ pub fn require_format(found: u64, known: u32) -> Result<()> {
 fn explain(error: &toml::de::Error, source: &str, name: &str) -> Error {
     let message = error.message().trim();
     let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
-    let (cause, cure) = match quoted.split_first() {
+    let (cause, hint) = match quoted.split_first() {
         Some((typed, known)) if message.starts_with("unknown field") => (
             format!("unknown key `{typed}`"),
             format!(
@@ -56,7 +56,7 @@ fn explain(error: &toml::de::Error, source: &str, name: &str) -> Error {
             "Add it to this table.".into(),
         ),
         _ => match message.split_once(CURE_SEPARATOR) {
-            Some((cause, cure)) => (cause.into(), cure.into()),
+            Some((cause, hint)) => (cause.into(), hint.into()),
             None => (
                 message.into(),
                 "Correct that line; text and values with units go in quotes.".into(),
@@ -64,11 +64,11 @@ fn explain(error: &toml::de::Error, source: &str, name: &str) -> Error {
         },
     };
     let Some(before) = error.span().and_then(|span| source.get(..span.start)) else {
-        return Error::new(cause, cure).within(name);
+        return Error::input(cause, hint).within(name);
     };
     let number = before.matches('\n').count() + 1;
     let line = text::excerpt(source.lines().nth(number - 1).unwrap_or_default());
-    Error::new(format!("{name}, line {number}: {cause}\n    {line}"), cure)
+    Error::input(format!("{name}, line {number}: {cause}\n    {line}"), hint)
 }
 
 /// Carries an [`Error`]'s two halves through serde, which has room for one message.
@@ -89,7 +89,7 @@ pub fn parse_text<'de, T: FromStr<Err = Error>, D: Deserializer<'de>>(
 
         fn visit_str<E: de::Error>(self, text: &str) -> Result<T, E> {
             text.parse().map_err(|error: Error| {
-                E::custom([error.cause(), error.cure()].join(CURE_SEPARATOR))
+                E::custom([error.cause(), error.hint()].join(CURE_SEPARATOR))
             })
         }
 

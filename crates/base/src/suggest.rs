@@ -26,7 +26,7 @@ pub fn choose<'a, T>(
         names.push(name);
     }
     let hint = did_you_mean(typed, names.iter().copied());
-    Err(Error::new(
+    Err(Error::input(
         format!("unknown {what} `{typed}`"),
         format!("{hint}The choices are: {}.", names.join(", ")),
     ))

@@ -59,7 +59,7 @@ impl Table {
             .iter()
             .filter_map(|words| words.first().copied())
             .collect();
-        Err(Error::new(
+        Err(Error::input(
             format!("{name} has no header row"),
             format!(
                 "Start the table with a row that names the columns {}.",
@@ -79,7 +79,7 @@ impl Table {
         match self.rows.iter().find(overflows) {
             Some(row) => Err(self.locate(
                 row,
-                Error::new(
+                Error::input(
                     "the row has more cells than the header",
                     "Put quotes around a value that holds a comma.",
                 ),

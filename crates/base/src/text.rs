@@ -36,9 +36,9 @@ pub fn read(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
-        .map_err(|error| Error::io("read", path, &error))?;
+        .map_err(|error| Error::read(path, &error))?;
     let refusal = |cause: &str| {
-        Error::new(cause, "Check that this is the right file.").within(path.display())
+        Error::input(cause, "Check that this is the right file.").within(path.display())
     };
     if bytes.len() as u64 > LARGEST_FILE {
         return Err(refusal("the file is larger than 64 MiB"));

@@ -58,6 +58,18 @@ impl Time {
         Self((seconds * 1e12).round() as i64)
     }
 
+    /// `None` for no times.
+    pub fn mean(times: &[Self]) -> Option<Self> {
+        if times.is_empty() {
+            return None;
+        }
+        let mut sum = Self::ZERO;
+        for &time in times {
+            sum += time;
+        }
+        Some(sum / times.len() as i64)
+    }
+
     pub fn as_ns(self) -> f64 {
         self.0 as f64 / 1e3
     }
@@ -133,7 +145,7 @@ impl FromStr for Time {
             "140 ns\", \"39 us\", \"10 min\" or \"200 h",
         )?;
         if picoseconds.abs() > Self::hours(2400).0 as f64 {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("`{text}` is too long"),
                 "The longest time is 2400 h.",
             ));

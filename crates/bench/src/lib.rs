@@ -1,23 +1,26 @@
-//! The bench: its configuration, the traits that its devices meet, the MPSSE bus driver,
-//! test plans and soaks. Nothing here knows whether the devices are real or virtual.
+//! Qualifies a module: `hil.toml`, the steps of a plan, and the diagnosis of a failure.
+//! Nothing here knows whether the devices are real or virtual.
 //!
 //! Internal to the `lcdhil` binary: nothing here is a stable interface.
 
-mod bus;
-pub mod config;
-mod devices;
+mod config;
+mod console;
 mod diagnosis;
 pub mod doctor;
-mod instruments;
+pub mod exercise;
+mod host_timing;
+mod job;
 pub mod patterns;
 mod plan;
+mod qualification;
+mod run;
 mod session;
-pub mod soak;
+mod signature;
 mod steps;
 
-pub use devices::{
-    Analyser, AnalyserFacts, Bridge, Chip, Clock, Console, Halt, Link, Probes, Recording, Rig,
-    Role, Stop, require_whole_capture,
-};
-pub use instruments::Readings;
-pub use plan::{Job, qualify};
+pub use config::{Config, SamplingSettings, SoakSettings};
+pub use console::{Console, OperatorAnswer, Progress};
+pub use job::Job;
+pub use plan::{Plan, StepName};
+pub use qualification::{conclude, qualify, qualify_in};
+pub use session::{Measurement, Session};

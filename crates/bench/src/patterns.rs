@@ -1,65 +1,96 @@
-//! What the bench shows on the glass during an inspection, and a picture of each.
+//! What the bench shows on the display during an inspection, and a picture of each.
 
 use lcdhil_analysis::display_of;
 use lcdhil_base::Result;
+use lcdhil_bus::{DISPLAY_ON, INCREMENT, function_set};
+use lcdhil_devices::settings::BenchSettings;
+use lcdhil_devices::{CancelToken, Rig};
 use lcdhil_protocol::{Controller, Instruction, Operation};
 use lcdhil_record::Display;
 use lcdhil_spec::checklist::Pattern;
 use lcdhil_spec::{BusWidth, Glass, Profile};
 
-use crate::bus::script::{DISPLAY_ON, INCREMENT, function_set};
-use crate::config::Bench;
 use crate::session::Session;
-use crate::{Rig, Stop};
 
+/// One row of a character's five dots.
+const ALL_DOTS: u8 = 0b11111;
+const NO_DOTS: u8 = 0b00000;
+const OUTER_DOTS: u8 = 0b10101;
+const INNER_DOTS: u8 = 0b01010;
+
+/// The code of the character that a frame defines.
+const OWN_CHARACTER: u8 = 0;
+/// Lower codes are those of CGRAM.
+const FIRST_ROM_CODE: u8 = 0x10;
+/// Just past the longest word that a frame shows.
+const CURSOR_COLUMN: u8 = 6;
+
+#[derive(Clone, Copy)]
+enum Write {
+    Instruction(Instruction),
+    Data(u8),
+}
+
+/// One screenful.
 pub struct Frame {
     pub title: String,
     /// What should be seen.
     pub picture: Display,
-    writes: Vec<(Operation, u8)>,
+    writes: Vec<Write>,
+}
+
+/// What a frame is made of.
+#[derive(Default)]
+struct Content<'a> {
+    /// The rows of dots of `OWN_CHARACTER`.
+    glyph: [u8; 8],
+    /// The character at each place, counted along the rows. The rest are spaces.
+    codes: &'a [u8],
+    /// Sent after the characters.
+    then: &'a [Instruction],
 }
 
 impl Frame {
-    /// Code 0 is `glyph`, and `code` gives the character at each place, counted along the rows.
-    fn new(
-        title: &str,
-        glass: &Glass,
-        glyph: [u8; 8],
-        code: impl Fn(usize) -> u8,
-        after: &[Instruction],
-    ) -> Self {
-        let instruction = |instruction: Instruction| (Operation::Instruction, instruction.encode());
-        let mut writes: Vec<_> = [
+    fn new(title: &str, glass: &Glass, content: &Content) -> Self {
+        let opening = [
             Instruction::Clear,
             INCREMENT,
             DISPLAY_ON,
             Instruction::CgramAddress(0),
-        ]
-        .map(instruction)
-        .into();
-        writes.extend(glyph.map(|row| (Operation::WriteData, row)));
-        let columns = usize::from(glass.size.columns);
-        for (row, &address) in glass.row_addresses.iter().enumerate() {
-            writes.push(instruction(Instruction::DdramAddress(address)));
-            writes.extend(
-                (0..columns).map(|column| (Operation::WriteData, code(row * columns + column))),
-            );
+        ];
+        let mut writes = opening.map(Write::Instruction).to_vec();
+        writes.extend(content.glyph.map(Write::Data));
+        let mut codes = content.codes.iter().copied();
+        for &address in &glass.row_addresses {
+            writes.push(Write::Instruction(Instruction::DdramAddress(address)));
+            for _ in 0..glass.size.columns {
+                writes.push(Write::Data(codes.next().unwrap_or(b' ')));
+            }
         }
-        writes.extend(after.iter().copied().map(instruction));
-        let mut controller = Controller::default();
-        controller.apply(
-            Operation::Instruction,
-            function_set(BusWidth::Eight, true).encode(),
-        );
-        writes
-            .iter()
-            .for_each(|&(operation, byte)| controller.apply(operation, byte));
+        writes.extend(content.then.iter().copied().map(Write::Instruction));
         Self {
             title: title.into(),
-            picture: display_of(&controller, glass),
+            picture: picture_of(&writes, glass),
             writes,
         }
     }
+}
+
+fn picture_of(writes: &[Write], glass: &Glass) -> Display {
+    let mut controller = Controller::default();
+    controller.apply(
+        Operation::Instruction,
+        function_set(BusWidth::Eight).encode(),
+    );
+    for &write in writes {
+        match write {
+            Write::Instruction(instruction) => {
+                controller.apply(Operation::Instruction, instruction.encode())
+            }
+            Write::Data(byte) => controller.apply(Operation::WriteData, byte),
+        }
+    }
+    display_of(&controller, glass)
 }
 
 pub fn frames(patterns: &[Pattern], glass: &Glass) -> Vec<Frame> {
@@ -70,107 +101,133 @@ pub fn frames(patterns: &[Pattern], glass: &Glass) -> Vec<Frame> {
 }
 
 fn frames_of(pattern: Pattern, glass: &Glass) -> Vec<Frame> {
-    let filled = |title: &str, even: u8, odd: u8| {
-        vec![Frame::new(
-            title,
-            glass,
-            [even, odd, even, odd, even, odd, even, odd],
-            |_| 0,
-            &[],
-        )]
-    };
-    let worded = |title: &str, word: &str, after: &[Instruction]| {
-        Frame::new(
-            title,
-            glass,
-            [0; 8],
-            |place| word.as_bytes().get(place).copied().unwrap_or(b' '),
-            after,
-        )
-    };
-    let at_sixth = |cursor: bool| {
-        [
-            Instruction::DdramAddress(glass.row_addresses[0] + 6),
-            Instruction::Display {
-                on: true,
-                cursor,
-                blink: !cursor,
-            },
-        ]
-    };
     match pattern {
-        Pattern::AllOn => filled("All dots on", 0x1F, 0x1F),
-        Pattern::AllOff => filled("All dots off", 0x00, 0x00),
-        Pattern::Checkerboard => filled("Checkerboard", 0x15, 0x0A),
-        Pattern::InverseCheckerboard => filled("The other checkerboard", 0x0A, 0x15),
-        Pattern::Rom => {
-            let places = usize::from(glass.size.columns) * usize::from(glass.size.rows);
-            let page = |first: usize| {
-                let title = format!(
-                    "Character ROM, 0x{first:02X} to 0x{:02X}",
-                    (first + places - 1).min(0xFF)
-                );
-                Frame::new(
-                    &title,
-                    glass,
-                    [0; 8],
-                    |place| u8::try_from(first + place).unwrap_or(b' '),
-                    &[],
-                )
+        Pattern::AllOn => vec![filled("All dots on", glass, ALL_DOTS, ALL_DOTS)],
+        Pattern::AllOff => vec![filled("All dots off", glass, NO_DOTS, NO_DOTS)],
+        Pattern::Checkerboard => vec![filled("Checkerboard", glass, OUTER_DOTS, INNER_DOTS)],
+        Pattern::InverseCheckerboard => vec![filled(
+            "Inverse checkerboard",
+            glass,
+            INNER_DOTS,
+            OUTER_DOTS,
+        )],
+        Pattern::Rom => rom_pages(glass),
+        Pattern::Cursor => {
+            let underline = Instruction::Display {
+                on: true,
+                cursor: true,
+                blink: false,
             };
-            (0x10..0x100).step_by(places).map(page).collect()
+            let then = [move_past_word(glass), underline];
+            vec![word("A steady line after the word", glass, "Cursor", &then)]
         }
-        Pattern::Cursor => vec![worded(
-            "A steady line after the word",
-            "Cursor",
-            &at_sixth(true),
-        )],
-        Pattern::Blink => vec![worded(
-            "A whole cell blinks where the line is drawn",
-            "Blink",
-            &at_sixth(false),
-        )],
-        Pattern::Shift => vec![
-            worded(
-                "The word has moved three places to the right",
-                "Shift",
-                &[Instruction::ShiftDisplay { right: true }; 3],
-            ),
-            worded(
-                "The word has lost its first two letters to the left",
-                "Shift",
-                &[Instruction::ShiftDisplay { right: false }; 2],
-            ),
-        ],
+        Pattern::Blink => {
+            let blink = Instruction::Display {
+                on: true,
+                cursor: false,
+                blink: true,
+            };
+            let then = [move_past_word(glass), blink];
+            vec![word(
+                "A whole cell blinks where this picture has a line",
+                glass,
+                "Blink",
+                &then,
+            )]
+        }
+        Pattern::Shift => {
+            let right = [Instruction::ShiftDisplay { right: true }; 3];
+            let left = [Instruction::ShiftDisplay { right: false }; 2];
+            vec![
+                word(
+                    "The word has moved three places to the right",
+                    glass,
+                    "Shift",
+                    &right,
+                ),
+                word(
+                    "The word has moved left, and two letters are hidden",
+                    glass,
+                    "Shift",
+                    &left,
+                ),
+            ]
+        }
     }
 }
 
-/// A powered module that shows frames. Dropping it leaves the bench safe.
-pub struct Stage<'a>(Session<'a>);
+fn places(glass: &Glass) -> usize {
+    usize::from(glass.size.columns) * usize::from(glass.size.rows)
+}
 
-impl<'a> Stage<'a> {
+/// Every cell shows rows of dots that alternate between `even` and `odd`.
+fn filled(title: &str, glass: &Glass, even: u8, odd: u8) -> Frame {
+    let content = Content {
+        glyph: [even, odd, even, odd, even, odd, even, odd],
+        codes: &vec![OWN_CHARACTER; places(glass)],
+        then: &[],
+    };
+    Frame::new(title, glass, &content)
+}
+
+fn word(title: &str, glass: &Glass, word: &str, then: &[Instruction]) -> Frame {
+    let content = Content {
+        codes: word.as_bytes(),
+        then,
+        ..Content::default()
+    };
+    Frame::new(title, glass, &content)
+}
+
+fn move_past_word(glass: &Glass) -> Instruction {
+    Instruction::DdramAddress(glass.row_addresses[0] + CURSOR_COLUMN)
+}
+
+fn rom_pages(glass: &Glass) -> Vec<Frame> {
+    let all_codes: Vec<u8> = (FIRST_ROM_CODE..=u8::MAX).collect();
+    let mut pages = Vec::new();
+    for codes in all_codes.chunks(places(glass)) {
+        let first = codes[0];
+        let last = codes[codes.len() - 1];
+        let title = format!("Character ROM, 0x{first:02X} to 0x{last:02X}");
+        let content = Content {
+            codes,
+            ..Content::default()
+        };
+        pages.push(Frame::new(&title, glass, &content));
+    }
+    pages
+}
+
+/// A powered module that shows frames. Dropping it leaves the bench safe.
+pub struct PatternDisplay<'a> {
+    session: Session<'a>,
+}
+
+impl<'a> PatternDisplay<'a> {
     pub fn open(
         rig: &mut dyn Rig,
-        bench: &'a Bench,
+        bench: &'a BenchSettings,
         profile: &'a Profile,
-        stop: &Stop,
+        cancel: &CancelToken,
     ) -> Result<Self> {
-        let mut session = Session::open(rig, bench, profile, &bench.probes(), stop)?;
-        session.power(true)?;
-        Ok(Self(session))
+        let mut session = Session::open(rig, bench, profile, cancel)?;
+        session.power_on()?;
+        Ok(Self { session })
     }
 
     /// Initialises first, as the module may have been handled or unplugged since the last frame.
     pub fn show(&mut self, frame: &Frame) -> Result<()> {
-        let mut script = self.0.script();
-        script.resynchronise(script.mode);
-        for &(operation, byte) in &frame.writes {
-            if operation == Operation::WriteData {
-                script.write(byte)
-            } else {
-                script.instruction(Instruction::decode(byte))
+        tracing::info!("showing the pattern: {}", frame.title);
+        let mut sequence = self.session.bus.sequence();
+        sequence.resynchronise(sequence.mode);
+        for &write in &frame.writes {
+            match write {
+                Write::Instruction(instruction) => sequence.instruction(instruction),
+                Write::Data(byte) => sequence.write(byte),
             }
         }
-        Ok(self.0.play(script).map(drop)?)
+        self.session.bus.play(sequence)?;
+        Ok(())
     }
 }

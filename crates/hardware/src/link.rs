@@ -5,8 +5,8 @@ use std::net::{TcpStream, ToSocketAddrs};
 use std::time::{Duration, Instant};
 
 use lcdhil_base::{Error, Result};
-use lcdhil_bench::Link;
-use lcdhil_bench::config::Address;
+use lcdhil_devices::Link;
+use lcdhil_devices::settings::Address;
 
 const LONGEST_ANSWER: usize = 4096;
 
@@ -18,8 +18,8 @@ struct Lines<S> {
 }
 
 pub(crate) fn open(address: &Address, timeout: Duration) -> Result<Box<dyn Link>> {
-    let unreachable = |error: &dyn std::fmt::Display, cure: &str| {
-        Error::new(format!("cannot connect: {error}"), cure)
+    let unreachable = |error: &dyn std::fmt::Display, hint: &str| {
+        Error::device(format!("cannot connect: {error}"), hint)
     };
     match address {
         Address::Tcp(place) => {
@@ -36,14 +36,14 @@ pub(crate) fn open(address: &Address, timeout: Duration) -> Result<Box<dyn Link>
             }))
         }
         Address::Serial { path, baud } => {
-            let cure = "Check the path, and that you may use it: sudo usermod -aG dialout $USER";
+            let hint = "Check the path, and that you may use it: sudo usermod -aG dialout $USER";
             let stream = serialport::new(path, *baud)
                 .timeout(timeout)
                 .open()
-                .map_err(|error| unreachable(&error, cure))?;
+                .map_err(|error| unreachable(&error, hint))?;
             stream
                 .clear(serialport::ClearBuffer::Input)
-                .map_err(|error| unreachable(&error, cure))?;
+                .map_err(|error| unreachable(&error, hint))?;
             Ok(Box::new(Lines {
                 stream,
                 timeout,
@@ -92,7 +92,7 @@ impl<S: Read + Write> Link for Lines<S> {
             .write_all(format!("{line}\n").as_bytes())
             .and_then(|()| self.stream.flush());
         sent.map_err(|error| {
-            Error::new(
+            Error::device(
                 format!("cannot send: {error}"),
                 "Check the instrument's cable and power.",
             )
@@ -107,11 +107,11 @@ impl<S: Read + Write> Link for Lines<S> {
         };
         self.out_of_step = answer.is_err();
         answer.map_err(|error| match error.kind() {
-            io::ErrorKind::TimedOut | io::ErrorKind::WouldBlock => Error::new(
+            io::ErrorKind::TimedOut | io::ErrorKind::WouldBlock => Error::device(
                 format!("there was no answer within {:?}", self.timeout),
                 "Check the command, or raise the instrument's `timeout`.",
             ),
-            _ => Error::new(
+            _ => Error::device(
                 format!("the connection was lost: {error}"),
                 "Check the instrument's cable and power.",
             ),

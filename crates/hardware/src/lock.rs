@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use lcdhil_base::{Error, Result, Time, text};
-use lcdhil_bench::Stop;
+use lcdhil_devices::CancelToken;
 
 pub(crate) struct BridgeLock {
     _file: File,
@@ -47,13 +47,13 @@ fn open(path: &Path) -> io::Result<File> {
 }
 
 impl BridgeLock {
-    pub(crate) fn take(bridge: &str, wait: Time, stop: &Stop) -> Result<Self> {
+    pub(crate) fn take(bridge: &str, wait: Time, stop: &CancelToken) -> Result<Self> {
         let tame: String = bridge
             .chars()
             .map(|c| if c.is_ascii_alphanumeric() { c } else { '-' })
             .collect();
         let path = folder().join(format!("lcdhil-{tame}.lock"));
-        let failed = |error: io::Error| Error::io("lock", &path, &error);
+        let failed = |error: io::Error| Error::read(&path, &error);
         let (mut file, start) = (open(&path).map_err(failed)?, Instant::now());
         while let Err(error) = file.try_lock() {
             if let TryLockError::Error(error) = error {
@@ -62,7 +62,7 @@ impl BridgeLock {
             if start.elapsed() >= wait.as_duration() || stop.is_requested() {
                 let mut holder = String::new();
                 let _ = file.take(1024).read_to_string(&mut holder);
-                return Err(Error::new(
+                return Err(Error::device(
                     format!(
                         "bridge {bridge} is in use by {}",
                         text::printable(holder.trim())

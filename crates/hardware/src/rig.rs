@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use lcdhil_base::{Result, Time};
-use lcdhil_bench::config::{AnalyserSettings, BridgeSettings, Channel, Instrument};
-use lcdhil_bench::{Analyser, Bridge, Clock, Link, Probes, Rig, Role, Stop};
+use lcdhil_devices::settings::{AnalyserSettings, BridgeSettings, FtdiChannel, InstrumentSettings};
+use lcdhil_devices::{Analyser, Bridge, CancelToken, Clock, Link, Probes, Rig, Role};
 
 use crate::lock::BridgeLock;
 use crate::sigrok::SigrokAnalyser;
@@ -16,7 +16,7 @@ const LONGEST_SLEEP: Duration = Duration::from_millis(100);
 pub struct HardwareRig {
     bridge: BridgeSettings,
     wait: Time,
-    stop: Stop,
+    stop: CancelToken,
     /// Kept while a lost bridge is being waited for, so that nobody takes over a soak's bench.
     lock: Option<BridgeLock>,
     simulated: bool,
@@ -25,7 +25,7 @@ pub struct HardwareRig {
 
 impl HardwareRig {
     /// `wait` is how long to wait for a bridge that another process holds.
-    pub fn new(bridge: &BridgeSettings, wait: Time, stop: &Stop) -> Self {
+    pub fn new(bridge: &BridgeSettings, wait: Time, stop: &CancelToken) -> Self {
         Self {
             bridge: bridge.clone(),
             wait,
@@ -39,7 +39,7 @@ impl HardwareRig {
 
 impl Rig for HardwareRig {
     fn bridge(&mut self) -> Result<Box<dyn Bridge>> {
-        let channel = self.bridge.channel.unwrap_or(Channel::A);
+        let channel = self.bridge.channel.unwrap_or(FtdiChannel::A);
         let chosen = ftdi::choose(self.bridge.serial.as_deref())?;
         self.simulated |= chosen.found().is_stand_in();
         if self.lock.is_none() {
@@ -65,7 +65,7 @@ impl Rig for HardwareRig {
         Ok(Box::new(analyser))
     }
 
-    fn link(&mut self, _: Role, instrument: &Instrument) -> Result<Box<dyn Link>> {
+    fn link(&mut self, _: Role, instrument: &InstrumentSettings) -> Result<Box<dyn Link>> {
         link::open(&instrument.address, instrument.timeout().as_duration())
     }
 

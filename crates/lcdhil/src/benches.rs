@@ -4,9 +4,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 use lcdhil_base::{Error, Result, Time};
-use lcdhil_bench::config::{Bench, Config, StepName};
-use lcdhil_bench::{Job, Readings, Rig, Stop};
-use lcdhil_record::{RunFolder, Trace, new_folder_under};
+use lcdhil_bench::Config;
+use lcdhil_bench::Job;
+use lcdhil_bench::StepName;
+use lcdhil_devices::CancelToken;
+use lcdhil_devices::Rig;
+use lcdhil_devices::settings::BenchSettings;
+use lcdhil_instruments::Readings;
+use lcdhil_record::{RunFolder, RunMetadata, new_folder_under};
 use lcdhil_sim::{Fault, VirtualRig};
 use lcdhil_spec::{BusWidth, Profile};
 
@@ -30,25 +35,25 @@ pub(crate) struct LabelArgs {
 }
 
 impl LabelArgs {
-    pub(crate) fn trace(&self, config: &Config) -> Result<Trace> {
+    pub(crate) fn trace(&self, config: &Config) -> Result<RunMetadata> {
         let label = |what: &str, text: Option<&String>| match text
             .map(|text| text.trim())
             .filter(|text| !text.is_empty())
         {
-            Some(text) if text.chars().count() > LONGEST_LABEL => Err(Error::new(
+            Some(text) if text.chars().count() > LONGEST_LABEL => Err(Error::input(
                 format!("the {what} is too long"),
                 format!("Use at most {LONGEST_LABEL} characters."),
             )),
             text => Ok(text.map(String::from)),
         };
-        Ok(Trace {
+        Ok(RunMetadata {
             serial: label("serial", self.serial.as_ref())?,
             lot: label("lot", self.lot.as_ref())?,
             operator: label(
                 "operator's name",
                 self.operator.as_ref().or(config.operator.as_ref()),
             )?,
-            ..Trace::default()
+            ..RunMetadata::default()
         })
     }
 }
@@ -70,13 +75,13 @@ pub(crate) struct BenchArgs {
 }
 
 impl BenchArgs {
-    pub(crate) fn choose(&self, config: &Config) -> Result<Bench> {
+    pub(crate) fn choose(&self, config: &Config) -> Result<BenchSettings> {
         let bench = config.bench(self.bench.as_deref())?.with_bus(self.bus)?;
         if bench.simulation.is_some() {
             return Ok(VirtualRig::equip(bench));
         }
         if !self.faults.is_empty() {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("bench {} is real, and cannot be given a fault", bench.name),
                 "Use --fault with --bench virtual.",
             ));
@@ -87,10 +92,10 @@ impl BenchArgs {
     /// `earlier` is where a soak left off, which a virtual bench takes up again.
     pub(crate) fn open(
         &self,
-        bench: &Bench,
+        bench: &BenchSettings,
         profile: &Profile,
         earlier: Option<(jiff::Timestamp, Time)>,
-        stop: &Stop,
+        stop: &CancelToken,
     ) -> Result<Box<dyn Rig>> {
         if bench.simulation.is_some() {
             return Ok(Box::new(VirtualRig::new(
@@ -122,21 +127,20 @@ pub(crate) struct TestArgs {
 /// All that a test needs, read and checked before any device is touched.
 pub(crate) struct Prepared {
     pub(crate) config: Config,
-    pub(crate) bench: Bench,
+    pub(crate) bench: BenchSettings,
     pub(crate) profile: Profile,
-    pub(crate) plan: String,
-    steps: Vec<StepName>,
+    pub(crate) plan: lcdhil_bench::Plan,
     readings: Readings,
 }
 
 impl TestArgs {
     pub(crate) fn prepare(&self, config: Config) -> Result<Prepared> {
         let (bench, profile) = (self.bench.choose(&config)?, self.module.profile(&config)?);
-        let (plan, steps) = config.plan(self.plan.as_deref())?;
+        let plan = config.plan(self.plan.as_deref())?;
         let readings = self.readings.as_deref().map(Readings::load).transpose()?;
-        if readings.is_some() && !steps.contains(&StepName::Electrical) {
-            return Err(Error::new(
-                format!("the plan `{plan}` takes no readings"),
+        if readings.is_some() && !plan.steps().contains(&StepName::Electrical) {
+            return Err(Error::input(
+                format!("the plan `{}` takes no readings", plan.name),
                 "Use a plan with the step `electrical`, such as full.",
             ));
         }
@@ -145,29 +149,32 @@ impl TestArgs {
             bench,
             profile,
             plan,
-            steps,
             readings: readings.unwrap_or_default(),
         })
     }
 }
 
 impl Prepared {
-    pub(crate) fn job<'a>(&'a self, folder: Option<&'a RunFolder>, stop: &'a Stop) -> Job<'a> {
+    pub(crate) fn job<'a>(
+        &'a self,
+        folder: Option<&'a RunFolder>,
+        stop: &'a CancelToken,
+    ) -> Job<'a> {
         Job {
             profile: &self.profile,
             config: &self.config,
             bench: &self.bench,
-            steps: &self.steps,
+            plan: &self.plan,
             readings: &self.readings,
             folder,
-            stop,
+            cancel: stop,
         }
     }
 
-    pub(crate) fn trace(&self, labels: &LabelArgs) -> Result<Trace> {
-        Ok(Trace {
+    pub(crate) fn trace(&self, labels: &LabelArgs) -> Result<RunMetadata> {
+        Ok(RunMetadata {
             bench: Some(self.bench.name.clone()),
-            plan: Some(self.plan.clone()),
+            plan: Some(self.plan.name.clone()),
             ..labels.trace(&self.config)?
         })
     }
@@ -175,7 +182,7 @@ impl Prepared {
     pub(crate) fn new_folder(
         &self,
         out: Option<&std::path::Path>,
-        trace: &Trace,
+        trace: &RunMetadata,
     ) -> Result<RunFolder> {
         match out {
             Some(out) => RunFolder::create(out, &self.profile),

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use lcdhil_base::{Error, Result};
-use lcdhil_bench::{Console, Stop};
+use lcdhil_bench::Console;
+use lcdhil_devices::CancelToken;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
 use crate::output::{for_people, say};
@@ -14,21 +15,22 @@ use crate::output::{for_people, say};
 const QUIET_BETWEEN_LINES: Duration = Duration::from_secs(60);
 
 /// Turns Ctrl-C, SIGTERM and a closed terminal into a request to stop in good order.
-pub(crate) fn stop_on_signals() -> Result<Stop> {
-    let stop = Stop::default();
+pub(crate) fn stop_on_signals() -> Result<CancelToken> {
+    let stop = CancelToken::default();
     // A file past its size limit should give a write error, as a full disk does, not end the process.
     let flags = [
         (SIGINT, &stop),
         (SIGTERM, &stop),
         (SIGHUP, &stop),
-        (SIGXFSZ, &Stop::default()),
+        (SIGXFSZ, &CancelToken::default()),
     ];
     for (signal, flag) in flags
         .into_iter()
         .filter(|(signal, _)| *signal != SIGHUP || !is_under_nohup())
     {
-        signal_hook::flag::register(signal, flag.0.clone())
-            .map_err(|error| Error::new(format!("cannot handle signals: {error}"), "Try again."))?;
+        signal_hook::flag::register(signal, flag.0.clone()).map_err(|error| {
+            Error::input(format!("cannot handle signals: {error}"), "Try again.")
+        })?;
     }
     Ok(stop)
 }
@@ -48,11 +50,11 @@ pub(crate) struct Terminal {
     last_line: Option<(String, Instant)>,
     /// Lines typed, read on a thread of their own so that a signal can end the wait.
     typed: Option<Receiver<String>>,
-    stop: Stop,
+    stop: CancelToken,
 }
 
 impl Terminal {
-    pub(crate) fn new(stop: &Stop) -> Self {
+    pub(crate) fn new(stop: &CancelToken) -> Self {
         let bar = io::stderr().is_terminal().then(|| {
             let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {wide_msg}")
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -63,7 +65,7 @@ impl Terminal {
         terminal
     }
 
-    pub(crate) fn without_bar(stop: &Stop) -> Self {
+    pub(crate) fn without_bar(stop: &CancelToken) -> Self {
         Self {
             bar: None,
             last_line: None,
@@ -81,13 +83,23 @@ impl Terminal {
 }
 
 impl Console for Terminal {
-    fn progress(&mut self, activity: &str, done: u64, total: u64) {
+    fn progress(&mut self, progress: &lcdhil_bench::Progress) {
+        let &lcdhil_bench::Progress {
+            activity: subject,
+            done,
+            total,
+            ..
+        } = progress;
+        let activity = &match &progress.detail {
+            Some(detail) => format!("{subject}: {detail}"),
+            None => subject.into(),
+        };
         if let Some(bar) = &self.bar {
             bar.set_length(total.max(1));
             bar.set_position(done);
             return bar.set_message(for_people(activity));
         }
-        let subject = activity.split(':').next().unwrap_or(activity);
+
         if self
             .last_line
             .as_ref()

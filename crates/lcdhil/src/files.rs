@@ -1,46 +1,6 @@
-//! New files, and addresses and commands that name a file.
+//! Addresses and commands that name a file.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
 use std::path::{Component, Path};
-
-use lcdhil_base::{Error, Result};
-
-/// Creates `path` only once `write` has succeeded, and never over an existing file.
-pub(crate) fn write_new(
-    path: &Path,
-    write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>,
-) -> Result<()> {
-    if path.exists() {
-        return Err(Error::new(
-            format!("{} exists", path.display()),
-            "Name a new file, or remove that one.",
-        ));
-    }
-    let unwritable = |error: io::Error| Error::io("write", path, &error);
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    let draft = tempfile::Builder::new()
-        .make_in(folder, |draft| File::create_new(draft))
-        .map_err(unwritable)?;
-    let mut out = BufWriter::new(draft.as_file());
-    write(&mut out)?;
-    out.flush().map_err(unwritable)?;
-    drop(out);
-    draft
-        .persist_noclobber(path)
-        .map(drop)
-        .map_err(|error| unwritable(error.error))
-}
-
-pub(crate) fn write_new_text(path: &Path, text: &str) -> Result<()> {
-    write_new(path, |out| {
-        out.write_all(text.as_bytes())
-            .map_err(|error| Error::io("write", path, &error))
-    })
-}
 
 /// A relative address, so that the reports can be moved together.
 pub(crate) fn link(from_folder: &Path, to: &Path) -> String {

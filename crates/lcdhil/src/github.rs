@@ -41,7 +41,7 @@ pub(crate) fn publish(record: &Record) {
     }
     let mark = if record.simulated { " (simulated)" } else { "" };
     let serial = record
-        .trace
+        .metadata
         .serial
         .as_ref()
         .map_or(String::new(), |serial| format!(" {serial}"));
@@ -73,7 +73,7 @@ pub(crate) fn publish(record: &Record) {
     summary += "\n| Check | Limit | Worst | Result |\n|---|--:|--:|---|\n";
     for check in &record.checks {
         let cells = [
-            check.id.clone(),
+            check.id.to_string(),
             check.limit_text(),
             check.value_text(),
             check.label(),

@@ -5,8 +5,9 @@ pub(crate) use with_or_without::*;
 #[cfg(feature = "hardware")]
 mod with_or_without {
     use lcdhil_base::{Result, Time};
-    use lcdhil_bench::config::Bench;
-    use lcdhil_bench::{Rig, Stop};
+    use lcdhil_devices::CancelToken;
+    use lcdhil_devices::Rig;
+    use lcdhil_devices::settings::BenchSettings;
     use lcdhil_hardware::{Acquisition, HardwareRig, Request};
 
     /// The USB analysers that `doctor` looks for when no bench is configured.
@@ -17,7 +18,11 @@ mod with_or_without {
         "saleae-logic-pro",
     ];
 
-    pub(crate) fn rig(bench: &Bench, wait: Time, stop: &Stop) -> Result<Box<dyn Rig>> {
+    pub(crate) fn rig(
+        bench: &BenchSettings,
+        wait: Time,
+        stop: &CancelToken,
+    ) -> Result<Box<dyn Rig>> {
         Ok(Box::new(HardwareRig::new(&bench.bridge, wait, stop)))
     }
 
@@ -31,7 +36,7 @@ mod with_or_without {
         Ok(lcdhil_hardware::list_bridges()?.iter().map(line).collect())
     }
 
-    pub(crate) fn analysers(stop: &Stop) -> Vec<String> {
+    pub(crate) fn analysers(stop: &CancelToken) -> Vec<String> {
         let line = |driver: &str| match Acquisition::begin(
             &Request {
                 driver: driver.into(),
@@ -60,17 +65,18 @@ mod with_or_without {
 #[cfg(not(feature = "hardware"))]
 mod with_or_without {
     use lcdhil_base::{Error, Result, Time};
-    use lcdhil_bench::config::Bench;
-    use lcdhil_bench::{Rig, Stop};
+    use lcdhil_devices::CancelToken;
+    use lcdhil_devices::Rig;
+    use lcdhil_devices::settings::BenchSettings;
 
     pub(crate) fn missing() -> Error {
-        Error::new(
+        Error::input(
             "this lcdhil was built without the feature `hardware`, so it cannot reach real devices",
             "In the source folder, run `make install`; or install libftdi1-dev and libsigrok-dev, and build with `--features hardware`.",
         )
     }
 
-    pub(crate) fn rig(_: &Bench, _: Time, _: &Stop) -> Result<Box<dyn Rig>> {
+    pub(crate) fn rig(_: &BenchSettings, _: Time, _: &CancelToken) -> Result<Box<dyn Rig>> {
         Err(missing())
     }
 
@@ -78,7 +84,7 @@ mod with_or_without {
         Err(missing())
     }
 
-    pub(crate) fn analysers(_: &Stop) -> Vec<String> {
+    pub(crate) fn analysers(_: &CancelToken) -> Vec<String> {
         Vec::new()
     }
 }

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use lcdhil_base::Result;
-use lcdhil_bench::config::Config;
+use lcdhil_bench::Config;
 use lcdhil_quality::lot::Terms;
-use lcdhil_quality::sampling::Severity;
+use lcdhil_quality::sampling::InspectionSeverity;
 use lcdhil_record::{Kind, RunSummary, survey};
 use lcdhil_spec::checklist::{Level, Sampling};
 use lcdhil_spec::{Profile, load_profile};
@@ -48,7 +48,7 @@ pub(crate) fn usual_terms(config: &Config, profile: &Profile) -> Result<Terms> {
     Ok(Terms {
         size: None,
         level: own.level.unwrap_or(printed.level),
-        severity: Severity::Normal,
+        severity: InspectionSeverity::Normal,
         major: own.major.unwrap_or(printed.major),
         minor: own.minor.unwrap_or(printed.minor),
         allow_simulated: false,

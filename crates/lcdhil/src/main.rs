@@ -18,7 +18,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use lcdhil_base::{Error, Result};
-use lcdhil_bench::config::Config;
+use lcdhil_bench::Config;
 
 use output::{Exit, Output};
 
@@ -63,7 +63,7 @@ fn main() -> ExitCode {
                     .unwrap_or_default()
                     .trim_start_matches("error: ");
                 return Output { json: true }
-                    .failure(&Error::new(cause, "See `lcdhil --help`."))
+                    .failure(&Error::input(cause, "See `lcdhil --help`."))
                     .into();
             }
             error.exit()

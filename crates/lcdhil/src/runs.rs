@@ -1,9 +1,12 @@
 //! Puts records into run folders, each with its report.
 
 use lcdhil_base::Result;
-use lcdhil_bench::soak::History;
-use lcdhil_bench::{Console, Rig, Stop, qualify};
-use lcdhil_record::{Kind, Record, RunFolder, Trace};
+use lcdhil_bench::Console;
+use lcdhil_bench::qualify;
+use lcdhil_devices::CancelToken;
+use lcdhil_devices::Rig;
+use lcdhil_record::{Kind, Record, RunFolder, RunMetadata};
+use lcdhil_soak::History;
 
 use crate::benches::Prepared;
 
@@ -20,9 +23,9 @@ pub(crate) fn qualify_into(
     folder: &RunFolder,
     prepared: &Prepared,
     rig: &mut dyn Rig,
-    trace: Trace,
+    trace: RunMetadata,
     console: &mut dyn Console,
-    stop: &Stop,
+    stop: &CancelToken,
 ) -> Result<Record> {
     let _lock = folder.lock()?;
     let mut record = Record {

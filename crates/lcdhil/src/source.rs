@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use lcdhil_analysis::{ChannelMap, Checker, Setup, Traffic, Transfer, Wiring};
 use lcdhil_base::{Error, Result, Time};
-use lcdhil_bench::config::Config;
-use lcdhil_record::{CaptureFile, Kind, Record, Trace};
+use lcdhil_bench::Config;
+use lcdhil_record::{CaptureFile, Kind, Record, RunMetadata};
 use lcdhil_spec::{BusWidth, Glass, Profile, Size, load_profile};
 use lcdhil_waveform::{Capture, Selection, StatedRate};
 
@@ -36,7 +36,7 @@ impl ModuleArgs {
 
     pub(crate) fn profile(&self, config: &Config) -> Result<Profile> {
         let missing = || {
-            Error::new(
+            Error::input(
                 "no module is named",
                 "Give --module, or set `module` in hil.toml. `lcdhil modules` lists them.",
             )
@@ -93,11 +93,11 @@ impl SourceArgs {
     pub(crate) fn analyse(
         &self,
         profile: &Profile,
-        trace: Trace,
+        trace: RunMetadata,
         listener: &mut impl FnMut(Transfer),
     ) -> Result<Record> {
         if !(Time::ZERO..=Time::ms(1)).contains(&self.skew) {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("a skew of {} is out of range", self.skew),
                 "Give 0 ns to 1 ms.",
             ));
@@ -145,7 +145,7 @@ impl SourceArgs {
         });
         (record.capture.duration_ns, record.capture.map) =
             ((extent.end - extent.start).as_ns(), wiring.map.to_string());
-        record.trace.finished = Some(jiff::Timestamp::now());
+        record.metadata.finished = Some(jiff::Timestamp::now());
         Ok(record)
     }
 }
@@ -212,5 +212,5 @@ fn with_suggestion(error: &Error, capture: Capture, profile: &Profile) -> Error 
             quoted(&Wiring::suggest(&channels).to_string())
         ),
     };
-    Error::new(error.cause(), format!("{} {suggestion}", error.cure()))
+    Error::input(error.cause(), format!("{} {suggestion}", error.hint()))
 }

@@ -1,7 +1,7 @@
 //! Sums a record up in the terminal.
 
 use lcdhil_base::{Time, count_of};
-use lcdhil_bench::Stop;
+use lcdhil_devices::CancelToken;
 use lcdhil_record::{Check, Display, Record, RunFolder};
 use lcdhil_spec::Verdict;
 
@@ -16,7 +16,7 @@ pub(crate) fn present(
     output: Output,
     record: &Record,
     folder: Option<&RunFolder>,
-    stop: Option<&Stop>,
+    stop: Option<&CancelToken>,
 ) -> Exit {
     github::publish(record);
     let report = folder
@@ -32,7 +32,7 @@ pub(crate) fn present(
         .error
         .iter()
         .for_each(|error| output::say(&format!("error: bench fault: {error}")));
-    if !record.completed && stop.is_some_and(Stop::is_requested) {
+    if !record.completed && stop.is_some_and(CancelToken::is_requested) {
         Exit::Stopped
     } else {
         record.verdict.into()
@@ -67,14 +67,14 @@ fn text(record: &Record) -> String {
         );
     }
     let is_folded = |check: &Check, group: &str| {
-        check.id.starts_with(group) && check.verdict == Verdict::Pass && !check.marginal
+        check.id.name().starts_with(group) && check.verdict == Verdict::Pass && !check.marginal
     };
     let is_listed = |check: &&Check| {
         check.verdict != Verdict::NotMeasured && !FOLDED.iter().any(|group| is_folded(check, group))
     };
     let row = |check: &Check| {
         [
-            check.id.clone(),
+            check.id.to_string(),
             check.limit_text(),
             check.value_text(),
             check.count.to_string(),

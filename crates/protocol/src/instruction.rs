@@ -1,6 +1,6 @@
 use std::fmt;
 
-use lcdhil_spec::{BusWidth, Work};
+use lcdhil_spec::{BusWidth, InstructionClass};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Instruction {
@@ -88,11 +88,11 @@ impl Instruction {
         }
     }
 
-    pub fn work(self) -> Work {
+    pub fn class(self) -> InstructionClass {
         match self {
-            Self::Clear => Work::Clear,
-            Self::Home => Work::Home,
-            _ => Work::Command,
+            Self::Clear => InstructionClass::Clear,
+            Self::Home => InstructionClass::Home,
+            _ => InstructionClass::Command,
         }
     }
 }

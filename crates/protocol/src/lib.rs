@@ -12,5 +12,5 @@ mod rom;
 pub use controller::Controller;
 pub use font::Glyph;
 pub use instruction::Instruction;
-pub use port::{Operation, Port};
+pub use port::{NibbleState, Operation};
 pub use rom::character;

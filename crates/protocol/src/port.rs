@@ -1,6 +1,6 @@
 //! How pulses of E pair up into bytes.
 
-use lcdhil_spec::{BusWidth, Work};
+use lcdhil_spec::{BusWidth, InstructionClass};
 
 use crate::Instruction;
 
@@ -34,17 +34,17 @@ impl Operation {
 
     /// What keeps the controller busy afterwards.
     #[inline]
-    pub fn work(self, byte: u8) -> Option<Work> {
+    pub fn class(self, byte: u8) -> Option<InstructionClass> {
         match self {
-            Self::Instruction => Some(Instruction::decode(byte).work()),
+            Self::Instruction => Some(Instruction::decode(byte).class()),
             Self::Status => None,
-            Self::WriteData | Self::ReadData => Some(Work::Data),
+            Self::WriteData | Self::ReadData => Some(InstructionClass::Data),
         }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Port {
+pub enum NibbleState {
     /// Also the state after power-on.
     EightBit,
     AwaitingHigh,
@@ -52,7 +52,7 @@ pub enum Port {
     AwaitingLow(u8),
 }
 
-impl Port {
+impl NibbleState {
     pub fn width(self) -> BusWidth {
         if self == Self::EightBit {
             BusWidth::Eight
@@ -95,13 +95,13 @@ mod tests {
     #[rstest]
     fn three_three_three_two_ends_in_step_from_any_state(
         #[values(
-            Port::EightBit,
-            Port::AwaitingHigh,
-            Port::AwaitingLow(0x00),
-            Port::AwaitingLow(0x20),
-            Port::AwaitingLow(0x30)
+            NibbleState::EightBit,
+            NibbleState::AwaitingHigh,
+            NibbleState::AwaitingLow(0x00),
+            NibbleState::AwaitingLow(0x20),
+            NibbleState::AwaitingLow(0x30)
         )]
-        start: Port,
+        start: NibbleState,
     ) {
         let mut port = start;
         for data in [0x3F, 0x3F, 0x3F, 0x2F] {

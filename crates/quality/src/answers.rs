@@ -46,7 +46,7 @@ pub fn apply(path: &Path, inspector: &mut Inspector, by: &str) -> Result<()> {
                 .answer(id, row.cell(answer), row.cell(remark), by)
                 .map(drop)
         } else {
-            Err(Error::new(
+            Err(Error::input(
                 "it is answered twice",
                 "Keep one row for each item.",
             ))
@@ -60,7 +60,7 @@ pub fn apply(path: &Path, inspector: &mut Inspector, by: &str) -> Result<()> {
     if problems.is_empty() {
         Ok(())
     } else {
-        Err(Error::new(
+        Err(Error::input(
             problems.join("\n") + "\n",
             "No answer was stored. Correct the file, and give it again.",
         ))

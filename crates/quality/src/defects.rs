@@ -34,7 +34,7 @@ fn parse(answer: &str, lines: bool) -> Result<(Vec<Defect>, Option<f64>)> {
             if value >= 0.0 {
                 Ok(value)
             } else {
-                Err(Error::new("a size cannot be negative", "Correct it."))
+                Err(Error::input("a size cannot be negative", "Correct it."))
             }
         })
     };
@@ -50,7 +50,7 @@ fn parse(answer: &str, lines: bool) -> Result<(Vec<Defect>, Option<f64>)> {
         let (one, other) = match sizes.split_once('x') {
             Some((one, other)) => (size(one)?, size(other)?),
             None if lines => {
-                return Err(Error::new(
+                return Err(Error::input(
                     format!("the line `{word}` needs a length and a width"),
                     "Write it like 2.5x0.03.",
                 ));
@@ -67,7 +67,7 @@ fn parse(answer: &str, lines: bool) -> Result<(Vec<Defect>, Option<f64>)> {
         });
     }
     if defects.is_empty() || defects.len() > MOST_DEFECTS {
-        return Err(Error::new(
+        return Err(Error::input(
             format!("give 1 to {MOST_DEFECTS} defects"),
             "Otherwise answer none or ng.",
         ));
@@ -188,11 +188,11 @@ fn is_crowded(
         (Some(places), _) => Ok(has_crowd(&[], &places, most + 1, reach)),
         (None, Some(gap)) if gap > reach + SAME => Ok(false),
         (None, Some(_)) if most == 1 && is_all => Ok(true),
-        (None, Some(_)) => Err(Error::new(
+        (None, Some(_)) => Err(Error::input(
             "the gap alone does not settle their spacing",
             "Give each one's place in mm, like 0.2@12/5.",
         )),
-        (None, None) => Err(Error::new(
+        (None, None) => Err(Error::input(
             "their spacing has to be judged too",
             "Add the least distance between two, like `gap 12`, or each one's place in mm, like 0.2@12/5.",
         )),

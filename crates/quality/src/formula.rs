@@ -34,7 +34,7 @@ fn parse<'a>(rule: &'a FormulaRule, answer: &str) -> Result<(Vec<Letters<'a>>, L
         )?;
         let value = parse_number(pair.get(1).copied().unwrap_or_default())?;
         if value < 0.0 {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("{letter} cannot be negative"),
                 "Correct it.",
             ));
@@ -44,7 +44,7 @@ fn parse<'a>(rule: &'a FormulaRule, answer: &str) -> Result<(Vec<Letters<'a>>, L
                 .insert(letter, value)
                 .is_some_and(|earlier| earlier != value)
             {
-                return Err(Error::new(
+                return Err(Error::input(
                     format!("{letter} is given two values"),
                     "It describes the module, so give it once.",
                 ));
@@ -60,7 +60,7 @@ fn parse<'a>(rule: &'a FormulaRule, answer: &str) -> Result<(Vec<Letters<'a>>, L
         }
     }
     if defects.is_empty() {
-        Err(Error::new("no defect is described", "Write it like x=1."))
+        Err(Error::input("no defect is described", "Write it like x=1."))
     } else {
         Ok((defects, shared))
     }
@@ -73,7 +73,7 @@ pub(crate) fn judge(rule: &FormulaRule, answer: &str) -> Result<Judgement> {
         .as_deref()
         .filter(|letter| !letters_of(rule).contains(letter))
     {
-        return Err(Error::new(
+        return Err(Error::input(
             format!("the profile adds up `{letter}`, which none of this item's conditions uses"),
             "Correct its `sum`, and test the module again.",
         ));
@@ -139,7 +139,7 @@ pub(crate) fn judge(rule: &FormulaRule, answer: &str) -> Result<Judgement> {
         }
     }
     if !missing.is_empty() {
-        return Err(Error::new(
+        return Err(Error::input(
             format!(
                 "judging it needs {} too",
                 missing.into_iter().collect::<Vec<_>>().join(", ")

@@ -21,16 +21,16 @@ fn measured(item: &Item, checks: &[Check]) -> Option<Judgement> {
     let under = |prefix: &String| {
         checks
             .iter()
-            .filter(|check| check.id.starts_with(prefix))
+            .filter(|check| check.id.name().starts_with(prefix))
             .collect::<Vec<_>>()
     };
     let worst = item
         .checks
         .iter()
         .flat_map(under)
-        .max_by_key(|check| (check.standing(), check.verdict));
-    if let Some(check) =
-        worst.filter(|check| check.verdict > Verdict::Pass && check.standing() > Verdict::Pass)
+        .max_by_key(|check| (check.effective_verdict(), check.verdict));
+    if let Some(check) = worst
+        .filter(|check| check.verdict > Verdict::Pass && check.effective_verdict() > Verdict::Pass)
     {
         let verdict = if check.verdict == Verdict::Fail {
             Verdict::Fail
@@ -77,7 +77,7 @@ impl<'a> Inspector<'a> {
     /// Starts the record's inspection, or takes it up again. `with_sample` adds the sample sheet.
     pub fn new(profile: &'a Profile, record: Record, with_sample: bool) -> Result<Self> {
         if profile.checklist.is_empty() {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("{} has no checklist", profile.id),
                 "Add [[checklist]] items to a profile of your own.",
             ));
@@ -144,7 +144,7 @@ impl<'a> Inspector<'a> {
             .find(|item| item.id.eq_ignore_ascii_case(id.trim()))
             .ok_or_else(|| {
                 let hint = did_you_mean(id, checklist.iter().map(|item| item.id.as_str()));
-                Error::new(
+                Error::input(
                     format!("{} has no item `{id}`", self.profile.id),
                     format!("{hint}A blank answers file lists them."),
                 )
@@ -180,7 +180,7 @@ impl<'a> Inspector<'a> {
     ) -> Result<&InspectedItem> {
         let (item, text, remark) = (self.rule(id)?, text.trim(), remark.trim());
         if text.len().max(remark.len()) > LONGEST_TEXT {
-            return Err(Error::new(
+            return Err(Error::input(
                 "the answer or the remark is too long",
                 format!("Use at most {LONGEST_TEXT} characters."),
             ));
@@ -189,7 +189,7 @@ impl<'a> Inspector<'a> {
         if let Some(run) = measured(item, &self.record.checks)
             .filter(|run| run.verdict > Verdict::Pass && verdict != Verdict::Fail)
         {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!(
                     "the run decided this item, and cannot be overruled ({})",
                     run.finding.trim_end_matches('.')

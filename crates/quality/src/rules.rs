@@ -29,7 +29,7 @@ fn is_none(answer: &str) -> bool {
 
 pub(crate) fn judge(item: &Item, answer: &str, spots: Spots) -> Result<Judgement> {
     let (word, refuse) = (answer.trim().to_lowercase(), |cause: &str| {
-        Err(Error::new(cause, how_to_answer(item)))
+        Err(Error::input(cause, how_to_answer(item)))
     });
     let is_measured = item.is_measured();
     let outcome = match word.as_str() {
@@ -61,8 +61,8 @@ pub(crate) fn judge(item: &Item, answer: &str, spots: Spots) -> Result<Judgement
         },
     };
     outcome.map_err(|error| {
-        if error.cure().starts_with("Write it like") {
-            Error::new(error.cause(), how_to_answer(item))
+        if error.hint().starts_with("Write it like") {
+            Error::input(error.cause(), how_to_answer(item))
         } else {
             error
         }
@@ -84,7 +84,7 @@ fn value(rule: &ValueRule, answer: &str) -> Result<Judgement> {
     let typed = plain(answer);
     let value = parse_number(typed.strip_suffix(&plain(&rule.unit)).unwrap_or(&typed))?;
     if value <= 0.0 {
-        return Err(Error::new(
+        return Err(Error::input(
             format!("{value} is not a possible value"),
             "Measure it again.",
         ));

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 pub const STANDARD: &str = "MIL-STD-105E / ANSI Z1.4";
 
 named_enum! {
-    pub enum Severity as "inspection" {
+    pub enum InspectionSeverity as "inspection" {
         Reduced = "reduced",
         Normal = "normal",
         Tightened = "tightened",
@@ -39,7 +39,7 @@ fn code_letters(level: Level) -> &'static [u8; 15] {
     }
 }
 
-impl Severity {
+impl InspectionSeverity {
     /// The diagonal that holds 0/1, and the plans that start three diagonals after it.
     fn diagonals(self) -> (usize, &'static [(u32, u32)]) {
         match self {
@@ -128,9 +128,14 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(lot_size: u32, aql: Aql, level: Level, severity: Severity) -> Result<Self> {
+    pub fn new(
+        lot_size: u32,
+        aql: Aql,
+        level: Level,
+        severity: InspectionSeverity,
+    ) -> Result<Self> {
         if lot_size == 0 {
-            return Err(Error::new(
+            return Err(Error::input(
                 "a lot cannot be empty",
                 "Give --size the number of modules in the lot.",
             ));
@@ -155,7 +160,7 @@ impl Plan {
     }
 
     /// The reject number of the table's largest plan that needs no more than `units`.
-    pub(crate) fn reject_among(self, units: u32, aql: Aql, severity: Severity) -> u32 {
+    pub(crate) fn reject_among(self, units: u32, aql: Aql, severity: InspectionSeverity) -> u32 {
         let plans = (0..=LAST_ROW).map(|row| severity.follow_arrows(row, aql));
         plans
             .filter(|(row, _)| severity.sample_size(*row) <= units)
@@ -183,7 +188,7 @@ impl Plan {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use Severity::*;
+    use InspectionSeverity::*;
     use rstest::rstest;
 
     /// Cells at the edges of the tables, where the arrows depart from their pattern.
@@ -204,7 +209,7 @@ mod tests {
     fn the_corners(
         #[case] letter: u8,
         #[case] aql: Aql,
-        #[case] severity: Severity,
+        #[case] severity: InspectionSeverity,
         #[case] plan: (u32, u32, u32),
     ) {
         let (row, (accept, reject)) = severity.follow_arrows(

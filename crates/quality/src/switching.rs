@@ -1,11 +1,11 @@
 //! The switching rules of MIL-STD-105E: what the lots so far call for next.
 
-use crate::sampling::Severity;
+use crate::sampling::InspectionSeverity;
 
 /// One lot's first decision in one class of defect. Resubmitted lots do not count.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Outcome {
-    pub(crate) severity: Severity,
+    pub(crate) severity: InspectionSeverity,
     pub(crate) accepted: bool,
     /// Under reduced inspection, the count lay between Ac and Re.
     pub(crate) in_between: bool,
@@ -32,15 +32,17 @@ pub(crate) fn next(history: &[Outcome]) -> Next {
             Next::Tightened if rejected(spell) >= 5 => Next::Discontinue,
             Next::Tightened | Next::Discontinue
                 if last_five.len() == 5
-                    && last_five
-                        .iter()
-                        .all(|lot| lot.accepted && lot.severity == Severity::Tightened) =>
+                    && last_five.iter().all(|lot| {
+                        lot.accepted && lot.severity == InspectionSeverity::Tightened
+                    }) =>
             {
                 Next::AsChosen
             }
             Next::Tightened | Next::Discontinue => next,
             _ if rejected(last_five) >= 2 => Next::Tightened,
-            _ if lot.severity == Severity::Reduced && (!lot.accepted || lot.in_between) => {
+            _ if lot.severity == InspectionSeverity::Reduced
+                && (!lot.accepted || lot.in_between) =>
+            {
                 Next::Normal
             }
             _ => Next::AsChosen,
@@ -76,11 +78,11 @@ mod tests {
     fn follows_the_standard(#[case] lots: &str, #[case] expected: Next) {
         let severity = |lot: char| {
             if "~-".contains(lot) {
-                Severity::Reduced
+                InspectionSeverity::Reduced
             } else if lot.is_uppercase() {
-                Severity::Tightened
+                InspectionSeverity::Tightened
             } else {
-                Severity::Normal
+                InspectionSeverity::Normal
             }
         };
         let history: Vec<Outcome> = lots

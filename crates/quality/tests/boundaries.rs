@@ -1,7 +1,7 @@
 //! Both sides of each limit in the datasheets' inspection tables.
 
 use lcdhil_quality::Inspector;
-use lcdhil_record::{Kind, Record, Trace};
+use lcdhil_record::{Kind, Record, RunMetadata};
 use lcdhil_spec::{Verdict, load_profile};
 use rstest::rstest;
 
@@ -9,7 +9,7 @@ fn judge(module: &str, id: &str, answer: &str) -> lcdhil_base::Result<Verdict> {
     let profile = load_profile(module).unwrap();
     let mut inspector = Inspector::new(
         &profile,
-        Record::begin(Kind::Run, &profile, Trace::default()),
+        Record::begin(Kind::Run, &profile, RunMetadata::default()),
         false,
     )
     .unwrap();

@@ -3,7 +3,7 @@
 use Verdict::*;
 use lcdhil_quality::{Inspector, how_to_answer};
 use lcdhil_record::inspection::InspectedItem;
-use lcdhil_record::{Check, Kind, Reading, Record, Trace};
+use lcdhil_record::{Check, Kind, Reading, Record, RunMetadata};
 use lcdhil_spec::{Profile, Verdict, load_profile};
 use rstest::rstest;
 
@@ -14,7 +14,7 @@ fn inspecting(profile: &Profile, checks: Vec<Check>) -> Inspector<'_> {
     let mut record = Record {
         checks,
         completed: true,
-        ..Record::begin(Kind::Run, profile, Trace::default())
+        ..Record::begin(Kind::Run, profile, RunMetadata::default())
     };
     record.capture.strobes = 1;
     Inspector::new(profile, record, false).unwrap()
@@ -27,7 +27,7 @@ fn item<'a>(inspector: &'a Inspector, id: &str) -> &'a InspectedItem {
 fn check(id: &str, verdict: Verdict) -> Check {
     Check {
         verdict,
-        ..Check::new(id, "")
+        ..Check::new(id.parse::<lcdhil_spec::CheckId>().unwrap())
     }
 }
 
@@ -51,26 +51,26 @@ fn unread(max: Option<f64>) -> Check {
             max,
             ..Reading::default()
         }),
-        ..check("function.b", NotMeasured)
+        ..check("function.home", NotMeasured)
     }
 }
 
-/// Beside a passed `function.a`. `None` leaves the item to the operator.
+/// Beside a passed `function.lines`. `None` leaves the item to the operator.
 #[rstest]
-#[case(required("function.b", Pass), Some(Pass))]
-#[case(required("function.b", Fail), Some(Fail))]
-#[case(required("function.b", Inconclusive), Some(Inconclusive))]
-#[case(required("function.b", NotMeasured), None)]
-#[case(check("function.b", NotMeasured), Some(Pass))]
+#[case(required("function.home", Pass), Some(Pass))]
+#[case(required("function.home", Fail), Some(Fail))]
+#[case(required("function.home", Inconclusive), Some(Inconclusive))]
+#[case(required("function.home", NotMeasured), None)]
+#[case(check("function.home", NotMeasured), Some(Pass))]
 #[case(unread(Some(1.0)), None)]
 #[case(unread(None), Some(Pass))]
-#[case(waived("function.b", Fail), None)]
+#[case(waived("function.home", Fail), None)]
 #[case(required("module.clear", Fail), Some(Fail))]
 #[case(required("module.clear", Error), Some(Inconclusive))]
 #[case(required("write.tPW", Fail), Some(Pass))]
 fn the_run_decides_what_it_measured(#[case] other: Check, #[case] expected: Option<Verdict>) {
     let profile = load_profile("WH2004A").unwrap();
-    let inspector = inspecting(&profile, vec![required("function.a", Pass), other]);
+    let inspector = inspecting(&profile, vec![required("function.lines", Pass), other]);
     let item = item(&inspector, FUNCTION);
     assert_eq!(
         (item.from_run, item.verdict),
@@ -101,7 +101,7 @@ fn a_measured_item_shows_the_value() {
 
 #[rstest]
 #[case(required("module.clear", Pass))]
-#[case(check("function.a", NotMeasured))]
+#[case(check("function.lines", NotMeasured))]
 fn an_item_does_not_pass_without_a_check_of_its_own(#[case] only: Check) {
     let profile = load_profile("WH2004A").unwrap();
     assert!(item(&inspecting(&profile, vec![only]), FUNCTION).is_open());
@@ -120,7 +120,7 @@ fn the_operator_can_fail_a_measured_item_but_not_pass_it(
     #[case] expected: Option<(Verdict, bool)>,
 ) {
     let profile = load_profile("WH2004A").unwrap();
-    let mut inspector = inspecting(&profile, vec![required("function.a", measured)]);
+    let mut inspector = inspecting(&profile, vec![required("function.lines", measured)]);
     let judged = inspector
         .answer(FUNCTION, answer, "", "Ana")
         .ok()

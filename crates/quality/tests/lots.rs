@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use lcdhil_quality::lot::{self, Lot, Terms};
-use lcdhil_quality::sampling::{Plan, Severity};
-use lcdhil_record::{Kind, Record, RunSummary, Trace};
+use lcdhil_quality::sampling::{InspectionSeverity, Plan};
+use lcdhil_record::{Kind, Record, RunMetadata, RunSummary};
 use lcdhil_spec::Verdict::{self, Fail, Inconclusive, NotMeasured, Pass};
 use lcdhil_spec::checklist::Level;
 use lcdhil_spec::load_profile;
@@ -17,7 +17,7 @@ fn runs(units: &str) -> Vec<RunSummary> {
         &Record::begin(
             Kind::Run,
             &load_profile("ELC1602Q8").unwrap(),
-            Trace::default(),
+            RunMetadata::default(),
         ),
         Path::new(""),
     );
@@ -40,7 +40,7 @@ fn terms(size: u32, aql: &str) -> Terms {
     Terms {
         size: Some(size),
         level: Level::II,
-        severity: Severity::Normal,
+        severity: InspectionSeverity::Normal,
         major: aql,
         minor: aql,
         allow_simulated: false,
@@ -366,7 +366,13 @@ fn only_what_happened_is_noted(
 
 #[test]
 fn the_operating_curve_is_binomial() {
-    let plan = Plan::new(90, "6.5".parse().unwrap(), Level::II, Severity::Normal).unwrap();
+    let plan = Plan::new(
+        90,
+        "6.5".parse().unwrap(),
+        Level::II,
+        InspectionSeverity::Normal,
+    )
+    .unwrap();
     assert_eq!((plan.sample_size, plan.accept), (13, 2));
     let expected =
         0.9_f64.powi(13) + 13.0 * 0.1 * 0.9_f64.powi(12) + 78.0 * 0.01 * 0.9_f64.powi(11);

@@ -1,12 +1,12 @@
 use lcdhil_base::{Time, significant};
-use lcdhil_spec::{Bound, Verdict};
+use lcdhil_spec::{Bound, CheckId, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// One thing that was judged, over all the times that it occurred.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Check {
-    pub id: String,
+    pub id: CheckId,
     pub title: String,
     pub verdict: Verdict,
     /// A pass with little to spare, or one that holds only for typical parts.
@@ -40,8 +40,8 @@ pub struct Check {
     /// What was found, in a sentence.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub detail: Option<String>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub cure: Option<String>,
+    #[serde(rename = "cure", default, skip_serializing_if = "Option::is_none")]
+    pub hint: Option<String>,
     /// The first few occurrences that did not pass cleanly.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub findings: Vec<Finding>,
@@ -83,11 +83,31 @@ pub struct Reading {
 
 impl Check {
     /// A check that has not been measured yet.
-    pub fn new(id: impl Into<String>, title: impl Into<String>) -> Self {
+    pub fn new(id: impl Into<CheckId>) -> Self {
+        let id = id.into();
         Self {
-            id: id.into(),
-            title: title.into(),
-            ..Self::default()
+            id,
+            title: id.title().into(),
+            verdict: Verdict::NotMeasured,
+            marginal: false,
+            count: 0,
+            failed: 0,
+            inconclusive: 0,
+            worst_ns: None,
+            limit_ns: None,
+            bound: None,
+            uncertainty_ns: None,
+            margin_ns: None,
+            worst_at_ns: None,
+            worst_capture: None,
+            settling_rate_hz: None,
+            reading: None,
+            detail: None,
+            hint: None,
+            findings: Vec::new(),
+            source: None,
+            required: false,
+            waived: None,
         }
     }
 
@@ -108,7 +128,7 @@ impl Check {
     }
 
     /// What this check contributes to the run's verdict.
-    pub fn standing(&self) -> Verdict {
+    pub fn effective_verdict(&self) -> Verdict {
         match self.verdict {
             Verdict::Error => Verdict::Error,
             _ if self.waived.is_some() => Verdict::NotMeasured,
@@ -178,9 +198,9 @@ impl Check {
             self.id,
             self.detail.as_deref().unwrap_or(unexplained)
         );
-        self.cure
+        self.hint
             .as_ref()
-            .map_or(text.clone(), |cure| format!("{text} {cure}"))
+            .map_or(text.clone(), |hint| format!("{text} {hint}"))
     }
 }
 
@@ -191,7 +211,7 @@ mod tests {
 
     #[test]
     fn a_check_counts_its_cases_and_keeps_the_gravest() {
-        let mut check = Check::default();
+        let mut check = Check::new(lcdhil_spec::Parameter::WriteCycle);
         for (verdict, detail) in [
             (Pass, "a"),
             (Inconclusive, "b"),

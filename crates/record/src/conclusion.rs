@@ -1,48 +1,54 @@
 //! The one place where a run's verdict is reached.
 
 use lcdhil_base::count_of;
-use lcdhil_spec::Verdict;
+use lcdhil_spec::{CheckGroup, Verdict};
 
 use crate::{Check, Record};
 
 /// One cause trips many checks of these groups, so only the first is spelt out.
-const ALIKE: [&str; 2] = ["function.", "module."];
+const ALIKE: [CheckGroup; 2] = [CheckGroup::Function, CheckGroup::Module];
 
 fn explain<'a>(checks: &'a [&'a Check]) -> impl Iterator<Item = (Verdict, String)> + 'a {
     let are_alike = |one: &&Check, next: &&Check| {
         one.verdict == next.verdict
             && ALIKE
                 .iter()
-                .any(|group| one.id.starts_with(group) && next.id.starts_with(group))
+                .any(|&group| one.id.group() == group && next.id.group() == group)
     };
     checks.chunk_by(are_alike).map(|alike| {
-        let others: Vec<&str> = alike[1..].iter().map(|check| check.id.as_str()).collect();
+        let others: Vec<&str> = alike[1..].iter().map(|check| check.id.name()).collect();
         let likewise = if others.is_empty() {
             String::new()
         } else {
             format!(" Likewise {}.", others.join(", "))
         };
-        (alike[0].standing(), alike[0].explanation() + &likewise)
+        (
+            alike[0].effective_verdict(),
+            alike[0].explanation() + &likewise,
+        )
     })
 }
 
 impl Record {
     /// Sets `verdict` and `reasons` from the rest of the record.
     pub fn conclude(&mut self) {
-        let mut grounds = self.grounds();
-        grounds.sort_by_key(|(verdict, _)| std::cmp::Reverse(*verdict));
+        let mut blocking_reasons = self.blocking_reasons();
+        blocking_reasons.sort_by_key(|(verdict, _)| std::cmp::Reverse(*verdict));
         let passes = self
             .checks
             .iter()
-            .filter(|check| check.standing() == Verdict::Pass)
+            .filter(|check| check.effective_verdict() == Verdict::Pass)
             .count();
-        if grounds.is_empty() && passes == 0 {
-            grounds.push((Verdict::Inconclusive, "Nothing was measured.".into()));
+        if blocking_reasons.is_empty() && passes == 0 {
+            blocking_reasons.push((Verdict::Inconclusive, "Nothing was measured.".into()));
         }
-        self.verdict = grounds
+        self.verdict = blocking_reasons
             .first()
             .map_or(Verdict::Pass, |(verdict, _)| *verdict);
-        self.reasons = grounds.into_iter().map(|(_, reason)| reason).collect();
+        self.reasons = blocking_reasons
+            .into_iter()
+            .map(|(_, reason)| reason)
+            .collect();
         if self.verdict == Verdict::Pass {
             self.reasons.push(format!(
                 "{} passed, with the uncertainty counted against each.",
@@ -68,7 +74,7 @@ impl Record {
                 .checks
                 .iter()
                 .filter(is_unmeasured)
-                .map(|check| check.id.as_str())
+                .map(|check| check.id.name())
                 .collect();
             if !unmeasured.is_empty() {
                 self.reasons.push(format!(
@@ -96,20 +102,20 @@ impl Record {
     }
 
     /// Everything that stands in the way of a pass.
-    fn grounds(&self) -> Vec<(Verdict, String)> {
-        let mut grounds = Vec::new();
+    fn blocking_reasons(&self) -> Vec<(Verdict, String)> {
+        let mut blocking_reasons = Vec::new();
         if let Some(error) = &self.error {
-            grounds.push((
+            blocking_reasons.push((
                 Verdict::Error,
                 format!("Bench fault, not a fault of the module: {error}"),
             ));
         } else if !self.completed {
-            grounds.push((
+            blocking_reasons.push((
                 Verdict::Inconclusive,
                 "The test has not run to its end.".into(),
             ));
         } else if self.capture.strobes == 0 {
-            grounds.push((
+            blocking_reasons.push((
                 Verdict::Inconclusive,
                 "No whole pulse of E was captured, so no timing was measured.".into(),
             ));
@@ -117,17 +123,17 @@ impl Record {
         let (missing, judged): (Vec<&Check>, Vec<&Check>) = self
             .checks
             .iter()
-            .filter(|check| check.standing() > Verdict::Pass)
+            .filter(|check| check.effective_verdict() > Verdict::Pass)
             .partition(|check| check.verdict == Verdict::NotMeasured);
-        grounds.extend(explain(&judged));
+        blocking_reasons.extend(explain(&judged));
         match missing[..] {
             [] => {}
-            [_] | [_, _] => grounds.extend(
+            [_] | [_, _] => blocking_reasons.extend(
                 missing
                     .iter()
                     .map(|check| (Verdict::Inconclusive, check.explanation())),
             ),
-            _ => grounds.push((
+            _ => blocking_reasons.push((
                 Verdict::Inconclusive,
                 format!(
                     "{} that the plan calls for went unmeasured.",
@@ -135,19 +141,19 @@ impl Record {
                 ),
             )),
         }
-        grounds.extend(
+        blocking_reasons.extend(
             self.inspection
                 .iter()
-                .flat_map(|inspection| inspection.grounds()),
+                .flat_map(|inspection| inspection.blocking_reasons()),
         );
-        grounds
+        blocking_reasons
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Kind, Trace};
+    use crate::{Kind, RunMetadata};
     use Verdict::*;
     use rstest::rstest;
 
@@ -155,13 +161,13 @@ mod tests {
         let mut record = Record::begin(
             Kind::Run,
             &lcdhil_spec::load_profile("WH1602B").unwrap(),
-            Trace::default(),
+            RunMetadata::default(),
         );
         record.checks = verdicts
             .iter()
             .map(|&verdict| Check {
                 verdict,
-                ..Check::new("write.tC", "Cycle")
+                ..Check::new(lcdhil_spec::Parameter::WriteCycle)
             })
             .collect();
         (record.completed, record.capture.strobes) = (true, 1);
@@ -255,31 +261,31 @@ mod tests {
     fn reasons_fold_only_neighbours_of_one_group_and_verdict() {
         let mut record = finished(&[Fail, Fail, Fail, Inconclusive, Fail, Fail, NotMeasured]);
         let ids = [
-            "function.a",
-            "function.b",
-            "module.a",
-            "module.b",
-            "write.a",
-            "write.b",
-            "read.a",
+            "function.lines",
+            "function.home",
+            "module.clear",
+            "module.home",
+            "write.tC",
+            "write.tPW",
+            "read.tC",
         ];
         record
             .checks
             .iter_mut()
             .zip(ids)
-            .for_each(|(check, id)| (check.id, check.required) = (id.into(), true));
+            .for_each(|(check, id)| (check.id, check.required) = (id.parse().unwrap(), true));
         record.conclude();
         let failed = [
-            "function.a: fail Likewise function.b.",
-            "module.a: fail",
-            "write.a: fail",
-            "write.b: fail",
+            "function.lines: fail Likewise function.home.",
+            "module.clear: fail",
+            "write.tC: fail",
+            "write.tPW: fail",
         ];
         assert_eq!(
             record.reasons,
             [
                 &failed[..],
-                &["module.b: inconclusive", "read.a: Not measured."]
+                &["module.home: inconclusive", "read.tC: Not measured."]
             ]
             .concat()
         );
@@ -288,7 +294,7 @@ mod tests {
     #[test]
     fn a_pass_says_what_it_leaves_out() {
         let mut record = finished(&[Pass, NotMeasured]);
-        record.checks[1].id = "edge.tR".into();
+        record.checks[1].id = "edge.tR".parse().unwrap();
         record.conclude();
         assert!(record.reasons[0].starts_with("1 check passed"));
         assert_eq!(

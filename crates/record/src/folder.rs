@@ -5,13 +5,14 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use lcdhil_base::{Error, Result, sha256_of_file, text};
+use lcdhil_base::{Error, Result, file, sha256_of_file, text};
 use lcdhil_spec::Profile;
 
 use crate::Record;
 
 const RECORD: &str = "record.json";
 const PROFILE: &str = "profile.toml";
+const LOG: &str = "bench.log";
 const MANIFEST: &str = "SHA256SUMS";
 /// Drawn from the record, so they may be drawn again.
 const OUTPUTS: [&str; 2] = ["report.html", "junit.xml"];
@@ -31,31 +32,6 @@ pub struct Mismatch {
     pub problem: &'static str,
 }
 
-pub(crate) fn sync_folder_of(path: &Path) -> io::Result<()> {
-    File::open(
-        path.parent()
-            .filter(|folder| folder.is_dir())
-            .unwrap_or(Path::new(".")),
-    )?
-    .sync_all()
-}
-
-/// A reader, or a power cut, finds the old contents or the new, never a part.
-pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let draft = path.with_file_name(format!(".{name}.{}.draft", std::process::id()));
-    let write = || {
-        let mut file = File::create(&draft)?;
-        file.write_all(contents)?;
-        file.sync_data()?;
-        fs::rename(&draft, path)
-    };
-    write().map_err(|error| {
-        let _ = fs::remove_file(&draft);
-        Error::io("write", path, &error)
-    })
-}
-
 /// Makes a new folder under `parent`, named after the time, the module and a user's label.
 pub fn new_folder_under(parent: &Path, module: &str, label: Option<&str>) -> Result<PathBuf> {
     let tame = |text: &str| {
@@ -70,7 +46,7 @@ pub fn new_folder_under(parent: &Path, module: &str, label: Option<&str>) -> Res
         .flatten()
         .collect::<Vec<_>>()
         .join("_");
-    fs::create_dir_all(parent).map_err(|error| Error::io("create", parent, &error))?;
+    fs::create_dir_all(parent).map_err(|error| Error::write(parent, &error))?;
     let mut attempt = 1;
     loop {
         let path = parent.join(if attempt == 1 {
@@ -81,7 +57,7 @@ pub fn new_folder_under(parent: &Path, module: &str, label: Option<&str>) -> Res
         match fs::create_dir(&path) {
             Ok(()) => return Ok(path),
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => attempt += 1,
-            Err(error) => return Err(Error::io("create", &path, &error)),
+            Err(error) => return Err(Error::write(&path, &error)),
         }
     }
 }
@@ -90,20 +66,20 @@ impl RunFolder {
     /// Claims `path`, which must be new or empty.
     pub fn create(path: &Path, profile: &Profile) -> Result<Self> {
         Self::require_free(path)?;
-        fs::create_dir_all(path).map_err(|error| Error::io("create", path, &error))?;
+        fs::create_dir_all(path).map_err(|error| Error::write(path, &error))?;
         // Of two runs that race for one folder, only one can create this file.
         let claim = File::create_new(path.join(PROFILE)).and_then(|mut file| {
             file.write_all(profile.to_toml().as_bytes())?;
             file.sync_data()
         });
-        claim.map_err(|error| Error::io("write to", path, &error))?;
+        claim.map_err(|error| Error::write(path, &error))?;
         Ok(Self(path.into()))
     }
 
     pub fn require_free(path: &Path) -> Result<()> {
         if path.is_file() || fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_some()) {
             let cause = format!("{} exists and is not an empty folder", path.display());
-            return Err(Error::new(
+            return Err(Error::input(
                 cause,
                 "A run is never overwritten: give --out a new folder.",
             ));
@@ -127,7 +103,7 @@ impl RunFolder {
         } else {
             "does not exist".into()
         };
-        Err(Error::new(
+        Err(Error::input(
             format!("{} {cause}", path.display()),
             "Name a run folder; `lcdhil history` lists them.",
         ))
@@ -147,11 +123,11 @@ impl RunFolder {
 
     /// `None` while another process holds the folder.
     pub fn try_lock(&self) -> Result<Option<RunLock>> {
-        let file = File::open(&self.0).map_err(|error| Error::io("open", &self.0, &error))?;
+        let file = File::open(&self.0).map_err(|error| Error::read(&self.0, &error))?;
         match file.try_lock() {
             Ok(()) => Ok(Some(RunLock { _file: file })),
             Err(TryLockError::WouldBlock) => Ok(None),
-            Err(TryLockError::Error(error)) => Err(Error::io("lock", &self.0, &error)),
+            Err(TryLockError::Error(error)) => Err(Error::read(&self.0, &error)),
         }
     }
 
@@ -164,7 +140,7 @@ impl RunFolder {
         };
         self.try_lock()?
             .map_or_else(again, |lock| Ok(Some(lock)))?
-            .ok_or_else(|| Error::new(cause(), "Wait for it to end, or stop it."))
+            .ok_or_else(|| Error::input(cause(), "Wait for it to end, or stop it."))
     }
 
     pub fn record(&self) -> Result<Record> {
@@ -194,14 +170,19 @@ impl RunFolder {
     /// Stores a file under `captures/`, and returns its name within the folder.
     pub fn save_capture(&self, name: &str, contents: &[u8]) -> Result<String> {
         let folder = self.0.join("captures");
-        fs::create_dir_all(&folder).map_err(|error| Error::io("create", &folder, &error))?;
-        write_atomically(&folder.join(name), contents)?;
+        fs::create_dir_all(&folder).map_err(|error| Error::write(&folder, &error))?;
+        file::replace(&folder.join(name), contents)?;
         Ok(format!("captures/{name}"))
+    }
+
+    /// Stores the end of the log, for a test that ended in a bench fault.
+    pub fn save_log(&self, log: &str) -> Result<()> {
+        file::replace(&self.0.join(LOG), log.as_bytes())
     }
 
     /// Writes the record and what is drawn from it, and hashes the whole folder.
     pub fn save(&self, record: &Record, html: &str, junit: &str) -> Result<()> {
-        write_atomically(&self.0.join(RECORD), record.to_json().as_bytes())?;
+        file::replace(&self.0.join(RECORD), record.to_json().as_bytes())?;
         self.write_outputs(html, junit)?;
         self.write_manifest(&self.hashes()?)
     }
@@ -255,7 +236,7 @@ impl RunFolder {
             .into_iter()
             .find(|mismatch| !OUTPUTS.contains(&mismatch.file.as_str()))
         {
-            Some(Mismatch { file, problem }) => Err(Error::new(
+            Some(Mismatch { file, problem }) => Err(Error::input(
                 format!("{} is {problem}", self.0.join(file).display()),
                 "Restore the folder, or test the module again.",
             )),
@@ -267,7 +248,7 @@ impl RunFolder {
         OUTPUTS
             .iter()
             .zip([html, junit])
-            .try_for_each(|(name, text)| write_atomically(&self.0.join(name), text.as_bytes()))
+            .try_for_each(|(name, text)| file::replace(&self.0.join(name), text.as_bytes()))
     }
 
     /// In the form that `sha256sum --check` reads.
@@ -277,8 +258,8 @@ impl RunFolder {
             .map(|(name, hash)| format!("{hash}  {name}\n"))
             .collect();
         let path = self.0.join(MANIFEST);
-        write_atomically(&path, lines.as_bytes())?;
-        sync_folder_of(&path).map_err(|error| Error::io("write", &path, &error))
+        file::replace(&path, lines.as_bytes())?;
+        file::sync_folder_of(&path).map_err(|error| Error::write(&path, &error))
     }
 
     fn listed_hashes(&self) -> Result<BTreeMap<String, String>> {
@@ -299,7 +280,7 @@ impl RunFolder {
         let captures = captures
             .map(|entry| entry.file_name().to_string_lossy().into_owned())
             .filter(|name| !name.starts_with('.'));
-        let own = [RECORD, PROFILE, "journal.log"]
+        let own = [RECORD, PROFILE, LOG, "journal.log"]
             .into_iter()
             .chain(OUTPUTS)
             .map(String::from);

@@ -59,7 +59,7 @@ impl InspectedItem {
 
 impl Inspection {
     /// What stands in the way of a pass.
-    pub(crate) fn grounds(&self) -> Vec<(Verdict, String)> {
+    pub(crate) fn blocking_reasons(&self) -> Vec<(Verdict, String)> {
         let failed = self
             .items
             .iter()
@@ -70,15 +70,16 @@ impl Inspection {
                 item.id, item.text, item.finding
             )
         };
-        let mut grounds: Vec<_> = failed.map(|item| (Verdict::Fail, reason(item))).collect();
+        let mut blocking_reasons: Vec<_> =
+            failed.map(|item| (Verdict::Fail, reason(item))).collect();
         let open = self.items.iter().filter(|item| item.is_open()).count();
         if open > 0 {
-            grounds.push((
+            blocking_reasons.push((
                 Verdict::Inconclusive,
                 format!("The inspection has {} open.", count_of(open, "item")),
             ));
         }
-        grounds
+        blocking_reasons
     }
 }
 
@@ -112,12 +113,12 @@ pub(crate) mod tests {
         #[case] from_run: bool,
         #[case] ground: Option<Verdict>,
     ) {
-        let grounds = Inspection {
+        let blocking_reasons = Inspection {
             items: vec![item(None, verdict, from_run)],
         }
-        .grounds();
+        .blocking_reasons();
         assert_eq!(
-            grounds
+            blocking_reasons
                 .into_iter()
                 .map(|(verdict, _)| verdict)
                 .collect::<Vec<_>>(),

@@ -30,7 +30,7 @@ pub fn replay<T: DeserializeOwned>(
     path: &Path,
     visit: &mut dyn FnMut(T) -> Result<()>,
 ) -> Result<u64> {
-    let unreadable = |error: io::Error| Error::io("read", path, &error);
+    let unreadable = |error: io::Error| Error::read(path, &error);
     let mut reader = BufReader::new(File::open(path).map_err(unreadable)?);
     let (mut length, mut line) = (0, Vec::new());
     for number in 1.. {
@@ -47,14 +47,14 @@ pub fn replay<T: DeserializeOwned>(
             {
                 break;
             }
-            return Err(Error::new(
+            return Err(Error::damaged(
                 "the entry does not match its checksum",
                 "Restore the journal from a backup.",
             )
             .within(place()));
         };
         let entry = serde_json::from_slice(entry).map_err(|error| {
-            Error::new(
+            Error::damaged(
                 format!("the entry is not one that this lcdhil knows ({error})"),
                 "Install a newer lcdhil.",
             )
@@ -73,10 +73,10 @@ impl Journal {
         let open = || {
             let file = OpenOptions::new().create(true).append(true).open(path)?;
             file.set_len(length)?;
-            crate::folder::sync_folder_of(path)?;
+            lcdhil_base::file::sync_folder_of(path)?;
             Ok(file)
         };
-        let file = open().map_err(|error: io::Error| Error::io("write", path, &error))?;
+        let file = open().map_err(|error: io::Error| Error::write(path, &error))?;
         Ok(Self {
             file,
             path: path.into(),
@@ -87,12 +87,12 @@ impl Journal {
     /// The entry outlives this process at once, and a power cut once `sync` has returned.
     pub fn append(&mut self, entry: &impl Serialize) -> Result<()> {
         let entry = serde_json::to_string(entry)
-            .map_err(|error| Error::io("write", &self.path, &error.into()))?;
+            .map_err(|error| Error::write(&self.path, &error.into()))?;
         let line = format!("{:08x} {entry}\n", crc32fast::hash(entry.as_bytes()));
         if let Err(error) = self.file.write_all(line.as_bytes()) {
             // A later entry must not follow a torn one. If this fails too, none can.
             let _ = self.file.set_len(self.length);
-            return Err(Error::io("write", &self.path, &error));
+            return Err(Error::write(&self.path, &error));
         }
         self.length += line.len() as u64;
         Ok(())
@@ -101,7 +101,7 @@ impl Journal {
     pub fn sync(&mut self) -> Result<()> {
         self.file
             .sync_data()
-            .map_err(|error| Error::io("write", &self.path, &error))
+            .map_err(|error| Error::write(&self.path, &error))
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod check;
 mod conclusion;
+mod diagnosis;
 mod folder;
 pub mod inspection;
 pub mod journal;
@@ -14,10 +15,11 @@ pub mod soak;
 mod survey;
 
 pub use check::{Check, Finding, Reading};
-pub use folder::{Mismatch, RunFolder, RunLock, new_folder_under, write_atomically};
+pub use diagnosis::{Diagnosis, DiagnosisCode};
+pub use folder::{Mismatch, RunFolder, RunLock, new_folder_under};
 pub use plots::{Bin, Diagram, DiagramKind, Histogram, Mark, Plots, Shmoo, ShmooPoint, ShmooRow};
 pub use record::{
-    CaptureFile, CaptureSummary, Display, Estimate, FULL_PLAN, Kind, ProfileSummary, Record, Step,
-    Trace,
+    CaptureFile, CaptureSummary, Display, Estimate, FULL_PLAN, Kind, ProfileSummary, Record,
+    RunMetadata, Step,
 };
 pub use survey::{RunSummary, survey};

@@ -1,6 +1,6 @@
 //! The data behind a report's figures.
 
-use lcdhil_spec::{Bound, Verdict};
+use lcdhil_spec::{Bound, CheckId, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -17,7 +17,7 @@ pub struct Plots {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Histogram {
-    pub check: String,
+    pub check: CheckId,
     /// Values are in per cent of the limit, because it differs between occurrences. Otherwise ns.
     pub relative: bool,
     pub bins: Vec<Bin>,
@@ -26,8 +26,10 @@ pub struct Histogram {
 /// Occurrences with one verdict and nearly one value.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Bin {
-    pub least: f64,
-    pub most: f64,
+    #[serde(rename = "least")]
+    pub min: f64,
+    #[serde(rename = "most")]
+    pub max: f64,
     pub count: u64,
     pub verdict: Verdict,
 }
@@ -44,7 +46,7 @@ pub enum DiagramKind {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Diagram {
     pub kind: DiagramKind,
-    pub check: String,
+    pub check: CheckId,
     pub capture: Option<String>,
     /// The captured lines. In this and the edges, bits 0-7 are DB0-7, then RS, RW, E and VDD.
     pub lines: u32,
@@ -56,7 +58,7 @@ pub struct Diagram {
 /// An interval, or an instant, to point out in a diagram.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Mark {
-    pub check: String,
+    pub check: CheckId,
     pub from_ns: f64,
     pub to_ns: f64,
     pub limit: Option<(Bound, f64)>,
@@ -66,7 +68,7 @@ pub struct Mark {
 /// Where read-back stops working as one interval is shortened.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Shmoo {
-    pub check: String,
+    pub check: CheckId,
     pub limit_ns: f64,
     pub rows: Vec<ShmooRow>,
 }

@@ -1,12 +1,12 @@
 use jiff::Timestamp;
 use lcdhil_base::{Error, Result, Time, sha256, strict_toml};
-use lcdhil_spec::{Profile, Verdict};
+use lcdhil_spec::{CheckId, Profile, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::inspection::Inspection;
 use crate::soak::Soak;
-use crate::{Check, Plots};
+use crate::{Check, Diagnosis, DiagnosisCode, Plots};
 
 const FORMAT: u32 = 1;
 /// The name of the built-in plan that has every step. No plan in `hil.toml` may take it.
@@ -29,11 +29,15 @@ pub struct Record {
     pub reasons: Vec<String>,
     /// Likely causes, with the module's pins.
     pub diagnosis: Vec<String>,
+    /// The codes of those causes, such as `db3-stuck-low`. Early records have none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub diagnosis_codes: Vec<DiagnosisCode>,
     /// The bench fault that ended the run.
     pub error: Option<String>,
     /// Doubts and assumptions that do not change the verdict.
     pub warnings: Vec<String>,
-    pub trace: Trace,
+    #[serde(rename = "trace")]
+    pub metadata: RunMetadata,
     pub capture: CaptureSummary,
     pub checks: Vec<Check>,
     pub display: Option<Display>,
@@ -61,7 +65,7 @@ pub enum Kind {
 
 /// Who tested what, where and when.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct Trace {
+pub struct RunMetadata {
     pub serial: Option<String>,
     pub lot: Option<String>,
     pub operator: Option<String>,
@@ -138,7 +142,7 @@ pub struct Step {
 /// The mean of many identical cycles: a typical value, not a worst case.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Estimate {
-    pub check: String,
+    pub check: CheckId,
     pub cycles: u64,
     /// Absent where the two clocks did not drift against each other.
     pub mean_ns: Option<f64>,
@@ -153,7 +157,7 @@ const PLOTS_MEMBER: &str = ",\n  \"plots\": ";
 
 impl Record {
     /// A record that has not been completed, and so cannot be read as a pass.
-    pub fn begin(kind: Kind, profile: &Profile, trace: Trace) -> Self {
+    pub fn begin(kind: Kind, profile: &Profile, metadata: RunMetadata) -> Self {
         Self {
             format: FORMAT,
             kind,
@@ -163,12 +167,13 @@ impl Record {
             module: profile.id.clone(),
             reasons: Vec::new(),
             diagnosis: Vec::new(),
+            diagnosis_codes: Vec::new(),
             error: None,
             warnings: Vec::new(),
-            trace: Trace {
+            metadata: RunMetadata {
                 started: Timestamp::now(),
                 tool_version: env!("CARGO_PKG_VERSION").into(),
-                ..trace
+                ..metadata
             },
             capture: CaptureSummary::default(),
             checks: Vec::new(),
@@ -189,7 +194,13 @@ impl Record {
         }
     }
 
-    pub fn check(&self, id: &str) -> Option<&Check> {
+    pub fn add_diagnosis(&mut self, diagnosis: Diagnosis) {
+        self.diagnosis_codes.push(diagnosis.code);
+        self.diagnosis.push(diagnosis.text);
+    }
+
+    pub fn check(&self, id: impl Into<CheckId>) -> Option<&Check> {
+        let id = id.into();
         self.checks.iter().find(|check| check.id == id)
     }
 
@@ -226,7 +237,7 @@ impl Record {
             strict_toml::require_format(format, FORMAT)?;
         }
         parsed.map_err(|error| {
-            Error::new(
+            Error::damaged(
                 format!("this is not a whole lcdhil record ({error})"),
                 "Restore it from a backup.",
             )

@@ -1,6 +1,6 @@
 //! What a reliability test adds to a record.
 
-use lcdhil_spec::Verdict;
+use lcdhil_spec::{CheckId, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -27,7 +27,7 @@ pub struct Soak {
     /// `[done, required]`, for a test that cycles the temperature.
     pub thermal_cycles: Option<(u32, u32)>,
     /// The first errors; the journal has them all.
-    pub error_list: Vec<SoakError>,
+    pub error_list: Vec<ReadBackError>,
     /// The first gaps; the journal has them all.
     pub gaps: Vec<Gap>,
     pub confirmations: Vec<Confirmation>,
@@ -36,7 +36,7 @@ pub struct Soak {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct SoakError {
+pub struct ReadBackError {
     /// Seconds from the start of the test.
     pub elapsed_s: f64,
     #[schemars(with = "String")]
@@ -68,7 +68,7 @@ pub struct Confirmation {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Comparison {
-    pub check: String,
+    pub check: CheckId,
     pub title: String,
     pub before: Verdict,
     pub after: Verdict,

@@ -6,7 +6,7 @@ use std::{fs, thread};
 
 use jiff::Timestamp;
 use lcdhil_base::{Error, Result};
-use lcdhil_spec::Verdict;
+use lcdhil_spec::{CheckId, ExecutionCheck, Parameter, Verdict};
 use serde::Serialize;
 
 use crate::inspection::InspectedItem;
@@ -66,12 +66,11 @@ impl RunSummary {
         let failed = record
             .checks
             .iter()
-            .filter(|check| check.standing() == Verdict::Fail);
-        let cause = record
-            .diagnosis
-            .first()
-            .and_then(|text| text.split([':', ',']).next())
-            .map(String::from);
+            .filter(|check| check.effective_verdict() == Verdict::Fail);
+        let cause = match record.diagnosis_codes.first() {
+            Some(code) => Some(code.title()),
+            None => record.diagnosis.first().cloned(),
+        };
         let electrical = failed
             .map(|check| {
                 cause
@@ -84,7 +83,7 @@ impl RunSummary {
             && record
                 .checks
                 .iter()
-                .all(|check| check.standing() <= Verdict::Pass);
+                .all(|check| check.effective_verdict() <= Verdict::Pass);
         let waiver = |check: &Check| {
             let reason = check
                 .waived
@@ -92,7 +91,7 @@ impl RunSummary {
                 .filter(|_| check.verdict != Verdict::Pass)?;
             Some(format!("{} ({reason})", check.id))
         };
-        let value = |id: &str, of: fn(&Check) -> Option<f64>| record.check(id).and_then(of);
+        let value = |id: CheckId, of: fn(&Check) -> Option<f64>| record.check(id).and_then(of);
         Self {
             folder: folder.display().to_string(),
             kind: record.kind,
@@ -100,12 +99,12 @@ impl RunSummary {
             completed: record.completed,
             simulated: record.simulated,
             module: record.module.clone(),
-            serial: record.trace.serial.clone(),
-            lot: record.trace.lot.clone(),
-            operator: record.trace.operator.clone(),
-            bench: record.trace.bench.clone(),
-            plan: record.trace.plan.clone(),
-            started: record.trace.started,
+            serial: record.metadata.serial.clone(),
+            lot: record.metadata.lot.clone(),
+            operator: record.metadata.operator.clone(),
+            bench: record.metadata.bench.clone(),
+            plan: record.metadata.plan.clone(),
+            started: record.metadata.started,
             test: record.soak.as_ref().map(|soak| soak.test.clone()),
             datasheet_condition_met: record
                 .soak
@@ -129,9 +128,11 @@ impl RunSummary {
                     .any(|item| item.is_open() && item.class.as_deref() == Some("major")),
             minor_complete: record.inspection.is_some()
                 && !items.iter().filter(is_minor).any(InspectedItem::is_open),
-            data_delay_ns: value("read.tDDR", |check| check.worst_ns),
-            clear_ns: value("module.clear", |check| check.worst_ns),
-            oscillator_khz: value("module.oscillator", |check| check.reading.as_ref()?.value),
+            data_delay_ns: value(Parameter::ReadDelay.into(), |check| check.worst_ns),
+            clear_ns: value(ExecutionCheck::Clear.into(), |check| check.worst_ns),
+            oscillator_khz: value(ExecutionCheck::Oscillator.into(), |check| {
+                check.reading.as_ref()?.value
+            }),
         }
     }
 }
@@ -140,7 +141,7 @@ impl RunSummary {
 fn find(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let (mut waiting, mut seen, mut found) = (paths.to_vec(), HashSet::new(), Vec::new());
     while let Some(path) = waiting.pop() {
-        let unreadable = |error| Error::io("read", &path, &error);
+        let unreadable = |error| Error::read(&path, &error);
         // Links can lead to one folder twice, or round in a loop.
         if !seen.insert(path.canonicalize().map_err(unreadable)?) {
             continue;
@@ -191,7 +192,7 @@ pub fn survey(paths: &[PathBuf]) -> Result<Vec<Result<RunSummary>>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Trace;
+    use crate::RunMetadata;
     use crate::inspection::Inspection;
     use crate::inspection::tests::item;
     use Verdict::*;
@@ -201,11 +202,11 @@ mod tests {
         let mut record = Record::begin(
             Kind::Run,
             &lcdhil_spec::load_profile("WH1602B").unwrap(),
-            Trace::default(),
+            RunMetadata::default(),
         );
         let check = |(number, &verdict): (usize, &Verdict)| Check {
             verdict,
-            ..Check::new(format!("c{number}"), "T")
+            ..Check::new(Parameter::ALL[number])
         };
         record.checks = checks.iter().enumerate().map(check).collect();
         (record.completed, record.capture.strobes) = (true, 1);
@@ -253,9 +254,16 @@ mod tests {
     #[test]
     fn failed_checks_are_one_defect_if_diagnosed_and_none_after_a_bench_fault() {
         let failed = record_of(&[Fail, Pass, Fail]);
-        assert_eq!(summary(&failed).major_defects, ["c0: T", "c2: T"]);
+        assert_eq!(
+            summary(&failed).major_defects,
+            [
+                "write.tC: Enable cycle time",
+                "write.tAS: Address set-up time"
+            ]
+        );
         let diagnosed = Record {
             diagnosis: vec!["DB3 is open: check pin 10".into()],
+            diagnosis_codes: vec![crate::DiagnosisCode::Open(lcdhil_spec::Line::Db3)],
             ..failed.clone()
         };
         assert_eq!(summary(&diagnosed).major_defects, ["DB3 is open"]);
@@ -277,7 +285,7 @@ mod tests {
             .for_each(|check| check.waived = Some("agreed".into()));
         let summary = summary(&record);
         assert!(summary.major_complete && summary.major_defects.is_empty());
-        assert_eq!(summary.waived, ["c1 (agreed)"]);
+        assert_eq!(summary.waived, ["write.tPW (agreed)"]);
     }
 
     #[test]

@@ -36,13 +36,13 @@ pub fn junit(record: &Record) -> String {
     let class = format!("lcdhil.{mark}{}", record.module);
     let title = [
         Some(record.module.as_str()),
-        record.trace.serial.as_deref(),
+        record.metadata.serial.as_deref(),
         record.simulated.then_some("(simulated)"),
     ];
     let mut suite = TestSuite::new(printable(
         &title.into_iter().flatten().collect::<Vec<_>>().join(" "),
     ));
-    let trace = &record.trace;
+    let trace = &record.metadata;
     let simulated = Some(record.simulated.to_string());
     let properties = [
         ("simulated", &simulated),
@@ -76,7 +76,12 @@ pub fn junit(record: &Record) -> String {
                 .trim()
                 .into(),
         };
-        suite.add_test_case(case(&class, &check.id, check.standing(), &message));
+        suite.add_test_case(case(
+            &class,
+            check.id.name(),
+            check.effective_verdict(),
+            &message,
+        ));
     }
     for item in record
         .inspection

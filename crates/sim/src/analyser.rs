@@ -4,12 +4,14 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use lcdhil_base::{Error, Hertz, Result, Time};
-use lcdhil_bench::config::{AnalyserMode, AnalyserSettings, Bench, PRE_TRIGGER_PERCENT};
-use lcdhil_bench::{Analyser, AnalyserFacts, Probes, Recording};
+use lcdhil_devices::settings::{
+    AnalyserMode, AnalyserSettings, BenchSettings, PRE_TRIGGER_PERCENT,
+};
+use lcdhil_devices::{Analyser, AnalyserFacts, Probes, Recording};
 use lcdhil_spec::{BusWidth, Line};
 use lcdhil_waveform::{Edge, SampleClock};
 
-use crate::World;
+use crate::Circuit;
 
 const CHANNELS: usize = 16;
 /// From the start of a capture until the host's first command reaches the bridge.
@@ -47,7 +49,7 @@ impl Sampler {
 }
 
 pub(crate) struct VirtualAnalyser {
-    world: Rc<RefCell<World>>,
+    world: Rc<RefCell<Circuit>>,
     settings: AnalyserSettings,
     rate: Hertz,
     ppm: f64,
@@ -60,8 +62,8 @@ pub(crate) struct VirtualAnalyser {
 
 impl VirtualAnalyser {
     pub(crate) fn open(
-        world: Rc<RefCell<World>>,
-        bench: &Bench,
+        world: Rc<RefCell<Circuit>>,
+        bench: &BenchSettings,
         settings: &AnalyserSettings,
         probes: &Probes,
     ) -> Result<Self> {
@@ -72,7 +74,7 @@ impl VirtualAnalyser {
                 .ok()
                 .filter(|&number| number < CHANNELS);
             number.ok_or_else(|| {
-                Error::new(
+                Error::device(
                     format!("the virtual analyser has no channel `{name}`"),
                     "Its channels are D0 to D15.",
                 )
@@ -134,7 +136,7 @@ impl Analyser for VirtualAnalyser {
         let (mut start, samples) = self
             .armed
             .take()
-            .ok_or_else(|| Error::new("the analyser was not armed", "Report this as a bug."))?;
+            .ok_or_else(|| Error::device("the analyser was not armed", "Report this as a bug."))?;
         let mut world = self.world.borrow_mut();
         let mut history = world.take_history(false);
         if self.settings.mode == AnalyserMode::Triggered

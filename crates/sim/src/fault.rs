@@ -73,7 +73,7 @@ impl FromStr for Fault {
         };
         fault.ok_or_else(|| {
             let plain = PLAIN.map(|(name, _)| name);
-            Error::new(
+            Error::input(
                 format!("unknown fault `{text}`"),
                 format!(
                     "{}The faults are: dbN-stuck-low, dbN-stuck-high, dbN-open, dbN-dbM-short, e-open, rs-open, rw-open, {}, probe-LINE-open, wire-dbN-open.",

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use lcdhil_base::Time;
 
-use crate::World;
+use crate::Circuit;
 
 /// What FTDI's SPI example (AN_114) counts for one pin command.
 const PIN_COMMAND: Time = Time::ns(200);
@@ -40,11 +40,11 @@ impl Default for Mpsse {
 
 impl Mpsse {
     /// A change of mode makes every pin an input.
-    pub fn release_pins(world: &mut World) {
+    pub fn release_pins(world: &mut Circuit) {
         (0..2).for_each(|port| world.set_port(port, 0, 0));
     }
     /// Carries out commands while `replies` has room, and returns how many bytes it took.
-    pub fn execute(&mut self, world: &mut World, bytes: &[u8], room: usize) -> usize {
+    pub fn execute(&mut self, world: &mut Circuit, bytes: &[u8], room: usize) -> usize {
         let mut taken = 0;
         while taken < bytes.len() && self.replies.len() + 2 <= room {
             let length = match *self.pending.first().unwrap_or(&bytes[taken]) {
@@ -71,7 +71,7 @@ impl Mpsse {
     }
 
     #[inline]
-    fn carry_out(&mut self, world: &mut World, command: &[u8]) {
+    fn carry_out(&mut self, world: &mut Circuit, command: &[u8]) {
         match *command {
             [opcode @ (0x80 | 0x82), levels, outputs] => {
                 world.advance(PIN_COMMAND);
@@ -98,7 +98,7 @@ impl Mpsse {
 
     /// A period is two cycles of 60 MHz, or of 12 MHz, times the divisor plus one.
     #[inline]
-    fn clock(&mut self, world: &mut World, periods: i64) {
+    fn clock(&mut self, world: &mut Circuit, periods: i64) {
         self.thirds += periods
             * 100_000
             * (i64::from(self.divisor) + 1)

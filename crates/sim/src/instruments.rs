@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 
 use lcdhil_base::{Amps, Celsius, Humidity, Volts};
-use lcdhil_bench::Role;
-use lcdhil_bench::config::{Address, Instrument};
+use lcdhil_devices::Role;
+use lcdhil_devices::settings::{Address, InstrumentSettings};
 use lcdhil_spec::{Magnitude, Quantity};
 
-use crate::World;
+use crate::Circuit;
 
 /// The meter has a scanner, with these quantities on channels 101 and up.
 const SCANNED: &[Quantity] = Quantity::ALL.split_at(10).0;
@@ -18,13 +18,13 @@ pub struct Responder {
 }
 
 /// The settings that reach the virtual meter.
-pub(crate) fn meter() -> Instrument {
+pub(crate) fn meter() -> InstrumentSettings {
     let query = |(channel, quantity): (usize, &Quantity)| {
         (quantity.name().into(), format!("MEAS? (@{channel})"))
     };
-    Instrument {
+    InstrumentSettings {
         commands: (101..).zip(SCANNED).map(query).collect(),
-        ..Instrument::at(Address::Virtual, SCANNED)
+        ..InstrumentSettings::at(Address::Virtual, SCANNED)
     }
 }
 
@@ -37,7 +37,7 @@ impl Responder {
     }
 
     /// Carries out one line, and answers it if it is a query that the instrument knows.
-    pub fn respond(&mut self, world: &mut World, line: &str) -> Option<String> {
+    pub fn respond(&mut self, world: &mut Circuit, line: &str) -> Option<String> {
         world.refresh();
         let (header, argument) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
         let number = argument.parse::<f64>().ok();
@@ -88,7 +88,7 @@ impl Responder {
 }
 
 /// In volts or amperes.
-fn measure(world: &World, quantity: Quantity) -> f64 {
+fn measure(world: &Circuit, quantity: Quantity) -> f64 {
     let drawn = world.module.current().0;
     // At its limit the supply gives that current, and its voltage sags.
     let supply = world.module_supply().0 * (world.supply.limit.0 / drawn.max(1e-9)).min(1.0);

@@ -19,4 +19,4 @@ pub use fault::Fault;
 pub use ftdi::Mpsse;
 pub use instruments::Responder;
 pub use rig::VirtualRig;
-pub use world::World;
+pub use world::Circuit;

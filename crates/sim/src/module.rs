@@ -1,12 +1,12 @@
 //! The virtual module, as seen at its connector. Faults act on its pins and its memory.
 
 use lcdhil_base::{Amps, Time, Volts};
-use lcdhil_bench::config::Simulation;
-use lcdhil_protocol::{Controller, Operation, Port};
-use lcdhil_spec::{Line, Profile, Work};
+use lcdhil_devices::settings::Simulation;
+use lcdhil_protocol::{Controller, NibbleState, Operation};
+use lcdhil_spec::{InstructionClass, Line, Profile};
 
 use crate::Fault;
-use crate::physique::{Physique, Surroundings};
+use crate::physique::{ModuleParameters, Surroundings};
 
 const E: u32 = Line::E.mask();
 const LEAST_SUPPLY: Volts = Volts(2.0);
@@ -45,13 +45,13 @@ pub(crate) struct Module {
     faults: Vec<Fault>,
     pins: Pins,
     nominal_supply: Volts,
-    pub(crate) as_made: Physique,
-    physique: Physique,
+    pub(crate) as_made: ModuleParameters,
+    physique: ModuleParameters,
     surroundings: Surroundings,
     random: fastrand::Rng,
     powered: bool,
     pub(crate) controller: Controller,
-    port: Port,
+    port: NibbleState,
     /// The levels that reach the controller.
     inputs: u32,
     /// When the data last changed, and what it was before.
@@ -84,7 +84,7 @@ impl Module {
                 _ => {}
             }
         }
-        let physique = Physique::new(profile, simulation, faults);
+        let physique = ModuleParameters::new(profile, simulation, faults);
         Self {
             faults: faults.into(),
             pins,
@@ -97,7 +97,7 @@ impl Module {
             ),
             powered: false,
             controller: Controller::default(),
-            port: Port::EightBit,
+            port: NibbleState::EightBit,
             inputs: 0,
             data_change: (Time::ZERO, 0),
             last_rise: None,
@@ -126,7 +126,7 @@ impl Module {
         let powered = surroundings.supply >= LEAST_SUPPLY && !self.has(Fault::NoModule);
         if powered != self.powered {
             (self.controller, self.port, self.pulse) =
-                (Controller::default(), Port::EightBit, None);
+                (Controller::default(), NibbleState::EightBit, None);
             (self.output, self.next_event, self.busy_until) = ((0, 0), Time::MAX, now + RESET_TIME);
             // The reset does not touch CGRAM.
             self.random.fill(&mut self.controller.cgram);
@@ -200,13 +200,13 @@ impl Module {
         let Some(byte) = self.port.latch(operation, data) else {
             return;
         };
-        let Some(work) = operation.work(byte) else {
+        let Some(work) = operation.class(byte) else {
             return;
         };
         let (address, in_cgram) = (self.controller.address, self.controller.in_cgram);
         self.controller.apply(operation, byte);
         self.busy_until = now + self.physique.work[work as usize];
-        if work == Work::Data {
+        if work == InstructionClass::Data {
             self.stale_address = (self.busy_until + self.physique.oscillator.period(), address);
         }
         if !self.faults.is_empty() {

@@ -1,8 +1,8 @@
 //! The virtual module's own physical values, and how they move with supply, heat and age.
 
 use lcdhil_base::{Amps, Celsius, Hertz, Time, Volts};
-use lcdhil_bench::config::Simulation;
-use lcdhil_spec::{Magnitude, Profile, Quantity, Work};
+use lcdhil_devices::settings::Simulation;
+use lcdhil_spec::{InstructionClass, Magnitude, Profile, Quantity};
 
 use crate::Fault;
 
@@ -15,7 +15,7 @@ pub(crate) struct Surroundings {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Physique {
+pub(crate) struct ModuleParameters {
     pub(crate) read_delay: Time,
     pub(crate) read_hold: Time,
     /// A shorter pulse, or one that follows sooner, is not noticed.
@@ -23,13 +23,13 @@ pub(crate) struct Physique {
     pub(crate) least_cycle: Time,
     /// Data that changes later than this before E falls is not taken.
     pub(crate) least_setup: Time,
-    /// By `Work`.
+    /// By `InstructionClass`.
     pub(crate) work: [Time; 4],
     pub(crate) oscillator: Hertz,
     pub(crate) current: Amps,
 }
 
-impl Physique {
+impl ModuleParameters {
     /// At the nominal supply and 25 °C. A seed draws each value from within the datasheet's limits.
     pub(crate) fn new(profile: &Profile, simulation: Simulation, faults: &[Fault]) -> Self {
         let mut random = simulation.seed.map(fastrand::Rng::with_seed);
@@ -68,7 +68,7 @@ impl Physique {
             least_pulse: profile.write.pulse.scaled(draw(0.4, 0.6, 0.8)),
             least_cycle: profile.write.cycle.scaled(draw(0.3, 0.6, 0.7)),
             least_setup: profile.write.data_setup.scaled(draw(0.3, 0.5, 0.8)),
-            work: Work::ALL.map(|work| execution.at(work, oscillator)),
+            work: InstructionClass::ALL.map(|work| execution.at(work, oscillator)),
             oscillator,
             current: Amps(
                 typical_current * draw(0.88, 1.0, 1.1)

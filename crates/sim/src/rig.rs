@@ -2,14 +2,16 @@
 
 use jiff::Timestamp;
 use lcdhil_base::{Error, Result, Time};
-use lcdhil_bench::config::{Address, AnalyserSettings, Bench, Chamber, Instrument, Pin, PinMap};
-use lcdhil_bench::{Analyser, Bridge, Chip, Clock, Link, Probes, Rig, Role};
+use lcdhil_devices::settings::{
+    Address, AnalyserSettings, BenchSettings, ChamberSettings, InstrumentSettings, Pin, PinMap,
+};
+use lcdhil_devices::{Analyser, Bridge, Chip, Clock, Link, Probes, Rig, Role};
 use lcdhil_spec::Profile;
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use crate::analyser::VirtualAnalyser;
-use crate::{Fault, Mpsse, Responder, World, instruments};
+use crate::{Circuit, Fault, Mpsse, Responder, instruments};
 
 /// The FT232H's reply FIFO.
 const FIFO: usize = 1024;
@@ -17,18 +19,18 @@ const FIFO: usize = 1024;
 const HOST_TURN: Time = Time::us(250);
 const INSTRUMENT_TURN: Time = Time::ms(20);
 
-type Shared = Rc<RefCell<World>>;
+type Shared = Rc<RefCell<Circuit>>;
 
 pub struct VirtualRig {
     world: Shared,
-    bench: Bench,
+    bench: BenchSettings,
     /// A reading of the wall clock, and the module's age at that moment.
     epoch: (Timestamp, Time),
 }
 
 impl VirtualRig {
     /// Gives a virtual bench the devices that it has unless its settings say otherwise.
-    pub fn equip(mut bench: Bench) -> Bench {
+    pub fn equip(mut bench: BenchSettings) -> BenchSettings {
         let has_instruments = bench
             .simulation
             .and_then(|simulation| simulation.instruments)
@@ -44,7 +46,7 @@ impl VirtualRig {
         if has_instruments {
             bench
                 .supply
-                .get_or_insert_with(|| Instrument::at(Address::Virtual, &[]));
+                .get_or_insert_with(|| InstrumentSettings::at(Address::Virtual, &[]));
             if bench.meters.is_empty() {
                 let mut meter = instruments::meter();
                 meter
@@ -52,10 +54,10 @@ impl VirtualRig {
                     .retain(|quantity| !bench.ask.contains(quantity));
                 bench.meters.push(meter);
             }
-            bench.chamber.get_or_insert_with(|| Chamber {
-                instrument: Some(Instrument::at(Address::Virtual, &[])),
+            bench.chamber.get_or_insert_with(|| ChamberSettings {
+                instrument: Some(InstrumentSettings::at(Address::Virtual, &[])),
                 control: true,
-                ..Chamber::default()
+                ..ChamberSettings::default()
             });
         }
         bench
@@ -65,7 +67,7 @@ impl VirtualRig {
     /// The virtual bench is taken to have stood idle for a minute since.
     pub fn new(
         profile: &Profile,
-        bench: &Bench,
+        bench: &BenchSettings,
         faults: &[Fault],
         earlier: Option<(Timestamp, Time)>,
     ) -> Self {
@@ -74,13 +76,13 @@ impl VirtualRig {
             earlier.map_or(Time::ZERO, |(_, age)| age + Time::minutes(1)),
         );
         Self {
-            world: Rc::new(RefCell::new(World::new(profile, bench, faults, age))),
+            world: Rc::new(RefCell::new(Circuit::new(profile, bench, faults, age))),
             bench: bench.clone(),
             epoch,
         }
     }
 
-    pub fn world(&self) -> std::cell::Ref<'_, World> {
+    pub fn world(&self) -> std::cell::Ref<'_, Circuit> {
         self.world.borrow()
     }
 }
@@ -107,7 +109,7 @@ impl Rig for VirtualRig {
     }
 
     /// A virtual bench never speaks to a real instrument, whatever address it is given.
-    fn link(&mut self, role: Role, _: &Instrument) -> Result<Box<dyn Link>> {
+    fn link(&mut self, role: Role, _: &InstrumentSettings) -> Result<Box<dyn Link>> {
         Ok(Box::new(VirtualLink {
             world: Rc::clone(&self.world),
             responder: Responder::new(role),
@@ -140,7 +142,7 @@ impl Bridge for VirtualBridge {
         let mut world = world.borrow_mut();
         world.advance(HOST_TURN);
         if mpsse.execute(&mut world, commands, FIFO) < commands.len() || mpsse.stray_commands > 0 {
-            return Err(Error::new(
+            return Err(Error::device(
                 "the bridge's reply FIFO overflowed, or it was sent a shift command",
                 "Report this as a bug.",
             ));
@@ -165,7 +167,7 @@ impl Link for VirtualLink {
 
     fn receive(&mut self) -> Result<String> {
         self.answer.take().ok_or_else(|| {
-            Error::new(
+            Error::device(
                 "there was no answer",
                 "The virtual instruments know only the default commands.",
             )

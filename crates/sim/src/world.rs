@@ -1,7 +1,7 @@
 //! The wires between the bridge, the module and the probes, in virtual time.
 
 use lcdhil_base::{Amps, Hertz, Time, Volts};
-use lcdhil_bench::config::{Bench, PinMap};
+use lcdhil_devices::settings::{BenchSettings, PinMap};
 use lcdhil_spec::{Line, Profile};
 use lcdhil_waveform::Edge;
 
@@ -64,7 +64,7 @@ impl Wiring {
     }
 }
 
-pub struct World {
+pub struct Circuit {
     /// The time on the pins.
     now: Time,
     /// Time that passed without the pins' clock: with `now`, the time on the bench.
@@ -90,9 +90,9 @@ pub struct World {
     contentions: u64,
 }
 
-impl World {
+impl Circuit {
     /// `age` is how long the module has been on the bench already.
-    pub fn new(profile: &Profile, bench: &Bench, faults: &[Fault], age: Time) -> Self {
+    pub fn new(profile: &Profile, bench: &BenchSettings, faults: &[Fault], age: Time) -> Self {
         let lines_with = |kind: fn(Line) -> Fault| {
             Line::ALL
                 .iter()

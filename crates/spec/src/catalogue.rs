@@ -34,7 +34,7 @@ pub fn load_profile(wanted: &str) -> Result<Profile> {
         return Ok(profile.clone());
     }
     let ids: Vec<&str> = profiles.iter().map(|profile| profile.id.as_str()).collect();
-    Err(Error::new(
+    Err(Error::input(
         format!("unknown module `{}`", text::excerpt(wanted)),
         format!(
             "{}Give the path of a profile, or one of: {}.",
@@ -55,7 +55,7 @@ fn profile_files() -> impl Iterator<Item = (&'static str, &'static str)> {
 fn resolve(source: &str, name: &str) -> Result<ProfileFile> {
     // A table that mixed two datasheets would cite one of them for the other's figures.
     let whole = |error: Error| match error.cause().contains("is missing") {
-        true => Error::new(
+        true => Error::input(
             error.cause(),
             "Add it. A table is given whole, even where it replaces an included one.",
         ),

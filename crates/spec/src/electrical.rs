@@ -4,6 +4,8 @@ use std::str::FromStr;
 use lcdhil_base::{Amps, Error, Result, Time, Volts, named_enum, parse_number, serde_as_text};
 use serde::{Deserialize, Serialize};
 
+use crate::{CheckId, ElectricalCheck, Parameter};
+
 named_enum! {
     /// Something that an instrument or the operator can measure.
     pub enum Quantity as "quantity" {
@@ -24,20 +26,7 @@ named_enum! {
 
 impl Quantity {
     pub fn title(self) -> &'static str {
-        match self {
-            Self::SupplyVoltage => "Supply voltage",
-            Self::SupplyCurrent => "Supply current",
-            Self::LcdVoltage => "LCD voltage (VDD − V0)",
-            Self::OutputHigh => "Output high voltage",
-            Self::OutputLow => "Output low voltage",
-            Self::BacklightVoltage => "Backlight voltage",
-            Self::BacklightCurrent => "Backlight current",
-            Self::RedCurrent => "Backlight current, red",
-            Self::GreenCurrent => "Backlight current, green",
-            Self::BlueCurrent => "Backlight current, blue",
-            Self::RiseTime => "Enable rise time",
-            Self::FallTime => "Enable fall time",
-        }
+        self.check_id().title()
     }
 
     /// The table of the profile that its figures are sourced under.
@@ -50,11 +39,20 @@ impl Quantity {
         }
     }
 
-    pub fn check_id(self) -> String {
+    pub fn check_id(self) -> CheckId {
         match self {
-            Self::RiseTime => crate::Parameter::RiseTime.name().into(),
-            Self::FallTime => crate::Parameter::FallTime.name().into(),
-            _ => format!("electrical.{self}"),
+            Self::SupplyVoltage => ElectricalCheck::SupplyVoltage.into(),
+            Self::SupplyCurrent => ElectricalCheck::SupplyCurrent.into(),
+            Self::LcdVoltage => ElectricalCheck::LcdVoltage.into(),
+            Self::OutputHigh => ElectricalCheck::OutputHigh.into(),
+            Self::OutputLow => ElectricalCheck::OutputLow.into(),
+            Self::BacklightVoltage => ElectricalCheck::BacklightVoltage.into(),
+            Self::BacklightCurrent => ElectricalCheck::BacklightCurrent.into(),
+            Self::RedCurrent => ElectricalCheck::RedCurrent.into(),
+            Self::GreenCurrent => ElectricalCheck::GreenCurrent.into(),
+            Self::BlueCurrent => ElectricalCheck::BlueCurrent.into(),
+            Self::RiseTime => Parameter::RiseTime.into(),
+            Self::FallTime => Parameter::FallTime.into(),
         }
     }
 
@@ -71,13 +69,18 @@ impl Quantity {
         }
     }
 
+    /// The unit that datasheets use for it.
+    pub fn unit(self) -> &'static str {
+        self.of(0.0).in_display_unit().1
+    }
+
     /// Refuses a magnitude in another quantity's unit.
     pub fn accept(self, magnitude: Magnitude) -> Result<Magnitude> {
         let unit = self.of(0.0).in_display_unit().1;
         if magnitude.in_display_unit().1 == unit {
             return Ok(magnitude);
         }
-        Err(Error::new(
+        Err(Error::input(
             format!("{self} cannot be {magnitude}"),
             format!("Give it in {unit}."),
         ))
@@ -92,6 +95,11 @@ pub enum Magnitude {
 }
 
 impl Magnitude {
+    /// In the unit that [`Quantity::unit`] names.
+    pub fn number(self) -> f64 {
+        self.in_display_unit().0
+    }
+
     /// In the unit that datasheets use for this kind of figure.
     pub fn in_display_unit(self) -> (f64, &'static str) {
         match self {
@@ -115,7 +123,7 @@ impl FromStr for Magnitude {
             Some('v') => text.parse().map(Self::Volts),
             Some('a') => text.parse().map(Self::Amps),
             Some('s') => text.parse().map(Self::Time),
-            _ => Err(Error::new(
+            _ => Err(Error::input(
                 format!("`{text}` has no unit"),
                 "Write it like 4.5 V, 1.2 mA or 18 ns.",
             )),
@@ -159,7 +167,7 @@ impl Range {
             .map(|figure| quantity.accept(figure))
             .collect::<Result<Vec<_>>>()?;
         if figures.is_empty() || !figures.is_sorted() {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("{quantity} has no usable range"),
                 "Give min, typ or max, in rising order.",
             ));

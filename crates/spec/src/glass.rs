@@ -35,7 +35,7 @@ impl FromStr for Size {
             Some((columns @ 1..=40, rows @ (1 | 2)) | (columns @ 1..=20, rows @ 4)) => {
                 Ok(Self { columns, rows })
             }
-            _ => Err(Error::new(
+            _ => Err(Error::input(
                 format!("`{text}` is not a size that one controller can show"),
                 "Give columns x rows, such as 16x2 or 20x4: 1, 2 or 4 rows and at most 80 characters. \
                  Check each half of a 40x4 module as 40x2, with its own E.",

@@ -3,6 +3,8 @@
 //! Internal to the `lcdhil` binary: nothing here is a stable interface.
 
 mod catalogue;
+mod check_group;
+mod check_id;
 pub mod checklist;
 mod electrical;
 mod glass;
@@ -16,10 +18,14 @@ mod validate;
 mod verdict;
 
 pub use catalogue::{built_in_profiles, load_profile};
+pub use check_group::CheckGroup;
+pub use check_id::{
+    CheckId, ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, SoakCheck,
+};
 pub use electrical::{Inputs, Magnitude, Quantity, Range};
 pub use glass::{Glass, Rom, Size};
 pub use limit::{Bound, Interval, Limit};
 pub use line::{BusWidth, Line};
 pub use parameter::{Access, Parameter};
-pub use profile::{Execution, Init, Profile, Ratings, Work};
+pub use profile::{Execution, Init, InstructionClass, Profile, Ratings};
 pub use verdict::Verdict;

@@ -23,11 +23,11 @@ impl Bound {
     }
 }
 
-/// What is known of an interval: its true length lies between `least` and `most`.
+/// What is known of an interval: its true length lies between `min` and `max`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interval {
-    pub least: Time,
-    pub most: Time,
+    pub min: Time,
+    pub max: Time,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,13 +63,13 @@ impl Limit {
     /// The margin that remains when all the uncertainty counts against it.
     #[inline]
     pub fn proven_margin(self, interval: Interval) -> Time {
-        self.margin(interval.least).min(self.margin(interval.most))
+        self.margin(interval.min).min(self.margin(interval.max))
     }
 
     /// Passing is tested first, so an exact value on the limit passes.
     #[inline]
     pub fn judge(self, interval: Interval) -> Verdict {
-        let margins = (self.margin(interval.least), self.margin(interval.most));
+        let margins = (self.margin(interval.min), self.margin(interval.max));
         if margins.0.min(margins.1) >= Time::ZERO {
             Verdict::Pass
         } else if margins.0.max(margins.1) <= Time::ZERO {
@@ -106,8 +106,8 @@ mod tests {
         #[case] as_max: Verdict,
     ) {
         let interval = Interval {
-            least: Time::ns(m - u),
-            most: Time::ns(m + u),
+            min: Time::ns(m - u),
+            max: Time::ns(m + u),
         };
         assert_eq!(Limit::min(Time::ns(140)).judge(interval), as_min);
         assert_eq!(Limit::max(Time::ns(140)).judge(interval), as_max);

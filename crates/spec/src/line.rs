@@ -58,6 +58,13 @@ pub enum BusWidth {
 }
 
 impl BusWidth {
+    pub const fn pulses_in_byte(self) -> usize {
+        match self {
+            Self::Four => 2,
+            Self::Eight => 1,
+        }
+    }
+
     /// The data lines that carry a transfer.
     pub const fn mask(self) -> u8 {
         match self {

@@ -1,5 +1,7 @@
 use lcdhil_base::named_enum;
 
+use crate::CheckGroup;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
     Write,
@@ -64,12 +66,38 @@ impl Parameter {
         self.name().split_once('.').map_or("", |(_, symbol)| symbol)
     }
 
+    pub fn group(self) -> CheckGroup {
+        match self {
+            Self::WriteCycle
+            | Self::WritePulse
+            | Self::WriteAddressSetup
+            | Self::WriteAddressHold
+            | Self::WriteDataSetup
+            | Self::WriteDataHold => CheckGroup::Write,
+            Self::ReadCycle
+            | Self::ReadPulse
+            | Self::ReadAddressSetup
+            | Self::ReadAddressHold
+            | Self::ReadDelay
+            | Self::ReadDataHold => CheckGroup::Read,
+            Self::RiseTime | Self::FallTime | Self::LowPulse => CheckGroup::Edge,
+            Self::Busy
+            | Self::InitWait
+            | Self::PowerOn
+            | Self::QuietAtPowerOn
+            | Self::NibbleSync
+            | Self::ControlStable
+            | Self::Address
+            | Self::DefinedLevels => CheckGroup::Protocol,
+        }
+    }
+
     /// The timing table that this is a row of.
     pub fn table(self) -> Option<Access> {
-        if self <= Self::WriteDataHold {
-            Some(Access::Write)
-        } else {
-            (self <= Self::ReadDataHold).then_some(Access::Read)
+        match self.group() {
+            CheckGroup::Write => Some(Access::Write),
+            CheckGroup::Read => Some(Access::Read),
+            _ => None,
         }
     }
 
@@ -78,11 +106,8 @@ impl Parameter {
         match self {
             Self::Busy => Some("execution"),
             Self::InitWait | Self::PowerOn | Self::QuietAtPowerOn => Some("init"),
-            _ => self
-                .name()
-                .split('.')
-                .next()
-                .filter(|group| *group != "protocol"),
+            _ if self.group() == CheckGroup::Protocol => None,
+            _ => Some(self.group().name()),
         }
     }
 

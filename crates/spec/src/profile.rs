@@ -82,14 +82,14 @@ pub struct EdgeTiming {
 
 /// The kinds of work that have an execution time of their own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Work {
+pub enum InstructionClass {
     Clear,
     Home,
     Command,
     Data,
 }
 
-impl Work {
+impl InstructionClass {
     /// In the order that `work as usize` indexes.
     pub const ALL: [Self; 4] = [Self::Clear, Self::Home, Self::Command, Self::Data];
 }
@@ -108,21 +108,21 @@ pub struct Execution {
 }
 
 impl Execution {
-    pub fn printed(&self, work: Work) -> Time {
+    pub fn printed(&self, work: InstructionClass) -> Time {
         match work {
-            Work::Clear => self.clear,
-            Work::Home => self.home,
-            Work::Command => self.command,
-            Work::Data => self.data,
+            InstructionClass::Clear => self.clear,
+            InstructionClass::Home => self.home,
+            InstructionClass::Command => self.command,
+            InstructionClass::Data => self.data,
         }
     }
 
-    pub fn at(&self, work: Work, oscillator: Hertz) -> Time {
+    pub fn at(&self, work: InstructionClass, oscillator: Hertz) -> Time {
         self.printed(work).scaled(self.oscillator.0 / oscillator.0)
     }
 
     /// What the slowest good part needs.
-    pub fn slowest(&self, work: Work) -> Time {
+    pub fn slowest(&self, work: InstructionClass) -> Time {
         self.at(work, self.oscillator_min)
     }
 

@@ -47,7 +47,7 @@ impl ProfileFile {
         };
         if let Some((_, item)) = file.checklist.iter().enumerate().find(repeated) {
             let cause = format!("{name}: checklist item `{}` appears twice", item.id);
-            return Err(Error::new(cause, "Give each item its own id."));
+            return Err(Error::input(cause, "Give each item its own id."));
         }
         Ok(file)
     }
@@ -113,7 +113,7 @@ impl ProfileFile {
     pub(crate) fn complete(mut self) -> Result<Profile> {
         fn required<T>(value: Option<T>, key: &str) -> Result<T> {
             value.ok_or_else(|| {
-                Error::new(
+                Error::input(
                     format!("the profile has no `{key}`"),
                     "Add it, or `include` a profile that has it. `lcdhil modules WH1602B --toml` prints a whole one.",
                 )
@@ -124,7 +124,7 @@ impl ProfileFile {
             .filter(|table| !self.sources.contains_key(*table))
             .collect();
         if let [table, others @ ..] = &unsourced[..] {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!(
                     "`{}` {} no source",
                     unsourced.join("`, `"),

@@ -2,7 +2,7 @@
 
 use lcdhil_base::{Error, Result, Time, did_you_mean};
 
-use crate::{Line, Profile, Quantity, Work};
+use crate::{InstructionClass, Line, Profile, Quantity};
 
 const SOURCE_KEYS: [&str; 13] = [
     "glass",
@@ -20,11 +20,11 @@ const SOURCE_KEYS: [&str; 13] = [
     "checklist",
 ];
 
-pub(crate) fn require(holds: bool, cause: impl Into<String>, cure: &str) -> Result<()> {
+pub(crate) fn require(holds: bool, cause: impl Into<String>, hint: &str) -> Result<()> {
     if holds {
         Ok(())
     } else {
-        Err(Error::new(cause, cure))
+        Err(Error::input(cause, hint))
     }
 }
 
@@ -35,7 +35,7 @@ pub(crate) fn validate(profile: &Profile) -> Result<()> {
         "Name the module.",
     )?;
     for key in profile.sources.keys() {
-        let cure = format!(
+        let hint = format!(
             "{}The keys here are: {}.",
             did_you_mean(key, SOURCE_KEYS),
             SOURCE_KEYS.join(", ")
@@ -43,7 +43,7 @@ pub(crate) fn validate(profile: &Profile) -> Result<()> {
         require(
             SOURCE_KEYS.contains(&key.as_str()),
             format!("unknown key `{key}` in [sources]"),
-            &cure,
+            &hint,
         )?;
     }
     glass_and_pins(profile)?;
@@ -68,7 +68,7 @@ pub(crate) fn validate(profile: &Profile) -> Result<()> {
 fn glass_and_pins(profile: &Profile) -> Result<()> {
     let glass = &profile.glass;
     let columns = usize::from(glass.size.columns);
-    let cure = "Give one address a row, so that each row lies within 0x00-0x27 or 0x40-0x67 and none overlap.";
+    let hint = "Give one address a row, so that each row lies within 0x00-0x27 or 0x40-0x67 and none overlap.";
     let starts: Vec<usize> = glass
         .row_addresses
         .iter()
@@ -77,7 +77,7 @@ fn glass_and_pins(profile: &Profile) -> Result<()> {
     require(
         starts.len() == usize::from(glass.size.rows),
         "row_addresses does not match the size",
-        cure,
+        hint,
     )?;
     for (row, &start) in starts.iter().enumerate() {
         let overlaps = starts[..row]
@@ -87,7 +87,7 @@ fn glass_and_pins(profile: &Profile) -> Result<()> {
         require(
             fits && !overlaps,
             format!("row {} cannot start at {start:#04x}", row + 1),
-            cure,
+            hint,
         )?;
     }
     for line in Line::in_mask(0xF0 | Line::CONTROL_MASK | Line::E.mask())
@@ -98,11 +98,11 @@ fn glass_and_pins(profile: &Profile) -> Result<()> {
             .iter()
             .filter(|pin| pin.eq_ignore_ascii_case(line.name()))
             .count();
-        let cure = "List the pins from pin 1, using the names RS, RW, E and DB0 to DB7.";
+        let hint = "List the pins from pin 1, using the names RS, RW, E and DB0 to DB7.";
         require(
             count == 1,
             format!("`pins` names {line} {count} times"),
-            cure,
+            hint,
         )?;
     }
     Ok(())
@@ -146,7 +146,7 @@ fn timing(profile: &Profile) -> Result<()> {
         profile.read.pulse,
     )?;
     let execution = &profile.execution;
-    for work in Work::ALL {
+    for work in InstructionClass::ALL {
         let what = format!("execution.{work:?}").to_lowercase();
         within(&what, execution.printed(work), Time::us(1), Time::ms(50))?;
     }

@@ -2,7 +2,9 @@
 
 use lcdhil_base::{Time, Volts};
 use lcdhil_spec::checklist::Class;
-use lcdhil_spec::{Line, Parameter, Profile, Rom, Work, built_in_profiles, load_profile};
+use lcdhil_spec::{
+    InstructionClass, Line, Parameter, Profile, Rom, built_in_profiles, load_profile,
+};
 use rstest::rstest;
 
 fn from_text(text: &str) -> lcdhil_base::Result<Profile> {
@@ -64,7 +66,12 @@ fn modules_by_part_number(
     );
     assert_eq!(profile.pin_of(Line::Db3), format!("module pin {db3_pin}"));
     assert_eq!(
-        [Work::Clear, Work::Command, Work::Data].map(|work| profile.execution.printed(work)),
+        [
+            InstructionClass::Clear,
+            InstructionClass::Command,
+            InstructionClass::Data
+        ]
+        .map(|work| profile.execution.printed(work)),
         us.map(Time::us)
     );
     assert_eq!(profile.inputs.supply, Volts(supply));
@@ -76,7 +83,7 @@ fn a_part_at_190_khz_needs_2_16_ms_to_clear() {
         load_profile("HD44780U-5V")
             .unwrap()
             .execution
-            .slowest(Work::Clear),
+            .slowest(InstructionClass::Clear),
         Time::us(2160)
     );
 }

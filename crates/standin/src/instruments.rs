@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, BufReader, Write};
 use std::net::TcpStream;
 
-use lcdhil_bench::Role;
+use lcdhil_devices::Role;
 use lcdhil_sim::Responder;
 
 use crate::{Shared, Trouble};

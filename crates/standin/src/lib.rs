@@ -17,9 +17,9 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::{io, thread};
 
 use lcdhil_base::Time;
-use lcdhil_bench::Role;
-use lcdhil_bench::config::{AnalyserMode, Bench};
-use lcdhil_sim::{Fault, Mpsse, World};
+use lcdhil_devices::Role;
+use lcdhil_devices::settings::{AnalyserMode, BenchSettings};
+use lcdhil_sim::{Circuit, Fault, Mpsse};
 use lcdhil_spec::{BusWidth, Profile};
 
 /// Something that goes wrong with a device.
@@ -48,7 +48,7 @@ pub enum Trouble {
 }
 
 pub struct State {
-    pub world: World,
+    pub world: Circuit,
     pub trouble: Option<Trouble>,
     /// Every command byte that reached the chip in MPSSE mode.
     pub commands: Vec<u8>,
@@ -104,9 +104,9 @@ fn serve<S: Send + 'static>(
 }
 
 impl StandIn {
-    pub fn start(profile: &Profile, bench: &Bench, faults: &[Fault]) -> io::Result<Self> {
+    pub fn start(profile: &Profile, bench: &BenchSettings, faults: &[Fault]) -> io::Result<Self> {
         let state = State {
-            world: World::new(profile, bench, faults, Time::ZERO),
+            world: Circuit::new(profile, bench, faults, Time::ZERO),
             trouble: None,
             commands: Vec::new(),
             requests: Vec::new(),

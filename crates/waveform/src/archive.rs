@@ -25,7 +25,7 @@ pub(crate) struct Archive {
 }
 
 pub(crate) fn damaged(reason: impl std::fmt::Display) -> Error {
-    Error::new(
+    Error::input(
         format!("the archive is damaged ({reason})"),
         "Save or copy the capture again.",
     )
@@ -39,7 +39,7 @@ impl Archive {
             let cause = format!(
                 "the archive is cut off: it ends at byte {length}, without its table of contents"
             );
-            Error::new(cause, "Save or copy the capture again.")
+            Error::input(cause, "Save or copy the capture again.")
         })?;
         let mut members = HashMap::new();
         let mut entries = zip.entries(&mut buffer);

@@ -85,7 +85,7 @@ impl Batcher {
     /// Readers call this between blocks, so that they stop once nobody listens.
     pub(crate) fn still_wanted(&self) -> Result<()> {
         if self.abandoned {
-            Err(Error::new("reading was stopped", ""))
+            Err(Error::input("reading was stopped", ""))
         } else {
             Ok(())
         }

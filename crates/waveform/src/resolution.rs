@@ -97,7 +97,7 @@ impl Resolution {
     }
 
     /// No bound lies further from the measured interval than this.
-    pub fn reach(self) -> Time {
+    pub fn max_uncertainty(self) -> Time {
         self.uncertainty + self.rounding
     }
 
@@ -134,7 +134,10 @@ impl Resolution {
                 );
             }
         }
-        (measured - self.reach(), measured + self.reach())
+        (
+            measured - self.max_uncertainty(),
+            measured + self.max_uncertainty(),
+        )
     }
 }
 

@@ -207,7 +207,7 @@ impl Text {
 }
 
 pub(crate) fn cut_off(line: u64, detail: &str) -> Error {
-    Error::new(
+    Error::input(
         format!("the file is cut off in line {line} ({detail})"),
         "Export or copy it again. A capture with its end missing cannot pass.",
     )
@@ -216,7 +216,7 @@ pub(crate) fn cut_off(line: u64, detail: &str) -> Error {
 fn unreadable(error: &io::Error, line: u64) -> Error {
     match error.kind() {
         io::ErrorKind::UnexpectedEof => cut_off(line, "the compressed data stops short"),
-        _ => Error::new(
+        _ => Error::input(
             format!("cannot read line {line}: {error}"),
             "Export or copy the capture again.",
         ),

@@ -44,7 +44,7 @@ fn the_next_byte_5_us_after_the_last(#[values(0xF0, 0xFF)] lines: u32) {
         (busy.failed, busy.worst_ns, busy.limit_ns, busy.worst_at_ns),
         (1, Some(5e3), Some(43e3), Some(fall.as_ns()))
     );
-    assert!(busy.cure.as_ref().unwrap().contains("busy flag"));
+    assert!(busy.hint.as_ref().unwrap().contains("busy flag"));
 }
 
 #[rstest]

@@ -141,7 +141,7 @@ impl Outcome {
         self.analysis
             .checks
             .iter()
-            .find(|check| check.id == id)
+            .find(|check| check.id.name() == id)
             .unwrap()
     }
 

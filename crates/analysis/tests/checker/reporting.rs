@@ -49,12 +49,12 @@ fn every_case_is_counted_and_drawn_with_its_own_verdict() {
         .plots
         .histograms
         .iter()
-        .find(|each| each.check == "write.tPW")
+        .find(|each| each.check.name() == "write.tPW")
         .unwrap();
     let mut bins: Vec<_> = histogram
         .bins
         .iter()
-        .map(|bin| (bin.least as i64, bin.count, bin.verdict))
+        .map(|bin| (bin.min as i64, bin.count, bin.verdict))
         .collect();
     bins.sort();
     assert_eq!(
@@ -171,7 +171,7 @@ fn a_pass_within_a_tenth_of_the_limit_is_marginal(#[case] ps: i64, #[case] margi
         (check.verdict, check.marginal, check.detail.is_some()),
         (Verdict::Pass, marginal, marginal)
     );
-    assert_eq!(check.cure, None);
+    assert_eq!(check.hint, None);
 }
 
 #[rstest]

@@ -2,7 +2,7 @@
 
 use lcdhil_analysis::{Checker, Setup};
 use lcdhil_base::Hertz;
-use lcdhil_record::{Kind, Record, Trace};
+use lcdhil_record::{Kind, Record, RunMetadata};
 use lcdhil_spec::{BusWidth, Verdict, load_profile};
 use lcdhil_waveform::{Basis, Resolution};
 use rstest::rstest;
@@ -20,7 +20,7 @@ fn record_of(captures: &[&Host], bus: BusWidth, initialised: bool) -> Record {
     for (number, host) in captures.iter().enumerate() {
         checker.add_capture(Some(format!("part {number}")), &host.edges, host.now);
     }
-    let mut record = Record::begin(Kind::Run, &profile, Trace::default());
+    let mut record = Record::begin(Kind::Run, &profile, RunMetadata::default());
     checker.finish().add_to(&mut record);
     record
 }
@@ -53,13 +53,18 @@ fn the_controllers_state_carries_over_but_no_interval_does(
     assert!(
         record.display.as_ref().unwrap().rows[0].starts_with("AB") && record.warnings.is_empty()
     );
-    let pulse = record.check("write.tPW").unwrap();
+    let pulse = record
+        .check("write.tPW".parse::<lcdhil_spec::CheckId>().unwrap())
+        .unwrap();
     assert_eq!(
         (pulse.verdict, pulse.worst_capture.as_deref()),
         (Verdict::Fail, Some("part 1"))
     );
     assert_eq!(
-        record.check("write.tC").unwrap().count,
+        record
+            .check("write.tC".parse::<lcdhil_spec::CheckId>().unwrap())
+            .unwrap()
+            .count,
         record.capture.strobes - 2
     );
     let capture = &record.capture;
@@ -69,7 +74,13 @@ fn the_controllers_state_carries_over_but_no_interval_does(
     } else {
         (capture.strobes - if initialised { 0 } else { 4 }) / 2
     };
-    let sync = record.check("protocol.nibble-sync").unwrap();
+    let sync = record
+        .check(
+            "protocol.nibble-sync"
+                .parse::<lcdhil_spec::CheckId>()
+                .unwrap(),
+        )
+        .unwrap();
     assert_eq!(sync.count - sync.failed, pairs);
     assert_eq!(
         (

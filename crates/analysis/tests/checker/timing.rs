@@ -245,7 +245,7 @@ fn the_worst_cycle_is_drawn_with_all_its_intervals() {
             .plots
             .diagrams
             .iter()
-            .find(|diagram| diagram.kind == kind && diagram.check == "write.tDSW")
+            .find(|diagram| diagram.kind == kind && diagram.check.name() == "write.tDSW")
             .unwrap();
         diagram
             .marks

@@ -1,96 +1,64 @@
 //! Every cell of DDRAM and CGRAM: that it is its own, and that it holds what it is given.
 
-use crate::Halt;
-use crate::bus::script::{Ram, Script};
-use crate::plan::{Run, Timing};
+use lcdhil_base::Result;
+use lcdhil_bus::{LcdSequence, Ram};
+use lcdhil_spec::FunctionCheck;
 
-const RAMS: [Ram; 2] = [Ram::Display, Ram::Characters];
+use crate::run::{CaptureTiming, Run};
+use crate::signature::{SIGNATURE_LENGTH, signature};
 
-pub(crate) const READ_BACK_CHECKS: &[(&str, &str)] = &[
-    ("function.ddram", "Each DDRAM address is its own cell"),
-    ("function.cgram", "Each CGRAM address is its own cell"),
-];
-pub(super) const MARCH_CHECKS: &[(&str, &str)] = &[
-    ("function.march-ddram", "March C− over DDRAM"),
-    ("function.march-cgram", "March C− over CGRAM"),
-];
+/// What the march takes as its 0. The second also sets neighbouring bits against each other.
+const MARCH_BACKGROUNDS: [u8; 2] = [0x00, 0x55];
 
-pub(crate) fn fill(script: &mut Script, ram: Ram, value: impl Fn(u8) -> u8) {
-    script.point_at(ram, 0);
-    ram.addresses()
-        .into_iter()
-        .for_each(|address| script.write(value(address)));
+pub(super) fn read_back(run: &mut Run) -> Result<()> {
+    let mut sequence = run.sequence();
+    add_address_test(&mut sequence);
+    run.verify("read-back", sequence, CaptureTiming::Judged)?;
+    Ok(())
 }
 
-pub(crate) fn expect_all(script: &mut Script, ram: Ram, value: impl Fn(u8) -> u8) {
-    script.point_at(ram, 0);
-    ram.addresses()
-        .into_iter()
-        .for_each(|address| script.expect_next(ram, address, value(address)));
-}
-
-/// The values that a cell is given in turn. Together they differ for every two cells, even
-/// in the five bits that CGRAM is judged on, and they set and clear every bit.
-pub(crate) fn signature(address: u8) -> [u8; 3] {
-    [address, !address, address >> 2]
-}
-
-pub(super) fn try_addresses(script: &mut Script) {
-    for (ram, (check, _)) in RAMS.into_iter().zip(READ_BACK_CHECKS) {
-        script.check = check;
-        for pass in 0..3 {
-            fill(script, ram, |address| signature(address)[pass]);
-            expect_all(script, ram, |address| signature(address)[pass]);
+pub(super) fn add_address_test(sequence: &mut LcdSequence) {
+    for (ram, check) in [
+        (Ram::Ddram, FunctionCheck::Ddram),
+        (Ram::Cgram, FunctionCheck::Cgram),
+    ] {
+        sequence.check = Some(check);
+        for pass in 0..SIGNATURE_LENGTH {
+            sequence.fill(ram, |address| signature(address)[pass]);
+            sequence.expect_all(ram, |address| signature(address)[pass]);
         }
     }
 }
 
-pub(super) fn read_back(run: &mut Run) -> Result<(), Halt> {
-    let mut script = run.session.script();
-    try_addresses(&mut script);
-    run.verify("read-back", script, Timing::Judged).map(drop)
+pub(super) fn march(run: &mut Run) -> Result<()> {
+    let mut sequence = run.sequence();
+    for (ram, check) in [
+        (Ram::Ddram, FunctionCheck::MarchDdram),
+        (Ram::Cgram, FunctionCheck::MarchCgram),
+    ] {
+        sequence.check = Some(check);
+        for background in MARCH_BACKGROUNDS {
+            add_march(&mut sequence, ram, background);
+        }
+    }
+    run.verify("march", sequence, CaptureTiming::Judged)?;
+    Ok(())
 }
 
 /// March C−: ⇕(w0) ⇑(r0,w1) ⇑(r1,w0) ⇓(r0,w1) ⇓(r1,w0) ⇕(r0). It finds stuck bits, missed
-/// transitions, decoder faults and coupling between cells. The second background also sets
-/// neighbouring bits against each other.
-pub(super) fn march(run: &mut Run) -> Result<(), Halt> {
-    let mut script = run.session.script();
-    for (ram, (check, _)) in RAMS.into_iter().zip(MARCH_CHECKS) {
-        script.check = check;
-        for zero in [0x00, 0x55] {
-            fill(&mut script, ram, |_| zero);
-            for (descending, held) in [(false, zero), (false, !zero), (true, zero), (true, !zero)] {
-                let mut addresses = ram.addresses();
-                if descending {
-                    addresses.reverse();
-                }
-                for address in addresses {
-                    script.expect_at(ram, address, &[held]);
-                    script.write_at(ram, address, &[!held]);
-                }
+/// transitions, decoder faults and coupling between cells.
+fn add_march(sequence: &mut LcdSequence, ram: Ram, zero: u8) {
+    let ascending = ram.addresses();
+    let descending: Vec<u8> = ascending.iter().rev().copied().collect();
+
+    sequence.fill(ram, |_| zero);
+    for addresses in [ascending, descending] {
+        for held in [zero, !zero] {
+            for &address in &addresses {
+                sequence.expect_at(ram, address, &[held]);
+                sequence.write_at(ram, address, &[!held]);
             }
-            expect_all(&mut script, ram, |_| zero);
         }
     }
-    run.verify("march", script, Timing::Judged).map(drop)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use std::collections::HashSet;
-
-    #[test]
-    fn signatures_tell_all_cells_apart_and_move_every_bit() {
-        for ram in RAMS {
-            let stored = |address| signature(address).map(|value| value & ram.mask());
-            let all: HashSet<[u8; 3]> = ram.addresses().into_iter().map(stored).collect();
-            assert_eq!(all.len(), ram.addresses().len());
-            assert!(
-                all.iter()
-                    .all(|[a, b, c]| a | b | c == ram.mask() && a & b & c == 0)
-            );
-        }
-    }
+    sequence.expect_all(ram, |_| zero);
 }

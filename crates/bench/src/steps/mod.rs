@@ -1,185 +1,133 @@
 //! The steps that plans are made of: what each declares, needs and does.
 
 mod averaging;
-pub(crate) mod electrical;
+mod bus_modes;
+mod electrical;
 pub(crate) mod execution;
-pub(crate) mod function;
+mod instructions;
 mod lines;
 mod margins;
-pub(crate) mod memory;
-mod power;
+mod memory;
+mod pattern;
+mod power_on;
+pub(crate) mod read_timing;
+mod supply_range;
 
-use lcdhil_base::{Time, named_enum};
-use lcdhil_record::{Check, Estimate, FULL_PLAN};
-use lcdhil_spec::{BusWidth, Parameter};
+use lcdhil_base::{Result, Time};
+use lcdhil_record::{Check, Estimate};
+use lcdhil_spec::{
+    BusWidth, CheckId, ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, Parameter,
+};
 
-use crate::Halt;
-use crate::plan::{Job, Run};
+use crate::job::Job;
+use crate::plan::StepName;
+use crate::run::Run;
+use crate::session::Session;
 
-named_enum! {
-    /// Steps run in this order, however a plan lists them.
-    pub enum StepName as "step" {
-        Lines = "lines",
-        ExecutionTime = "execution-time",
-        PowerOn = "power-on",
-        Instructions = "instructions",
-        ReadBack = "read-back",
-        March = "march",
-        BusWidths = "bus-widths",
-        Resync = "resync",
-        ReadTiming = "read-timing",
-        Averaging = "averaging",
-        Electrical = "electrical",
-        SupplyRange = "supply-range",
-        Margins = "margins",
-        Pattern = "pattern",
-    }
-}
+const NO_READS: &str = "RW is tied low, so nothing can be read back.";
+const NO_SUPPLY: &str = "The bench has no programmable supply.";
 
-pub(crate) enum Progress {
-    GoOn,
+/// What follows a step.
+pub(crate) enum Next {
+    Continue,
     /// Later steps would only repeat this failure, or harm the module.
-    GiveUp(&'static str),
+    Abort(&'static str),
 }
 
-/// Every plan starts with `lines`, which also powers and initialises the module.
-pub(crate) fn in_order(listed: &[StepName]) -> Vec<StepName> {
-    StepName::ALL
-        .iter()
-        .copied()
-        .filter(|step| *step == StepName::Lines || listed.contains(step))
-        .collect()
+/// Why this bench cannot take the step, or has no need to.
+pub(crate) fn skip_reason(step: StepName, session: &Session) -> Option<&'static str> {
+    let bus = &session.bus;
+    match step {
+        StepName::Lines | StepName::Electrical | StepName::Pattern => None,
+        _ if !bus.can_read() => Some(NO_READS),
+        StepName::PowerOn if !session.can_switch_power() => {
+            Some("The bench cannot switch the module's power.")
+        }
+        StepName::BusWidths if bus.width() == BusWidth::Four => {
+            Some("Only four data lines are in use.")
+        }
+        StepName::Averaging if !averaging::is_needed(bus.resolution()) => {
+            Some("The analyser is fast enough to need no averaging.")
+        }
+        StepName::SupplyRange if session.supply.is_none() => Some(NO_SUPPLY),
+        _ => None,
+    }
 }
 
-impl StepName {
-    pub(crate) fn built_in_plans() -> [(&'static str, &'static [Self]); 2] {
-        [
-            (
-                "quick",
-                &[Self::Lines, Self::ReadBack, Self::ReadTiming, Self::Pattern],
-            ),
-            (FULL_PLAN, Self::ALL),
-        ]
+/// The step's checks. Each is required, unless this bench has no means to make it.
+pub(crate) fn declare(step: StepName, run: &Run, skip_reason: Option<&str>) -> Vec<Check> {
+    if step == StepName::Electrical {
+        return electrical::declare(run);
     }
-
-    pub(crate) fn title(self) -> &'static str {
-        match self {
-            Self::Lines => "Power up, initialise and walk the data lines",
-            Self::ExecutionTime => "Time each instruction",
-            Self::PowerOn => "Cycle the power and check the reset",
-            Self::Instructions => "Try every instruction and entry mode",
-            Self::ReadBack => "Write and read back DDRAM and CGRAM",
-            Self::March => "March through DDRAM and CGRAM",
-            Self::BusWidths => "Try the 4-bit mode",
-            Self::Resync => "Recover from a nibble out of step",
-            Self::ReadTiming => "Make every data line move both ways in reads",
-            Self::Averaging => "Average the data delay over many cycles",
-            Self::Electrical => "Take the electrical readings",
-            Self::SupplyRange => "Repeat the function test at the supply's limits",
-            Self::Margins => "Sweep the timing until read-back fails",
-            Self::Pattern => "Show a pattern",
+    let mut checks = Vec::new();
+    for id in checks_of(step) {
+        let mut check = Check::new(id);
+        check.detail = match skip_reason {
+            Some(reason) => Some(reason.into()),
+            None => check_skip_reason(id, run),
+        };
+        check.required = check.detail.is_none();
+        // With no read at all, an empty socket would pass. So this one stays required.
+        if id == FunctionCheck::Lines.into() && !run.session.bus.can_read() {
+            lines::explain_missing_reads(&mut check);
         }
+        checks.push(check);
     }
+    checks
+}
 
-    /// The checks that the step answers, apart from electrical quantities.
-    pub(crate) fn checks(self) -> Vec<Check> {
-        let listed: &[(&str, &str)] = match self {
-            Self::Lines => &[
-                (lines::CHECK, "Walking ones and zeros"),
-                (lines::CURRENT_LIMIT, "Current below the supply's limit"),
-            ],
-            Self::ExecutionTime => return execution::checks(),
-            Self::PowerOn => &[(power::CHECK, "Ready and reset after power-on")],
-            Self::Instructions => function::INSTRUCTION_CHECKS,
-            Self::ReadBack => memory::READ_BACK_CHECKS,
-            Self::March => memory::MARCH_CHECKS,
-            Self::BusWidths => &[(function::FOUR_BIT, "4-bit mode on an 8-bit bus")],
-            Self::Resync => &[(function::RESYNC, "Recovery from a nibble out of step")],
-            Self::ReadTiming => &[(function::BOTH_WAYS, "Every data line answers both ways")],
-            Self::Averaging | Self::Electrical => &[],
-            Self::SupplyRange => power::SUPPLY_CHECKS,
-            Self::Margins => return margins::checks(),
-            Self::Pattern => &[(function::PATTERN, "The shown pattern reads back")],
-        };
-        listed
-            .iter()
-            .map(|&(id, title)| Check::new(id, title))
-            .collect()
+/// The checks that a step answers on every bench and module.
+fn checks_of(step: StepName) -> Vec<CheckId> {
+    use FunctionCheck as Function;
+    match step {
+        StepName::Lines => vec![Function::Lines.into(), ElectricalCheck::CurrentLimit.into()],
+        StepName::ExecutionTime => CheckId::list(ExecutionCheck::ALL),
+        StepName::PowerOn => vec![Function::ResetState.into()],
+        StepName::Instructions => CheckId::list(instructions::CHECKS),
+        StepName::ReadBack => CheckId::list(&[Function::Ddram, Function::Cgram]),
+        StepName::March => CheckId::list(&[Function::MarchDdram, Function::MarchCgram]),
+        StepName::BusWidths => vec![Function::FourBit.into()],
+        StepName::Resync => vec![Function::Resync.into()],
+        StepName::ReadTiming => vec![Function::BothWays.into()],
+        StepName::Averaging | StepName::Electrical => Vec::new(),
+        StepName::SupplyRange => CheckId::list(&[Function::SupplyMin, Function::SupplyMax]),
+        StepName::Margins => CheckId::list(MarginCheck::ALL),
+        StepName::Pattern => vec![Function::Pattern.into()],
     }
+}
 
-    /// Why this bench cannot take the step, or has no need to.
-    pub(crate) fn obstacle(self, run: &Run) -> Option<String> {
-        let session = &run.session;
-        let reason = match self {
-            Self::Lines | Self::Electrical | Self::Pattern => return None,
-            _ if !session.layout.can_read() => "RW is tied low, so nothing can be read back.",
-            Self::PowerOn if !session.can_switch_power() => {
-                "The bench cannot switch the module's power."
-            }
-            Self::BusWidths if session.layout.bus == BusWidth::Four => {
-                "Only four data lines are in use."
-            }
-            Self::Averaging if session.resolution.uncertainty() < averaging::COARSE => {
-                "The analyser is fast enough to need no averaging."
-            }
-            Self::SupplyRange if session.supply.is_none() => {
-                "The bench has no programmable supply."
-            }
-            _ => return None,
-        };
-        Some(reason.into())
-    }
-
-    /// The step's checks, required unless this bench has no means to make them.
-    pub(crate) fn declare(self, run: &Run, obstacle: Option<&str>) -> Vec<Check> {
-        let mut checks = if self == Self::Electrical {
-            return electrical::declare(run);
-        } else {
-            self.checks()
-        };
-        for check in &mut checks {
-            let own_obstacle = match check.id.as_str() {
-                lines::CURRENT_LIMIT if run.session.supply.is_none() => {
-                    Some("The bench has no programmable supply.".into())
-                }
-                function::PATTERN if !run.session.layout.can_read() => {
-                    Some("RW is tied low, so nothing can be read back.".into())
-                }
-                id => power::supply_obstacle(run, id),
-            };
-            check.detail = obstacle.map(String::from).or(own_obstacle);
-            check.required = check.detail.is_none();
-            // With no read at all, an empty socket would pass.
-            if check.id == lines::CHECK && !run.session.layout.can_read() {
-                check.detail = Some(
-                    "RW is tied low, so nothing shows that a module is there and works.".into(),
-                );
-                check.cure =
-                    Some("Wire RW to the bridge, or judge the glass by eye and waive this check in hil.toml.".into());
-            }
+/// Why one check of a step that is taken cannot be made.
+fn check_skip_reason(id: CheckId, run: &Run) -> Option<String> {
+    match id {
+        CheckId::Electrical(ElectricalCheck::CurrentLimit) if run.session.supply.is_none() => {
+            Some(NO_SUPPLY.into())
         }
-        checks
+        CheckId::Function(FunctionCheck::Pattern) if !run.session.bus.can_read() => {
+            Some(NO_READS.into())
+        }
+        CheckId::Function(check) => supply_range::skip_reason(check, run.job),
+        _ => None,
     }
+}
 
-    pub(crate) fn take(self, run: &mut Run) -> Result<Progress, Halt> {
-        match self {
-            Self::Lines => return lines::take(run),
-            Self::ExecutionTime => return execution::take(run),
-            Self::PowerOn => power::cycle(run),
-            Self::Instructions => function::instructions(run),
-            Self::ReadBack => memory::read_back(run),
-            Self::March => memory::march(run),
-            Self::BusWidths => function::four_bit_mode(run),
-            Self::Resync => function::resync(run),
-            Self::ReadTiming => function::both_ways(run),
-            Self::Averaging => averaging::take(run),
-            Self::Electrical => electrical::take(run),
-            Self::SupplyRange => power::supply_range(run),
-            Self::Margins => margins::take(run),
-            Self::Pattern => function::pattern(run),
-        }?;
-        Ok(Progress::GoOn)
+pub(crate) fn take(step: StepName, run: &mut Run) -> Result<Next> {
+    match step {
+        StepName::Lines => return lines::take(run),
+        StepName::ExecutionTime => return execution::take(run),
+        StepName::PowerOn => power_on::take(run)?,
+        StepName::Instructions => instructions::take(run)?,
+        StepName::ReadBack => memory::read_back(run)?,
+        StepName::March => memory::march(run)?,
+        StepName::BusWidths => bus_modes::four_bit_mode(run)?,
+        StepName::Resync => bus_modes::resync(run)?,
+        StepName::ReadTiming => read_timing::take(run)?,
+        StepName::Averaging => averaging::take(run)?,
+        StepName::Electrical => electrical::take(run)?,
+        StepName::SupplyRange => supply_range::take(run)?,
+        StepName::Margins => margins::take(run)?,
+        StepName::Pattern => pattern::take(run)?,
     }
+    Ok(Next::Continue)
 }
 
 /// Adds to a check on the captures what the steps found by other means.
@@ -195,11 +143,15 @@ pub(crate) fn amend(
     };
     match parameter {
         Parameter::PowerOn | Parameter::QuietAtPowerOn => {
-            power::credit_clocked_wait(check, limit, clocked_power_on)
+            if let Some(wait) = clocked_power_on {
+                power_on::judge_clocked_wait(check, limit, wait);
+            }
         }
-        Parameter::ReadDelay => estimates.iter_mut().for_each(|estimate| {
-            averaging::settle(check, estimate, limit, job.config.accept_averaging)
-        }),
+        Parameter::ReadDelay => {
+            for estimate in estimates {
+                averaging::apply(check, estimate, limit, job.config.accept_averaging);
+            }
+        }
         _ => {}
     }
 }

@@ -7,8 +7,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use lcdhil_base::{Error, Result, text};
-use lcdhil_bench::Chip;
-use lcdhil_bench::config::Channel;
+use lcdhil_devices::Chip;
+use lcdhil_devices::settings::FtdiChannel;
 use libftdi1_sys as sys;
 
 const FTDI_VENDOR: c_int = 0x0403;
@@ -29,10 +29,10 @@ impl Failure {
     pub(super) const CANNOT_CLAIM: c_int = -5;
     pub(super) const NO_PERMISSION: c_int = -8;
 
-    pub(super) fn explain(&self, what: &str, cure: &str) -> Error {
-        Error::new(
+    pub(super) fn explain(&self, what: &str, hint: &str) -> Error {
+        Error::device(
             format!("{what} (libftdi: {}, code {})", self.words, self.code),
-            cure,
+            hint,
         )
     }
 }
@@ -72,7 +72,7 @@ impl Context {
         // SAFETY: takes nothing, and returns a new context or null.
         let pointer = NonNull::new(unsafe { sys::ftdi_new() });
         let no_usb = || {
-            Error::new(
+            Error::device(
                 "libusb cannot start, so no USB device can be reached",
                 "In a container, pass /dev/bus/usb through.",
             )
@@ -168,8 +168,8 @@ impl Context {
         ))
     }
 
-    pub(super) fn open(&mut self, device: &Device, channel: Channel) -> Result<(), Failure> {
-        let interface = if channel == Channel::A {
+    pub(super) fn open(&mut self, device: &Device, channel: FtdiChannel) -> Result<(), Failure> {
+        let interface = if channel == FtdiChannel::A {
             sys::ftdi_interface::INTERFACE_A
         } else {
             sys::ftdi_interface::INTERFACE_B

@@ -5,8 +5,8 @@ mod context;
 use std::time::{Duration, Instant};
 
 use lcdhil_base::{Error, Result, Time};
-use lcdhil_bench::config::Channel;
-use lcdhil_bench::{Bridge, Chip};
+use lcdhil_devices::settings::FtdiChannel;
+use lcdhil_devices::{Bridge, Chip};
 
 use context::{Context, Device, Failure};
 
@@ -55,7 +55,7 @@ impl FoundBridge {
 }
 
 fn unfit(name: &str) -> Error {
-    Error::new(
+    Error::device(
         format!("an {name} cannot clock delays in MPSSE mode, so its pulse widths are erratic"),
         "Use an FT232H or FT2232H, or an FT4232H for a 4-bit bus.",
     )
@@ -72,7 +72,7 @@ fn survey(context: &mut Context) -> Result<Vec<(Device, FoundBridge)>> {
             let problem = match &product {
                 _ if !family.ends_with(['H', '2']) => Some(unfit(family)),
                 Err(failure) if failure.code == Failure::CANNOT_OPEN => {
-                    Some(Error::new("permission to open it is denied", UDEV_CURE))
+                    Some(Error::device("permission to open it is denied", UDEV_CURE))
                 }
                 _ => None,
             };
@@ -145,13 +145,13 @@ pub(crate) fn choose(serial: Option<&str>) -> Result<Chosen> {
         } else {
             "the bridge cannot be used"
         };
-        return Err(Error::new(cause, listed(&matching)));
+        return Err(Error::device(cause, listed(&matching)));
     }
     let Some((device, found)) = matching.pop() else {
         let cause = serial.map_or("no usable FTDI bridge is plugged in".into(), |serial| {
             format!("no FTDI bridge with serial {serial} was found")
         });
-        return Err(Error::new(
+        return Err(Error::device(
             cause,
             if others.is_empty() {
                 CABLE_CURE.into()
@@ -172,23 +172,23 @@ impl Chosen {
         &self.found
     }
 
-    pub(crate) fn open(mut self, channel: Channel) -> Result<FtdiBridge> {
+    pub(crate) fn open(mut self, channel: FtdiChannel) -> Result<FtdiBridge> {
         let name = self.found.name();
-        if channel == Channel::B && self.found.family == "FT232H" {
-            return Err(Error::new(
+        if channel == FtdiChannel::B && self.found.family == "FT232H" {
+            return Err(Error::device(
                 "an FT232H has no channel B",
                 "Remove `channel` from hil.toml.",
             ));
         }
         self.context.open(&self.device, channel).map_err(|failure| {
-            let cure = match failure.code {
+            let hint = match failure.code {
                 Failure::CANNOT_OPEN | Failure::NO_PERMISSION => UDEV_CURE,
                 Failure::CANNOT_CLAIM => {
                     "It is busy: close the other program that is using it, such as a serial terminal or OpenOCD."
                 }
                 _ => CABLE_CURE,
             };
-            failure.explain(&format!("cannot open the bridge {name}"), cure)
+            failure.explain(&format!("cannot open the bridge {name}"), hint)
         })?;
         // One product ID covers both the FT2232H and the older FT2232C/D.
         let chip = self.context.chip().ok_or_else(|| unfit("FT2232C/D"))?;
@@ -231,7 +231,7 @@ impl Bridge for FtdiBridge {
             // Nothing, or a part, is the usual result of a read.
             let count = self.context.read(&mut answer[filled..]).map_err(lost)?;
             if count == 0 && is_late {
-                return Err(Error::new(
+                return Err(Error::device(
                     format!("the bridge sent {filled} of {replies} replies, and then fell silent"),
                     CABLE_CURE,
                 ));

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use lcdhil_base::{Error, Result, Time};
-use lcdhil_bench::config::{AnalyserMode, AnalyserSettings};
-use lcdhil_bench::{Analyser, AnalyserFacts, Probes, Recording, Stop};
+use lcdhil_devices::settings::{AnalyserMode, AnalyserSettings};
+use lcdhil_devices::{Analyser, AnalyserFacts, CancelToken, Probes, Recording};
 use lcdhil_waveform::Edge;
 
 use super::{Acquisition, Request};
@@ -16,14 +16,18 @@ pub(crate) struct SigrokAnalyser {
     request: Request,
     settings: AnalyserSettings,
     facts: AnalyserFacts,
-    stop: Stop,
+    stop: CancelToken,
     /// The capture under way, its edges so far, and its length.
     armed: Option<(Acquisition, Vec<Edge>, Duration)>,
 }
 
 impl SigrokAnalyser {
     /// Opens the device once, to learn the rate that it really runs at.
-    pub(crate) fn open(settings: &AnalyserSettings, probes: &Probes, stop: &Stop) -> Result<Self> {
+    pub(crate) fn open(
+        settings: &AnalyserSettings,
+        probes: &Probes,
+        stop: &CancelToken,
+    ) -> Result<Self> {
         let (channels, trigger) = match probes {
             Probes::These { channels, trigger } => (
                 channels.clone(),
@@ -87,7 +91,7 @@ impl Analyser for SigrokAnalyser {
             &self.stop,
         )?;
         if acquisition.facts.rate != self.facts.rate {
-            return Err(Error::new(
+            return Err(Error::device(
                 format!(
                     "the analyser's rate changed from {} to {}",
                     self.facts.rate, acquisition.facts.rate
@@ -100,7 +104,7 @@ impl Analyser for SigrokAnalyser {
         // Starting only queues the request. On a streaming device, samples are the proof.
         while self.settings.mode == AnalyserMode::Streaming && acquisition.samples == 0 {
             let ended = || {
-                Error::new(
+                Error::device(
                     "the analyser stopped before its first sample",
                     "Check its cable, and lower its rate.",
                 )
@@ -122,20 +126,20 @@ impl Analyser for SigrokAnalyser {
         let (mut acquisition, mut edges, length) = self
             .armed
             .take()
-            .ok_or_else(|| Error::new("the analyser was not armed", "Report this as a bug."))?;
+            .ok_or_else(|| Error::device("the analyser was not armed", "Report this as a bug."))?;
         // A driver that trickles samples for ever is cut off too.
         let deadline =
             std::time::Instant::now() + (length + self.settings.timeout.as_duration()) * 10;
         while let Some(more) = acquisition.next_edges(length)? {
             edges.extend(more);
             if edges.len() > MOST_EDGES {
-                return Err(Error::new(
+                return Err(Error::device(
                     "the analyser sees far more edges than were driven",
                     "Check the probes' ground and the threshold.",
                 ));
             }
             if std::time::Instant::now() > deadline {
-                return Err(Error::new(
+                return Err(Error::device(
                     "the analyser does not end its capture",
                     "Plug it in again, or raise its `timeout`.",
                 ));

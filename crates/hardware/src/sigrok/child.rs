@@ -7,7 +7,7 @@ use std::os::fd::AsFd;
 use std::time::{Duration, Instant};
 
 use lcdhil_base::{Error, Result, choose};
-use lcdhil_bench::config::PRE_TRIGGER_PERCENT;
+use lcdhil_devices::settings::PRE_TRIGGER_PERCENT;
 use lcdhil_waveform::{SampleClock, Scanner, limits};
 
 use super::device::{Channel, Device, Packet};
@@ -22,7 +22,7 @@ pub fn serve_acquisition(parent: u32) -> Result<()> {
     // SAFETY: sets a flag of this process, and takes only numbers.
     unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL) };
     let misused = |error: &dyn std::fmt::Display| {
-        Error::new(
+        Error::device(
             format!("this command is internal to lcdhil ({error})"),
             "Use `lcdhil capture`.",
         )
@@ -47,7 +47,7 @@ pub fn serve_acquisition(parent: u32) -> Result<()> {
     if let Err(error) = acquire(&request, &mut send) {
         send(&Frame::Failed {
             cause: error.cause().into(),
-            cure: error.cure().into(),
+            hint: error.hint().into(),
         });
     }
     Ok(())
@@ -93,7 +93,7 @@ fn acquire(request: &Request, send: &mut dyn FnMut(&Frame)) -> Result<()> {
         .map(|channel| channel.map(|channel| channel.index))
         .collect();
     let highest = sources.iter().flatten().max().copied().ok_or_else(|| {
-        Error::new(
+        Error::device(
             "the device has no logic channel",
             "Choose a logic analyser's driver.",
         )
@@ -142,7 +142,7 @@ fn acquire(request: &Request, send: &mut dyn FnMut(&Frame)) -> Result<()> {
                 || scanner.as_ref().is_some_and(|(first, _)| *first != unit)
             {
                 let cause = format!("the driver sends samples of {unit} bytes, which do not hold the chosen channels");
-                return send.borrow_mut()(&Frame::Failed { cause, cure: "Use the analyser's lowest channels.".into() });
+                return send.borrow_mut()(&Frame::Failed { cause, hint: "Use the analyser's lowest channels.".into() });
             }
             let (_, scanner) =
                 scanner.get_or_insert_with(|| (unit, Scanner::new(unit, &sources, SampleClock::new(rate))));

@@ -55,17 +55,17 @@ unsafe fn items_of<T>(list: *mut List) -> Vec<*mut T> {
 
 fn c_text(text: &str) -> Result<CString> {
     CString::new(text)
-        .map_err(|_| Error::new("an analyser setting holds a NUL character", "Remove it."))
+        .map_err(|_| Error::device("an analyser setting holds a NUL character", "Remove it."))
 }
 
-fn checked(code: c_int, what: &str, cure: &str) -> Result<()> {
+fn checked(code: c_int, what: &str, hint: &str) -> Result<()> {
     if code == compat::SR_OK {
         return Ok(());
     }
     // SAFETY: `sr_strerror` returns a static string for any code.
-    Err(Error::new(
+    Err(Error::device(
         format!("{what} ({})", unsafe { text_at(sys::sr_strerror(code)) }),
-        cure,
+        hint,
     ))
 }
 
@@ -76,7 +76,7 @@ fn key_named(name: &str) -> Result<(u32, c_int)> {
         sys::sr_key_info_name_get(compat::SR_KEY_CONFIG, c_text(name)?.as_ptr()).as_ref()
     };
     info.map(|info| (info.key, info.datatype)).ok_or_else(|| {
-        Error::new(
+        Error::device(
             format!("libsigrok has no option `{name}`"),
             "`sigrok-cli -d DRIVER --show` lists the options.",
         )
@@ -87,7 +87,7 @@ fn key_named(name: &str) -> Result<(u32, c_int)> {
 fn setting(name: &str, value: &str) -> Result<(u32, *mut c_void)> {
     let (key, datatype) = key_named(name)?;
     let refusal = |kind: &str| {
-        Error::new(
+        Error::device(
             format!("the option {name} takes {kind}, not `{value}`"),
             "Correct it.",
         )
@@ -161,7 +161,7 @@ impl Device {
                 .map(|(name, driver)| (name.as_str(), *driver))
         };
         let driver = choose("sigrok driver", name, names()).map_err(|error| {
-            Error::new(
+            Error::device(
                 error.cause(),
                 format!(
                     "{}`sigrok-cli -L` lists the drivers.",
@@ -171,7 +171,7 @@ impl Device {
         })?;
         let option = |part: &str| {
             let (key, value) = part.split_once('=').ok_or_else(|| {
-                Error::new(
+                Error::device(
                     format!("`{part}` in the driver has no `=`"),
                     "Write it like fx2lafw:conn=1.4.",
                 )
@@ -202,13 +202,13 @@ impl Device {
         let instance = match instances[..] {
             [only] => only,
             [] => {
-                return Err(Error::new(
+                return Err(Error::device(
                     format!("the driver {spec} found no device"),
                     "Check its cable and the driver's options.",
                 ));
             }
             _ => {
-                return Err(Error::new(
+                return Err(Error::device(
                     format!("the driver {spec} found {} devices", instances.len()),
                     "Choose one with conn=BUS.ADDRESS, as `lsusb` shows them.",
                 ));
@@ -296,7 +296,7 @@ impl Device {
         started: impl FnOnce(),
         mut sink: &mut dyn FnMut(Packet),
     ) -> Result<()> {
-        let (mut session, cure) = (
+        let (mut session, hint) = (
             null_mut(),
             "Lower the sample rate, or use fewer or lower-numbered channels.",
         );
@@ -306,13 +306,13 @@ impl Device {
             checked(
                 sys::sr_session_new(self.context, &mut session),
                 "cannot make a session",
-                cure,
+                hint,
             )?;
             let run = || {
                 checked(
                     sys::sr_session_dev_add(session, self.instance),
                     "cannot use the device",
-                    cure,
+                    hint,
                 )?;
                 checked(
                     sys::sr_session_datafeed_callback_add(
@@ -321,7 +321,7 @@ impl Device {
                         ptr::from_mut(&mut sink).cast(),
                     ),
                     "cannot receive samples",
-                    cure,
+                    hint,
                 )?;
                 if let Some(channel) = trigger {
                     let trigger = sys::sr_trigger_new(ptr::null());
@@ -340,10 +340,10 @@ impl Device {
                 checked(
                     sys::sr_session_start(session),
                     "the device refuses to start",
-                    cure,
+                    hint,
                 )?;
                 started();
-                checked(sys::sr_session_run(session), "the capture failed", cure)
+                checked(sys::sr_session_run(session), "the capture failed", hint)
             };
             let outcome = run();
             sys::sr_session_destroy(session);

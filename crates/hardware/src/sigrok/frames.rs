@@ -35,7 +35,7 @@ pub(super) enum Frame {
     Started,
     Failed {
         cause: String,
-        cure: String,
+        hint: String,
     },
     Ended,
     /// The samples so far, and the edges since the last such frame.

@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use lcdhil_base::{Error, Result, text};
-use lcdhil_bench::{AnalyserFacts, Halt, Stop};
+use lcdhil_devices::{AnalyserFacts, CancelToken};
 use lcdhil_waveform::Edge;
 
 use super::frames::{Frame, Request};
@@ -28,16 +28,16 @@ pub struct Acquisition {
     /// The last lines of libsigrok's log.
     log: Option<JoinHandle<Vec<String>>>,
     timeout: Duration,
-    stop: Stop,
+    stop: CancelToken,
     pub facts: AnalyserFacts,
     pub samples: u64,
 }
 
 impl Acquisition {
     /// Returns once the device is open and set up. `timeout` is how long it may stay silent.
-    pub fn begin(request: &Request, timeout: Duration, stop: &Stop) -> Result<Self> {
+    pub fn begin(request: &Request, timeout: Duration, stop: &CancelToken) -> Result<Self> {
         let cannot_start = |error: io::Error| {
-            Error::new(
+            Error::device(
                 format!("cannot start the analyser's process: {error}"),
                 "Check the system's limits on processes and memory.",
             )
@@ -133,17 +133,17 @@ impl Acquisition {
         let (start, allowed) = (Instant::now(), self.timeout + patience);
         let error = loop {
             match self.frames.recv_timeout(Duration::from_millis(50)) {
-                _ if self.stop.is_requested() => break Halt::Stopped.into(),
-                Ok(Frame::Failed { cause, cure }) => break Error::new(cause, cure),
+                _ if self.stop.is_requested() => break Error::cancelled(),
+                Ok(Frame::Failed { cause, hint }) => break Error::device(cause, hint),
                 Ok(frame) => return Ok(frame),
                 Err(RecvTimeoutError::Disconnected) => {
-                    break Error::new(
+                    break Error::device(
                         "its driver crashed",
                         "Plug it in again, and try it in sigrok-cli.",
                     );
                 }
                 Err(RecvTimeoutError::Timeout) if start.elapsed() > allowed => {
-                    break Error::new(
+                    break Error::device(
                         format!(
                             "it {otherwise} ({:.1} s with no word, after {} samples)",
                             allowed.as_secs_f64(),
@@ -194,7 +194,7 @@ fn last_lines(errors: impl Read) -> Vec<String> {
 /// libsigrok's result codes say little; the reason is in its log.
 fn with_log(error: &Error, log: &[String]) -> Error {
     let said = log.join(" ");
-    let cure = if said.contains("LIBUSB_ERROR_ACCESS") || said.contains("Permission denied") {
+    let hint = if said.contains("LIBUSB_ERROR_ACCESS") || said.contains("Permission denied") {
         "Permission is denied: `sudo apt install libsigrok4` brings its udev rules; then `sudo usermod -aG plugdev $USER`, plug it in and log in again."
     } else if said.contains("fx2lafw-") && said.contains(".fw") {
         "Its firmware is missing: `sudo apt install sigrok-firmware-fx2lafw`."
@@ -203,15 +203,15 @@ fn with_log(error: &Error, log: &[String]) -> Error {
     } else if said.contains("LIBUSB_ERROR_BUSY") || said.contains("claim") {
         "It is busy: close PulseView or any other program that uses it."
     } else {
-        error.cure()
+        error.hint()
     };
-    Error::new(
+    Error::device(
         if said.is_empty() {
             error.cause().into()
         } else {
             format!("{} (libsigrok: {said})", error.cause())
         },
-        cure,
+        hint,
     )
 }
 
@@ -232,11 +232,14 @@ mod tests {
     )]
     #[case("fx2lafw: Unable to claim USB interface.", "close PulseView")]
     #[case("something else", "Check its cable")]
-    fn the_log_chooses_the_cure(#[case] line: &str, #[case] cure: &str) {
+    fn the_log_chooses_the_cure(#[case] line: &str, #[case] hint: &str) {
         assert!(
-            with_log(&Error::new("no device", "Check its cable."), &[line.into()])
-                .cure()
-                .contains(cure)
+            with_log(
+                &Error::device("no device", "Check its cable."),
+                &[line.into()]
+            )
+            .hint()
+            .contains(hint)
         );
     }
 }

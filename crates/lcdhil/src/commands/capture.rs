@@ -78,9 +78,9 @@ impl Capture {
             trigger: None,
         };
         let stop = crate::console::stop_on_signals()?;
-        let unwritable = |error: std::io::Error| Error::io("write", &self.out, &error);
+        let unwritable = |error: std::io::Error| Error::write(&self.out, &error);
         let mut rate = self.sample_rate;
-        let written = crate::files::write_new(&self.out, |out| {
+        let written = lcdhil_base::file::create_new_with(&self.out, |out| {
             let mut acquisition = Acquisition::begin(&request, self.timeout.as_duration(), &stop)?;
             let facts = acquisition.facts.clone();
             let (clock, own_names) = (
@@ -108,12 +108,12 @@ impl Capture {
             }
             let got = acquisition.samples;
             acquisition.close();
-            lcdhil_bench::require_whole_capture(got, self.samples)?;
+            lcdhil_devices::require_whole_capture(got, self.samples)?;
             rate = facts.rate;
             writer.finish(end).map(drop).map_err(unwritable)
         });
         if written.is_err() && stop.is_requested() {
-            context.output.failure(&Error::new(
+            context.output.failure(&Error::input(
                 "the capture was stopped",
                 "No file was written.",
             ));

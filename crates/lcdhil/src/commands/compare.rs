@@ -25,7 +25,7 @@ fn percent(text: &str) -> Result<f64> {
     if (0.0..=100.0).contains(&share) {
         Ok(share)
     } else {
-        Err(Error::new("the share is out of range", "Give 0 to 100."))
+        Err(Error::input("the share is out of range", "Give 0 to 100."))
     }
 }
 
@@ -62,8 +62,9 @@ fn margin(check: &Check) -> Option<(f64, f64)> {
             .map(|margin| (margin, 0.0));
     }
     let doubt = check.uncertainty_ns.unwrap_or(0.0);
-    let of_sweep =
-        || Some(check.limit_ns? - check.worst_ns?).filter(|_| check.id.starts_with("margin."));
+    let of_sweep = || {
+        Some(check.limit_ns? - check.worst_ns?).filter(|_| check.id.name().starts_with("margin."))
+    };
     check
         .margin_ns
         .map(|proven| proven + doubt)
@@ -73,9 +74,9 @@ fn margin(check: &Check) -> Option<(f64, f64)> {
 
 impl Compare {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
-        let (old, new, absent) = (load(&self.old)?, load(&self.new)?, Check::default());
+        let (old, new) = (load(&self.old)?, load(&self.new)?);
         if old.module != new.module {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!(
                     "one run is of {} and the other of {}, whose limits differ",
                     old.module, new.module
@@ -89,10 +90,11 @@ impl Compare {
             .chain(
                 new.checks
                     .iter()
-                    .filter(|check| old.check(&check.id).is_none()),
+                    .filter(|check| old.check(check.id).is_none()),
             )
-            .map(|check| check.id.as_str());
-        let change = |id: &str| {
+            .map(|check| check.id);
+        let change = |id: lcdhil_spec::CheckId| {
+            let absent = Check::new(id);
             let [before, after] = [&old, &new].map(|record| record.check(id).unwrap_or(&absent));
             let margins = margin(before)
                 .zip(margin(after))
@@ -106,7 +108,7 @@ impl Compare {
                 || lost_percent.is_some_and(|lost| lost > self.fail_on_loss.unwrap_or(10.0));
             let (old_value, new_value) = (before.value_text(), after.value_text());
             (lost || before.verdict != after.verdict || old_value != new_value).then(|| Change {
-                id: id.into(),
+                id: id.to_string(),
                 old_verdict: before.verdict,
                 new_verdict: after.verdict,
                 old_value,

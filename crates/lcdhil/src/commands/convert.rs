@@ -8,7 +8,6 @@ use lcdhil_waveform::{Capture, Selection, SrWriter, StatedRate, VcdWriter};
 use serde_json::json;
 
 use crate::Context;
-use crate::files::write_new;
 use crate::output::{self, Exit};
 use crate::source::{FileArgs, first_channels};
 
@@ -32,7 +31,7 @@ impl Convert {
             .to_string_lossy()
             .to_lowercase();
         if ending != "sr" && ending != "vcd" {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!(
                     "cannot tell the format from the name {}",
                     self.out.display()
@@ -45,7 +44,7 @@ impl Convert {
         let (clock, simulated) = (capture.info.resolution.clock(), capture.info.simulated);
         // The new file states its rate as a fact, so it must not inherit a claim that the old one belies.
         if let Some(step) = capture.info.resolution.coarse_rounding() {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!(
                     "the time stamps are rounded to {step}, and a converted file would hide that"
                 ),
@@ -55,7 +54,7 @@ impl Convert {
         if let (Some(warning), Some(StatedRate::Rate(_) | StatedRate::Exact)) =
             (capture.info.warnings.first(), self.file.sample_rate)
         {
-            return Err(Error::new(
+            return Err(Error::input(
                 warning.split(". ").next().unwrap_or_default(),
                 "Leave out --sample-rate.",
             ));
@@ -67,10 +66,10 @@ impl Convert {
             .for_each(|warning| output::say(&format!("Note: {warning}")));
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
         let unwritable = |error: io::Error| match error.kind() {
-            io::ErrorKind::Other => Error::new(error.to_string(), "Nothing was written."),
-            _ => Error::io("write", &self.out, &error),
+            io::ErrorKind::Other => Error::input(error.to_string(), "Nothing was written."),
+            _ => Error::write(&self.out, &error),
         };
-        write_new(&self.out, |out| {
+        lcdhil_base::file::create_new_with(&self.out, |out| {
             if ending == "vcd" {
                 let mut writer =
                     VcdWriter::new(out, &names, clock, simulated).map_err(unwritable)?;
@@ -80,7 +79,7 @@ impl Convert {
                 return writer.finish(extent.end).map(drop).map_err(unwritable);
             }
             let clock = clock.ok_or_else(|| {
-                Error::new(
+                Error::input(
                     "exact times have no sample rate, and a .sr file needs one",
                     "Give --sample-rate, such as 100MHz.",
                 )
@@ -130,7 +129,7 @@ impl Convert {
                 .map(|&(bit, channel)| (place(bit), channel))
                 .collect();
             if wiring.analog != 0 {
-                return Err(Error::new(
+                return Err(Error::input(
                     "analogue channels are not converted",
                     "Give the original file to `lcdhil check`.",
                 ));
@@ -151,7 +150,7 @@ impl Convert {
                 .flatten()
                 .all(|&chosen| channels[chosen].signal != channel.signal)
         }) {
-            return Err(Error::new(
+            return Err(Error::input(
                 "the capture has more than 32 channels",
                 "Choose the LCD's lines with --map.",
             ));
@@ -173,7 +172,7 @@ impl Convert {
             kept.push(index);
         }
         if kept.is_empty() {
-            return Err(Error::new(
+            return Err(Error::input(
                 "the capture has no logic channels",
                 "Give the original file to `lcdhil check`.",
             ));

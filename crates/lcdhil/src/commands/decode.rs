@@ -3,7 +3,7 @@ use std::io::{self, BufWriter, Seek, Write};
 use lcdhil_analysis::Transfer;
 use lcdhil_base::{Error, Result};
 use lcdhil_protocol::{Instruction, Operation, character};
-use lcdhil_record::Trace;
+use lcdhil_record::RunMetadata;
 use lcdhil_spec::{Rom, Verdict, load_profile};
 use serde_json::json;
 
@@ -92,7 +92,7 @@ impl Decode {
         // Nothing is printed until the whole file has been read, so an error leaves no half result.
         let mut listing = BufWriter::new(tempfile::spooled_tempfile(IN_MEMORY));
         let (mut written, mut separator) = (Ok(()), "");
-        let record = self.source.analyse(&profile, Trace::default(), &mut |transfer| {
+        let record = self.source.analyse(&profile, RunMetadata::default(), &mut |transfer| {
             let entry = if json {
                 let entry = json!({ "time_ns": transfer.time.as_ns(), "kind": kind_of(transfer.operation), "byte": transfer.byte, "text": meaning(transfer, rom) });
                 format!("{}\n    {entry}", std::mem::replace(&mut separator, ","))
@@ -106,8 +106,7 @@ impl Decode {
         let rewound = written
             .and_then(|()| listing.into_inner().map_err(io::Error::from))
             .and_then(|mut file| file.rewind().map(|()| file));
-        let mut listing =
-            rewound.map_err(|error| Error::io("write to", &std::env::temp_dir(), &error))?;
+        let mut listing = rewound.map_err(|error| Error::write(&std::env::temp_dir(), &error))?;
 
         if json {
             let head = json!({ "module": record.module, "simulated": record.simulated, "capture": record.capture, "warnings": record.warnings, "display": record.display });
@@ -134,7 +133,7 @@ impl Decode {
             output::say("Note: this capture is simulated.");
         }
         if record
-            .check("protocol.nibble-sync")
+            .check(lcdhil_spec::Parameter::NibbleSync)
             .is_some_and(|check| check.verdict == Verdict::Fail)
         {
             output::say(

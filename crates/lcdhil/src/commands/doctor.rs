@@ -1,7 +1,9 @@
 use lcdhil_analysis::ChannelMap;
 use lcdhil_base::{Result, Time};
-use lcdhil_bench::config::{Bench, Config};
-use lcdhil_bench::{Stop, doctor};
+use lcdhil_bench::Config;
+use lcdhil_bench::doctor;
+use lcdhil_devices::CancelToken;
+use lcdhil_devices::settings::BenchSettings;
 use lcdhil_spec::Profile;
 use lcdhil_waveform::{Basis, Resolution};
 use serde::Serialize;
@@ -82,7 +84,7 @@ impl Doctor {
         })
     }
 
-    fn examine(&self, config: &Config, stop: &Stop, findings: &mut Findings) -> Result<()> {
+    fn examine(&self, config: &Config, stop: &CancelToken, findings: &mut Findings) -> Result<()> {
         let bench = self.bench.choose(config)?;
         findings.simulated = bench.simulation.is_some();
         let profile = self.module.profile(config)?;
@@ -106,12 +108,15 @@ impl Doctor {
 impl Findings {
     fn try_bench(
         &mut self,
-        rig: &mut dyn lcdhil_bench::Rig,
-        bench: &Bench,
+        rig: &mut dyn lcdhil_devices::Rig,
+        bench: &BenchSettings,
         profile: &Profile,
-        stop: &Stop,
+        stop: &CancelToken,
     ) -> Result<()> {
-        let wiring = doctor::trace_wiring(rig, bench, profile, stop)?;
+        let examination = doctor::examine(rig, bench, profile, stop);
+        let Some(wiring) = examination.probes else {
+            return examination.fault.map_or(Ok(()), Err);
+        };
         let map = ChannelMap::of(wiring.found);
         let pairs: Vec<String> = map
             .lines()
@@ -123,23 +128,22 @@ impl Findings {
             Some(map.to_string()),
         );
         self.problems.extend(wiring.problems);
-        if self.problems.is_empty() {
-            let (devices, resolution) = doctor::try_devices(rig, bench, profile, stop)?;
-            self.devices = devices;
+        self.devices = examination.devices;
+        if let Some(resolution) = examination.resolution {
             self.resolve(profile, resolution);
         }
-        Ok(())
+        examination.fault.map_or(Ok(()), Err)
     }
 
     fn resolve(&mut self, profile: &Profile, resolution: Resolution) {
-        let row = |row: doctor::Resolving| LimitRow {
+        let row = |row: doctor::LimitResolution| LimitRow {
             id: row.parameter.name(),
-            limit: row.limit,
+            limit: format!("{} {}", row.limit.bound.sign(), row.limit.value),
             resolves: row.resolves,
             remark: row.remark,
         };
         (self.limits, self.uncertainty) = (
-            doctor::resolving(profile, resolution)
+            doctor::limit_resolutions(profile, resolution)
                 .into_iter()
                 .map(row)
                 .collect(),

@@ -31,7 +31,7 @@ impl Generate {
         match self.what {
             What::Schema => out = Record::schema().into(),
             What::Man => manual(&mut out).map_err(|error| {
-                Error::new(
+                Error::input(
                     format!("cannot make the manual page: {error}"),
                     "Report this as a bug.",
                 )

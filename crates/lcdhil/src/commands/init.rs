@@ -1,12 +1,11 @@
 use std::path::Path;
 
 use lcdhil_base::{Hertz, Result};
-use lcdhil_bench::config::Config;
+use lcdhil_bench::Config;
 use lcdhil_spec::{BusWidth, Line, load_profile};
 use serde_json::{Value, json};
 
 use crate::Context;
-use crate::files::write_new_text;
 use crate::output::Exit;
 
 #[derive(clap::Args)]
@@ -44,7 +43,7 @@ impl Init {
             .unwrap_or(Path::new("hil.toml"));
         let text = self.text()?;
         Config::parse(&text, "the new settings")?;
-        write_new_text(path, &text)?;
+        lcdhil_base::file::create_new(path, text.as_bytes())?;
         context.output.result(&json!({ "file": path.to_string_lossy() }), || {
             format!("Wrote {}. Wire the bench as it says, then run `lcdhil doctor` and `lcdhil run`.", path.display())
         });

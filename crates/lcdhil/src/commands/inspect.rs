@@ -2,9 +2,10 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use lcdhil_base::{Error, Result};
-use lcdhil_bench::config::Config;
-use lcdhil_bench::patterns::{self, Stage};
-use lcdhil_bench::{Console, Stop};
+use lcdhil_bench::Config;
+use lcdhil_bench::Console;
+use lcdhil_bench::patterns::{self, PatternDisplay};
+use lcdhil_devices::CancelToken;
 use lcdhil_protocol::Controller;
 use lcdhil_quality::{Inspector, answers, how_to_answer};
 use lcdhil_record::{Display, RunFolder};
@@ -14,7 +15,6 @@ use serde_json::json;
 
 use crate::benches::BenchArgs;
 use crate::console::{Terminal, stop_on_signals};
-use crate::files::write_new_text;
 use crate::output::Exit;
 use crate::{Context, runs, summary};
 
@@ -59,7 +59,7 @@ impl Inspect {
             return self.write_blank(&profile, context);
         }
         if self.answers.is_none() && !io::stdin().is_terminal() {
-            return Err(Error::new(
+            return Err(Error::input(
                 "there is no terminal to ask in",
                 "Write a file with --blank answers.csv, fill it in, and give it with --answers.",
             ));
@@ -67,7 +67,7 @@ impl Inspect {
         let (config, _lock) = (context.config()?, folder.lock()?);
         let record = folder.record()?;
         if !record.completed && folder.journal().exists() {
-            return Err(Error::new(
+            return Err(Error::input(
                 "that soak has not finished",
                 "Inspect the module once it has.",
             ));
@@ -78,7 +78,7 @@ impl Inspect {
             .operator
             .clone()
             .or(config.operator.clone())
-            .or(record.trace.operator.clone())
+            .or(record.metadata.operator.clone())
             .filter(|name| !name.trim().is_empty());
         let mut inspector = Inspector::new(&profile, record, self.sample)?;
         let stop = stop_on_signals()?;
@@ -113,7 +113,7 @@ impl Inspect {
             .collect();
         items.sort_by_key(|item| item.class.is_none());
         if items.is_empty() {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("{} has no checklist", profile.id),
                 "Name a module rather than a bare controller.",
             ));
@@ -126,7 +126,7 @@ impl Inspect {
         } else {
             answers::blank(items.iter().copied())
         };
-        write_new_text(path, &text)?;
+        lcdhil_base::file::create_new(path, text.as_bytes())?;
         context.output.result(
             &json!({ "file": path.to_string_lossy(), "items": items.len() }),
             || format!("Wrote {} items to {}", items.len(), path.display()),
@@ -142,7 +142,7 @@ impl Inspect {
         folder: &RunFolder,
         profile: &Profile,
         config: &Config,
-        stop: &Stop,
+        stop: &CancelToken,
     ) -> Result<()> {
         let open = inspector
             .items()
@@ -161,14 +161,14 @@ impl Inspect {
         let mut terminal = Terminal::without_bar(stop);
         let needs_bench = !self.no_bench && items.iter().any(|item| !item.patterns.is_empty());
         let no_bench = |error: Error| {
-            Error::new(
+            Error::input(
                 format!("cannot show the patterns: {}", error.cause()),
-                format!("{} Or give --no-bench.", error.cure()),
+                format!("{} Or give --no-bench.", error.hint()),
             )
         };
         let record = &inspector.record;
         let args = BenchArgs {
-            bench: record.trace.bench.clone(),
+            bench: record.metadata.bench.clone(),
             bus: record.capture.bus_width.to_string().parse().ok(),
             faults: Vec::new(),
             wait: Default::default(),
@@ -185,7 +185,7 @@ impl Inspect {
         let mut stage = bench
             .as_ref()
             .zip(rig.as_mut())
-            .map(|(bench, rig)| Stage::open(&mut **rig, bench, profile, stop))
+            .map(|(bench, rig)| PatternDisplay::open(&mut **rig, bench, profile, stop))
             .transpose()
             .map_err(no_bench)?;
         let Some(name) = name.or_else(|| {
@@ -193,7 +193,10 @@ impl Inspect {
                 .ask("Your name, for the record:")
                 .filter(|name| !name.is_empty())
         }) else {
-            return Err(Error::new("the inspector has no name", "Give --operator."));
+            return Err(Error::input(
+                "the inspector has no name",
+                "Give --operator.",
+            ));
         };
         terminal.say("Add a remark after #. Enter alone leaves an item open, and Ctrl-D stops.");
         for (index, item) in items.iter().enumerate() {

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use lcdhil_base::{Error, Result};
 
 use lcdhil_quality::lot::{self, Terms};
-use lcdhil_quality::sampling::{self, STANDARD, Severity};
-use lcdhil_record::{RunFolder, new_folder_under, write_atomically};
+use lcdhil_quality::sampling::{self, InspectionSeverity, STANDARD};
+use lcdhil_record::{RunFolder, new_folder_under};
 use lcdhil_spec::checklist::{Aql, Level};
 use serde_json::json;
 
@@ -35,7 +35,7 @@ pub(crate) struct Plan {
     level: Level,
     /// normal, tightened or reduced
     #[arg(long, default_value = "normal")]
-    inspection: Severity,
+    inspection: InspectionSeverity,
 }
 
 #[derive(clap::Args)]
@@ -63,7 +63,7 @@ pub(crate) struct Judge {
     level: Option<Level>,
     /// normal, tightened or reduced
     #[arg(long, default_value = "normal")]
-    inspection: Severity,
+    inspection: InspectionSeverity,
     /// Take simulated runs too, and mark the lot as simulated
     #[arg(long)]
     allow_simulated: bool,
@@ -117,7 +117,7 @@ impl Judge {
             self.module.as_deref().map(id_of).as_deref(),
         )?;
         let newest = runs.iter().max_by_key(|run| run.started).ok_or_else(|| {
-            Error::new(
+            Error::input(
                 "no run was found",
                 "Check the folders and the filters; `lcdhil history` lists runs.",
             )
@@ -137,7 +137,7 @@ impl Judge {
             config.reports().join("lots"),
         );
         if let Some(history) = self.history.as_ref().filter(|history| !history.is_dir()) {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("{} is not a folder", history.display()),
                 "Give --history the folder that holds the lots' folders.",
             ));
@@ -148,11 +148,11 @@ impl Judge {
             || new_folder_under(&lots, &lot.module, lot.lot.as_deref()),
             Ok,
         )?;
-        fs::create_dir_all(&out).map_err(|error| Error::io("create", &out, &error))?;
+        fs::create_dir_all(&out).map_err(|error| Error::write(&out, &error))?;
         let (document, from) = (
             json!(lot),
             out.canonicalize()
-                .map_err(|error| Error::io("open", &out, &error))?,
+                .map_err(|error| Error::read(&out, &error))?,
         );
         let page = lcdhil_report::lot_page(&lot, &profile, &|run| {
             link(
@@ -168,7 +168,7 @@ impl Judge {
             ("report.html", page),
             ("units.csv", lot.to_csv()),
         ] {
-            write_atomically(&out.join(name), text.as_bytes())?;
+            lcdhil_base::file::replace(&out.join(name), text.as_bytes())?;
         }
         let report = format!("Report: {}", out.join("report.html").display());
         context.output.result(&document, || {

@@ -1,5 +1,5 @@
 use lcdhil_base::Result;
-use lcdhil_spec::{Profile, Quantity, Work, built_in_profiles, load_profile};
+use lcdhil_spec::{InstructionClass, Profile, Quantity, built_in_profiles, load_profile};
 use serde_json::json;
 
 use crate::Context;
@@ -89,10 +89,10 @@ fn details(profile: &Profile) -> String {
     let waits: Vec<String> = profile.init.waits.iter().map(ToString::to_string).collect();
     rows.push(row("protocol.init-wait", waits.join(", then "), "init"));
     for (name, work) in [
-        ("clear", Work::Clear),
-        ("home", Work::Home),
-        ("other instructions", Work::Command),
-        ("data", Work::Data),
+        ("clear", InstructionClass::Clear),
+        ("home", InstructionClass::Home),
+        ("other instructions", InstructionClass::Command),
+        ("data", InstructionClass::Data),
     ] {
         let execution = &profile.execution;
         rows.push(row(

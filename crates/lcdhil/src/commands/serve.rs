@@ -36,7 +36,7 @@ impl Serve {
             .map(|token| token.trim().to_owned());
         let make_one = "Make one with `openssl rand -hex 16 > token`, and give --token-file token.";
         if token.is_none() && !self.listen.ip().is_loopback() {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("listening on {} needs a token", self.listen.ip()),
                 make_one,
             ));
@@ -44,22 +44,22 @@ impl Serve {
         if token.as_ref().is_some_and(|token| {
             token.len() < SHORTEST_TOKEN || !token.bytes().all(|byte| byte.is_ascii_alphanumeric())
         }) {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("the token is not {SHORTEST_TOKEN} or more letters and digits"),
                 make_one,
             ));
         }
         if self.test.readings.is_some() {
-            return Err(Error::new(
+            return Err(Error::input(
                 "one readings file cannot stand for every module of a shift",
                 "List the quantities under `ask` in hil.toml.",
             ));
         }
         let prepared = self.test.prepare(context.config()?)?;
         let reports = prepared.config.reports();
-        std::fs::create_dir_all(&reports).map_err(|error| Error::io("create", &reports, &error))?;
+        std::fs::create_dir_all(&reports).map_err(|error| Error::write(&reports, &error))?;
         let cannot_listen = |error: std::io::Error| {
-            Error::new(
+            Error::input(
                 format!("cannot listen on {}: {error}", self.listen),
                 "Choose another port with --listen.",
             )

@@ -2,10 +2,11 @@ use std::io::{self, IsTerminal};
 use std::path::{self, Path, PathBuf};
 
 use lcdhil_base::{Celsius, Error, Humidity, Result, Time};
-use lcdhil_bench::config::Config;
-use lcdhil_bench::soak::{self, History, Origin, Schedule};
-use lcdhil_bench::{Console, Stop};
+use lcdhil_bench::Config;
+use lcdhil_bench::Console;
+use lcdhil_devices::CancelToken;
 use lcdhil_record::{Kind, Record, RunFolder};
+use lcdhil_soak::{self as soak, History, Origin, Schedule};
 use serde_json::json;
 
 use crate::benches::{BenchArgs, LabelArgs, Prepared, TestArgs};
@@ -54,8 +55,8 @@ struct Attendant {
 }
 
 impl Console for Attendant {
-    fn progress(&mut self, activity: &str, done: u64, total: u64) {
-        self.terminal.progress(activity, done, total);
+    fn progress(&mut self, progress: &lcdhil_bench::Progress) {
+        self.terminal.progress(progress);
     }
 
     fn say(&mut self, text: &str) {
@@ -66,9 +67,12 @@ impl Console for Attendant {
         self.terminal.ask(question)
     }
 
-    fn confirm(&mut self, question: &str) -> Option<(bool, String)> {
+    fn confirm(&mut self, question: &str) -> Option<lcdhil_bench::OperatorAnswer> {
         if self.is_virtual {
-            return Some((true, "the virtual operator".into()));
+            return Some(lcdhil_bench::OperatorAnswer {
+                yes: true,
+                by: "the virtual operator".into(),
+            });
         }
         while self.name.is_none() {
             self.name =
@@ -79,7 +83,10 @@ impl Console for Attendant {
             if let Ok(yes) =
                 lcdhil_base::choose("answer", &self.ask(&format!("{question} [y/n]"))?, answers)
             {
-                return Some((yes, self.name.clone()?));
+                return Some(lcdhil_bench::OperatorAnswer {
+                    yes,
+                    by: self.name.clone()?,
+                });
             }
         }
     }
@@ -97,7 +104,7 @@ impl Soak {
         if let Some((dir, temperature)) = self.reading.as_deref().zip(self.temperature) {
             let folder = RunFolder::open(dir)?;
             if History::read(&folder)?.is_finished() {
-                return Err(Error::new("that soak has finished", "Check the folder."));
+                return Err(Error::input("that soak has finished", "Check the folder."));
             }
             soak::add_operator_reading(&folder, temperature, self.humidity)?;
             context.output.result(
@@ -119,7 +126,7 @@ impl Soak {
         ))
     }
 
-    fn start(&self, context: &Context, stop: &Stop) -> Result<(Record, RunFolder)> {
+    fn start(&self, context: &Context, stop: &CancelToken) -> Result<(Record, RunFolder)> {
         let prepared = self.args.prepare(context.config()?)?;
         let schedule = Schedule::new(
             &prepared.profile,
@@ -175,14 +182,19 @@ impl Soak {
         ))
     }
 
-    fn resume(&self, dir: &Path, context: &Context, stop: &Stop) -> Result<(Record, RunFolder)> {
+    fn resume(
+        &self,
+        dir: &Path,
+        context: &Context,
+        stop: &CancelToken,
+    ) -> Result<(Record, RunFolder)> {
         let folder = RunFolder::open(dir)?;
         let _lock = folder.lock()?;
         let history = History::read(&folder)?;
         if history.is_finished() {
             return Ok((current_record(&folder, true)?, folder));
         }
-        let (origin, trace) = (&history.origin, &history.opening().trace);
+        let (origin, trace) = (&history.origin, &history.opening().metadata);
         let faults = origin
             .faults
             .iter()
@@ -218,7 +230,7 @@ impl Soak {
         if folder.profile_sha256()? != *began_with
             || (Path::new(&origin.module).is_absolute() && prepared.profile != stored)
         {
-            return Err(Error::new(
+            return Err(Error::input(
                 "the profile has changed since the soak began",
                 "Put it back as it was, or start a new soak.",
             ));
@@ -240,10 +252,10 @@ impl Soak {
         &self,
         history: History,
         resumed: bool,
-        rig: &mut dyn lcdhil_bench::Rig,
+        rig: &mut dyn lcdhil_devices::Rig,
         prepared: &Prepared,
         folder: &RunFolder,
-        stop: &Stop,
+        stop: &CancelToken,
     ) -> Result<Record> {
         let name = self.labels.trace(&prepared.config)?.operator;
         let is_virtual = prepared.bench.simulation.is_some() && !io::stdin().is_terminal();
@@ -261,11 +273,11 @@ impl Soak {
             &mut |record| runs::save(folder, record),
         )?;
         runs::save(folder, &record).map_err(|error| {
-            Error::new(
+            Error::input(
                 error.cause(),
                 format!(
                     "{} The journal is whole: go on with --resume.",
-                    error.cure()
+                    error.hint()
                 ),
             )
         })?;

@@ -16,7 +16,7 @@ use std::thread;
 use std::time::Duration;
 
 use lcdhil_base::{Error, Result};
-use lcdhil_bench::Stop;
+use lcdhil_devices::CancelToken;
 
 use crate::benches::{BenchArgs, Prepared};
 use view::{Order, View};
@@ -27,7 +27,7 @@ struct Station {
     view: Mutex<View>,
     orders: mpsc::SyncSender<Order>,
     /// Stops the unit under test, and is cleared for the next.
-    abort: Stop,
+    abort: CancelToken,
     /// With every link resolved.
     reports: PathBuf,
     token: Option<String>,
@@ -46,22 +46,22 @@ pub(crate) fn serve(
     prepared: &Prepared,
     bench: &BenchArgs,
     inspects: bool,
-    stop: &Stop,
+    stop: &CancelToken,
 ) -> Result<()> {
     let (orders, queue) = mpsc::sync_channel(16);
     let reports = prepared.config.reports();
     let reports = reports
         .canonicalize()
-        .map_err(|error| Error::io("open", &reports, &error))?;
+        .map_err(|error| Error::read(&reports, &error))?;
     let station = Arc::new(Station {
         view: Mutex::new(View::new(prepared)),
         orders,
-        abort: Stop::default(),
+        abort: CancelToken::default(),
         reports,
         token,
     });
     let server = routes::start(listener, Arc::clone(&station))
-        .map_err(|error| Error::new(format!("cannot start the server: {error}"), "Try again."))?;
+        .map_err(|error| Error::input(format!("cannot start the server: {error}"), "Try again."))?;
     let watched = Arc::clone(&station);
     thread::spawn(move || soaks::watch(&watched));
     thread::scope(|scope| {

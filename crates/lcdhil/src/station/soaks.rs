@@ -55,7 +55,7 @@ fn view_of(path: &Path, reports: &Path) -> Option<SoakView> {
             "{}: {} {}",
             soak.title,
             record.module,
-            record.trace.serial.as_deref().unwrap_or_default()
+            record.metadata.serial.as_deref().unwrap_or_default()
         ),
         state: format!(
             "{}{done} of {total}, {} errors{}",

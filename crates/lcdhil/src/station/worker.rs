@@ -3,8 +3,10 @@
 use std::sync::mpsc::Receiver;
 
 use lcdhil_base::{Error, Result};
-use lcdhil_bench::patterns::{self, Stage};
-use lcdhil_bench::{Console, Rig, Stop};
+use lcdhil_bench::Console;
+use lcdhil_bench::patterns::{self, PatternDisplay};
+use lcdhil_devices::CancelToken;
+use lcdhil_devices::Rig;
 use lcdhil_quality::lot::{self, Terms};
 use lcdhil_quality::{Inspector, how_to_answer};
 use lcdhil_record::{Record, RunFolder};
@@ -23,7 +25,7 @@ pub(super) struct Worker<'a> {
     pub(super) prepared: &'a Prepared,
     pub(super) bench: &'a BenchArgs,
     pub(super) inspects: bool,
-    pub(super) stop: &'a Stop,
+    pub(super) stop: &'a CancelToken,
 }
 
 /// Where the operator is in the checklist.
@@ -89,7 +91,7 @@ impl Worker<'_> {
             operator,
         })?;
         let (Some(serial), Some(operator)) = (trace.serial.clone(), trace.operator.clone()) else {
-            return Err(Error::new(
+            return Err(Error::input(
                 "The test needs a serial and the operator's name",
                 "Fill them in, and scan again.",
             ));
@@ -151,7 +153,7 @@ impl Worker<'_> {
             .map(|item| inspector.rule(&item.id))
             .collect::<Result<Vec<_>>>()?;
         let (mut stage, mut place) = (
-            Stage::open(rig, bench, profile, &self.station.abort)?,
+            PatternDisplay::open(rig, bench, profile, &self.station.abort)?,
             Place::default(),
         );
         while let Some(item) = items.get(place.item) {
@@ -309,7 +311,7 @@ fn lot_size(scan: &Scan) -> Result<Option<u32>> {
     typed
         .map(|typed| {
             typed.parse().map_err(|_| {
-                Error::new(
+                Error::input(
                     "The lot's size is not a whole number",
                     "Correct it, and scan again.",
                 )
@@ -329,10 +331,10 @@ fn lines_of(record: &Record) -> impl Iterator<Item = String> {
 }
 
 impl Console for Worker<'_> {
-    fn progress(&mut self, activity: &str, _: u64, total: u64) {
+    fn progress(&mut self, progress: &lcdhil_bench::Progress) {
         let mut view = self.station.view();
-        view.steps.push(activity.into());
-        view.step_count = total;
+        view.steps.push(progress.activity.into());
+        view.step_count = progress.total;
     }
 
     fn say(&mut self, text: &str) {

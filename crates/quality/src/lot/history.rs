@@ -8,7 +8,7 @@ use lcdhil_base::{Error, Result, strict_toml, text};
 use lcdhil_spec::Verdict;
 
 use super::{FORMAT, Lot};
-use crate::sampling::Severity;
+use crate::sampling::InspectionSeverity;
 use crate::switching::{self, Next, Outcome};
 
 pub const FILE_NAME: &str = "lot.json";
@@ -17,7 +17,7 @@ pub const FILE_NAME: &str = "lot.json";
 pub fn earlier_lots(folder: &Path) -> Result<Vec<Lot>> {
     let read = |path: &Path| {
         let damaged = |error: serde_json::Error| {
-            Error::new(
+            Error::input(
                 format!("this is not a whole lot result ({error})"),
                 "Restore it, or move it away.",
             )
@@ -81,7 +81,9 @@ impl Lot {
             let after = |lots: &[&Lot]| {
                 switching::next(&lots.iter().filter_map(outcome).collect::<Vec<_>>())
             };
-            if after(&lots[..before]) >= Next::Tightened && self.inspection != Severity::Tightened {
+            if after(&lots[..before]) >= Next::Tightened
+                && self.inspection != InspectionSeverity::Tightened
+            {
                 warnings.push(format!("For {class} defects, the lot history called for tightened inspection of THIS lot. Judge it with --inspection tightened."));
             }
             warnings.extend(match after(&lots) {

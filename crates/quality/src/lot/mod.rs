@@ -13,7 +13,7 @@ use lcdhil_spec::checklist::{Aql, Class, Level};
 use lcdhil_spec::{Profile, Verdict};
 use serde::{Deserialize, Serialize};
 
-use crate::sampling::{Plan, STANDARD, Severity};
+use crate::sampling::{InspectionSeverity, Plan, STANDARD};
 pub use history::{FILE_NAME, earlier_lots};
 pub use units::Unit;
 
@@ -24,7 +24,7 @@ pub struct Terms {
     /// `None` takes the lot to be just the units that were tested.
     pub size: Option<u32>,
     pub level: Level,
-    pub severity: Severity,
+    pub severity: InspectionSeverity,
     pub major: Aql,
     pub minor: Aql,
     pub allow_simulated: bool,
@@ -45,7 +45,7 @@ pub struct Lot {
     pub judged: Timestamp,
     pub standard: String,
     pub level: Level,
-    pub inspection: Severity,
+    pub inspection: InspectionSeverity,
     pub reasons: Vec<String>,
     pub warnings: Vec<String>,
     pub classes: Vec<ClassResult>,
@@ -90,7 +90,7 @@ fn only<'a>(what: &str, values: impl Iterator<Item = Option<&'a str>>) -> Result
             .take(10)
             .map(|value| value.unwrap_or("none"))
             .collect();
-        return Err(Error::new(
+        return Err(Error::input(
             format!(
                 "the runs are of more than one {what}: {}",
                 listed.join(", ")
@@ -107,7 +107,7 @@ pub fn judge(runs: &[RunSummary], profile: &Profile, terms: Terms) -> Result<Lot
     let lot = only("lot", runs.iter().map(|run| run.lot.as_deref()))?;
     let simulated = runs.iter().find(|run| run.simulated);
     if let Some(run) = simulated.filter(|_| !terms.allow_simulated) {
-        return Err(Error::new(
+        return Err(Error::input(
             format!("{} is a simulated run", run.folder),
             "Leave it out, or give --allow-simulated, which marks the lot as simulated.",
         ));
@@ -118,7 +118,7 @@ pub fn judge(runs: &[RunSummary], profile: &Profile, terms: Terms) -> Result<Lot
     let (units, mut warnings) = units::gather(runs, is_inspected);
     let size = terms.size.unwrap_or(units.len().max(1) as u32);
     if units.len() > size as usize {
-        return Err(Error::new(
+        return Err(Error::input(
             format!("{} units were tested, in a lot of {size}", units.len()),
             "Correct --size, or look for mistyped serials with `lcdhil history`.",
         ));

@@ -58,7 +58,7 @@ fn remarks(check: &Check, columns: usize) -> Markup {
     html! {
         @if check.detail.is_some() || check.waived.is_some() || taken_by.is_some() {
             tr.remark { td colspan=(columns) {
-                @for text in [&check.detail, &check.cure].into_iter().flatten() { (text) " " }
+                @for text in [&check.detail, &check.hint].into_iter().flatten() { (text) " " }
                 @if let Some(taken_by) = taken_by { "Read by " (taken_by) ". " }
                 @if let Some(reason) = &check.waived { strong { "Waived: " (reason) } }
                 @if !findings.is_empty() {
@@ -79,7 +79,7 @@ fn subheading(check: &Check) -> Option<&'static str> {
     ];
     headings
         .into_iter()
-        .find(|(prefix, _)| check.id.starts_with(prefix))
+        .find(|(prefix, _)| check.id.name().starts_with(prefix))
         .map(|(_, heading)| heading)
 }
 
@@ -147,7 +147,11 @@ pub(super) fn starting<'a>(record: &'a Record, prefixes: &[&str]) -> Vec<&'a Che
     record
         .checks
         .iter()
-        .filter(|check| prefixes.iter().any(|prefix| check.id.starts_with(prefix)))
+        .filter(|check| {
+            prefixes
+                .iter()
+                .any(|prefix| check.id.name().starts_with(prefix))
+        })
         .collect()
 }
 

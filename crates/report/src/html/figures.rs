@@ -8,7 +8,7 @@ use super::{badge, checks};
 use crate::plot;
 
 fn diagram(diagram: &Diagram, record: &Record) -> Markup {
-    let check = record.check(&diagram.check);
+    let check = record.check(diagram.check);
     let title = check.map_or("", |check| &check.title);
     let at = diagram
         .marks
@@ -50,7 +50,7 @@ pub(super) fn histograms(record: &Record) -> Markup {
         .plots
         .histograms
         .iter()
-        .filter_map(|histogram| Some((histogram, record.check(&histogram.check)?)));
+        .filter_map(|histogram| Some((histogram, record.check(histogram.check)?)));
     html! {
         @if !record.plots.histograms.is_empty() {
             section {

@@ -2,7 +2,7 @@
 
 use lcdhil_base::significant;
 use lcdhil_quality::lot::{Lot, Unit};
-use lcdhil_spec::{Profile, Verdict, Work};
+use lcdhil_spec::{InstructionClass, Profile, Verdict};
 use maud::{Markup, html};
 
 use super::{aside, badge, facts, head_row, headline, moment, page};
@@ -105,7 +105,7 @@ fn timings(lot: &Lot, profile: &Profile) -> Markup {
         (
             "Time of clear (ms)",
             of(|unit| Some(unit.clear_ns? / 1e6)),
-            profile.execution.slowest(Work::Clear).as_ns() / 1e6,
+            profile.execution.slowest(InstructionClass::Clear).as_ns() / 1e6,
         ),
         (
             "Oscillator (kHz)",

@@ -103,7 +103,7 @@ pub fn run_page(record: &Record) -> String {
         (summary::closing(record))
     };
     let serial = record
-        .trace
+        .metadata
         .serial
         .as_ref()
         .map_or(String::new(), |serial| format!(" {serial}"));

@@ -7,7 +7,7 @@ use maud::{Markup, html};
 use super::{aside, facts, head_row, headline, moment};
 
 pub(super) fn opening(record: &Record, kind: &str) -> Markup {
-    let (trace, profile) = (&record.trace, &record.profile);
+    let (trace, profile) = (&record.metadata, &record.profile);
     let scope = match (record.kind, &record.inspection) {
         (Kind::Check, _) => {
             "This report covers the electrical tests only, as far as the captured traffic shows them."
@@ -69,7 +69,7 @@ pub(super) fn resolution(record: &Record) -> String {
 }
 
 pub(super) fn closing(record: &Record) -> Markup {
-    let trace = &record.trace;
+    let trace = &record.metadata;
     let given = |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty());
     let or_blank = |text: &Option<String>| Some(text.clone().unwrap_or_else(|| "not given".into()));
     html! {

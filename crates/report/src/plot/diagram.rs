@@ -110,8 +110,8 @@ fn draw_bus(canvas: &Canvas, stretches: &[(f64, f64, u32, u32)], top: f64, is_wi
 fn label_of(mark: &Mark) -> String {
     let name = mark
         .check
-        .split_once('.')
-        .map_or(mark.check.as_str(), |(_, symbol)| symbol);
+        .parameter()
+        .map_or(mark.check.name(), |parameter| parameter.symbol());
     let value = mark.limit.map_or(String::new(), |(bound, limit)| {
         format!(
             " = {}  ({} {})",

@@ -27,7 +27,7 @@ pub(crate) fn histogram(histogram: &Histogram, check: &Check) -> Markup {
         histogram
             .bins
             .iter()
-            .flat_map(|bin| [bin.least, bin.most])
+            .flat_map(|bin| [bin.min, bin.max])
             .chain([limit]),
     );
     let knee = (limit / 2.0).max(5.0);
@@ -87,8 +87,8 @@ pub(crate) fn histogram(histogram: &Histogram, check: &Check) -> Markup {
             });
             for bin in &histogram.bins {
                 let (corner, opposite) = (
-                    (x.at(bin.least) - 2.0, y.at(bin.count as f64)),
-                    (x.at(bin.most) + 2.0, BOTTOM),
+                    (x.at(bin.min) - 2.0, y.at(bin.count as f64)),
+                    (x.at(bin.max) + 2.0, BOTTOM),
                 );
                 let is_hollow = bin.verdict == Verdict::Inconclusive;
                 canvas.fill(

@@ -70,12 +70,12 @@ fn the_full_plan_leaves_out_only_what_it_must(
             "electrical.current-limit",
         ]
         .iter()
-        .any(|group| check.id.starts_with(group));
+        .any(|group| check.id.name().starts_with(group));
         assert!(
             !is_due || check.required == (check.verdict == Pass),
             "{check:?}"
         );
-        assert!(check.cure.is_none(), "{check:?}");
+        assert!(check.hint.is_none(), "{check:?}");
     }
 }
 
@@ -89,7 +89,13 @@ fn the_current_is_shown_beside_the_supplys_limit(
 ) {
     let settings = "plan = 'p'\nplans.p = []\n@.supply = { address = 'tcp:127.0.0.1:1', current_limit = '50 mA' }";
     let record = Setup::new("WH1602B", 8, settings, fault).run();
-    let check = record.check("electrical.current-limit").unwrap();
+    let check = record
+        .check(
+            "electrical.current-limit"
+                .parse::<lcdhil_spec::CheckId>()
+                .unwrap(),
+        )
+        .unwrap();
     assert_eq!(
         (check.verdict, check.limit_text()),
         (verdict, "≤ 47.5 mA".into())
@@ -106,7 +112,13 @@ fn a_quantity_with_no_instrument_is_listed_with_its_limits() {
         "",
     )
     .run();
-    let check = record.check("electrical.supply-current").unwrap();
+    let check = record
+        .check(
+            "electrical.supply-current"
+                .parse::<lcdhil_spec::CheckId>()
+                .unwrap(),
+        )
+        .unwrap();
     assert_eq!(
         (check.verdict, check.limit_text()),
         (NotMeasured, "1.02 to 1.49 mA".into())
@@ -114,7 +126,7 @@ fn a_quantity_with_no_instrument_is_listed_with_its_limits() {
     assert!(check.source.is_some() && check.explanation().contains("No instrument"));
     assert!(
         record
-            .check("edge.tR")
+            .check("edge.tR".parse::<lcdhil_spec::CheckId>().unwrap())
             .unwrap()
             .explanation()
             .contains("oscilloscope")
@@ -124,11 +136,13 @@ fn a_quantity_with_no_instrument_is_listed_with_its_limits() {
 #[test]
 fn wrong_reads_are_all_counted_and_the_first_few_quoted() {
     let record = Setup::new("WH1602B", 8, "plan = 'quick'", "db3-stuck-low").run();
-    let check = record.check("function.lines").unwrap();
+    let check = record
+        .check("function.lines".parse::<lcdhil_spec::CheckId>().unwrap())
+        .unwrap();
     assert!(check.failed > 8 && check.findings.len() == 8, "{check:?}");
     assert!(
         record
-            .check("function.ddram")
+            .check("function.ddram".parse::<lcdhil_spec::CheckId>().unwrap())
             .unwrap()
             .explanation()
             .contains("Not tried")

@@ -76,7 +76,10 @@ fn the_ends_of_the_oscillators_range(
     assert_eq!(
         (
             record.verdict,
-            record.check("module.clear").unwrap().marginal
+            record
+                .check("module.clear".parse::<lcdhil_spec::CheckId>().unwrap())
+                .unwrap()
+                .marginal
         ),
         (verdict, marginal),
         "{:?}",
@@ -100,7 +103,11 @@ fn a_12_mhz_analyser_leaves_only_the_data_delay_undecided(
         (record.verdict, with_verdict(&record, Verdict::Inconclusive)),
         (Verdict::Inconclusive, vec!["read.tDDR"])
     );
-    let rate = record.check("read.tDDR").unwrap().settling_rate_hz.unwrap();
+    let rate = record
+        .check("read.tDDR".parse::<lcdhil_spec::CheckId>().unwrap())
+        .unwrap()
+        .settling_rate_hz
+        .unwrap();
     assert_eq!(
         Setup::new(
             MODULES[module],
@@ -154,19 +161,26 @@ const RW_LOW: &str = "@.bridge = { level_shifter = true, pins = { e = 'AD3', rs 
 fn with_rw_tied_low_reads_are_not_measured_and_only_a_waiver_gives_a_pass() {
     let record = Setup::new("WH1602B", 4, RW_LOW, "").run();
     assert_eq!(
-        (record.verdict, record.check("write.tPW").unwrap().verdict),
+        (
+            record.verdict,
+            record
+                .check("write.tPW".parse::<lcdhil_spec::CheckId>().unwrap())
+                .unwrap()
+                .verdict
+        ),
         (Verdict::Inconclusive, Verdict::Pass)
     );
     assert!(
         record
             .checks
             .iter()
-            .filter(|check| check.id.starts_with("read.") || check.id.starts_with("function."))
+            .filter(|check| check.id.name().starts_with("read.")
+                || check.id.name().starts_with("function."))
             .all(|check| check.verdict == Verdict::NotMeasured)
     );
     assert!(
         record
-            .check("function.lines")
+            .check("function.lines".parse::<lcdhil_spec::CheckId>().unwrap())
             .unwrap()
             .explanation()
             .contains("Wire RW")
@@ -212,7 +226,10 @@ fn a_plan_runs_only_its_steps() {
         ["lines", "read-timing", "pattern"]
     );
     assert_eq!(
-        (record.verdict, record.check("function.ddram")),
+        (
+            record.verdict,
+            record.check("function.ddram".parse::<lcdhil_spec::CheckId>().unwrap())
+        ),
         (Verdict::Pass, None)
     );
 }
@@ -228,7 +245,10 @@ fn a_stop_leaves_a_partial_record_that_is_no_pass() {
         (
             record.verdict,
             record.completed,
-            record.check("function.ddram").unwrap().verdict
+            record
+                .check("function.ddram".parse::<lcdhil_spec::CheckId>().unwrap())
+                .unwrap()
+                .verdict
         ),
         (Verdict::Inconclusive, false, Verdict::Pass)
     );

@@ -1,7 +1,7 @@
 //! What the bench measures, against the virtual module's true values.
 
 use lcdhil_base::Time;
-use lcdhil_bench::Readings;
+use lcdhil_instruments::Readings;
 use lcdhil_spec::Verdict;
 use rstest::rstest;
 
@@ -26,7 +26,12 @@ fn execution_times_bracket_the_truth(
         ("module.write", 43.0),
         ("module.read", 43.0),
     ] {
-        let (check, truth) = (record.check(id).unwrap(), printed_us * 1e3 * 270.0 / khz);
+        let (check, truth) = (
+            record
+                .check(id.parse::<lcdhil_spec::CheckId>().unwrap())
+                .unwrap(),
+            printed_us * 1e3 * 270.0 / khz,
+        );
         assert!(
             (check.worst_ns.unwrap() - truth).abs() <= check.uncertainty_ns.unwrap() + truth * 1e-4,
             "{check:?}"
@@ -34,7 +39,7 @@ fn execution_times_bracket_the_truth(
         assert!(check.uncertainty_ns.unwrap() < truth * 0.05, "{check:?}");
     }
     let oscillator = record
-        .check("module.oscillator")
+        .check("module.oscillator".parse::<lcdhil_spec::CheckId>().unwrap())
         .unwrap()
         .reading
         .as_ref()
@@ -114,7 +119,13 @@ fn the_average_settles_a_check_only_where_that_is_allowed(
 fn the_sweep_finds_where_the_module_stops_working(#[values(4, 8)] bus: u8) {
     let record = Setup::new("RC1604A", bus, "plan = 'p'\nplans.p = ['margins']", "").run();
     assert_eq!(
-        (record.verdict, record.check("write.tPW").unwrap().failed),
+        (
+            record.verdict,
+            record
+                .check("write.tPW".parse::<lcdhil_spec::CheckId>().unwrap())
+                .unwrap()
+                .failed
+        ),
         (Verdict::Pass, 0)
     );
     for (shmoo, truth) in [
@@ -141,7 +152,11 @@ fn the_sweep_finds_where_the_module_stops_working(#[values(4, 8)] bus: u8) {
         "{cycles:?}"
     );
     assert_eq!(
-        record.check("margin.tDSW").unwrap().detail.as_deref(),
+        record
+            .check("margin.tDSW".parse::<lcdhil_spec::CheckId>().unwrap())
+            .unwrap()
+            .detail
+            .as_deref(),
         Some("Works down to the bench's floor of 200 ns.")
     );
 }
@@ -177,7 +192,13 @@ fn a_typical_figure_is_shown_and_judged_only_against_the_users_limit(
     #[case] verdict: Verdict,
 ) {
     let record = Setup::new("WH1602B", 8, &format!("{ELECTRICAL}{limit}"), "").run();
-    let check = record.check("electrical.supply-current").unwrap();
+    let check = record
+        .check(
+            "electrical.supply-current"
+                .parse::<lcdhil_spec::CheckId>()
+                .unwrap(),
+        )
+        .unwrap();
     assert_eq!(
         (check.verdict, check.value_text().as_str()),
         (verdict, "1.2 mA")
@@ -201,11 +222,21 @@ fn a_readings_file_is_judged(#[case] row: &str, #[case] id: &str, #[case] verdic
     }
     .run();
     assert_eq!(
-        (record.check(id).unwrap().verdict, record.verdict),
+        (
+            record
+                .check(id.parse::<lcdhil_spec::CheckId>().unwrap())
+                .unwrap()
+                .verdict,
+            record.verdict
+        ),
         (verdict, verdict)
     );
     assert_eq!(
-        record.checks.iter().filter(|check| check.id == id).count(),
+        record
+            .checks
+            .iter()
+            .filter(|check| check.id.name() == id)
+            .count(),
         1
     );
 }

@@ -2,11 +2,19 @@
 
 use jiff::SignedDuration;
 use lcdhil_base::{Error, Result};
-use lcdhil_bench::config::{AnalyserSettings, Instrument};
-use lcdhil_bench::soak::{History, Origin, Schedule, Soak};
-use lcdhil_bench::{Analyser, Bridge, Clock, Link, Probes, Readings, Rig, Role};
-use lcdhil_record::{Kind, Record, RunFolder, Trace};
+use lcdhil_devices::Analyser;
+use lcdhil_devices::Bridge;
+use lcdhil_devices::Clock;
+use lcdhil_devices::Link;
+use lcdhil_devices::Probes;
+use lcdhil_devices::Rig;
+use lcdhil_devices::Role;
+use lcdhil_devices::settings::AnalyserSettings;
+use lcdhil_devices::settings::InstrumentSettings;
+use lcdhil_instruments::Readings;
+use lcdhil_record::{Kind, Record, RunFolder, RunMetadata};
 use lcdhil_sim::VirtualRig;
+use lcdhil_soak::{History, Origin, Schedule, Soak};
 use lcdhil_spec::Verdict::{self, Fail, Inconclusive, NotMeasured, Pass};
 use rstest::rstest;
 
@@ -37,7 +45,7 @@ struct Visited(VirtualRig, Visit);
 impl Rig for Visited {
     fn bridge(&mut self) -> Result<Box<dyn Bridge>> {
         if self.1.is_unplugged {
-            Err(Error::new("unplugged", "Plug it in."))
+            Err(Error::device("unplugged", "Plug it in."))
         } else {
             self.0.bridge()
         }
@@ -51,7 +59,7 @@ impl Rig for Visited {
         self.0.analyser(settings, probes)
     }
 
-    fn link(&mut self, role: Role, instrument: &Instrument) -> Result<Box<dyn Link>> {
+    fn link(&mut self, role: Role, instrument: &InstrumentSettings) -> Result<Box<dyn Link>> {
         self.0.link(role, instrument)
     }
 
@@ -85,7 +93,7 @@ impl Esd {
         let place = tempfile::tempdir().unwrap();
         let folder = RunFolder::create(place.path(), &setup.profile).unwrap();
         let schedule = Schedule::new(&setup.profile, "esd", None, &setup.bench).unwrap();
-        let record = Record::begin(Kind::Soak, &setup.profile, Trace::default());
+        let record = Record::begin(Kind::Soak, &setup.profile, RunMetadata::default());
         Soak::begin(
             &folder,
             setup.job(Some(&folder)),
@@ -286,7 +294,11 @@ fn a_file_of_readings_does_not_vouch_for_the_module_after_the_stress() {
     let mut esd = Esd::on(setup);
     let taken = |record: Record| {
         record
-            .check("electrical.supply-current")?
+            .check(
+                "electrical.supply-current"
+                    .parse::<lcdhil_spec::CheckId>()
+                    .unwrap(),
+            )?
             .reading
             .as_ref()?
             .value
@@ -296,7 +308,14 @@ fn a_file_of_readings_does_not_vouch_for_the_module_after_the_stress() {
     assert_eq!((record.verdict, record.completed), (Inconclusive, true));
     assert_eq!(
         (
-            record.check("soak.current-ratio").unwrap().verdict,
+            record
+                .check(
+                    "soak.current-ratio"
+                        .parse::<lcdhil_spec::CheckId>()
+                        .unwrap()
+                )
+                .unwrap()
+                .verdict,
             taken(record.clone())
         ),
         (NotMeasured, None)

@@ -1,7 +1,13 @@
 use lcdhil_base::Time;
-use lcdhil_bench::config::{Bench, Config, StepName};
-use lcdhil_bench::{Console, Job, Readings, Stop, qualify};
-use lcdhil_record::{Kind, Record, RunFolder, Trace};
+use lcdhil_bench::Config;
+use lcdhil_devices::settings::BenchSettings;
+
+use lcdhil_bench::Console;
+use lcdhil_bench::Job;
+use lcdhil_bench::qualify;
+use lcdhil_devices::CancelToken;
+use lcdhil_instruments::Readings;
+use lcdhil_record::{Kind, Record, RunFolder, RunMetadata};
 use lcdhil_sim::{Fault, VirtualRig};
 use lcdhil_spec::{Profile, Verdict, load_profile};
 
@@ -15,14 +21,14 @@ pub(crate) struct Operator {
     pub(crate) confirmations: &'static str,
     pub(crate) heard: Vec<String>,
     /// Presses Ctrl-C at this report of progress.
-    pub(crate) stop_at: Option<(u64, Stop)>,
+    pub(crate) stop_at: Option<(u64, CancelToken)>,
 }
 
 impl Console for Operator {
-    fn progress(&mut self, _: &str, done: u64, _: u64) {
+    fn progress(&mut self, progress: &lcdhil_bench::Progress) {
         self.stop_at
             .iter()
-            .filter(|(at, _)| done >= *at)
+            .filter(|(at, _)| progress.done >= *at)
             .for_each(|(_, stop)| stop.request());
     }
 
@@ -35,21 +41,24 @@ impl Console for Operator {
         (!self.answers.is_empty()).then(|| self.answers.remove(0).into())
     }
 
-    fn confirm(&mut self, _: &str) -> Option<(bool, String)> {
+    fn confirm(&mut self, _: &str) -> Option<lcdhil_bench::OperatorAnswer> {
         let (answer, rest) = self.confirmations.split_at_checked(1)?;
         self.confirmations = rest;
-        Some((answer == "y", "Op".into()))
+        Some(lcdhil_bench::OperatorAnswer {
+            yes: answer == "y",
+            by: "Op".into(),
+        })
     }
 }
 
 pub(crate) struct Setup {
     pub(crate) profile: Profile,
     pub(crate) config: Config,
-    pub(crate) bench: Bench,
+    pub(crate) bench: BenchSettings,
     pub(crate) faults: Vec<Fault>,
     pub(crate) readings: Readings,
-    pub(crate) stop: Stop,
-    pub(crate) steps: Vec<StepName>,
+    pub(crate) stop: CancelToken,
+    pub(crate) plan: lcdhil_bench::Plan,
 }
 
 impl Setup {
@@ -69,12 +78,12 @@ impl Setup {
             .collect();
         Self {
             profile: load_profile(module).unwrap(),
-            steps: config.plan(None).unwrap().1,
+            plan: config.plan(None).unwrap(),
             config,
             bench,
             faults,
             readings: Readings::default(),
-            stop: Stop::default(),
+            stop: CancelToken::default(),
         }
     }
 
@@ -83,10 +92,10 @@ impl Setup {
             profile: &self.profile,
             config: &self.config,
             bench: &self.bench,
-            steps: &self.steps,
+            plan: &self.plan,
             readings: &self.readings,
             folder,
-            stop: &self.stop,
+            cancel: &self.stop,
         }
     }
 
@@ -97,7 +106,7 @@ impl Setup {
     pub(crate) fn run_with(&self, operator: &mut Operator) -> (Record, VirtualRig) {
         let (mut rig, mut record) = (
             self.rig(None),
-            Record::begin(Kind::Run, &self.profile, Trace::default()),
+            Record::begin(Kind::Run, &self.profile, RunMetadata::default()),
         );
         qualify(&mut rig, self.job(None), operator, &mut record);
         assert!(
@@ -117,6 +126,6 @@ pub(crate) fn with_verdict(record: &Record, verdict: Verdict) -> Vec<&str> {
         .checks
         .iter()
         .filter(|check| check.verdict == verdict)
-        .map(|check| check.id.as_str())
+        .map(|check| check.id.name())
         .collect()
 }

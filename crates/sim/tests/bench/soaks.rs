@@ -4,11 +4,18 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use lcdhil_base::{Error, Result, Time};
-use lcdhil_bench::config::{AnalyserSettings, Instrument};
-use lcdhil_bench::soak::{Origin, Schedule, Soak};
-use lcdhil_bench::{Analyser, Bridge, Clock, Link, Probes, Rig, Role};
-use lcdhil_record::{Kind, Record, RunFolder, Trace};
+use lcdhil_devices::Analyser;
+use lcdhil_devices::Bridge;
+use lcdhil_devices::Clock;
+use lcdhil_devices::Link;
+use lcdhil_devices::Probes;
+use lcdhil_devices::Rig;
+use lcdhil_devices::Role;
+use lcdhil_devices::settings::AnalyserSettings;
+use lcdhil_devices::settings::InstrumentSettings;
+use lcdhil_record::{Kind, Record, RunFolder, RunMetadata};
 use lcdhil_sim::VirtualRig;
+use lcdhil_soak::{Origin, Schedule, Soak};
 use lcdhil_spec::Verdict;
 use rstest::rstest;
 
@@ -54,7 +61,7 @@ impl Rig for Troubled<VirtualRig> {
         self.inner.analyser(settings, probes)
     }
 
-    fn link(&mut self, role: Role, instrument: &Instrument) -> Result<Box<dyn Link>> {
+    fn link(&mut self, role: Role, instrument: &InstrumentSettings) -> Result<Box<dyn Link>> {
         let link = self.inner.link(role, instrument)?;
         Ok(if role == Role::Chamber {
             self.around((link, self.inner.clock(), false))
@@ -83,7 +90,7 @@ impl Link for Troubled<(Box<dyn Link>, Box<dyn Clock>, bool)> {
         let (link, clock, asks_temperature) = &mut self.inner;
         match (self.trouble, self.during.contains(&clock.now())) {
             (Trouble::ChamberReads(degrees), true) if *asks_temperature => Ok(degrees.to_string()),
-            (Trouble::ChamberIsSilent, true) => Err(Error::new("no answer", "Wait.")),
+            (Trouble::ChamberIsSilent, true) => Err(Error::device("no answer", "Wait.")),
             _ => link.receive(),
         }
     }
@@ -138,7 +145,7 @@ fn soak_on(setup: &Setup, mut rig: Troubled<VirtualRig>) -> Record {
     .unwrap();
     let (job, record) = (
         setup.job(Some(&folder)),
-        Record::begin(Kind::Soak, &setup.profile, Trace::default()),
+        Record::begin(Kind::Soak, &setup.profile, RunMetadata::default()),
     );
     let history = Soak::begin(&folder, job, Origin::default(), schedule, record).unwrap();
 
@@ -180,7 +187,14 @@ fn an_undisturbed_hour_has_a_cycle_a_minute_and_a_timing_check_each_quarter() {
         (Verdict::Pass, 3600, 0)
     );
     assert!((72..=77).contains(&soak.cycles), "{}", soak.cycles);
-    assert!((4..=5).contains(&record.check("soak.timing").unwrap().count));
+    assert!(
+        (4..=5).contains(
+            &record
+                .check("soak.timing".parse::<lcdhil_spec::CheckId>().unwrap())
+                .unwrap()
+                .count
+        )
+    );
     assert_eq!(
         record
             .capture
@@ -328,7 +342,13 @@ fn a_read_delay_that_is_too_long_only_when_hot_fails_the_timing_check() {
         .iter()
         .filter(|file| file.name.contains("/timing-"))
         .count();
-    assert_eq!(kept as u64, 2 * record.check("soak.timing").unwrap().failed);
+    assert_eq!(
+        kept as u64,
+        2 * record
+            .check("soak.timing".parse::<lcdhil_spec::CheckId>().unwrap())
+            .unwrap()
+            .failed
+    );
     let trend = |name: &str| {
         record
             .plots

@@ -77,7 +77,7 @@ impl FromStr for Condition {
         split
             .filter(|condition| condition.operands().all(is_operand))
             .ok_or_else(|| {
-                Error::new(
+                Error::input(
                     format!("`{text}` is not a condition"),
                     "Write it like \"x <= a/8\".",
                 )

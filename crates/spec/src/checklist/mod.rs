@@ -63,7 +63,7 @@ impl std::str::FromStr for Aql {
             .map(Self)
             .find(|aql| Some(aql.percent()) == percent)
             .ok_or_else(|| {
-                Error::new(
+                Error::input(
                     format!("the sampling tables have no AQL `{text}`"),
                     format!("Use one of {}.", AQLS.join(", ")),
                 )
@@ -217,11 +217,11 @@ impl Item {
             self.formula.is_some(),
             self.signature,
         ];
-        let cure = "Give at most one of value, defects, formula and signature.";
+        let hint = "Give at most one of value, defects, formula and signature.";
         require(
             rules.iter().filter(|&&given| given).count() <= 1,
             "it has two rules",
-            cure,
+            hint,
         )?;
         if let Some(value) = &self.value {
             let limits: Vec<f64> = [value.min, value.max].into_iter().flatten().collect();
@@ -234,11 +234,11 @@ impl Item {
         if let Some(defects) = &self.defects {
             let one_end = |band: &Band| band.up_to.xor(band.below);
             let ends: Option<Vec<Millimetres>> = defects.bands.iter().map(one_end).collect();
-            let cure = "Give each band `up_to` or `below`, from the smallest up.";
+            let hint = "Give each band `up_to` or `below`, from the smallest up.";
             require(
                 ends.is_some_and(|ends| !ends.is_empty() && ends.is_sorted()),
                 "its bands are not in order",
-                cure,
+                hint,
             )?;
             let is_small = |crowding: &Crowding| (1..=4).contains(&crowding.most);
             require(

@@ -50,7 +50,7 @@ pub(super) fn open(
         blocks.push(members);
     }
     if channels.is_empty() {
-        return Err(Error::new(
+        return Err(Error::input(
             "this DSView file holds no logic channels",
             "In DSView, export it as CSV.",
         ));

@@ -36,7 +36,7 @@ pub(crate) fn open(path: &Path, name: &str, stated: Option<StatedRate>) -> Resul
     } else if path.is_dir() {
         saleae::open(path, stated)
     } else {
-        let unreadable = |error: io::Error| Error::io("read", path, &error);
+        let unreadable = |error: io::Error| Error::read(path, &error);
         let mut file = File::open(path).map_err(unreadable)?;
         let mut magic = Vec::new();
         // A pipe cannot be rewound, and only text can come through one.
@@ -68,12 +68,12 @@ fn open_archive(file: File, path: &Path, stated: Option<StatedRate>) -> Result<O
     } else if let Some(header) = archive.member("header") {
         dsview::open(archive, header, path, stated)
     } else if archive.member("meta.json").is_some() {
-        Err(Error::new(
+        Err(Error::input(
             "this is a Saleae Logic 2 session, whose format is not published",
             SALEAE_EXPORT,
         ))
     } else {
-        Err(Error::new(
+        Err(Error::input(
             "this zip archive is not a capture",
             format!("Save a workbook as CSV. {FORMATS}"),
         ))
@@ -84,13 +84,13 @@ fn open_text(input: Input, stated: Option<StatedRate>) -> Result<Opened> {
     let mut text = Text::new(input)?;
     let head = &text.head;
     if head.starts_with(b"\x7F\x01\x0A\x01\x0AData save") {
-        return Err(Error::new(
+        return Err(Error::input(
             "this is a Saleae Logic 1 session, whose format is not published",
             SALEAE_EXPORT,
         ));
     }
     if head.starts_with(b"PK\x03\x04") || head.starts_with(saleae::MAGIC) {
-        return Err(Error::new(
+        return Err(Error::input(
             "only text formats can be piped or gzipped",
             "Give the path of the unpacked file.",
         ));
@@ -100,7 +100,7 @@ fn open_text(input: Input, stated: Option<StatedRate>) -> Result<Opened> {
     }
     let block = text.block()?;
     if block.trim_ascii().is_empty() {
-        return Err(Error::new(
+        return Err(Error::input(
             "the file is empty",
             "Export or copy the capture again.",
         ));
@@ -113,15 +113,15 @@ fn open_text(input: Input, stated: Option<StatedRate>) -> Result<Opened> {
 }
 
 fn not_a_capture() -> Error {
-    Error::new("this is not a capture in any known format", FORMATS)
+    Error::input("this is not a capture in any known format", FORMATS)
 }
 
 pub(crate) fn no_samples() -> Error {
-    Error::new("the capture holds no samples", "Record or export it again.")
+    Error::input("the capture holds no samples", "Record or export it again.")
 }
 
 fn backwards(from: Time, to: Time) -> Error {
-    Error::new(
+    Error::input(
         format!(
             "time runs backwards, from {} to {}",
             from.precise(),
@@ -148,7 +148,7 @@ fn rate_in(text: &str) -> Option<Hertz> {
 fn sample_clock(file: Option<Hertz>, stated: Option<StatedRate>) -> Result<SampleClock> {
     match (file, stated) {
         (Some(rate), _) | (None, Some(StatedRate::Rate(rate))) => Ok(SampleClock::new(rate)),
-        _ => Err(Error::new(
+        _ => Err(Error::input(
             "the file has neither time stamps nor a sample rate",
             "Give the rate it was recorded at, such as --sample-rate 24MHz.",
         )),

@@ -29,7 +29,7 @@ struct Track {
 fn bytes_from<const COUNT: usize>(file: &mut impl Read) -> Result<[u8; COUNT]> {
     let mut bytes = [0; COUNT];
     file.read_exact(&mut bytes).map_err(|error| {
-        Error::new(format!("the file is cut off ({error})"), "Export it again.")
+        Error::input(format!("the file is cut off ({error})"), "Export it again.")
     })?;
     Ok(bytes)
 }
@@ -50,7 +50,7 @@ impl Track {
             .unwrap_or_default()
             .to_string_lossy()
             .into_owned();
-        let file = File::open(path).map_err(|error| Error::io("read", path, &error))?;
+        let file = File::open(path).map_err(|error| Error::read(path, &error))?;
         Self::after_header(file, name.clone()).map_err(|error| error.within(name))
     }
 
@@ -58,7 +58,7 @@ impl Track {
         let length = file.metadata().map_or(0, |metadata| metadata.len());
         let mut file = BufReader::new(file);
         if bytes_from::<8>(&mut file)? != MAGIC || bytes_from::<8>(&mut file)? != [0; 8] {
-            return Err(Error::new(
+            return Err(Error::input(
                 "this is not a digital channel in Saleae's binary format 0",
                 "Export the capture as CSV.",
             ));
@@ -68,7 +68,7 @@ impl Track {
         let remaining = u64::from_le_bytes(bytes_from(&mut file)?);
         let held = length.saturating_sub(HEADER_BYTES) / 8;
         if held < remaining {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("the file is cut off after {held} of {remaining} edges"),
                 "Export it again.",
             ));
@@ -114,14 +114,14 @@ pub(super) fn open(folder: &Path, stated: Option<StatedRate>) -> Result<Opened> 
             .parse::<u32>()
             .ok()
     };
-    let entries = fs::read_dir(folder).map_err(|error| Error::io("read", folder, &error))?;
+    let entries = fs::read_dir(folder).map_err(|error| Error::read(folder, &error))?;
     let mut files: Vec<_> = entries
         .flatten()
         .filter_map(|entry| Some((number_of(&entry.path())?, entry.path())))
         .collect();
     files.sort();
     if files.is_empty() || files.len() > MOST_FILES {
-        return Err(Error::new(
+        return Err(Error::input(
             format!(
                 "this folder is not a Saleae binary export of 1 to {MOST_FILES} digital_N.bin files"
             ),
@@ -176,7 +176,7 @@ impl Source for Export {
         for path in &self.0 {
             File::open(path)
                 .and_then(|mut file| io::copy(&mut file, &mut hash))
-                .map_err(|error| Error::io("read", path, &error))?;
+                .map_err(|error| Error::read(path, &error))?;
         }
         Ok((end.max(edge.time), hash.hex()))
     }

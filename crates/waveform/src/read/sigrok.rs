@@ -53,7 +53,7 @@ pub(super) fn open(
             "sigrok session version `{}` is not known",
             version.trim().escape_debug()
         );
-        return Err(Error::new(cause, "Export the capture as VCD."));
+        return Err(Error::input(cause, "Export the capture as VCD."));
     }
     let (unit, logic) = match settings.get("capturefile") {
         Some(name) => {
@@ -248,7 +248,7 @@ impl Session {
         if analog.iter().any(|(chunks, _)| length(chunks) != samples)
             || (has_logic && self.logic_samples() != samples)
         {
-            return Err(Error::new(
+            return Err(Error::input(
                 "the channels hold different numbers of samples, so their times cannot be matched",
                 "Record analogue and logic channels at one rate, or map only one kind.",
             ));

@@ -68,7 +68,7 @@ proptest! {
         for (format, outcome) in files.chain([("Saleae binary", read(folder.path()))]) {
             match outcome {
                 Ok((_, edges)) => prop_assert!(edges.is_sorted_by_key(|edge| edge.time), "{format}"),
-                Err(error) => prop_assert!(!error.cure().is_empty(), "{format}"),
+                Err(error) => prop_assert!(!error.hint().is_empty(), "{format}"),
             }
         }
     }

@@ -149,7 +149,7 @@ pub(super) fn classify(header: &Header, rows: &[&[u8]]) -> Result<(Vec<Column>, 
         });
     }
     if channels.is_empty() {
-        return Err(Error::new(
+        return Err(Error::input(
             "no column holds levels or voltages",
             "Export the raw samples, not a decoder's results.",
         ));

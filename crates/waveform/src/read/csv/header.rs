@@ -174,7 +174,7 @@ impl Header {
                 .any(|cell| cell.eq_ignore_ascii_case(name))
         };
         if has_column("Analyzer Name") || (has_column("start_time") && has_column("duration")) {
-            return Err(Error::new(
+            return Err(Error::input(
                 "this is a table of decoded results, and holds no levels",
                 SALEAE_EXPORT,
             ));
@@ -217,7 +217,7 @@ impl Header {
                 .skip(1)
                 .any(|name| name.to_lowercase().starts_with("time"))
         {
-            return Err(Error::new(
+            return Err(Error::input(
                 "the time is not the first column",
                 "Move it there.",
             ));

@@ -114,7 +114,7 @@ impl Parser<'_> {
         }
         self.now = edge.time;
         self.digits.add(edge.time);
-        let malformed = |cause: String| Error::new(cause, "Export the capture again.");
+        let malformed = |cause: String| Error::input(cause, "Export the capture again.");
         for (index, (column, wanted)) in self.columns.iter().zip(&self.wanted).enumerate() {
             let cell = cells.next().filter(|cell| !cell.is_empty());
             let Some(cell) = cell.or((column.kind == Kind::Other).then_some(&[])) else {
@@ -149,7 +149,7 @@ impl Parser<'_> {
             }
         }
         if cells.any(|cell| !cell.is_empty()) {
-            return Err(Error::new(
+            return Err(Error::input(
                 "the row has more cells than the header",
                 "With decimal commas, separate the cells by semicolons or tabs.",
             ));
@@ -250,7 +250,7 @@ impl Source for Table {
             && is_written
             && !resolution.allows_for(step)
         {
-            return Err(Error::new(
+            return Err(Error::input(
                 format!("the time stamps lose digits from {from} on, and end up rounded to {step}"),
                 "Give the analyser's own export, or write the times with a fixed number of decimals.",
             ));

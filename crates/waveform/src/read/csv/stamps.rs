@@ -79,7 +79,7 @@ impl Stamps {
         match words.filter_map(scale_of).next() {
             Some(scale) => Ok(Self::Decimal { scale }),
             None if header.format == WAVEFORMS => Ok(Self::Decimal { scale: 12 }),
-            None => Err(Error::new(
+            None => Err(Error::input(
                 format!(
                     "the time column `{}` does not say its unit",
                     people::excerpt(&header.names[0])
@@ -149,7 +149,7 @@ impl Stamps {
                 .map(|(time, _)| time),
         };
         checked_stamp(time.ok_or_else(|| {
-            Error::new(
+            Error::input(
                 format!("`{}` is not a time", people::excerpt(&people::decode(cell))),
                 "Export the capture again.",
             )

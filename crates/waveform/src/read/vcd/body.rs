@@ -94,7 +94,7 @@ fn next_token<'a>(block: &'a [u8], position: &mut usize) -> &'a [u8] {
 
 #[cold]
 fn malformed(what: &str, token: &[u8]) -> Error {
-    Error::new(
+    Error::input(
         format!(
             "`{}` is not {what}",
             people::excerpt(&people::decode(token))
@@ -334,7 +334,7 @@ impl<'a> Parser<'a> {
         let first = self.selection.channels[bit]
             .map(|channel| self.header.channels[channel].path())
             .unwrap_or_default();
-        Error::new(
+        Error::input(
             format!(
                 "{first} and {} share a name, but differ at {}",
                 self.header.channels[twin].path(),

@@ -90,7 +90,7 @@ impl Header {
                     let cause = || format!("`{}` is not a time scale", people::excerpt(&joined()));
                     let scale = Scale::parse(&joined().replace(' ', ""));
                     header.scale = scale
-                        .ok_or_else(|| text.locate(Error::new(cause(), "Write it like 1 ns.")))?;
+                        .ok_or_else(|| text.locate(Error::input(cause(), "Write it like 1 ns.")))?;
                 }
                 b"$scope" if scopes.len() == limits::SCOPE_DEPTH => {
                     return Err(text.locate(exceeded("the nesting of scopes", limits::SCOPE_DEPTH)));
@@ -115,7 +115,7 @@ impl Header {
             }
         }
         if header.scale.0 == 0 {
-            return Err(Error::new(
+            return Err(Error::input(
                 "the file has no $timescale, so its times have no unit",
                 "Add a line such as `$timescale 1 ns $end`.",
             ));
@@ -125,7 +125,7 @@ impl Header {
 
     fn declare(&mut self, words: &[Vec<u8>], scope: &Arc<str>) -> Result<()> {
         let malformed = || {
-            Error::new(
+            Error::input(
                 "a $var lacks its width, code or name",
                 "Export the capture again.",
             )

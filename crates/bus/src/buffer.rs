@@ -1,0 +1,234 @@
+//! Pulses of E as MPSSE bytes, with a list of what the pins should then do.
+//!
+//! Every minimum time is made of clocked delays. The time that a pin command takes is not
+//! documented, so it is counted as zero, and USB gaps can only add to it.
+
+use lcdhil_base::Time;
+use lcdhil_protocol::Operation;
+use lcdhil_spec::Line;
+
+use crate::layout::PinLayout;
+use crate::mpsse::{self, Pins, Port};
+use crate::pulse::{ExpectedLevels, Pulse};
+use crate::timing::BusTiming;
+
+/// The longest that one command has been reported to take, for sizing captures.
+const MAX_COMMAND_TIME: Time = Time::ns(500);
+
+/// A place in a buffer where E is low, so that a batch or a capture may end there.
+/// Each count is of all that comes before it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Boundary {
+    pub(crate) bytes: usize,
+    pub(crate) pulses: usize,
+    pub(crate) replies: usize,
+    /// The longest that the commands up to here should take.
+    pub(crate) max_time: Time,
+    /// The same, up to the end of the last pulse.
+    pub(crate) max_time_to_last_pulse: Time,
+}
+
+/// A read pulse to be made.
+#[derive(Clone, Copy)]
+pub(crate) struct Read {
+    pub(crate) operation: Operation,
+    /// What the host left on the bus.
+    pub(crate) left_on_bus: u8,
+    pub(crate) mask: u8,
+    /// With none, the bridge does not sample the bus.
+    pub(crate) expected: Option<ExpectedLevels>,
+}
+
+pub(crate) struct MpsseBuffer {
+    pub(crate) layout: PinLayout,
+    /// The state of the pins after the last command.
+    pub(crate) pins: Pins,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) pulses: Vec<Pulse>,
+    pub(crate) boundaries: Vec<Boundary>,
+    /// The time in clocked delays so far.
+    pub(crate) clocked: Time,
+    commands: i64,
+    replies: usize,
+    max_time_to_last_pulse: Time,
+    /// The host may not drive the bus before this.
+    module_drives_until: Time,
+}
+
+impl MpsseBuffer {
+    pub(crate) fn new(layout: PinLayout, pins: Pins) -> Self {
+        Self {
+            layout,
+            pins,
+            bytes: Vec::new(),
+            pulses: Vec::new(),
+            boundaries: vec![Boundary::default()],
+            clocked: Time::ZERO,
+            commands: 0,
+            replies: 0,
+            max_time_to_last_pulse: Time::ZERO,
+            module_drives_until: Time::ZERO,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn mark_boundary(&mut self) {
+        let last = self.boundaries.last();
+        if last.is_some_and(|last| last.bytes == self.bytes.len()) {
+            return;
+        }
+        self.boundaries.push(Boundary {
+            bytes: self.bytes.len(),
+            pulses: self.pulses.len(),
+            replies: self.replies,
+            max_time: self.max_time(),
+            max_time_to_last_pulse: self.max_time_to_last_pulse,
+        });
+    }
+
+    #[inline]
+    pub(crate) fn wait(&mut self, time: Time) {
+        let delay = mpsse::delay(&mut self.bytes, time);
+        self.clocked += delay.time;
+        self.commands += delay.commands;
+    }
+
+    pub(crate) fn switch_power(&mut self, on: bool) {
+        self.set(self.layout.with_power(self.pins, on));
+    }
+
+    /// Puts `data` on the bus with RW low. If the module had the bus, it is turned round first.
+    #[inline]
+    pub(crate) fn drive(&mut self, rs: bool, data: u8) {
+        let data_pins = self.layout.data_pins();
+        if self.pins.outputs() & data_pins != data_pins {
+            self.wait(self.module_drives_until - self.clocked);
+            let towards_module = self
+                .pins
+                .low(self.layout.rw | self.layout.oe)
+                .high(self.layout.dir);
+            self.set(towards_module);
+        }
+        let pins = self
+            .pins
+            .low(self.layout.rw)
+            .with_level(self.layout.rs, rs)
+            .driving(data_pins, self.layout.pins_of_byte(data));
+        self.set(pins);
+    }
+
+    /// Raises one line for `time`, and then waits as long again. RW or E is low all the while,
+    /// so the module never drives the bus.
+    pub(crate) fn raise_alone(&mut self, line: Line, time: Time) {
+        let pin = self.layout.pin_of(line);
+        self.set(self.pins.high(pin));
+        self.wait(time);
+        self.set(self.pins.low(pin));
+        self.wait(time);
+        self.max_time_to_last_pulse = self.max_time();
+    }
+
+    #[inline]
+    pub(crate) fn write(&mut self, rs: bool, data: u8, mask: u8, timing: &BusTiming) {
+        match timing.late_data {
+            Some(_) => self.drive(rs, data ^ mask),
+            None => self.drive(rs, data),
+        }
+        let rise = self.raise_enable(timing);
+        self.wait(timing.write_pulse);
+        if let Some(data_setup) = timing.late_data {
+            self.drive(rs, data);
+            self.wait(data_setup);
+        }
+        let pulse = Pulse {
+            operation: Operation::of(rs, false),
+            data,
+            mask,
+            expected: None,
+            rise,
+            width: self.clocked - rise,
+        };
+        self.lower_enable(pulse, timing);
+    }
+
+    /// Releases the bus and raises E, so that the module drives the bus until `end_read`.
+    /// Returns the time of the rise.
+    #[inline]
+    pub(crate) fn begin_read(&mut self, rs: bool, timing: &BusTiming) -> Time {
+        self.set(self.pins.releasing(self.layout.data_pins()));
+        let towards_bridge = self
+            .pins
+            .high(self.layout.rw)
+            .low(self.layout.dir)
+            .with_level(self.layout.rs, rs);
+        self.set(towards_bridge);
+        let rise = self.raise_enable(timing);
+        self.wait(timing.read_pulse);
+        rise
+    }
+
+    #[inline]
+    pub(crate) fn end_read(&mut self, read: Read, rise: Time, timing: &BusTiming) {
+        if read.expected.is_some() {
+            for port in Port::holding(self.layout.data_pins()) {
+                mpsse::read_port(&mut self.bytes, port);
+                self.commands += 1;
+                self.replies += 1;
+            }
+        }
+        self.module_drives_until = self.clocked + timing.turnaround;
+        let pulse = Pulse {
+            operation: read.operation,
+            data: read.left_on_bus,
+            mask: read.mask,
+            expected: read.expected,
+            rise,
+            width: self.clocked - rise,
+        };
+        self.lower_enable(pulse, timing);
+    }
+
+    /// Ends the buffer so that the next one may start at once.
+    pub(crate) fn finish(&mut self, timing: &BusTiming) {
+        if let Some(last) = self.pulses.last() {
+            let bus_is_free = (last.rise + timing.cycle).max(self.module_drives_until);
+            self.wait(bus_is_free - self.clocked);
+        }
+        self.mark_boundary();
+    }
+
+    fn max_time(&self) -> Time {
+        self.clocked + MAX_COMMAND_TIME * self.commands
+    }
+
+    #[inline]
+    fn set(&mut self, pins: Pins) {
+        for port in Port::holding(pins.changes_from(self.pins)) {
+            mpsse::set_port(&mut self.bytes, port, pins);
+            self.commands += 1;
+        }
+        self.pins = pins;
+    }
+
+    #[inline]
+    fn raise_enable(&mut self, timing: &BusTiming) -> Time {
+        let cycle_left = match self.pulses.last() {
+            Some(last) => last.rise + timing.cycle - self.clocked,
+            None => Time::ZERO,
+        };
+        self.wait(timing.setup.max(cycle_left));
+        self.set(self.pins.high(self.layout.e));
+        self.clocked
+    }
+
+    #[inline]
+    fn lower_enable(&mut self, pulse: Pulse, timing: &BusTiming) {
+        self.set(self.pins.low(self.layout.e));
+        self.pulses.push(pulse);
+        self.wait(timing.hold);
+        self.max_time_to_last_pulse = self.max_time();
+    }
+}
+
+#[cfg(test)]
+mod tests;

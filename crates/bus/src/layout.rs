@@ -1,0 +1,123 @@
+//! A pin map as masks of the bridge's sixteen pins.
+
+use lcdhil_base::Time;
+use lcdhil_devices::settings::{Pin, PinMap};
+use lcdhil_spec::{BusWidth, Line};
+
+use crate::mpsse::{self, Pins, Port};
+
+/// Long enough for any module to release the bus after E falls.
+const SAFE_STEP: Time = Time::us(2);
+
+/// A mask is 0 where the bench has no such pin.
+#[derive(Clone, Debug)]
+pub(crate) struct PinLayout {
+    pub(crate) rs: u16,
+    pub(crate) rw: u16,
+    pub(crate) e: u16,
+    /// The level shifter's direction: high towards the module.
+    pub(crate) dir: u16,
+    /// The level shifter's /OE: low connects the data lines.
+    pub(crate) oe: u16,
+    power: u16,
+    power_active_high: bool,
+    /// The pins that each data byte sets.
+    pins_of_byte: Box<[u16; 256]>,
+    pub(crate) bus: BusWidth,
+}
+
+impl PinLayout {
+    pub(crate) fn new(pins: &PinMap, bus: BusWidth) -> Self {
+        let mut pins_of_byte = Box::new([0; 256]);
+        for (byte, mask) in pins_of_byte.iter_mut().enumerate() {
+            for line in Line::in_mask(u32::from(byte as u8 & bus.mask())) {
+                *mask |= mask_of(pins.pin_of(line));
+            }
+        }
+        Self {
+            rs: pins.rs.mask(),
+            rw: mask_of(pins.rw),
+            e: pins.e.mask(),
+            dir: mask_of(pins.dir),
+            oe: mask_of(pins.oe),
+            power: mask_of(pins.power),
+            power_active_high: pins.power_active_high,
+            pins_of_byte,
+            bus,
+        }
+    }
+
+    pub(crate) fn can_read(&self) -> bool {
+        self.rw != 0
+    }
+
+    pub(crate) fn has_power_switch(&self) -> bool {
+        self.power != 0
+    }
+
+    #[inline]
+    pub(crate) fn pins_of_byte(&self, byte: u8) -> u16 {
+        self.pins_of_byte[usize::from(byte)]
+    }
+
+    #[inline]
+    pub(crate) fn data_pins(&self) -> u16 {
+        self.pins_of_byte(0xFF)
+    }
+
+    pub(crate) fn pin_of(&self, line: Line) -> u16 {
+        match line {
+            Line::Rs => self.rs,
+            Line::Rw => self.rw,
+            Line::E => self.e,
+            Line::Vdd => self.power,
+            data_line => self.pins_of_byte(data_line.mask() as u8),
+        }
+    }
+
+    pub(crate) fn with_power(&self, pins: Pins, on: bool) -> Pins {
+        pins.with_level(self.power, on == self.power_active_high)
+    }
+
+    /// Takes the replies to one sampling of the bus, and returns the data byte.
+    #[inline]
+    pub(crate) fn take_byte(&self, replies: &mut impl Iterator<Item = u8>) -> u8 {
+        let mut pins = 0;
+        for port in Port::holding(self.data_pins()) {
+            pins |= port.pins_of(replies.next().unwrap_or(0));
+        }
+        let mut byte = 0;
+        for bit in 0..8 {
+            if self.pins_of_byte(1 << bit) & pins != 0 {
+                byte |= 1 << bit;
+            }
+        }
+        byte
+    }
+
+    /// E, RS and RW low, the data lines released, the shifter off and the power off.
+    pub(crate) fn safe_pins(&self) -> Pins {
+        let pins = Pins::default()
+            .low(self.rs | self.rw | self.e)
+            .high(self.dir | self.oe);
+        self.with_power(pins, false)
+    }
+
+    /// Commands that reach `safe_pins` from any state. E's port goes first.
+    pub(crate) fn safe_commands(&self) -> Vec<u8> {
+        let safe = self.safe_pins();
+        let mut commands = Vec::new();
+        // The shifter points at the bridge, which has released the bus, until E has been low a while.
+        for pins in [safe.low(self.dir), safe] {
+            for port in Port::holding(pins.outputs() | self.data_pins()) {
+                mpsse::set_port(&mut commands, port, pins);
+            }
+            mpsse::delay(&mut commands, SAFE_STEP);
+        }
+        commands
+    }
+}
+
+fn mask_of(pin: Option<Pin>) -> u16 {
+    pin.map_or(0, Pin::mask)
+}

@@ -1,0 +1,29 @@
+//! The bus driver: from LCD instructions down to MPSSE bytes, and the proof that they reached
+//! the pins.
+//!
+//! A caller builds an [`LcdSequence`], which fills a buffer of MPSSE commands. The [`BusDriver`]
+//! sends that buffer, with or without a capture, and returns a [`SequenceResult`].
+//!
+//! Internal to the `lcdhil` binary: nothing here is a stable interface.
+
+mod batch;
+mod buffer;
+mod capture;
+mod compare;
+mod driver;
+mod expectation;
+mod layout;
+mod mpsse;
+mod pulse;
+mod result;
+mod sequence;
+mod timing;
+
+pub use capture::BusCapture;
+pub use driver::BusDriver;
+pub use expectation::{Expectation, Ram, ReadBack, Subject};
+pub use mpsse::CLOCK_PERIOD;
+pub use pulse::Pulse;
+pub use result::SequenceResult;
+pub use sequence::{DISPLAY_ON, INCREMENT, LcdSequence, function_set};
+pub use timing::BusTiming;

@@ -1,0 +1,203 @@
+//! The likely cause of a failure: a code for programs and lots, and a sentence for people.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::str::FromStr;
+use std::sync::LazyLock;
+
+use lcdhil_base::{Error, ErrorKind, Result, serde_as_text, text};
+use lcdhil_spec::Line;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnosis {
+    pub code: DiagnosisCode,
+    /// What is wrong, and where to look.
+    pub text: String,
+}
+
+impl Diagnosis {
+    pub fn new(code: DiagnosisCode, text: impl Into<String>) -> Self {
+        Self {
+            code,
+            text: text.into(),
+        }
+    }
+}
+
+/// Stored as text such as `db3-stuck-low`. A lot counts its defects by these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum DiagnosisCode {
+    StuckLow(Line),
+    StuckHigh(Line),
+    Open(Line),
+    /// The lower line comes first.
+    Short(Line, Line),
+    NoAnswer,
+    /// The answers are wrong, and no fault of one line explains them.
+    Unexplained,
+    BusyStuck,
+    Intermittent,
+    DdramCell,
+    CgramCell,
+    ManyCells,
+    AddressAlias,
+    AddressCounter,
+    SlowRead,
+    SlowOscillator,
+    SlowEdge,
+    Overcurrent,
+    SupplyCurrent,
+    SupplyRange,
+}
+
+impl DiagnosisCode {
+    /// The codes that name no line.
+    const PLAIN: [Self; 15] = [
+        Self::NoAnswer,
+        Self::Unexplained,
+        Self::BusyStuck,
+        Self::Intermittent,
+        Self::DdramCell,
+        Self::CgramCell,
+        Self::ManyCells,
+        Self::AddressAlias,
+        Self::AddressCounter,
+        Self::SlowRead,
+        Self::SlowOscillator,
+        Self::SlowEdge,
+        Self::Overcurrent,
+        Self::SupplyCurrent,
+        Self::SupplyRange,
+    ];
+
+    fn all() -> Vec<Self> {
+        let mut codes = Self::PLAIN.to_vec();
+        for &line in Line::ALL {
+            codes.extend([
+                Self::StuckLow(line),
+                Self::StuckHigh(line),
+                Self::Open(line),
+            ]);
+            for &other in Line::ALL {
+                if line < other {
+                    codes.push(Self::Short(line, other));
+                }
+            }
+        }
+        codes
+    }
+
+    /// The same for every unit with this defect, so it holds no measured value.
+    pub fn title(self) -> String {
+        let title = match self {
+            Self::StuckLow(line) => return format!("{line} is stuck low"),
+            Self::StuckHigh(line) => return format!("{line} is stuck high"),
+            Self::Open(line) => return format!("{line} is open"),
+            Self::Short(line, other) => return format!("{line} and {other} are shorted"),
+            Self::NoAnswer => "No module answers",
+            Self::Unexplained => "Wrong answers with no known cause",
+            Self::BusyStuck => "The busy flag is stuck high",
+            Self::Intermittent => "A bit sometimes reads wrong",
+            Self::DdramCell => "A DDRAM cell is faulty",
+            Self::CgramCell => "A CGRAM cell is faulty",
+            Self::ManyCells => "Many cells read back wrong",
+            Self::AddressAlias => "Two addresses are one cell",
+            Self::AddressCounter => "The address counter is faulty",
+            Self::SlowRead => "Slow read",
+            Self::SlowOscillator => "Slow oscillator",
+            Self::SlowEdge => "An edge of E is slow",
+            Self::Overcurrent => "The module draws too much current",
+            Self::SupplyCurrent => "The supply current is outside its limits",
+            Self::SupplyRange => "The module fails at an end of its supply range",
+        };
+        title.into()
+    }
+}
+
+impl fmt::Display for DiagnosisCode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let code = match self {
+            Self::StuckLow(line) => &format!("{line}-stuck-low"),
+            Self::StuckHigh(line) => &format!("{line}-stuck-high"),
+            Self::Open(line) => &format!("{line}-open"),
+            Self::Short(line, other) => &format!("{line}-{other}-short"),
+            Self::NoAnswer => "no-answer",
+            Self::Unexplained => "unexplained",
+            Self::BusyStuck => "busy-stuck",
+            Self::Intermittent => "intermittent",
+            Self::DdramCell => "ddram-cell",
+            Self::CgramCell => "cgram-cell",
+            Self::ManyCells => "many-cells",
+            Self::AddressAlias => "address-alias",
+            Self::AddressCounter => "address-counter",
+            Self::SlowRead => "slow-read",
+            Self::SlowOscillator => "slow-oscillator",
+            Self::SlowEdge => "slow-edge",
+            Self::Overcurrent => "overcurrent",
+            Self::SupplyCurrent => "supply-current",
+            Self::SupplyRange => "supply-range",
+        };
+        f.pad(&code.to_lowercase())
+    }
+}
+
+impl FromStr for DiagnosisCode {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        static BY_NAME: LazyLock<BTreeMap<String, DiagnosisCode>> = LazyLock::new(|| {
+            let codes = DiagnosisCode::all().into_iter();
+            codes.map(|code| (code.to_string(), code)).collect()
+        });
+
+        BY_NAME.get(text).copied().ok_or_else(|| {
+            Error::new(
+                ErrorKind::Unsupported,
+                format!("unknown diagnosis code `{}`", text::excerpt(text)),
+                "Install a newer lcdhil.",
+            )
+        })
+    }
+}
+
+serde_as_text!(DiagnosisCode);
+
+/// Any text, because a later release may add codes.
+impl JsonSchema for DiagnosisCode {
+    fn inline_schema() -> bool {
+        true
+    }
+
+    fn schema_name() -> Cow<'static, str> {
+        String::schema_name()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        String::json_schema(generator)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::*;
+
+    #[rstest]
+    #[case(DiagnosisCode::StuckLow(Line::Db3), "db3-stuck-low")]
+    #[case(DiagnosisCode::Short(Line::Db4, Line::Db5), "db4-db5-short")]
+    #[case(DiagnosisCode::Open(Line::E), "e-open")]
+    #[case(DiagnosisCode::SlowOscillator, "slow-oscillator")]
+    fn codes_are_stored_in_lower_case(#[case] code: DiagnosisCode, #[case] stored: &str) {
+        assert_eq!(code.to_string(), stored);
+    }
+
+    #[test]
+    fn every_code_reads_back() {
+        for code in DiagnosisCode::all() {
+            assert_eq!(code.to_string().parse(), Ok(code));
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The checks that a bench makes, each with its ID and its title.
+
+use super::CheckId;
+
+/// Declares one list of checks, which is one variant of [`CheckId`].
+macro_rules! checks {
+    (
+        $(#[$meta:meta])*
+        $list:ident in CheckId::$group:ident { $($check:ident = $id:literal, $title:literal;)+ }
+    ) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum $list {
+            $($check,)+
+        }
+
+        impl $list {
+            pub const ALL: &[Self] = &[$(Self::$check,)+];
+
+            pub(super) fn name(self) -> &'static str {
+                match self {
+                    $(Self::$check => $id,)+
+                }
+            }
+
+            pub(super) fn title(self) -> &'static str {
+                match self {
+                    $(Self::$check => $title,)+
+                }
+            }
+        }
+
+        impl From<$list> for CheckId {
+            fn from(check: $list) -> Self {
+                Self::$group(check)
+            }
+        }
+    };
+}
+
+checks! {
+    /// Judged by the bytes that the module reads back.
+    FunctionCheck in CheckId::Function {
+        Lines = "function.lines", "Walking ones and zeros";
+        ResetState = "function.reset-state", "Ready and reset after power-on";
+        Clear = "function.clear", "Clear display";
+        Home = "function.home", "Return home";
+        EntryMode = "function.entry-mode", "All four entry modes";
+        AddressCounter = "function.address-counter", "Address counter steps and wraps";
+        CursorMove = "function.cursor-move", "Cursor moves change the address";
+        DisplayInstructions = "function.display-instructions",
+            "Display control and shift do not change memory";
+        Ddram = "function.ddram", "Each DDRAM address is its own cell";
+        Cgram = "function.cgram", "Each CGRAM address is its own cell";
+        MarchDdram = "function.march-ddram", "March C− over DDRAM";
+        MarchCgram = "function.march-cgram", "March C− over CGRAM";
+        FourBit = "function.four-bit", "4-bit mode on an 8-bit bus";
+        Resync = "function.resync", "Recovery after a lost nibble";
+        BothWays = "function.both-ways", "Every data line reads high and low";
+        SupplyMin = "function.supply-min", "Function at the lowest supply";
+        SupplyMax = "function.supply-max", "Function at the highest supply";
+        Pattern = "function.pattern", "The pattern on the display reads back";
+    }
+}
+
+checks! {
+    /// How long the module stays busy.
+    ExecutionCheck in CheckId::Execution {
+        Clear = "module.clear", "Execution time of clear display";
+        Home = "module.home", "Execution time of return home";
+        EntryMode = "module.entry-mode", "Execution time of entry mode set";
+        DisplayControl = "module.display-control", "Execution time of display control";
+        Shift = "module.shift", "Execution time of cursor shift";
+        FunctionSet = "module.function-set", "Execution time of function set";
+        CgramAddress = "module.cgram-address", "Execution time of set CGRAM address";
+        DdramAddress = "module.ddram-address", "Execution time of set DDRAM address";
+        Write = "module.write", "Execution time of a data write";
+        Read = "module.read", "Execution time of a data read";
+        Oscillator = "module.oscillator", "Oscillator, from the time of clear";
+    }
+}
+
+checks! {
+    /// The shortest interval at which the module still works.
+    MarginCheck in CheckId::Margin {
+        Pulse = "margin.tPW", "Shortest enable pulse that works";
+        Cycle = "margin.tC", "Shortest enable cycle that works";
+        DataSetup = "margin.tDSW", "Shortest data set-up that works";
+        Wait = "margin.wait", "Shortest wait after a write that works";
+    }
+}
+
+checks! {
+    /// Readings from an instrument, a file or the operator.
+    ElectricalCheck in CheckId::Electrical {
+        CurrentLimit = "electrical.current-limit", "Current below the supply's limit";
+        SupplyVoltage = "electrical.supply-voltage", "Supply voltage";
+        SupplyCurrent = "electrical.supply-current", "Supply current";
+        LcdVoltage = "electrical.lcd-voltage", "LCD voltage (VDD − V0)";
+        OutputHigh = "electrical.voh", "Output high voltage";
+        OutputLow = "electrical.vol", "Output low voltage";
+        BacklightVoltage = "electrical.backlight-voltage", "Backlight voltage";
+        BacklightCurrent = "electrical.backlight-current", "Backlight current";
+        RedCurrent = "electrical.backlight-current-red", "Backlight current, red";
+        GreenCurrent = "electrical.backlight-current-green", "Backlight current, green";
+        BlueCurrent = "electrical.backlight-current-blue", "Backlight current, blue";
+    }
+}
+
+checks! {
+    /// What a reliability test adds to the checks of a qualification.
+    SoakCheck in CheckId::Soak {
+        Baseline = "soak.baseline", "Qualification before the stress";
+        Duration = "soak.duration", "Length of the stress";
+        Errors = "soak.errors", "No read-back error under stress";
+        Timing = "soak.timing", "Timing under stress";
+        Current = "soak.current", "Supply current under stress";
+        CurrentRatio = "soak.current-ratio", "Supply current after the stress, against before";
+        Conditions = "soak.conditions", "Confirmed by the operator";
+    }
+}
