@@ -107,14 +107,14 @@ fn usual_line(name: &str) -> Option<(Line, u8)> {
 }
 
 /// The channels chosen for a capture.
-pub struct Wiring {
+pub struct LineSelection {
     pub selection: Selection,
     pub map: ChannelMap,
     pub lines: u32,
     pub analog: u32,
 }
 
-impl Wiring {
+impl LineSelection {
     /// Lines that `map` leaves out are found by their usual names.
     pub fn choose(
         channels: &[Channel],

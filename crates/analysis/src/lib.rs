@@ -19,7 +19,7 @@ mod timing;
 mod waits;
 
 pub use advice::rate_to_resolve;
-pub use channels::{ChannelMap, Wiring};
+pub use channels::{ChannelMap, LineSelection};
 pub use checker::{Analysis, Checker, Setup};
 pub use decoder::{Transfer, display_of};
 pub use guess::Traffic;

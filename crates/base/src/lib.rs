@@ -12,6 +12,7 @@ mod suggest;
 pub mod table;
 pub mod text;
 mod time;
+mod unknown;
 
 pub use error::{Error, ErrorKind, Result};
 pub use hash::{Sha256, sha256, sha256_of_file};
@@ -19,6 +20,7 @@ pub use number::{count_of, parse_number, significant};
 pub use quantity::{Amps, Celsius, Hertz, Humidity, Millimetres, Volts};
 pub use suggest::{choose, did_you_mean};
 pub use time::Time;
+pub use unknown::UnknownName;
 
 /// Stores a type as the text that `Display` writes and `FromStr` reads.
 #[macro_export]

@@ -195,6 +195,10 @@ impl Config {
 
     fn validate(&self) -> Result<()> {
         for (id, reason) in &self.waive {
+            // A stored record may hold an ID that is not known, but a waiver of one is a typing error.
+            id.name()
+                .parse::<CheckId>()
+                .map_err(|error| error.within("[waive]"))?;
             if reason.trim().is_empty() {
                 return Err(Error::input(
                     format!("the waiver of {id} gives no reason"),

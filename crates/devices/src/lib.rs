@@ -7,6 +7,6 @@ pub mod settings;
 mod traits;
 
 pub use traits::{
-    Analyser, AnalyserFacts, Bridge, CancelToken, Chamber, Chip, Clock, Link, Probes, Recording,
-    Rig, Role, require_whole_capture,
+    Analyser, AnalyserFacts, BenchMoment, Bridge, CancelToken, Chamber, Chip, Clock, Link, Probes,
+    Recording, Rig, Role, require_whole_capture,
 };

@@ -86,6 +86,14 @@ pub enum Role {
     Chamber,
 }
 
+/// Where a soak left off.
+#[derive(Clone, Copy, Debug)]
+pub struct BenchMoment {
+    pub wall: Timestamp,
+    /// The module's time on the bench.
+    pub elapsed: Time,
+}
+
 pub trait Clock {
     /// Never goes back, whatever happens to the wall clock.
     fn now(&self) -> Time;

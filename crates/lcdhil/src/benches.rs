@@ -94,7 +94,7 @@ impl BenchArgs {
         &self,
         bench: &BenchSettings,
         profile: &Profile,
-        earlier: Option<(jiff::Timestamp, Time)>,
+        earlier: Option<lcdhil_devices::BenchMoment>,
         stop: &CancelToken,
     ) -> Result<Box<dyn Rig>> {
         if bench.simulation.is_some() {

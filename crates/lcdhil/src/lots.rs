@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use lcdhil_base::Result;
 use lcdhil_bench::Config;
+use lcdhil_quality::RunSummary;
 use lcdhil_quality::lot::Terms;
 use lcdhil_quality::sampling::InspectionSeverity;
-use lcdhil_record::{Kind, RunSummary, survey};
+use lcdhil_quality::scan_runs;
+use lcdhil_record::Kind;
 use lcdhil_spec::checklist::{Level, Sampling};
 use lcdhil_spec::{Profile, load_profile};
 
@@ -28,7 +30,7 @@ pub(crate) fn runs_of(
     lot: Option<&str>,
     module: Option<&str>,
 ) -> Result<Vec<RunSummary>> {
-    let mut runs = survey(dirs)?.into_iter().collect::<Result<Vec<_>>>()?;
+    let mut runs = scan_runs(dirs)?.into_iter().collect::<Result<Vec<_>>>()?;
     runs.retain(|run| {
         run.kind != Kind::Check && same(lot, run.lot.as_deref()) && same(module, Some(&run.module))
     });

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use lcdhil_analysis::{ChannelMap, Checker, Setup, Traffic, Transfer, Wiring};
+use lcdhil_analysis::{ChannelMap, Checker, LineSelection, Setup, Traffic, Transfer};
 use lcdhil_base::{Error, Result, Time};
 use lcdhil_bench::Config;
 use lcdhil_record::{CaptureFile, Kind, Record, RunMetadata};
@@ -105,7 +105,7 @@ impl SourceArgs {
         let mut record = Record::begin(Kind::Check, profile, trace);
         let capture = self.file.open()?;
         let info = capture.info.clone();
-        let wiring = match Wiring::choose(
+        let wiring = match LineSelection::choose(
             &info.channels,
             &self.map.clone().unwrap_or_default(),
             self.bus,
@@ -209,7 +209,7 @@ fn with_suggestion(error: &Error, capture: Capture, profile: &Profile) -> Error 
         }
         None => format!(
             "For example, corrected to match the wiring:\n    --map {}",
-            quoted(&Wiring::suggest(&channels).to_string())
+            quoted(&LineSelection::suggest(&channels).to_string())
         ),
     };
     Error::input(error.cause(), format!("{} {suggestion}", error.hint()))

@@ -8,8 +8,10 @@ mod formula;
 mod inspector;
 pub mod lot;
 mod rules;
+mod runs;
 pub mod sampling;
 mod switching;
 
 pub use inspector::Inspector;
 pub use rules::how_to_answer;
+pub use runs::{RunSummary, scan_runs};

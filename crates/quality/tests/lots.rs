@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
+use lcdhil_quality::RunSummary;
 use lcdhil_quality::lot::{self, Lot, Terms};
 use lcdhil_quality::sampling::{InspectionSeverity, Plan};
-use lcdhil_record::{Kind, Record, RunMetadata, RunSummary};
+use lcdhil_record::Kind;
+use lcdhil_record::Record;
+use lcdhil_record::RunMetadata;
 use lcdhil_spec::Verdict::{self, Fail, Inconclusive, NotMeasured, Pass};
 use lcdhil_spec::checklist::Level;
 use lcdhil_spec::load_profile;

@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
-use std::str::FromStr;
+
 use std::sync::LazyLock;
 
-use lcdhil_base::{Error, ErrorKind, Result, serde_as_text, text};
+use lcdhil_base::UnknownName;
 use lcdhil_spec::Line;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnosis {
@@ -50,6 +51,8 @@ pub enum DiagnosisCode {
     Overcurrent,
     SupplyCurrent,
     SupplyRange,
+    /// In a record from a later release.
+    Unknown(UnknownName),
 }
 
 impl DiagnosisCode {
@@ -89,6 +92,14 @@ impl DiagnosisCode {
         codes
     }
 
+    fn known(name: &str) -> Option<Self> {
+        static BY_NAME: LazyLock<BTreeMap<String, DiagnosisCode>> = LazyLock::new(|| {
+            let codes = DiagnosisCode::all().into_iter();
+            codes.map(|code| (code.to_string(), code)).collect()
+        });
+        BY_NAME.get(name).copied()
+    }
+
     /// The same for every unit with this defect, so it holds no measured value.
     pub fn title(self) -> String {
         let title = match self {
@@ -96,6 +107,7 @@ impl DiagnosisCode {
             Self::StuckHigh(line) => return format!("{line} is stuck high"),
             Self::Open(line) => return format!("{line} is open"),
             Self::Short(line, other) => return format!("{line} and {other} are shorted"),
+            Self::Unknown(name) => name.as_str(),
             Self::NoAnswer => "No module answers",
             Self::Unexplained => "Wrong answers with no known cause",
             Self::BusyStuck => "The busy flag is stuck high",
@@ -123,6 +135,7 @@ impl fmt::Display for DiagnosisCode {
             Self::StuckHigh(line) => &format!("{line}-stuck-high"),
             Self::Open(line) => &format!("{line}-open"),
             Self::Short(line, other) => &format!("{line}-{other}-short"),
+            Self::Unknown(name) => return name.fmt(f),
             Self::NoAnswer => "no-answer",
             Self::Unexplained => "unexplained",
             Self::BusyStuck => "busy-stuck",
@@ -143,26 +156,17 @@ impl fmt::Display for DiagnosisCode {
     }
 }
 
-impl FromStr for DiagnosisCode {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        static BY_NAME: LazyLock<BTreeMap<String, DiagnosisCode>> = LazyLock::new(|| {
-            let codes = DiagnosisCode::all().into_iter();
-            codes.map(|code| (code.to_string(), code)).collect()
-        });
-
-        BY_NAME.get(text).copied().ok_or_else(|| {
-            Error::new(
-                ErrorKind::Unsupported,
-                format!("unknown diagnosis code `{}`", text::excerpt(text)),
-                "Install a newer lcdhil.",
-            )
-        })
+impl Serialize for DiagnosisCode {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_str(self)
     }
 }
 
-serde_as_text!(DiagnosisCode);
+impl<'de> Deserialize<'de> for DiagnosisCode {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        UnknownName::deserialize_or(input, Self::known, Self::Unknown)
+    }
+}
 
 /// Any text, because a later release may add codes.
 impl JsonSchema for DiagnosisCode {
@@ -197,7 +201,13 @@ mod tests {
     #[test]
     fn every_code_reads_back() {
         for code in DiagnosisCode::all() {
-            assert_eq!(code.to_string().parse(), Ok(code));
+            assert_eq!(DiagnosisCode::known(&code.to_string()), Some(code));
         }
+    }
+
+    #[test]
+    fn a_code_from_a_later_release_is_kept() {
+        let code: DiagnosisCode = serde_json::from_str("\"dead-dot\"").unwrap();
+        assert_eq!(serde_json::to_string(&code).unwrap(), "\"dead-dot\"");
     }
 }

@@ -87,7 +87,7 @@ impl RunFolder {
         Ok(())
     }
 
-    pub(crate) fn is_run(path: &Path) -> bool {
+    pub fn is_run(path: &Path) -> bool {
         [RECORD, MANIFEST]
             .iter()
             .any(|name| path.join(name).is_file())
@@ -149,7 +149,7 @@ impl RunFolder {
     }
 
     /// Quicker than `record`, for going through thousands of folders.
-    pub(crate) fn record_without_plots(&self) -> Result<Record> {
+    pub fn record_without_plots(&self) -> Result<Record> {
         let mut head = Vec::with_capacity(1 << 16);
         let read = File::open(self.0.join(RECORD))
             .and_then(|file| file.take(1 << 16).read_to_end(&mut head));

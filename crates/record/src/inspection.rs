@@ -84,11 +84,11 @@ impl Inspection {
 }
 
 #[cfg(test)]
-pub(crate) mod tests {
+mod tests {
     use super::*;
     use Verdict::*;
 
-    pub(crate) fn item(class: Option<&str>, verdict: Verdict, from_run: bool) -> InspectedItem {
+    fn item(class: Option<&str>, verdict: Verdict, from_run: bool) -> InspectedItem {
         InspectedItem {
             id: "1".into(),
             group: String::new(),

@@ -12,7 +12,6 @@ pub mod journal;
 mod plots;
 mod record;
 pub mod soak;
-mod survey;
 
 pub use check::{Check, Finding, Reading};
 pub use diagnosis::{Diagnosis, DiagnosisCode};
@@ -22,4 +21,3 @@ pub use record::{
     CaptureFile, CaptureSummary, Display, Estimate, FULL_PLAN, Kind, ProfileSummary, Record,
     RunMetadata, Step,
 };
-pub use survey::{RunSummary, survey};

@@ -69,8 +69,9 @@ impl VirtualRig {
         profile: &Profile,
         bench: &BenchSettings,
         faults: &[Fault],
-        earlier: Option<(Timestamp, Time)>,
+        earlier: Option<lcdhil_devices::BenchMoment>,
     ) -> Self {
+        let earlier = earlier.map(|moment| (moment.wall, moment.elapsed));
         let (epoch, age) = (
             earlier.unwrap_or((Timestamp::now(), Time::ZERO)),
             earlier.map_or(Time::ZERO, |(_, age)| age + Time::minutes(1)),

@@ -129,8 +129,11 @@ impl History {
     }
 
     /// The wall clock and the time on the bench at the last entry.
-    pub fn last_moment(&self) -> (Timestamp, Time) {
-        (self.last.0, Time::from_seconds(self.last.1))
+    pub fn last_moment(&self) -> lcdhil_devices::BenchMoment {
+        lcdhil_devices::BenchMoment {
+            wall: self.last.0,
+            elapsed: Time::from_seconds(self.last.1),
+        }
     }
 
     pub fn needs_baseline(&self) -> bool {

@@ -223,8 +223,7 @@ fn a_test_passes_only_after_its_whole_stress_its_recovery_and_the_second_qualifi
         assert_eq!(record.warnings.is_empty(), record.completed);
         (
             record.verdict,
-            test.check("soak.duration".parse::<lcdhil_spec::CheckId>().unwrap())
-                .verdict,
+            test.check("soak.duration").verdict,
             soak.credited_s,
             soak.datasheet_condition_met,
         )
@@ -258,13 +257,9 @@ fn a_shortened_test_is_marginal_and_does_not_meet_the_datasheet(
     #[case] is_short: bool,
 ) {
     let test = Test::begun(schedule(&[hold(seconds, false, false)]));
-    assert!(
-        !test
-            .check("soak.duration".parse::<lcdhil_spec::CheckId>().unwrap())
-            .marginal
-    );
+    assert!(!test.check("soak.duration").marginal);
     let test = test.dwell(seconds).qualify();
-    let check = test.check("soak.duration".parse::<lcdhil_spec::CheckId>().unwrap());
+    let check = test.check("soak.duration");
     assert_eq!(
         (
             test.verdict(),
@@ -282,11 +277,7 @@ fn a_stress_that_takes_no_time_counts_only_once_the_test_is_over() {
         datasheet: Time::ZERO,
         ..schedule(&[Phase::Confirm(String::new())])
     });
-    assert_eq!(
-        test.check("soak.duration".parse::<lcdhil_spec::CheckId>().unwrap())
-            .verdict,
-        Inconclusive
-    );
+    assert_eq!(test.check("soak.duration").verdict, Inconclusive);
     assert_eq!(test.answer(true).qualify().verdict(), Pass);
 }
 
@@ -309,7 +300,7 @@ fn both_qualifications_count(
         (expected, vec![])
     );
     assert_eq!(
-        test.check("soak.baseline".parse::<lcdhil_spec::CheckId>().unwrap())
+        test.check("soak.baseline")
             .explanation()
             .ends_with("did not pass: function.ddram."),
         before != Pass
@@ -364,12 +355,7 @@ fn an_operating_test_needs_cycles_and_a_timing_check() {
         .dwell(60)
         .qualify();
     assert_eq!(
-        (
-            whole.verdict(),
-            whole
-                .check("soak.errors".parse::<lcdhil_spec::CheckId>().unwrap())
-                .count
-        ),
+        (whole.verdict(), whole.check("soak.errors").count),
         (Pass, 100)
     );
     // 0.9705 to the power of 100 is 0.05.
@@ -392,7 +378,7 @@ fn every_error_is_counted_and_one_fails_the_test() {
     let test = (0..300)
         .fold(Test::begun(operation()), |test, _| test.error())
         .after(1, unlisted);
-    let check = test.check("soak.errors".parse::<lcdhil_spec::CheckId>().unwrap());
+    let check = test.check("soak.errors");
     assert_eq!(
         (check.count, check.failed, test.soak().error_list.len()),
         (309, 307, 200)
@@ -420,7 +406,7 @@ fn the_first_of_the_gravest_timing_checks_decides() {
             test.timing(verdict).dwell(25)
         });
     let test = test.qualify();
-    let check = test.check("soak.timing".parse::<lcdhil_spec::CheckId>().unwrap());
+    let check = test.check("soak.timing");
     assert_eq!((test.verdict(), check.count, check.failed), (Fail, 4, 2));
     assert!(check.detail.unwrap().ends_with("at 25 s"));
 }
@@ -459,7 +445,7 @@ fn the_current_under_stress_is_judged_at_its_extremes(
     let check = test
         .after(1, sample(readings[0]))
         .after(1, sample(readings[1]))
-        .check("soak.current".parse::<lcdhil_spec::CheckId>().unwrap());
+        .check("soak.current");
     assert_eq!(
         (check.verdict, check.reading.unwrap().value),
         (verdict, Some(shown))
@@ -490,24 +476,8 @@ fn the_current_must_stay_under_twice_its_first_value(
         .after(0, qualified(Pass, after));
     assert_eq!(test.verdict(), verdict);
     if verdict == Fail {
-        assert_eq!(
-            test.check(
-                "soak.current-ratio"
-                    .parse::<lcdhil_spec::CheckId>()
-                    .unwrap()
-            )
-            .value_text(),
-            "2 ×"
-        );
-        assert_eq!(
-            test.check(
-                "soak.current-ratio"
-                    .parse::<lcdhil_spec::CheckId>()
-                    .unwrap()
-            )
-            .limit_text(),
-            "≤ 2 ×"
-        );
+        assert_eq!(test.check("soak.current-ratio").value_text(), "2 ×");
+        assert_eq!(test.check("soak.current-ratio").limit_text(), "≤ 2 ×");
         assert_eq!(
             test.soak()
                 .comparison
@@ -536,8 +506,7 @@ fn the_operators_answers_count(
     ];
     let test = Test::begun(schedule(&stress)).dwell(100).answer(done);
     assert_eq!(
-        test.check("soak.conditions".parse::<lcdhil_spec::CheckId>().unwrap())
-            .verdict,
+        test.check("soak.conditions").verdict,
         if done { NotMeasured } else { Inconclusive }
     );
     let test = test.answer(whole).qualify();
@@ -546,9 +515,7 @@ fn the_operators_answers_count(
         (verdict, met)
     );
     assert_eq!(
-        test.check("soak.conditions".parse::<lcdhil_spec::CheckId>().unwrap())
-            .detail
-            .is_some(),
+        test.check("soak.conditions").detail.is_some(),
         verdict != Pass
     );
 }
@@ -638,11 +605,7 @@ fn a_waiver_that_the_test_began_with_holds() {
         .dwell(100)
         .qualify();
     assert_eq!(
-        (
-            test.verdict(),
-            test.check("soak.errors".parse::<lcdhil_spec::CheckId>().unwrap())
-                .verdict
-        ),
+        (test.verdict(), test.check("soak.errors").verdict),
         (Pass, Fail)
     );
 }

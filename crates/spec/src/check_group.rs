@@ -1,5 +1,7 @@
 //! The groups that checks belong to.
 
+use lcdhil_base::UnknownName;
+
 /// The part of an ID before its dot. Reports show the checks group by group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum CheckGroup {
@@ -12,9 +14,32 @@ pub enum CheckGroup {
     Margin,
     Electrical,
     Soak,
+    /// A group that a later release added.
+    Unknown,
 }
 
 impl CheckGroup {
+    const KNOWN: [Self; 9] = [
+        Self::Write,
+        Self::Read,
+        Self::Edge,
+        Self::Protocol,
+        Self::Function,
+        Self::Module,
+        Self::Margin,
+        Self::Electrical,
+        Self::Soak,
+    ];
+
+    /// For an ID that a later release added.
+    pub(crate) fn of_unknown(id: UnknownName) -> Self {
+        let prefix = id.as_str().split('.').next();
+        Self::KNOWN
+            .into_iter()
+            .find(|group| Some(group.name()) == prefix)
+            .unwrap_or(Self::Unknown)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Write => "write",
@@ -26,6 +51,7 @@ impl CheckGroup {
             Self::Margin => "margin",
             Self::Electrical => "electrical",
             Self::Soak => "soak",
+            Self::Unknown => "unknown",
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Finding the lines among a capture's channels.
 
-use lcdhil_analysis::{Traffic, Wiring};
+use lcdhil_analysis::{LineSelection, Traffic};
 use lcdhil_spec::{Line, load_profile};
 use lcdhil_waveform::{Channel, Edge};
 use rstest::rstest;
@@ -15,9 +15,9 @@ fn choose(names: &str, map: &str) -> Result<String, String> {
         signal,
     };
     let channels: Vec<Channel> = names.split(',').enumerate().map(channel).collect();
-    let wiring = map
-        .parse()
-        .and_then(|map| Wiring::choose(&channels, &map, None, &load_profile("WH1602B").unwrap()));
+    let wiring = map.parse().and_then(|map| {
+        LineSelection::choose(&channels, &map, None, &load_profile("WH1602B").unwrap())
+    });
     wiring
         .map(|wiring| wiring.map.to_string())
         .map_err(|error| error.to_string())

@@ -1,7 +1,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use lcdhil_analysis::{ChannelMap, Wiring};
+use lcdhil_analysis::{ChannelMap, LineSelection};
 use lcdhil_base::{Error, Result, count_of};
 use lcdhil_spec::{Line, load_profile};
 use lcdhil_waveform::{Capture, Selection, SrWriter, StatedRate, VcdWriter};
@@ -115,7 +115,7 @@ impl Convert {
         let (selection, mut names) = (first_channels(capture, &profile), Vec::new());
         let mut kept = Vec::new();
         if let Some(map) = &self.map {
-            let wiring = Wiring::choose(channels, map, None, &profile)?;
+            let wiring = LineSelection::choose(channels, map, None, &profile)?;
             let mapped = Line::ALL
                 .iter()
                 .zip(&wiring.selection.channels)

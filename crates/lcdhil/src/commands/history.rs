@@ -3,7 +3,8 @@ use std::path::PathBuf;
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
 use lcdhil_base::{Result, choose};
-use lcdhil_record::{RunSummary, survey};
+use lcdhil_quality::RunSummary;
+use lcdhil_quality::scan_runs;
 use lcdhil_spec::Verdict;
 use serde_json::json;
 
@@ -57,7 +58,7 @@ impl History {
                 .extend(Some(context.config()?.reports()).filter(|reports| reports.exists()));
         }
         let (mut runs, mut unreadable) = (Vec::new(), Vec::new());
-        survey(&self.dirs)?.into_iter().for_each(|run| {
+        scan_runs(&self.dirs)?.into_iter().for_each(|run| {
             run.map_or_else(
                 |error| unreadable.push(error.to_string()),
                 |run| runs.push(run),

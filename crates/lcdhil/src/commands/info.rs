@@ -1,4 +1,4 @@
-use lcdhil_analysis::{ChannelMap, Traffic, Wiring};
+use lcdhil_analysis::{ChannelMap, LineSelection, Traffic};
 use lcdhil_base::Result;
 use lcdhil_spec::load_profile;
 use lcdhil_waveform::Edge;
@@ -44,7 +44,7 @@ impl Info {
                 .position(|&chosen| info.channels[chosen].signal == info.channels[index].signal)
                 .map(|bit| counts[bit])
         };
-        let by_name = Wiring::choose(&info.channels, &ChannelMap::default(), None, &profile)
+        let by_name = LineSelection::choose(&info.channels, &ChannelMap::default(), None, &profile)
             .ok()
             .map(|wiring| wiring.map.to_string());
         let guessed = if by_name.is_none() {

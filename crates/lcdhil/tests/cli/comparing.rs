@@ -36,7 +36,7 @@ fn with(mut base: Value, fields: Value) -> Value {
 
 fn check(fields: Value) -> Value {
     with(
-        json!(lcdhil_record::Check::new("margin.x", "X")),
+        json!(lcdhil_record::Check::new(lcdhil_spec::MarginCheck::Pulse)),
         with(json!({ "verdict": "pass" }), fields),
     )
 }

@@ -5,10 +5,11 @@ mod units;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::RunSummary;
 use jiff::Timestamp;
 use lcdhil_base::table::to_csv;
 use lcdhil_base::{Error, Result, count_of};
-use lcdhil_record::{Kind, RunSummary};
+use lcdhil_record::Kind;
 use lcdhil_spec::checklist::{Aql, Class, Level};
 use lcdhil_spec::{Profile, Verdict};
 use serde::{Deserialize, Serialize};

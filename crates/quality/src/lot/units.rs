@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use crate::RunSummary;
 use jiff::Timestamp;
 use lcdhil_base::count_of;
-use lcdhil_record::{FULL_PLAN, Kind, RunSummary};
+use lcdhil_record::FULL_PLAN;
+use lcdhil_record::Kind;
 use lcdhil_spec::Verdict;
 use lcdhil_spec::checklist::Class;
 use serde::{Deserialize, Serialize};

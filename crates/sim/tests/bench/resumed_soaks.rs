@@ -114,11 +114,12 @@ impl Esd {
 
     fn visit(&mut self, visit: Visit) -> Record {
         let history = History::read(&self.folder).unwrap();
-        let (wall, age) = history.last_moment();
+        let lcdhil_devices::BenchMoment { wall, elapsed } = history.last_moment();
         // A virtual bench adds a minute of its own.
-        let earlier = self
-            .was_visited
-            .then(|| (wall + SignedDuration::from_secs(visit.after_s - 60), age));
+        let earlier = self.was_visited.then(|| lcdhil_devices::BenchMoment {
+            wall: wall + SignedDuration::from_secs(visit.after_s - 60),
+            elapsed,
+        });
         let mut rig = Visited(self.setup.rig(earlier), visit);
         let mut operator = Operator {
             confirmations: visit.answers,

@@ -1,4 +1,3 @@
-use lcdhil_base::Time;
 use lcdhil_bench::Config;
 use lcdhil_devices::settings::BenchSettings;
 
@@ -99,7 +98,7 @@ impl Setup {
         }
     }
 
-    pub(crate) fn rig(&self, earlier: Option<(jiff::Timestamp, Time)>) -> VirtualRig {
+    pub(crate) fn rig(&self, earlier: Option<lcdhil_devices::BenchMoment>) -> VirtualRig {
         VirtualRig::new(&self.profile, &self.bench, &self.faults, earlier)
     }
 

@@ -1,4 +1,4 @@
-//! The ID of every check that lcdhil can make. A check that is not listed here cannot exist.
+//! The ID of every check that lcdhil can make. A step cannot name any other.
 
 mod lists;
 
@@ -8,8 +8,9 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
-use lcdhil_base::{Error, Result, did_you_mean, serde_as_text, text};
+use lcdhil_base::{Error, Result, UnknownName, did_you_mean, text};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::{CheckGroup, Parameter};
 pub use lists::{ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, SoakCheck};
@@ -24,6 +25,8 @@ pub enum CheckId {
     Margin(MarginCheck),
     Electrical(ElectricalCheck),
     Soak(SoakCheck),
+    /// In a record from a later release.
+    Unknown(UnknownName),
 }
 
 impl CheckId {
@@ -43,6 +46,15 @@ impl CheckId {
         .concat()
     }
 
+    fn known(name: &str) -> Option<Self> {
+        // Reading ten thousand records looks up most of a million IDs.
+        static BY_NAME: LazyLock<BTreeMap<&str, CheckId>> = LazyLock::new(|| {
+            let ids = CheckId::all().into_iter();
+            ids.map(|id| (id.name(), id)).collect()
+        });
+        BY_NAME.get(name).copied()
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Capture(check) => check.name(),
@@ -51,6 +63,7 @@ impl CheckId {
             Self::Margin(check) => check.name(),
             Self::Electrical(check) => check.name(),
             Self::Soak(check) => check.name(),
+            Self::Unknown(name) => name.as_str(),
         }
     }
 
@@ -62,6 +75,7 @@ impl CheckId {
             Self::Margin(check) => check.title(),
             Self::Electrical(check) => check.title(),
             Self::Soak(check) => check.title(),
+            Self::Unknown(name) => name.as_str(),
         }
     }
 
@@ -84,6 +98,7 @@ impl CheckId {
             Self::Margin(_) => CheckGroup::Margin,
             Self::Electrical(_) => CheckGroup::Electrical,
             Self::Soak(_) => CheckGroup::Soak,
+            Self::Unknown(name) => CheckGroup::of_unknown(name),
         }
     }
 
@@ -108,22 +123,15 @@ impl fmt::Display for CheckId {
     }
 }
 
+/// For an ID that a user typed, which has to be a known one.
 impl FromStr for CheckId {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        // Reading ten thousand records parses most of a million IDs.
-        static BY_NAME: LazyLock<BTreeMap<&str, CheckId>> = LazyLock::new(|| {
-            CheckId::all()
-                .into_iter()
-                .map(|id| (id.name(), id))
-                .collect()
-        });
-
-        if let Some(&id) = BY_NAME.get(name) {
+        if let Some(id) = Self::known(name) {
             return Ok(id);
         }
-        let suggestion = did_you_mean(name, BY_NAME.keys().copied());
+        let suggestion = did_you_mean(name, Self::all().into_iter().map(Self::name));
         Err(Error::input(
             format!("unknown check `{}`", text::excerpt(name)),
             format!("{suggestion}A report lists the check IDs."),
@@ -131,7 +139,17 @@ impl FromStr for CheckId {
     }
 }
 
-serde_as_text!(CheckId);
+impl Serialize for CheckId {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.serialize_str(self.name())
+    }
+}
+
+impl<'de> Deserialize<'de> for CheckId {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        UnknownName::deserialize_or(input, Self::known, Self::Unknown)
+    }
+}
 
 /// Any text, because a later release may add checks.
 impl JsonSchema for CheckId {

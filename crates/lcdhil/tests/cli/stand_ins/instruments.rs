@@ -1,4 +1,4 @@
-use lcdhil_bench::Role;
+use lcdhil_devices::Role;
 use lcdhil_standin::Trouble;
 use rstest::rstest;
 use serde_json::json;

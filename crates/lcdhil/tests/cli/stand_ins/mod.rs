@@ -4,8 +4,8 @@ mod instruments;
 mod runs;
 mod troubles;
 
-use lcdhil_bench::Role;
-use lcdhil_bench::config::Config;
+use lcdhil_bench::Config;
+use lcdhil_devices::Role;
 use lcdhil_spec::load_profile;
 use lcdhil_standin::{StandIn, Trouble};
 

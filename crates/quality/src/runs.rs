@@ -9,8 +9,8 @@ use lcdhil_base::{Error, Result};
 use lcdhil_spec::{CheckId, ExecutionCheck, Parameter, Verdict};
 use serde::Serialize;
 
-use crate::inspection::InspectedItem;
-use crate::{Check, Kind, Record, RunFolder};
+use lcdhil_record::inspection::InspectedItem;
+use lcdhil_record::{Check, Kind, Record, RunFolder};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct RunSummary {
@@ -161,7 +161,7 @@ fn find(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 }
 
 /// Every run in or under `paths`, or why it could not be read. A folder named twice comes once.
-pub fn survey(paths: &[PathBuf]) -> Result<Vec<Result<RunSummary>>> {
+pub fn scan_runs(paths: &[PathBuf]) -> Result<Vec<Result<RunSummary>>> {
     let folders = find(paths)?;
     let read = |folder: &PathBuf| {
         Ok(RunSummary::of(
@@ -192,11 +192,24 @@ pub fn survey(paths: &[PathBuf]) -> Result<Vec<Result<RunSummary>>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::RunMetadata;
-    use crate::inspection::Inspection;
-    use crate::inspection::tests::item;
     use Verdict::*;
+    use lcdhil_record::RunMetadata;
+    use lcdhil_record::inspection::Inspection;
     use rstest::rstest;
+
+    fn item(class: Option<&str>, verdict: Verdict, from_run: bool) -> InspectedItem {
+        InspectedItem {
+            id: "1".into(),
+            group: String::new(),
+            text: class.unwrap_or("sheet").into(),
+            class: class.map(String::from),
+            aql: None,
+            verdict,
+            finding: String::new(),
+            from_run,
+            answers: Vec::new(),
+        }
+    }
 
     fn record_of(checks: &[Verdict]) -> Record {
         let mut record = Record::begin(
@@ -263,7 +276,7 @@ mod tests {
         );
         let diagnosed = Record {
             diagnosis: vec!["DB3 is open: check pin 10".into()],
-            diagnosis_codes: vec![crate::DiagnosisCode::Open(lcdhil_spec::Line::Db3)],
+            diagnosis_codes: vec![lcdhil_record::DiagnosisCode::Open(lcdhil_spec::Line::Db3)],
             ..failed.clone()
         };
         assert_eq!(summary(&diagnosed).major_defects, ["DB3 is open"]);
@@ -335,7 +348,7 @@ mod tests {
         ] {
             std::os::unix::fs::symlink(top.join(target), top.join("reports").join(link)).unwrap();
         }
-        let found = survey(&[top.join("reports"), top.join("reports/a")]).unwrap();
+        let found = scan_runs(&[top.join("reports"), top.join("reports/a")]).unwrap();
         assert_eq!(
             found.iter().map(Result::is_ok).collect::<Vec<_>>(),
             [true, true, true, false]
