@@ -67,6 +67,8 @@ pub struct Info {
     pub simulated: bool,
     /// Doubts about the time base that the user should see.
     pub warnings: Vec<String>,
+    /// Why the rate that the user stated, or `exact`, does not match the file. No full stop.
+    pub rate_conflict: Option<String>,
 }
 
 /// Which channels to read.

@@ -177,6 +177,7 @@ impl Evidence {
     ) -> Info {
         let grid = grid::infer(&self.stamps);
         let mut warnings = Vec::new();
+        let mut rate_conflict = None;
         let at_rate = |rate: Hertz, basis: Basis| {
             let is_telling = grid.step < rate.period() || self.stamps.len() >= TELLING_STAMPS;
             let step = if is_telling { grid.step } else { Time(1) };
@@ -195,10 +196,11 @@ impl Evidence {
             .rate
             .filter(|rate| resolution.uncertainty() < rate.period())
         {
-            warnings.push(format!(
-                "The file was sampled at {rate}, yet --sample-rate claims a finer resolution. \
-                 Passes near a limit rest on that claim."
-            ));
+            let cause = format!(
+                "The file was sampled at {rate}, yet --sample-rate claims a finer resolution"
+            );
+            warnings.push(format!("{cause}. Passes near a limit rest on that claim."));
+            rate_conflict = Some(cause);
         }
         if resolution.basis == Basis::Grid && grid.clock.period() < Time::ns(2) {
             warnings.push(format!(
@@ -207,18 +209,24 @@ impl Evidence {
                 grid.clock.period()
             ));
         }
-        warnings.extend(resolution.coarse_rounding().map(|step| {
-            format!(
-                "The time stamps are rounded to {step}, which is added to the uncertainty. \
-                 An export with more digits would narrow it."
-            )
-        }));
+        if let Some(step) = resolution.coarse_rounding() {
+            let cause =
+                format!("The time stamps are rounded to {step}, which is added to the uncertainty");
+            warnings.push(format!(
+                "{cause}. An export with more digits would narrow it."
+            ));
+            rate_conflict.get_or_insert(cause);
+        }
+        if stated.is_none() {
+            rate_conflict = None;
+        }
         Info {
             format,
             channels,
             resolution,
             simulated: self.simulated,
             warnings,
+            rate_conflict,
         }
     }
 }
