@@ -17,7 +17,7 @@ struct ScpiChamber {
 
 impl Chamber for ScpiChamber {
     fn name(&self) -> String {
-        self.scpi.name.clone()
+        self.scpi.name().into()
     }
 
     fn temperature(&mut self) -> Result<Celsius> {

@@ -19,10 +19,11 @@ impl Meter {
 
     /// The address, and what the meter calls itself.
     pub fn name(&self) -> &str {
-        &self.scpi.name
+        self.scpi.name()
     }
 
     pub fn measure(&mut self, quantity: Quantity) -> Result<Magnitude> {
-        Ok(quantity.of(self.scpi.measure(quantity.name())?))
+        let value = self.scpi.measure(quantity.name())?;
+        Ok(quantity.of(value))
     }
 }

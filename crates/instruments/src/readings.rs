@@ -3,9 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use lcdhil_base::table::Table;
+use lcdhil_base::table::{Row, Table};
 use lcdhil_base::{Error, Result, text};
 use lcdhil_spec::{Magnitude, Quantity};
+
+// The words that may head each column.
+const QUANTITY_COLUMN: &[&str] = &["quantity", "name"];
+const VALUE_COLUMN: &[&str] = &["value", "reading"];
+const UNIT_COLUMN: &[&str] = &["unit"];
 
 #[derive(Clone, Debug, Default)]
 pub struct Readings {
@@ -15,36 +20,40 @@ pub struct Readings {
 
 impl Readings {
     pub fn load(path: &Path) -> Result<Self> {
-        let table = Table::parse(
-            &text::read(path)?,
-            &path.display().to_string(),
-            &[&["quantity", "name"], &["value", "reading"]],
-        )?;
-        let [quantity, value, unit] = [&["quantity", "name"][..], &["value", "reading"], &["unit"]]
-            .map(|words| table.column(words));
-        let mut values = BTreeMap::new();
-        for row in table.rows.iter().filter(|row| !row.cell(value).is_empty()) {
-            let mut add = || {
-                let quantity: Quantity = row.cell(quantity).replace(' ', "-").parse()?;
-                let magnitude = quantity
-                    .accept(format!("{} {}", table.numeric(row, value), row.cell(unit)).parse()?)?;
-                match values.insert(quantity, magnitude) {
-                    Some(_) => Err(Error::input(
-                        format!("{quantity} is given twice"),
-                        "Keep one row for each quantity.",
-                    )),
-                    None => Ok(()),
-                }
-            };
-            add().map_err(|error| table.locate(row, error))?;
+        let source = text::read(path)?;
+        let required = [QUANTITY_COLUMN, VALUE_COLUMN];
+        let table = Table::parse(&source, &path.display().to_string(), &required)?;
+        let file_name = path.file_name().unwrap_or_default();
+        let mut readings = Self {
+            file_name: file_name.to_string_lossy().into(),
+            values: BTreeMap::new(),
+        };
+        for row in &table.rows {
+            readings
+                .add_row(&table, row)
+                .map_err(|error| table.locate(row, error))?;
         }
-        Ok(Self {
-            file_name: path
-                .file_name()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .into(),
-            values,
-        })
+        Ok(readings)
+    }
+
+    /// A row with no value is skipped.
+    fn add_row(&mut self, table: &Table, row: &Row) -> Result<()> {
+        let value_column = table.column(VALUE_COLUMN);
+        if row.cell(value_column).is_empty() {
+            return Ok(());
+        }
+        let name = row.cell(table.column(QUANTITY_COLUMN));
+        let quantity: Quantity = name.replace(' ', "-").parse()?;
+        let number = table.numeric(row, value_column);
+        let unit = row.cell(table.column(UNIT_COLUMN));
+        let magnitude = quantity.accept(format!("{number} {unit}").parse()?)?;
+        if self.values.contains_key(&quantity) {
+            return Err(Error::input(
+                format!("{quantity} is given twice"),
+                "Keep one row for each quantity.",
+            ));
+        }
+        self.values.insert(quantity, magnitude);
+        Ok(())
     }
 }
