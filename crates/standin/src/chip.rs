@@ -6,120 +6,159 @@ use std::os::unix::net::UnixStream;
 use lcdhil_base::Time;
 use lcdhil_sim::Mpsse;
 
-use crate::{Shared, State, Trouble, wire};
+use crate::state::{ControlRequest, SharedState, StandInState, Trouble};
+use crate::wire::{self, UsbMessage};
 
-const FIFO: usize = 1024;
-const PACKET: usize = 512;
+const FT232H_PRODUCT_ID: u16 = 0x6014;
+const FT232H_RELEASE: u16 = 0x0900;
+const FIFO_BYTES: usize = 1024;
+pub(crate) const PACKET_BYTES: usize = 512;
 /// Every IN packet starts with these.
 const STATUS: [u8; 2] = [0x32, 0x60];
-const RESET: u8 = 0x00;
-const SET_BIT_MODE: u8 = 0x0B;
+const REQUEST_RESET: u8 = 0x00;
+const REQUEST_SET_BIT_MODE: u8 = 0x0B;
+const MODE_MPSSE: u8 = 0x02;
 const MICROFRAME: Time = Time::us(125);
+const RANDOM_SEED: u64 = 232;
 
-struct Chip {
+pub(crate) fn serve(shared: &SharedState, mut stream: UnixStream) -> io::Result<()> {
+    let mut chip = UsbChip {
+        waiting: Vec::new(),
+        random: fastrand::Rng::with_seed(RANDOM_SEED),
+    };
+    loop {
+        let request = UsbMessage::receive(&mut stream)?;
+        let answer = chip.answer(&mut shared.lock(), &request);
+        shared.notify_time_moved();
+        if request.code == wire::BULK_IN && answer.bytes.len() <= STATUS.len() {
+            // The latency timer, shortened.
+            std::thread::sleep(MICROFRAME.as_duration());
+        }
+        answer.send(&mut stream)?;
+    }
+}
+
+/// The answer that the test's trouble puts in place of the usual one.
+fn troubled_answer(state: &StandInState, request: i32) -> Option<UsbMessage> {
+    let answer = match state.trouble? {
+        Trouble::NoDevice => UsbMessage::empty(wire::ERROR_NO_DEVICE),
+        Trouble::Unplugged(after) if state.commands.len() >= after => {
+            UsbMessage::empty(wire::ERROR_NO_DEVICE)
+        }
+        Trouble::PermissionDenied if request == wire::OPEN => UsbMessage::empty(wire::ERROR_ACCESS),
+        Trouble::Busy if request == wire::CLAIM => UsbMessage::empty(wire::ERROR_BUSY),
+        Trouble::OtherChip {
+            product_id,
+            release,
+        }
+        | Trouble::Chip(product_id, release)
+            if request == wire::DESCRIBE =>
+        {
+            identity(product_id, release)
+        }
+        Trouble::BridgeFallsSilent if request == wire::BULK_IN => {
+            UsbMessage::new(wire::SUCCESS, STATUS)
+        }
+        _ => return None,
+    };
+    Some(answer)
+}
+
+fn identity(product_id: u16, release: u16) -> UsbMessage {
+    let bytes = [product_id.to_le_bytes(), release.to_le_bytes()].concat();
+    UsbMessage::new(wire::SUCCESS, bytes)
+}
+
+struct UsbChip {
     /// Commands that wait for room in the reply FIFO.
     waiting: Vec<u8>,
     random: fastrand::Rng,
 }
 
-pub(crate) fn talk(shared: &Shared, mut stream: UnixStream) -> io::Result<()> {
-    let mut chip = Chip {
-        waiting: Vec::new(),
-        random: fastrand::Rng::with_seed(232),
-    };
-    loop {
-        let (what, bytes) = wire::receive(&mut stream)?;
-        let (code, answer) = chip
-            .answer(&mut shared.lock(), what, &bytes)
-            .map_or_else(|code| (code, Vec::new()), |answer| (0, answer));
-        shared.moved.notify_all();
-        if what == wire::BULK_IN && answer.len() <= STATUS.len() {
-            // The latency timer, shortened.
-            std::thread::sleep(MICROFRAME.as_duration());
+impl UsbChip {
+    fn answer(&mut self, state: &mut StandInState, message: &UsbMessage) -> UsbMessage {
+        if let Some(answer) = troubled_answer(state, message.code) {
+            return answer;
         }
-        wire::send(&mut stream, code, &answer)?;
+        match (message.code, message.bytes.as_slice()) {
+            (wire::DESCRIBE, _) => identity(FT232H_PRODUCT_ID, FT232H_RELEASE),
+            (wire::BULK_IN, _) => UsbMessage::new(wire::SUCCESS, self.read(state)),
+            (wire::BULK_OUT, commands) => self.write(state, commands),
+            (wire::CONTROL, &[request, low, high]) => {
+                let value = u16::from_le_bytes([low, high]);
+                self.control(state, ControlRequest { request, value });
+                UsbMessage::empty(wire::SUCCESS)
+            }
+            _ => UsbMessage::empty(wire::SUCCESS),
+        }
     }
-}
 
-impl Chip {
-    fn answer(&mut self, state: &mut State, what: i32, bytes: &[u8]) -> Result<Vec<u8>, i32> {
-        match (what, state.trouble) {
-            (_, Some(Trouble::NoDevice)) => return Err(wire::NO_DEVICE),
-            (_, Some(Trouble::Unplugged(after))) if state.commands.len() >= after => {
-                return Err(wire::NO_DEVICE);
+    fn control(&mut self, state: &mut StandInState, control: ControlRequest) {
+        state.control_requests.push(control);
+        state.requests.push((control.request, control.value));
+        match control.request {
+            REQUEST_SET_BIT_MODE => {
+                Mpsse::release_pins(&mut state.world);
+                let [_directions, mode] = control.value.to_le_bytes();
+                state.mpsse = if mode == MODE_MPSSE {
+                    Some(Mpsse::default())
+                } else {
+                    None
+                };
             }
-            (wire::OPEN, Some(Trouble::PermissionDenied)) => return Err(wire::ACCESS),
-            (wire::CLAIM, Some(Trouble::Busy)) => return Err(wire::BUSY),
-            (wire::DESCRIBE, Some(Trouble::Chip(product, release))) => {
-                return Ok([product.to_le_bytes(), release.to_le_bytes()].concat());
-            }
-            (wire::DESCRIBE, _) => return Ok(vec![0x14, 0x60, 0x00, 0x09]),
-            (wire::BULK_IN, Some(Trouble::BridgeFallsSilent)) => return Ok(STATUS.into()),
-            (wire::BULK_IN, _) => return Ok(self.read(state)),
-            (wire::BULK_OUT, _) => self.write(state, bytes)?,
-            (wire::CONTROL, _) => {
-                self.control(state, bytes[0], u16::from_le_bytes([bytes[1], bytes[2]]))
+            REQUEST_RESET => {
+                self.waiting.clear();
+                if let Some(mpsse) = &mut state.mpsse {
+                    mpsse.replies.clear();
+                }
             }
             _ => {}
         }
-        Ok(Vec::new())
     }
 
-    fn control(&mut self, state: &mut State, request: u8, value: u16) {
-        state.requests.push((request, value));
-        if request == SET_BIT_MODE {
-            Mpsse::release_pins(&mut state.world);
-            state.mpsse = (value >> 8 == 0x02).then(Mpsse::default);
-        }
-        if request == RESET {
-            self.waiting.clear();
-            state
-                .mpsse
-                .iter_mut()
-                .for_each(|mpsse| mpsse.replies.clear());
-        }
-    }
-
-    fn work(&mut self, state: &mut State) {
-        // Outside MPSSE mode the bytes would leave through the UART.
-        let taken = state.mpsse.as_mut().map_or(self.waiting.len(), |mpsse| {
-            mpsse.execute(&mut state.world, &self.waiting, FIFO)
-        });
+    fn execute_waiting(&mut self, state: &mut StandInState) {
+        let taken = match &mut state.mpsse {
+            Some(mpsse) => mpsse.execute(&mut state.world, &self.waiting, FIFO_BYTES),
+            // Outside MPSSE mode the bytes would leave through the UART.
+            None => self.waiting.len(),
+        };
         self.waiting.drain(..taken);
     }
 
-    fn write(&mut self, state: &mut State, bytes: &[u8]) -> Result<(), i32> {
-        state.commands.extend(bytes);
-        self.waiting.extend(bytes);
-        self.work(state);
-        // With both FIFOs full the chip takes no more, and the host, which is not reading, times out.
-        if self.waiting.len() > FIFO {
-            Err(wire::TIMEOUT)
-        } else {
-            Ok(())
+    fn write(&mut self, state: &mut StandInState, commands: &[u8]) -> UsbMessage {
+        state.commands.extend(commands);
+        self.waiting.extend(commands);
+        self.execute_waiting(state);
+        // With both FIFOs full the chip takes no more. The host is not reading, so it times out.
+        if self.waiting.len() > FIFO_BYTES {
+            return UsbMessage::empty(wire::ERROR_TIMEOUT);
         }
+        UsbMessage::empty(wire::SUCCESS)
     }
 
-    /// Gives nothing, a part or all, as timing on a real bus would.
-    fn read(&mut self, state: &mut State) -> Vec<u8> {
+    /// Gives none, some or all of the replies, as timing on a real bus would.
+    fn read(&mut self, state: &mut StandInState) -> Vec<u8> {
         state.world.advance(MICROFRAME);
         let Some(mpsse) = &mut state.mpsse else {
             return STATUS.into();
         };
-        let count = [
-            0,
-            self.random.usize(..=mpsse.replies.len()),
-            mpsse.replies.len(),
-        ][self.random.usize(..3)];
+        let all = mpsse.replies.len();
+        let counts = [0, self.random.usize(..=all), all];
+        let count = counts[self.random.usize(..counts.len())];
         let replies: Vec<u8> = mpsse.replies.drain(..count).collect();
-        self.work(state);
-        if replies.is_empty() {
-            STATUS.into()
-        } else {
-            replies
-                .chunks(PACKET - STATUS.len())
-                .flat_map(|data| [&STATUS, data].concat())
-                .collect()
-        }
+        self.execute_waiting(state);
+        in_packets(&replies)
     }
+}
+
+fn in_packets(replies: &[u8]) -> Vec<u8> {
+    if replies.is_empty() {
+        return STATUS.into();
+    }
+    let mut packets = Vec::new();
+    for data in replies.chunks(PACKET_BYTES - STATUS.len()) {
+        packets.extend(STATUS);
+        packets.extend(data);
+    }
+    packets
 }

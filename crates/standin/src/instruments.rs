@@ -6,24 +6,33 @@ use std::net::TcpStream;
 use lcdhil_devices::Role;
 use lcdhil_sim::Responder;
 
-use crate::{Shared, Trouble};
+use crate::state::{InstrumentLine, SharedState, Trouble};
 
-pub(crate) fn talk(shared: &Shared, role: Role, mut stream: TcpStream) -> io::Result<()> {
+/// No instrument knows this command, so each queues an error for it.
+const UNKNOWN_COMMAND: &str = "UNKNOWN";
+
+pub(crate) fn serve(shared: &SharedState, role: Role, mut stream: TcpStream) -> io::Result<()> {
     let mut responder = Responder::new(role);
     for line in BufReader::new(stream.try_clone()?).lines() {
-        let (line, mut state) = (line?, shared.lock());
+        let line = line?;
+        let mut state = shared.lock();
+        state.instrument_lines.push(InstrumentLine {
+            role,
+            text: line.clone(),
+        });
         state.heard.push((role, line.clone()));
         let answer = match state.trouble {
             Some(Trouble::InstrumentIgnores(command)) if line.starts_with(command) => None,
             Some(Trouble::InstrumentRefuses(command)) if line.starts_with(command) => {
-                responder.respond(&mut state.world, "UNKNOWN")
+                responder.respond(&mut state.world, UNKNOWN_COMMAND)
             }
             _ => responder.respond(&mut state.world, &line),
         };
+        // The other devices must not wait for this socket.
         drop(state);
-        answer
-            .iter()
-            .try_for_each(|answer| stream.write_all(format!("{answer}\n").as_bytes()))?;
+        if let Some(answer) = answer {
+            stream.write_all(format!("{answer}\n").as_bytes())?;
+        }
     }
     Ok(())
 }

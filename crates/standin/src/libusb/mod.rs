@@ -2,55 +2,46 @@
 //! Each is called by C with the pointers that libusb's own contract demands.
 #![allow(unsafe_code)]
 
+mod descriptors;
+
 use std::ffi::{c_int, c_uint, c_void};
 use std::os::unix::net::UnixStream;
 use std::ptr::{self, NonNull};
 use std::sync::{Mutex, PoisonError};
 
-use crate::wire;
+use crate::wire::{self, SUCCESS, UsbMessage};
+use descriptors::{CONFIGURATION, ConfigDescriptor, DeviceDescriptor, ENDPOINT_IN, STRINGS, leak};
 
 type Opaque = *mut c_void;
 
 /// Contexts, devices and handles carry no state, so one address serves for all.
 const HANDLE: Opaque = NonNull::dangling().as_ptr();
-const STRINGS: [&str; 4] = ["", "FTDI", "lcdhil stand-in", "STANDIN1"];
 
 static CHIP: Mutex<Option<UnixStream>> = Mutex::new(None);
 
-fn ask(what: i32, bytes: &[u8]) -> (c_int, Vec<u8>) {
+/// A chip that cannot be reached is a device that is not there.
+fn ask_chip(code: i32, bytes: &[u8]) -> UsbMessage {
+    let request = UsbMessage::new(code, bytes);
+    exchange(&request).unwrap_or(UsbMessage::empty(wire::ERROR_NO_DEVICE))
+}
+
+fn exchange(request: &UsbMessage) -> Option<UsbMessage> {
     let mut chip = CHIP.lock().unwrap_or_else(PoisonError::into_inner);
     if chip.is_none() {
-        *chip =
-            std::env::var_os(wire::SOCKET_VARIABLE).and_then(|path| UnixStream::connect(path).ok());
+        let path = std::env::var_os(wire::SOCKET_VARIABLE)?;
+        *chip = UnixStream::connect(path).ok();
     }
-    let answer = chip.as_mut().and_then(|stream| {
-        wire::send(stream, what, bytes)
-            .and_then(|()| wire::receive(stream))
-            .ok()
-    });
-    answer.unwrap_or((wire::NO_DEVICE, Vec::new()))
+    let stream = chip.as_mut()?;
+    request.send(stream).ok()?;
+    UsbMessage::receive(stream).ok()
 }
 
-// libusb's descriptors, down to the one field that libftdi1 reads: an endpoint's packet size.
-#[repr(C)]
-struct Config([u8; 10], *const Interface, *const u8, c_int);
-#[repr(C)]
-struct Interface(*const Setting, c_int);
-#[repr(C)]
-struct Setting([u8; 9], *const Endpoint, *const u8, c_int);
-#[repr(C)]
-struct Endpoint([u8; 4], u16, [u8; 3], *const u8, c_int);
-
-fn leak<T>(value: T) -> *mut T {
-    Box::into_raw(Box::new(value))
-}
-
-/// Functions that have nothing to do but succeed.
+/// Functions that have nothing to do but return 0.
 macro_rules! succeed {
     ($($name:ident($($argument:ty),*);)+) => {
         $(#[unsafe(no_mangle)]
         extern "C" fn $name($(_: $argument),*) -> c_int {
-            0
+            SUCCESS
         })+
     };
 }
@@ -70,19 +61,23 @@ succeed! {
 
 #[unsafe(no_mangle)]
 extern "C" fn libusb_init(context: Option<&mut Opaque>) -> c_int {
-    context.into_iter().for_each(|context| *context = HANDLE);
-    0
+    if let Some(context) = context {
+        *context = HANDLE;
+    }
+    SUCCESS
 }
 
+/// The list ends in null, which is not counted.
 #[unsafe(no_mangle)]
-extern "C" fn libusb_get_device_list(_: Opaque, list: &mut *mut Opaque) -> isize {
-    let is_there = ask(wire::DESCRIBE, &[]).0 == 0;
-    *list = leak([
-        if is_there { HANDLE } else { ptr::null_mut() },
-        ptr::null_mut(),
-    ])
-    .cast();
-    is_there.into()
+extern "C" fn libusb_get_device_list(_context: Opaque, list: &mut *mut Opaque) -> isize {
+    let mut devices = Vec::new();
+    if ask_chip(wire::DESCRIBE, &[]).code == SUCCESS {
+        devices.push(HANDLE);
+    }
+    let count = devices.len() as isize;
+    devices.push(ptr::null_mut());
+    *list = devices.leak().as_mut_ptr();
+    count
 }
 
 #[unsafe(no_mangle)]
@@ -91,57 +86,52 @@ extern "C" fn libusb_ref_device(device: Opaque) -> Opaque {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn libusb_get_device_descriptor(_: Opaque, descriptor: &mut [u8; 18]) -> c_int {
-    let (code, identity) = ask(wire::DESCRIBE, &[]);
-    if let [a, b, c, d] = identity[..] {
-        *descriptor = [
-            18, 1, 0x00, 0x02, 0, 0, 0, 64, 0x03, 0x04, a, b, c, d, 1, 2, 3, 1,
-        ];
+extern "C" fn libusb_get_device_descriptor(
+    _device: Opaque,
+    descriptor: &mut DeviceDescriptor,
+) -> c_int {
+    let answer = ask_chip(wire::DESCRIBE, &[]);
+    if let (&[product_id, release], _) = answer.bytes.as_chunks() {
+        *descriptor =
+            descriptors::device(u16::from_le_bytes(product_id), u16::from_le_bytes(release));
     }
-    code
+    answer.code
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn libusb_get_config_descriptor(_: Opaque, _: u8, config: &mut *mut Config) -> c_int {
-    let endpoint = leak(Endpoint([7, 5, 0x81, 2], 512, [0; 3], ptr::null(), 0));
-    let setting = leak(Setting(
-        [9, 4, 0, 0, 1, 0xFF, 0xFF, 0xFF, 2],
-        endpoint,
-        ptr::null(),
-        0,
-    ));
-    *config = leak(Config(
-        [9, 2, 32, 0, 1, 1, 0, 0x80, 45, 0],
-        leak(Interface(setting, 1)),
-        ptr::null(),
-        0,
-    ));
-    0
+extern "C" fn libusb_get_config_descriptor(
+    _device: Opaque,
+    _index: u8,
+    config: &mut *mut ConfigDescriptor,
+) -> c_int {
+    *config = leak(descriptors::config());
+    SUCCESS
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn libusb_open(_: Opaque, handle: &mut Opaque) -> c_int {
-    let (code, _) = ask(wire::OPEN, &[]);
-    if code == 0 {
+extern "C" fn libusb_open(_device: Opaque, handle: &mut Opaque) -> c_int {
+    let code = ask_chip(wire::OPEN, &[]).code;
+    if code == SUCCESS {
         *handle = HANDLE;
     }
     code
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn libusb_get_configuration(_: Opaque, configuration: &mut c_int) -> c_int {
-    *configuration = 1;
-    0
+extern "C" fn libusb_get_configuration(_handle: Opaque, configuration: &mut c_int) -> c_int {
+    *configuration = CONFIGURATION.into();
+    SUCCESS
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn libusb_claim_interface(_: Opaque, _: c_int) -> c_int {
-    ask(wire::CLAIM, &[]).0
+extern "C" fn libusb_claim_interface(_handle: Opaque, _interface: c_int) -> c_int {
+    ask_chip(wire::CLAIM, &[]).code
 }
 
+/// Returns the length without the NUL.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn libusb_get_string_descriptor_ascii(
-    _: Opaque,
+    _handle: Opaque,
     index: u8,
     data: *mut u8,
     length: c_int,
@@ -155,39 +145,38 @@ unsafe extern "C" fn libusb_get_string_descriptor_ascii(
 
 #[unsafe(no_mangle)]
 extern "C" fn libusb_control_transfer(
-    _: Opaque,
-    _: u8,
+    _handle: Opaque,
+    _request_type: u8,
     request: u8,
     value: u16,
-    _: u16,
-    _: *mut u8,
-    _: u16,
-    _: c_uint,
+    _index: u16,
+    _data: *mut u8,
+    _length: u16,
+    _timeout: c_uint,
 ) -> c_int {
     let [low, high] = value.to_le_bytes();
-    ask(wire::CONTROL, &[request, low, high]).0
+    ask_chip(wire::CONTROL, &[request, low, high]).code
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn libusb_bulk_transfer(
-    _: Opaque,
+    _handle: Opaque,
     endpoint: u8,
     data: *mut u8,
     length: c_int,
-    done: &mut c_int,
-    _: c_uint,
+    transferred: &mut c_int,
+    _timeout: c_uint,
 ) -> c_int {
-    if endpoint & 0x80 == 0 {
+    if endpoint & ENDPOINT_IN == 0 {
         // SAFETY: `data` holds `length` bytes.
-        let (code, _) = ask(wire::BULK_OUT, unsafe {
-            std::slice::from_raw_parts(data, length as usize)
-        });
-        *done = if code == 0 { length } else { 0 };
+        let bytes = unsafe { std::slice::from_raw_parts(data, length as usize) };
+        let code = ask_chip(wire::BULK_OUT, bytes).code;
+        *transferred = if code == SUCCESS { length } else { 0 };
         return code;
     }
-    let (code, bytes) = ask(wire::BULK_IN, &[]);
-    *done = length.min(bytes.len() as c_int);
+    let answer = ask_chip(wire::BULK_IN, &[]);
+    *transferred = length.min(answer.bytes.len() as c_int);
     // SAFETY: `data` has room for `length` bytes.
-    unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), data, *done as usize) };
-    code
+    unsafe { ptr::copy_nonoverlapping(answer.bytes.as_ptr(), data, *transferred as usize) };
+    answer.code
 }

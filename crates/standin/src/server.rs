@@ -1,0 +1,121 @@
+//! Starts and stops the sockets that the stand-ins listen on.
+
+use std::net::{Ipv4Addr, TcpListener, TcpStream};
+use std::os::unix::net::{UnixListener, UnixStream};
+use std::path::PathBuf;
+use std::sync::{Arc, MutexGuard};
+use std::{io, thread};
+
+use lcdhil_devices::Role;
+use lcdhil_devices::settings::BenchSettings;
+use lcdhil_sim::Fault;
+use lcdhil_spec::Profile;
+
+use crate::state::{SharedState, StandInState};
+use crate::{beaglelogic, chip, instruments, wire};
+
+/// The devices take connections until this is dropped.
+pub struct StandIn {
+    shared: Arc<SharedState>,
+    folder: tempfile::TempDir,
+}
+
+impl StandIn {
+    /// Starts the bridge.
+    pub fn start(profile: &Profile, bench: &BenchSettings, faults: &[Fault]) -> io::Result<Self> {
+        let stand_in = Self {
+            shared: Arc::new(SharedState::new(profile, bench, faults)),
+            folder: tempfile::tempdir()?,
+        };
+        let listener = UnixListener::bind(stand_in.usb_socket())?;
+        stand_in.serve(move || accept_usb(&listener), chip::serve);
+        Ok(stand_in)
+    }
+
+    pub fn state(&self) -> MutexGuard<'_, StandInState> {
+        self.shared.lock()
+    }
+
+    /// Starts the analyser, and gives the libsigrok driver that reaches it.
+    pub fn analyser(&self) -> io::Result<String> {
+        let port = self.serve_tcp(beaglelogic::serve)?;
+        Ok(format!("beaglelogic:conn=tcp-raw/127.0.0.1/{port}"))
+    }
+
+    /// Starts an instrument, and gives its address.
+    pub fn instrument(&self, role: Role) -> io::Result<String> {
+        let port =
+            self.serve_tcp(move |shared, stream| instruments::serve(shared, role, stream))?;
+        Ok(format!("tcp:127.0.0.1:{port}"))
+    }
+
+    /// The environment in which `lcdhil` finds the virtual FT232H. Cargo builds the shared
+    /// library beside the test that depends on this crate.
+    pub fn environment(&self) -> io::Result<[(&'static str, PathBuf); 3]> {
+        let library = std::env::current_exe()?.with_file_name("liblcdhil_standin.so");
+        // The loader would continue without it, and the test would then reach real USB devices.
+        library.metadata()?;
+        Ok([
+            ("LD_PRELOAD", library),
+            (wire::SOCKET_VARIABLE, self.usb_socket()),
+            ("LCDHIL_LOCK_DIR", self.folder.path().into()),
+        ])
+    }
+
+    fn usb_socket(&self) -> PathBuf {
+        self.folder.path().join("usb")
+    }
+
+    /// Listens on a free loopback port, and returns it.
+    fn serve_tcp(
+        &self,
+        handler: impl Fn(&SharedState, TcpStream) -> io::Result<()> + Copy + Send + 'static,
+    ) -> io::Result<u16> {
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
+        let port = listener.local_addr()?.port();
+        self.state().ports.push(port);
+        self.serve(move || accept_tcp(&listener), handler);
+        Ok(port)
+    }
+
+    /// Gives each connection a thread.
+    fn serve<S: Send + 'static>(
+        &self,
+        accept: impl Fn() -> io::Result<S> + Send + 'static,
+        handler: impl Fn(&SharedState, S) -> io::Result<()> + Copy + Send + 'static,
+    ) {
+        let shared = Arc::clone(&self.shared);
+        thread::spawn(move || {
+            while let Ok(stream) = accept() {
+                if shared.lock().is_closed {
+                    return;
+                }
+                let shared = Arc::clone(&shared);
+                thread::spawn(move || handler(&shared, stream));
+            }
+        });
+    }
+}
+
+impl Drop for StandIn {
+    /// Frees the ports. A listener waits in `accept`, so each is woken with a last connection.
+    fn drop(&mut self) {
+        let mut state = self.state();
+        state.is_closed = true;
+        let _ = UnixStream::connect(self.usb_socket());
+        for &port in &state.ports {
+            let _ = TcpStream::connect((Ipv4Addr::LOCALHOST, port));
+        }
+    }
+}
+
+fn accept_usb(listener: &UnixListener) -> io::Result<UnixStream> {
+    let (stream, _) = listener.accept()?;
+    Ok(stream)
+}
+
+fn accept_tcp(listener: &TcpListener) -> io::Result<TcpStream> {
+    let (stream, _) = listener.accept()?;
+    stream.set_nodelay(true)?;
+    Ok(stream)
+}
