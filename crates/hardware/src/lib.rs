@@ -12,4 +12,7 @@ mod sigrok;
 
 pub use ftdi::{FoundBridge, list_bridges};
 pub use rig::HardwareRig;
-pub use sigrok::{ACQUIRE_COMMAND, Acquisition, Request, serve_acquisition};
+pub use sigrok::{ACQUIRE_COMMAND, Acquisition, AcquisitionRequest, serve_acquisition};
+
+// OLD: use AcquisitionRequest
+pub type Request = AcquisitionRequest;

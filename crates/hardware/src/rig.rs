@@ -1,4 +1,4 @@
-//! A physical bench.
+//! A physical bench: opens its bridge, its analyser and its instruments.
 
 use std::time::{Duration, Instant};
 
@@ -6,53 +6,59 @@ use lcdhil_base::{Result, Time};
 use lcdhil_devices::settings::{AnalyserSettings, BridgeSettings, FtdiChannel, InstrumentSettings};
 use lcdhil_devices::{Analyser, Bridge, CancelToken, Clock, Link, Probes, Rig, Role};
 
+use crate::ftdi::{self, FoundBridge, FtdiBridge};
+use crate::link;
 use crate::lock::BridgeLock;
 use crate::sigrok::SigrokAnalyser;
-use crate::{ftdi, link};
 
 /// So that a stop is noticed soon.
-const LONGEST_SLEEP: Duration = Duration::from_millis(100);
+const MAX_SLEEP: Duration = Duration::from_millis(100);
 
 pub struct HardwareRig {
     bridge: BridgeSettings,
-    wait: Time,
-    stop: CancelToken,
+    lock_wait: Time,
+    cancel: CancelToken,
     /// Kept while a lost bridge is being waited for, so that nobody takes over a soak's bench.
     lock: Option<BridgeLock>,
-    simulated: bool,
+    is_simulated: bool,
     started: Instant,
 }
 
 impl HardwareRig {
-    /// `wait` is how long to wait for a bridge that another process holds.
-    pub fn new(bridge: &BridgeSettings, wait: Time, stop: &CancelToken) -> Self {
+    /// `lock_wait` is how long to wait for a bridge that another process holds.
+    pub fn new(bridge: &BridgeSettings, lock_wait: Time, cancel: &CancelToken) -> Self {
         Self {
             bridge: bridge.clone(),
-            wait,
-            stop: stop.clone(),
+            lock_wait,
+            cancel: cancel.clone(),
             lock: None,
-            simulated: false,
+            is_simulated: false,
             started: Instant::now(),
         }
+    }
+
+    fn lock_bridge(&mut self, found: &FoundBridge, channel: FtdiChannel) -> Result<()> {
+        let serial = found.serial.as_deref().unwrap_or("no-serial");
+        let name = format!("{serial}-{channel}");
+        self.lock = Some(BridgeLock::take(&name, self.lock_wait, &self.cancel)?);
+        // A bridge that is lost must not be replaced by whichever other is plugged in.
+        self.bridge.serial = found.serial.clone();
+        Ok(())
     }
 }
 
 impl Rig for HardwareRig {
     fn bridge(&mut self) -> Result<Box<dyn Bridge>> {
-        let channel = self.bridge.channel.unwrap_or(FtdiChannel::A);
-        let chosen = ftdi::choose(self.bridge.serial.as_deref())?;
-        self.simulated |= chosen.found().is_stand_in();
-        if self.lock.is_none() {
-            let serial = chosen.found().serial.clone();
-            self.lock = Some(BridgeLock::take(
-                &format!("{}-{channel}", serial.as_deref().unwrap_or("no-serial")),
-                self.wait,
-                &self.stop,
-            )?);
-            // A bridge that is lost must not be replaced by whichever other is plugged in.
-            self.bridge.serial = serial;
+        if self.lock.is_some() {
+            tracing::info!("looking for the bridge again");
         }
-        Ok(Box::new(chosen.open(channel)?))
+        let channel = self.bridge.channel.unwrap_or(FtdiChannel::A);
+        let chosen = ftdi::choose_bridge(self.bridge.serial.as_deref())?;
+        self.is_simulated |= chosen.found.is_stand_in();
+        if self.lock.is_none() {
+            self.lock_bridge(&chosen.found, channel)?;
+        }
+        Ok(Box::new(FtdiBridge::open(chosen, channel)?))
     }
 
     fn analyser(
@@ -60,8 +66,8 @@ impl Rig for HardwareRig {
         settings: &AnalyserSettings,
         probes: &Probes,
     ) -> Result<Box<dyn Analyser>> {
-        let analyser = SigrokAnalyser::open(settings, probes, &self.stop)?;
-        self.simulated |= analyser.is_simulated();
+        let analyser = SigrokAnalyser::open(settings, probes, &self.cancel)?;
+        self.is_simulated |= analyser.is_simulated();
         Ok(Box::new(analyser))
     }
 
@@ -70,19 +76,23 @@ impl Rig for HardwareRig {
     }
 
     fn clock(&self) -> Box<dyn Clock> {
-        Box::new(SystemClock(self.started))
+        Box::new(SystemClock {
+            started: self.started,
+        })
     }
 
     fn is_simulated(&self) -> bool {
-        self.simulated
+        self.is_simulated
     }
 }
 
-struct SystemClock(Instant);
+struct SystemClock {
+    started: Instant,
+}
 
 impl Clock for SystemClock {
     fn now(&self) -> Time {
-        self.0.elapsed().into()
+        self.started.elapsed().into()
     }
 
     fn wall(&self) -> jiff::Timestamp {
@@ -90,6 +100,6 @@ impl Clock for SystemClock {
     }
 
     fn sleep(&self, time: Time) {
-        std::thread::sleep(time.as_duration().min(LONGEST_SLEEP));
+        std::thread::sleep(time.as_duration().min(MAX_SLEEP));
     }
 }

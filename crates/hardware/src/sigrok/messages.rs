@@ -1,21 +1,32 @@
-//! What passes between the parent and the child: a request in JSON, and frames back.
+//! What passes between the parent and the child: a request in JSON, and messages back.
+//!
+//! A message is a byte for its encoding, its length in four bytes, and its body. Numbers are
+//! little-endian.
 
 use std::io::{self, Read, Write};
 
-use lcdhil_base::{Hertz, Time, Volts};
+use lcdhil_base::{Error, Hertz, Time, Volts};
 use lcdhil_waveform::Edge;
 use serde::{Deserialize, Serialize};
 
-const EDGE_BYTES: usize = 12;
-const LONGEST_FRAME: u32 = 64 << 20;
+use super::log::LogLevel;
+
+const JSON_ENCODING: u8 = 0;
+/// For speed, progress is sent as plain numbers: the count of samples, and then each edge.
+const PROGRESS_ENCODING: u8 = 1;
+const HEADER_BYTES: usize = 1 + size_of::<u32>();
+/// An edge's time, and its levels.
+const EDGE_BYTES: usize = size_of::<i64>() + size_of::<u32>();
+const MAX_BODY_BYTES: u32 = 64 << 20;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Request {
+pub struct AcquisitionRequest {
     /// As sigrok-cli's `-d`.
     pub driver: String,
     /// `None` leaves the device's own.
     pub rate: Option<Hertz>,
     pub threshold: Option<Volts>,
+    /// The name and the value of each libsigrok option.
     pub options: Vec<(String, String)>,
     /// A channel's name or number for each bit of an edge. Empty for all the logic channels.
     pub channels: Vec<Option<String>>,
@@ -25,70 +36,132 @@ pub struct Request {
     pub trigger: Option<usize>,
 }
 
+impl AcquisitionRequest {
+    /// libsigrok's `demo` driver invents its samples.
+    pub fn is_simulated(&self) -> bool {
+        let name = self.driver.split(':').next().unwrap_or_default();
+        name.trim().eq_ignore_ascii_case("demo")
+    }
+}
+
+/// All that the child reads from its standard input.
+#[derive(Serialize, Deserialize)]
+pub(super) struct ChildInput {
+    pub(super) request: AcquisitionRequest,
+    pub(super) log_level: LogLevel,
+}
+
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) enum Frame {
+pub(super) enum ChildMessage {
     Opened {
         model: String,
         rate: Hertz,
         channels: Vec<Option<String>>,
     },
     Started,
-    Failed {
-        cause: String,
-        hint: String,
-    },
-    Ended,
-    /// The samples so far, and the edges since the last such frame.
+    /// The samples so far, and the edges since the last such message.
     #[serde(skip)]
     Progress {
         samples: u64,
         edges: Vec<Edge>,
     },
+    Ended,
+    Failed(Error),
 }
 
-impl Frame {
-    /// A kind, a length, and JSON or, for speed, plain numbers.
+impl ChildMessage {
     pub(super) fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        let mut bytes = vec![0; 5];
-        if let Self::Progress { samples, edges } = self {
-            bytes[0] = 1;
-            bytes.reserve(8 + edges.len() * EDGE_BYTES);
-            bytes.extend_from_slice(&samples.to_le_bytes());
-            for edge in edges {
-                bytes.extend_from_slice(&edge.time.0.to_le_bytes());
-                bytes.extend_from_slice(&edge.levels.to_le_bytes());
-            }
+        // The header is filled in afterwards, so that the whole message takes one write.
+        let mut bytes = vec![0; HEADER_BYTES];
+        let encoding = if let Self::Progress { samples, edges } = self {
+            encode_progress(*samples, edges, &mut bytes);
+            PROGRESS_ENCODING
         } else {
             serde_json::to_writer(&mut bytes, self)?;
-        }
-        let length = (bytes.len() - 5) as u32;
-        bytes[1..5].copy_from_slice(&length.to_le_bytes());
+            JSON_ENCODING
+        };
+        let length = (bytes.len() - HEADER_BYTES) as u32;
+        bytes[0] = encoding;
+        bytes[1..HEADER_BYTES].copy_from_slice(&length.to_le_bytes());
         out.write_all(&bytes)
     }
 
     pub(super) fn read(input: &mut impl Read) -> io::Result<Self> {
-        let mut header = [0; 5];
-        input.read_exact(&mut header)?;
-        let [kind, length @ ..] = header;
-        let mut bytes = vec![
-            0;
-            Some(u32::from_le_bytes(length))
-                .filter(|&length| length <= LONGEST_FRAME)
-                .ok_or(io::ErrorKind::InvalidData)? as usize
+        let [encoding, length @ ..] = read_array::<HEADER_BYTES>(input)?;
+        let length = u32::from_le_bytes(length);
+        if length > MAX_BODY_BYTES {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        let mut body = vec![0; length as usize];
+        input.read_exact(&mut body)?;
+        if encoding == PROGRESS_ENCODING {
+            decode_progress(&body)
+        } else {
+            Ok(serde_json::from_slice(&body)?)
+        }
+    }
+}
+
+fn encode_progress(samples: u64, edges: &[Edge], bytes: &mut Vec<u8>) {
+    bytes.reserve(size_of::<u64>() + edges.len() * EDGE_BYTES);
+    bytes.extend_from_slice(&samples.to_le_bytes());
+    for edge in edges {
+        bytes.extend_from_slice(&edge.time.0.to_le_bytes());
+        bytes.extend_from_slice(&edge.levels.to_le_bytes());
+    }
+}
+
+fn decode_progress(mut body: &[u8]) -> io::Result<ChildMessage> {
+    let samples = u64::from_le_bytes(read_array(&mut body)?);
+    let mut edges = Vec::with_capacity(body.len() / EDGE_BYTES);
+    while !body.is_empty() {
+        let time = Time(i64::from_le_bytes(read_array(&mut body)?));
+        let levels = u32::from_le_bytes(read_array(&mut body)?);
+        edges.push(Edge::new(time, levels));
+    }
+    Ok(ChildMessage::Progress { samples, edges })
+}
+
+fn read_array<const N: usize>(input: &mut impl Read) -> io::Result<[u8; N]> {
+    let mut bytes = [0; N];
+    input.read_exact(&mut bytes)?;
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use lcdhil_base::ErrorKind;
+
+    fn sent_and_read(message: &ChildMessage) -> ChildMessage {
+        let mut bytes = Vec::new();
+        message.write(&mut bytes).unwrap();
+        ChildMessage::read(&mut bytes.as_slice()).unwrap()
+    }
+
+    #[test]
+    fn an_error_reaches_the_parent_with_its_kind() {
+        let error = Error::new(ErrorKind::NoDevice, "no device", "Plug it in.");
+        let ChildMessage::Failed(read) = sent_and_read(&ChildMessage::Failed(error.clone())) else {
+            panic!("another message was read");
+        };
+        assert_eq!(read, error);
+    }
+
+    #[test]
+    fn edges_reach_the_parent_unchanged() {
+        let sent = vec![
+            Edge::new(Time::ZERO, 1),
+            Edge::new(Time::ms(9), 0x8000_0402),
         ];
-        input.read_exact(&mut bytes)?;
-        let Some((samples, edges)) = bytes.split_first_chunk::<8>().filter(|_| kind == 1) else {
-            return Ok(serde_json::from_slice(&bytes)?);
+        let message = ChildMessage::Progress {
+            samples: 1 << 40,
+            edges: sent.clone(),
         };
-        let edge = |&[time @ .., a, b, c, d]: &[u8; EDGE_BYTES]| {
-            Edge::new(
-                Time(i64::from_le_bytes(time)),
-                u32::from_le_bytes([a, b, c, d]),
-            )
+        let ChildMessage::Progress { samples, edges } = sent_and_read(&message) else {
+            panic!("another message was read");
         };
-        Ok(Self::Progress {
-            samples: u64::from_le_bytes(*samples),
-            edges: edges.as_chunks().0.iter().map(edge).collect(),
-        })
+        assert_eq!(samples, 1 << 40);
+        assert_eq!(edges, sent);
     }
 }
