@@ -1,20 +1,42 @@
-//! Every mistake ends in exit code 2, with its cause and its cure.
+//! Every mistake ends in exit code 2, with its cause and how to fix it.
 
 use rstest::rstest;
 
 use crate::desk::Desk;
+use crate::text::assert_contains;
 
-const VCD: &str = "$timescale 1ns $end\n$var wire 1 r RS $end\n$var wire 1 e E $end\n$var wire 8 d DB $end\n$enddefinitions $end\n";
+const VCD_HEADER: &str = "\
+$timescale 1ns $end
+$var wire 1 r RS $end
+$var wire 1 e E $end
+$var wire 8 d DB $end
+$enddefinitions $end
+";
 
 #[rstest]
 #[case::empty(b"", &["empty"])]
 #[case::picture(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", &["capture"])]
 #[case::prose(b"Dear supplier,\nthe display is garbled.\n", &["capture"])]
-#[case::logicdata(b"\x7f\x01\x0a\x01\x0aData save2\x01", &["Saleae", "export the raw digital data"])]
-#[case::backwards(b"Time[s],RS,E,D4,D5,D6,D7\n0.0,0,0,0,0,0,0\n0.2,0,1,0,0,0,0\n0.1,0,0,0,0,0,0\n", &["line 4", "backwards"])]
-#[case::cut_in_a_row(b"Time[s],RS,E,D4,D5,D6,D7\n0.0,0,0,0,0,0,0\n0.2,0,1,0,0,0,0\n0.3,0,0", &["line 4", "cut off"])]
-#[case::lost_first_time(b"Time[s],RS,E,D4,D5,D6,D7\n#VALUE!,0,0,0,0,0,0\n0.2,0,1,0,0,0,0\n", &["line 2", "#VALUE!"])]
-#[case::lost_later_time(b"Time[s],RS,E,D4,D5,D6,D7\n0,0,0,0,0,0,0\n#N/A,0,1,0,0,0,0\n", &["line 3", "#N/A"])]
+#[case::logicdata(
+    b"\x7f\x01\x0a\x01\x0aData save2\x01",
+    &["Saleae", "export the raw digital data"]
+)]
+#[case::backwards(
+    b"Time[s],RS,E,D4,D5,D6,D7\n0.0,0,0,0,0,0,0\n0.2,0,1,0,0,0,0\n0.1,0,0,0,0,0,0\n",
+    &["line 4", "backwards"]
+)]
+#[case::cut_in_a_row(
+    b"Time[s],RS,E,D4,D5,D6,D7\n0.0,0,0,0,0,0,0\n0.2,0,1,0,0,0,0\n0.3,0,0",
+    &["line 4", "cut off"]
+)]
+#[case::lost_first_time(
+    b"Time[s],RS,E,D4,D5,D6,D7\n#VALUE!,0,0,0,0,0,0\n0.2,0,1,0,0,0,0\n",
+    &["line 2", "#VALUE!"]
+)]
+#[case::lost_later_time(
+    b"Time[s],RS,E,D4,D5,D6,D7\n0,0,0,0,0,0,0\n#N/A,0,1,0,0,0,0\n",
+    &["line 3", "#N/A"]
+)]
 #[case::time_last(b"RS,E,Time[s]\n0,0,0.1\n0,1,0.2\n", &["first column"])]
 #[case::no_time_base(b"RS,E,D4,D5,D6,D7\n0,0,0,0,0,0\n0,1,0,0,0,0\n", &["--sample-rate"])]
 #[case::no_unit(b"Time,RS,E,D4,D5,D6,D7\n0,0,0,0,0,0,0\n5,0,1,0,0,0,0\n", &["unit"])]
@@ -30,7 +52,7 @@ fn a_file_that_is_no_whole_capture(#[case] contents: &[u8], #[case] words: &[&st
 #[case::cut("#0\n0r\n0e\nb0 d\n#20\n1e\n#900\nb01", &["cut off"])]
 fn a_damaged_vcd(#[case] body: &str, #[case] words: &[&str]) {
     let desk = Desk::new();
-    desk.write("input", format!("{VCD}{body}"));
+    desk.write("input", format!("{VCD_HEADER}{body}"));
     desk.refuses("check input --module WH1602B", words);
 }
 
@@ -51,7 +73,7 @@ fn input_past_a_limit_is_refused_in_little_memory(#[case] source: &str, #[case] 
     let outcome = Desk::new()
         .shell(&format!("ulimit -d 131072; lcdhil info - < <({source})"))
         .exits(2);
-    assert!(outcome.err.contains(limit), "{}", outcome.err);
+    assert_contains(&outcome.err, limit);
 }
 
 #[rstest]
@@ -76,11 +98,20 @@ fn a_wrong_command(#[case] line: &str, #[case] words: &[&str]) {
 }
 
 #[rstest]
-#[case("module = 'WH1602B'\n\n[bench.virtual.analyser]\nsample_rat = '12 MHz'\n", &["line 4", "sample_rat", "Did you mean `sample_rate`"])]
+#[case(
+    "module = 'WH1602B'\n\n[bench.virtual.analyser]\nsample_rat = '12 MHz'\n",
+    &["line 4", "sample_rat", "Did you mean `sample_rate`"]
+)]
 #[case("format = 2\nnovelty = 1\n", &["format 2", "newer"])]
 #[case("[waive]\n'read.tDRR' = 'slow'\n", &["read.tDDR"])]
-#[case("[bench.a.bridge.pins]\ne='AD0'\nrs='AD6'\nrw='AD7'\ndb=['AC4','AC5','AC6','AC7']\n", &["AD0"])]
-#[case("[bench.a.bridge.pins]\ne='AD3'\nrs='AD3'\nrw='AD7'\ndb=['AC4','AC5','AC6','AC7']\n", &["AD3"])]
+#[case(
+    "[bench.a.bridge.pins]\ne='AD0'\nrs='AD6'\nrw='AD7'\ndb=['AC4','AC5','AC6','AC7']\n",
+    &["AD0"]
+)]
+#[case(
+    "[bench.a.bridge.pins]\ne='AD3'\nrs='AD3'\nrw='AD7'\ndb=['AC4','AC5','AC6','AC7']\n",
+    &["AD3"]
+)]
 fn a_wrong_setting(#[case] config: &str, #[case] words: &[&str]) {
     Desk::with_config(config).refuses("run --bench virtual --module WH1602B", words);
 }

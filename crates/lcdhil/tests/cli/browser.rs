@@ -1,114 +1,94 @@
 //! Headless Chromium, driven through chromedriver on loopback.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::TcpStream;
+use std::io::{BufRead, BufReader};
 
 use serde_json::{Value, json};
 
 use crate::desk::{Desk, Running, wait_until};
+use crate::http::request;
 
-/// One HTTP request, written out by hand so that a test can send what no client library would.
-pub(crate) fn request(address: &str, head: &str, body: &str) -> (u16, String) {
-    let mut stream = TcpStream::connect(address).unwrap();
-    let host = if head.contains("Host:") {
-        String::new()
-    } else {
-        format!("Host: {address}\r\n")
-    };
-    let length = body.len();
-    let text = format!(
-        "{head}\r\n{host}Content-Type: application/json\r\nContent-Length: {length}\r\n\r\n{body}"
-    );
-    stream.write_all(text.as_bytes()).unwrap();
-    let (mut reader, mut reply) = (BufReader::new(stream), String::new());
-    while !reply.ends_with("\r\n\r\n") {
-        assert!(reader.read_line(&mut reply).unwrap() > 0);
-    }
-    let length = reply
-        .to_lowercase()
-        .lines()
-        .find_map(|line| line.strip_prefix("content-length:")?.trim().parse().ok());
-    let mut body = String::new();
-    reader
-        .take(length.unwrap_or(0))
-        .read_to_string(&mut body)
-        .unwrap();
-    (reply[9..12].parse().unwrap(), body)
-}
+const MAX_DRIVER_STARTS: usize = 10;
+/// WebDriver's codes for these keys.
+const ENTER_KEY: &str = "\u{e007}";
+const TAB_KEY: &str = "\u{e004}";
 
 pub(crate) struct Browser {
-    address: String,
+    driver: Driver,
     session: String,
-    _driver: Running,
 }
 
-/// The driver and its address.
+struct Driver {
+    address: String,
+    _process: Running,
+}
+
+/// Starts chromedriver.
 ///
 /// It takes a free port on ::1, and exits if the same number is in use on 127.0.0.1, where other
 /// tests listen. Only that is worth another start.
-fn start_driver(desk: &Desk) -> (Running, String) {
-    for _ in 0..10 {
+fn start_driver(desk: &Desk) -> Driver {
+    for _ in 0..MAX_DRIVER_STARTS {
         let log = File::create(desk.path("chromedriver.log")).unwrap();
-        let mut driver = Running::new(desk.command("chromedriver").arg("--port=0").stderr(log));
+        let mut process = Running::new(desk.command("chromedriver").arg("--port=0").stderr(log));
         let mut said = String::new();
-        for line in BufReader::new(driver.child().stdout.as_mut().unwrap())
-            .lines()
-            .map(Result::unwrap)
-        {
+        for line in BufReader::new(process.child().stdout.as_mut().unwrap()).lines() {
+            let line = line.unwrap();
             if let Some((_, port)) = line.split_once("successfully on port ") {
-                return (driver, format!("127.0.0.1:{}", port.trim_end_matches('.')));
+                return Driver {
+                    address: format!("127.0.0.1:{}", port.trim_end_matches('.')),
+                    _process: process,
+                };
             }
-            said += &format!("{line}\n");
+            said.push_str(&line);
+            said.push('\n');
         }
-        let (status, log) = (
-            driver.child().wait().unwrap(),
-            desk.read("chromedriver.log"),
-        );
+        let status = process.child().wait().unwrap();
+        let log = desk.read("chromedriver.log");
         assert!(
             said.contains("port not available"),
             "chromedriver ended with {status}:\n{said}{log}"
         );
     }
-    panic!(
-        "chromedriver found no free port:\n{}",
-        desk.read("chromedriver.log")
-    );
+    let log = desk.read("chromedriver.log");
+    panic!("chromedriver found no free port:\n{log}");
+}
+
+fn chromium_flags(desk: &Desk) -> Vec<&'static str> {
+    let mut flags = vec![
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--disable-component-update",
+        "--window-size=1280,900",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ];
+    // Chromium's sandbox refuses to run as root.
+    let is_root = desk.shell("id -u").exits(0).out.trim() == "0";
+    if is_root {
+        flags.push("--no-sandbox");
+    }
+    flags
 }
 
 impl Browser {
     pub(crate) fn open(desk: &Desk) -> Self {
-        let (driver, address) = start_driver(desk);
         let mut browser = Self {
-            address,
+            driver: start_driver(desk),
             session: "/session".into(),
-            _driver: driver,
         };
-        let mut flags = vec![
-            "--headless",
-            "--disable-gpu",
-            "--disable-quic",
-            "--disable-component-update",
-            "--window-size=1280,900",
-        ];
-        flags.push("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1");
-        // Chromium's sandbox refuses to run as root.
-        flags.extend((desk.shell("id -u").exits(0).out.trim() == "0").then_some("--no-sandbox"));
-        let session =
-            browser.post("", json!({ "capabilities": { "alwaysMatch": { "goog:chromeOptions": { "args": flags } } } }));
+        let wanted = json!({ "goog:chromeOptions": { "args": chromium_flags(desk) } });
+        let session = browser.post("", json!({ "capabilities": { "alwaysMatch": wanted } }));
         browser.session = format!("/session/{}", session["sessionId"].as_str().unwrap());
         browser
     }
 
     #[track_caller]
     fn call(&self, method: &str, path: &str, body: &str) -> Value {
-        let (status, reply) = request(
-            &self.address,
-            &format!("{method} {}{path} HTTP/1.1", self.session),
-            body,
-        );
-        assert_eq!(status, 200, "{reply}");
-        serde_json::from_str::<Value>(&reply).unwrap()["value"].take()
+        let head = format!("{method} {}{path} HTTP/1.1", self.session);
+        let reply = request(&self.driver.address, &head, body);
+        assert_eq!(reply.status, 200, "{}", reply.body);
+        serde_json::from_str::<Value>(&reply.body).unwrap()["value"].take()
     }
 
     #[track_caller]
@@ -142,11 +122,12 @@ impl Browser {
 
     /// Types into whatever has the focus, as a keyboard or a scanner does.
     pub(crate) fn press(&self, text: &str) {
-        let keys = text.replace('\n', "\u{e007}").replace('\t', "\u{e004}");
-        let actions: Vec<Value> = keys
-            .chars()
-            .flat_map(|key| ["keyDown", "keyUp"].map(|kind| json!({ "type": kind, "value": key })))
-            .collect();
+        let keys = text.replace('\n', ENTER_KEY).replace('\t', TAB_KEY);
+        let mut actions = Vec::new();
+        for key in keys.chars() {
+            actions.push(json!({ "type": "keyDown", "value": key }));
+            actions.push(json!({ "type": "keyUp", "value": key }));
+        }
         self.post(
             "/actions",
             json!({ "actions": [{ "type": "key", "id": "keyboard", "actions": actions }] }),
@@ -171,7 +152,7 @@ impl Browser {
 impl Drop for Browser {
     fn drop(&mut self) {
         request(
-            &self.address,
+            &self.driver.address,
             &format!("DELETE {} HTTP/1.1", self.session),
             "",
         );

@@ -1,9 +1,11 @@
 //! `check`, `decode` and `convert` on the fixtures, whose true timing is set in `host.v`.
 
 use rstest::rstest;
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use crate::desk::{Desk, check, ids_with};
+use crate::desk::Desk;
+use crate::record::{check, ids_with, worst_ns};
+use crate::text::assert_contains;
 
 const HELLO: &str = "Hello, lcdhil!  ";
 
@@ -11,10 +13,12 @@ fn judge(desk: &Desk, file: &str, code: i32) -> Value {
     desk.json(&format!("check {file} --module WH1602B"), code)
 }
 
-fn worst(record: &Value, ids: &[&str]) -> Vec<f64> {
-    ids.iter()
-        .map(|id| check(record, id)["worst_ns"].as_f64().unwrap())
-        .collect()
+#[track_caller]
+fn assert_write_times_of_the_good_host(record: &Value) {
+    assert_eq!(worst_ns(record, "write.tAS"), 200.0);
+    assert_eq!(worst_ns(record, "write.tPW"), 600.0);
+    assert_eq!(worst_ns(record, "write.tDSW"), 400.0);
+    assert_eq!(worst_ns(record, "write.tH"), 200.0);
 }
 
 #[rstest]
@@ -28,32 +32,20 @@ fn a_good_host_passes_with_the_times_that_it_was_given(
     #[case] resolution: f64,
 ) {
     let record = judge(&Desk::new(), &format!("fixtures/captures/{file}"), 0);
-    assert_eq!(
-        worst(
-            &record,
-            &["write.tAS", "write.tPW", "write.tDSW", "write.tH"]
-        ),
-        [200.0, 600.0, 400.0, 200.0]
-    );
+    assert_write_times_of_the_good_host(&record);
     let capture = &record["capture"];
-    assert_eq!(
-        json!([
-            capture["bus_width"],
-            capture["strobes"],
-            capture["resolution_ns"]
-        ]),
-        json!([width, strobes, resolution])
-    );
+    assert_eq!(capture["bus_width"], width);
+    assert_eq!(capture["strobes"], strobes);
+    assert_eq!(capture["resolution_ns"], resolution);
     assert_eq!(record["display"]["rows"][0], HELLO);
 }
 
 #[test]
 fn reads_are_timed() {
     let record = judge(&Desk::new(), "fixtures/captures/read-8bit.vcd", 0);
-    assert_eq!(
-        worst(&record, &["read.tDDR", "read.tH", "read.tPW"]),
-        [60.0, 40.0, 600.0]
-    );
+    assert_eq!(worst_ns(&record, "read.tDDR"), 60.0);
+    assert_eq!(worst_ns(&record, "read.tH"), 40.0);
+    assert_eq!(worst_ns(&record, "read.tPW"), 600.0);
 }
 
 #[rstest]
@@ -62,46 +54,46 @@ fn reads_are_timed() {
 #[case("early-clear.vcd", "protocol.busy", 462_000.0)]
 fn one_fault_fails_one_check(#[case] file: &str, #[case] id: &str, #[case] ns: f64) {
     let record = judge(&Desk::new(), &format!("fixtures/captures/{file}"), 1);
-    assert_eq!(
-        (ids_with(&record, "fail"), worst(&record, &[id])),
-        (vec![id.to_owned()], vec![ns])
-    );
+    assert_eq!(ids_with(&record, "fail"), [id]);
+    assert_eq!(worst_ns(&record, id), ns);
 }
 
 #[test]
-fn a_coarse_rate_leaves_it_open_and_names_the_rate_that_would_settle_it() {
+fn a_low_sample_rate_is_inconclusive_and_the_rate_needed_is_named() {
     let record = judge(
         &Desk::new(),
         "fixtures/captures/hello-4bit.vcd --sample-rate 2MHz",
         3,
     );
     assert_eq!(check(&record, "write.tPW")["verdict"], "inconclusive");
-    assert!(record["reasons"].to_string().contains("MHz"));
+    assert_contains(&record["reasons"].to_string(), "MHz");
+}
+
+/// The two CSV rows of one strobe, with times rounded to seven digits.
+fn rounded_strobe(rise_ns: i32, width_ns: i32) -> String {
+    let rise_s = f64::from(rise_ns) / 1e9;
+    let fall_s = f64::from(rise_ns + width_ns) / 1e9;
+    format!(
+        "{rise_s:.6e},1,1,1,0,0,0,0,0,1,0\n\
+         {fall_s:.6e},0,1,1,0,0,0,0,0,1,0\n"
+    )
 }
 
 /// Seven digits turn the last pulse, of 120 ns, into one of 200 ns.
 #[test]
 fn a_short_pulse_does_not_pass_for_being_rounded() {
-    let pulses = (0..150)
-        .map(|index| (1_001_370 * (index + 1) + index * index * 10, 510))
-        .chain([(160_000_040, 120)]);
-    let edges = pulses.flat_map(|(rise, width)| [(rise, 1), (rise + width, 0)]);
-    let rows: String = edges
-        .map(|(ns, e)| format!("{:.6e},{e},1,1,0,0,0,0,0,1,0\n", f64::from(ns) / 1e9))
-        .collect();
+    let mut csv = String::from("Time[s],E,RS,D0,D1,D2,D3,D4,D5,D6,D7\n0,0,1,1,0,0,0,0,0,1,0\n");
+    for index in 0..150 {
+        let rise_ns = 1_001_370 * (index + 1) + index * index * 10;
+        csv.push_str(&rounded_strobe(rise_ns, 510));
+    }
+    csv.push_str(&rounded_strobe(160_000_040, 120));
     let desk = Desk::new();
-    desk.write(
-        "bus.csv",
-        format!("Time[s],E,RS,D0,D1,D2,D3,D4,D5,D6,D7\n0,0,1,1,0,0,0,0,0,1,0\n{rows}"),
-    );
+    desk.write("bus.csv", csv);
+
     let record = judge(&desk, "bus.csv", 3);
-    assert_eq!(
-        (
-            worst(&record, &["write.tPW"]),
-            record["capture"]["resolution_ns"].as_f64()
-        ),
-        (vec![200.0], Some(110.0))
-    );
+    assert_eq!(worst_ns(&record, "write.tPW"), 200.0);
+    assert_eq!(record["capture"]["resolution_ns"], 110.0);
     desk.refuses("convert bus.csv bus.sr", &["rounded to 100 ns"]);
 }
 
@@ -164,23 +156,16 @@ fn what_sigrok_exports_gives_the_same(#[case] export: &str) {
     assert_is_hello(&format!("{export}; lcdhil check copy $1"));
 }
 
+/// In `script`, `$0` is the capture without its extension, and `$1` is the flags for `check`.
 #[track_caller]
 fn assert_is_hello(script: &str) {
     let script = script
         .replace("$0", "fixtures/captures/hello-4bit")
         .replace("$1", "--module WH1602B --json");
     let record = Desk::new().shell(&script).exits(0).json();
-    assert_eq!(
-        worst(
-            &record,
-            &["write.tAS", "write.tPW", "write.tDSW", "write.tH"]
-        ),
-        [200.0, 600.0, 400.0, 200.0]
-    );
-    assert_eq!(
-        (&record["display"]["rows"][0], &record["capture"]["strobes"]),
-        (&json!(HELLO), &json!(40))
-    );
+    assert_write_times_of_the_good_host(&record);
+    assert_eq!(record["display"]["rows"][0], HELLO);
+    assert_eq!(record["capture"]["strobes"], 40);
 }
 
 #[test]
@@ -197,12 +182,11 @@ fn nameless_channels_get_a_map_to_confirm() {
         ("D6", "v"),
         ("D7", "u"),
     ];
-    let renamed = names
-        .iter()
-        .fold(desk.read("named.vcd"), |text, (old, new)| {
-            text.replace(&format!(" {old} $end"), &format!(" {new} $end"))
-        });
-    desk.write("nameless.vcd", renamed);
+    let mut vcd = desk.read("named.vcd");
+    for (old, new) in names {
+        vcd = vcd.replace(&format!(" {old} $end"), &format!(" {new} $end"));
+    }
+    desk.write("nameless.vcd", vcd);
     desk.refuses(
         "check nameless.vcd --module WH1602B",
         &["--map rs=capture.p,e=capture.s,db4=capture.w,db5=capture.t,db6=capture.v,db7=capture.u"],
@@ -233,10 +217,8 @@ fn a_runs_captures_open_in_sigrok_and_pass_again() {
         "- DB0: logic",
         "- DB7: logic",
     ] {
-        assert!(shown.contains(words), "{shown}");
+        assert_contains(&shown, words);
     }
-    assert_eq!(
-        desk.json(&format!("check {first} --module WH2004A"), 0)["simulated"],
-        true
-    );
+    let checked = desk.json(&format!("check {first} --module WH2004A"), 0);
+    assert_eq!(checked["simulated"], true);
 }

@@ -4,12 +4,20 @@ use rstest::rstest;
 use serde_json::{Value, json};
 
 use crate::desk::Desk;
+use crate::text::assert_contains;
+
+const TWO_OSCILLATORS: &str = "
+[bench.fast.simulation]
+oscillator = '330 kHz'
+[bench.slow.simulation]
+oscillator = '210 kHz'
+[plans]
+p = ['execution-time']
+";
 
 #[test]
 fn compare_fails_only_on_lost_margin() {
-    let desk = Desk::with_config(
-        "[bench.fast.simulation]\noscillator = '330 kHz'\n[bench.slow.simulation]\noscillator = '210 kHz'\n[plans]\np = ['execution-time']",
-    );
+    let desk = Desk::with_config(TWO_OSCILLATORS);
     for (bench, out) in [("fast", "old"), ("fast", "same"), ("slow", "new")] {
         desk.run(&format!(
             "run --module WH1602B --plan p --bench {bench} --out {out}"
@@ -19,26 +27,22 @@ fn compare_fails_only_on_lost_margin() {
     desk.run("compare old same --fail-on-loss").exits(0);
     desk.run("compare new old --fail-on-loss").exits(0);
     assert_eq!(desk.json("compare old new", 0)["lost"], true);
-    assert!(
-        desk.run("compare old new --fail-on-loss")
-            .exits(1)
-            .out
-            .contains("LOST")
-    );
+    let outcome = desk.run("compare old new --fail-on-loss").exits(1);
+    assert_contains(&outcome.out, "LOST");
 }
 
-fn with(mut base: Value, fields: Value) -> Value {
-    base.as_object_mut()
-        .unwrap()
-        .extend(fields.as_object().unwrap().clone());
-    base
+fn with_fields(mut object: Value, fields: Value) -> Value {
+    for (name, value) in fields.as_object().unwrap() {
+        object[name] = value.clone();
+    }
+    object
 }
 
+/// A passed check with these fields.
 fn check(fields: Value) -> Value {
-    with(
-        json!(lcdhil_record::Check::new(lcdhil_spec::MarginCheck::Pulse)),
-        with(json!({ "verdict": "pass" }), fields),
-    )
+    let mut passed = json!(lcdhil_record::Check::new(lcdhil_spec::MarginCheck::Pulse));
+    passed["verdict"] = json!("pass");
+    with_fields(passed, fields)
 }
 
 /// An interval with a minimum of 100 ns, sampled to within 5 ns.
@@ -60,15 +64,24 @@ fn judged(verdict: &str) -> Value {
     check(json!({ "verdict": verdict }))
 }
 
+/// The fields of a run that has only one check, with this verdict.
+fn only_check(verdict: &str) -> Value {
+    json!({ "checks": [judged(verdict)] })
+}
+
+/// The exit code of `compare --fail-on-loss`.
+fn exit_code(is_lost: bool) -> i32 {
+    if is_lost { 1 } else { 0 }
+}
+
 /// `old.json` and `new.json`: a passed run with these fields.
 fn records(old: Value, new: Value) -> Desk {
     let desk = Desk::new();
     for (name, fields) in [("old.json", old), ("new.json", new)] {
-        let base = with(
-            desk.record("fixtures/format-1/run"),
-            json!({ "verdict": "pass", "simulated": false }),
-        );
-        desk.write(name, with(base, fields).to_string());
+        let mut passed = desk.record("fixtures/format-1/run");
+        passed["verdict"] = json!("pass");
+        passed["simulated"] = json!(false);
+        desk.write(name, with_fields(passed, fields).to_string());
     }
     desk
 }
@@ -96,22 +109,17 @@ fn what_a_check_lost(
     let desk = records(json!({ "checks": [old] }), json!({ "checks": [new] }));
     let found = desk.json(
         "compare old.json new.json --fail-on-loss=25%",
-        is_lost.into(),
+        exit_code(is_lost),
     );
     let change = &found["changes"][0];
-    assert_eq!(
-        (
-            change["margin_lost_percent"].as_f64(),
-            change["lost"].as_bool()
-        ),
-        (percent, Some(is_lost))
-    );
+    assert_eq!(change["margin_lost_percent"].as_f64(), percent);
+    assert_eq!(change["lost"], is_lost);
 }
 
 #[rstest]
-#[case::a_check_has_gone(json!({ "checks": [judged("pass")] }), json!({ "checks": [] }), 1, true)]
-#[case::a_new_one_fails(json!({ "checks": [] }), json!({ "checks": [judged("fail")] }), 1, true)]
-#[case::it_failed_before(json!({ "checks": [judged("fail")] }), json!({ "checks": [judged("fail")] }), 0, false)]
+#[case::a_check_has_gone(only_check("pass"), json!({ "checks": [] }), 1, true)]
+#[case::a_new_one_fails(json!({ "checks": [] }), only_check("fail"), 1, true)]
+#[case::it_failed_before(only_check("fail"), only_check("fail"), 0, false)]
 #[case::only_the_run_is_worse(json!({}), json!({ "verdict": "inconclusive" }), 0, true)]
 #[case::the_run_is_better(json!({ "verdict": "fail" }), json!({}), 0, false)]
 fn what_a_run_lost(
@@ -120,7 +128,10 @@ fn what_a_run_lost(
     #[case] changes: usize,
     #[case] is_lost: bool,
 ) {
-    let found = records(old, new).json("compare old.json new.json --fail-on-loss", is_lost.into());
+    let found = records(old, new).json(
+        "compare old.json new.json --fail-on-loss",
+        exit_code(is_lost),
+    );
     assert_eq!(found["changes"].as_array().unwrap().len(), changes);
 }
 

@@ -1,9 +1,10 @@
-//! Other people's captures and tables, found through `LCDHIL_CORPUS`.
+//! Other people's captures, found through `LCDHIL_CORPUS`. `fixtures/README.md` lists them.
 
 use rstest::rstest;
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use crate::desk::{Desk, check, ids_with};
+use crate::desk::Desk;
+use crate::record::{assert_no_check_fails, check, ids_with, worst_ns};
 
 const KINGST: &str = "--map rs=LCDRS,e=LCDE,db4=LCDData0,db5=LCDData1,db6=LCDData2,db7=LCDData3";
 
@@ -20,32 +21,19 @@ fn every_capture_gives_what_an_independent_script_found() {
         serde_json::from_str(&Desk::new().read("corpus/captures/expected.json")).unwrap();
     assert!(expected.len() >= 7);
     for case in expected {
-        let text = |key: &str| case[key].as_str().unwrap_or_default();
-        let map = if text("map").is_empty() {
-            String::new()
-        } else {
-            format!("--map {}", text("map"))
-        };
-        let record = judge(&format!(
-            "{} --module {} {map}",
-            text("file"),
-            text("module")
-        ));
-        assert_eq!(
-            record["capture"]["strobes"],
-            case["strobes"],
-            "{}",
-            text("file")
-        );
-        assert_eq!(
-            record["display"]["codes"],
-            case["codes"],
-            "{}",
-            text("file")
-        );
-        let error = check(&record, "write.tPW")["worst_ns"].as_f64().unwrap()
-            - case["worst_tPW_ns"].as_f64().unwrap();
-        assert!(error.abs() < 1.0, "{}: {error}", text("file"));
+        let file = case["file"].as_str().unwrap();
+        let module = case["module"].as_str().unwrap();
+        let map = case["map"].as_str().unwrap_or_default();
+        let mut arguments = format!("{file} --module {module}");
+        if !map.is_empty() {
+            arguments.push_str(&format!(" --map {map}"));
+        }
+
+        let record = judge(&arguments);
+        assert_eq!(record["capture"]["strobes"], case["strobes"], "{file}");
+        assert_eq!(record["display"]["codes"], case["codes"], "{file}");
+        let error_ns = worst_ns(&record, "write.tPW") - case["worst_tPW_ns"].as_f64().unwrap();
+        assert!(error_ns.abs() < 1.0, "{file}: tPW differs by {error_ns} ns");
     }
 }
 
@@ -56,10 +44,8 @@ fn the_one_true_violation_is_found_once() {
     assert_eq!(ids_with(&record, "fail"), ["protocol.control-stable"]);
     assert_eq!(check(&record, "protocol.control-stable")["failed"], 1);
     assert_eq!(check(&record, "protocol.address")["marginal"], true);
-    assert_eq!(
-        (&record["capture"]["resolution_ns"], &record["simulated"]),
-        (&json!(20.0), &json!(false))
-    );
+    assert_eq!(record["capture"]["resolution_ns"], 20.0);
+    assert_eq!(record["simulated"], false);
 }
 
 #[rstest]
@@ -71,7 +57,7 @@ fn the_one_true_violation_is_found_once() {
 #[cfg_attr(not(corpus), ignore = "needs LCDHIL_CORPUS")]
 fn a_working_arduino_never_fails(#[case] arguments: &str, #[case] pulse: &str) {
     let record = judge(&format!("hd44780-{arguments}"));
-    assert_eq!(ids_with(&record, "fail"), [""; 0]);
+    assert_no_check_fails(&record);
     assert_eq!(check(&record, "write.tPW")["verdict"], pulse);
     assert_eq!(check(&record, "read.tDDR")["verdict"], "not-measured");
 }
@@ -99,7 +85,7 @@ fn a_fragment_is_not_blamed_for_its_missing_start() {
     let record = judge(&format!(
         "kingst-fpga-fragment.csv --map '{map}' --module WH2004A"
     ));
-    assert_eq!(ids_with(&record, "fail"), [""; 0]);
+    assert_no_check_fails(&record);
     assert_eq!(
         check(&record, "protocol.init-wait")["verdict"],
         "not-measured"
@@ -112,10 +98,9 @@ fn a_simulated_90_ns_pulse_fails() {
     let record =
         judge("ghdl-one-write.vcd --module WH1602B --map rs=lcd_rs,rw=lcd_rw,e=lcd_en,db=lcdd");
     let pulse = check(&record, "write.tPW");
-    assert_eq!(
-        (&pulse["verdict"], &pulse["worst_ns"], &record["simulated"]),
-        (&json!("fail"), &json!(90.0), &json!(true))
-    );
+    assert_eq!(pulse["verdict"], "fail");
+    assert_eq!(pulse["worst_ns"], 90.0);
+    assert_eq!(record["simulated"], true);
 }
 
 #[rstest]
@@ -141,76 +126,4 @@ fn a_decoded_table_is_recognised() {
         "info corpus/formats/saleae-decoded-table.csv",
         &["decoded", "export the raw digital data"],
     );
-}
-
-/// The body rows of the Markdown table under this heading, and its header.
-fn table(text: &str, heading: &str) -> (Vec<String>, Vec<Vec<String>>) {
-    let section = text
-        .split("\n## ")
-        .find(|section| section.starts_with(heading))
-        .unwrap();
-    let cells = |line: &str| {
-        line[1..line.len() - 1]
-            .split('|')
-            .map(|cell| cell.trim().to_owned())
-            .collect()
-    };
-    let mut rows: Vec<Vec<String>> = section
-        .lines()
-        .filter(|line| line.starts_with('|'))
-        .map(cells)
-        .collect();
-    (rows[0].clone(), rows.split_off(2))
-}
-
-#[test]
-#[cfg_attr(not(corpus), ignore = "needs LCDHIL_CORPUS")]
-fn every_sampling_plan_is_the_published_one() {
-    use lcdhil_quality::sampling::Plan;
-    let text = Desk::new().read("corpus/SAMPLING.md");
-    let (levels, letters) = table(&text, "Code letters");
-    let mut compared = 0;
-    for (heading, inspection) in [
-        ("Normal", "normal"),
-        ("Tightened", "tightened"),
-        ("Reduced, Z1.4", "reduced"),
-    ] {
-        let (aqls, plans) = table(&text, heading);
-        for (row, level) in letters
-            .iter()
-            .flat_map(|row| (1..8).map(move |level| (row, level)))
-        {
-            for (lot, column) in row[0]
-                .split(['-', ' '])
-                .flat_map(str::parse::<u32>)
-                .flat_map(|lot| (2..18).map(move |column| (lot, column)))
-            {
-                let mut at = plans.iter().position(|plan| plan[0] == row[level]).unwrap();
-                let step = if plans[at][column] == "↑" { -1 } else { 1 };
-                while !plans[at][column].contains('/') {
-                    at = at.strict_add_signed(step);
-                }
-                let plan = Plan::new(
-                    lot,
-                    aqls[column].parse().unwrap(),
-                    levels[level].parse().unwrap(),
-                    inspection.parse().unwrap(),
-                )
-                .unwrap();
-                let expected = (
-                    plans[at][1].parse::<u32>().unwrap().min(lot),
-                    plans[at][column].clone(),
-                );
-                assert_eq!(
-                    (plan.sample_size, format!("{}/{}", plan.accept, plan.reject)),
-                    expected,
-                    "{lot} {} {} {inspection}",
-                    levels[level],
-                    aqls[column]
-                );
-                compared += 1;
-            }
-        }
-    }
-    assert_eq!(compared, 3 * 29 * 7 * 16);
 }

@@ -3,10 +3,21 @@
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Output, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
+
+use crate::text::assert_contains;
+
+/// Only keeps a hang from stalling the suite.
+const DEADLINE: Duration = Duration::from_secs(60);
+const POLL_INTERVAL: Duration = Duration::from_millis(5);
+/// How much of standard output a failed test shows.
+const MAX_SHOWN_CHARS: usize = 1500;
+
+/// The code in the `Outcome` of a process that a signal ended.
+pub(crate) const KILLED: i32 = -1;
 
 pub(crate) struct Desk {
     folder: tempfile::TempDir,
@@ -20,7 +31,9 @@ pub(crate) struct Outcome {
 }
 
 /// Kills the process when the test ends, however it does.
-pub(crate) struct Running(Option<Child>);
+pub(crate) struct Running {
+    child: Option<Child>,
+}
 
 pub(crate) fn project() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -30,47 +43,26 @@ pub(crate) fn project() -> PathBuf {
 }
 
 /// Splits at spaces, except between single quotes.
-fn words(line: &str) -> Vec<&str> {
-    let parts = line.split('\'').enumerate();
-    parts
-        .flat_map(|(index, part)| {
-            if index % 2 == 1 {
-                vec![part]
-            } else {
-                part.split_whitespace().collect()
-            }
-        })
-        .collect()
+fn split_arguments(line: &str) -> Vec<&str> {
+    let mut arguments = Vec::new();
+    for (index, part) in line.split('\'').enumerate() {
+        let is_quoted = index % 2 == 1;
+        if is_quoted {
+            arguments.push(part);
+        } else {
+            arguments.extend(part.split_whitespace());
+        }
+    }
+    arguments
 }
 
-/// The deadline only keeps a hang from stalling the suite.
 #[track_caller]
 pub(crate) fn wait_until(mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
     while !condition() {
-        assert!(
-            start.elapsed() < Duration::from_secs(60),
-            "it never happened"
-        );
-        std::thread::sleep(Duration::from_millis(5));
+        assert!(start.elapsed() < DEADLINE, "it never happened");
+        std::thread::sleep(POLL_INTERVAL);
     }
-}
-
-#[track_caller]
-pub(crate) fn check<'a>(record: &'a Value, id: &str) -> &'a Value {
-    let checks = record["checks"].as_array().unwrap();
-    checks
-        .iter()
-        .find(|check| check["id"] == id)
-        .unwrap_or_else(|| panic!("there is no check {id}"))
-}
-
-pub(crate) fn ids_with(record: &Value, verdict: &str) -> Vec<String> {
-    let checks = record["checks"].as_array().unwrap().iter();
-    checks
-        .filter(|check| check["verdict"] == verdict)
-        .map(|check| check["id"].as_str().unwrap().into())
-        .collect()
 }
 
 impl Desk {
@@ -112,6 +104,11 @@ impl Desk {
         serde_json::from_str(&self.read(&format!("{folder}/record.json"))).unwrap()
     }
 
+    /// The journal of the soak in `folder`, or nothing if it has not been created yet.
+    pub(crate) fn journal(&self, folder: &str) -> String {
+        fs::read_to_string(self.path(folder).join("journal.log")).unwrap_or_default()
+    }
+
     pub(crate) fn command(&self, program: &str) -> Command {
         let binary = Path::new(env!("CARGO_BIN_EXE_lcdhil"));
         let path = format!(
@@ -136,7 +133,10 @@ impl Desk {
     }
 
     pub(crate) fn start(&self, line: &str) -> Running {
-        Running::new(self.command(env!("CARGO_BIN_EXE_lcdhil")).args(words(line)))
+        Running::new(
+            self.command(env!("CARGO_BIN_EXE_lcdhil"))
+                .args(split_arguments(line)),
+        )
     }
 
     #[must_use = "check the exit code with `exits`"]
@@ -160,54 +160,45 @@ impl Desk {
     pub(crate) fn refuses(&self, line: &str, words: &[&str]) {
         let outcome = self.run(line).exits(2);
         for word in words {
-            assert!(
-                outcome.err.contains(word),
-                "`{word}` is not in: {}",
-                outcome.err
-            );
+            assert_contains(&outcome.err, word);
         }
     }
 }
 
 impl Running {
     pub(crate) fn new(command: &mut Command) -> Self {
-        Self(Some(command.spawn().unwrap()))
+        Self {
+            child: Some(command.spawn().unwrap()),
+        }
     }
 
     pub(crate) fn child(&mut self) -> &mut Child {
-        self.0.as_mut().unwrap()
+        self.child.as_mut().unwrap()
     }
 
     pub(crate) fn signal(&mut self, name: &str) {
         let id = self.child().id().to_string();
-        assert!(
-            Command::new("bash")
-                .args(["-c", "kill -s $0 $1", name, &id])
-                .status()
-                .unwrap()
-                .success()
-        );
+        let status = Command::new("bash")
+            .args(["-c", "kill -s $0 $1", name, &id])
+            .status()
+            .unwrap();
+        assert!(status.success(), "SIG{name} was not sent");
     }
 
     #[must_use = "check the exit code with `exits`"]
     pub(crate) fn finish(mut self) -> Outcome {
-        let Output {
-            status,
-            stdout,
-            stderr,
-        } = self.0.take().unwrap().wait_with_output().unwrap();
-        let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+        let output = self.child.take().unwrap().wait_with_output().unwrap();
         Outcome {
-            code: status.code().unwrap_or(-1),
-            out: text(&stdout),
-            err: text(&stderr),
+            code: output.status.code().unwrap_or(KILLED),
+            out: String::from_utf8_lossy(&output.stdout).into_owned(),
+            err: String::from_utf8_lossy(&output.stderr).into_owned(),
         }
     }
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
-        if let Some(mut child) = self.0.take() {
+        if let Some(mut child) = self.child.take() {
             let _ = child.kill();
             let _ = child.wait();
         }
@@ -217,7 +208,7 @@ impl Drop for Running {
 impl Outcome {
     #[track_caller]
     pub(crate) fn exits(self, code: i32) -> Self {
-        let shown: String = self.out.chars().take(1500).collect();
+        let shown: String = self.out.chars().take(MAX_SHOWN_CHARS).collect();
         assert_eq!(self.code, code, "{shown}\n{}", self.err);
         self
     }

@@ -7,6 +7,7 @@ mod comparing;
 mod corpus;
 mod desk;
 mod help;
+mod http;
 mod inspection;
 mod interface;
 mod lots;
@@ -16,10 +17,13 @@ mod outputs;
 mod page;
 #[cfg(feature = "hardware")]
 mod physical;
+mod record;
 mod redact;
 mod reports;
+mod sampling_tables;
 mod soaks;
 #[cfg(feature = "hardware")]
 mod stand_ins;
 mod station;
 mod stored_data;
+mod text;

@@ -1,77 +1,88 @@
 //! The examples in the README and `docs/`.
 
-use std::path::PathBuf;
-
-use rstest::rstest;
+use std::path::{Path, PathBuf};
 
 use crate::desk::{Desk, project};
 
 fn pages() -> Vec<PathBuf> {
-    let docs = std::fs::read_dir(project().join("docs"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
-    docs.filter(|path| path.extension().is_some_and(|ending| ending == "md"))
-        .chain([project().join("README.md")])
-        .collect()
+    let mut pages = Vec::new();
+    for entry in std::fs::read_dir(project().join("docs")).unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().is_some_and(|extension| extension == "md") {
+            pages.push(path);
+        }
+    }
+    pages.push(project().join("README.md"));
+    pages
 }
 
 /// The fenced blocks of one language, without the indentation of a list.
-fn blocks(page: &PathBuf, language: &str) -> Vec<String> {
+fn blocks(page: &Path, language: &str) -> Vec<String> {
     let text = std::fs::read_to_string(page).unwrap();
-    let fenced = text
-        .split("```")
-        .skip(1)
-        .step_by(2)
-        .filter_map(|block| block.strip_prefix(&format!("{language}\n")));
-    fenced
-        .map(|block| {
-            block
-                .lines()
-                .map(|line| format!("{}\n", line.trim_start()))
-                .collect()
-        })
-        .collect()
+    let mut blocks = Vec::new();
+    // Every second part lies between two fences.
+    for fenced in text.split("```").skip(1).step_by(2) {
+        if let Some(block) = fenced.strip_prefix(&format!("{language}\n")) {
+            blocks.push(unindent(block));
+        }
+    }
+    blocks
 }
 
-/// A page's blocks run in order in one folder. `# exits N` marks a line that does not exit with 0.
+fn unindent(block: &str) -> String {
+    let mut text = String::new();
+    for line in block.lines() {
+        text.push_str(line.trim_start());
+        text.push('\n');
+    }
+    text
+}
+
+/// A script that runs the block. `# exits N` marks a line that must exit with N in place of 0.
+fn script_for(block: &str) -> String {
+    let mut script = String::from("set -x\n");
+    for line in block.lines() {
+        if let Some((command, comment)) = line.split_once("# exits ") {
+            let code = &comment[..1];
+            script.push_str(&format!(
+                "code=0; {command} || code=$?; test $code = {code}"
+            ));
+        } else {
+            script.push_str(line);
+        }
+        script.push('\n');
+    }
+    script
+}
+
+/// A page's blocks run in order in one folder.
 #[test]
 fn every_sh_example_runs() {
     let mut count = 0;
     for page in pages() {
         let desk = Desk::new();
         for block in blocks(&page, "sh") {
-            let guard = |line: &str| match line.split_once("# exits ") {
-                Some((command, code)) => format!(
-                    "code=0; {command} || code=$?; test $code = {}\n",
-                    &code[..1]
-                ),
-                None => format!("{line}\n"),
-            };
-            desk.shell(&format!(
-                "set -x\n{}",
-                block.lines().map(guard).collect::<String>()
-            ))
-            .exits(0);
+            desk.shell(&script_for(&block)).exits(0);
             count += 1;
         }
     }
-    assert!(count >= 15);
+    assert!(count >= 15, "only {count} examples were found");
 }
 
 #[test]
 fn the_examples_that_need_devices_use_flags_that_exist() {
-    let text: String = pages()
-        .iter()
-        .flat_map(|page| blocks(page, "shell"))
-        .collect();
-    let commands: Vec<&str> = text
-        .lines()
-        .filter_map(|line| line.strip_prefix("lcdhil ")?.split('|').next())
-        .collect();
-    assert!(commands.len() >= 5);
-    for command in commands {
-        Desk::new().run(&format!("{command} --help")).exits(0);
+    let mut count = 0;
+    for page in pages() {
+        for line in blocks(&page, "shell").concat().lines() {
+            let Some(pipeline) = line.strip_prefix("lcdhil ") else {
+                continue;
+            };
+            let command = pipeline.split('|').next().unwrap();
+            Desk::new().run(&format!("{command} --help")).exits(0);
+            count += 1;
+        }
     }
+    assert!(count >= 5, "only {count} examples were found");
 }
 
 #[test]
@@ -83,32 +94,39 @@ fn every_settings_example_is_valid() {
         .exits(0);
 }
 
-#[rstest]
+fn assert_link_leads_somewhere(page: &Path, link: &str) {
+    let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+    // Read as bytes, because the target may be a picture.
+    let Ok(target) = std::fs::read(page.with_file_name(file)) else {
+        panic!("{}: no file for {link}", page.display());
+    };
+    if anchor.is_empty() {
+        return;
+    }
+    let heading = format!("# {}\n", anchor.replace('-', " "));
+    let text = String::from_utf8(target).unwrap().to_lowercase();
+    assert!(
+        text.contains(&heading),
+        "{}: no heading for {link}",
+        page.display()
+    );
+}
+
+#[test]
 fn every_link_leads_somewhere() {
     for page in pages() {
         let text = std::fs::read_to_string(&page).unwrap();
-        for link in text
-            .split("](")
-            .skip(1)
-            .map(|rest| rest.split(')').next().unwrap())
-        {
-            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
-            let target = std::fs::read_to_string(page.with_file_name(file))
-                .unwrap_or_else(|_| panic!("{link}"));
-            assert!(
-                heading.is_empty()
-                    || target
-                        .to_lowercase()
-                        .contains(&format!("# {}\n", heading.replace('-', " "))),
-                "{link}"
-            );
+        for rest in text.split("](").skip(1) {
+            let link = rest.split(')').next().unwrap();
+            assert_link_leads_somewhere(&page, link);
         }
     }
 }
 
 #[test]
 fn the_example_report_is_whole_and_marked() {
-    let (desk, example) = (Desk::new(), project().join("reports/example"));
+    let desk = Desk::new();
+    let example = project().join("reports/example");
     desk.run(&format!("verify '{}'", example.display()))
         .exits(0);
     assert_eq!(desk.record(example.to_str().unwrap())["simulated"], true);

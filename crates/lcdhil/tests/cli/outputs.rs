@@ -1,25 +1,31 @@
 //! What other programs read: JUnit, GitHub's commands, `verify` and `history`.
 
 use rstest::rstest;
-use serde_json::json;
 
 use crate::desk::Desk;
+use crate::text::{assert_contains, assert_lacks};
 
 const QUICK: &str = "run --bench virtual --module WH1602B --plan quick";
 const SLOW_ANALYSER: &str = "[bench.virtual.analyser]\nsample_rate = '12 MHz'\n";
 const MARKUP: &str = "<b>&\"]]></b>|../*x*";
 
+/// Whether any test case in `run/junit.xml` holds this element.
+fn junit_has(desk: &Desk, element: &str) -> bool {
+    let script = format!("xmllint --xpath 'count(//testcase/{element})' run/junit.xml");
+    desk.shell(&script).exits(0).out.trim() != "0"
+}
+
 #[rstest]
-#[case::pass("", "", 0, [false, false])]
-#[case::fail("", "--fault ddram-bit", 1, [true, false])]
-#[case::error("", "--fault probe-db3-open", 2, [false, true])]
-#[case::inconclusive(SLOW_ANALYSER, "", 3, [false, true])]
+#[case::pass("", "", 0, None)]
+#[case::fail("", "--fault ddram-bit", 1, Some("failure"))]
+#[case::error("", "--fault probe-db3-open", 2, Some("error"))]
+#[case::inconclusive(SLOW_ANALYSER, "", 3, Some("error"))]
 #[cfg_attr(not(tools), ignore = "needs xmllint")]
 fn junit_is_valid_and_green_only_for_a_pass(
     #[case] config: &str,
     #[case] flags: &str,
     #[case] code: i32,
-    #[case] red: [bool; 2],
+    #[case] red_element: Option<&str>,
 ) {
     let desk = Desk::with_config(config);
     desk.run(&format!(
@@ -28,16 +34,8 @@ fn junit_is_valid_and_green_only_for_a_pass(
     .exits(code);
     desk.shell("xmllint --noout --schema fixtures/junit.xsd run/junit.xml")
         .exits(0);
-    let has = |element: &str| {
-        desk.shell(&format!(
-            "xmllint --xpath 'count(//testcase/{element})' run/junit.xml"
-        ))
-        .exits(0)
-        .out
-        .trim()
-            != "0"
-    };
-    assert_eq!([has("failure"), has("error")], red);
+    assert_eq!(junit_has(&desk, "failure"), red_element == Some("failure"));
+    assert_eq!(junit_has(&desk, "error"), red_element == Some("error"));
 }
 
 #[test]
@@ -45,8 +43,8 @@ fn a_short_plan_names_the_steps_that_it_leaves_out() {
     let record = Desk::with_config("[plans]\nshort = ['pattern']")
         .json("run --bench virtual --module WH1602B --plan short", 0);
     let warning = record["warnings"][0].as_str().unwrap();
-    assert!(warning.contains("read-back, march"), "{warning}");
-    assert!(!warning.contains("pattern"), "{warning}");
+    assert_contains(warning, "read-back, march");
+    assert_lacks(warning, "pattern");
 }
 
 #[test]
@@ -61,12 +59,10 @@ fn users_text_stays_text() {
             "{QUICK} --fault db3-open --serial '{MARKUP}\n::stop-commands::x' --json"
         ))
         .exits(1);
-    assert!(
-        outcome.json()["trace"]["serial"]
-            .as_str()
-            .unwrap()
-            .starts_with(MARKUP)
-    );
+    let record = outcome.json();
+    let serial = record["trace"]["serial"].as_str().unwrap();
+    assert!(serial.starts_with(MARKUP), "{serial}");
+
     let commands: Vec<&str> = outcome
         .err
         .lines()
@@ -79,7 +75,9 @@ fn users_text_stays_text() {
             "{command}"
         );
     }
-    assert!(!desk.read("summary.md").contains(['<', '*']));
+    let summary = desk.read("summary.md");
+    assert_lacks(&summary, "<");
+    assert_lacks(&summary, "*");
 
     let folders: Vec<_> = std::fs::read_dir(desk.path("reports"))
         .unwrap()
@@ -96,16 +94,14 @@ fn a_report_needs_nothing_outside_itself_and_is_redrawn_the_same() {
     desk.run("run --bench virtual --module RC1604A --out run")
         .exits(0);
     let page = desk.read("run/report.html");
-    assert!(
-        !["<script", "<link", "src=", "href=\"http", "url(http"]
-            .iter()
-            .any(|outside| page.contains(outside))
-    );
+    for outside in ["<script", "<link", "src=", "href=\"http", "url(http"] {
+        assert_lacks(&page, outside);
+    }
     assert!(page.find("SIMULATED").unwrap() < page.find("<table").unwrap());
-    assert!(page.contains("electrical tests only"));
+    assert_contains(&page, "electrical tests only");
     std::fs::remove_file(desk.path("run/report.html")).unwrap();
     desk.run("report run").exits(0);
-    assert!(desk.read("run/report.html") == page);
+    assert!(desk.read("run/report.html") == page, "the page changed");
 }
 
 #[rstest]
@@ -120,7 +116,17 @@ fn verify_names_what_was_touched(#[case] script: &str, #[case] file: &str) {
     desk.run("verify run").exits(0);
     desk.shell("cd run; sha256sum --check SHA256SUMS").exits(0);
     desk.shell(script).exits(0);
-    assert!(desk.run("verify run").exits(1).out.contains(file));
+    assert_contains(&desk.run("verify run").exits(1).out, file);
+}
+
+#[track_caller]
+fn assert_history_lists(desk: &Desk, filter: &str, expected_serials: &[&str]) {
+    let history = desk.json(&format!("history {filter}"), 0);
+    let mut serials = Vec::new();
+    for run in history["runs"].as_array().unwrap() {
+        serials.push(run["serial"].as_str().unwrap());
+    }
+    assert_eq!(serials, expected_serials);
 }
 
 #[test]
@@ -130,24 +136,14 @@ fn history_filters_runs() {
     desk.run(&format!("{QUICK} --serial A2 --lot L1 --fault e-open"))
         .exits(1);
     desk.run(&format!("{QUICK} --serial A1 --lot L2")).exits(0);
-    let serials = |filter: &str| {
-        let found = desk.json(&format!("history {filter}"), 0);
-        json!(
-            found["runs"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .map(|run| &run["serial"])
-                .collect::<Vec<_>>()
-        )
-    };
-    assert_eq!(serials(""), json!(["A1", "A2", "A1"]));
-    assert_eq!(serials("--serial a1"), json!(["A1", "A1"]));
-    assert_eq!(serials("--lot L1 --verdict fail"), json!(["A2"]));
-    assert_eq!(
-        serials("--module wh1602b --since 2000-01-01 --lot L2"),
-        json!(["A1"])
+    assert_history_lists(&desk, "", &["A1", "A2", "A1"]);
+    assert_history_lists(&desk, "--serial a1", &["A1", "A1"]);
+    assert_history_lists(&desk, "--lot L1 --verdict fail", &["A2"]);
+    assert_history_lists(
+        &desk,
+        "--module wh1602b --since 2000-01-01 --lot L2",
+        &["A1"],
     );
-    assert_eq!(serials("--until 2000-01-01"), json!([]));
-    assert_eq!(serials("--module WH2004A"), json!([]));
+    assert_history_lists(&desk, "--until 2000-01-01", &[]);
+    assert_history_lists(&desk, "--module WH2004A", &[]);
 }

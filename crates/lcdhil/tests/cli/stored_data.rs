@@ -4,7 +4,9 @@ use lcdhil_record::Record;
 use rstest::rstest;
 use serde_json::{Value, json};
 
-use crate::desk::{Desk, check, project};
+use crate::desk::{Desk, Outcome, project};
+use crate::record::check;
+use crate::text::assert_contains;
 
 fn with_format_1() -> Desk {
     let desk = Desk::new();
@@ -13,16 +15,22 @@ fn with_format_1() -> Desk {
 }
 
 /// Later formats may add fields, but must keep these.
-fn holds(now: &Value, stored: &Value) -> bool {
-    match (now, stored) {
-        (Value::Object(now), Value::Object(stored)) => stored
-            .iter()
-            .all(|(key, value)| now.get(key).is_some_and(|own| holds(own, value))),
-        (Value::Array(now), Value::Array(stored)) => {
-            now.len() == stored.len()
-                && now.iter().zip(stored).all(|(own, value)| holds(own, value))
+fn assert_keeps(current: &Value, stored: &Value, path: &str) {
+    match (current, stored) {
+        (Value::Object(current), Value::Object(stored)) => {
+            for (name, stored_field) in stored {
+                let path = format!("{path}.{name}");
+                assert!(current.contains_key(name), "{path} is gone");
+                assert_keeps(&current[name], stored_field, &path);
+            }
         }
-        _ => now == stored,
+        (Value::Array(current), Value::Array(stored)) => {
+            assert_eq!(current.len(), stored.len(), "the length of {path}");
+            for (index, stored_item) in stored.iter().enumerate() {
+                assert_keeps(&current[index], stored_item, &format!("{path}[{index}]"));
+            }
+        }
+        _ => assert_eq!(current, stored, "{path}"),
     }
 }
 
@@ -30,7 +38,7 @@ fn holds(now: &Value, stored: &Value) -> bool {
 fn a_record_loses_nothing(#[values("run", "soak")] folder: &str) {
     let desk = with_format_1();
     let record = Record::from_json(&desk.read(&format!("{folder}/record.json"))).unwrap();
-    assert!(holds(&json!(record), &desk.record(folder)));
+    assert_keeps(&json!(record), &desk.record(folder), "record");
 }
 
 #[test]
@@ -40,7 +48,7 @@ fn a_run_folder_is_verified_redrawn_and_inspected_further() {
     // The stored page holds the same remark, so it must go first.
     std::fs::remove_file(desk.path("run/report.html")).unwrap();
     desk.run("report run").exits(0);
-    assert!(desk.read("run/report.html").contains("near pin 1"));
+    assert_contains(&desk.read("run/report.html"), "near pin 1");
     desk.write("answers.csv", "item,answer\n1.8,ng\n");
     desk.run("inspect run --answers answers.csv").exits(1);
     assert_eq!(desk.json("history run", 0)["runs"][0]["serial"], "F1");
@@ -49,44 +57,36 @@ fn a_run_folder_is_verified_redrawn_and_inspected_further() {
 #[test]
 fn a_journal_is_resumed_with_its_errors() {
     let desk = with_format_1();
-    let (before, after) = (desk.record("soak"), desk.json("soak --resume soak", 1));
-    assert_eq!(
-        (
-            &before["completed"],
-            &after["completed"],
-            &after["soak"]["credited_s"]
-        ),
-        (&json!(false), &json!(true), &json!(7200))
-    );
+    let before = desk.record("soak");
+    let after = desk.json("soak --resume soak", 1);
+    assert_eq!(before["completed"], false);
+    assert_eq!(after["completed"], true);
+    assert_eq!(after["soak"]["credited_s"], 7200);
     let stored = &before["soak"]["error_list"][0];
     let resumed = &after["soak"]["error_list"][0];
     assert!(stored.is_object(), "the stored soak has no error");
-    assert!(holds(resumed, stored), "{stored} became {resumed}");
+    assert_keeps(resumed, stored, "error");
 }
 
 #[test]
 fn settings_and_a_profile_still_apply() {
     let record = with_format_1().json("run --bench slow --plan incoming", 0);
-    assert_eq!(
-        (&record["module"], &record["trace"]["operator"]),
-        (&json!("MY2402"), &json!("Ana"))
-    );
+    assert_eq!(record["module"], "MY2402");
+    assert_eq!(record["trace"]["operator"], "Ana");
     assert_eq!(check(&record, "write.tPW")["limit_ns"], 230.0);
 }
 
 #[test]
 fn an_earlier_lot_still_counts_towards_switching() {
     let desk = with_format_1();
-    desk.run("run --bench virtual --module WH2004A --plan quick --lot L2 --serial F3 --fault e-open --out new")
+    let run = "run --bench virtual --module WH2004A --plan quick --fault e-open";
+    desk.run(&format!("{run} --lot L2 --serial F3 --out new"))
         .exits(1);
-    assert!(
-        desk.json(
-            "lot judge new --size 20 --allow-simulated --history lots",
-            1
-        )["warnings"]
-            .to_string()
-            .contains("tightened")
+    let lot = desk.json(
+        "lot judge new --size 20 --allow-simulated --history lots",
+        1,
     );
+    assert_contains(&lot["warnings"].to_string(), "tightened");
 }
 
 #[rstest]
@@ -111,13 +111,16 @@ fn a_newer_format_is_refused(#[case] script: &str, #[case] line: &str) {
 
 #[test]
 fn the_published_schema_is_the_current_one() {
-    let published: Value =
-        serde_json::from_slice(&std::fs::read(project().join("docs/record.schema.json")).unwrap())
-            .unwrap();
-    assert!(
-        Desk::new().run("generate schema").exits(0).json() == published,
-        "run `lcdhil generate schema`"
-    );
+    let file = std::fs::read(project().join("docs/record.schema.json")).unwrap();
+    let published: Value = serde_json::from_slice(&file).unwrap();
+    let current = Desk::new().run("generate schema").exits(0).json();
+    assert!(current == published, "run `lcdhil generate schema`");
+}
+
+fn validate_record(desk: &Desk, folder: &str) -> Outcome {
+    desk.shell(&format!(
+        "/usr/bin/python3 -m jsonschema -i {folder}/record.json <(lcdhil generate schema)"
+    ))
 }
 
 #[test]
@@ -128,14 +131,10 @@ fn records_satisfy_the_schema() {
         .exits(3);
     desk.run("check fixtures/captures/short-pulse.vcd --out checked")
         .exits(1);
-    let validate = |folder: &str| {
-        desk.shell(&format!(
-            "/usr/bin/python3 -m jsonschema -i {folder}/record.json <(lcdhil generate schema)"
-        ))
-        .code
-    };
-    assert_eq!(["run", "soak", "full", "checked"].map(validate), [0; 4]);
+    for folder in ["run", "soak", "full", "checked"] {
+        validate_record(&desk, folder).exits(0);
+    }
     desk.shell("sed -i 's/\"verdict\": \"fail\"/\"verdict\": \"fine\"/' checked/record.json")
         .exits(0);
-    assert_eq!(validate("checked"), 1);
+    validate_record(&desk, "checked").exits(1);
 }

@@ -1,20 +1,60 @@
+//! Runs and soaks with a supply and a meter.
+
 use lcdhil_devices::Role;
 use lcdhil_standin::Trouble;
 use rstest::rstest;
-use serde_json::json;
 
 use super::{BENCH, Lab, SUPPLY};
-use crate::desk::{check, ids_with, wait_until};
+use crate::desk::wait_until;
+use crate::record::{assert_no_check_fails, check};
+use crate::text::assert_contains;
 
 const PLAN: &str = "[plans]\nshort = ['lines', 'electrical', 'supply-range']\n";
 
+const METER: &str = "
+[[bench.main.meter]]
+address = 'METER'
+measures = ['lcd-voltage']
+commands.lcd-voltage = 'MEAS? (@103)'
+";
+
+const SOAK: &str = "
+[plans]
+short = ['lines']
+[soak]
+cycle_every = '200 ms'
+sample_every = '1 s'
+capture_every = '2 s'
+";
+
+/// The lines that the supply got, without queries and common commands such as `*CLS`.
 fn told_to_supply(lab: &Lab) -> Vec<String> {
-    let state = lab.devices.state();
-    let orders = state
-        .heard
-        .iter()
-        .filter(|(role, line)| *role == Role::Supply && !line.contains(['?', '*']));
-    orders.map(|(_, line)| line.clone()).collect()
+    let mut told = Vec::new();
+    for (role, line) in &lab.devices.state().heard {
+        if *role == Role::Supply && !line.contains(['?', '*']) {
+            told.push(line.clone());
+        }
+    }
+    told
+}
+
+#[track_caller]
+fn first_index(told: &[String], command: &str) -> usize {
+    told.iter()
+        .position(|line| line.starts_with(command))
+        .expect(command)
+}
+
+/// The voltages that were set, lowest first.
+fn sorted_voltages(told: &[String]) -> Vec<f64> {
+    let mut voltages = Vec::new();
+    for line in told {
+        if let Some(volts) = line.strip_prefix("VOLT ") {
+            voltages.push(volts.parse().unwrap());
+        }
+    }
+    voltages.sort_by(f64::total_cmp);
+    voltages
 }
 
 fn supply_is_on(lab: &Lab) -> bool {
@@ -25,8 +65,7 @@ fn supply_is_on(lab: &Lab) -> bool {
 
 #[test]
 fn the_supply_is_limited_first_kept_in_range_and_switched_off() {
-    let meter = "[[bench.main.meter]]\naddress = 'METER'\nmeasures = ['lcd-voltage']\ncommands.lcd-voltage = 'MEAS? (@103)'\n";
-    let lab = Lab::new(&format!("{BENCH}{SUPPLY}{meter}{PLAN}"), &[]);
+    let lab = Lab::new(&format!("{BENCH}{SUPPLY}{METER}{PLAN}"), &[]);
     let record = lab.desk.json("run --plan short", 0);
     let current = check(&record, "electrical.supply-current");
     assert!(current["reading"]["value"].is_f64(), "{current}");
@@ -34,27 +73,17 @@ fn the_supply_is_limited_first_kept_in_range_and_switched_off() {
         current["verdict"], "not-measured",
         "a typical figure is only shown"
     );
-    assert!(
-        check(&record, "electrical.lcd-voltage")["reading"]["value"]
-            .as_f64()
-            .unwrap()
-            > 3.0
-    );
+    let lcd_voltage = &check(&record, "electrical.lcd-voltage")["reading"]["value"];
+    assert!(lcd_voltage.as_f64().unwrap() > 3.0, "{lcd_voltage}");
+
     let told = told_to_supply(&lab);
-    let first = |start: &str| {
-        told.iter()
-            .position(|line| line.starts_with(start))
-            .unwrap()
-    };
-    assert!(first("CURR") < first("OUTP ON"), "{told:?}");
-    assert!(first("VOLT") < first("OUTP ON"), "{told:?}");
+    let switched_on = first_index(&told, "OUTP ON");
+    assert!(first_index(&told, "CURR") < switched_on, "{told:?}");
+    assert!(first_index(&told, "VOLT") < switched_on, "{told:?}");
     assert_eq!(told.last().unwrap(), "OUTP OFF");
-    let mut volts: Vec<f64> = told
-        .iter()
-        .filter_map(|line| line.strip_prefix("VOLT ")?.parse().ok())
-        .collect();
-    volts.sort_by(f64::total_cmp);
-    assert_eq!((volts[0], volts[volts.len() - 1]), (2.7, 5.5));
+    let voltages = sorted_voltages(&told);
+    assert_eq!(voltages.first(), Some(&2.7));
+    assert_eq!(voltages.last(), Some(&5.5));
 }
 
 #[rstest]
@@ -67,23 +96,12 @@ fn a_failing_instrument_ends_the_run_with_the_supply_off(
 ) {
     let lab = Lab::troubled(&format!("{BENCH}{SUPPLY}timeout = '1 s'\n{PLAN}"), trouble);
     let record = lab.desk.json("run --plan short", 2);
-    assert!(
-        record["error"].as_str().unwrap().contains(command),
-        "{}",
-        record["error"]
-    );
-    assert_eq!(ids_with(&record, "fail"), [""; 0]);
+    assert_contains(record["error"].as_str().unwrap(), command);
+    assert_no_check_fails(&record);
     let told = told_to_supply(&lab);
-    assert_eq!(
-        (
-            told.contains(&"OUTP ON".into()),
-            told.last().unwrap().as_str()
-        ),
-        (was_on, "OUTP OFF")
-    );
+    assert_eq!(told.contains(&"OUTP ON".into()), was_on, "{told:?}");
+    assert_eq!(told.last().unwrap(), "OUTP OFF");
 }
-
-const SOAK: &str = "[plans]\nshort = ['lines']\n[soak]\ncycle_every = '200 ms'\nsample_every = '1 s'\ncapture_every = '2 s'\n";
 
 #[test]
 fn a_soak_in_real_time_outlasts_an_unplugged_bridge() {
@@ -94,8 +112,7 @@ fn a_soak_in_real_time_outlasts_an_unplugged_bridge() {
     let soak = lab
         .desk
         .start("soak --test burn-in --duration 4s --plan short --out soak --json");
-    let journal = || std::fs::read_to_string(lab.desk.path("soak/journal.log")).unwrap_or_default();
-    wait_until(|| journal().contains("\"cycles\":"));
+    wait_until(|| lab.desk.journal("soak").contains("\"cycles\":"));
     assert!(supply_is_on(&lab), "the soak runs with the supply off");
     lab.devices.state().trouble = Some(Trouble::NoDevice);
     // The soak switches the supply off when it finds that the bridge is gone.
@@ -106,15 +123,9 @@ fn a_soak_in_real_time_outlasts_an_unplugged_bridge() {
     wait_until(|| lab.devices.state().commands.len() > sent);
     lab.devices.state().trouble = None;
     let record = soak.finish().exits(0).json();
-    assert_eq!(
-        (&record["soak"]["credited_s"], &record["soak"]["errors"]),
-        (&json!(4), &json!(0))
-    );
-    assert!(
-        record["soak"]["gaps"].to_string().contains("bridge"),
-        "{}",
-        record["soak"]["gaps"]
-    );
+    assert_eq!(record["soak"]["credited_s"], 4);
+    assert_eq!(record["soak"]["errors"], 0);
+    assert_contains(&record["soak"]["gaps"].to_string(), "bridge");
     assert_eq!(told_to_supply(&lab).last().unwrap(), "OUTP OFF");
     lab.assert_left_safe();
 }

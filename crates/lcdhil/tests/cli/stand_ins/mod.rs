@@ -1,6 +1,7 @@
 //! The unchanged binary, through the real libftdi1 and libsigrok, against stand-in devices.
 
 mod instruments;
+mod mpsse;
 mod runs;
 mod troubles;
 
@@ -33,6 +34,24 @@ address = 'SUPPLY'
 measures = ['supply-voltage', 'supply-current']
 ";
 
+/// The words that stand for the instruments' addresses in a test's settings.
+const PLACEHOLDERS: [(&str, Role); 3] = [
+    ("SUPPLY", Role::Supply),
+    ("METER", Role::Meter),
+    ("CHAMBER", Role::Chamber),
+];
+
+/// The stand-ins need the bench's wiring before they have addresses, so these are dummies.
+fn start_devices(config: &str, faults: &[&str]) -> StandIn {
+    let mut config = config.to_owned();
+    for (placeholder, _) in PLACEHOLDERS {
+        config = config.replace(placeholder, "tcp:127.0.0.1:1");
+    }
+    let bench = Config::parse(&config, "test").unwrap().bench(None).unwrap();
+    let faults: Vec<_> = faults.iter().map(|fault| fault.parse().unwrap()).collect();
+    StandIn::start(&load_profile("WH1602B").unwrap(), &bench, &faults).unwrap()
+}
+
 struct Lab {
     desk: Desk,
     devices: StandIn,
@@ -41,30 +60,15 @@ struct Lab {
 impl Lab {
     /// ANALYSER, SUPPLY, METER and CHAMBER in `config` become the stand-ins' addresses.
     fn new(config: &str, faults: &[&str]) -> Self {
-        let roles = [
-            ("SUPPLY", Role::Supply),
-            ("METER", Role::Meter),
-            ("CHAMBER", Role::Chamber),
-        ];
-        let unplaced = roles.iter().fold(config.to_owned(), |text, (name, _)| {
-            text.replace(name, "tcp:127.0.0.1:1")
-        });
-        let bench = Config::parse(&unplaced, "test")
-            .unwrap()
-            .bench(None)
-            .unwrap();
-        let faults: Vec<_> = faults.iter().map(|fault| fault.parse().unwrap()).collect();
-        let devices = StandIn::start(&load_profile("WH1602B").unwrap(), &bench, &faults).unwrap();
-        let config = config.replace("ANALYSER", &devices.analyser().unwrap());
-        let config = roles.iter().fold(config, |text, (name, role)| {
-            text.replace(name, &devices.instrument(*role).unwrap())
-        });
+        let devices = start_devices(config, faults);
+        let mut config = config.replace("ANALYSER", &devices.analyser().unwrap());
+        for (placeholder, role) in PLACEHOLDERS {
+            config = config.replace(placeholder, &devices.instrument(role).unwrap());
+        }
         let mut desk = Desk::with_config(&config);
-        desk.environment = devices
-            .environment()
-            .unwrap()
-            .map(|(name, value)| (name, value.into()))
-            .into();
+        for (name, value) in devices.environment().unwrap() {
+            desk.environment.push((name, value.into()));
+        }
         Self { desk, devices }
     }
 
@@ -76,11 +80,10 @@ impl Lab {
 
     #[track_caller]
     fn assert_left_safe(&self) {
+        let has_supply = self.desk.read("hil.toml").contains("supply");
         let state = self.devices.state();
         assert!(
-            state
-                .world
-                .is_safe(self.desk.read("hil.toml").contains("supply")),
+            state.world.is_safe(has_supply),
             "a line is high, or the module is powered"
         );
         assert_eq!(

@@ -1,8 +1,12 @@
+//! `run`, `doctor`, `init` and `capture` with a bridge and an analyser.
+
+use lcdhil_standin::Trouble;
 use rstest::rstest;
-use serde_json::{Value, json};
 
 use super::{BENCH, Lab};
-use crate::desk::{Desk, check, ids_with, wait_until};
+use crate::desk::{Desk, wait_until};
+use crate::record::{assert_no_check_fails, check, find_by, ids_with, worst_ns};
+use crate::text::assert_contains;
 
 #[test]
 fn a_full_run_passes_and_agrees_with_the_virtual_bench() {
@@ -10,17 +14,15 @@ fn a_full_run_passes_and_agrees_with_the_virtual_bench() {
     let real = lab.desk.json("run --out run", 0);
     lab.assert_left_safe();
     assert_eq!(real["simulated"], true);
-    assert!(real["trace"]["devices"].to_string().contains("STANDIN1"));
+    assert_contains(&real["trace"]["devices"].to_string(), "STANDIN1");
 
     let twin = Desk::with_config(&format!(
         "{BENCH}[bench.main.simulation]\ninstruments = false\n"
     ))
     .json("run --bench main", 0);
     assert_eq!(ids_with(&real, "pass"), ids_with(&twin, "pass"));
-    assert_eq!(
-        (&real["display"], &real["capture"]["strobes"]),
-        (&twin["display"], &twin["capture"]["strobes"])
-    );
+    assert_eq!(real["display"], twin["display"]);
+    assert_eq!(real["capture"]["strobes"], twin["capture"]["strobes"]);
     for id in [
         "write.tPW",
         "write.tDSW",
@@ -28,9 +30,9 @@ fn a_full_run_passes_and_agrees_with_the_virtual_bench() {
         "read.tDDR",
         "read.tH",
     ] {
-        let worst = |record: &Value| check(record, id)["worst_ns"].as_f64().unwrap();
+        let difference_ns = worst_ns(&real, id) - worst_ns(&twin, id);
         assert!(
-            (worst(&real) - worst(&twin)).abs() <= 20.1,
+            difference_ns.abs() <= 20.1,
             "{id} differs by more than a sample"
         );
     }
@@ -76,13 +78,8 @@ fn with_rw_tied_low_reads_are_not_measured() {
     let record = Lab::new(&BENCH.replace("'AD7'", "'gnd'"), &[])
         .desk
         .json("run --plan quick", 3);
-    assert_eq!(
-        (
-            &check(&record, "read.tDDR")["verdict"],
-            &check(&record, "write.tPW")["verdict"]
-        ),
-        (&json!("not-measured"), &json!("pass"))
-    );
+    assert_eq!(check(&record, "read.tDDR")["verdict"], "not-measured");
+    assert_eq!(check(&record, "write.tPW")["verdict"], "pass");
 }
 
 #[test]
@@ -90,46 +87,10 @@ fn a_faulty_module_is_named() {
     let record = Lab::new(BENCH, &["db3-stuck-low"])
         .desk
         .json("run --plan quick", 1);
+    assert_eq!(record["diagnosis_codes"][0], "db3-stuck-low");
     let diagnosis = record["diagnosis"][0].as_str().unwrap();
-    assert!(diagnosis.contains("DB3 is stuck low"), "{diagnosis}");
-    assert!(diagnosis.contains("pin 10"), "{diagnosis}");
-}
-
-/// Reads the bytes by the opcode table of FTDI's AN_108, with no help from the virtual chip.
-#[test]
-fn the_bridge_gets_only_documented_commands() {
-    let lab = Lab::new(BENCH, &[]);
-    lab.desk.json("run --plan quick", 0);
-    let state = lab.devices.state();
-    // Set bit mode is request 0x0B, and MPSSE is mode 2.
-    assert!(state.requests.contains(&(0x0B, 0x0200)));
-    let (mut bytes, mut low, mut high, mut written) =
-        (&state.commands[..], [0u8; 2], [0u8; 2], Vec::new());
-    while let Some((&opcode, rest)) = bytes.split_first() {
-        let operands = match opcode {
-            0x80 | 0x82 | 0x86 | 0x8F => 2,
-            0x8E => 1,
-            0x81 | 0x83 | 0x85 | 0x87 | 0x8A | 0x8D | 0x97 => 0,
-            // Deliberately bad: the chip echoes them, which AN_135 uses to get in step.
-            0xAA | 0xAB => 0,
-            other => panic!("{other:#04x} is not expected"),
-        };
-        let (e, rs, rw) = (1 << 3, 1 << 6, 1 << 7);
-        if opcode == 0x80 && low[0] & e != 0 && rest[0] & e == 0 && low[0] & (rs | rw) == rs {
-            written.push(high[0]);
-        }
-        match opcode {
-            0x80 => low = [rest[0], rest[1]],
-            0x82 => high = [rest[0], rest[1]],
-            _ => {}
-        }
-        assert!(
-            low[0] & (e | rw) != e | rw || high[1] == 0,
-            "DB is an output during a read"
-        );
-        bytes = &rest[operands..];
-    }
-    assert!(written.windows(7).any(|text| text == b"WH1602B"));
+    assert_contains(diagnosis, "DB3 is stuck low");
+    assert_contains(diagnosis, "pin 10");
 }
 
 #[rstest]
@@ -142,10 +103,8 @@ fn a_signal_leaves_the_pins_safe_and_a_partial_record(
     run.signal(signal);
     run.finish().exits(130);
     let record = lab.desk.record("run");
-    assert_eq!(
-        (&record["completed"], &record["verdict"]),
-        (&json!(false), &json!("inconclusive"))
-    );
+    assert_eq!(record["completed"], false);
+    assert_eq!(record["verdict"], "inconclusive");
     lab.assert_left_safe();
 }
 
@@ -157,31 +116,36 @@ fn a_bridge_has_one_user_until_that_one_dies() {
     holder.signal("STOP");
     let refused = lab.desk.json("run --wait 200ms", 2);
     let error = refused["error"].as_str().unwrap();
-    assert!(error.contains("in use"), "{error}");
-    assert!(error.contains(&holder.child().id().to_string()), "{error}");
+    assert_contains(error, "in use");
+    assert_contains(error, &holder.child().id().to_string());
     let waiting = lab.desk.start("run --plan quick --wait 2min");
     drop(holder);
     waiting.finish().exits(0);
+}
+
+/// A process that has ended, but that nobody has waited for, is still listed, in state Z.
+fn is_alive(process_id: &str) -> bool {
+    match std::fs::read_to_string(format!("/proc/{process_id}/stat")) {
+        Ok(stat) => !stat.contains(") Z"),
+        Err(_) => false,
+    }
 }
 
 #[test]
 fn the_analysers_process_dies_with_its_parent() {
     let lab = Lab::troubled(
         &format!("{BENCH}timeout = '2 min'"),
-        lcdhil_standin::Trouble::AnalyserFallsSilent,
+        Trouble::AnalyserFallsSilent,
     );
     let mut run = lab.desk.start("run");
     wait_until(|| lab.devices.state().captures >= 1);
     let id = run.child().id();
-    let child = std::fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap();
-    let is_alive = || {
-        std::fs::read_to_string(format!("/proc/{}/stat", child.trim()))
-            .is_ok_and(|stat| !stat.contains(") Z"))
-    };
+    let children = std::fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap();
+    let child = children.trim();
     assert!(!child.is_empty(), "the run has no child process");
-    assert!(is_alive(), "the child process ended before its parent");
+    assert!(is_alive(child), "the child process ended before its parent");
     drop(run);
-    wait_until(|| !is_alive());
+    wait_until(|| !is_alive(child));
 }
 
 #[test]
@@ -191,10 +155,7 @@ fn doctor_finds_swapped_probes_and_prints_the_true_map() {
     let findings = Lab::new(&format!("{BENCH}{channels}"), &[])
         .desk
         .json("doctor", 2);
-    assert!(
-        findings["problems"].to_string().contains("DB2"),
-        "{findings}"
-    );
+    assert_contains(&findings["problems"].to_string(), "DB2");
     let lab = Lab::new(BENCH, &[]);
     let good = lab.desk.json("doctor", 0);
     assert_eq!(good["channel_map"], findings["channel_map"]);
@@ -206,23 +167,15 @@ fn init_writes_settings_that_doctor_reads(
     #[values("fx2lafw", "dslogic", "saleae-logic16")] analyser: &str,
     #[values("WH1602B", "RC1604A")] module: &str,
 ) {
-    let lab = Lab::troubled(BENCH, lcdhil_standin::Trouble::NoDevice);
+    let lab = Lab::troubled(BENCH, Trouble::NoDevice);
     lab.desk
         .run(&format!(
             "init --config new.toml --analyser {analyser} --module {module}"
         ))
         .exits(0);
     let findings = lab.desk.json("doctor --config new.toml", 2);
-    assert!(
-        findings["problems"][0].as_str().unwrap().contains("FTDI"),
-        "{findings}"
-    );
-    let delay = findings["limits"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .find(|row| row["id"] == "read.tDDR")
-        .unwrap();
+    assert_contains(findings["problems"][0].as_str().unwrap(), "FTDI");
+    let delay = find_by(&findings["limits"], "id", "read.tDDR");
     assert!(delay["resolves"].is_boolean());
 }
 
@@ -234,10 +187,8 @@ fn the_demo_driver_is_recorded_and_marked_as_simulated() {
         0,
     );
     let info = desk.json("info demo.sr", 0);
-    assert_eq!(
-        (&info["duration_ns"], &info["simulated"]),
-        (&json!(1e8), &json!(true))
-    );
+    assert_eq!(info["duration_ns"], 1e8);
+    assert_eq!(info["simulated"], true);
     desk.refuses(
         "capture --driver fx2lafv --sample-rate 1MHz --samples 1k --out other.sr",
         &["fx2lafw"],
@@ -251,5 +202,5 @@ fn an_analyser_that_is_not_on_the_bus_is_blamed() {
         .replace("ANALYSER", "demo:logic_channels=16:analog_channels=0")
         .replace("50 MHz", "1 MHz");
     let record = Lab::new(&config, &[]).desk.json("run --plan quick", 2);
-    assert_eq!(ids_with(&record, "fail"), [""; 0]);
+    assert_no_check_fails(&record);
 }

@@ -1,8 +1,11 @@
+//! A bridge or an analyser that fails gives an ERROR, and never fails the module.
+
 use lcdhil_standin::Trouble;
 use rstest::rstest;
 
 use super::{BENCH, Lab};
-use crate::desk::ids_with;
+use crate::record::assert_no_check_fails;
+use crate::text::assert_contains;
 
 /// Runs into the trouble. The error must hold all of `words`, and no check may fail.
 #[track_caller]
@@ -10,13 +13,13 @@ fn assert_bench_is_blamed(lab: &Lab, words: &[&str]) {
     let record = lab.desk.json("run --plan quick --out run", 2);
     let error = record["error"].as_str().unwrap();
     for word in words {
-        assert!(error.contains(word), "`{word}` is not in: {error}");
+        assert_contains(error, word);
     }
     assert_eq!(record["verdict"], "error");
     assert_eq!(record["completed"], false);
-    assert_eq!(ids_with(&record, "fail"), [""; 0]);
+    assert_no_check_fails(&record);
     assert_eq!(lab.desk.record("run"), record);
-    assert!(lab.desk.read("run/junit.xml").contains("<error"));
+    assert_contains(&lab.desk.read("run/junit.xml"), "<error");
 }
 
 #[rstest]

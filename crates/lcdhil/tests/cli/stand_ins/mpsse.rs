@@ -1,0 +1,87 @@
+//! Reads the bridge's bytes by the opcodes of FTDI's AN_108, with no help from the virtual chip.
+
+use super::{BENCH, Lab};
+
+const SET_BIT_MODE_REQUEST: u8 = 0x0B;
+/// The mode is the high byte of the request's value.
+const MPSSE_MODE: u16 = 0x0200;
+
+const SET_LOW_PORT: u8 = 0x80;
+const SET_HIGH_PORT: u8 = 0x82;
+
+// The pins of the low port, as in `BENCH`. The high port is DB0 to DB7.
+const E: u8 = 1 << 3;
+const RS: u8 = 1 << 6;
+const RW: u8 = 1 << 7;
+
+#[derive(Clone, Copy, Default)]
+struct Port {
+    levels: u8,
+    outputs: u8,
+}
+
+impl Port {
+    fn from_operands(operands: &[u8]) -> Self {
+        Self {
+            levels: operands[0],
+            outputs: operands[1],
+        }
+    }
+
+    fn is_high(self, pin: u8) -> bool {
+        self.levels & pin != 0
+    }
+}
+
+fn operand_count(opcode: u8) -> usize {
+    match opcode {
+        SET_LOW_PORT | SET_HIGH_PORT => 2,
+        // Set the clock divisor; clock for a number of bytes.
+        0x86 | 0x8F => 2,
+        // Clock for a number of bits.
+        0x8E => 1,
+        // Read the low port; read the high port; send the answers at once.
+        0x81 | 0x83 | 0x87 => 0,
+        // Turn off loopback, divide by 5, three-phase clocking and adaptive clocking.
+        0x85 | 0x8A | 0x8D | 0x97 => 0,
+        // Deliberately bad: the chip echoes them, which AN_135 uses to get in step.
+        0xAA | 0xAB => 0,
+        other => panic!("{other:#04x} is not expected"),
+    }
+}
+
+/// The data bytes that the commands write to the module. They must never drive DB during a read.
+fn data_written(mut commands: &[u8]) -> Vec<u8> {
+    let mut control = Port::default();
+    let mut data = Port::default();
+    let mut written = Vec::new();
+    while let Some((&opcode, rest)) = commands.split_first() {
+        let (operands, later_commands) = rest.split_at(operand_count(opcode));
+        if opcode == SET_LOW_PORT {
+            let next = Port::from_operands(operands);
+            let e_falls = control.is_high(E) && !next.is_high(E);
+            if e_falls && control.is_high(RS) && !control.is_high(RW) {
+                written.push(data.levels);
+            }
+            control = next;
+        } else if opcode == SET_HIGH_PORT {
+            data = Port::from_operands(operands);
+        }
+        if control.is_high(E) && control.is_high(RW) {
+            assert_eq!(data.outputs, 0, "DB is an output during a read");
+        }
+        commands = later_commands;
+    }
+    written
+}
+
+#[test]
+fn the_bridge_gets_only_documented_commands() {
+    let lab = Lab::new(BENCH, &[]);
+    lab.desk.json("run --plan quick", 0);
+    let state = lab.devices.state();
+    assert!(state.requests.contains(&(SET_BIT_MODE_REQUEST, MPSSE_MODE)));
+    let written = data_written(&state.commands);
+    let name = b"WH1602B";
+    assert!(written.windows(name.len()).any(|text| text == name));
+}
