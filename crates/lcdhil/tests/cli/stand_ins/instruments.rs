@@ -30,9 +30,9 @@ capture_every = '2 s'
 /// The lines that the supply got, without queries and common commands such as `*CLS`.
 fn told_to_supply(lab: &Lab) -> Vec<String> {
     let mut told = Vec::new();
-    for (role, line) in &lab.devices.state().heard {
-        if *role == Role::Supply && !line.contains(['?', '*']) {
-            told.push(line.clone());
+    for line in &lab.devices.state().instrument_lines {
+        if line.role == Role::Supply && !line.text.contains(['?', '*']) {
+            told.push(line.text.clone());
         }
     }
     told

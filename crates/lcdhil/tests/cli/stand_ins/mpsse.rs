@@ -1,10 +1,14 @@
 //! Reads the bridge's bytes by the opcodes of FTDI's AN_108, with no help from the virtual chip.
 
+use lcdhil_standin::ControlRequest;
+
 use super::{BENCH, Lab};
 
-const SET_BIT_MODE_REQUEST: u8 = 0x0B;
-/// The mode is the high byte of the request's value.
-const MPSSE_MODE: u16 = 0x0200;
+/// Request 0x0B sets the bit mode. The mode is the high byte of the value, and MPSSE is mode 2.
+const START_MPSSE: ControlRequest = ControlRequest {
+    request: 0x0B,
+    value: 0x0200,
+};
 
 const SET_LOW_PORT: u8 = 0x80;
 const SET_HIGH_PORT: u8 = 0x82;
@@ -80,7 +84,7 @@ fn the_bridge_gets_only_documented_commands() {
     let lab = Lab::new(BENCH, &[]);
     lab.desk.json("run --plan quick", 0);
     let state = lab.devices.state();
-    assert!(state.requests.contains(&(SET_BIT_MODE_REQUEST, MPSSE_MODE)));
+    assert!(state.control_requests.contains(&START_MPSSE));
     let written = data_written(&state.commands);
     let name = b"WH1602B";
     assert!(written.windows(name.len()).any(|text| text == name));

@@ -26,9 +26,9 @@ fn assert_bench_is_blamed(lab: &Lab, words: &[&str]) {
 #[case(Trouble::NoDevice, &["no usable FTDI bridge"])]
 #[case(Trouble::PermissionDenied, &["udev"])]
 #[case(Trouble::Busy, &["busy"])]
-#[case(Trouble::Chip(0x6001, 0x0600), &["FT232R"])]
-#[case(Trouble::Chip(0x6010, 0x0500), &["FT2232C/D"])]
-#[case(Trouble::Chip(0x6011, 0x0800), &["FT4232H"])]
+#[case(Trouble::OtherChip { product_id: 0x6001, release: 0x0600 }, &["FT232R"])]
+#[case(Trouble::OtherChip { product_id: 0x6010, release: 0x0500 }, &["FT2232C/D"])]
+#[case(Trouble::OtherChip { product_id: 0x6011, release: 0x0800 }, &["FT4232H"])]
 #[case(Trouble::Unplugged(3000), &["bridge was lost"])]
 #[case(Trouble::BridgeFallsSilent, &["bridge sent 0 of", "USB cable"])]
 fn the_bridge_is_blamed_and_not_the_module(#[case] trouble: Trouble, #[case] words: &[&str]) {
