@@ -1,15 +1,30 @@
 //! Works out the sample period from the grid that time stamps lie on.
 //!
-//! Of all the grids that fit, the coarsest is taken. The true one fits too, so the
-//! uncertainty may come out too large, but not too small. The exception is a period of under four
-//! steps of the stamps' rounding: that cannot be told from exact stamps, one step apart.
+//! Of all the grids that fit, the coarsest is taken. The true one fits too, so the uncertainty
+//! may come out too large, but not too small. The exception is a period of under four steps of
+//! the stamps' rounding: that looks the same as exact stamps, one step apart.
+//!
+//! Bare numbers here are picoseconds.
 
 use lcdhil_base::{Hertz, Time};
 
-use crate::clock::{SampleClock, gcd};
+use crate::clock::{PICOSECONDS_PER_SECOND, SampleClock, gcd};
+use crate::resolution::MIN_STEPS_PER_PERIOD;
 
-/// The most samples tried for the shortest gap.
-const MOST_SAMPLES: u32 = 1_000_000;
+const NANOSECOND: u64 = 1_000;
+const MICROSECOND: u64 = 1_000_000;
+const SECOND: u64 = 1_000_000_000_000;
+
+/// The largest number of samples that is tried for the shortest gap.
+const MAX_SAMPLES_IN_GAP: u32 = 1_000_000;
+/// Stamps that went through floating point may be this far off, however many digits they have.
+const FLOAT_NOISE: u64 = 2;
+/// A period must be this many times the gaps' common divisor to count as a different grid.
+const MIN_PERIOD_RATIO: f64 = 1.01;
+/// Floating-point error that is allowed in a count of samples.
+const COUNT_TOLERANCE: f64 = 1e-9;
+/// Floating-point error that is allowed in a rate, as a fraction of it.
+const RATE_TOLERANCE: f64 = 1e-12;
 
 pub(crate) struct Grid {
     pub(crate) clock: SampleClock,
@@ -17,119 +32,164 @@ pub(crate) struct Grid {
     pub(crate) step: Time,
 }
 
+/// The times between neighbouring stamps.
+struct Gaps {
+    /// Sorted, each once, and never empty.
+    lengths: Vec<u64>,
+    /// Their greatest common divisor: the period, if the stamps are exact.
+    divisor: u64,
+    /// The largest power of ten that divides them all, up to a second.
+    step: u64,
+}
+
+struct PeriodRange {
+    min: f64,
+    max: f64,
+}
+
 pub(crate) fn infer(stamps: &[Time]) -> Grid {
-    // Exporters put the first and last rows where the view began and ended, off the grid.
-    let inner = if stamps.len() > 3 {
-        &stamps[1..stamps.len() - 1]
-    } else {
-        stamps
-    };
-    let mut gaps: Vec<u64> = inner
-        .windows(2)
-        .map(|pair| pair[1].0.abs_diff(pair[0].0))
-        .filter(|&gap| gap > 0)
-        .collect();
-    gaps.sort_unstable();
-    gaps.dedup();
-    let Some(exact) = gaps.iter().copied().reduce(gcd) else {
+    let Some(gaps) = Gaps::between(stamps) else {
         return Grid {
             clock: SampleClock::with_period(Time::seconds(1)),
             step: Time(1),
         };
     };
-    let step = (0..=12)
-        .map(|power| 10_u64.pow(power))
-        .take_while(|&step| exact.is_multiple_of(step))
-        .last()
-        .unwrap_or(1);
-    let rounded = if step <= 1_000 {
-        behind_fine_stamps(&gaps, step, exact)
+    let rate = if gaps.step <= NANOSECOND {
+        gaps.rate_behind_fine_stamps()
     } else {
-        behind_coarse_stamps(&gaps, step, exact)
+        gaps.rate_behind_coarse_stamps()
     };
-    let clock = rounded.map_or(
-        SampleClock::with_period(Time(exact as i64)),
-        SampleClock::new,
-    );
+    let clock = match rate {
+        Some(rate) => SampleClock::new(rate),
+        None => SampleClock::with_period(Time(gaps.divisor as i64)),
+    };
     Grid {
         clock,
-        step: Time(step as i64),
+        step: Time(gaps.step as i64),
     }
 }
 
-/// A grid coarser than `exact` that the gaps lie on, give or take the rounding of the stamps.
-fn behind_fine_stamps(gaps: &[u64], step: u64, exact: u64) -> Option<Hertz> {
-    // Rounding moves a gap by up to a step, and such stamps also carry floating-point noise.
-    let tolerance = step.max(2) as f64;
-    let finest = (exact as f64 * 1.01).max(4.0 * tolerance);
-    let shortest = gaps[0] as f64;
-    let mut candidates = (1..=MOST_SAMPLES)
-        .map(f64::from)
-        .take_while(|samples| shortest / samples >= finest);
-    let (low, high) = candidates.find_map(|samples| {
-        narrow(
-            (
-                (shortest - tolerance) / samples,
-                (shortest + tolerance) / samples,
-            ),
-            gaps,
-            tolerance,
-        )
-    })?;
-    Some(Hertz(roundest_between(1e12 / high, 1e12 / low)))
-}
-
-/// The same for stamps of 10 ns or more. They are either exact, or rounded from a rate like 24 MHz.
-fn behind_coarse_stamps(gaps: &[u64], step: u64, exact: u64) -> Option<Hertz> {
-    const MICROSECOND: u64 = 1_000_000;
-    // The shortest gap is one sample at least, and here it already divides all the others.
-    if gaps[0] == exact {
-        return None;
-    }
-    let mut may_tie = true;
-    for mhz in (1..).take_while(|mhz| MICROSECOND / mhz > exact.max(4 * step)) {
-        // Times are multiplied by `mhz` here, so that a period is one microsecond.
-        let off_grid = |gap: &u64| {
-            let rest = gap % MICROSECOND * mhz % MICROSECOND;
-            rest.min(MICROSECOND - rest)
+impl Gaps {
+    fn between(stamps: &[Time]) -> Option<Self> {
+        // Exporters put the first and last rows where the view began and ended, off the grid.
+        let inner = match stamps {
+            [_, inner @ .., _] if inner.len() >= 2 => inner,
+            _ => stamps,
         };
-        let (furthest, step) = (gaps.iter().map(off_grid).max()?, step * mhz);
-        if MICROSECOND.is_multiple_of(step) {
-            // Exact stamps of regular traffic jitter by a whole step, and would fit any multiple of its rate.
-            may_tie &= furthest > step;
-            continue;
+        let mut lengths: Vec<u64> = inner
+            .windows(2)
+            .map(|pair| pair[1].0.abs_diff(pair[0].0))
+            .filter(|&gap| gap > 0)
+            .collect();
+        lengths.sort_unstable();
+        lengths.dedup();
+        let divisor = lengths.iter().copied().reduce(gcd)?;
+        let mut step = 1;
+        while step < SECOND && divisor.is_multiple_of(step * 10) {
+            step *= 10;
         }
-        // Rounding moves a gap by less than a step, unless samples lie halfway, as 125 ns does at 24 MHz.
-        let has_ties = may_tie && (step / gcd(step, MICROSECOND)).is_multiple_of(2);
-        if furthest < step || (furthest == step && has_ties) {
-            return Some(Hertz(mhz as f64 * 1e6));
-        }
+        Some(Self {
+            lengths,
+            divisor,
+            step,
+        })
     }
-    None
-}
 
-/// Narrows a range of periods to those of which every gap is a multiple.
-fn narrow((mut low, mut high): (f64, f64), gaps: &[u64], tolerance: f64) -> Option<(f64, f64)> {
-    for &gap in gaps {
-        let (least, most) = (gap as f64 - tolerance, gap as f64 + tolerance);
-        let (fewest, most_samples) = ((least / high - 1e-9).ceil(), (most / low + 1e-9).floor());
-        if fewest > most_samples {
+    /// A grid coarser than the divisor that the gaps lie on, within the rounding of the stamps.
+    fn rate_behind_fine_stamps(&self) -> Option<Hertz> {
+        // Rounding moves a gap by up to a step.
+        let tolerance = self.step.max(FLOAT_NOISE) as f64;
+        let min_period = f64::max(
+            self.divisor as f64 * MIN_PERIOD_RATIO,
+            MIN_STEPS_PER_PERIOD as f64 * tolerance,
+        );
+        let shortest = self.lengths[0] as f64;
+        for samples in (1..=MAX_SAMPLES_IN_GAP).map(f64::from) {
+            if shortest / samples < min_period {
+                break;
+            }
+            let periods = PeriodRange {
+                min: (shortest - tolerance) / samples,
+                max: (shortest + tolerance) / samples,
+            };
+            if let Some(periods) = self.narrow(periods, tolerance) {
+                return Some(periods.roundest_rate());
+            }
+        }
+        None
+    }
+
+    /// Narrows a range of periods to those of which every gap is a multiple.
+    fn narrow(&self, mut periods: PeriodRange, tolerance: f64) -> Option<PeriodRange> {
+        for &gap in &self.lengths {
+            let min_gap = gap as f64 - tolerance;
+            let max_gap = gap as f64 + tolerance;
+            let min_samples = (min_gap / periods.max - COUNT_TOLERANCE).ceil();
+            let max_samples = (max_gap / periods.min + COUNT_TOLERANCE).floor();
+            if min_samples > max_samples {
+                return None;
+            }
+            if min_samples == max_samples {
+                periods.min = periods.min.max(min_gap / min_samples);
+                periods.max = periods.max.min(max_gap / min_samples);
+            }
+        }
+        Some(periods)
+    }
+
+    /// Stamps of 10 ns or more are either exact, or rounded from a rate like 24 MHz.
+    fn rate_behind_coarse_stamps(&self) -> Option<Hertz> {
+        // The shortest gap is one sample at least, and here it already divides all the others.
+        if self.lengths[0] == self.divisor {
             return None;
         }
-        if fewest == most_samples {
-            (low, high) = (low.max(least / fewest), high.min(most / fewest));
+        let min_period = self.divisor.max(MIN_STEPS_PER_PERIOD as u64 * self.step);
+        let mut may_tie = true;
+        for mhz in (1..).take_while(|mhz| MICROSECOND / mhz > min_period) {
+            // Times are multiplied by `mhz` here, so that a period is one microsecond.
+            let step = self.step * mhz;
+            let furthest = self
+                .lengths
+                .iter()
+                .map(|&gap| distance_from_grid(gap, mhz))
+                .max()?;
+            if MICROSECOND.is_multiple_of(step) {
+                // Exact stamps of a regular signal jitter by a whole step, and would fit any
+                // multiple of its rate.
+                may_tie &= furthest > step;
+                continue;
+            }
+            // Rounding moves a gap by less than a step, unless samples lie halfway between two
+            // steps, as 125 ns does at 24 MHz.
+            let has_ties = may_tie && (step / gcd(step, MICROSECOND)).is_multiple_of(2);
+            if furthest < step || (furthest == step && has_ties) {
+                return Some(Hertz(mhz as f64 * 1e6));
+            }
         }
+        None
     }
-    Some((low, high))
 }
 
-fn roundest_between(low: f64, high: f64) -> f64 {
-    let (low, high) = (low * (1.0 - 1e-12), high * (1.0 + 1e-12));
-    let mut multiples = (-3..=12)
-        .rev()
-        .map(|power| 10_f64.powi(power))
-        .map(|unit| (low / unit).ceil() * unit);
-    multiples.find(|&rate| rate <= high).unwrap_or(low)
+/// How far `gap` is from a whole number of samples at `mhz`, multiplied by `mhz`.
+fn distance_from_grid(gap: u64, mhz: u64) -> u64 {
+    let rest = gap % MICROSECOND * mhz % MICROSECOND;
+    rest.min(MICROSECOND - rest)
+}
+
+impl PeriodRange {
+    /// The rate with the fewest significant digits, trying units from 1 THz down to 1 mHz.
+    fn roundest_rate(&self) -> Hertz {
+        let min = PICOSECONDS_PER_SECOND / self.max * (1.0 - RATE_TOLERANCE);
+        let max = PICOSECONDS_PER_SECOND / self.min * (1.0 + RATE_TOLERANCE);
+        for power in (-3..=12).rev() {
+            let unit = 10_f64.powi(power);
+            let rate = (min / unit).ceil() * unit;
+            if rate <= max {
+                return Hertz(rate);
+            }
+        }
+        Hertz(min)
+    }
 }
 
 #[cfg(test)]
@@ -146,9 +206,11 @@ mod tests {
         #[values(0.2, 2.0, 12.0, 16.0, 24.0, 32.0, 48.0, 100.0)] mhz: f64,
         #[values(1, 1_000)] step: i64,
     ) {
-        let stamp =
-            |sample: i64| Time((sample as f64 * 1e6 / mhz / step as f64).round() as i64 * step);
-        let mut stamps = SAMPLES.map(stamp).to_vec();
+        let mut stamps = Vec::new();
+        for sample in SAMPLES {
+            let steps = (sample as f64 * 1e6 / mhz / step as f64).round();
+            stamps.push(Time(steps as i64 * step));
+        }
         stamps.insert(0, Time(-7_812_530_001));
         assert_eq!(infer(&stamps).clock.rate(), Hertz(mhz * 1e6));
     }
@@ -170,12 +232,10 @@ mod tests {
     /// No sample at 12 MHz lies halfway between two steps, so 260 ns is not three of them.
     #[test]
     fn a_gap_is_a_whole_step_off_only_where_there_are_ties() {
-        let rate = |gap: i64| {
-            infer(&[0, 10, 90, 260, 260 + gap, 9_000].map(Time::ns))
-                .clock
-                .rate()
-        };
-        assert_eq!([rate(250), rate(260)], [Hertz::mhz(12), Hertz::mhz(23)]);
+        for (gap, mhz) in [(250, 12), (260, 23)] {
+            let stamps = [0, 10, 90, 260, 260 + gap, 9_000].map(Time::ns);
+            assert_eq!(infer(&stamps).clock.rate(), Hertz::mhz(mhz));
+        }
     }
 
     /// 500 ns is three samples at 6 MHz, but the long gaps are no whole number of them.

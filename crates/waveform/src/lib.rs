@@ -2,21 +2,24 @@
 //!
 //! Internal to the `lcdhil` binary: nothing here is a stable interface.
 
-mod archive;
 mod capture;
+mod channel;
 mod clock;
 mod edge;
 mod grid;
+mod info;
 pub mod limits;
 mod read;
 mod resolution;
 mod scan;
-mod text;
+mod vcd_marks;
 mod write;
 
-pub use capture::{Capture, Channel, Extent, Info, Selection, StatedRate};
+pub use capture::{Capture, Extent};
+pub use channel::{Channel, Selection};
 pub use clock::SampleClock;
 pub use edge::Edge;
-pub use resolution::{Basis, Resolution};
+pub use info::{Info, StatedRate};
+pub use resolution::{Basis, IntervalBounds, Resolution};
 pub use scan::Scanner;
-pub use write::{SrWriter, VcdWriter};
+pub use write::{SrWriter, VcdWriter, WriteRefusal};

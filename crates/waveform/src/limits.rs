@@ -18,6 +18,6 @@ pub(crate) const TIME_STAMP: Time = Time::hours(1_200);
 pub(crate) fn exceeded(what: &str, limit: impl std::fmt::Display) -> Error {
     Error::input(
         format!("{what} is past the limit of {limit}"),
-        "Check that this is a capture; if so, export a shorter part or only the LCD's channels.",
+        "Check that this is a capture. If it is, export less time, or only the LCD's channels.",
     )
 }

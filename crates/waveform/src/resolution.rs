@@ -2,7 +2,17 @@
 
 use lcdhil_base::{Hertz, Time};
 
-use crate::SampleClock;
+use crate::clock::SampleClock;
+
+/// A stamp still tells which sample it was if a period is longer than this many rounding steps.
+pub(crate) const MIN_STEPS_PER_PERIOD: i64 = 4;
+
+/// What an interval can truly be, given what was measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct IntervalBounds {
+    pub min: Time,
+    pub max: Time,
+}
 
 /// Where the sample period was learnt.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,35 +119,45 @@ impl Resolution {
 
     /// The step that the stamps were rounded to, where that adds to the uncertainty.
     pub fn coarse_rounding(self) -> Option<Time> {
-        (!self.rounding_is_fine()).then_some(self.rounding)
+        if self.rounding_is_fine() {
+            None
+        } else {
+            Some(self.rounding)
+        }
     }
 
     /// Fine enough that a stamp still tells which sample it was.
     fn rounding_is_fine(self) -> bool {
         self.clock
-            .is_none_or(|clock| self.rounding * 4 < clock.period())
+            .is_none_or(|clock| self.rounding * MIN_STEPS_PER_PERIOD < clock.period())
     }
 
-    /// The least and the most that an interval measured as `measured` can truly be.
     #[inline]
-    pub fn bounds(self, measured: Time) -> (Time, Time) {
+    pub fn interval_bounds(self, measured: Time) -> IntervalBounds {
         // Counting whole samples keeps a rounded stamp from tipping a value that is on a limit.
-        if let Some(clock) = self
-            .clock
-            .filter(|_| self.rounding > Time::ZERO && self.rounding_is_fine())
+        if let Some(clock) = self.clock
+            && self.rounding > Time::ZERO
+            && self.rounding_is_fine()
         {
             let samples = clock.nearest_sample(measured);
             if samples > 0 && (clock.time_of(samples) - measured).abs() <= self.rounding {
-                return (
-                    clock.time_of(samples - 1) - self.skew,
-                    clock.time_of(samples + 1) + self.skew,
-                );
+                return IntervalBounds {
+                    min: clock.time_of(samples - 1) - self.skew,
+                    max: clock.time_of(samples + 1) + self.skew,
+                };
             }
         }
-        (
-            measured - self.max_uncertainty(),
-            measured + self.max_uncertainty(),
-        )
+        IntervalBounds {
+            min: measured - self.max_uncertainty(),
+            max: measured + self.max_uncertainty(),
+        }
+    }
+
+    // OLD: use interval_bounds
+    #[inline]
+    pub fn bounds(self, measured: Time) -> (Time, Time) {
+        let bounds = self.interval_bounds(measured);
+        (bounds.min, bounds.max)
     }
 }
 
@@ -145,13 +165,17 @@ impl Resolution {
 mod tests {
     use super::*;
 
+    fn between(min: Time, max: Time) -> IntervalBounds {
+        IntervalBounds { min, max }
+    }
+
     #[test]
     fn one_sample_at_24_mhz_proves_a_setup_of_zero_however_it_was_rounded() {
         let resolution = Resolution::sampled(Hertz::mhz(24), Basis::File);
         for measured in [41_666, 41_667] {
             assert_eq!(
-                resolution.bounds(Time(measured)),
-                (Time::ZERO, Time(83_333))
+                resolution.interval_bounds(Time(measured)),
+                between(Time::ZERO, Time(83_333))
             );
         }
     }
@@ -161,34 +185,39 @@ mod tests {
         let resolution = Resolution::sampled(Hertz::mhz(24), Basis::File)
             .with_skew(Time::ns(9))
             .with_skew(Time::ns(2));
+        assert_eq!(resolution.skew(), Time::ns(2));
         assert_eq!(
-            (resolution.skew(), resolution.clock().map(SampleClock::rate)),
-            (Time::ns(2), Some(Hertz::mhz(24)))
+            resolution.clock().map(SampleClock::rate),
+            Some(Hertz::mhz(24))
         );
         assert_eq!(
-            resolution.bounds(Time(166_667)),
-            (Time::ns(123), Time(210_333))
+            resolution.interval_bounds(Time(166_667)),
+            between(Time::ns(123), Time(210_333))
         );
         assert!((resolution.uncertainty() - Time(43_667)).abs() <= Time(1));
     }
 
-    /// At 24 MHz a sample is 41.667 ns. Stamps that cannot say which sample they were add their step.
+    /// At 24 MHz a sample is 41.667 ns. Stamps that do not show their sample add their step.
     #[rstest::rstest]
-    #[case(10, 130, (83_333, 166_667))]
-    #[case::off_the_grid(10, 140, (88_333, 191_667))]
-    #[case::within_one_sample(10, 10, (-41_667, 61_667))]
-    #[case::too_coarse(11, 121, (68_333, 173_667))]
+    #[case(10, 130, 83_333, 166_667)]
+    #[case::off_the_grid(10, 140, 88_333, 191_667)]
+    #[case::within_one_sample(10, 10, -41_667, 61_667)]
+    #[case::too_coarse(11, 121, 68_333, 173_667)]
     fn whole_samples_are_counted_only_where_the_stamps_show_them(
         #[case] step: i64,
         #[case] ns: i64,
-        #[case] ps: (i64, i64),
+        #[case] min_ps: i64,
+        #[case] max_ps: i64,
     ) {
         let resolution = Resolution::stamped(
             SampleClock::new(Hertz::mhz(24)),
             Time::ns(step),
             Basis::File,
         );
-        assert_eq!(resolution.bounds(Time::ns(ns)), (Time(ps.0), Time(ps.1)));
+        assert_eq!(
+            resolution.interval_bounds(Time::ns(ns)),
+            between(Time(min_ps), Time(max_ps))
+        );
     }
 
     #[test]
@@ -197,8 +226,8 @@ mod tests {
         let resolution =
             Resolution::stamped(clock, Time::us(1), Basis::File).with_skew(Time::ns(2));
         assert_eq!(
-            resolution.bounds(Time::us(5)),
-            (Time::ns(3988), Time::ns(6012))
+            resolution.interval_bounds(Time::us(5)),
+            between(Time::ns(3988), Time::ns(6012))
         );
         assert_eq!(resolution.uncertainty(), Time::ns(1012));
     }

@@ -6,17 +6,144 @@ use std::path::{Path, PathBuf};
 
 use lcdhil_base::{Error, Result, Sha256, Time};
 
-use super::{Evidence, Opened, backwards, checked_stamp};
-use crate::capture::Source;
-use crate::edge::Batcher;
-use crate::{Channel, Edge, Selection, StatedRate};
+use super::errors::{backwards, checked_stamp};
+use super::source::{Batcher, EndOfCapture, Opened, Source};
+use super::time_base::TimeEvidence;
+use crate::channel::{Channel, Selection};
+use crate::edge::Edge;
+use crate::info::StatedRate;
 
 pub(super) const MAGIC: &[u8] = b"<SALEAE>";
+/// Two 32-bit numbers after the magic: version 0, and type 0, which is digital.
+const VERSION_AND_TYPE: [u8; 8] = [0; 8];
 const HEADER_BYTES: u64 = 44;
-const MOST_FILES: usize = 64;
+/// An edge is its time in seconds, as an `f64`.
+const EDGE_BYTES: u64 = 8;
+const MAX_FILES: usize = 64;
+/// How many of each channel's first edges are searched for a sample grid.
+const EDGES_FOR_GRID: usize = 4096;
+
+struct SaleaeExport {
+    /// Sorted by number, and never empty.
+    files: Vec<ChannelFile>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct ChannelFile {
+    number: u32,
+    path: PathBuf,
+}
+
+pub(super) fn open(folder: &Path, stated: Option<StatedRate>) -> Result<Opened> {
+    let files = channel_files(folder)?;
+    let mut stamps = Vec::new();
+    let mut channels = Vec::new();
+    for (index, file) in files.iter().enumerate() {
+        let mut reader = EdgeReader::open(&file.path)?;
+        for _ in 0..EDGES_FOR_GRID {
+            let Some(time) = reader.next_edge()? else {
+                break;
+            };
+            stamps.push(time);
+        }
+        channels.push(Channel::logic(&format!("Channel {}", file.number), index));
+    }
+    stamps.sort_unstable();
+    let evidence = TimeEvidence {
+        stamps,
+        ..TimeEvidence::default()
+    };
+    Ok(Opened {
+        info: evidence.into_info("Saleae binary export", channels, stated),
+        source: Box::new(SaleaeExport { files }),
+    })
+}
+
+fn channel_files(folder: &Path) -> Result<Vec<ChannelFile>> {
+    let entries = fs::read_dir(folder).map_err(|error| Error::read(folder, &error))?;
+    let mut files = Vec::new();
+    for entry in entries.flatten() {
+        let path = entry.path();
+        if let Some(number) = channel_number(&path) {
+            files.push(ChannelFile { number, path });
+        }
+    }
+    if files.is_empty() || files.len() > MAX_FILES {
+        return Err(Error::input(
+            format!(
+                "this folder is not a Saleae binary export of 1 to {MAX_FILES} digital_N.bin files"
+            ),
+            "Name a capture file.",
+        ));
+    }
+    files.sort();
+    Ok(files)
+}
+
+fn channel_number(path: &Path) -> Option<u32> {
+    let name = path.file_name()?.to_str()?;
+    let digits = name.strip_prefix("digital_")?.strip_suffix(".bin")?;
+    digits.parse().ok()
+}
+
+/// A selected channel, while the channels' edges are merged in order of time.
+struct MergedChannel {
+    reader: EdgeReader,
+    /// Its bit in each edge.
+    mask: u32,
+    next_edge: Option<Time>,
+}
+
+impl Source for SaleaeExport {
+    fn read(self: Box<Self>, selection: &Selection, edges: &mut Batcher) -> Result<EndOfCapture> {
+        let first_file = EdgeReader::open(&self.files[0].path)?;
+        let mut edge = Edge::new(first_file.begin, 0);
+        let mut end = first_file.end;
+        let mut channels = Vec::new();
+        for selected in selection.selected() {
+            let mut reader = EdgeReader::open(&self.files[selected.channel].path)?;
+            edge.set(selected.mask, Some(reader.starts_high));
+            edge.time = edge.time.min(reader.begin);
+            end = end.max(reader.end);
+            channels.push(MergedChannel {
+                next_edge: reader.next_edge()?,
+                reader,
+                mask: selected.mask,
+            });
+        }
+        edges.push(edge);
+        while let Some(time) = channels.iter().filter_map(|each| each.next_edge).min() {
+            for channel in &mut channels {
+                if channel.next_edge == Some(time) {
+                    edge.levels ^= channel.mask;
+                    channel.next_edge = channel.reader.next_edge()?;
+                }
+            }
+            edge.time = time;
+            edges.push(edge);
+            edges.still_wanted()?;
+        }
+        Ok(EndOfCapture {
+            end: end.max(edge.time),
+            sha256: self.sha256()?,
+        })
+    }
+}
+
+impl SaleaeExport {
+    /// Of all the files, one after another.
+    fn sha256(&self) -> Result<String> {
+        let mut hash = Sha256::default();
+        for ChannelFile { path, .. } in &self.files {
+            let mut file = File::open(path).map_err(|error| Error::read(path, &error))?;
+            io::copy(&mut file, &mut hash).map_err(|error| Error::read(path, &error))?;
+        }
+        Ok(hash.hex())
+    }
+}
 
 /// One channel's file, positioned at its next edge.
-struct Track {
+struct EdgeReader {
     name: String,
     file: BufReader<File>,
     starts_high: bool,
@@ -26,55 +153,35 @@ struct Track {
     last: Time,
 }
 
-fn bytes_from<const COUNT: usize>(file: &mut impl Read) -> Result<[u8; COUNT]> {
-    let mut bytes = [0; COUNT];
-    file.read_exact(&mut bytes).map_err(|error| {
-        Error::input(format!("the file is cut off ({error})"), "Export it again.")
-    })?;
-    Ok(bytes)
-}
-
-fn time_from(file: &mut impl Read) -> Result<Time> {
-    let seconds = f64::from_le_bytes(bytes_from(file)?);
-    checked_stamp(if seconds.is_finite() {
-        Time::from_seconds(seconds)
-    } else {
-        Time::MAX
-    })
-}
-
-impl Track {
+impl EdgeReader {
     fn open(path: &Path) -> Result<Self> {
-        let name = path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
         let file = File::open(path).map_err(|error| Error::read(path, &error))?;
-        Self::after_header(file, name.clone()).map_err(|error| error.within(name))
+        Self::read_header(file, &name).map_err(|error| error.within(&name))
     }
 
-    fn after_header(file: File, name: String) -> Result<Self> {
+    fn read_header(file: File, name: &str) -> Result<Self> {
         let length = file.metadata().map_or(0, |metadata| metadata.len());
         let mut file = BufReader::new(file);
-        if bytes_from::<8>(&mut file)? != MAGIC || bytes_from::<8>(&mut file)? != [0; 8] {
+        if read_bytes::<8>(&mut file)? != MAGIC || read_bytes(&mut file)? != VERSION_AND_TYPE {
             return Err(Error::input(
                 "this is not a digital channel in Saleae's binary format 0",
                 "Export the capture as CSV.",
             ));
         }
-        let starts_high = bytes_from::<4>(&mut file)? != [0; 4];
-        let (begin, end) = (time_from(&mut file)?, time_from(&mut file)?);
-        let remaining = u64::from_le_bytes(bytes_from(&mut file)?);
-        let held = length.saturating_sub(HEADER_BYTES) / 8;
-        if held < remaining {
+        let starts_high = u32::from_le_bytes(read_bytes(&mut file)?) != 0;
+        let begin = read_time(&mut file)?;
+        let end = read_time(&mut file)?;
+        let remaining = u64::from_le_bytes(read_bytes(&mut file)?);
+        let stored = length.saturating_sub(HEADER_BYTES) / EDGE_BYTES;
+        if stored < remaining {
             return Err(Error::input(
-                format!("the file is cut off after {held} of {remaining} edges"),
+                format!("the file is cut off after {stored} of {remaining} edges"),
                 "Export it again.",
             ));
         }
         Ok(Self {
-            name,
+            name: name.to_owned(),
             file,
             starts_high,
             begin,
@@ -88,96 +195,30 @@ impl Track {
         if self.remaining == 0 {
             return Ok(None);
         }
-        let in_order = |time: Time| {
-            if time < self.last {
-                Err(backwards(self.last, time))
-            } else {
-                Ok(time)
-            }
-        };
-        self.last = time_from(&mut self.file)
-            .and_then(in_order)
-            .map_err(|error| error.within(&self.name))?;
+        let time = read_time(&mut self.file).map_err(|error| error.within(&self.name))?;
+        if time < self.last {
+            return Err(backwards(self.last, time).within(&self.name));
+        }
+        self.last = time;
         self.remaining -= 1;
-        Ok(Some(self.last))
+        Ok(Some(time))
     }
 }
 
-struct Export(Vec<PathBuf>);
+fn read_bytes<const COUNT: usize>(file: &mut impl Read) -> Result<[u8; COUNT]> {
+    let mut bytes = [0; COUNT];
+    file.read_exact(&mut bytes).map_err(|error| {
+        Error::input(format!("the file is cut off ({error})"), "Export it again.")
+    })?;
+    Ok(bytes)
+}
 
-pub(super) fn open(folder: &Path, stated: Option<StatedRate>) -> Result<Opened> {
-    let number_of = |path: &Path| {
-        path.file_name()?
-            .to_str()?
-            .strip_prefix("digital_")?
-            .strip_suffix(".bin")?
-            .parse::<u32>()
-            .ok()
+fn read_time(file: &mut impl Read) -> Result<Time> {
+    let seconds = f64::from_le_bytes(read_bytes(file)?);
+    let time = if seconds.is_finite() {
+        Time::from_seconds(seconds)
+    } else {
+        Time::MAX
     };
-    let entries = fs::read_dir(folder).map_err(|error| Error::read(folder, &error))?;
-    let mut files: Vec<_> = entries
-        .flatten()
-        .filter_map(|entry| Some((number_of(&entry.path())?, entry.path())))
-        .collect();
-    files.sort();
-    if files.is_empty() || files.len() > MOST_FILES {
-        return Err(Error::input(
-            format!(
-                "this folder is not a Saleae binary export of 1 to {MOST_FILES} digital_N.bin files"
-            ),
-            "Name a capture file.",
-        ));
-    }
-    let mut stamps = Vec::new();
-    for (_, path) in &files {
-        let mut track = Track::open(path)?;
-        for _ in 0..track.remaining.min(4096) {
-            stamps.extend(track.next_edge()?);
-        }
-    }
-    stamps.sort_unstable();
-    let channels = files
-        .iter()
-        .enumerate()
-        .map(|(index, (number, _))| Channel::new(&format!("Channel {number}"), index, false));
-    let info = Evidence {
-        stamps,
-        ..Evidence::default()
-    }
-    .into_info("Saleae binary export", channels.collect(), stated);
-    Ok((
-        info,
-        Box::new(Export(files.into_iter().map(|(_, path)| path).collect())),
-    ))
-}
-
-impl Source for Export {
-    fn read(self: Box<Self>, selection: &Selection, edges: &mut Batcher) -> Result<(Time, String)> {
-        let whole = Track::open(&self.0[0])?;
-        let (mut edge, mut end) = (Edge::new(whole.begin, 0), whole.end);
-        let mut lanes = Vec::new();
-        for (channel, mask) in selection.masks() {
-            let mut track = Track::open(&self.0[channel])?;
-            edge.set(mask, Some(track.starts_high));
-            (edge.time, end) = (edge.time.min(track.begin), end.max(track.end));
-            lanes.push((track.next_edge()?, track, mask));
-        }
-        edges.push(edge);
-        while let Some(time) = lanes.iter().filter_map(|(next, _, _)| *next).min() {
-            for (next, track, mask) in lanes.iter_mut().filter(|(next, _, _)| *next == Some(time)) {
-                edge.levels ^= *mask;
-                *next = track.next_edge()?;
-            }
-            edge.time = time;
-            edges.push(edge);
-            edges.still_wanted()?;
-        }
-        let mut hash = Sha256::default();
-        for path in &self.0 {
-            File::open(path)
-                .and_then(|mut file| io::copy(&mut file, &mut hash))
-                .map_err(|error| Error::read(path, &error))?;
-        }
-        Ok((end.max(edge.time), hash.hex()))
-    }
+    checked_stamp(time)
 }

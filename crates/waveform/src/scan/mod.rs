@@ -4,14 +4,15 @@ mod vector;
 
 use lcdhil_base::Time;
 
-use crate::{Edge, SampleClock};
+use crate::clock::SampleClock;
+use crate::edge::Edge;
 use vector::{LANE, Skipper};
 
 /// Samples that are compared one by one after a change, since changes come in bursts.
 const BURST: usize = 4;
 
 pub struct Scanner {
-    unit: usize,
+    sample_bytes: usize,
     clock: SampleClock,
     /// The bits of a sample that are wanted.
     mask: u64,
@@ -25,22 +26,22 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    /// Samples are `unit` bytes, 1 to 8. Output bit `i` is bit `sources[i]` of a sample.
-    pub fn new(unit: usize, sources: &[Option<usize>], clock: SampleClock) -> Self {
-        let mut tables = vec![[0; 256]; unit];
+    /// `sample_bytes` is 1 to 8. Output bit `i` is bit `sources[i]` of a sample.
+    pub fn new(sample_bytes: usize, sources: &[Option<usize>], clock: SampleClock) -> Self {
+        let mut tables = vec![[0; 256]; sample_bytes];
         let mut mask = 0;
-        let wanted = sources
-            .iter()
-            .enumerate()
-            .filter_map(|(bit, source)| Some((bit, (*source)?)));
-        for (bit, source) in wanted.filter(|(_, source)| *source < unit * 8) {
+        for (bit, &source) in sources.iter().enumerate() {
+            let Some(source) = source else { continue };
+            if source >= sample_bytes * 8 {
+                continue;
+            }
             mask |= 1 << source;
             for (value, entry) in tables[source / 8].iter_mut().enumerate() {
                 *entry |= ((value as u32 >> (source % 8)) & 1) << bit;
             }
         }
         Self {
-            unit,
+            sample_bytes,
             clock,
             mask,
             tables,
@@ -63,25 +64,27 @@ impl Scanner {
         !self.partial.is_empty()
     }
 
-    /// Goes on from another place in the stream; the next sample is given out as an edge.
+    /// Continues from another place in the stream; the next sample is given out as an edge.
     pub(crate) fn restart_at(&mut self, sample: u64) {
-        (self.samples, self.previous) = (sample, None);
+        self.samples = sample;
+        self.previous = None;
     }
 
     /// `bytes` may start and end in the middle of a sample.
     pub fn feed(&mut self, mut bytes: &[u8], emit: &mut impl FnMut(Edge)) {
         if self.is_mid_sample() {
-            let (head, rest) = bytes.split_at(bytes.len().min(self.unit - self.partial.len()));
+            let (head, rest) =
+                bytes.split_at(bytes.len().min(self.sample_bytes - self.partial.len()));
             self.partial.extend_from_slice(head);
-            if self.partial.len() < self.unit {
+            if self.partial.len() < self.sample_bytes {
                 return;
             }
             let sample = std::mem::take(&mut self.partial);
             self.feed(&sample, emit);
             bytes = rest;
         }
-        let (whole, rest) = bytes.split_at(bytes.len() - bytes.len() % self.unit);
-        match self.unit {
+        let (whole, rest) = bytes.split_at(bytes.len() - bytes.len() % self.sample_bytes);
+        match self.sample_bytes {
             1 => self.scan::<1>(whole, emit),
             2 => self.scan::<2>(whole, emit),
             3 => self.scan::<3>(whole, emit),
@@ -94,92 +97,66 @@ impl Scanner {
         self.partial.extend_from_slice(rest);
     }
 
-    fn scan<const UNIT: usize>(&mut self, bytes: &[u8], emit: &mut impl FnMut(Edge)) {
-        let (samples, _) = bytes.as_chunks::<UNIT>();
+    fn scan<const BYTES: usize>(&mut self, bytes: &[u8], emit: &mut impl FnMut(Edge)) {
+        let (samples, _) = bytes.as_chunks::<BYTES>();
         let Some(first) = samples.first() else { return };
+        // The first sample of a stream must count as a change.
         let mut previous = self.previous.unwrap_or(!value_of(first));
         // With no channel wanted nothing ever differs, yet the stream must open.
         if self.mask == 0 && self.previous.is_none() {
             emit(Edge::new(self.end(), 0));
         }
-        let (mut index, mut quiet) = (0, 0);
+        let mut index = 0;
+        let mut since_change = 0;
         while let Some(sample) = samples.get(index) {
             let value = value_of(sample);
             if (value ^ previous) & self.mask != 0 {
-                let levels = sample
-                    .iter()
-                    .zip(&self.tables)
-                    .fold(0, |levels, (&byte, table)| {
-                        levels | table[usize::from(byte)]
-                    });
-                emit(Edge::new(
-                    self.clock.time_of(self.samples + index as u64),
-                    levels,
-                ));
-                (previous, quiet) = (value, 0);
+                let time = self.clock.time_of(self.samples + index as u64);
+                emit(Edge::new(time, self.levels_of(sample)));
+                previous = value;
+                since_change = 0;
             }
-            (index, quiet) = (index + 1, quiet + 1);
-            if quiet == BURST && LANE.is_multiple_of(UNIT) {
+            index += 1;
+            since_change += 1;
+            if since_change == BURST && LANE.is_multiple_of(BYTES) {
                 let same = self.skipper.same_bytes(
-                    &bytes[index * UNIT..],
-                    repeated::<UNIT>(previous),
-                    repeated::<UNIT>(self.mask),
+                    &bytes[index * BYTES..],
+                    repeated::<BYTES>(previous),
+                    repeated::<BYTES>(self.mask),
                 );
-                index += same / UNIT;
+                index += same / BYTES;
             }
         }
         self.previous = Some(previous);
         self.samples += samples.len() as u64;
     }
+
+    #[inline(always)]
+    fn levels_of<const BYTES: usize>(&self, sample: &[u8; BYTES]) -> u32 {
+        let mut levels = 0;
+        for (&byte, table) in sample.iter().zip(&self.tables) {
+            levels |= table[usize::from(byte)];
+        }
+        levels
+    }
 }
 
 #[inline]
-fn value_of<const UNIT: usize>(sample: &[u8; UNIT]) -> u64 {
+fn value_of<const BYTES: usize>(sample: &[u8; BYTES]) -> u64 {
     let mut bytes = [0; 8];
-    bytes[..UNIT].copy_from_slice(sample);
+    bytes[..BYTES].copy_from_slice(sample);
     u64::from_le_bytes(bytes)
 }
 
 /// Fills a word with copies of a sample.
 #[inline]
-fn repeated<const UNIT: usize>(value: u64) -> u64 {
-    (0..LANE / UNIT).fold(0, |word, copy| word | value << (copy * UNIT * 8))
+fn repeated<const BYTES: usize>(value: u64) -> u64 {
+    let mut word = 0;
+    for copy in 0..LANE / BYTES {
+        word |= value << (copy * BYTES * 8);
+    }
+    word
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use lcdhil_base::Hertz;
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
-
-        #[test]
-        fn agrees_with_a_sample_by_sample_comparison_wherever_blocks_split(
-            unit in 1_usize..=8,
-            runs in prop::collection::vec((any::<u64>(), 1_usize..300), 1..20),
-            picks in prop::collection::vec(any::<u8>(), 1..12),
-            block in 1_usize..900,
-        ) {
-            let sources: Vec<_> = picks.iter().map(|&pick| Some(usize::from(pick) % (unit * 8))).collect();
-            let samples: Vec<u64> = runs.iter().flat_map(|&(value, length)| vec![value; length]).collect();
-            let mut expected: Vec<Edge> = Vec::new();
-            for (index, sample) in samples.iter().enumerate() {
-                let levels = sources.iter().enumerate().map(|(bit, source)| ((sample >> source.unwrap()) as u32 & 1) << bit).sum();
-                if expected.last().is_none_or(|last| last.levels != levels) {
-                    expected.push(Edge::new(Time::ns(10 * index as i64), levels));
-                }
-            }
-            let bytes: Vec<u8> = samples.iter().flat_map(|sample| sample.to_le_bytes()[..unit].to_vec()).collect();
-            for skipper in [Skipper::Plain, Skipper::best()] {
-                let mut scanner = Scanner { skipper, ..Scanner::new(unit, &sources, SampleClock::new(Hertz::mhz(100))) };
-                let mut found = Vec::new();
-                bytes.chunks(block).for_each(|block| scanner.feed(block, &mut |edge| found.push(edge)));
-                prop_assert_eq!(&found, &expected);
-                prop_assert_eq!(scanner.samples(), samples.len() as u64);
-            }
-        }
-    }
-}
+mod tests;

@@ -3,6 +3,12 @@
 
 /// Patterns and masks repeat every this many bytes.
 pub(super) const LANE: usize = 8;
+/// The vector code tests this many bytes between branches.
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little")
+))]
+const BLOCK_BYTES: usize = 128;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Skipper {
@@ -61,12 +67,10 @@ fn avx2(bytes: &[u8], pattern: u64, mask: u64) -> usize {
         _mm256_loadu_si256, _mm256_or_si256, _mm256_set1_epi64x, _mm256_setzero_si256,
         _mm256_testz_si256, _mm256_xor_si256,
     };
-    let (pattern, mask) = (
-        _mm256_set1_epi64x(pattern as i64),
-        _mm256_set1_epi64x(mask as i64),
-    );
+    let pattern = _mm256_set1_epi64x(pattern as i64);
+    let mask = _mm256_set1_epi64x(mask as i64);
     let mut same = 0;
-    for block in bytes.as_chunks::<128>().0 {
+    for block in bytes.as_chunks::<BLOCK_BYTES>().0 {
         let mut differences = _mm256_setzero_si256();
         for part in block.as_chunks::<32>().0 {
             // SAFETY: `part` is 32 readable bytes, and this load needs no alignment.
@@ -89,12 +93,10 @@ fn neon(bytes: &[u8], pattern: u64, mask: u64) -> usize {
         vandq_u8, vdupq_n_u8, vdupq_n_u64, veorq_u8, vld1q_u8, vmaxvq_u8, vorrq_u8,
         vreinterpretq_u8_u64,
     };
-    let (pattern, mask) = (
-        vreinterpretq_u8_u64(vdupq_n_u64(pattern)),
-        vreinterpretq_u8_u64(vdupq_n_u64(mask)),
-    );
+    let pattern = vreinterpretq_u8_u64(vdupq_n_u64(pattern));
+    let mask = vreinterpretq_u8_u64(vdupq_n_u64(mask));
     let mut same = 0;
-    for block in bytes.as_chunks::<128>().0 {
+    for block in bytes.as_chunks::<BLOCK_BYTES>().0 {
         let mut differences = vdupq_n_u8(0);
         for part in block.as_chunks::<16>().0 {
             // SAFETY: `part` is 16 readable bytes, and this load needs no alignment.

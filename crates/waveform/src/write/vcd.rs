@@ -4,15 +4,57 @@ use std::io::{self, Write};
 
 use lcdhil_base::Time;
 
-use crate::read::vcd::{EXACT_MARK, SIMULATED_MARK};
-use crate::{Edge, SampleClock};
+use crate::clock::SampleClock;
+use crate::edge::Edge;
+use crate::vcd_marks::{EXACT_MARK, SIMULATED_MARK};
+
+#[derive(Clone, Copy)]
+struct TickLength {
+    picoseconds: i64,
+    name: &'static str,
+}
+
+/// Longest first.
+const COARSE_TICKS: [TickLength; 4] = [
+    TickLength {
+        picoseconds: 1_000_000,
+        name: "1 us",
+    },
+    TickLength {
+        picoseconds: 100_000,
+        name: "100 ns",
+    },
+    TickLength {
+        picoseconds: 10_000,
+        name: "10 ns",
+    },
+    TickLength {
+        picoseconds: 1_000,
+        name: "1 ns",
+    },
+];
+const FINEST_TICK: TickLength = TickLength {
+    picoseconds: 1,
+    name: "1 ps",
+};
+
+/// Viewers that resample are far quicker with the longest tick that is exact.
+fn longest_exact_tick(clock: Option<SampleClock>) -> TickLength {
+    let Some(clock) = clock else {
+        return FINEST_TICK;
+    };
+    COARSE_TICKS
+        .into_iter()
+        .find(|tick| clock.period_is_multiple_of(Time(tick.picoseconds)))
+        .unwrap_or(FINEST_TICK)
+}
 
 pub struct VcdWriter<W: Write> {
     out: W,
-    /// Picoseconds a tick.
-    tick: i64,
+    tick_ps: i64,
     clock: Option<SampleClock>,
-    all: u32,
+    all_channels: u32,
+    /// The time that is written as zero.
     origin: Time,
     last: Option<Edge>,
 }
@@ -43,32 +85,19 @@ impl<W: Write> VcdWriter<W> {
         if simulated {
             writeln!(out, "$comment {SIMULATED_MARK} $end")?;
         }
-        // Viewers that resample are far quicker with the coarsest scale that is exact.
-        let scales = [
-            (1_000_000, "1 us"),
-            (100_000, "100 ns"),
-            (10_000, "10 ns"),
-            (1_000, "1 ns"),
-        ];
-        let fits = |(tick, _): &(i64, &str)| {
-            clock.is_some_and(|clock| clock.period_is_multiple_of(Time(*tick)))
-        };
-        let (tick, scale) = scales.into_iter().find(fits).unwrap_or((1, "1 ps"));
-        writeln!(out, "$timescale {scale} $end\n$scope module capture $end")?;
+        let tick = longest_exact_tick(clock);
+        writeln!(out, "$timescale {} $end", tick.name)?;
+        writeln!(out, "$scope module capture $end")?;
         for (bit, name) in (0..).zip(names) {
-            writeln!(
-                out,
-                "$var wire 1 {} {} $end",
-                code(bit),
-                name.replace(|c: char| c.is_whitespace() || c == '$', "_")
-            )?;
+            let name = name.replace(|c: char| c.is_whitespace() || c == '$', "_");
+            writeln!(out, "$var wire 1 {} {name} $end", code(bit))?;
         }
         writeln!(out, "$upscope $end\n$enddefinitions $end")?;
         Ok(Self {
             out,
-            tick,
+            tick_ps: tick.picoseconds,
             clock,
-            all: ((1_u64 << names.len()) - 1) as u32,
+            all_channels: ((1_u64 << names.len()) - 1) as u32,
             origin: Time::ZERO,
             last: None,
         })
@@ -76,16 +105,14 @@ impl<W: Write> VcdWriter<W> {
 
     pub fn write(&mut self, edges: &[Edge]) -> io::Result<()> {
         for edge in edges {
-            // VCD has no negative times. Whole samples are added, so edges stay on their grid.
             if self.last.is_none() && edge.time < Time::ZERO {
-                let lead = Time::ZERO - edge.time;
-                self.origin = Time::ZERO
-                    - self
-                        .clock
-                        .map_or(lead, |clock| clock.time_of(clock.nearest_sample(lead) + 1));
+                self.origin = self.origin_before(edge.time);
             }
             self.stamp(edge.time)?;
-            let mut changes = self.last.map_or(self.all, |last| edge.changes_from(&last));
+            let mut changes = match &self.last {
+                Some(last) => edge.changes_from(last),
+                None => self.all_channels,
+            };
             while changes != 0 {
                 let bit = changes.trailing_zeros();
                 let value = if edge.unknown >> bit & 1 == 1 {
@@ -108,11 +135,17 @@ impl<W: Write> VcdWriter<W> {
         Ok(self.out)
     }
 
+    /// VCD has no negative times. Whole samples are added, so that edges stay on their grid.
+    fn origin_before(&self, first: Time) -> Time {
+        let Some(clock) = self.clock else {
+            return first;
+        };
+        let samples = clock.nearest_sample(Time::ZERO - first) + 1;
+        Time::ZERO - clock.time_of(samples)
+    }
+
     fn stamp(&mut self, time: Time) -> io::Result<()> {
-        writeln!(
-            self.out,
-            "#{}",
-            ((time - self.origin).0 + self.tick / 2) / self.tick
-        )
+        let ticks = ((time - self.origin).0 + self.tick_ps / 2) / self.tick_ps;
+        writeln!(self.out, "#{ticks}")
     }
 }

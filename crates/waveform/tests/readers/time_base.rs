@@ -36,8 +36,8 @@ const AT_25_MHZ: &str = "# Sample rate: 25 MHz";
 #[case::the_files_rate(AT_25_MHZ, "", 40, 30, 40, "file", "")]
 #[case::the_users_goes_first(AT_25_MHZ, "10MHz", 40, 30, 100, "user", "")]
 #[case::the_same_rate(AT_25_MHZ, "25MHz", 40, 30, 40, "user", "")]
-#[case::a_finer_claim(AT_25_MHZ, "100MHz", 40, 30, 10, "user", "rest on that claim")]
-#[case::an_exact_claim(AT_25_MHZ, "exact", 40, 30, 0, "user", "rest on that claim")]
+#[case::a_finer_claim(AT_25_MHZ, "100MHz", 40, 30, 10, "user", "only if --sample-rate")]
+#[case::an_exact_claim(AT_25_MHZ, "exact", 40, 30, 0, "user", "only if --sample-rate")]
 #[case::the_grid("", "", 40, 30, 40, "grid", "")]
 #[case::no_grid("", "", 1, 30, 1, "grid", "no sample grid")]
 #[case::no_grid_but_a_rate("", "1GHz", 1, 30, 1, "user", "")]
@@ -142,7 +142,7 @@ fn digits_that_are_lost_late_are_refused_unless_allowed_for(
             !is_read
                 && error
                     .cause()
-                    .contains("from 100 ms on, and end up rounded to 100 ns")
+                    .contains("from 100 ms on, and are rounded to 100 ns")
         ),
     }
 }

@@ -1,167 +1,182 @@
 //! What each column of a CSV file holds, judged by its name, its unit and its first rows.
 
+use std::ops::Range;
+
 use lcdhil_base::{Error, Result};
 
-use super::header::{Header, RIGOL};
-use crate::Channel;
+use super::cells;
+use super::header::{CsvHeader, Exporter};
+use crate::channel::Channel;
 
 const ROWS_SAMPLED: usize = 2000;
+const MAX_POD_WIDTH: usize = 32;
+const VOLT_SUFFIXES: [&str; 4] = ["(V)", "[V]", "(v)", "[v]"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum ColumnKind {
     /// The time, or text.
     Other,
     Level,
     Volts,
     /// Several channels in one number.
-    Pod {
-        width: usize,
-    },
+    Pod,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Column {
-    pub(super) kind: Kind,
-    pub(super) first_channel: usize,
+pub(super) struct CsvColumn {
+    pub(super) kind: ColumnKind,
+    /// The indices of its channels, lowest bit first.
+    pub(super) channels: Range<usize>,
 }
 
-pub(super) fn is_unknown(cell: &[u8]) -> bool {
-    matches!(cell, b"x" | b"X" | b"z" | b"Z")
+#[derive(Default)]
+pub(super) struct Columns {
+    pub(super) columns: Vec<CsvColumn>,
+    pub(super) channels: Vec<Channel>,
 }
 
-pub(super) fn level(cell: &[u8]) -> Option<bool> {
-    match cell {
-        b"0" | b"0.0" | b"0,0" => Some(false),
-        b"1" | b"1.0" | b"1,0" => Some(true),
-        _ => None,
-    }
-}
-
-pub(super) fn volts(cell: &[u8]) -> Option<f64> {
-    let text = std::str::from_utf8(cell).ok()?;
-    text.parse()
-        .ok()
-        .or_else(|| text.replacen(',', ".", 1).parse().ok())
-}
-
-/// `0x1F` and `h1F` are hexadecimal, `b101` is binary. Returns the digits and their radix.
-fn pod_digits(cell: &[u8]) -> (&[u8], u32) {
-    match cell {
-        [b'0', b'x' | b'X', digits @ ..] | [b'h' | b'H', digits @ ..] => (digits, 16),
-        [b'b' | b'B', digits @ ..] => (digits, 2),
-        digits => (digits, 10),
-    }
-}
-
-pub(super) fn pod(cell: &[u8]) -> Option<u32> {
-    let (digits, radix) = pod_digits(cell);
-    let parsed = u32::from_str_radix(std::str::from_utf8(digits).ok()?, radix).ok();
-    // Some oscilloscopes write a pod's number as they write a voltage.
-    parsed.or_else(|| {
-        volts(cell)
-            .filter(|value| value.fract() == 0.0 && (0.0..4e9).contains(value))
-            .map(|value| value as u32)
-    })
-}
-
-/// The lowest channel and the width of a pod named like `D7-D0` or `D8-D15`.
-fn pod_range(name: &str) -> Option<(usize, usize)> {
-    let number = |part: &str| part.trim().strip_prefix(['D', 'd'])?.parse::<u8>().ok();
-    let (left, right) = name.split_once('-')?;
-    let (left, right) = (number(left)?, number(right)?);
-    (left.abs_diff(right) < 32).then(|| {
-        (
-            left.min(right).into(),
-            usize::from(left.abs_diff(right)) + 1,
-        )
-    })
-}
-
-/// What the sampled cells of a column have had in common so far.
+/// What the sampled cells of a column hold.
 #[derive(Clone, Copy, Default)]
-struct Seen {
+struct CellCounts {
     levels: usize,
     numbers: usize,
-    marked_bits: usize,
     others: usize,
+    /// The bits in the widest hexadecimal or binary cell.
+    pod_width: usize,
 }
 
-impl Seen {
+impl CellCounts {
     fn add(&mut self, cell: &[u8]) {
-        match pod_digits(cell) {
-            _ if level(cell).is_some() || is_unknown(cell) => self.levels += 1,
-            (digits, radix @ (2 | 16)) if pod(cell).is_some() => {
-                self.marked_bits = self.marked_bits.max(digits.len() * radix.ilog2() as usize);
-            }
-            _ if volts(cell).is_some() => self.numbers += 1,
-            _ => self.others += 1,
+        if cells::level(cell).is_some() || cells::is_unknown(cell) {
+            self.levels += 1;
+        } else if let Some(width) = cells::marked_pod_width(cell) {
+            self.pod_width = self.pod_width.max(width);
+        } else if cells::volts(cell).is_some() {
+            self.numbers += 1;
+        } else {
+            self.others += 1;
         }
     }
+
+    /// One stray number among levels is a damaged cell, to be reported with its line.
+    fn look_like_volts(self) -> bool {
+        let allowed_strays = usize::from(self.levels > 0);
+        self.numbers > allowed_strays
+    }
+
+    fn look_like_levels(self) -> bool {
+        self.levels + 1 >= self.others
+    }
 }
 
-pub(super) fn classify(header: &Header, rows: &[&[u8]]) -> Result<(Vec<Column>, Vec<Channel>)> {
-    let mut seen = vec![Seen::default(); header.names.len()];
-    for row in rows.iter().take(ROWS_SAMPLED) {
-        seen.iter_mut()
-            .zip(header.dialect.cells(row))
-            .for_each(|(seen, cell)| seen.add(cell));
+impl Columns {
+    pub(super) fn classify(header: &CsvHeader, rows: &[&[u8]]) -> Result<Self> {
+        let mut counts = vec![CellCounts::default(); header.names.len()];
+        for row in rows.iter().take(ROWS_SAMPLED) {
+            for (column, cell) in counts.iter_mut().zip(header.dialect.cells(row)) {
+                column.add(cell);
+            }
+        }
+        let mut found = Self::default();
+        for (index, counts) in counts.into_iter().enumerate() {
+            let first_channel = found.channels.len();
+            let kind = found.add_channels_of(header, index, counts);
+            found.columns.push(CsvColumn {
+                kind,
+                channels: first_channel..found.channels.len(),
+            });
+        }
+        if found.channels.is_empty() {
+            return Err(Error::input(
+                "no column holds levels or voltages",
+                "Export the raw samples, not a decoder's results.",
+            ));
+        }
+        // Rigol's rows have no cells under "Start" and "Increment".
+        if header.exporter == Exporter::Rigol {
+            while let Some(last) = found.columns.last()
+                && last.kind == ColumnKind::Other
+            {
+                found.columns.pop();
+            }
+        }
+        Ok(found)
     }
-    let (mut columns, mut channels) = (Vec::new(), Vec::<Channel>::new());
-    for (index, (name, seen)) in header.names.iter().zip(seen).enumerate() {
-        let lower = name.to_lowercase();
-        let in_volts =
-            header.units.get(index).is_some_and(|unit| {
-                unit == "v" || unit.starts_with("volt") || unit.starts_with("v ")
-            }) || lower.ends_with("(v)")
-                || lower.ends_with("[v]");
-        let is_time = (index == 0 && header.has_time_column)
-            || (header.format == RIGOL && ["start", "increment"].contains(&lower.as_str()));
-        let first_channel = channels.len();
-        let mut add =
-            |name: &str, analog: bool| channels.push(Channel::new(name, channels.len(), analog));
-        let kind = if is_time || name.is_empty() {
-            Kind::Other
-        } else if let Some((lowest, width)) = pod_range(name) {
-            (lowest..lowest + width).for_each(|number| add(&format!("D{number}"), false));
-            Kind::Pod { width }
-        } else if seen.marked_bits > 0 {
-            let width = seen.marked_bits.min(32);
-            (0..width).for_each(|bit| add(&format!("{name}[{bit}]"), false));
-            Kind::Pod { width }
-        // One stray number among levels is a damaged cell, to be reported with its line.
-        } else if in_volts || seen.numbers > usize::from(seen.levels > 0) {
-            add(
-                ["(V)", "[V]", "(v)", "[v]"]
-                    .iter()
-                    .fold(name.as_str(), |name, unit| name.trim_end_matches(unit)),
-                true,
-            );
-            Kind::Volts
-        } else if seen.levels >= seen.others.saturating_sub(1) {
-            add(name, false);
-            Kind::Level
+
+    /// Adds the channels that column `index` holds, and returns its kind.
+    fn add_channels_of(
+        &mut self,
+        header: &CsvHeader,
+        index: usize,
+        counts: CellCounts,
+    ) -> ColumnKind {
+        let name = &header.names[index];
+        if is_about_time(header, index) || name.is_empty() {
+            ColumnKind::Other
+        } else if let Some(numbers) = pod_range(name) {
+            for number in numbers {
+                self.add_logic(&format!("D{number}"));
+            }
+            ColumnKind::Pod
+        } else if counts.pod_width > 0 {
+            for bit in 0..counts.pod_width.min(MAX_POD_WIDTH) {
+                self.add_logic(&format!("{name}[{bit}]"));
+            }
+            ColumnKind::Pod
+        } else if is_in_volts(header, index) || counts.look_like_volts() {
+            let channel = Channel::analogue(without_volts(name), self.channels.len());
+            self.channels.push(channel);
+            ColumnKind::Volts
+        } else if counts.look_like_levels() {
+            self.add_logic(name);
+            ColumnKind::Level
         } else {
-            Kind::Other
-        };
-        columns.push(Column {
-            kind,
-            first_channel,
-        });
+            ColumnKind::Other
+        }
     }
-    if channels.is_empty() {
-        return Err(Error::input(
-            "no column holds levels or voltages",
-            "Export the raw samples, not a decoder's results.",
-        ));
+
+    fn add_logic(&mut self, name: &str) {
+        self.channels
+            .push(Channel::logic(name, self.channels.len()));
     }
-    let used = columns
-        .iter()
-        .rposition(|column| column.kind != Kind::Other)
-        .map_or(0, |last| last + 1);
-    columns.truncate(if header.format == RIGOL {
-        used
+}
+
+fn is_about_time(header: &CsvHeader, index: usize) -> bool {
+    let name = header.names[index].to_lowercase();
+    let is_time_base =
+        header.exporter == Exporter::Rigol && (name == "start" || name == "increment");
+    is_time_base || (index == 0 && header.has_time_column)
+}
+
+fn is_in_volts(header: &CsvHeader, index: usize) -> bool {
+    let name = &header.names[index];
+    let unit = header.units.get(index).map_or("", String::as_str);
+    unit == "v"
+        || unit.starts_with("volt")
+        || unit.starts_with("v ")
+        || VOLT_SUFFIXES.iter().any(|suffix| name.ends_with(suffix))
+}
+
+fn without_volts(mut name: &str) -> &str {
+    for suffix in VOLT_SUFFIXES {
+        name = name.trim_end_matches(suffix);
+    }
+    name
+}
+
+/// The channel numbers of a pod named like `D7-D0` or `D8-D15`.
+fn pod_range(name: &str) -> Option<Range<usize>> {
+    let (left, right) = name.split_once('-')?;
+    let left = pod_channel_number(left)?;
+    let right = pod_channel_number(right)?;
+    let numbers = left.min(right)..left.max(right) + 1;
+    if numbers.len() <= MAX_POD_WIDTH {
+        Some(numbers)
     } else {
-        columns.len()
-    });
-    Ok((columns, channels))
+        None
+    }
+}
+
+fn pod_channel_number(name: &str) -> Option<usize> {
+    let number: u8 = name.trim().strip_prefix(['D', 'd'])?.parse().ok()?;
+    Some(number.into())
 }

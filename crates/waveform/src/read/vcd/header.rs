@@ -3,224 +3,257 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use lcdhil_base::{Error, Result, Time, text as people};
+use lcdhil_base::text::{decode, excerpt};
+use lcdhil_base::{Error, Result};
 
-use crate::Channel;
+use super::timescale::Timescale;
+use crate::channel::Channel;
 use crate::limits::{self, exceeded};
-use crate::read::checked_stamp;
-use crate::text::{Text, cut_off};
+use crate::read::errors::{cut_off, malformed};
+use crate::read::text::TextReader;
 
-/// Wider vectors are memories and the like, not a bus; they are passed over.
-const WIDEST_VECTOR: usize = 64;
+/// Wider vectors are memories and the like, not a bus. They are ignored.
+pub(super) const MAX_VECTOR_BITS: usize = 64;
+const MAX_CODE_BYTES: usize = 32;
 /// Enough of the comments to find a sample rate in.
-const KEPT_TEXT: usize = 4096;
+const MAX_KEPT_BYTES: usize = 4096;
 
-/// The length of a tick, in femtoseconds.
-#[derive(Clone, Copy)]
-pub(super) struct Scale(u64);
+type Word = Vec<u8>;
 
-impl Scale {
-    fn parse(text: &str) -> Option<Self> {
-        let digits = text.bytes().take_while(u8::is_ascii_digit).count();
-        let power = ["fs", "ps", "ns", "us", "ms", "s"]
-            .iter()
-            .position(|unit| {
-                text[digits..]
-                    .replace(['µ', 'μ'], "u")
-                    .eq_ignore_ascii_case(unit)
-            })?;
-        text[..digits]
-            .parse::<u64>()
-            .ok()?
-            .checked_mul(1000_u64.pow(power as u32))
-            .filter(|&tick| tick > 0)
-            .map(Self)
-    }
-
-    #[inline]
-    pub(super) fn time_of(self, ticks: u64) -> Result<Time> {
-        let picoseconds = match ticks
-            .checked_mul(self.0)
-            .filter(|&femtoseconds| femtoseconds < 1 << 63)
-        {
-            Some(femtoseconds) => ((femtoseconds + 500) / 1000).into(),
-            None => (u128::from(ticks) * u128::from(self.0) + 500) / 1000,
-        };
-        checked_stamp(Time(i64::try_from(picoseconds).unwrap_or(i64::MAX)))
-    }
-}
-
-pub(super) struct Header {
-    pub(super) scale: Scale,
+pub(super) struct VcdHeader {
+    pub(super) timescale: Timescale,
     pub(super) version: String,
     pub(super) comments: String,
-    pub(super) channels: Vec<Channel>,
-    /// For each channel, its variable and its bit counted from the right of a value.
-    pub(super) places: Vec<(usize, usize)>,
-    /// Variables by their identifier code.
-    pub(super) variables: HashMap<Box<[u8]>, usize>,
+    pub(super) variables: Variables,
 }
 
-impl Header {
-    pub(super) fn read(text: &mut Text) -> Result<Self> {
-        let mut header = Self {
-            scale: Scale(0),
-            version: String::new(),
-            comments: String::new(),
-            channels: Vec::new(),
-            places: Vec::new(),
-            variables: HashMap::new(),
-        };
+/// What the `$var` lines declare. Variables are numbered in order, and each bit is a channel.
+#[derive(Default)]
+pub(super) struct Variables {
+    pub(super) by_code: HashMap<Box<[u8]>, usize>,
+    pub(super) channels: Vec<Channel>,
+    /// One for each channel.
+    pub(super) bits: Vec<VariableBit>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct VariableBit {
+    pub(super) variable: usize,
+    /// Counted from the right of a value.
+    pub(super) bit: usize,
+}
+
+/// The `[7:0]` of `data[7:0]`.
+#[derive(Clone, Copy)]
+struct BitRange {
+    left: i64,
+    right: i64,
+}
+
+struct VariableName<'a> {
+    base: &'a str,
+    range: Option<BitRange>,
+}
+
+impl VcdHeader {
+    pub(super) fn read(text: &mut TextReader) -> Result<Self> {
+        let mut timescale = None;
+        let mut version = String::new();
+        let mut comments = String::new();
+        let mut variables = Variables::default();
         let mut scopes: Vec<Arc<str>> = Vec::new();
         loop {
-            let keyword = token(text)?;
+            let keyword = next_word(text)?;
             if !keyword.starts_with(b"$") {
                 continue;
             }
             let words = words_until_end(text)?;
-            let joined = || people::decode(&words.join(&b' '));
             let scope = scopes.last().cloned().unwrap_or_default();
             match &keyword[..] {
                 b"$enddefinitions" => break,
-                b"$version" => header.version = joined(),
-                b"$comment" if header.comments.len() < KEPT_TEXT => {
-                    header.comments += &(joined() + " ")
+                b"$version" => version = joined(&words),
+                b"$comment" if comments.len() < MAX_KEPT_BYTES => {
+                    comments += &joined(&words);
+                    comments.push(' ');
                 }
                 b"$timescale" => {
-                    let cause = || format!("`{}` is not a time scale", people::excerpt(&joined()));
-                    let scale = Scale::parse(&joined().replace(' ', ""));
-                    header.scale = scale
-                        .ok_or_else(|| text.locate(Error::input(cause(), "Write it like 1 ns.")))?;
+                    timescale = Some(parse_timescale(&words).map_err(|error| text.locate(error))?);
                 }
                 b"$scope" if scopes.len() == limits::SCOPE_DEPTH => {
                     return Err(text.locate(exceeded("the nesting of scopes", limits::SCOPE_DEPTH)));
                 }
-                b"$scope" => {
-                    let name =
-                        people::excerpt(&people::decode(words.last().map_or(&[], Vec::as_slice)));
-                    // Every channel holds its path, so a deep one keeps only its end.
-                    let outer = &scope[scope
-                        .ceil_char_boundary(scope.len().saturating_sub(limits::NAME_BYTES))..];
-                    scopes.push(if scope.is_empty() {
-                        name.into()
-                    } else {
-                        format!("{outer}.{name}").into()
-                    });
+                b"$scope" => scopes.push(inner_scope(&scope, &words)),
+                b"$upscope" => {
+                    scopes.pop();
                 }
-                b"$upscope" => drop(scopes.pop()),
-                b"$var" => header
+                b"$var" => variables
                     .declare(&words, &scope)
                     .map_err(|error| text.locate(error))?,
                 _ => {}
             }
         }
-        if header.scale.0 == 0 {
-            return Err(Error::input(
-                "the file has no $timescale, so its times have no unit",
-                "Add a line such as `$timescale 1 ns $end`.",
-            ));
-        }
-        Ok(header)
+        let timescale = timescale.ok_or_else(no_timescale)?;
+        Ok(Self {
+            timescale,
+            version,
+            comments,
+            variables,
+        })
     }
+}
 
-    fn declare(&mut self, words: &[Vec<u8>], scope: &Arc<str>) -> Result<()> {
-        let malformed = || {
-            Error::input(
-                "a $var lacks its width, code or name",
-                "Export the capture again.",
-            )
-        };
+fn no_timescale() -> Error {
+    Error::input(
+        "the file has no $timescale, so its times have no unit",
+        "Add a line such as `$timescale 1 ns $end`.",
+    )
+}
+
+fn parse_timescale(words: &[Word]) -> Result<Timescale> {
+    let text = joined(words);
+    Timescale::parse(&text.replace(' ', "")).ok_or_else(|| {
+        Error::input(
+            format!("`{}` is not a time scale", excerpt(&text)),
+            "Write it like 1 ns.",
+        )
+    })
+}
+
+/// The path of the scope that `words` opens within `outer`.
+fn inner_scope(outer: &str, words: &[Word]) -> Arc<str> {
+    let name = match words.last() {
+        Some(word) => excerpt(&decode(word)),
+        None => String::new(),
+    };
+    if outer.is_empty() {
+        return name.into();
+    }
+    // Every channel holds its path, so a deep one keeps only its end.
+    let start = outer.ceil_char_boundary(outer.len().saturating_sub(limits::NAME_BYTES));
+    format!("{}.{name}", &outer[start..]).into()
+}
+
+impl Variables {
+    fn declare(&mut self, words: &[Word], scope: &Arc<str>) -> Result<()> {
         let [kind, width, code, name @ ..] = words else {
-            return Err(malformed());
+            return Err(incomplete_variable());
         };
-        let width: usize = std::str::from_utf8(width)
-            .ok()
-            .and_then(|width| width.parse().ok())
-            .ok_or_else(malformed)?;
-        if self.channels.len().max(self.variables.len()) >= limits::CHANNELS {
+        let Ok(Ok(width)) = std::str::from_utf8(width).map(str::parse::<usize>) else {
+            return Err(incomplete_variable());
+        };
+        if self.channels.len().max(self.by_code.len()) >= limits::CHANNELS {
             return Err(exceeded("the number of channels", limits::CHANNELS));
         }
-        if code.len() > 32 || name.iter().map(Vec::len).sum::<usize>() > limits::NAME_BYTES {
+        let name_bytes: usize = name.iter().map(Vec::len).sum();
+        if code.len() > MAX_CODE_BYTES || name_bytes > limits::NAME_BYTES {
             return Err(exceeded("the length of a name", limits::NAME_BYTES));
         }
-        let next = self.variables.len();
-        let variable = *self.variables.entry(code[..].into()).or_insert(next);
-        let name = people::decode(&name.join(&b' ')).replace(" [", "[");
-        let (base, range) = split_range(name.trim_start_matches('\\'));
-        let analog = kind.starts_with(b"real");
-        let mut add = |name: &str, bit: usize| {
-            let signal = variable * WIDEST_VECTOR + bit;
+        let next_number = self.by_code.len();
+        let variable = *self.by_code.entry(code[..].into()).or_insert(next_number);
+        if kind == b"string" || kind == b"event" {
+            return Ok(());
+        }
+
+        let name = joined(name).replace(" [", "[");
+        let name = VariableName::parse(name.trim_start_matches('\\'));
+        let is_real = kind.starts_with(b"real");
+        let bit_names = if is_real {
+            vec![name.base.to_owned()]
+        } else {
+            name.of_each_bit(width)
+        };
+        for (bit, name) in bit_names.iter().enumerate() {
             self.channels.push(Channel {
                 scope: Arc::clone(scope),
-                ..Channel::new(name, signal, analog)
+                analog: is_real,
+                ..Channel::logic(name, variable * MAX_VECTOR_BITS + bit)
             });
-            self.places.push((variable, bit));
-        };
-        match (&kind[..], width, range) {
-            (b"string" | b"event", _, _) => {}
-            (_, _, _) if analog => add(base, 0),
-            (_, 1, None) => add(base, 0),
-            (_, 1..=WIDEST_VECTOR, range) => {
-                let (left, right) = range.unwrap_or((width as i64 - 1, 0));
-                (0..width).for_each(|bit| {
-                    add(
-                        &format!("{base}[{}]", right + (left - right).signum() * bit as i64),
-                        bit,
-                    )
-                });
-            }
-            _ => {}
+            self.bits.push(VariableBit { variable, bit });
         }
         Ok(())
     }
 }
 
-/// `data[7:0]` is `("data", Some((7, 0)))`.
-fn split_range(name: &str) -> (&str, Option<(i64, i64)>) {
-    let split = || {
-        let (base, range) = name.strip_suffix(']')?.rsplit_once('[')?;
-        let (left, right) = range.split_once(':')?;
-        Some((
-            base,
-            (
-                left.trim().parse::<i32>().ok()?.into(),
-                right.trim().parse::<i32>().ok()?.into(),
-            ),
-        ))
-    };
-    split().map_or((name, None), |(base, range)| (base, Some(range)))
+fn incomplete_variable() -> Error {
+    malformed("a $var lacks its width, code or name")
 }
 
-fn token(text: &mut Text) -> Result<Vec<u8>> {
+impl<'a> VariableName<'a> {
+    fn parse(name: &'a str) -> Self {
+        Self::parse_with_range(name).unwrap_or(Self {
+            base: name,
+            range: None,
+        })
+    }
+
+    fn parse_with_range(name: &'a str) -> Option<Self> {
+        let (base, range) = name.strip_suffix(']')?.rsplit_once('[')?;
+        let (left, right) = range.split_once(':')?;
+        let range = BitRange {
+            left: left.trim().parse::<i32>().ok()?.into(),
+            right: right.trim().parse::<i32>().ok()?.into(),
+        };
+        Some(Self {
+            base,
+            range: Some(range),
+        })
+    }
+
+    /// The rightmost bit comes first.
+    fn of_each_bit(&self, width: usize) -> Vec<String> {
+        if width > MAX_VECTOR_BITS {
+            return Vec::new();
+        }
+        if width == 1 && self.range.is_none() {
+            return vec![self.base.to_owned()];
+        }
+        let width = width as i64;
+        let range = self.range.unwrap_or(BitRange {
+            left: width - 1,
+            right: 0,
+        });
+        let direction = (range.left - range.right).signum();
+        (0..width)
+            .map(|bit| format!("{}[{}]", self.base, range.right + direction * bit))
+            .collect()
+    }
+}
+
+fn joined(words: &[Word]) -> String {
+    decode(&words.join(&b' '))
+}
+
+fn next_word(text: &mut TextReader) -> Result<Word> {
     loop {
         let block = text.block()?;
         if block.is_empty() {
             return Err(cut_off(text.line() - 1, "the declarations never end"));
         }
         let rest = block.trim_ascii_start();
-        let token: Vec<u8> = rest
+        let word: Word = rest
             .iter()
             .copied()
             .take_while(|byte| !byte.is_ascii_whitespace())
             .collect();
-        let length = block.len() - rest.len() + token.len();
+        let length = block.len() - rest.len() + word.len();
         text.consume_header(length)?;
-        if !token.is_empty() {
-            return Ok(token);
+        if !word.is_empty() {
+            return Ok(word);
         }
     }
 }
 
-fn words_until_end(text: &mut Text) -> Result<Vec<Vec<u8>>> {
-    let (mut words, mut kept) = (Vec::new(), 0);
+fn words_until_end(text: &mut TextReader) -> Result<Vec<Word>> {
+    let mut words = Vec::new();
+    let mut kept_bytes = 0;
     loop {
-        match token(text)? {
-            word if word == b"$end" => return Ok(words),
-            word if kept < KEPT_TEXT => {
-                kept += word.len();
-                words.push(word);
-            }
-            _ => {}
+        let word = next_word(text)?;
+        if word == b"$end" {
+            return Ok(words);
+        }
+        if kept_bytes < MAX_KEPT_BYTES {
+            kept_bytes += word.len();
+            words.push(word);
         }
     }
 }

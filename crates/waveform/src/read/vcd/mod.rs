@@ -2,13 +2,19 @@
 
 mod body;
 mod header;
+mod slots;
+mod timescale;
 
-use lcdhil_base::{Result, Time};
+use lcdhil_base::{Hertz, Result, Time};
 
-use super::{Evidence, Opened, rate_in};
-use crate::StatedRate;
-use crate::text::Text;
-use header::Header;
+use super::source::Opened;
+use super::text::TextReader;
+use super::time_base::{TimeEvidence, parse_rate};
+use crate::info::StatedRate;
+use crate::vcd_marks::{EXACT_MARK, SIMULATED_MARK};
+use body::VcdFile;
+use header::VcdHeader;
+use timescale::Timescale;
 
 /// Found, in lower case, in the `$version` of files whose times are exact.
 const SIMULATORS: [&str; 12] = [
@@ -16,68 +22,58 @@ const SIMULATORS: [&str; 12] = [
     "xsim", "cocotb",
 ];
 
-/// Comments that keep a converted file's standing.
-pub(crate) const EXACT_MARK: &str = "lcdhil: times are exact";
-pub(crate) const SIMULATED_MARK: &str = "lcdhil: simulated";
+/// A dump has a line that starts with one of these, near its top.
+const OPENING_KEYWORDS: [&[u8]; 6] = [
+    b"$date",
+    b"$version",
+    b"$timescale",
+    b"$comment",
+    b"$scope",
+    b"$var",
+];
+/// More than one, as sigrok-cli may print a line of its own first.
+const LINES_SEARCHED: usize = 4;
 
 pub(super) fn recognises(block: &[u8]) -> bool {
-    const KEYWORDS: [&[u8]; 6] = [
-        b"$date",
-        b"$version",
-        b"$timescale",
-        b"$comment",
-        b"$scope",
-        b"$var",
-    ];
-    // sigrok-cli may print a line of its own first.
-    let mut lines = block
-        .split(|&byte| byte == b'\n')
-        .map(<[u8]>::trim_ascii)
-        .filter(|line| !line.is_empty())
-        .take(4);
-    lines.any(|line| KEYWORDS.iter().any(|keyword| line.starts_with(keyword)))
+    let lines = block.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    let mut first_lines = lines.filter(|line| !line.is_empty()).take(LINES_SEARCHED);
+    first_lines.any(|line| OPENING_KEYWORDS.iter().any(|word| line.starts_with(word)))
 }
 
-pub(super) fn open(mut text: Text, stated: Option<StatedRate>) -> Result<Opened> {
-    let header = Header::read(&mut text)?;
+pub(super) fn open(mut text: TextReader, stated: Option<StatedRate>) -> Result<Opened> {
+    let header = VcdHeader::read(&mut text)?;
     let version = header.version.to_lowercase();
     let by_simulator = SIMULATORS.iter().any(|name| version.contains(name));
-    // sigrok writes "Acquisition with 6/8 channels at 500 kHz".
-    let rate = header
-        .comments
-        .split_once("channels at ")
-        .and_then(|(_, rest)| {
-            let mut words = rest.split_whitespace();
-            rate_in(&format!("{} {}", words.next()?, words.next()?))
-        });
-    let exact = (by_simulator && rate.is_none()) || header.comments.contains(EXACT_MARK);
-    let stamp = |token: &[u8]| {
-        header
-            .scale
-            .time_of(
-                std::str::from_utf8(token.strip_prefix(b"#")?)
-                    .ok()?
-                    .parse()
-                    .ok()?,
-            )
-            .ok()
-    };
-    let stamps: Vec<Time> = if exact {
-        Vec::new()
-    } else {
-        text.long_block()?
-            .split(u8::is_ascii_whitespace)
-            .filter_map(stamp)
-            .collect()
-    };
-    let simulated = by_simulator || header.comments.contains(SIMULATED_MARK);
-    let evidence = Evidence {
+    let rate = rate_in_comments(&header.comments);
+    let mut evidence = TimeEvidence {
         rate,
-        stamps,
-        exact,
-        simulated,
-        ..Evidence::default()
+        exact: (by_simulator && rate.is_none()) || header.comments.contains(EXACT_MARK),
+        simulated: by_simulator || header.comments.contains(SIMULATED_MARK),
+        ..TimeEvidence::default()
     };
-    let info = evidence.into_info("VCD", header.channels.clone(), stated);
-    Ok((info, Box::new(body::Dump { text, header })))
+    if !evidence.exact {
+        let tokens = text.long_block()?.split(u8::is_ascii_whitespace);
+        evidence.stamps = tokens
+            .filter_map(|token| stamp_of(token, header.timescale))
+            .collect();
+    }
+    Ok(Opened {
+        info: evidence.into_info("VCD", header.variables.channels.clone(), stated),
+        source: Box::new(VcdFile { text, header }),
+    })
+}
+
+/// sigrok writes "Acquisition with 6/8 channels at 500 kHz".
+fn rate_in_comments(comments: &str) -> Option<Hertz> {
+    let (_, rest) = comments.split_once("channels at ")?;
+    let mut words = rest.split_whitespace();
+    let number = words.next()?;
+    let unit = words.next()?;
+    parse_rate(&format!("{number} {unit}"))
+}
+
+/// The time of a token such as `#120`.
+fn stamp_of(token: &[u8], timescale: Timescale) -> Option<Time> {
+    let digits = std::str::from_utf8(token.strip_prefix(b"#")?).ok()?;
+    timescale.time_of(digits.parse().ok()?).ok()
 }
