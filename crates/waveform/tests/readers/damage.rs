@@ -1,9 +1,11 @@
 //! A seeded mutation fuzzer. `LCDHIL_FUZZ_CASES` makes it run for longer.
 
+use lcdhil_base::Result;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use crate::{exports, read, read_bytes, seeded};
+use crate::exports::{self, NamedBytes};
+use crate::{Contents, read, read_bytes, seeded};
 
 const SAMPLES: &[u8] = b"\x00\x00\x01\x03\x03\x83\xF0\xF0\xF0\x0F\x55\xAA\xAA\x00\x00\x10";
 const TOKENS: [&[u8]; 18] = [
@@ -27,49 +29,65 @@ const TOKENS: [&[u8]; 18] = [
     b"\xC2",
 ];
 
-type Mutation = (Index, usize, Vec<u8>);
+const DEFAULT_CASES: u32 = 150;
+
+#[derive(Debug)]
+struct Mutation {
+    place: Index,
+    removed: usize,
+    inserted: Vec<u8>,
+}
+
+fn cases() -> u32 {
+    match std::env::var("LCDHIL_FUZZ_CASES") {
+        Ok(cases) => cases.parse().unwrap(),
+        Err(_) => DEFAULT_CASES,
+    }
+}
 
 fn mutations() -> impl Strategy<Value = Vec<Mutation>> {
-    let insert = prop_oneof![
+    let inserted = prop_oneof![
         select(&TOKENS[..]).prop_map(Vec::from),
         prop::collection::vec(any::<u8>(), 0..3)
     ];
-    prop::collection::vec(
-        (
-            any::<Index>(),
-            prop_oneof![9 => 0..9_usize, 1 => 0..2000_usize],
-            insert,
-        ),
-        1..4,
-    )
+    let removed = prop_oneof![9 => 0..9_usize, 1 => 0..2000_usize];
+    let mutation =
+        (any::<Index>(), removed, inserted).prop_map(|(place, removed, inserted)| Mutation {
+            place,
+            removed,
+            inserted,
+        });
+    prop::collection::vec(mutation, 1..4)
 }
 
 fn mutate(mut bytes: Vec<u8>, mutations: &[Mutation]) -> Vec<u8> {
-    for (place, removed, inserted) in mutations {
-        let start = place.index(bytes.len() + 1);
-        bytes.splice(
-            start..bytes.len().min(start + removed),
-            inserted.iter().copied(),
-        );
+    for mutation in mutations {
+        let start = mutation.place.index(bytes.len() + 1);
+        let end = bytes.len().min(start + mutation.removed);
+        bytes.splice(start..end, mutation.inserted.iter().copied());
     }
     bytes
 }
 
+fn assert_in_order_or_refused(format: &str, outcome: Result<Contents>) {
+    match outcome {
+        Ok(Contents { edges, .. }) => assert!(edges.is_sorted_by_key(|edge| edge.time), "{format}"),
+        Err(error) => assert!(!error.hint().is_empty(), "{format}"),
+    }
+}
+
 proptest! {
-    #![proptest_config(seeded(std::env::var("LCDHIL_FUZZ_CASES").map_or(150, |cases| cases.parse().unwrap())))]
+    #![proptest_config(seeded(cases()))]
 
     #[test]
-    fn a_damaged_file_is_refused_with_a_cure_or_read_in_order(mutations in mutations()) {
+    fn a_damaged_file_is_refused_with_a_hint_or_read_in_order(mutations in mutations()) {
+        for NamedBytes { name, bytes } in exports::all(SAMPLES) {
+            assert_in_order_or_refused(&name, read_bytes(&mutate(bytes, &mutations)));
+        }
         let folder = tempfile::tempdir().unwrap();
-        for (name, bytes) in exports::saleae_files(SAMPLES).into_iter().take(2) {
+        for NamedBytes { name, bytes } in exports::saleae_files(SAMPLES).into_iter().take(2) {
             std::fs::write(folder.path().join(name), mutate(bytes, &mutations)).unwrap();
         }
-        let files = exports::all(SAMPLES).into_iter().map(|(format, bytes)| (format, read_bytes(&mutate(bytes, &mutations))));
-        for (format, outcome) in files.chain([("Saleae binary", read(folder.path()))]) {
-            match outcome {
-                Ok((_, edges)) => prop_assert!(edges.is_sorted_by_key(|edge| edge.time), "{format}"),
-                Err(error) => prop_assert!(!error.hint().is_empty(), "{format}"),
-            }
-        }
+        assert_in_order_or_refused("Saleae binary", read(folder.path()));
     }
 }

@@ -23,39 +23,57 @@ fn seeded(cases: u32) -> Config {
     }
 }
 
-fn read(path: &Path) -> Result<(Info, Vec<Edge>)> {
-    edges_of(Capture::open(path, None)?)
+/// All that a file holds on its first 32 channels.
+#[derive(Debug)]
+struct Contents {
+    info: Info,
+    edges: Vec<Edge>,
 }
 
-/// The first 32 channels.
-fn edges_of(capture: Capture) -> Result<(Info, Vec<Edge>)> {
-    let mut edges = Vec::new();
+fn read(path: &Path) -> Result<Contents> {
+    contents_of(Capture::open(path, None)?)
+}
+
+fn contents_of(capture: Capture) -> Result<Contents> {
     let info = capture.info.clone();
-    let channels = (0..info.channels.len().min(32)).map(Some).collect();
-    capture.read(
-        &Selection {
-            channels,
-            twins: Vec::new(),
-            thresholds: (Volts(0.6), Volts(2.2)),
-        },
-        &mut |batch| {
-            edges.extend(batch);
-            Ok(())
-        },
-    )?;
-    Ok((info, edges))
+    let selection = Selection {
+        channels: (0..info.channels.len().min(32)).map(Some).collect(),
+        twins: Vec::new(),
+        thresholds: (Volts(0.6), Volts(2.2)),
+    };
+    let mut edges = Vec::new();
+    capture.read(&selection, &mut |batch| {
+        edges.extend(batch);
+        Ok(())
+    })?;
+    Ok(Contents { info, edges })
 }
 
-fn read_bytes(bytes: &[u8]) -> Result<(Info, Vec<Edge>)> {
+fn read_bytes(bytes: &[u8]) -> Result<Contents> {
     read_at(bytes, "")
 }
 
 /// `stated` is what follows `--sample-rate`, or empty.
-fn read_at(bytes: &[u8], stated: &str) -> Result<(Info, Vec<Edge>)> {
+fn read_at(bytes: &[u8], stated: &str) -> Result<Contents> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    edges_of(Capture::open(
-        file.path(),
-        (!stated.is_empty()).then(|| stated.parse().unwrap()),
-    )?)
+    let rate = match stated {
+        "" => None,
+        text => Some(text.parse().unwrap()),
+    };
+    contents_of(Capture::open(file.path(), rate)?)
+}
+
+/// `0`, `1` or `x` for each channel, the first on the left. `?` is a state that must not occur.
+fn levels_text(edge: &Edge, channels: usize) -> String {
+    let mut text = String::new();
+    for bit in 0..channels {
+        text.push(match (edge.unknown >> bit & 1, edge.levels >> bit & 1) {
+            (0, 0) => '0',
+            (0, _) => '1',
+            (_, 0) => 'x',
+            _ => '?',
+        });
+    }
+    text
 }

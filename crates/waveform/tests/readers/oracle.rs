@@ -6,32 +6,111 @@ use lcdhil_base::Time;
 use proptest::prelude::*;
 use wellen::stream::Filter;
 
-use crate::{read_bytes, seeded};
+use crate::{levels_text, read_bytes, seeded};
 
-/// Codes and widths. The codes are the awkward ones: they look like times, keywords and values.
-const VARIABLES: [(&str, usize); 5] = [("#", 1), ("$", 8), ("b1", 1), ("0!~", 4), ("!", 1)];
+struct Variable {
+    code: &'static str,
+    width: usize,
+}
+
+/// The codes are the awkward ones: they look like times, keywords and values.
+const VARIABLES: [Variable; 5] = [
+    Variable {
+        code: "#",
+        width: 1,
+    },
+    Variable {
+        code: "$",
+        width: 8,
+    },
+    Variable {
+        code: "b1",
+        width: 1,
+    },
+    Variable {
+        code: "0!~",
+        width: 4,
+    },
+    Variable {
+        code: "!",
+        width: 1,
+    },
+];
+
+/// The levels of every channel from `time` on.
+#[derive(Debug, PartialEq)]
+struct State {
+    time: Time,
+    levels: String,
+}
+
+fn value_changes() -> impl Strategy<Value = String> {
+    let parts = (0..VARIABLES.len(), "[01]{1,8}|[01xz]{1,8}", "[ \n]|\r\n");
+    parts.prop_map(|(index, mut digits, space)| {
+        let Variable { code, width } = VARIABLES[index];
+        digits.truncate(width);
+        if width == 1 {
+            format!("{digits}{code}{space}")
+        } else {
+            format!("b{digits} {code}{space}")
+        }
+    })
+}
 
 fn dumps() -> impl Strategy<Value = String> {
-    let change = (0..VARIABLES.len(), "[01]{1,8}|[01xz]{1,8}", "[ \n]|\r\n").prop_map(
-        |(variable, digits, space)| match VARIABLES[variable] {
-            (code, 1) => format!("{}{code}{space}", &digits[..1]),
-            (code, width) => format!("b{} {code}{space}", &digits[..digits.len().min(width)]),
-        },
-    );
-    prop::collection::vec((1..5000_u64, prop::collection::vec(change, 0..5)), 1..40).prop_map(|steps| {
-        let declare =
-            |(index, (code, width)): (usize, &(&str, usize))| format!("$var wire {width} {code} v{index} $end\n");
-        let mut text = format!(
-            "$timescale 10 ns $end\n$scope module top $end\n{}$upscope $end\n$enddefinitions $end\n",
-            VARIABLES.iter().enumerate().map(declare).collect::<String>()
-        );
+    let step = (1..5000_u64, prop::collection::vec(value_changes(), 0..5));
+    prop::collection::vec(step, 1..40).prop_map(|steps| {
+        let mut text = "$timescale 10 ns $end\n$scope module top $end\n".to_owned();
+        for (index, Variable { code, width }) in VARIABLES.iter().enumerate() {
+            text += &format!("$var wire {width} {code} v{index} $end\n");
+        }
+        text += "$upscope $end\n$enddefinitions $end\n";
         text += "#0\n$dumpvars\nx#\nbx $\nxb1\nbx 0!~\nx!\n$end\n";
-        steps.iter().fold(0, |time, (gap, changes)| {
-            text += &format!("#{}\n{}\n", time + gap, changes.concat());
-            time + gap
-        });
+        let mut time = 0;
+        for (gap, changes) in steps {
+            time += gap;
+            text += &format!("#{time}\n{}\n", changes.concat());
+        }
         text
     })
+}
+
+fn read_with_wellen(dump: &str) -> Vec<State> {
+    let input = std::io::Cursor::new(dump.to_owned());
+    let mut waves = wellen::stream::read(input, &Default::default()).unwrap();
+    let hierarchy = waves.hierarchy();
+    let signals: Vec<_> = hierarchy
+        .all_vars()
+        .map(|variable| hierarchy[variable].signal_ref())
+        .collect();
+    let mut values = vec![String::new(); signals.len()];
+    let mut levels_at = BTreeMap::new();
+    let outcome = waves.stream_changes(Filter::all(), |ticks, signal, value| {
+        let index = signals.iter().position(|&each| each == signal).unwrap();
+        values[index] = value.to_bit_string().unwrap().chars().rev().collect();
+        let time = Time::ns(ticks as i64 * 10);
+        levels_at.insert(time, values.concat().replace('z', "x"));
+        Ok::<(), ()>(())
+    });
+    outcome.unwrap();
+    let mut states: Vec<State> = levels_at
+        .into_iter()
+        .map(|(time, levels)| State { time, levels })
+        .collect();
+    states.dedup_by(|later, earlier| later.levels == earlier.levels);
+    states
+}
+
+fn read_with_ours(dump: &str) -> Vec<State> {
+    let channels = VARIABLES.iter().map(|variable| variable.width).sum();
+    let edges = read_bytes(dump.as_bytes()).unwrap().edges;
+    edges
+        .iter()
+        .map(|edge| State {
+            time: edge.time,
+            levels: levels_text(edge, channels),
+        })
+        .collect()
 }
 
 proptest! {
@@ -39,19 +118,6 @@ proptest! {
 
     #[test]
     fn both_readers_see_the_same_levels(dump in dumps()) {
-        let mut waves = wellen::stream::read(std::io::Cursor::new(dump.clone()), &Default::default()).unwrap();
-        let signals: Vec<_> = waves.hierarchy().all_vars().map(|variable| waves.hierarchy()[variable].signal_ref()).collect();
-        let (mut values, mut states) = (vec![String::new(); signals.len()], BTreeMap::new());
-        waves.stream_changes(Filter::all(), |time, signal, value| {
-            values[signals.iter().position(|&each| each == signal).unwrap()] = value.to_bit_string().unwrap().chars().rev().collect();
-            states.insert(Time::ns(time as i64 * 10), values.concat().replace('z', "x"));
-            Ok::<(), ()>(())
-        }).unwrap();
-        let mut theirs: Vec<_> = states.into_iter().collect();
-        theirs.dedup_by(|later, earlier| later.1 == earlier.1);
-
-        let digit = |edge: &lcdhil_waveform::Edge, bit: u32| if edge.unknown >> bit & 1 == 1 { 'x' } else { char::from(b'0' + (edge.levels >> bit & 1) as u8) };
-        let ours: Vec<(Time, String)> = read_bytes(dump.as_bytes()).unwrap().1.iter().map(|edge| (edge.time, (0..15).map(|bit| digit(edge, bit)).collect())).collect();
-        prop_assert_eq!(ours, theirs);
+        prop_assert_eq!(read_with_ours(&dump), read_with_wellen(&dump));
     }
 }

@@ -4,47 +4,32 @@ use lcdhil_base::Time;
 use lcdhil_waveform::{Capture, Edge};
 use rstest::rstest;
 
-use crate::{edges_of, exports, read, read_at, read_bytes};
+use crate::exports::{self, NamedBytes, named};
+use crate::{Contents, levels_text, read, read_at, read_bytes};
 
 /// `ns:levels`, with the first channel on the left.
 fn shown(channels: usize, edges: &[Edge]) -> String {
-    let level = |edge: &Edge, bit| match (edge.unknown >> bit & 1, edge.levels >> bit & 1) {
-        (0, 0) => '0',
-        (0, _) => '1',
-        (_, 0) => 'x',
-        _ => '?',
-    };
-    let one = |edge: &Edge| {
-        format!(
-            "{}:{}",
-            edge.time.as_ns(),
-            (0..channels)
-                .map(|bit| level(edge, bit))
-                .collect::<String>()
-        )
-    };
-    edges.iter().map(one).collect::<Vec<_>>().join(" ")
+    let texts: Vec<String> = edges
+        .iter()
+        .map(|edge| format!("{}:{}", edge.time.as_ns(), levels_text(edge, channels)))
+        .collect();
+    texts.join(" ")
 }
 
 /// The channels, with `~` after an analogue one, and then the edges.
 fn contents(bytes: &[u8], stated: &str) -> String {
-    let (info, edges) = read_at(bytes, stated).unwrap();
-    let names = info
-        .channels
-        .iter()
-        .map(|channel| channel.name.clone() + if channel.analog { "~" } else { "" });
-    format!(
-        "{} = {}",
-        names.collect::<Vec<_>>().join(" "),
-        shown(info.channels.len(), &edges)
-    )
+    let Contents { info, edges } = read_at(bytes, stated).unwrap();
+    let mut text = String::new();
+    for channel in &info.channels {
+        text += &channel.name;
+        text += if channel.analog { "~ " } else { " " };
+    }
+    format!("{text}= {}", shown(info.channels.len(), &edges))
 }
 
 #[track_caller]
 fn assert_refused(bytes: &[u8], words: &str) {
-    let error = read_bytes(bytes)
-        .map(|(info, edges)| shown(info.channels.len(), &edges))
-        .unwrap_err();
+    let error = read_bytes(bytes).unwrap_err();
     assert!(error.cause().contains(words), "{error}");
 }
 
@@ -126,7 +111,8 @@ fn rows_of_one_shape_are_counted_and_an_odd_one_is_not_taken_for_them() {
     );
 }
 
-const VCD: &str = "$timescale 1ns $end $var wire 1 ! A $end $var wire 3 v V $end $var real 64 long R $end\n\
+const VCD: &str = "$timescale 1ns $end $var wire 1 ! A $end $var wire 3 v V $end \
+                   $var real 64 long R $end\n\
                    $var string 1 s S $end $enddefinitions $end\n";
 
 #[rstest]
@@ -174,7 +160,8 @@ fn a_bad_vcd(#[case] body: &str, #[case] words: &str) {
 #[case("1b\n0c\n", Some("differ at 5 ns"))]
 #[case("0b\nxc\n", Some("differ at 5 ns"))]
 fn namesakes_must_agree(#[case] changes: &str, #[case] words: Option<&str>) {
-    let head = "$timescale 1ns $end $var wire 1 a A $end $var wire 1 b E $end $var wire 1 c E $end $enddefinitions $end";
+    let head = "$timescale 1ns $end $var wire 1 a A $end $var wire 1 b E $end $var wire 1 c E $end \
+                $enddefinitions $end";
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, format!("{head}\n#0\n1a\n0b\n0c\n#5\n{changes}#9\n")).unwrap();
     let selection = lcdhil_waveform::Selection {
@@ -185,29 +172,20 @@ fn namesakes_must_agree(#[case] changes: &str, #[case] words: Option<&str>) {
     let outcome = Capture::open(file.path(), None)
         .unwrap()
         .read(&selection, &mut |_| Ok(()));
-    assert_eq!(
-        outcome
-            .as_ref()
-            .is_ok_and(|extent| extent.end == Time::ns(9)),
-        words.is_none()
-    );
-    assert!(
-        outcome
-            .err()
-            .is_none_or(|error| error.cause().contains(words.unwrap()))
-    );
+    match words {
+        None => assert_eq!(outcome.unwrap().end, Time::ns(9)),
+        Some(words) => {
+            let error = outcome.unwrap_err();
+            assert!(error.cause().contains(words), "{error}");
+        }
+    }
 }
 
-fn session(metadata: &str, chunks: &[(&str, &[u8])]) -> Vec<u8> {
+fn session(metadata: &str, chunks: Vec<NamedBytes>) -> Vec<u8> {
     let metadata = format!("samplerate = 1 GHz\ncapturefile = logic-1\n{metadata}");
-    let members = [("version", &b"2"[..]), ("metadata", metadata.as_bytes())]
-        .into_iter()
-        .chain(chunks.to_vec());
-    exports::zip(
-        &members
-            .map(|(name, bytes)| (name.into(), bytes.into()))
-            .collect::<Vec<_>>(),
-    )
+    let mut members = vec![named("version", "2"), named("metadata", metadata)];
+    members.extend(chunks);
+    exports::zip(&members)
 }
 
 const WIDE: &str = "unitsize = 2\nprobe1 = A\nprobe16 = B\nprobe17 = C\n";
@@ -216,21 +194,49 @@ const MIXED: &str = "unitsize = 1\nprobe2 = A\nanalog3 = V\n";
 const VOLTS: &[u8] = b"\0\0\0\0\0\0\x80\x40";
 
 #[rstest]
-#[case(WIDE, &[("logic-1-1", &b"\0\0\x01\0"[..]), ("logic-1-2", b"\x01\0"), ("logic-1-3", b"\0\x80")], "A B = 0:00 1:10 3:01")]
-#[case::a_sample_spans_two_chunks(WIDE, &[("logic-1-1", &b"\0\0\x01"[..]), ("logic-1-2", b"\x80")], "A B = 0:00 1:11")]
-#[case(MIXED, &[("logic-1-1", &b"\x02\0"[..]), ("analog-1-3-1", VOLTS)], "A V~ = 0:10 1:01")]
-fn a_session(#[case] metadata: &str, #[case] chunks: &[(&str, &[u8])], #[case] expected: &str) {
+#[case(
+    WIDE,
+    vec![
+        named("logic-1-1", b"\0\0\x01\0"),
+        named("logic-1-2", b"\x01\0"),
+        named("logic-1-3", b"\0\x80"),
+    ],
+    "A B = 0:00 1:10 3:01"
+)]
+#[case::a_sample_spans_two_chunks(
+    WIDE,
+    vec![named("logic-1-1", b"\0\0\x01"), named("logic-1-2", b"\x80")],
+    "A B = 0:00 1:11"
+)]
+#[case(
+    MIXED,
+    vec![named("logic-1-1", b"\x02\0"), named("analog-1-3-1", VOLTS)],
+    "A V~ = 0:10 1:01"
+)]
+fn a_session(#[case] metadata: &str, #[case] chunks: Vec<NamedBytes>, #[case] expected: &str) {
     assert_eq!(contents(&session(metadata, chunks), ""), expected);
 }
 
 #[rstest]
-#[case(WIDE, &[("logic-1-1", &b"\0\0"[..]), ("logic-1-3", b"\0\0")], "logic-1-2 is missing")]
-#[case(WIDE, &[("logic-1-1", &b"\0\0\0"[..])], "cut off within a sample")]
-#[case("unitsize = 0\n", &[], "no unitsize")]
-#[case("unitsize = 9\n", &[], "limit of 64")]
-#[case(MIXED, &[("logic-1-1", &b"\0\0\0"[..]), ("analog-1-3-1", VOLTS)], "different numbers")]
-#[case("unitsize = 1\nanalog1 = U\nanalog2 = V\n", &[("analog-1-1-1", &VOLTS[..4]), ("analog-1-2-1", VOLTS)], "different numbers")]
-fn a_bad_session(#[case] metadata: &str, #[case] chunks: &[(&str, &[u8])], #[case] words: &str) {
+#[case(
+    WIDE,
+    vec![named("logic-1-1", b"\0\0"), named("logic-1-3", b"\0\0")],
+    "logic-1-2 is missing"
+)]
+#[case(WIDE, vec![named("logic-1-1", b"\0\0\0")], "cut off within a sample")]
+#[case("unitsize = 0\n", vec![], "no unitsize")]
+#[case("unitsize = 9\n", vec![], "limit of 64")]
+#[case(
+    MIXED,
+    vec![named("logic-1-1", b"\0\0\0"), named("analog-1-3-1", VOLTS)],
+    "different numbers"
+)]
+#[case(
+    "unitsize = 1\nanalog1 = U\nanalog2 = V\n",
+    vec![named("analog-1-1-1", &VOLTS[..4]), named("analog-1-2-1", VOLTS)],
+    "different numbers"
+)]
+fn a_bad_session(#[case] metadata: &str, #[case] chunks: Vec<NamedBytes>, #[case] words: &str) {
     assert_refused(&session(metadata, chunks), words);
 }
 
@@ -238,22 +244,25 @@ fn a_bad_session(#[case] metadata: &str, #[case] chunks: &[(&str, &[u8])], #[cas
 #[test]
 fn a_flipped_bit_is_found_in_every_kind_of_archive() {
     const SAMPLES: [u8; 8] = *b"\x01\x23\x45\x67\x89\xAB\xCD\xEF";
-    let header = (
-        "header".into(),
-        b"samplerate = 1 GHz\ntotal samples = 9\nprobe0 = A\n".into(),
+    let header = named(
+        "header",
+        "samplerate = 1 GHz\ntotal samples = 9\nprobe0 = A\n",
     );
     for mut bytes in [
-        session(WIDE, &[("logic-1-1", &SAMPLES)]),
+        session(WIDE, vec![named("logic-1-1", SAMPLES)]),
         session(
             WIDE,
-            &[
-                ("logic-1-1", b"\0"),
-                ("logic-1-2", &SAMPLES),
-                ("logic-1-3", b"\0"),
+            vec![
+                named("logic-1-1", b"\0"),
+                named("logic-1-2", SAMPLES),
+                named("logic-1-3", b"\0"),
             ],
         ),
-        session(MIXED, &[("logic-1-1", b"\0\0"), ("analog-1-3-1", &SAMPLES)]),
-        exports::zip(&[header, ("L-0/0".into(), SAMPLES.into())]),
+        session(
+            MIXED,
+            vec![named("logic-1-1", b"\0\0"), named("analog-1-3-1", SAMPLES)],
+        ),
+        exports::zip(&[header, named("L-0/0", SAMPLES)]),
     ] {
         read_bytes(&bytes).unwrap();
         let place = bytes
@@ -275,10 +284,7 @@ fn a_dsview_file_ends_where_its_header_says(
 ) {
     let header =
         format!("samplerate = 1 GHz\ntotal samples = {samples}\nprobe0 = Unused\nprobe1 = A\n");
-    let bytes = exports::zip(&[
-        ("header".into(), header.into()),
-        ("L-1/0".into(), vec![0x82]),
-    ]);
+    let bytes = exports::zip(&[named("header", header), named("L-1/0", [0x82])]);
     match expected {
         Ok(expected) => assert_eq!(contents(&bytes, ""), expected),
         Err(words) => assert_refused(&bytes, words),
@@ -286,29 +292,32 @@ fn a_dsview_file_ends_where_its_header_says(
 }
 
 #[rstest]
-#[case::whole(|_: &mut Vec<u8>| (), "")]
 #[case(|bytes: &mut Vec<u8>| bytes.truncate(59), "cut off after 1 of 2 edges")]
 #[case(|bytes: &mut Vec<u8>| bytes[8] = 1, "format 0")]
 #[case(|bytes: &mut Vec<u8>| bytes[44..].rotate_left(8), "backwards")]
-fn saleaes_binary_export_by_one_of_its_files(
-    #[case] change: fn(&mut Vec<u8>),
-    #[case] words: &str,
-) {
-    let (folder, (name, mut bytes)) = (
-        tempfile::tempdir().unwrap(),
-        exports::saleae_files(&[0, 1, 0]).remove(0),
-    );
+fn a_bad_saleae_file(#[case] change: fn(&mut Vec<u8>), #[case] words: &str) {
+    let error = read_saleae_file(change).unwrap_err();
+    assert!(error.cause().contains(words), "{error}");
+}
+
+/// Opens the export by one of its files, after `change`.
+fn read_saleae_file(change: fn(&mut Vec<u8>)) -> lcdhil_base::Result<Contents> {
+    let folder = tempfile::tempdir().unwrap();
+    let NamedBytes { name, mut bytes } = exports::saleae_files(&[0, 1, 0]).remove(0);
     change(&mut bytes);
-    std::fs::write(folder.path().join(&name), bytes).unwrap();
-    match Capture::open(&folder.path().join(name), None).and_then(edges_of) {
-        Ok((_, edges)) => assert_eq!((shown(1, &edges).as_str(), words), ("0:0 40:1 80:0", "")),
-        Err(error) => assert!(
-            !words.is_empty() && error.cause().contains(words),
-            "{error}"
-        ),
-    }
-    assert!(
-        read(tempfile::tempdir().unwrap().path())
-            .is_err_and(|error| error.cause().contains("not a Saleae"))
-    );
+    let path = folder.path().join(name);
+    std::fs::write(&path, bytes).unwrap();
+    read(&path)
+}
+
+#[test]
+fn saleaes_binary_export_by_one_of_its_files() {
+    let edges = read_saleae_file(|_| ()).unwrap().edges;
+    assert_eq!(shown(1, &edges), "0:0 40:1 80:0");
+}
+
+#[test]
+fn an_empty_folder_is_not_a_saleae_export() {
+    let error = read(tempfile::tempdir().unwrap().path()).unwrap_err();
+    assert!(error.cause().contains("not a Saleae"), "{error}");
 }

@@ -1,12 +1,12 @@
 //! The uncertainty that a file is given. One that is too small lets a violation pass.
 
 use lcdhil_base::Time;
-use lcdhil_waveform::Info;
+use lcdhil_waveform::{Info, IntervalBounds};
 use proptest::prelude::*;
 use proptest::sample::select;
 use rstest::rstest;
 
-use crate::{read_at, seeded};
+use crate::{Contents, read_at, seeded};
 
 /// One channel that toggles at each stamp, which is in nanoseconds.
 fn csv(
@@ -22,7 +22,7 @@ fn csv(
 }
 
 fn info(text: &str, stated: &str) -> Info {
-    read_at(text.as_bytes(), stated).unwrap().0
+    read_at(text.as_bytes(), stated).unwrap().info
 }
 
 /// Multiples of `step` with no coarser grid.
@@ -65,16 +65,22 @@ fn where_the_uncertainty_comes_from(
     let Info {
         resolution,
         warnings,
+        rate_conflict,
         ..
     } = info(&csv(comment, uneven(step, count), ["0", "1"]), stated);
+    assert_eq!(resolution.uncertainty(), Time::ns(uncertainty));
+    assert_eq!(resolution.basis.name(), basis);
     assert_eq!(
-        (resolution.uncertainty(), resolution.basis.name()),
-        (Time::ns(uncertainty), basis)
-    );
-    assert!(
-        warnings.len() == usize::from(!warning.is_empty()) && warnings.concat().contains(warning),
+        warnings.len(),
+        usize::from(!warning.is_empty()),
         "{warnings:?}"
     );
+    assert!(warnings.concat().contains(warning), "{warnings:?}");
+    let has_conflict = !stated.is_empty() && !warning.is_empty();
+    assert_eq!(rate_conflict.is_some(), has_conflict, "{rate_conflict:?}");
+    if let Some(cause) = rate_conflict {
+        assert!(warnings[0].starts_with(&format!("{cause}. ")), "{cause}");
+    }
 }
 
 /// Gaps within a factor of two are an oscilloscope's jitter, and the longest is its period.
@@ -117,10 +123,8 @@ fn only_a_simulators_dump_is_exact(#[case] head: &str, #[case] ns: i64, #[case] 
         &format!("{head}\n$timescale 1ns $end $var wire 1 ! E $end $enddefinitions $end\n{body}"),
         "",
     );
-    assert_eq!(
-        (info.resolution.uncertainty(), info.simulated),
-        (Time::ns(ns), simulated)
-    );
+    assert_eq!(info.resolution.uncertainty(), Time::ns(ns));
+    assert_eq!(info.simulated, simulated);
 }
 
 /// The first megabyte is whole, and from 100 ms on the stamps keep only hundreds of nanoseconds.
@@ -138,13 +142,36 @@ fn digits_that_are_lost_late_are_refused_unless_allowed_for(
         .chain((0..9).map(|i| 100_000_100 + i * 300));
     match read_at(csv("", stamps, ["0", "1"]).as_bytes(), stated) {
         Ok(_) => assert!(is_read),
-        Err(error) => assert!(
-            !is_read
-                && error
-                    .cause()
-                    .contains("from 100 ms on, and are rounded to 100 ns")
-        ),
+        Err(error) => {
+            assert!(!is_read, "{error}");
+            let words = "from 100 ms on, and are rounded to 100 ns";
+            assert!(error.cause().contains(words), "{error}");
+        }
     }
+}
+
+fn running_totals(gaps: &[i64]) -> Vec<i64> {
+    let mut totals = Vec::new();
+    let mut total = 0;
+    for gap in gaps {
+        total += gap;
+        totals.push(total);
+    }
+    totals
+}
+
+fn count_in_last_decade(times: &[i64]) -> usize {
+    let last_decade = times[times.len() - 1].ilog10();
+    times
+        .iter()
+        .filter(|time| time.ilog10() == last_decade)
+        .count()
+}
+
+/// The time of the next sample in ns, written with `digits` significant digits.
+fn sampled_stamp(ns: i64, mhz: u32, digits: usize) -> String {
+    let period = 1e3 / f64::from(mhz);
+    format!("{:.*e}", digits - 1, (ns as f64 / period).ceil() * period)
 }
 
 proptest! {
@@ -157,19 +184,24 @@ proptest! {
         digits in 5..11_usize,
         gaps in prop::collection::vec(prop_oneof![2_000..9_000_i64, 20_000..900_000_i64], 60..300),
     ) {
-        let truth: Vec<i64> = gaps.iter().scan(0, |now, gap| { *now += gap; Some(*now) }).collect();
-        let decade = |ns: &i64| ns.ilog10();
-        prop_assume!(truth.iter().filter(|ns| Some(decade(ns)) == truth.last().map(decade)).count() > 8);
-        let period = 1e3 / f64::from(mhz);
-        let stamps = truth.iter().map(|&ns| format!("{:.*e}", digits - 1, (ns as f64 / period).ceil() * period));
+        let truth = running_totals(&gaps);
+        prop_assume!(count_in_last_decade(&truth) > 8);
+        let stamps = truth.iter().map(|&ns| sampled_stamp(ns, mhz, digits));
         let stated = if is_stated { format!("{mhz}MHz") } else { String::new() };
-        let (info, edges) = read_at(csv("", stamps, ["0", "1"]).as_bytes(), &stated).unwrap();
+        let text = csv("", stamps, ["0", "1"]);
+        let Contents { info, edges } = read_at(text.as_bytes(), &stated).unwrap();
         prop_assume!(!info.warnings.concat().contains("no sample grid"));
         prop_assert_eq!(edges.len(), truth.len());
         for (pair, &gap) in edges.windows(2).zip(&gaps[1..]) {
-            let (least, most) = info.resolution.bounds(pair[1].time - pair[0].time);
+            let resolution = info.resolution;
+            let measured = pair[1].time - pair[0].time;
+            let IntervalBounds { min, max } = resolution.interval_bounds(measured);
             // Rounding to a nanosecond or less is not counted.
-            prop_assert!((least - Time::ns(1)..=most + Time::ns(1)).contains(&Time::ns(gap)), "{gap} ns: {least} to {most} by {:?}", info.resolution);
+            let allowed = min - Time::ns(1)..=max + Time::ns(1);
+            prop_assert!(
+                allowed.contains(&Time::ns(gap)),
+                "{gap} ns: {min} to {max} by {resolution:?}"
+            );
         }
     }
 }
