@@ -4,70 +4,62 @@ use std::fs;
 use std::path::Path;
 
 use crate::Result;
-use crate::measure::{command, row};
+use crate::measure::{Cost, time_command};
+use crate::table::{peer, print_row};
+
+const SIMULATED_PASS: &str = "PASS (SIMULATED)";
+const LOT_SIZE: usize = 10_000;
 
 pub(crate) fn qualification(folder: &Path) -> Result {
     for (module, bus) in [("WH1602B", 8), ("RC1604A", 4)] {
-        let cost = command(
-            folder,
-            &format!("lcdhil run --bench virtual --module {module} --bus {bus}"),
-            "PASS (SIMULATED)",
-        )?;
-        row(
-            &format!("Full virtual run, {module} on {bus} lines"),
-            &cost,
-            &[],
-        );
+        let line = format!("lcdhil run --bench virtual --module {module} --bus {bus}");
+        let cost = time_command(folder, &line, SIMULATED_PASS)?;
+        let work = format!("Full virtual run, {module} on {bus} lines");
+        print_row(&work, cost, &[]);
     }
     Ok(())
 }
 
 pub(crate) fn soak(folder: &Path) -> Result {
-    let mut costs = Vec::new();
-    for hours in [200, 2000] {
-        let line = format!(
-            "lcdhil soak --bench virtual --module WH2004A --test high-temperature-operation --duration {hours}h"
-        );
-        costs.push(command(folder, &line, "PASS (SIMULATED)")?);
-    }
-    row("Virtual soak, 200 h", &costs[0], &[]);
-    row("… 2,000 h", &costs[1], &[("200 h", &costs[0])]);
+    let short = time_soak(folder, 200)?;
+    let long = time_soak(folder, 2000)?;
+    print_row("Virtual soak, 200 h", short, &[]);
+    print_row("… 2,000 h", long, &[peer("200 h", short)]);
     Ok(())
 }
 
+fn time_soak(folder: &Path, hours: u32) -> Result<Cost> {
+    let line = format!(
+        "lcdhil soak --bench virtual --module WH2004A --test high-temperature-operation \
+         --duration {hours}h"
+    );
+    time_command(folder, &line, SIMULATED_PASS)
+}
+
 pub(crate) fn lot(folder: &Path) -> Result {
-    command(
-        folder,
-        "lcdhil run --bench virtual --module WH2004A --serial SERIAL --lot L1",
-        "PASS",
-    )?;
-    let run = fs::read_dir(folder.join("reports"))?
-        .next()
-        .ok_or("no run was made")??
-        .path();
+    make_lot(folder)?;
+    let line = format!("lcdhil lot judge lot --size {LOT_SIZE} --allow-simulated");
+    let judge = time_command(folder, &line, "ACCEPT")?;
+    print_row("`lot judge` over 10,000 runs", judge, &[]);
+    let last_serial = (LOT_SIZE - 1).to_string();
+    let history = time_command(folder, "lcdhil history lot", &last_serial)?;
+    print_row("`history` over 10,000 runs", history, &[]);
+    Ok(())
+}
+
+/// Copies of one run in the folder `lot`, each with a serial number of its own.
+fn make_lot(folder: &Path) -> Result {
+    let line = "lcdhil run --bench virtual --module WH2004A --serial SERIAL --lot L1";
+    time_command(folder, line, "PASS")?;
+    let mut runs = fs::read_dir(folder.join("reports"))?;
+    let run = runs.next().ok_or("no run was made")??.path();
     let record = fs::read_to_string(run.join("record.json"))?;
-    for serial in 0..10_000 {
+    for serial in 0..LOT_SIZE {
         let copy = folder.join(format!("lot/{serial}"));
         fs::create_dir_all(&copy)?;
-        fs::write(
-            copy.join("record.json"),
-            record.replace("SERIAL", &serial.to_string()),
-        )?;
+        let own_record = record.replace("SERIAL", &serial.to_string());
+        fs::write(copy.join("record.json"), own_record)?;
         fs::hard_link(run.join("profile.toml"), copy.join("profile.toml"))?;
     }
-    row(
-        "`lot judge` over 10,000 runs",
-        &command(
-            folder,
-            "lcdhil lot judge lot --size 10000 --allow-simulated",
-            "ACCEPT",
-        )?,
-        &[],
-    );
-    row(
-        "`history` over 10,000 runs",
-        &command(folder, "lcdhil history lot", "9999")?,
-        &[],
-    );
     Ok(())
 }

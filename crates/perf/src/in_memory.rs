@@ -5,101 +5,114 @@ use std::path::Path;
 
 use lcdhil_analysis::{Checker, Setup};
 use lcdhil_base::Time;
-use lcdhil_spec::{Line, load_profile};
-use lcdhil_waveform::{Basis, Resolution, Scanner, SrWriter};
+use lcdhil_spec::{Profile, load_profile};
+use lcdhil_waveform::{Basis, Resolution, Scanner};
 
-use crate::measure::{Cost, best_of, row};
-use crate::{Result, traffic};
+use crate::Result;
+use crate::host::{self, CHANNELS, SAMPLE_BYTES, SLOW_CYCLE};
+use crate::measure::{Cost, best_of};
+use crate::table::{peer, print_row};
 
+/// One second at 100 MS/s.
 const SAMPLES: usize = 100_000_000;
+const SIGNAL: Cost = Cost {
+    seconds: 1.0,
+    peak_mb: None,
+};
 const PACKET_BYTES: usize = 512 << 10;
 
+const SPARSE_STROBES: i64 = 15_000;
+/// A strobe has three edges, unless its data is that of the one before.
+const MIN_SPARSE_EDGES: usize = 44_000;
+/// At `FAST_CYCLE`, these fill the second.
+const DENSE_STROBES: i64 = 833_333;
+const FAST_CYCLE: Time = Time::ns(1200);
+
 fn scanner() -> Scanner {
-    Scanner::new(
-        2,
-        &(0..=Line::E as usize).map(Some).collect::<Vec<_>>(),
-        traffic::clock(),
-    )
+    let sources: Vec<_> = (0..CHANNELS).map(Some).collect();
+    Scanner::new(SAMPLE_BYTES, &sources, host::clock())
 }
 
 pub(crate) fn scan(_: &Path) -> Result {
-    let bytes = traffic::samples(traffic::writes(15_000, Time::ns(63_330)), SAMPLES);
-    let ours = best_of(|| {
-        let mut edges = 0;
-        scanner().feed(black_box(&bytes), &mut |_| edges += 1);
-        if edges > 44_000 {
-            Ok(())
-        } else {
-            Err("the scan lost edges".into())
-        }
-    })?;
+    let bytes = host::samples(host::writes(SPARSE_STROBES, SLOW_CYCLE), SAMPLES);
+    let ours = best_of(|| count_edges(black_box(&bytes)))?;
     let read = best_of(|| {
-        black_box(
-            black_box(&bytes)
-                .as_chunks::<8>()
-                .0
-                .iter()
-                .fold(0, |sum, word| sum ^ u64::from_ne_bytes(*word)),
-        );
+        black_box(xor_of_words(black_box(&bytes)));
         Ok(())
     })?;
-    row(
+    print_row(
         "Edge scan of 200 MB of sparse samples",
-        &ours,
-        &[("a plain read", &read)],
+        ours,
+        &[peer("a plain read", read)],
     );
     Ok(())
 }
 
+fn count_edges(bytes: &[u8]) -> Result {
+    let mut edges = 0;
+    scanner().feed(bytes, &mut |_| edges += 1);
+    if edges <= MIN_SPARSE_EDGES {
+        return Err("the scan lost edges".into());
+    }
+    Ok(())
+}
+
+/// The least work that reads every byte.
+fn xor_of_words(bytes: &[u8]) -> u64 {
+    let (words, _) = bytes.as_chunks::<8>();
+    let mut sum = 0;
+    for word in words {
+        sum ^= u64::from_ne_bytes(*word);
+    }
+    sum
+}
+
 pub(crate) fn live(_: &Path) -> Result {
-    let strobes = 833_333;
-    let (bytes, profile) = (
-        traffic::samples(traffic::writes(strobes, Time::ns(1200)), SAMPLES),
-        load_profile("WH1602B")?,
-    );
-    let ours = best_of(|| {
-        let resolution = Resolution::sampled(traffic::clock().rate(), Basis::User);
-        let mut checker = Checker::new(Setup::new(&profile, resolution, Line::E.mask() * 2 - 1));
-        let (mut scanner, mut edges) = (scanner(), Vec::new());
-        for packet in bytes.chunks(PACKET_BYTES) {
-            edges.clear();
-            scanner.feed(packet, &mut |edge| edges.push(edge));
-            checker.feed(&edges, &mut drop);
-        }
-        checker.end_capture(scanner.end(), &mut drop);
-        if checker.finish().strobes == strobes as u64 {
-            Ok(())
-        } else {
-            Err("the checker lost strobes".into())
-        }
-    })?;
-    let signal = [(
-        "the signal",
-        &Cost {
-            seconds: 1.0,
-            peak_mb: None,
-        },
-    )];
-    row(
+    let bytes = host::samples(host::writes(DENSE_STROBES, FAST_CYCLE), SAMPLES);
+    let profile = load_profile("WH1602B")?;
+    let signal = [peer("the signal", SIGNAL)];
+    let checking = best_of(|| scan_and_check(&bytes, &profile))?;
+    print_row(
         "Scan and check of 16 channels at 100 MS/s with back-to-back strobes, on one core",
-        &ours,
+        checking,
         &signal,
     );
-    let saving = best_of(|| {
-        let names: Vec<_> = traffic::names().into_iter().map(Some).collect();
-        let mut writer = SrWriter::new(std::io::sink(), &names, traffic::clock(), true)?.live();
-        let (mut scanner, mut edges) = (scanner(), Vec::new());
-        for packet in bytes.chunks(PACKET_BYTES) {
-            edges.clear();
-            scanner.feed(packet, &mut |edge| edges.push(edge));
-            writer.write(&edges)?;
-        }
-        Ok(writer.finish(scanner.end()).map(drop)?)
-    })?;
-    row(
+    let saving = best_of(|| scan_and_save(&bytes))?;
+    print_row(
         "… scanned and saved as `.sr`, as `capture` does",
-        &saving,
+        saving,
         &signal,
     );
+    Ok(())
+}
+
+fn scan_and_check(bytes: &[u8], profile: &Profile) -> Result {
+    let resolution = Resolution::sampled(host::clock().rate(), Basis::User);
+    let all_lines = (1 << CHANNELS) - 1;
+    let mut checker = Checker::new(Setup::new(profile, resolution, all_lines));
+    let mut scanner = scanner();
+    let mut edges = Vec::new();
+    for packet in bytes.chunks(PACKET_BYTES) {
+        edges.clear();
+        scanner.feed(packet, &mut |edge| edges.push(edge));
+        checker.feed(&edges, &mut drop);
+    }
+    checker.end_capture(scanner.end(), &mut drop);
+    if checker.finish().strobes != DENSE_STROBES as u64 {
+        return Err("the checker lost strobes".into());
+    }
+    Ok(())
+}
+
+fn scan_and_save(bytes: &[u8]) -> Result {
+    let mut writer = host::sr_writer(std::io::sink())?.live();
+    let mut scanner = scanner();
+    let mut edges = Vec::new();
+    for packet in bytes.chunks(PACKET_BYTES) {
+        edges.clear();
+        scanner.feed(packet, &mut |edge| edges.push(edge));
+        writer.write(&edges)?;
+    }
+    writer.finish(scanner.end())?;
     Ok(())
 }

@@ -4,51 +4,61 @@
 
 mod bench_runs;
 mod files;
+mod host;
 mod in_memory;
 mod measure;
 mod peers;
-mod traffic;
+mod table;
 
 use std::path::Path;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
-type Group = fn(&Path) -> Result;
 
-const GROUPS: [(&str, Group); 9] = [
-    ("sr", files::session),
-    ("vcd", files::vcd),
-    ("csv", files::csv),
-    ("worst", files::worst_case),
-    ("scan", in_memory::scan),
-    ("live", in_memory::live),
-    ("run", bench_runs::qualification),
-    ("soak", bench_runs::soak),
-    ("lot", bench_runs::lot),
+/// Benchmarks that run together, in an empty folder.
+struct BenchmarkGroup {
+    name: &'static str,
+    run: fn(&Path) -> Result,
+}
+
+const fn group(name: &'static str, run: fn(&Path) -> Result) -> BenchmarkGroup {
+    BenchmarkGroup { name, run }
+}
+
+const GROUPS: [BenchmarkGroup; 9] = [
+    group("sr", files::sr),
+    group("vcd", files::vcd),
+    group("csv", files::csv),
+    group("worst", files::worst_case),
+    group("scan", in_memory::scan),
+    group("live", in_memory::live),
+    group("run", bench_runs::qualification),
+    group("soak", bench_runs::soak),
+    group("lot", bench_runs::lot),
 ];
 
 fn main() -> Result {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match &arguments[..] {
-        [peer, file] if peer == "inflate" => return peers::inflate(file),
-        [peer, file] if peer == "wellen" => return peers::wellen(file),
-        _ => {}
+        [peer, file] if peer == "inflate" => peers::inflate(file),
+        [peer, file] if peer == "wellen" => peers::wellen(file),
+        wanted => run_groups(wanted),
     }
-    if let Some(unknown) = arguments
-        .iter()
-        .find(|wanted| GROUPS.iter().all(|(name, _)| name != wanted))
-    {
-        return Err(format!(
-            "no group {unknown}; they are {}",
-            GROUPS.map(|(name, _)| name).join(", ")
-        )
-        .into());
+}
+
+/// With no names, all of them run.
+fn run_groups(wanted: &[String]) -> Result {
+    let known = GROUPS.map(|group| group.name);
+    for name in wanted {
+        if !known.contains(&name.as_str()) {
+            return Err(format!("no group {name}; they are {}", known.join(", ")).into());
+        }
     }
-    println!("| Work | Time | Peak memory | Beside |\n|---|--:|--:|---|");
-    for (_, group) in GROUPS
-        .iter()
-        .filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
-    {
-        group(tempfile::tempdir()?.path())?;
+    table::print_heading();
+    for group in GROUPS {
+        if wanted.is_empty() || wanted.iter().any(|name| name == group.name) {
+            let folder = tempfile::tempdir()?;
+            (group.run)(folder.path())?;
+        }
     }
     Ok(())
 }

@@ -6,75 +6,60 @@ use std::time::Instant;
 
 use crate::Result;
 
-/// Tries go on until this many are done, or they have taken `PATIENCE_S`.
-const TRIES: usize = 9;
-const PATIENCE_S: f64 = 3.0;
+/// Tries continue until either of these is reached.
+const MAX_TRIES: usize = 9;
+const MAX_TOTAL_SECONDS: f64 = 3.0;
 
+pub(crate) const BYTES_PER_MB: f64 = 1e6;
+const BYTES_PER_KIB: f64 = 1024.0;
+
+#[derive(Clone, Copy)]
 pub(crate) struct Cost {
     pub(crate) seconds: f64,
     pub(crate) peak_mb: Option<f64>,
 }
 
 pub(crate) fn best_of(mut work: impl FnMut() -> Result) -> Result<Cost> {
-    let mut times = Vec::new();
-    while times.len() < TRIES && times.iter().sum::<f64>() < PATIENCE_S {
+    let mut best = f64::INFINITY;
+    let mut total = 0.0;
+    for _ in 0..MAX_TRIES {
         let start = Instant::now();
         work()?;
-        times.push(start.elapsed().as_secs_f64());
+        let seconds = start.elapsed().as_secs_f64();
+        best = best.min(seconds);
+        total += seconds;
+        if total >= MAX_TOTAL_SECONDS {
+            break;
+        }
     }
     Ok(Cost {
-        seconds: times.into_iter().fold(f64::INFINITY, f64::min),
+        seconds: best,
         peak_mb: None,
     })
 }
 
-/// `line` must print `proof`, so that a program that gave up early is not taken for a fast one.
-pub(crate) fn command(folder: &Path, line: &str, proof: &str) -> Result<Cost> {
-    let beside = std::env::current_exe()?.with_file_name("");
-    let path = format!("{}:{}", beside.display(), std::env::var("PATH")?);
-    let mut peak_kb = 0.0_f64;
-    let cost = best_of(|| {
-        let mut timed = Command::new("time");
-        timed
+/// `line` must print `proof`, so that a program that stopped early is not taken for a fast one.
+pub(crate) fn time_command(folder: &Path, line: &str, proof: &str) -> Result<Cost> {
+    let own_folder = std::env::current_exe()?.with_file_name("");
+    let search_path = format!("{}:{}", own_folder.display(), std::env::var("PATH")?);
+    let mut peak_kib = 0.0_f64;
+    let mut cost = best_of(|| {
+        let output = Command::new("time")
             .args(["-q", "-f", "%M"])
             .args(line.split(' '))
             .current_dir(folder)
-            .env("PATH", &path)
-            .stdin(Stdio::null());
-        let output = timed.output()?;
-        let (out, err) = (
-            String::from_utf8_lossy(&output.stdout),
-            String::from_utf8_lossy(&output.stderr),
-        );
-        if !out.contains(proof) {
-            return Err(format!("`{line}` did not print `{proof}`: {err}").into());
+            .env("PATH", &search_path)
+            .stdin(Stdio::null())
+            .output()?;
+        let stdout = String::from_utf8_lossy(&output.stdout);
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        if !stdout.contains(proof) {
+            return Err(format!("`{line}` did not print `{proof}`: {stderr}").into());
         }
-        peak_kb = peak_kb.max(err.lines().last().unwrap_or_default().parse()?);
+        // GNU time prints the peak memory last.
+        peak_kib = peak_kib.max(stderr.lines().last().unwrap_or_default().parse()?);
         Ok(())
     })?;
-    Ok(Cost {
-        peak_mb: Some(peak_kb * 1024.0 / 1e6),
-        ..cost
-    })
-}
-
-pub(crate) fn row(work: &str, ours: &Cost, peers: &[(&str, &Cost)]) {
-    let beside = |(name, peer): &(&str, &Cost)| match peer.seconds / ours.seconds {
-        ratio if ratio >= 1.0 => {
-            format!("{ratio:.1} times as fast as {name} ({:.3} s)", peer.seconds)
-        }
-        ratio => format!(
-            "{:.2} times as long as {name} ({:.3} s)",
-            1.0 / ratio,
-            peer.seconds
-        ),
-    };
-    let memory = ours
-        .peak_mb
-        .map_or(String::new(), |mb| format!("{mb:.0} MB"));
-    println!(
-        "| {work} | {:.3} s | {memory} | {} |",
-        ours.seconds,
-        peers.iter().map(beside).collect::<Vec<_>>().join("; ")
-    );
+    cost.peak_mb = Some(peak_kib * BYTES_PER_KIB / BYTES_PER_MB);
+    Ok(cost)
 }

@@ -7,13 +7,15 @@ use crate::Result;
 /// Inflates every member with libdeflate, on one core, and looks at none of it.
 pub(crate) fn inflate(file: &str) -> Result {
     let archive = rawzip::ZipArchive::from_slice(std::fs::read(file)?)?;
-    let (mut inflater, mut buffer, mut total) = (libdeflater::Decompressor::new(), Vec::new(), 0);
+    let mut inflater = libdeflater::Decompressor::new();
+    let mut buffer = Vec::new();
+    let mut total = 0;
     for entry in archive.entries() {
         let entry = entry?;
         buffer.resize(buffer.len().max(entry.uncompressed_size_hint() as usize), 0);
         if entry.compression_method() == rawzip::CompressionMethod::DEFLATE {
-            total += inflater
-                .deflate_decompress(archive.get_entry(entry.wayfinder())?.data(), &mut buffer)?;
+            let packed = archive.get_entry(entry.wayfinder())?;
+            total += inflater.deflate_decompress(packed.data(), &mut buffer)?;
         }
     }
     println!("{total} bytes");
@@ -23,13 +25,12 @@ pub(crate) fn inflate(file: &str) -> Result {
 /// Streams every change, and only counts them.
 pub(crate) fn wellen(file: &str) -> Result {
     let mut changes = 0_u64;
-    let count = |_, _, _: wellen::SignalValueRef<'_>| {
-        changes += 1;
-        Ok::<(), ()>(())
-    };
     let mut waves = wellen::stream::read_from_file(file, &Default::default())?;
     waves
-        .stream_changes(Filter::all(), count)
+        .stream_changes(Filter::all(), |_, _, _| {
+            changes += 1;
+            Ok::<(), ()>(())
+        })
         .map_err(|_| "wellen cannot read the file")?;
     println!("{changes} changes");
     Ok(())
