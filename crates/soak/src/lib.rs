@@ -1,23 +1,26 @@
 //! Reliability tests that survive being killed.
 //!
-//! A test is a list of phases. Whatever happens is written to the journal first and then applied
-//! to the `History`, from which the record is made. Resuming replays the same entries, so time
-//! can be neither lost once written nor credited twice.
+//! A test is a `Schedule` of phases. Whatever happens is written to the journal first, and then
+//! applied to the `History`, from which the record is made. Resuming replays the same entries, so
+//! time that is written is never lost and never counted twice.
+//!
+//! `entry`, `journal` and `history` are about one module, and use no device. `climate` and `clock`
+//! are about its surroundings, and know nothing of its history. `runner` joins the two.
 
 mod climate;
+mod clock;
 mod entry;
-
+mod error;
 mod history;
-mod hold;
-mod outcome;
-mod phases;
+mod journal;
+mod min_max;
+mod old;
 mod runner;
-#[cfg(test)]
-mod tests;
-mod trend;
+mod schedule;
 
 pub use climate::add_operator_reading;
 pub use entry::Origin;
 pub use history::History;
-pub use phases::Schedule;
-pub use runner::Soak;
+pub use old::Soak; // OLD: use SoakRunner
+pub use runner::{SoakRunner, SoakStart};
+pub use schedule::Schedule;

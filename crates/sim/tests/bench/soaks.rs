@@ -1,56 +1,65 @@
-//! Soaks whose chamber or machine misbehaves for a while. Lost time must be made up, never credited.
+//! Soaks whose chamber, analyser or computer misbehaves for a while. Lost time must never count.
 
 use std::cell::Cell;
 use std::ops::Range;
 
 use lcdhil_base::{Error, Result, Time};
-use lcdhil_devices::Analyser;
-use lcdhil_devices::Bridge;
-use lcdhil_devices::Clock;
-use lcdhil_devices::Link;
-use lcdhil_devices::Probes;
-use lcdhil_devices::Rig;
-use lcdhil_devices::Role;
-use lcdhil_devices::settings::AnalyserSettings;
-use lcdhil_devices::settings::InstrumentSettings;
+use lcdhil_devices::settings::{AnalyserSettings, InstrumentSettings};
+use lcdhil_devices::{Analyser, AnalyserFacts, Bridge, Clock, Link, Probes, Recording, Rig, Role};
 use lcdhil_record::{Kind, Record, RunFolder, RunMetadata};
 use lcdhil_sim::VirtualRig;
-use lcdhil_soak::{Origin, Schedule, Soak};
-use lcdhil_spec::Verdict;
+use lcdhil_soak::{Origin, Schedule, SoakRunner, SoakStart};
+use lcdhil_spec::{SoakCheck, Verdict};
 use rstest::rstest;
 
-use crate::setup::*;
+use crate::setup::{Operator, Setup, with_verdict};
+
+const SETTINGS: &str = "plan = 'p'\nplans.p = ['read-timing']\n\
+                        soak = { cycle_every = '1 min', settle_within = '20 min' }";
 
 /// Well within the hour of stress, which begins once the chamber is warm, after about 13 minutes.
 const TROUBLE_AT: Time = Time::minutes(30);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Trouble {
-    None,
     ChamberReads(f64),
     ChamberIsSilent,
-    MachineSleeps,
+    CapturesAreCutShort,
+    ComputerSleeps,
 }
 
-struct Troubled<T> {
-    inner: T,
+/// A trouble, and when it happens.
+#[derive(Clone)]
+struct Incident {
     trouble: Trouble,
     during: Range<Time>,
 }
 
-impl<T> Troubled<T> {
-    fn around<U>(&self, inner: U) -> Box<Troubled<U>> {
-        Box::new(Troubled {
-            inner,
-            trouble: self.trouble,
-            during: self.during.clone(),
-        })
+impl Incident {
+    fn lasting(trouble: Trouble, minutes: i64) -> Self {
+        Self {
+            trouble,
+            during: TROUBLE_AT..TROUBLE_AT + Time::minutes(minutes),
+        }
+    }
+
+    fn trouble_now(&self, clock: &dyn Clock) -> Option<Trouble> {
+        if self.during.contains(&clock.now()) {
+            Some(self.trouble)
+        } else {
+            None
+        }
     }
 }
 
-impl Rig for Troubled<VirtualRig> {
+struct TroubledRig<'a> {
+    rig: &'a mut VirtualRig,
+    incident: Incident,
+}
+
+impl Rig for TroubledRig<'_> {
     fn bridge(&mut self) -> Result<Box<dyn Bridge>> {
-        self.inner.bridge()
+        self.rig.bridge()
     }
 
     fn analyser(
@@ -58,20 +67,32 @@ impl Rig for Troubled<VirtualRig> {
         settings: &AnalyserSettings,
         probes: &Probes,
     ) -> Result<Box<dyn Analyser>> {
-        self.inner.analyser(settings, probes)
+        Ok(Box::new(TroubledAnalyser {
+            analyser: self.rig.analyser(settings, probes)?,
+            clock: self.rig.clock(),
+            incident: self.incident.clone(),
+        }))
     }
 
     fn link(&mut self, role: Role, instrument: &InstrumentSettings) -> Result<Box<dyn Link>> {
-        let link = self.inner.link(role, instrument)?;
-        Ok(if role == Role::Chamber {
-            self.around((link, self.inner.clock(), false))
-        } else {
-            link
-        })
+        let link = self.rig.link(role, instrument)?;
+        if role != Role::Chamber {
+            return Ok(link);
+        }
+        Ok(Box::new(TroubledChamberLink {
+            link,
+            clock: self.rig.clock(),
+            incident: self.incident.clone(),
+            was_asked_for_temperature: false,
+        }))
     }
 
     fn clock(&self) -> Box<dyn Clock> {
-        self.around((self.inner.clock(), Cell::new(false)))
+        Box::new(TroubledClock {
+            clock: self.rig.clock(),
+            incident: self.incident.clone(),
+            has_overslept: Cell::new(false),
+        })
     }
 
     fn is_simulated(&self) -> bool {
@@ -79,288 +100,299 @@ impl Rig for Troubled<VirtualRig> {
     }
 }
 
-impl Link for Troubled<(Box<dyn Link>, Box<dyn Clock>, bool)> {
+struct TroubledAnalyser {
+    analyser: Box<dyn Analyser>,
+    clock: Box<dyn Clock>,
+    incident: Incident,
+}
+
+impl Analyser for TroubledAnalyser {
+    fn facts(&self) -> AnalyserFacts {
+        self.analyser.facts()
+    }
+
+    fn arm(&mut self, samples: u64) -> Result<()> {
+        self.analyser.arm(samples)
+    }
+
+    fn collect(&mut self) -> Result<Recording> {
+        let mut recording = self.analyser.collect()?;
+        if self.incident.trouble_now(&*self.clock) == Some(Trouble::CapturesAreCutShort) {
+            recording.samples -= 1;
+        }
+        Ok(recording)
+    }
+}
+
+struct TroubledChamberLink {
+    link: Box<dyn Link>,
+    clock: Box<dyn Clock>,
+    incident: Incident,
+    was_asked_for_temperature: bool,
+}
+
+impl Link for TroubledChamberLink {
     fn send(&mut self, line: &str) -> Result<()> {
-        let (link, _, asks_temperature) = &mut self.inner;
-        *asks_temperature = line == "MEAS:TEMP?";
-        link.send(line)
+        self.was_asked_for_temperature = line == "MEAS:TEMP?";
+        self.link.send(line)
     }
 
     fn receive(&mut self) -> Result<String> {
-        let (link, clock, asks_temperature) = &mut self.inner;
-        match (self.trouble, self.during.contains(&clock.now())) {
-            (Trouble::ChamberReads(degrees), true) if *asks_temperature => Ok(degrees.to_string()),
-            (Trouble::ChamberIsSilent, true) => Err(Error::device("no answer", "Wait.")),
-            _ => link.receive(),
+        match self.incident.trouble_now(&*self.clock) {
+            Some(Trouble::ChamberReads(degrees)) if self.was_asked_for_temperature => {
+                Ok(degrees.to_string())
+            }
+            Some(Trouble::ChamberIsSilent) => Err(Error::device("no answer", "Wait.")),
+            _ => self.link.receive(),
         }
     }
 }
 
-impl Clock for Troubled<(Box<dyn Clock>, Cell<bool>)> {
+struct TroubledClock {
+    clock: Box<dyn Clock>,
+    incident: Incident,
+    has_overslept: Cell<bool>,
+}
+
+impl Clock for TroubledClock {
     fn now(&self) -> Time {
-        self.inner.0.now()
+        self.clock.now()
     }
 
     fn wall(&self) -> jiff::Timestamp {
-        self.inner.0.wall()
+        self.clock.wall()
     }
 
-    fn sleep(&self, time: Time) {
-        let (clock, has_slept) = &self.inner;
-        let oversleeps = matches!(self.trouble, Trouble::MachineSleeps)
-            && clock.now() >= self.during.start
-            && !has_slept.replace(true);
-        clock.sleep(if oversleeps {
-            time + self.during.end - self.during.start
-        } else {
-            time
-        });
+    fn sleep(&self, mut time: Time) {
+        let during = &self.incident.during;
+        if self.incident.trouble == Trouble::ComputerSleeps
+            && self.now() >= during.start
+            && !self.has_overslept.get()
+        {
+            self.has_overslept.set(true);
+            time += during.end - during.start;
+        }
+        self.clock.sleep(time);
     }
 }
 
-const SETTINGS: &str = "plan = 'p'\nplans.p = ['read-timing']\nsoak = { cycle_every = '1 min', settle_within = '20 min' }";
+struct FinishedSoak {
+    record: Record,
+    has_rejected_capture: bool,
+}
 
 /// An hour of the WH1602B's operating test at 70 °C, its highest rating, with a sample a minute.
-fn soak(trouble: Trouble, minutes: i64, faults: &str) -> Record {
-    let setup = Setup::new("WH1602B", 4, SETTINGS, faults);
-    soak_on(
-        &setup,
-        Troubled {
-            inner: setup.rig(None),
-            trouble,
-            during: TROUBLE_AT..TROUBLE_AT + Time::minutes(minutes),
-        },
-    )
-}
-
-fn soak_on(setup: &Setup, mut rig: Troubled<VirtualRig>) -> Record {
+fn soak_on(setup: &Setup, rig: &mut dyn Rig) -> FinishedSoak {
     let place = tempfile::tempdir().unwrap();
     let folder = RunFolder::create(place.path(), &setup.profile).unwrap();
-    let schedule = Schedule::new(
-        &setup.profile,
-        "high-temperature-operation",
-        Some(Time::hours(1)),
-        &setup.bench,
-    )
-    .unwrap();
-    let (job, record) = (
-        setup.job(Some(&folder)),
-        Record::begin(Kind::Soak, &setup.profile, RunMetadata::default()),
-    );
-    let history = Soak::begin(&folder, job, Origin::default(), schedule, record).unwrap();
+    let test = "high-temperature-operation";
+    let schedule = Schedule::new(&setup.profile, test, Some(Time::hours(1)), &setup.bench).unwrap();
+    let job = setup.job(Some(&folder));
+    let opening = Record::begin(Kind::Soak, &setup.profile, RunMetadata::default());
+    let history = SoakRunner::begin(&folder, job, Origin::default(), schedule, opening).unwrap();
 
-    let record = Soak::run(
+    let mut operator = Operator::default();
+    let outcome = SoakRunner::run(
         history,
-        false,
-        &mut rig,
+        SoakStart::New,
+        rig,
         job,
-        &mut Operator::default(),
+        &mut operator,
         &mut |_| Ok(()),
-    )
-    .unwrap();
-    assert!(
-        rig.inner.world().is_safe(true),
-        "the bench was not left safe"
     );
-    record
+    FinishedSoak {
+        record: outcome.unwrap(),
+        has_rejected_capture: folder.path().join("captures/rejected.sr").is_file(),
+    }
 }
 
-/// How much later than without the trouble the chamber was last seen hot.
-fn seconds_lost(troubled: &Record, calm: &Record) -> f64 {
-    let last_hot = |record: &Record| {
-        record.plots.trends[0]
-            .points
-            .iter()
-            .rfind(|point| point.2 > 69.5)
-            .unwrap()
-            .0
+fn assert_safe(rig: &VirtualRig) {
+    assert!(rig.world().is_safe(true), "the bench was not left safe");
+}
+
+fn undisturbed_soak_on(setup: &Setup, mut rig: VirtualRig) -> Record {
+    let finished = soak_on(setup, &mut rig);
+    assert_safe(&rig);
+    assert!(!finished.has_rejected_capture);
+    finished.record
+}
+
+fn undisturbed_soak() -> Record {
+    let setup = Setup::new("WH1602B", 4, SETTINGS, "");
+    undisturbed_soak_on(&setup, setup.rig(None))
+}
+
+fn troubled_soak_on(setup: &Setup, incident: Incident) -> FinishedSoak {
+    let mut rig = setup.rig(None);
+    let mut troubled = TroubledRig {
+        rig: &mut rig,
+        incident,
     };
-    last_hot(troubled) - last_hot(calm)
+    let finished = soak_on(setup, &mut troubled);
+    assert_safe(&rig);
+    finished
+}
+
+fn troubled_soak(trouble: Trouble, minutes: i64) -> Record {
+    let setup = Setup::new("WH1602B", 4, SETTINGS, "");
+    troubled_soak_on(&setup, Incident::lasting(trouble, minutes)).record
+}
+
+/// When the chamber was last seen hot.
+fn last_hot_s(record: &Record) -> f64 {
+    let temperatures = &record.plots.trends[0].points;
+    let &(elapsed_s, _, _) = temperatures
+        .iter()
+        .rfind(|(_, _, max)| *max > 69.5)
+        .unwrap();
+    elapsed_s
+}
+
+fn first_value_of(record: &Record, name: &str) -> f64 {
+    let trends = &record.plots.trends;
+    let trend = trends.iter().find(|trend| trend.name.contains(name));
+    let (_, _, max) = trend.unwrap().points[0];
+    max
+}
+
+fn timing_captures(record: &Record) -> u64 {
+    let files = record.capture.files.iter();
+    files.filter(|file| file.name.contains("/timing-")).count() as u64
 }
 
 #[test]
 fn an_undisturbed_hour_has_a_cycle_a_minute_and_a_timing_check_each_quarter() {
-    let record = soak(Trouble::None, 0, "");
+    let record = undisturbed_soak();
     let soak = record.soak.as_ref().unwrap();
-    assert_eq!(
-        (record.verdict, soak.credited_s, soak.gaps.len()),
-        (Verdict::Pass, 3600, 0)
-    );
+    assert_eq!(record.verdict, Verdict::Pass);
+    assert_eq!(soak.credited_s, 3600);
+    assert_eq!(soak.gaps, []);
     assert!((72..=77).contains(&soak.cycles), "{}", soak.cycles);
-    assert!(
-        (4..=5).contains(
-            &record
-                .check("soak.timing".parse::<lcdhil_spec::CheckId>().unwrap())
-                .unwrap()
-                .count
-        )
-    );
-    assert_eq!(
-        record
-            .capture
-            .files
-            .iter()
-            .filter(|file| file.name.contains("/timing-"))
-            .count(),
-        2
-    );
+    let timing_checks = record.check(SoakCheck::Timing).unwrap().count;
+    assert!((4..=5).contains(&timing_checks), "{timing_checks}");
+    assert_eq!(timing_captures(&record), 2);
 }
 
 #[rstest]
 #[case(Trouble::ChamberReads(67.9), "out of tolerance", true)]
-#[case::beyond_the_rating(Trouble::ChamberReads(72.1), "out of tolerance", false)]
-#[case::beyond_the_other_rating(Trouble::ChamberReads(-22.1), "out of tolerance", false)]
+#[case::above_the_rating(Trouble::ChamberReads(72.1), "out of tolerance", false)]
+#[case::below_the_rating(Trouble::ChamberReads(-22.1), "out of tolerance", false)]
 #[case(Trouble::ChamberReads(-21.9), "out of tolerance", true)]
-#[case(Trouble::MachineSleeps, "held up", false)]
+#[case(Trouble::ComputerSleeps, "held up", false)]
 fn ten_lost_minutes_are_made_up(
     #[case] trouble: Trouble,
     #[case] reason: &str,
-    #[case] goes_on_cycling: bool,
+    #[case] keeps_cycling: bool,
 ) {
-    let (calm, record) = (soak(Trouble::None, 0, ""), soak(trouble, 10, ""));
-    let (lost, calm, soak) = (
-        seconds_lost(&record, &calm),
-        calm.soak.unwrap(),
-        record.soak.unwrap(),
-    );
-    assert_eq!((record.verdict, soak.credited_s), (Verdict::Pass, 3600));
+    let undisturbed = undisturbed_soak();
+    let record = troubled_soak(trouble, 10);
+    let soak = record.soak.as_ref().unwrap();
+    assert_eq!(record.verdict, Verdict::Pass);
+    assert_eq!(soak.credited_s, 3600);
+
     // Eleven minutes lie between the good samples on either side.
+    let lost_s = last_hot_s(&record) - last_hot_s(&undisturbed);
+    assert!((lost_s - 660.0).abs() < 2.0, "{lost_s}");
     let gap = &soak.gaps[0];
-    assert!(
-        (lost - 660.0).abs() < 2.0 && gap.reason.contains(reason),
-        "{lost} {gap:?}"
-    );
-    assert!(
-        (gap.length_s.unwrap() - 660.0).abs() < 2.0 && (1735.0..1865.0).contains(&gap.elapsed_s),
-        "{gap:?}"
-    );
-    assert_eq!(
-        soak.cycles >= calm.cycles + 9,
-        goes_on_cycling,
-        "{} {}",
-        soak.cycles,
-        calm.cycles
-    );
+    assert!(gap.reason.contains(reason), "{gap:?}");
+    assert!((gap.length_s.unwrap() - 660.0).abs() < 2.0, "{gap:?}");
+    assert!((1735.0..1865.0).contains(&gap.elapsed_s), "{gap:?}");
+
+    let cycles = soak.cycles;
+    let usual = undisturbed.soak.unwrap().cycles;
+    assert_eq!(cycles >= usual + 9, keeps_cycling, "{cycles} and {usual}");
 }
 
 #[test]
 fn a_chamber_that_comes_back_in_time_costs_only_time() {
-    let record = soak(Trouble::ChamberIsSilent, 9, "");
-    let (lost, soak) = (
-        seconds_lost(&record, &soak(Trouble::None, 0, "")),
-        record.soak.unwrap(),
-    );
-    assert_eq!((record.verdict, soak.credited_s), (Verdict::Pass, 3600));
-    assert!(
-        lost >= 540.0 && soak.gaps[0].reason.contains("Bench fault"),
-        "{:?}",
-        soak.gaps
-    );
-    assert!(
-        (480.0..600.0).contains(&soak.gaps[0].length_s.unwrap()),
-        "{:?}",
-        soak.gaps
-    );
+    let record = troubled_soak(Trouble::ChamberIsSilent, 9);
+    let soak = record.soak.as_ref().unwrap();
+    assert_eq!(record.verdict, Verdict::Pass);
+    assert_eq!(soak.credited_s, 3600);
+
+    let lost_s = last_hot_s(&record) - last_hot_s(&undisturbed_soak());
+    assert!(lost_s >= 540.0, "{lost_s}");
+    let gap = &soak.gaps[0];
+    assert!(gap.reason.contains("Bench fault"), "{gap:?}");
+    assert!((480.0..600.0).contains(&gap.length_s.unwrap()), "{gap:?}");
 }
 
 #[rstest]
 #[case::retries_end_after_ten_minutes(Trouble::ChamberIsSilent, 40 * 60)]
 #[case::the_chamber_has_twenty_to_settle(Trouble::ChamberReads(60.0), 50 * 60)]
 fn lasting_trouble_is_the_benchs_fault(#[case] trouble: Trouble, #[case] ends_at_s: u64) {
-    let record = soak(trouble, 100, "");
+    let record = troubled_soak(trouble, 100);
     let soak = record.soak.unwrap();
-    assert_eq!((record.verdict, record.completed), (Verdict::Error, false));
-    assert!(
-        soak.elapsed_s.abs_diff(ends_at_s) < 65 && soak.credited_s < 18 * 60,
-        "{soak:?}"
-    );
+    assert_eq!(record.verdict, Verdict::Error);
+    assert!(!record.completed);
+    assert!(soak.elapsed_s.abs_diff(ends_at_s) < 65, "{soak:?}");
+    assert!(soak.credited_s < 18 * 60, "{soak:?}");
+}
+
+#[rstest]
+#[case::in_the_baseline(Time::ZERO..TROUBLE_AT, Verdict::Error)]
+#[case::for_a_while_under_stress(TROUBLE_AT..Time::seconds(31 * 60 + 5), Verdict::Pass)]
+#[case::for_too_long_under_stress(TROUBLE_AT..Time::hours(9), Verdict::Error)]
+fn the_folder_keeps_a_capture_that_was_rejected(
+    #[case] during: Range<Time>,
+    #[case] verdict: Verdict,
+) {
+    let mut setup = Setup::new("WH1602B", 4, SETTINGS, "");
+    setup.config.soak.retry_for = Time::seconds(90);
+    let incident = Incident {
+        trouble: Trouble::CapturesAreCutShort,
+        during,
+    };
+    let finished = troubled_soak_on(&setup, incident);
+    assert_eq!(finished.record.verdict, verdict);
+    assert!(finished.has_rejected_capture);
 }
 
 /// The bit sticks high, so one of each pattern and its inverse reads back wrong.
 #[test]
 fn errors_are_all_counted_and_the_first_twenty_captured() {
-    let setup = Setup::new(
-        "WH1602B",
-        8,
-        &SETTINGS.replace("'1 min'", "'1.6 s'"),
-        "hot-bit",
-    );
-    let record = soak_on(
-        &setup,
-        Troubled {
-            inner: setup.rig(None),
-            trouble: Trouble::None,
-            during: Time::ZERO..Time::ZERO,
-        },
-    );
+    let settings = SETTINGS.replace("'1 min'", "'1.6 s'");
+    let setup = Setup::new("WH1602B", 8, &settings, "hot-bit");
+    let record = undisturbed_soak_on(&setup, setup.rig(None));
     let soak = record.soak.as_ref().unwrap();
-    assert_eq!(
-        (record.verdict, with_verdict(&record, Verdict::Fail)[0]),
-        (Verdict::Fail, "soak.errors")
-    );
-    let cycles_when_hot = soak.cycles - soak.error_list[0].cycle;
+    assert_eq!(record.verdict, Verdict::Fail);
+    assert_eq!(with_verdict(&record, Verdict::Fail)[0], "soak.errors");
+
     // The reads of a timing check do not touch that cell.
+    let errors = soak.errors;
+    let cycles_when_hot = soak.cycles - soak.error_list[0].cycle;
+    assert!(errors > 1100, "{errors}");
     assert!(
-        soak.errors > 1100 && soak.errors.abs_diff(cycles_when_hot / 2) <= 2,
-        "{} {cycles_when_hot}",
-        soak.errors
+        errors.abs_diff(cycles_when_hot / 2) <= 2,
+        "{errors} in {cycles_when_hot}"
     );
-    assert!(
-        soak.error_list
-            .windows(2)
-            .all(|pair| (1..=3).contains(&(pair[1].cycle - pair[0].cycle)))
-    );
-    assert_eq!(
-        soak.error_list
-            .iter()
-            .filter(|error| error.capture.is_some())
-            .count(),
-        20
-    );
+    for pair in soak.error_list.windows(2) {
+        let cycles_apart = pair[1].cycle - pair[0].cycle;
+        assert!((1..=3).contains(&cycles_apart), "{pair:?}");
+    }
+    let captured = soak
+        .error_list
+        .iter()
+        .filter(|error| error.capture.is_some());
+    assert_eq!(captured.count(), 20);
 }
 
 /// The virtual module answers in 60 ns at 25 °C, and in 68 ns at 70 °C.
 #[test]
 fn a_read_delay_that_is_too_long_only_when_hot_fails_the_timing_check() {
-    let mut setup = Setup::new(
-        "WH1602B",
-        8,
-        &format!("{SETTINGS}\n@.analyser.sample_rate = '1 GHz'"),
-        "",
-    );
-    let rig = Troubled {
-        inner: setup.rig(None),
-        trouble: Trouble::None,
-        during: Time::ZERO..Time::ZERO,
-    };
+    let settings = format!("{SETTINGS}\n@.analyser.sample_rate = '1 GHz'");
+    let mut setup = Setup::new("WH1602B", 8, &settings, "");
+    // The module is made first, so that only the limit changes.
+    let rig = setup.rig(None);
     setup.profile.read.data_delay = Time::ns(65);
-    let record = soak_on(&setup, rig);
+    let record = undisturbed_soak_on(&setup, rig);
     assert_eq!(with_verdict(&record, Verdict::Fail), ["soak.timing"]);
-    let kept = record
-        .capture
-        .files
-        .iter()
-        .filter(|file| file.name.contains("/timing-"))
-        .count();
-    assert_eq!(
-        kept as u64,
-        2 * record
-            .check("soak.timing".parse::<lcdhil_spec::CheckId>().unwrap())
-            .unwrap()
-            .failed
-    );
-    let trend = |name: &str| {
-        record
-            .plots
-            .trends
-            .iter()
-            .find(|trend| trend.name.contains(name))
-            .unwrap()
-            .points[0]
-            .2
-    };
+    let failed = record.check(SoakCheck::Timing).unwrap().failed;
+    assert_eq!(timing_captures(&record), 2 * failed);
+
+    let delay_ns = first_value_of(&record, "tDDR");
+    assert!((delay_ns - 68.0).abs() < 1.5, "{delay_ns}");
     // Clear takes 1.53 ms at 270 kHz. The oscillator is 3 % fast, and slows by 0.15 % a degree.
-    assert!(
-        (trend("tDDR") - 68.0).abs() < 1.5 && (trend("clear") - 1.53 / 1.03 * 1.066).abs() < 0.01
-    );
+    let clear_ms = first_value_of(&record, "clear");
+    assert!((clear_ms - 1.53 / 1.03 * 1.066).abs() < 0.01, "{clear_ms}");
 }

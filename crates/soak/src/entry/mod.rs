@@ -1,4 +1,7 @@
-//! The entries of a soak's journal, format 1.
+//! The entries of a soak's journal, format 1. Their stored names and shapes must not change.
+
+#[cfg(test)]
+mod tests;
 
 use jiff::Timestamp;
 use lcdhil_record::soak::{Confirmation, ReadBackError};
@@ -6,17 +9,18 @@ use lcdhil_record::{CaptureFile, Record};
 use lcdhil_spec::Verdict;
 use serde::{Deserialize, Serialize};
 
-use crate::Schedule;
+use crate::min_max::MinMax;
+use crate::schedule::Schedule;
 
 pub(crate) const FORMAT: u32 = 1;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Entry {
-    /// For people only. Nothing is credited by the wall clock.
+pub(crate) struct JournalEntry {
+    /// For people only. The wall clock never decides how much time counts.
     pub(crate) at: Timestamp,
     pub(crate) elapsed_s: f64,
     #[serde(flatten)]
-    pub(crate) event: Event,
+    pub(crate) event: SoakEvent,
 }
 
 /// How the soak was asked for, so that resuming needs only its folder.
@@ -33,7 +37,7 @@ pub struct Origin {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Event {
+pub(crate) enum SoakEvent {
     Begin {
         format: u32,
         origin: Origin,
@@ -44,43 +48,46 @@ pub(crate) enum Event {
     Qualified(Box<Record>),
     /// Ends a phase that needs the operator.
     Confirmed(Confirmation),
-    /// Ends a holding phase, once it has been credited in full.
-    Sample(Sample),
-    Timing(Timing),
-    /// `cycles` counts those since the last entry that gave a count, this one included.
+    /// Ends a dwell, once all of its time has been counted.
+    Sample(SoakSample),
+    Timing(TimingResult),
     Error {
         error: ReadBackError,
+        /// The cycles since the last entry that gave a count, this one included.
         cycles: u64,
         files: Vec<CaptureFile>,
     },
-    /// Read-back was wrong while the bench was at fault too, so nobody can be blamed.
-    Doubt(String),
+    /// A read was wrong during a bench fault, so the cause may be the module or the bench.
+    #[serde(rename = "doubt")]
+    UnverifiedError(String),
     /// Time before this entry in which nothing was known.
     Gap {
         length_s: Option<f64>,
         reason: String,
     },
-    /// The process ended before the test did. `None` is a stop that was asked for.
-    Halted(Option<String>),
-    /// The rest of the phases are left out.
+    /// The process ended before the test did.
+    Halted(HaltReason),
+    /// The rest of the phases are left out, for this reason.
     Abandoned(String),
 }
 
+/// What happened since the sample before.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Sample {
-    pub(crate) credit_ms: i64,
+pub(crate) struct SoakSample {
+    /// The time that counts towards the dwell.
+    #[serde(rename = "credit_ms")]
+    pub(crate) counted_ms: i64,
     pub(crate) in_tolerance: bool,
     #[serde(skip_serializing_if = "is_zero")]
     pub(crate) cycles: u64,
     /// Errors past the number that get entries of their own.
     #[serde(skip_serializing_if = "is_zero")]
     pub(crate) errors: u64,
-    /// The least and the most since the last sample.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) temperature_c: Option<(f64, f64)>,
+    pub(crate) temperature_c: Option<MinMax>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) humidity: Option<(f64, f64)>,
+    pub(crate) humidity: Option<MinMax>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) current_ma: Option<f64>,
 }
@@ -89,8 +96,9 @@ fn is_zero(count: &u64) -> bool {
     *count == 0
 }
 
+/// One check of the module's timing under stress.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Timing {
+pub(crate) struct TimingResult {
     pub(crate) verdict: Verdict,
     pub(crate) data_delay_ns: Option<f64>,
     pub(crate) clear_ns: Option<f64>,
@@ -99,4 +107,31 @@ pub(crate) struct Timing {
     pub(crate) finding: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) files: Vec<CaptureFile>,
+}
+
+/// The journal stores it as `null`, or as the error's message.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(from = "Option<String>", into = "Option<String>")]
+pub(crate) enum HaltReason {
+    /// A signal or the operator stopped the soak.
+    Requested,
+    Error(String),
+}
+
+impl From<Option<String>> for HaltReason {
+    fn from(stored: Option<String>) -> Self {
+        match stored {
+            None => Self::Requested,
+            Some(message) => Self::Error(message),
+        }
+    }
+}
+
+impl From<HaltReason> for Option<String> {
+    fn from(reason: HaltReason) -> Self {
+        match reason {
+            HaltReason::Requested => None,
+            HaltReason::Error(message) => Some(message),
+        }
+    }
 }

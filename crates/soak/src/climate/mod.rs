@@ -1,0 +1,114 @@
+//! The temperature and humidity: from a chamber, a logger's file, or the operator.
+
+mod chamber;
+mod log;
+mod log_reader;
+mod operator;
+mod reading;
+
+use lcdhil_base::{Celsius, Error, Result, Time};
+use lcdhil_bench::Job;
+use lcdhil_devices::Rig;
+use lcdhil_instruments::open_chamber;
+use lcdhil_record::RunFolder;
+use lcdhil_spec::Ratings;
+
+use crate::schedule::Dwell;
+use chamber::ConnectedChamber;
+use log::ChamberLog;
+pub use operator::add_operator_reading;
+pub(crate) use reading::ClimateReading;
+
+/// How long a reading stays valid, unless `hil.toml` says otherwise.
+const LOGGER_VALID_FOR: Time = Time::minutes(5);
+const OPERATOR_VALID_FOR: Time = Time::minutes(60);
+
+pub(crate) enum ClimateSource {
+    Chamber(ConnectedChamber),
+    /// A file that a logger appends to.
+    Logger(ChamberLog),
+    /// A file in the soak's folder, to which `lcdhil soak --reading` appends.
+    Operator(ChamberLog),
+}
+
+impl ClimateSource {
+    pub(crate) fn open(rig: &mut dyn Rig, job: Job, folder: &RunFolder) -> Result<Self> {
+        let settings = job.bench.chamber.clone().unwrap_or_default();
+        if let Some(instrument) = &settings.instrument {
+            let device = open_chamber(rig, instrument)?;
+            return Ok(Self::Chamber(ConnectedChamber::new(device, &settings)));
+        }
+        if let Some(path) = &settings.log {
+            let valid_for = settings.valid_for.unwrap_or(LOGGER_VALID_FOR);
+            let log = ChamberLog::new(job.config.beside(path), valid_for);
+            return Ok(Self::Logger(log));
+        }
+        let valid_for = settings.valid_for.unwrap_or(OPERATOR_VALID_FOR);
+        let log = ChamberLog::new(operator::log_path(folder), valid_for);
+        Ok(Self::Operator(log))
+    }
+
+    /// Sets the chamber for `dwell`. If the bench cannot, returns what the operator has to do.
+    pub(crate) fn set_target(
+        &mut self,
+        dwell: Dwell,
+        ratings: Option<Ratings>,
+        folder: &RunFolder,
+    ) -> Result<Option<String>> {
+        let Some(temperature) = dwell.stage.temperature else {
+            return Ok(None);
+        };
+        if !ratings.is_some_and(|ratings| ratings.allow(temperature, dwell.powered)) {
+            return Err(Error::input(
+                format!("{temperature} is outside the module's rating"),
+                "Check the profile.",
+            ));
+        }
+
+        let humidity = dwell.stage.humidity;
+        let climate = if dwell.recovery {
+            "room temperature".into()
+        } else {
+            dwell.stage.climate()
+        };
+        match self {
+            Self::Chamber(chamber) if chamber.is_controlled() => {
+                chamber.set(temperature, humidity)?;
+                Ok(None)
+            }
+            Self::Chamber(_) | Self::Logger(_) => {
+                Ok(Some(format!("Bring the chamber to {climate}.")))
+            }
+            Self::Operator(log) => Ok(Some(format!(
+                "Bring the module to {climate}. At least every {}, enter a reading from another \
+                 terminal:\n    {}",
+                log.valid_for(),
+                operator::example_command(folder, temperature, humidity),
+            ))),
+        }
+    }
+
+    /// A chamber is asked for its humidity only if the test has one, as many have no sensor.
+    pub(crate) fn read(&mut self, now: Time, sensors: ClimateSensors) -> Result<ClimateReading> {
+        match self {
+            Self::Chamber(chamber) => chamber.read(sensors),
+            Self::Operator(log) if !log.exists() => Ok(ClimateReading::default()),
+            Self::Logger(log) | Self::Operator(log) => log.read(now),
+        }
+    }
+
+    /// The temperature between two samples, if there is a chamber that answers.
+    pub(crate) fn temperature_now(&mut self) -> Option<Celsius> {
+        match self {
+            Self::Chamber(chamber) => chamber.temperature().ok(),
+            Self::Logger(_) | Self::Operator(_) => None,
+        }
+    }
+}
+
+/// What a chamber is asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ClimateSensors {
+    Temperature,
+    TemperatureAndHumidity,
+}

@@ -1,0 +1,170 @@
+//! Keeps one climate for its dwell, and decides when to sample it and to exercise the module.
+
+use lcdhil_base::Time;
+use lcdhil_bench::Session;
+
+use super::SoakRunner;
+use super::exercise::CycleCounts;
+use super::sample::ClimateWatch;
+use crate::climate::{ClimateReading, ClimateSource};
+use crate::error::SoakError;
+use crate::schedule::Dwell;
+
+/// Unless `hil.toml` says otherwise.
+const CYCLE_EVERY: Time = Time::seconds(1);
+const VIRTUAL_CYCLE_EVERY: Time = Time::seconds(45);
+/// The journal counts time in milliseconds, so a shorter wait would count for nothing.
+const MIN_SAMPLE_INTERVAL: Time = Time::ms(1);
+
+/// A dwell under way. None of this is stored, so it starts again after an interruption.
+struct DwellState {
+    dwell: Dwell,
+    climate: ClimateWatch,
+    counts: CycleCounts,
+    next_cycle: Time,
+    next_sample: Time,
+    /// `None` until the first timing check.
+    next_timing: Option<Time>,
+}
+
+impl DwellState {
+    fn awaits_first_timing_check(&self) -> bool {
+        self.dwell.powered && self.climate.is_in_tolerance() && self.next_timing.is_none()
+    }
+
+    fn next_task(&self) -> Time {
+        if self.dwell.powered {
+            self.next_cycle.min(self.next_sample)
+        } else {
+            self.next_sample
+        }
+    }
+}
+
+impl SoakRunner<'_> {
+    pub(super) fn run_dwell(&mut self, dwell: Dwell) -> Result<(), SoakError> {
+        if dwell.stage.temperature.is_some() {
+            self.set_climate(dwell)?;
+        }
+        if !dwell.powered {
+            return self.wait_out(dwell, None);
+        }
+        let mut session = self.take_session()?;
+        session.power_on()?;
+        session.initialise()?;
+        let outcome = self.wait_out(dwell, Some(&mut session));
+        self.session = Some(session);
+        outcome
+    }
+
+    fn set_climate(&mut self, dwell: Dwell) -> Result<(), SoakError> {
+        // If the source fails it is not put back, so a retry opens it again.
+        let mut source = match self.climate.take() {
+            Some(source) => source,
+            None => ClimateSource::open(self.rig, self.job, self.folder)?,
+        };
+        let request = source.set_target(dwell, self.job.profile.ratings, self.folder)?;
+        self.climate = Some(source);
+        // The operator is not told again at each retry.
+        if let Some(text) = request
+            && self.outage.is_none()
+        {
+            self.console.say(&text);
+        }
+        Ok(())
+    }
+
+    /// Returns once the whole dwell has been counted, or the test is abandoned. There is a
+    /// `session` if the module is powered.
+    fn wait_out(
+        &mut self,
+        dwell: Dwell,
+        mut session: Option<&mut Session>,
+    ) -> Result<(), SoakError> {
+        let phase_index = self.history().phase_index;
+        let start = self.clock.now();
+        let mut state = DwellState {
+            dwell,
+            climate: ClimateWatch::starting_at(start),
+            counts: CycleCounts::default(),
+            next_cycle: start,
+            next_sample: start,
+            next_timing: None,
+        };
+        while self.is_in_phase(phase_index) {
+            if let Some(session) = session.as_deref_mut() {
+                self.exercise_if_due(session, &mut state)?;
+            }
+            self.sample_if_due(session.as_deref_mut(), &mut state)?;
+            if self.history().phase_index == phase_index {
+                self.clock.sleep_until(state.next_task(), self.job.cancel)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn exercise_if_due(
+        &mut self,
+        session: &mut Session,
+        state: &mut DwellState,
+    ) -> Result<(), SoakError> {
+        let now = self.clock.now();
+        if now < state.next_cycle {
+            return Ok(());
+        }
+        let reading = state.climate.reading;
+        state.next_cycle = now + self.cycle_interval();
+        // An error outside the module's rating would not be the module's fault.
+        if !self.is_outside_rating(reading) {
+            self.run_cycle(session, &mut state.counts, reading)?;
+        }
+
+        let timing_is_due = state.next_timing.is_none_or(|due| now >= due);
+        if timing_is_due && state.climate.is_in_tolerance() {
+            state.next_timing = Some(now + self.job.config.soak.capture_every);
+            self.check_timing(session, &mut state.counts, reading)?;
+        }
+        Ok(())
+    }
+
+    fn sample_if_due(
+        &mut self,
+        session: Option<&mut Session>,
+        state: &mut DwellState,
+    ) -> Result<(), SoakError> {
+        // A sample may end the dwell. It waits for the first timing check, so a short test has one.
+        if self.clock.now() < state.next_sample
+            || state.awaits_first_timing_check()
+            || self.history().is_finished()
+        {
+            return Ok(());
+        }
+        let taken =
+            self.take_sample(state.dwell, session, &mut state.climate, &mut state.counts)?;
+
+        let mut interval = self.job.config.soak.sample_every;
+        if state.climate.is_in_tolerance() {
+            let time_left = state.dwell.stage.dwell - self.history().counted_in_phase;
+            interval = interval.min(time_left.max(MIN_SAMPLE_INTERVAL));
+        }
+        state.next_sample = taken + interval;
+        if state.awaits_first_timing_check() {
+            state.next_cycle = taken;
+        }
+        Ok(())
+    }
+
+    fn cycle_interval(&self) -> Time {
+        match self.job.config.soak.cycle_every {
+            Some(interval) => interval,
+            None if self.job.bench.simulation.is_some() => VIRTUAL_CYCLE_EVERY,
+            None => CYCLE_EVERY,
+        }
+    }
+
+    fn is_outside_rating(&self, reading: ClimateReading) -> bool {
+        let tolerance = self.history().schedule.tolerance.temperature;
+        let ratings = self.job.profile.ratings;
+        ratings.is_some_and(|ratings| reading.is_outside_rating(ratings, tolerance))
+    }
+}

@@ -1,0 +1,190 @@
+//! Exercises a powered module, and writes its errors and its timing to the journal.
+
+use lcdhil_base::{Celsius, Result};
+use lcdhil_bench::{Session, exercise};
+use lcdhil_bus::SequenceResult;
+use lcdhil_record::CaptureFile;
+use lcdhil_record::soak::ReadBackError;
+use lcdhil_spec::Verdict;
+
+use super::SoakRunner;
+use crate::climate::ClimateReading;
+use crate::entry::{SoakEvent, TimingResult};
+use crate::error::SoakError;
+
+/// These limit what a bad module can put on the disk.
+const MAX_ERROR_ENTRIES: u64 = 1000;
+const MAX_ERROR_CAPTURES: u64 = 20;
+const MAX_FAILED_TIMING_CAPTURES: u64 = 10;
+
+/// The cycles and errors that are not in the journal yet.
+#[derive(Default)]
+pub(super) struct CycleCounts {
+    pub(super) cycles: u64,
+    pub(super) errors: u64,
+}
+
+impl SoakRunner<'_> {
+    /// One write-and-verify cycle. `reading` is the last sample's.
+    pub(super) fn run_cycle(
+        &mut self,
+        session: &mut Session,
+        counts: &mut CycleCounts,
+        reading: ClimateReading,
+    ) -> Result<(), SoakError> {
+        let result = exercise::write_and_verify(session, self.history().cycles + counts.cycles)?;
+        counts.cycles += 1;
+        self.check_reads(session, &result, counts, reading)
+    }
+
+    pub(super) fn check_timing(
+        &mut self,
+        session: &mut Session,
+        counts: &mut CycleCounts,
+        reading: ClimateReading,
+    ) -> Result<(), SoakError> {
+        let timing = exercise::check_timing(session)?;
+        let so_far = &self.history().timing_check;
+        let is_first = so_far.count == 0;
+        let is_early_failure =
+            timing.verdict == Verdict::Fail && so_far.failed < MAX_FAILED_TIMING_CAPTURES;
+
+        let mut files = Vec::new();
+        if is_first || is_early_failure {
+            let number = so_far.count + 1;
+            for (kind, result) in [("reads", &timing.reads), ("clear", &timing.clear)] {
+                let name = format!("timing-{number:05}-{kind}");
+                let stored = self.store_captures(session, result, &name);
+                files.extend(stored.map_err(SoakError::Fatal)?);
+            }
+        }
+        self.write(SoakEvent::Timing(TimingResult {
+            verdict: timing.verdict,
+            data_delay_ns: timing.data_delay_ns,
+            clear_ns: timing.clear_ns,
+            finding: timing.finding,
+            files,
+        }))?;
+        self.check_reads(session, &timing.reads, counts, reading)
+    }
+
+    /// Counts one error if anything in `result` read back wrong.
+    fn check_reads(
+        &mut self,
+        session: &mut Session,
+        result: &SequenceResult,
+        counts: &mut CycleCounts,
+        reading: ClimateReading,
+    ) -> Result<(), SoakError> {
+        let Some(text) = describe_wrong_reads(result) else {
+            return Ok(());
+        };
+        self.require_sound_bench(session, result, &text)?;
+
+        let number = self.history().errors + counts.errors + 1;
+        let cycle = self.history().cycles + counts.cycles;
+        tracing::info!("read-back error {number}, in cycle {cycle}: {text}");
+        if number > MAX_ERROR_ENTRIES {
+            counts.errors += 1;
+        } else {
+            let files = self.store_error_captures(session, result, number);
+            let temperature_c = self.temperature_at_error(reading);
+            let error = ReadBackError {
+                elapsed_s: self.clock.elapsed_s(),
+                at: self.clock.wall(),
+                cycle,
+                temperature_c,
+                text,
+                capture: files.first().map(|file| file.name.clone()),
+            };
+            self.write(SoakEvent::Error {
+                error,
+                cycles: std::mem::take(&mut counts.cycles),
+                files,
+            })?;
+        }
+
+        if self.job.config.soak.stop_on_error {
+            return self.write(SoakEvent::Abandoned(
+                "The test was ended at its first error, as hil.toml asks.".into(),
+            ));
+        }
+        session.initialise()?;
+        Ok(())
+    }
+
+    /// A wrong read is the module's error only if the capture matches what was driven.
+    fn require_sound_bench(
+        &mut self,
+        session: &mut Session,
+        result: &SequenceResult,
+        wrong_reads: &str,
+    ) -> Result<(), SoakError> {
+        let Err(error) = session.bus.verified_strobes(result) else {
+            return Ok(());
+        };
+        tracing::info!("read-back error during a bench fault: {wrong_reads}");
+        if self.history().unverified_error.is_none() {
+            self.write(SoakEvent::UnverifiedError(format!(
+                "A cycle read back wrong while the bench was at fault: {wrong_reads}"
+            )))?;
+        }
+        Err(error.into())
+    }
+
+    /// The chamber's temperature now, or else the highest in the last sample.
+    fn temperature_at_error(&mut self, reading: ClimateReading) -> Option<f64> {
+        if let Some(source) = &mut self.climate
+            && let Some(Celsius(degrees)) = source.temperature_now()
+        {
+            return Some(degrees);
+        }
+        reading.temperature.map(|degrees| degrees.max)
+    }
+
+    /// The entry matters more than its capture, so one that cannot be stored is only left out.
+    fn store_error_captures(
+        &self,
+        session: &Session,
+        result: &SequenceResult,
+        number: u64,
+    ) -> Vec<CaptureFile> {
+        if number > MAX_ERROR_CAPTURES {
+            return Vec::new();
+        }
+        match self.store_captures(session, result, &format!("error-{number:02}")) {
+            Ok(files) => files,
+            Err(error) => {
+                tracing::info!("the capture of error {number} could not be stored: {error}");
+                Vec::new()
+            }
+        }
+    }
+
+    /// The files are numbered if the sequence needed more than one capture.
+    fn store_captures(
+        &self,
+        session: &Session,
+        result: &SequenceResult,
+        name: &str,
+    ) -> Result<Vec<CaptureFile>> {
+        let mut files = Vec::new();
+        for (index, capture) in result.captures.iter().enumerate() {
+            let file_name = if result.captures.len() > 1 {
+                format!("{name}-{}.sr", index + 1)
+            } else {
+                format!("{name}.sr")
+            };
+            files.push(session.store(capture, self.folder, &file_name)?);
+        }
+        Ok(files)
+    }
+}
+
+/// `None` if every read was right.
+fn describe_wrong_reads(result: &SequenceResult) -> Option<String> {
+    let first = result.wrong_reads().next()?;
+    let wrong = result.wrong_reads().count();
+    let total = result.reads.len();
+    Some(format!("{first} {wrong} of {total} bytes were wrong."))
+}
