@@ -5,6 +5,7 @@ mod log;
 mod log_reader;
 mod operator;
 mod reading;
+mod watch;
 
 use lcdhil_base::{Celsius, Error, Result, Time};
 use lcdhil_bench::Job;
@@ -18,6 +19,7 @@ use chamber::ConnectedChamber;
 use log::ChamberLog;
 pub use operator::add_operator_reading;
 pub(crate) use reading::ClimateReading;
+pub(crate) use watch::ClimateWatch;
 
 /// How long a reading stays valid, unless `hil.toml` says otherwise.
 const LOGGER_VALID_FOR: Time = Time::minutes(5);

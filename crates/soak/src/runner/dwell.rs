@@ -5,8 +5,7 @@ use lcdhil_bench::Session;
 
 use super::SoakRunner;
 use super::exercise::CycleCounts;
-use super::sample::ClimateWatch;
-use crate::climate::{ClimateReading, ClimateSource};
+use crate::climate::{ClimateReading, ClimateSource, ClimateWatch};
 use crate::error::SoakError;
 use crate::schedule::Dwell;
 

@@ -3,7 +3,7 @@
 use lcdhil_base::{Time, count_of};
 use lcdhil_bench::{Console, Progress};
 
-use super::sample::ClimateWatch;
+use crate::climate::ClimateWatch;
 use crate::history::History;
 use crate::schedule::Dwell;
 

@@ -1,4 +1,4 @@
-//! Samples the climate and the supply current, and decides how much time counts.
+//! Samples the climate and the supply current, and writes the sample to the journal.
 
 use lcdhil_base::{Error, Time};
 use lcdhil_bench::Session;
@@ -6,49 +6,13 @@ use lcdhil_spec::Quantity;
 
 use super::exercise::CycleCounts;
 use super::{SoakRunner, progress};
-use crate::climate::{ClimateReading, ClimateSensors};
+use crate::climate::{ClimateReading, ClimateSensors, ClimateWatch};
 use crate::entry::{SoakEvent, SoakSample};
 use crate::error::SoakError;
 use crate::schedule::Dwell;
 
 /// A sample that is later than this means that the process, or the computer, was paused.
 const MAX_SAMPLE_DELAY: Time = Time::minutes(1);
-
-/// What the samples of one dwell have shown of the climate.
-pub(super) struct ClimateWatch {
-    /// From the last sample.
-    pub(super) reading: ClimateReading,
-    /// When the last sample was taken, if it was in tolerance.
-    counting_since: Option<Time>,
-    /// When the climate was last in tolerance, or else when the dwell began.
-    last_in_tolerance: Time,
-}
-
-impl ClimateWatch {
-    pub(super) fn starting_at(start: Time) -> Self {
-        Self {
-            reading: ClimateReading::default(),
-            counting_since: None,
-            last_in_tolerance: start,
-        }
-    }
-
-    pub(super) fn is_in_tolerance(&self) -> bool {
-        self.counting_since.is_some()
-    }
-
-    /// Returns the time that counts: only that between two samples that are both in tolerance.
-    fn add_sample_in_tolerance(&mut self, now: Time) -> Time {
-        let counted = now - self.counting_since.unwrap_or(now);
-        self.counting_since = Some(now);
-        self.last_in_tolerance = now;
-        counted
-    }
-
-    fn stop_counting(&mut self) {
-        self.counting_since = None;
-    }
-}
 
 impl SoakRunner<'_> {
     /// Writes a sample to the journal, with `counts`. Returns the time at which it was taken.
