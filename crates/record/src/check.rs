@@ -1,7 +1,12 @@
+//! The result of one check, and the words that describe it.
+
 use lcdhil_base::{Time, significant};
 use lcdhil_spec::{Bound, CheckId, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+
+/// Significant digits of a reading and its limits.
+const READING_DIGITS: i32 = 4;
 
 /// One thing that was judged, over all the times that it occurred.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -9,7 +14,7 @@ pub struct Check {
     pub id: CheckId,
     pub title: String,
     pub verdict: Verdict,
-    /// A pass with little to spare, or one that holds only for typical parts.
+    /// A pass with little margin, or one that holds only for typical modules.
     pub marginal: bool,
     pub count: u64,
     pub failed: u64,
@@ -23,7 +28,7 @@ pub struct Check {
     /// The true interval lies within this much of `worst_ns`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub uncertainty_ns: Option<f64>,
-    /// How far the worst interval is inside its limit once the uncertainty is taken off.
+    /// How far the worst interval is inside its limit, including measurement uncertainty.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub margin_ns: Option<f64>,
     /// When the worst case began, on its capture's time axis.
@@ -40,6 +45,7 @@ pub struct Check {
     /// What was found, in a sentence.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub detail: Option<String>,
+    /// How to fix it.
     #[serde(rename = "cure", default, skip_serializing_if = "Option::is_none")]
     pub hint: Option<String>,
     /// The first few occurrences that did not pass cleanly.
@@ -56,6 +62,7 @@ pub struct Check {
     pub waived: Option<String>,
 }
 
+/// One occurrence that did not pass cleanly.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Finding {
     pub verdict: Verdict,
@@ -79,6 +86,29 @@ pub struct Reading {
     pub max: Option<f64>,
     /// The instrument, file or person that the value came from.
     pub taken_by: Option<String>,
+}
+
+impl Reading {
+    fn limit_text(&self) -> String {
+        match (self.min, self.typ, self.max) {
+            (Some(min), _, Some(max)) => {
+                let min = significant(min, READING_DIGITS);
+                format!("{min} to {}", self.with_unit(max))
+            }
+            (Some(min), _, None) => format!("≥ {}", self.with_unit(min)),
+            (None, _, Some(max)) => format!("≤ {}", self.with_unit(max)),
+            (None, Some(typ), None) => format!("typically {}", self.with_unit(typ)),
+            (None, None, None) => String::new(),
+        }
+    }
+
+    fn value_text(&self) -> Option<String> {
+        Some(self.with_unit(self.value?))
+    }
+
+    fn with_unit(&self, value: f64) -> String {
+        format!("{} {}", significant(value, READING_DIGITS), self.unit)
+    }
 }
 
 impl Check {
@@ -111,11 +141,14 @@ impl Check {
         }
     }
 
-    /// Counts one occurrence. The check's verdict is the gravest of them.
+    /// Counts one occurrence. The check's verdict is the worst of them.
     pub fn add(&mut self, verdict: Verdict) {
         self.count += 1;
-        self.failed += u64::from(verdict == Verdict::Fail);
-        self.inconclusive += u64::from(verdict == Verdict::Inconclusive);
+        match verdict {
+            Verdict::Fail => self.failed += 1,
+            Verdict::Inconclusive => self.inconclusive += 1,
+            Verdict::NotMeasured | Verdict::Pass | Verdict::Error => {}
+        }
         self.verdict = self.verdict.max(verdict);
     }
 
@@ -129,102 +162,118 @@ impl Check {
 
     /// What this check contributes to the run's verdict.
     pub fn effective_verdict(&self) -> Verdict {
-        match self.verdict {
-            Verdict::Error => Verdict::Error,
-            _ if self.waived.is_some() => Verdict::NotMeasured,
-            Verdict::NotMeasured if self.required => Verdict::Inconclusive,
-            verdict => verdict,
+        // A waiver never covers a bench fault.
+        if self.verdict == Verdict::Error {
+            return Verdict::Error;
+        }
+        if self.waived.is_some() {
+            return Verdict::NotMeasured;
+        }
+        if self.verdict == Verdict::NotMeasured && self.required {
+            return Verdict::Inconclusive;
+        }
+        self.verdict
+    }
+
+    /// Names the check outside its table: "Enable pulse width (write tPW)".
+    pub fn full_title(&self) -> String {
+        match self.id {
+            CheckId::Unknown(_) => self.title.clone(),
+            known => known.full_title(),
         }
     }
 
     /// "PASS", "PASS, marginal", "FAIL, waived".
     pub fn label(&self) -> String {
-        let has_value = self
-            .reading
-            .as_ref()
-            .is_some_and(|reading| reading.value.is_some());
-        if has_value && self.verdict == Verdict::NotMeasured {
+        let has_reading = matches!(self.reading, Some(Reading { value: Some(_), .. }));
+        if has_reading && self.verdict == Verdict::NotMeasured {
             return "NOT JUDGED".into();
         }
-        let remark = match (self.waived.is_some(), self.marginal) {
-            (true, _) => ", waived",
-            (false, true) => ", marginal",
-            (false, false) => "",
-        };
-        self.verdict.capitals() + remark
+        let verdict = self.verdict.capitals();
+        if self.waived.is_some() {
+            format!("{verdict}, waived")
+        } else if self.marginal {
+            format!("{verdict}, marginal")
+        } else {
+            verdict
+        }
     }
 
     /// "≥ 140 ns", "1.02 to 1.49 mA", or nothing.
     pub fn limit_text(&self) -> String {
         if let Some(reading) = &self.reading {
-            let (unit, show) = (&reading.unit, |value| significant(value, 4));
-            return match (reading.min, reading.typ, reading.max) {
-                (Some(min), _, Some(max)) => format!("{} to {} {unit}", show(min), show(max)),
-                (Some(min), _, None) => format!("≥ {} {unit}", show(min)),
-                (None, _, Some(max)) => format!("≤ {} {unit}", show(max)),
-                (None, Some(typ), None) => format!("typically {} {unit}", show(typ)),
-                (None, None, None) => String::new(),
-            };
+            return reading.limit_text();
         }
-        let limit = self.bound.zip(self.limit_ns);
-        limit.map_or_else(String::new, |(bound, limit)| {
-            format!("{} {}", bound.sign(), Time::from_ns(limit))
-        })
+        match (self.bound, self.limit_ns) {
+            (Some(bound), Some(limit)) => format!("{} {}", bound.sign(), Time::from_ns(limit)),
+            _ => String::new(),
+        }
     }
 
     /// The reading or the worst interval, or nothing.
     pub fn value_text(&self) -> String {
-        match &self.reading {
-            Some(Reading {
-                value: Some(value),
-                unit,
-                ..
-            }) => format!("{} {unit}", significant(*value, 4)),
-            _ => self
-                .worst_ns
-                .map_or_else(String::new, |worst| Time::from_ns(worst).to_string()),
+        if let Some(text) = self.reading.as_ref().and_then(Reading::value_text) {
+            return text;
+        }
+        match self.worst_ns {
+            Some(worst) => Time::from_ns(worst).to_string(),
+            None => String::new(),
         }
     }
 
-    /// The ID, what was found, and the cure.
+    /// The title, what was found, and how to fix it.
     pub fn explanation(&self) -> String {
-        let unexplained = if self.verdict == Verdict::NotMeasured {
-            "Not measured."
-        } else {
-            self.verdict.name()
+        let title = self.full_title();
+        let found = match &self.detail {
+            Some(detail) => detail.clone(),
+            None if self.verdict == Verdict::NotMeasured => "Not measured.".into(),
+            None => format!("{}.", self.verdict.capitals()),
         };
-        let text = format!(
-            "{}: {}",
-            self.id,
-            self.detail.as_deref().unwrap_or(unexplained)
-        );
-        self.hint
-            .as_ref()
-            .map_or(text.clone(), |hint| format!("{text} {hint}"))
+        match &self.hint {
+            Some(hint) => format!("{title}: {found} {hint}"),
+            None => format!("{title}: {found}"),
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use lcdhil_spec::Parameter;
+
     use super::*;
-    use Verdict::*;
 
     #[test]
-    fn a_check_counts_its_cases_and_keeps_the_gravest() {
-        let mut check = Check::new(lcdhil_spec::Parameter::WriteCycle);
-        for (verdict, detail) in [
-            (Pass, "a"),
-            (Inconclusive, "b"),
-            (Fail, "c"),
-            (Inconclusive, "d"),
-            (Pass, "e"),
-        ] {
-            check.judge(verdict, detail);
-        }
-        assert_eq!(
-            (check.verdict, check.count, check.failed, check.inconclusive),
-            (Fail, 5, 1, 2)
-        );
+    fn a_check_counts_its_cases_and_keeps_the_worst() {
+        let mut check = Check::new(Parameter::WriteCycle);
+        check.judge(Verdict::Pass, "a");
+        check.judge(Verdict::Inconclusive, "b");
+        check.judge(Verdict::Fail, "c");
+        check.judge(Verdict::Inconclusive, "d");
+        check.judge(Verdict::Pass, "e");
+
+        assert_eq!(check.verdict, Verdict::Fail);
+        assert_eq!(check.count, 5);
+        assert_eq!(check.failed, 1);
+        assert_eq!(check.inconclusive, 2);
         assert_eq!(check.detail.as_deref(), Some("c"));
+    }
+
+    #[test]
+    fn an_explanation_has_the_title_the_detail_and_the_hint() {
+        let mut check = Check::new(Parameter::WritePulse);
+        check.judge(Verdict::Fail, "Too short.");
+        check.hint = Some("Make it longer.".into());
+        assert_eq!(
+            check.explanation(),
+            "Enable pulse width (write tPW): Too short. Make it longer."
+        );
+    }
+
+    #[test]
+    fn a_check_from_a_later_release_is_named_by_its_stored_title() {
+        let id: CheckId = serde_json::from_str("\"optical.dots\"").unwrap();
+        let mut check = Check::new(id);
+        check.title = "Every dot works".into();
+        assert_eq!(check.explanation(), "Every dot works: Not measured.");
     }
 }

@@ -1,6 +1,5 @@
 //! What the inspection checklist adds to a record.
 
-use lcdhil_base::count_of;
 use lcdhil_spec::Verdict;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -46,7 +45,7 @@ impl InspectedItem {
         self.verdict == Verdict::Inconclusive
     }
 
-    /// In the words of an inspection sheet.
+    /// The result, in the words of an inspection sheet.
     pub fn label(&self) -> &'static str {
         match self.verdict {
             Verdict::Pass => "PASS",
@@ -54,75 +53,5 @@ impl InspectedItem {
             Verdict::NotMeasured => "N/A",
             Verdict::Inconclusive | Verdict::Error => "OPEN",
         }
-    }
-}
-
-impl Inspection {
-    /// What stands in the way of a pass.
-    pub(crate) fn blocking_reasons(&self) -> Vec<(Verdict, String)> {
-        let failed = self
-            .items
-            .iter()
-            .filter(|item| item.verdict == Verdict::Fail && !item.from_run);
-        let reason = |item: &InspectedItem| {
-            format!(
-                "Inspection item {} is NG. {} {}",
-                item.id, item.text, item.finding
-            )
-        };
-        let mut blocking_reasons: Vec<_> =
-            failed.map(|item| (Verdict::Fail, reason(item))).collect();
-        let open = self.items.iter().filter(|item| item.is_open()).count();
-        if open > 0 {
-            blocking_reasons.push((
-                Verdict::Inconclusive,
-                format!("The inspection has {} open.", count_of(open, "item")),
-            ));
-        }
-        blocking_reasons
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use Verdict::*;
-
-    fn item(class: Option<&str>, verdict: Verdict, from_run: bool) -> InspectedItem {
-        InspectedItem {
-            id: "1".into(),
-            group: String::new(),
-            text: class.unwrap_or("sheet").into(),
-            class: class.map(String::from),
-            aql: None,
-            verdict,
-            finding: String::new(),
-            from_run,
-            answers: Vec::new(),
-        }
-    }
-
-    #[rstest::rstest]
-    #[case(Pass, false, None)]
-    #[case(NotMeasured, false, None)]
-    #[case(Inconclusive, false, Some(Inconclusive))]
-    #[case(Fail, false, Some(Fail))]
-    #[case::its_check_is_a_ground_already(Fail, true, None)]
-    fn failed_and_open_items_stand_in_the_way(
-        #[case] verdict: Verdict,
-        #[case] from_run: bool,
-        #[case] ground: Option<Verdict>,
-    ) {
-        let blocking_reasons = Inspection {
-            items: vec![item(None, verdict, from_run)],
-        }
-        .blocking_reasons();
-        assert_eq!(
-            blocking_reasons
-                .into_iter()
-                .map(|(verdict, _)| verdict)
-                .collect::<Vec<_>>(),
-            Vec::from_iter(ground)
-        );
     }
 }

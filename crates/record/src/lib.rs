@@ -3,6 +3,7 @@
 //! Internal to the `lcdhil` binary. The JSON is a stable interface; the Rust types are not.
 //! The comments on the types become the descriptions in the JSON Schema.
 
+mod capture;
 mod check;
 mod conclusion;
 mod diagnosis;
@@ -13,11 +14,11 @@ mod plots;
 mod record;
 pub mod soak;
 
+pub use capture::{CaptureFile, CaptureSummary, Display, ResolutionSource};
 pub use check::{Check, Finding, Reading};
 pub use diagnosis::{Diagnosis, DiagnosisCode};
-pub use folder::{Mismatch, RunFolder, RunLock, new_folder_under};
-pub use plots::{Bin, Diagram, DiagramKind, Histogram, Mark, Plots, Shmoo, ShmooPoint, ShmooRow};
-pub use record::{
-    CaptureFile, CaptureSummary, Display, Estimate, FULL_PLAN, Kind, ProfileSummary, Record,
-    RunMetadata, Step,
+pub use folder::{Mismatch, MismatchKind, RunFolder, RunLock, Verification, new_folder_under};
+pub use plots::{
+    Bin, Diagram, DiagramEdge, DiagramKind, Histogram, Mark, Plots, Shmoo, ShmooPoint, ShmooRow,
 };
+pub use record::{Estimate, FULL_PLAN, Kind, ProfileSummary, Record, RunMetadata, Step};

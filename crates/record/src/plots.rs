@@ -15,6 +15,13 @@ pub struct Plots {
     pub trends: Vec<Trend>,
 }
 
+impl Plots {
+    /// The running count of a soak's errors.
+    pub fn error_count(&self) -> Option<&Trend> {
+        self.trends.iter().find(|trend| trend.is_error_count())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Histogram {
     pub check: CheckId,
@@ -53,6 +60,29 @@ pub struct Diagram {
     /// `[time in ns, high lines, undefined lines]`.
     pub edges: Vec<(f64, u32, u32)>,
     pub marks: Vec<Mark>,
+}
+
+/// One entry of [`Diagram::edges`]: the state of the bus from this time on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct DiagramEdge {
+    pub time_ns: f64,
+    pub high: u32,
+    pub undefined: u32,
+}
+
+impl Diagram {
+    /// The edges, which are stored as arrays, with their fields named.
+    pub fn named_edges(&self) -> Vec<DiagramEdge> {
+        let mut edges = Vec::with_capacity(self.edges.len());
+        for &(time_ns, high, undefined) in &self.edges {
+            edges.push(DiagramEdge {
+                time_ns,
+                high,
+                undefined,
+            });
+        }
+        edges
+    }
 }
 
 /// An interval, or an instant, to point out in a diagram.

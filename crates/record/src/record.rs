@@ -1,3 +1,5 @@
+//! The record of a run, and its JSON.
+
 use jiff::Timestamp;
 use lcdhil_base::{Error, Result, Time, sha256, strict_toml};
 use lcdhil_spec::{CheckId, Profile, Verdict};
@@ -6,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::inspection::Inspection;
 use crate::soak::Soak;
-use crate::{Check, Diagnosis, DiagnosisCode, Plots};
+use crate::{CaptureSummary, Check, Diagnosis, DiagnosisCode, Display, Plots};
 
 const FORMAT: u32 = 1;
 /// The name of the built-in plan that has every step. No plan in `hil.toml` may take it.
@@ -34,7 +36,7 @@ pub struct Record {
     pub diagnosis_codes: Vec<DiagnosisCode>,
     /// The bench fault that ended the run.
     pub error: Option<String>,
-    /// Doubts and assumptions that do not change the verdict.
+    /// Warnings and assumptions that do not change the verdict.
     pub warnings: Vec<String>,
     #[serde(rename = "trace")]
     pub metadata: RunMetadata,
@@ -80,62 +82,26 @@ pub struct RunMetadata {
     pub tool_version: String,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct CaptureSummary {
-    /// How well an interval is known: a sample period and any skew. 0 for exact times.
-    pub resolution_ns: f64,
-    /// Where that figure came from: `user`, `file`, `grid`, `simulator` or `analyser`.
-    pub resolution_source: String,
-    pub sample_rate_hz: Option<f64>,
-    pub strobes: u64,
-    pub bus_width: u8,
-    pub duration_ns: f64,
-    /// Which channel was taken for each line, as `--map` is written.
-    pub map: String,
-    pub files: Vec<CaptureFile>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct CaptureFile {
-    pub name: String,
-    pub sha256: String,
-}
-
-/// What the glass shows at the end, shift included, whether or not the display is on.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct Display {
-    /// A CGRAM character is `▯`, and a ROM character that is not listed is `?`.
-    pub rows: Vec<String>,
-    pub codes: Vec<Vec<u8>>,
-    /// Absent where no instruction turned the display on or off.
-    pub on: Option<bool>,
-    /// False where no clear was seen, so that the glass may hold earlier characters too.
-    pub complete: bool,
-    /// `[row, column]` from 0, where the cursor or blink is on.
-    pub cursor: Option<(usize, usize)>,
-    /// The 64 bytes of CGRAM.
-    pub cgram: Vec<u8>,
-}
-
+/// The module, as its profile describes it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ProfileSummary {
     pub part: String,
     pub maker: String,
     pub size: String,
     pub rom: String,
-    /// Of the folder's `profile.toml`.
+    /// The hash of the folder's `profile.toml`.
     pub sha256: String,
     /// Where the datasheet is wrong or silent, and what was decided.
     pub notes: Vec<String>,
 }
 
-/// A step of the plan, as it went.
+/// A step of the plan, and how long it took.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Step {
     pub name: String,
     pub title: String,
     pub bus_time_s: f64,
-    /// Why the step was not carried out.
+    /// Why the step was skipped.
     pub skipped: Option<String>,
 }
 
@@ -150,6 +116,12 @@ pub struct Estimate {
     pub confidence_ns: Option<f64>,
     /// The estimate decided a check that single cycles left inconclusive.
     pub settled: bool,
+}
+
+/// The one member that every format has.
+#[derive(Deserialize)]
+struct FormatOnly {
+    format: u64,
 }
 
 /// How the last member starts in the text that `to_json` writes.
@@ -212,45 +184,82 @@ impl Record {
     /// Indented for people, except for the plots, which take one line.
     pub fn to_json(&self) -> String {
         const PLAIN_DATA: &str = "a record holds only strings, numbers, lists and structures";
-        let mut text = serde_json::to_string_pretty(&Self {
+
+        let without_plots = Self {
             plots: Plots::default(),
             ..self.clone()
-        })
-        .expect(PLAIN_DATA);
-        text.truncate(
-            text.rfind(PLOTS_MEMBER).expect("plots is the last member") + PLOTS_MEMBER.len(),
-        );
-        text + &serde_json::to_string(&self.plots).expect(PLAIN_DATA) + "\n}\n"
+        };
+        let indented = serde_json::to_string_pretty(&without_plots).expect(PLAIN_DATA);
+        let (head, _empty_plots) = indented
+            .rsplit_once(PLOTS_MEMBER)
+            .expect("plots is the last member");
+        let plots = serde_json::to_string(&self.plots).expect(PLAIN_DATA);
+        format!("{head}{PLOTS_MEMBER}{plots}\n}}\n")
     }
 
     pub fn from_json(text: &str) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: u64,
+        match serde_json::from_str::<Self>(text) {
+            Ok(record) => {
+                strict_toml::require_format(record.format.into(), FORMAT)?;
+                Ok(record)
+            }
+            Err(error) => {
+                // A record of a later format may have another shape, and is not damaged.
+                if let Ok(FormatOnly { format }) = serde_json::from_str(text) {
+                    strict_toml::require_format(format, FORMAT)?;
+                }
+                Err(Error::damaged(
+                    format!("this is not a whole lcdhil record ({error})"),
+                    "Restore it from a backup.",
+                ))
+            }
         }
-        let parsed = serde_json::from_str::<Self>(text);
-        let format = parsed
-            .as_ref()
-            .map(|record| record.format.into())
-            .or_else(|_| serde_json::from_str(text).map(|found: Versioned| found.format));
-        if let Ok(format) = format {
-            strict_toml::require_format(format, FORMAT)?;
-        }
-        parsed.map_err(|error| {
-            Error::damaged(
-                format!("this is not a whole lcdhil record ({error})"),
-                "Restore it from a backup.",
-            )
-        })
     }
 
-    /// Reads all but the plots, where `head` reaches that far and is laid out as we write it.
+    /// Reads all but the plots from the start of a file. Returns `None` if `head` ends before the
+    /// plots begin, or is not laid out as `to_json` writes it.
     pub(crate) fn from_head(head: &[u8]) -> Option<Self> {
-        let end = memchr::memmem::find(head, PLOTS_MEMBER.as_bytes())?;
-        Self::from_json(&[std::str::from_utf8(&head[..end]).ok()?, "}"].concat()).ok()
+        let plots_start = memchr::memmem::find(head, PLOTS_MEMBER.as_bytes())?;
+        let members = std::str::from_utf8(&head[..plots_start]).ok()?;
+        let closed = [members, "}"].concat();
+        Self::from_json(&closed).ok()
     }
 
     pub fn schema() -> String {
         format!("{:#}\n", schemars::schema_for!(Self).as_value())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lcdhil_spec::Parameter;
+
+    use super::*;
+    use crate::Histogram;
+
+    fn record_with_a_plot() -> Record {
+        let profile = lcdhil_spec::load_profile("WH1602B").unwrap();
+        let mut record = Record::begin(Kind::Run, &profile, RunMetadata::default());
+        record.plots.histograms.push(Histogram {
+            check: Parameter::WriteCycle.into(),
+            relative: false,
+            bins: Vec::new(),
+        });
+        record
+    }
+
+    #[test]
+    fn a_record_reads_back_from_its_json() {
+        let record = record_with_a_plot();
+        assert_eq!(Record::from_json(&record.to_json()), Ok(record));
+    }
+
+    /// If this fails, lots are still judged rightly, but every record is read whole.
+    #[test]
+    fn the_head_of_the_json_holds_all_but_the_plots() {
+        let mut record = record_with_a_plot();
+        let from_head = Record::from_head(record.to_json().as_bytes());
+        record.plots = Plots::default();
+        assert_eq!(from_head, Some(record));
     }
 }

@@ -22,7 +22,7 @@ pub struct Soak {
     pub cycles: u64,
     /// Cycles in which something read back wrong.
     pub errors: u64,
-    /// With no error, the 95 % upper bound on errors a cycle.
+    /// With no error, the 95 % upper bound on errors per cycle.
     pub error_rate_bound: Option<f64>,
     /// `[done, required]`, for a test that cycles the temperature.
     pub thermal_cycles: Option<(u32, u32)>,
@@ -47,11 +47,11 @@ pub struct ReadBackError {
     pub capture: Option<String>,
 }
 
-/// Time that was not credited.
+/// Time that does not count towards the length of the test.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Gap {
     pub elapsed_s: f64,
-    /// Absent where the wall clock had been set back, so the length is unknown.
+    /// Absent where the computer's clock had been set back, so the length is unknown.
     pub length_s: Option<f64>,
     pub reason: String,
 }
@@ -66,6 +66,7 @@ pub struct Confirmation {
     pub at: jiff::Timestamp,
 }
 
+/// One check, before and after the stress.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Comparison {
     pub check: CheckId,
@@ -83,10 +84,40 @@ pub struct Trend {
     pub name: String,
     pub unit: String,
     pub limits: Vec<f64>,
-    /// `[elapsed seconds, least, most]`. Each point spans many samples, so no spike is lost.
+    /// `[elapsed seconds, min, max]`. Each point spans many samples, so no spike is lost.
     pub points: Vec<(f64, f64, f64)>,
     /// The time that each point spans.
     pub span_s: f64,
-    /// The slope of a straight line through the credited samples, for each 100 h.
+    /// The slope of a straight line through the samples in tolerance, for each 100 h.
     pub drift: Option<f64>,
+}
+
+/// One entry of [`Trend::points`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TrendPoint {
+    pub elapsed_s: f64,
+    pub min: f64,
+    pub max: f64,
+}
+
+impl Trend {
+    /// The unit of the running count of errors. It is all that marks that trend in a record.
+    pub const ERROR_COUNT_UNIT: &str = "cycles";
+
+    pub fn is_error_count(&self) -> bool {
+        self.unit == Self::ERROR_COUNT_UNIT
+    }
+
+    /// The points, which are stored as arrays, with their fields named.
+    pub fn named_points(&self) -> Vec<TrendPoint> {
+        let mut points = Vec::with_capacity(self.points.len());
+        for &(elapsed_s, min, max) in &self.points {
+            points.push(TrendPoint {
+                elapsed_s,
+                min,
+                max,
+            });
+        }
+        points
+    }
 }
