@@ -1,28 +1,29 @@
-//! The inspection checklist, as answered or blank for paper.
+//! The inspection checklist: as it was answered, or blank for printing.
 
 use lcdhil_quality::how_to_answer;
 use lcdhil_record::Record;
-use lcdhil_record::inspection::InspectedItem;
+use lcdhil_record::inspection::{Answer, InspectedItem};
 use lcdhil_spec::Profile;
 use lcdhil_spec::checklist::Item;
 use maud::{Markup, html};
 
-use super::{badge, head_row, moment, page};
+use super::parts::Column::{self, Number, Text};
+use super::parts::{Page, badge, date_and_time, group_row, table_head};
 
-fn answers(item: &InspectedItem) -> Markup {
-    html! {
-        @if item.from_run { div { "From the run. " (item.finding) } }
-        @for (index, answer) in item.answers.iter().enumerate() {
-            @let is_current = index + 1 == item.answers.len();
-            div {
-                @if is_current { strong { (answer.text) } } @else { s { (answer.text) } " (corrected)" }
-                @if is_current && !item.from_run && !item.finding.is_empty() { ". " (item.finding) }
-                @if !answer.remark.is_empty() { " “" (answer.remark) "”" }
-                " " span.id { (answer.by) ", " (moment(answer.at)) }
-            }
-        }
-    }
-}
+const ANSWERED_COLUMNS: &[Column] = &[
+    Text("Item"),
+    Text("Requirement"),
+    Number("AQL"),
+    Text("Answer"),
+    Text("Result"),
+];
+const BLANK_COLUMNS: &[Column] = &[
+    Text("Item"),
+    Text("Requirement"),
+    Number("AQL"),
+    Text("Measurement and remarks"),
+    Text("Result"),
+];
 
 pub(super) fn section(record: &Record) -> Markup {
     let Some(inspection) = &record.inspection else {
@@ -32,17 +33,11 @@ pub(super) fn section(record: &Record) -> Markup {
         section {
             h2 { "Inspection checklist" }
             table.checklist {
-                (head_row(&["Item", "Requirement", ">AQL", "Answer", "Result"]))
+                (table_head(ANSWERED_COLUMNS))
                 @for group in inspection.items.chunk_by(|one, next| one.group == next.group) {
-                    tr.group { th colspan="5" { (group[0].group) } }
+                    (group_row(&group[0].group, ANSWERED_COLUMNS))
                     @for item in group {
-                        tr {
-                            td.id { (item.id) }
-                            td { (item.text) }
-                            td.number { (item.aql.as_deref().unwrap_or("")) }
-                            td.answer { (answers(item)) }
-                            td.result { (badge(item.verdict, item.label())) }
-                        }
+                        (answered_row(item))
                     }
                 }
             }
@@ -50,30 +45,101 @@ pub(super) fn section(record: &Record) -> Markup {
     }
 }
 
+fn answered_row(item: &InspectedItem) -> Markup {
+    html! {
+        tr {
+            td.id { (item.id) }
+            td { (item.text) }
+            td.number { (item.aql.as_deref().unwrap_or("")) }
+            td.answer { (answers(item)) }
+            td.result { (badge(item.verdict, item.label())) }
+        }
+    }
+}
+
+/// Every answer is shown. Those that were corrected are crossed out.
+fn answers(item: &InspectedItem) -> Markup {
+    html! {
+        @if item.from_run {
+            div { "From the run. " (item.finding) }
+        }
+        @if let Some((current, corrected)) = item.answers.split_last() {
+            @for answer in corrected {
+                div {
+                    s { (answer.text) }
+                    " (corrected)"
+                    (remark_and_author(answer))
+                }
+            }
+            div {
+                strong { (current.text) }
+                @if !item.from_run && !item.finding.is_empty() { ". " (item.finding) }
+                (remark_and_author(current))
+            }
+        }
+    }
+}
+
+fn remark_and_author(answer: &Answer) -> Markup {
+    html! {
+        @if !answer.remark.is_empty() { " “" (answer.remark) "”" }
+        " "
+        span.id { (answer.by) ", " (date_and_time(answer.at)) }
+    }
+}
+
 pub fn blank_checklist(profile: &Profile, items: &[&Item]) -> String {
-    let limits = |item: &Item| item.is_measured().then(|| how_to_answer(item));
     let body = html! {
-        header { p.kind { "Inspection checklist" } h1 { (profile.maker) " " (profile.part) } }
-        table.blank { tr { @for label in ["Serial", "Lot", "Inspector", "Date"] { td.id { (label) } } } }
+        header {
+            p.kind { "Inspection checklist" }
+            h1 { (profile.maker) " " (profile.part) }
+        }
         table.blank {
-            (head_row(&["Item", "Requirement", ">AQL", "Measured, and remarks", "Result"]))
+            tr {
+                @for label in ["Serial", "Lot", "Inspector", "Date"] {
+                    td.id { (label) }
+                }
+            }
+        }
+        table.blank {
+            (table_head(BLANK_COLUMNS))
             @for group in items.chunk_by(|one, next| one.group == next.group) {
-                tr.group { th colspan="5" { (group[0].group) } }
+                (group_row(&group[0].group, BLANK_COLUMNS))
                 @for item in group {
-                    tr {
-                        td.id { (item.id) }
-                        td { (item.text) @if let Some(limits) = limits(item) { br; span.id { (limits) } } }
-                        td.number { @if let Some((class, sampling)) = item.class.zip(profile.sampling) { (sampling.aql(class)) } }
-                        td.answer {}
-                        td.id { @if !item.signature { "☐ Pass  ☐ NG" } @if item.optional { "  ☐ N/A" } }
-                    }
+                    (blank_row(item, profile))
                 }
             }
         }
     };
-    page(
-        &format!("Inspection checklist: {}", profile.id),
-        false,
-        &body,
-    )
+    let page = Page {
+        title: format!("Inspection checklist: {}", profile.id),
+        simulated: false,
+        body,
+    };
+    page.into_html()
+}
+
+fn blank_row(item: &Item, profile: &Profile) -> Markup {
+    html! {
+        tr {
+            td.id { (item.id) }
+            td {
+                (item.text)
+                @if item.is_measured() {
+                    br;
+                    span.id { (how_to_answer(item)) }
+                }
+            }
+            td.number {
+                @if let (Some(class), Some(sampling)) = (item.class, profile.sampling) {
+                    (sampling.aql(class))
+                }
+            }
+            td.answer {}
+            td.id {
+                @if !item.signature { "☐ Pass  ☐ NG" }
+                @if item.optional { "  ☐ N/A" }
+            }
+        }
+    }
 }

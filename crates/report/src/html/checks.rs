@@ -1,197 +1,115 @@
-//! The tables of checks.
+//! The sections that are a table of checks under a note.
 
-use lcdhil_base::Time;
-use lcdhil_record::{Check, Record};
-use lcdhil_spec::Verdict;
+use lcdhil_base::{Hertz, Time, count_of};
+use lcdhil_record::{CaptureSummary, Estimate, Record, ResolutionSource};
 use maud::{Markup, html};
 
-use super::{badge, head_row, summary};
-use crate::plot::margin::gauge;
+use super::check_table::{interval_table, plain_table};
+use super::section::Section;
 
-/// Sections after the timing table, by the start of their checks' IDs.
-const GROUPS: [(&str, &str, &str); 4] = [
-    (
-        "protocol.",
-        "Protocol",
-        "These test whatever drives the bus. A wait that suits a typical part but not the slowest good one is marginal.",
-    ),
-    (
-        "function.",
-        "Function",
-        "Each count is a byte that was read back. Display shift, cursor and blink cannot be seen on the bus, and are not claimed.",
-    ),
-    (
-        "module.",
-        "The module's execution times",
-        "Timed by trains of status reads. The limit is the slowest good part's; slower than the printed time is marginal.",
-    ),
-    (
-        "electrical.",
-        "Electrical",
-        "A figure that the datasheet gives only as typical is shown, and not judged.",
-    ),
-];
-
-fn time(ns: Option<f64>, sign: &str) -> Markup {
-    html! { td.number { @if let Some(ns) = ns { (sign) (Time::from_ns(ns).to_string().replace('-', "−")) } } }
-}
-
-fn name(check: &Check) -> Markup {
-    html! { td.name { (check.title) br; span.id { (check.id) @if let Some(source) = &check.source { " · " (source) } } } }
-}
-
-fn result(check: &Check) -> Markup {
-    html! { td.result { (badge(check.verdict, &check.label())) } }
-}
-
-/// What was found and what to do, in a row of its own under the check.
-fn remarks(check: &Check, columns: usize) -> Markup {
-    let taken_by = check
-        .reading
-        .as_ref()
-        .and_then(|reading| reading.taken_by.as_ref());
-    let findings = if check.findings.len() > 1 {
-        &check.findings[..]
-    } else {
-        &[]
-    };
-    html! {
-        @if check.detail.is_some() || check.waived.is_some() || taken_by.is_some() {
-            tr.remark { td colspan=(columns) {
-                @for text in [&check.detail, &check.hint].into_iter().flatten() { (text) " " }
-                @if let Some(taken_by) = taken_by { "Read by " (taken_by) ". " }
-                @if let Some(reason) = &check.waived { strong { "Waived: " (reason) } }
-                @if !findings.is_empty() {
-                    ul { @for finding in findings {
-                        li { @if let Some(at) = finding.at_ns { "At " (Time::from_ns(at).precise()) ": " } (finding.text) }
-                    } }
-                }
-            } }
-        }
-    }
-}
-
-fn subheading(check: &Check) -> Option<&'static str> {
-    let headings = [
-        ("write.", "Write cycle"),
-        ("read.", "Read cycle"),
-        ("edge.", "Edges of E"),
-    ];
-    headings
-        .into_iter()
-        .find(|(prefix, _)| check.id.name().starts_with(prefix))
-        .map(|(_, heading)| heading)
-}
-
-fn interval_table(checks: &[&Check]) -> Markup {
-    // Rows that went unmeasured for one reason say it once.
-    let repeats = |index: usize| {
-        checks[index].verdict == Verdict::NotMeasured
-            && checks
-                .get(index + 1)
-                .is_some_and(|next| next.detail == checks[index].detail)
-            && checks[index].waived.is_none()
-    };
-    html! {
-        table.checks {
-            (head_row(&["Check", ">Limit", ">Worst", ">Uncertainty", ">Margin", "", ">Count", "Result"]))
-            @for (index, check) in checks.iter().enumerate() {
-                @if let Some(heading) = subheading(check).filter(|&heading| index == 0 || subheading(checks[index - 1]) != Some(heading)) {
-                    tr.group { th colspan="8" { (heading) } }
-                }
-                tbody.quiet[check.verdict == Verdict::NotMeasured && check.value_text().is_empty()] {
-                    tr {
-                        (name(check))
-                        td.number { (check.limit_text()) }
-                        td.number { (check.value_text()) }
-                        (time(check.uncertainty_ns, "± "))
-                        (time(check.margin_ns, ""))
-                        td.gauge { (gauge(check)) }
-                        td.number { (check.count) }
-                        (result(check))
-                    }
-                    @if !repeats(index) { (remarks(check, 8)) }
-                }
-            }
-        }
-    }
-}
-
-/// For checks that have no interval: the columns that none of them fills are left out.
-pub(super) fn plain_table(checks: &[&Check]) -> Markup {
-    let has_values = checks
-        .iter()
-        .any(|check| !(check.limit_text() + &check.value_text()).is_empty());
-    html! {
-        table.checks {
-            (head_row(if has_values { &["Check", ">Limit", ">Value", "Result"] } else { &["Check", ">Count", ">Wrong", "Result"] }))
-            @for check in checks {
-                tbody.quiet[check.verdict == Verdict::NotMeasured && check.value_text().is_empty()] {
-                    tr {
-                        (name(check))
-                        @if has_values {
-                            td.number { (check.limit_text()) } td.number { (check.value_text()) }
-                        } @else {
-                            td.number { (check.count) } td.number { (check.failed) }
-                        }
-                        (result(check))
-                    }
-                    (remarks(check, 4))
-                }
-            }
-        }
-    }
-}
-
-pub(super) fn starting<'a>(record: &'a Record, prefixes: &[&str]) -> Vec<&'a Check> {
-    record
-        .checks
-        .iter()
-        .filter(|check| {
-            prefixes
-                .iter()
-                .any(|prefix| check.id.name().starts_with(prefix))
-        })
-        .collect()
-}
-
-pub(super) fn timing(record: &Record) -> Markup {
-    let checks = starting(record, &["write.", "read.", "edge."]);
+pub(super) fn bus_timing(record: &Record) -> Markup {
+    let checks = Section::BusTiming.checks(record);
     html! {
         @if !checks.is_empty() {
             section {
-                h2 { "Bus timing" }
+                h2 { (Section::BusTiming.heading()) }
                 p.note {
-                    (summary::resolution(record))
-                    " The margin is what is left once that is counted against the worst case. In each gauge the hatched side fails."
+                    (count_of(record.capture.strobes, "strobe"))
+                    " on " (record.capture.bus_width) " data lines. "
+                    (uncertainty_note(&record.capture))
+                    " The margin is the distance from the worst case to the limit, including"
+                    " measurement uncertainty. In each gauge, the hatched side fails."
                 }
                 (interval_table(&checks))
                 @for estimate in &record.estimates {
-                    p.note {
-                        strong { "Time-interval average of " (estimate.check) ": " }
-                        @if let Some((mean, confidence)) = estimate.mean_ns.zip(estimate.confidence_ns) {
-                            (format!("{mean:.1} ± {confidence:.1} ns (95 %) over {} cycles. ", estimate.cycles))
-                            "It is a typical value, not a worst case. "
-                            @if estimate.settled { "It settles the check, as hil.toml allows." } @else { "It does not change the verdict." }
-                        } @else {
-                            "none is given, as the samples did not fall evenly on all phases of the cycle. The analyser's clock may be locked to the bridge's."
-                        }
-                    }
+                    (estimate_note(estimate))
                 }
             }
         }
     }
 }
 
-pub(super) fn others(record: &Record) -> Markup {
+/// How well intervals are known, and where that figure came from.
+fn uncertainty_note(capture: &CaptureSummary) -> String {
+    let source = match capture.source_of_resolution() {
+        Some(ResolutionSource::User) => " (set with --sample-rate)",
+        Some(ResolutionSource::File) => " (stated in the file)",
+        Some(ResolutionSource::Grid) => " (found from the spacing of the time stamps)",
+        Some(ResolutionSource::Simulator) => " (a simulator wrote the file)",
+        Some(ResolutionSource::Analyser) => " (reported by the analyser)",
+        None => "",
+    };
+    match capture.sample_rate_hz {
+        Some(rate) => format!(
+            "Sampled at {}{source}, so each interval is known to ± {}.",
+            Hertz(rate),
+            Time::from_ns(capture.resolution_ns)
+        ),
+        None => format!("Times are taken as exact{source}."),
+    }
+}
+
+fn estimate_note(estimate: &Estimate) -> Markup {
     html! {
-        @for (prefix, heading, note) in GROUPS {
-            @let checks = starting(record, &[prefix]);
-            @if !checks.is_empty() {
-                section {
-                    h2 { (heading) }
-                    p.note { (note) }
-                    @if checks.iter().any(|check| check.bound.is_some()) { (interval_table(&checks)) } @else { (plain_table(&checks)) }
+        p.note {
+            strong { "Time-interval average of " (estimate.check.full_title()) ": " }
+            @if let (Some(mean), Some(confidence)) = (estimate.mean_ns, estimate.confidence_ns) {
+                (format!("{mean:.1} ± {confidence:.1} ns (95 %)"))
+                " over " (count_of(estimate.cycles, "cycle")) ". "
+                "It is a typical value, not a worst case. "
+                @if estimate.settled {
+                    "It decides the check, because hil.toml allows that."
+                } @else {
+                    "It does not change the verdict."
+                }
+            } @else {
+                "there is no result, because the samples were not spread evenly over the cycle. "
+                "The analyser's clock may be locked to the bridge's clock."
+            }
+        }
+    }
+}
+
+pub(super) fn protocol(record: &Record) -> Markup {
+    let note = "These checks test the device that drives the bus. A wait is marginal if it is \
+                long enough for a typical module, but not for the slowest good one.";
+    table_section(record, Section::Protocol, note)
+}
+
+pub(super) fn function(record: &Record) -> Markup {
+    let note = "The count is the number of bytes that were read back. Display shift, cursor and \
+                blink cannot be seen on the bus, so these checks do not cover them.";
+    table_section(record, Section::Function, note)
+}
+
+pub(super) fn execution_times(record: &Record) -> Markup {
+    let note = "Measured by reading the busy flag many times. The limit is the time of the \
+                slowest good module. A time longer than the datasheet's figure is marginal.";
+    table_section(record, Section::ExecutionTimes, note)
+}
+
+pub(super) fn electrical(record: &Record) -> Markup {
+    let note = "If the datasheet gives only a typical value, the reading is shown but not judged.";
+    table_section(record, Section::Electrical, note)
+}
+
+pub(super) fn other(record: &Record) -> Markup {
+    let note = "A newer version of lcdhil made these checks.";
+    table_section(record, Section::Other, note)
+}
+
+fn table_section(record: &Record, section: Section, note: &str) -> Markup {
+    let checks = section.checks(record);
+    let has_intervals = checks.iter().any(|check| check.bound.is_some());
+    html! {
+        @if !checks.is_empty() {
+            section {
+                h2 { (section.heading()) }
+                p.note { (note) }
+                @if has_intervals {
+                    (interval_table(&checks))
+                } @else {
+                    (plain_table(&checks))
                 }
             }
         }

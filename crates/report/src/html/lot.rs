@@ -1,91 +1,118 @@
-//! The report on a lot.
+//! The page of a lot.
 
 use lcdhil_base::significant;
-use lcdhil_quality::lot::{Lot, Unit};
+use lcdhil_quality::lot::{ClassResult, Lot, Unit};
 use lcdhil_spec::{InstructionClass, Profile, Verdict};
 use maud::{Markup, html};
 
-use super::{aside, badge, facts, head_row, headline, moment, page};
+use super::parts::Column::{self, Number, Text};
+use super::parts::{Page, aside, badge, date_and_time, fact, headline, table_head};
 use crate::plot::lot::{distribution, operating_curve, pareto_bar};
 
-const MOST_DEFECTS: usize = 20;
+const MAX_DEFECTS: usize = 20;
+const NS_PER_MS: f64 = 1e6;
+const HZ_PER_KHZ: f64 = 1e3;
+
+const PLAN_COLUMNS: &[Column] = &[
+    Text("Class"),
+    Number("AQL"),
+    Number("Sample"),
+    Number("Accept"),
+    Number("Reject"),
+    Number("Judged"),
+    Number("Defective"),
+    Text("Result"),
+];
+const DEFECT_COLUMNS: &[Column] = &[
+    Text("Defect"),
+    Number("Units"),
+    Text("Share, and running total"),
+    Number("Total"),
+];
+const RELIABILITY_COLUMNS: &[Column] = &[
+    Text("Test"),
+    Number("Units required"),
+    Number("Passed in full"),
+    Number("Failed"),
+    Text("Failed units"),
+];
+const UNIT_COLUMNS: &[Column] = &[
+    Text("Serial"),
+    Text("First tested"),
+    Text("Test plan"),
+    Text("Defects"),
+    Text("Reports"),
+    Text("Result"),
+];
 
 /// `link_to` gives the address of a run folder's report, relative to this page.
 pub fn lot_page(lot: &Lot, profile: &Profile, link_to: &dyn Fn(&str) -> String) -> String {
     let name = lot.lot.as_deref().unwrap_or("with no name");
+    let decision = lot.decision.to_uppercase();
     let body = html! {
-        header {
-            p.kind { "Lot acceptance" }
-            h1 { "Lot " (name) " " small { (profile.maker) " " (profile.part) } }
-            (facts("strip", &[
-                ("Lot size", Some(lot.size.to_string())),
-                ("Tested", Some(lot.units.len().to_string())),
-                ("First-pass yield", lot.first_pass_yield.map(|share| format!("{} %", significant((share * 1e4).floor() / 100.0, 4)))),
-                ("Plan", Some(format!("{}, level {}, {}", lot.standard, lot.level, lot.inspection))),
-                ("Date", Some(moment(lot.judged))),
-            ]))
-        }
-        (headline(lot.verdict, &lot.decision.to_uppercase(), &lot.reasons))
-        (aside("Take note", &lot.warnings))
-        (plans(lot))
-        (pareto(lot))
-        (timings(lot, profile))
+        (header(lot, name, profile))
+        (headline(lot.verdict, &decision, &lot.reasons))
+        (aside("Warnings", &lot.warnings))
+        (sampling_plan(&lot.classes))
+        (defects(lot))
+        (timing(&lot.units, profile))
         (reliability(lot))
-        (units(lot, link_to))
+        (units(&lot.units, link_to))
     };
-    page(
-        &format!(
-            "{}: lot {name}, {}",
-            lot.decision.to_uppercase(),
-            lot.module
-        ),
-        lot.simulated,
-        &body,
-    )
+    let page = Page {
+        title: format!("{decision}: lot {name}, {}", lot.module),
+        simulated: lot.simulated,
+        body,
+    };
+    page.into_html()
 }
 
-fn plans(lot: &Lot) -> Markup {
+fn header(lot: &Lot, name: &str, profile: &Profile) -> Markup {
+    let plan = format!("{}, level {}, {}", lot.standard, lot.level, lot.inspection);
+    html! {
+        header {
+            p.kind { "Lot acceptance" }
+            h1 {
+                "Lot " (name) " "
+                small { (profile.maker) " " (profile.part) }
+            }
+            dl.strip {
+                (fact("Lot size", &lot.size.to_string()))
+                (fact("Tested", &lot.units.len().to_string()))
+                @if let Some(share) = lot.first_pass_yield {
+                    (fact("First-pass yield", &yield_text(share)))
+                }
+                (fact("Plan", &plan))
+                (fact("Date", &date_and_time(lot.judged)))
+            }
+        }
+    }
+}
+
+/// Rounded down, so that a lot with a failure never shows 100 %.
+fn yield_text(share: f64) -> String {
+    let hundredths_of_a_percent = (share * 1e4).floor();
+    format!("{} %", significant(hundredths_of_a_percent / 100.0, 4))
+}
+
+fn sampling_plan(classes: &[ClassResult]) -> Markup {
     html! {
         section.whole {
             h2 { "Sampling plan" }
             table {
-                (head_row(&["Class", ">AQL", ">Sample", ">Accept", ">Reject", ">Judged", ">Defective", "Result"]))
-                @for class in &lot.classes {
-                    tr {
-                        td { (class.class) }
-                        td.number { (class.aql) }
-                        @for number in [class.plan.sample_size, class.plan.accept, class.plan.reject, class.judged, class.defective] { td.number { (number) } }
-                        td.result { (badge(class.verdict, &class.verdict.capitals())) }
-                    }
+                (table_head(PLAN_COLUMNS))
+                @for class in classes {
+                    (class_row(class))
                 }
             }
             div.grid.two {
-                @for class in &lot.classes {
-                    figure { figcaption { strong { "Chance of acceptance" } ", " (class.class) " defects" } (operating_curve(class)) }
-                }
-            }
-        }
-    }
-}
-
-fn pareto(lot: &Lot) -> Markup {
-    let total = f64::from(lot.pareto.iter().map(|(_, count)| count).sum::<u32>());
-    let rows = lot
-        .pareto
-        .iter()
-        .take(MOST_DEFECTS)
-        .scan(0.0, |running, (defect, count)| {
-            *running += f64::from(*count) / total;
-            Some((defect, count, *running))
-        });
-    html! {
-        section.whole {
-            h2 { "Defects" }
-            @if lot.pareto.is_empty() { p.note { "None was found." } } @else {
-                table {
-                    (head_row(&["Defect", ">Units", "Share, and running total", ">Total"]))
-                    @for (defect, count, running) in rows {
-                        tr { td { (defect) } td.number { (count) } td { (pareto_bar(f64::from(*count) / total, running)) } td.number { (format!("{:.0} %", running * 100.0)) } }
+                @for class in classes {
+                    figure {
+                        figcaption {
+                            strong { "Chance of acceptance" }
+                            ", " (class.class) " defects"
+                        }
+                        (operating_curve(class))
                     }
                 }
             }
@@ -93,33 +120,100 @@ fn pareto(lot: &Lot) -> Markup {
     }
 }
 
-fn timings(lot: &Lot, profile: &Profile) -> Markup {
-    let of =
-        |value: fn(&Unit) -> Option<f64>| lot.units.iter().filter_map(value).collect::<Vec<f64>>();
-    let series = [
-        (
-            "Data delay tDDR (ns)",
-            of(|unit| unit.data_delay_ns),
-            profile.read.data_delay.as_ns(),
-        ),
-        (
-            "Time of clear (ms)",
-            of(|unit| Some(unit.clear_ns? / 1e6)),
-            profile.execution.slowest(InstructionClass::Clear).as_ns() / 1e6,
-        ),
-        (
-            "Oscillator (kHz)",
-            of(|unit| unit.oscillator_khz),
-            profile.execution.oscillator_min.0 / 1e3,
-        ),
-    ];
+fn class_row(class: &ClassResult) -> Markup {
     html! {
-        @if series.iter().any(|(_, values, _)| !values.is_empty()) {
+        tr {
+            td { (class.class) }
+            td.number { (class.aql) }
+            td.number { (class.plan.sample_size) }
+            td.number { (class.plan.accept) }
+            td.number { (class.plan.reject) }
+            td.number { (class.judged) }
+            td.number { (class.defective) }
+            td.result { (badge(class.verdict, &class.verdict.capitals())) }
+        }
+    }
+}
+
+/// A Pareto table, with the commonest defect first.
+fn defects(lot: &Lot) -> Markup {
+    let total: u32 = lot.pareto.iter().map(|(_, units)| units).sum();
+    let mut rows = Vec::new();
+    let mut running_share = 0.0;
+    for (defect, units) in lot.pareto.iter().take(MAX_DEFECTS) {
+        let share = f64::from(*units) / f64::from(total);
+        running_share += share;
+        rows.push(html! {
+            tr {
+                td { (defect) }
+                td.number { (units) }
+                td { (pareto_bar(share, running_share)) }
+                td.number { (format!("{:.0} %", running_share * 100.0)) }
+            }
+        });
+    }
+    html! {
+        section.whole {
+            h2 { "Defects" }
+            @if rows.is_empty() {
+                p.note { "No defect was found." }
+            } @else {
+                table {
+                    (table_head(DEFECT_COLUMNS))
+                    @for row in rows { (row) }
+                }
+            }
+        }
+    }
+}
+
+/// One quantity, over the units that it was measured on.
+struct Series {
+    name: &'static str,
+    values: Vec<f64>,
+    limit: f64,
+}
+
+fn measured_series(units: &[Unit], profile: &Profile) -> Vec<Series> {
+    let clear_times_ns = units.iter().filter_map(|unit| unit.clear_ns);
+    let mut series = vec![
+        Series {
+            name: "Data delay tDDR (ns)",
+            values: units.iter().filter_map(|unit| unit.data_delay_ns).collect(),
+            limit: profile.read.data_delay.as_ns(),
+        },
+        Series {
+            name: "Time of clear (ms)",
+            values: clear_times_ns.map(|ns| ns / NS_PER_MS).collect(),
+            limit: profile.execution.slowest(InstructionClass::Clear).as_ns() / NS_PER_MS,
+        },
+        Series {
+            name: "Oscillator (kHz)",
+            values: units
+                .iter()
+                .filter_map(|unit| unit.oscillator_khz)
+                .collect(),
+            limit: profile.execution.oscillator_min.0 / HZ_PER_KHZ,
+        },
+    ];
+    series.retain(|series| !series.values.is_empty());
+    series
+}
+
+fn timing(units: &[Unit], profile: &Profile) -> Markup {
+    let measured = measured_series(units, profile);
+    html! {
+        @if !measured.is_empty() {
             section.whole {
-                h2 { "The modules' timing" }
+                h2 { "Timing of the units" }
                 div.grid.three {
-                    @for (name, values, limit) in series.iter().filter(|(_, values, _)| !values.is_empty()) {
-                        figure { figcaption { strong { (name) } } (distribution(name, values, Some(*limit))) }
+                    @for series in measured {
+                        figure {
+                            figcaption {
+                                strong { (series.name) }
+                            }
+                            (distribution(series.name, &series.values, series.limit))
+                        }
                     }
                 }
             }
@@ -133,9 +227,17 @@ fn reliability(lot: &Lot) -> Markup {
             section.whole {
                 h2 { "Reliability tests" }
                 table {
-                    (head_row(&["Test", ">Pieces required", ">Passed in full", ">Failed", "Which"]))
-                    @for pieces in &lot.reliability {
-                        tr { td { (pieces.test) } td.number { @if let Some(required) = pieces.required { (required) } } td.number { (pieces.passed) } td.number { (pieces.failed) } td { (pieces.failed_units.join(", ")) } }
+                    (table_head(RELIABILITY_COLUMNS))
+                    @for result in &lot.reliability {
+                        tr {
+                            td { (result.test) }
+                            td.number {
+                                @if let Some(required) = result.required { (required) }
+                            }
+                            td.number { (result.passed) }
+                            td.number { (result.failed) }
+                            td { (result.failed_units.join(", ")) }
+                        }
                     }
                 }
             }
@@ -143,26 +245,44 @@ fn reliability(lot: &Lot) -> Markup {
     }
 }
 
-fn units(lot: &Lot, link_to: &dyn Fn(&str) -> String) -> Markup {
+fn units(units: &[Unit], link_to: &dyn Fn(&str) -> String) -> Markup {
     html! {
         section {
             h2 { "Units" }
             table {
-                (head_row(&["Serial", "First tested", "Test plan", "Defects", "Reports", "Result"]))
-                @for unit in &lot.units {
-                    tr {
-                        td { (unit.serial.as_deref().unwrap_or("none")) }
-                        td.id { (moment(unit.tested)) }
-                        td { (unit.plans.join(", ")) }
-                        td {
-                            ([&unit.major[..], &unit.minor].concat().join("; "))
-                            @for waiver in &unit.waived { div { "Waived: " (waiver) } }
-                        }
-                        td { @for (index, folder) in unit.runs.iter().enumerate() { a href=(link_to(folder)) { "run\u{a0}" (index + 1) } " " } }
-                        td.result { (badge(unit.verdict, &if unit.verdict == Verdict::Inconclusive { "OPEN".into() } else { unit.verdict.capitals() })) }
-                    }
+                (table_head(UNIT_COLUMNS))
+                @for unit in units {
+                    (unit_row(unit, link_to))
                 }
             }
+        }
+    }
+}
+
+fn unit_row(unit: &Unit, link_to: &dyn Fn(&str) -> String) -> Markup {
+    let defects = [unit.major.as_slice(), unit.minor.as_slice()].concat();
+    let result = match unit.verdict {
+        Verdict::Inconclusive => "OPEN".into(),
+        verdict => verdict.capitals(),
+    };
+    html! {
+        tr {
+            td { (unit.serial.as_deref().unwrap_or("none")) }
+            td.id { (date_and_time(unit.tested)) }
+            td { (unit.plans.join(", ")) }
+            td {
+                (defects.join("; "))
+                @for waiver in &unit.waived {
+                    div { "Waived: " (waiver) }
+                }
+            }
+            td {
+                @for (index, folder) in unit.runs.iter().enumerate() {
+                    a href=(link_to(folder)) { "run\u{a0}" (index + 1) }
+                    " "
+                }
+            }
+            td.result { (badge(unit.verdict, &result)) }
         }
     }
 }

@@ -1,118 +1,159 @@
-//! The verdict that opens a report, and the traceability that closes it.
+//! The verdict that opens a run's page, and the traceability that closes it.
 
-use lcdhil_base::{Hertz, Time, count_of};
-use lcdhil_record::{Kind, Record};
+use lcdhil_base::Time;
+use lcdhil_record::{Kind, Record, Step};
 use maud::{Markup, html};
 
-use super::{aside, facts, head_row, headline, moment};
+use super::parts::Column::{Number, Text};
+use super::parts::{aside, date_and_time, fact, headline, list_items, optional_fact, table_head};
+
+const NOT_GIVEN: &str = "not given";
 
 pub(super) fn opening(record: &Record, kind: &str) -> Markup {
-    let (trace, profile) = (&record.metadata, &record.profile);
-    let scope = match (record.kind, &record.inspection) {
-        (Kind::Check, _) => {
-            "This report covers the electrical tests only, as far as the captured traffic shows them."
-        }
-        (_, None) => {
-            "This report covers the electrical tests only. The module has not been inspected."
-        }
-        (_, Some(_)) => "This report covers the electrical tests and the inspection checklist.",
-    };
-    let capture = record
-        .capture
-        .files
-        .first()
-        .filter(|_| record.kind == Kind::Check)
-        .map(|file| file.name.clone());
+    let metadata = &record.metadata;
+    let profile = &record.profile;
     html! {
         header {
             p.kind { (kind) }
-            h1 { (profile.maker) " " (profile.part) " " small { (profile.size) } }
-            (facts("strip", &[
-                ("Serial", trace.serial.clone()),
-                ("Lot", trace.lot.clone()),
-                ("Capture", capture),
-                ("Operator", trace.operator.clone()),
-                ("Bench", trace.bench.clone()),
-                ("Date", Some(moment(trace.started))),
-            ]))
+            h1 {
+                (profile.maker) " " (profile.part) " "
+                small { (profile.size) }
+            }
+            dl.strip {
+                (optional_fact("Serial", metadata.serial.as_deref()))
+                (optional_fact("Lot", metadata.lot.as_deref()))
+                (optional_fact("Capture", checked_file(record)))
+                (optional_fact("Operator", metadata.operator.as_deref()))
+                (optional_fact("Bench", metadata.bench.as_deref()))
+                (fact("Date", &date_and_time(metadata.started)))
+            }
         }
         (headline(record.verdict, &record.verdict.capitals(), &record.reasons))
         (aside("Likely cause", &record.diagnosis))
-        (aside("Take note", &record.warnings))
-        p.note { (scope) }
+        (aside("Warnings", &record.warnings))
+        p.note { (scope(record)) }
     }
 }
 
-/// How well intervals are known, and how that was learnt.
-pub(super) fn resolution(record: &Record) -> String {
-    let capture = &record.capture;
-    let source = match capture.resolution_source.as_str() {
-        "user" => "as given with --sample-rate",
-        "file" => "as the file states",
-        "grid" => "from the grid that the time stamps lie on",
-        "simulator" => "as a simulator wrote the file",
-        _ => "as read back from the analyser",
-    };
-    let accuracy = match capture.sample_rate_hz {
-        Some(rate) => format!(
-            "Sampled at {}, {source}, so each interval is known to ± {}.",
-            Hertz(rate),
-            Time::from_ns(capture.resolution_ns)
-        ),
-        None => format!("Times are taken as exact, {source}."),
-    };
-    format!(
-        "{} on {} data lines. {accuracy}",
-        count_of(capture.strobes, "strobe"),
-        capture.bus_width
-    )
+/// The file that `lcdhil check` was given.
+fn checked_file(record: &Record) -> Option<&str> {
+    if record.kind != Kind::Check {
+        return None;
+    }
+    Some(&record.capture.files.first()?.name)
+}
+
+fn scope(record: &Record) -> &'static str {
+    if record.kind == Kind::Check {
+        "This report covers the electrical tests only, and only what the capture shows."
+    } else if record.inspection.is_none() {
+        "This report covers the electrical tests only. The module has not been inspected."
+    } else {
+        "This report covers the electrical tests and the inspection checklist."
+    }
 }
 
 pub(super) fn closing(record: &Record) -> Markup {
-    let trace = &record.metadata;
-    let given = |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty());
-    let or_blank = |text: &Option<String>| Some(text.clone().unwrap_or_else(|| "not given".into()));
     html! {
-        @if !record.steps.is_empty() {
+        (steps(&record.steps))
+        (datasheet_notes(&record.profile.notes))
+        section {
+            h2 { "Traceability" }
+            (traceability(record))
+            (hashes(record))
+        }
+    }
+}
+
+fn steps(steps: &[Step]) -> Markup {
+    html! {
+        @if !steps.is_empty() {
             section {
                 h2 { "Steps" }
                 table {
-                    (head_row(&["Step", "What it does", ">Bus time"]))
-                    @for step in &record.steps {
-                        tr.quiet[step.skipped.is_some()] {
-                            td.id { (step.name) }
-                            td { (step.title) @if let Some(reason) = &step.skipped { ". Skipped: " (reason) } }
-                            td.number { @if step.skipped.is_none() { (Time::from_seconds(step.bus_time_s)) } }
-                        }
+                    (table_head(&[Text("Step"), Text("What it does"), Number("Bus time")]))
+                    @for step in steps {
+                        (step_row(step))
                     }
                 }
             }
         }
-        @if !record.profile.notes.is_empty() {
-            section.whole {
-                h2 { "Where the datasheet is wrong or silent" }
-                ul.note { @for note in &record.profile.notes { li { (note) } } }
+    }
+}
+
+fn step_row(step: &Step) -> Markup {
+    html! {
+        tr.quiet[step.skipped.is_some()] {
+            td.id { (step.name) }
+            @if let Some(reason) = &step.skipped {
+                td { (step.title) ". Skipped: " (reason) }
+                td.number {}
+            } @else {
+                td { (step.title) }
+                td.number { (Time::from_seconds(step.bus_time_s)) }
             }
         }
-        section {
-            h2 { "Traceability" }
-            (facts("listing", &[
-                ("Module", Some(format!("{} ({})", record.module, record.profile.part))),
-                ("Serial", or_blank(&trace.serial)),
-                ("Lot", or_blank(&trace.lot)),
-                ("Operator", or_blank(&trace.operator)),
-                ("Bench", trace.bench.clone()),
-                ("Devices", given(&trace.devices.join("; "))),
-                ("Channels", given(&record.capture.map.replace(',', ", "))),
-                ("Plan", trace.plan.clone()),
-                ("Started", Some(moment(trace.started))),
-                ("Finished", trace.finished.map(moment)),
-                ("Tool", Some(format!("lcdhil {}, record format {}", trace.tool_version, record.format))),
-            ]))
-            table.hashes {
-                (head_row(&["File", "SHA-256"]))
-                tr { td { "profile.toml" } td { code { (record.profile.sha256) } } }
-                @for file in &record.capture.files { tr { td { (file.name) } td { code { (file.sha256) } } } }
+    }
+}
+
+fn datasheet_notes(notes: &[String]) -> Markup {
+    html! {
+        @if !notes.is_empty() {
+            section.whole {
+                h2 { "Errors and gaps in the datasheet" }
+                ul.note { (list_items(notes)) }
+            }
+        }
+    }
+}
+
+fn traceability(record: &Record) -> Markup {
+    let metadata = &record.metadata;
+    let tool = format!(
+        "lcdhil {}, record format {}",
+        metadata.tool_version, record.format
+    );
+    html! {
+        dl.listing {
+            (fact("Module", &format!("{} ({})", record.module, record.profile.part)))
+            (fact("Serial", metadata.serial.as_deref().unwrap_or(NOT_GIVEN)))
+            (fact("Lot", metadata.lot.as_deref().unwrap_or(NOT_GIVEN)))
+            (fact("Operator", metadata.operator.as_deref().unwrap_or(NOT_GIVEN)))
+            (optional_fact("Bench", metadata.bench.as_deref()))
+            @if !metadata.devices.is_empty() {
+                (fact("Devices", &metadata.devices.join("; ")))
+            }
+            @if !record.capture.map.is_empty() {
+                (fact("Channels", &record.capture.map.replace(',', ", ")))
+            }
+            (optional_fact("Plan", metadata.plan.as_deref()))
+            (fact("Started", &date_and_time(metadata.started)))
+            @if let Some(finished) = metadata.finished {
+                (fact("Finished", &date_and_time(finished)))
+            }
+            (fact("Tool", &tool))
+        }
+    }
+}
+
+fn hashes(record: &Record) -> Markup {
+    html! {
+        table.hashes {
+            (table_head(&[Text("File"), Text("SHA-256")]))
+            (hash_row("profile.toml", &record.profile.sha256))
+            @for file in &record.capture.files {
+                (hash_row(&file.name, &file.sha256))
+            }
+        }
+    }
+}
+
+fn hash_row(file: &str, sha256: &str) -> Markup {
+    html! {
+        tr {
+            td { (file) }
+            td {
+                code { (sha256) }
             }
         }
     }

@@ -16,8 +16,33 @@ pub(super) const AMBER: RGBColor = RGBColor(0x8A, 0x5A, 0x00);
 pub(super) const PAPER: RGBColor = RGBColor(0xFF, 0xFF, 0xFF);
 
 /// The mean width of a character of a label.
-pub(super) const CHARACTER: f64 = 6.0;
+const CHARACTER_WIDTH: f64 = 6.0;
+/// plotters divides the size by 1.24, so this is 11 px.
+const FONT_SIZE: f64 = 13.64;
 
+/// From the start of one dash to the start of the next.
+const DASH_PITCH: f64 = 12.0;
+/// The share of that which is drawn.
+const DASH_SHARE: f64 = 0.6;
+const HATCH_PITCH: f64 = 9.0;
+const CROSS_RADIUS: f64 = 4.0;
+
+// Stored records can hold any number. These keep plotters' arithmetic and our loops in range.
+const MAX_COORDINATE: f64 = 1e4;
+const MAX_DASHES: f64 = 200.0;
+const MAX_HATCH_X: f64 = 2e3;
+
+/// Defaults that plotters writes out. They would double the size of a report.
+const NEEDLESS_TEXT: [&str; 6] = [
+    " opacity=\"1\"",
+    " stroke=\"none\"",
+    " stroke-width=\"1\"",
+    " font-family=\"sans-serif\"",
+    " xmlns=\"http://www.w3.org/2000/svg\"",
+    "\n",
+];
+
+/// `(x, y)`, as plotters writes a point.
 pub(super) type Point = (f64, f64);
 
 #[derive(Clone, Copy)]
@@ -35,119 +60,139 @@ pub(super) fn colour_of(verdict: Verdict) -> RGBColor {
     }
 }
 
-pub(super) struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
+/// An estimate, as the browser chooses the font.
+pub(super) fn text_width(text: &str) -> f64 {
+    text.chars().count() as f64 * CHARACTER_WIDTH
+}
+
+pub(super) struct Canvas<'a> {
+    area: DrawingArea<SVGBackend<'a>, Shift>,
+}
 
 /// `description` is what a screen reader says in place of the figure.
-pub(super) fn draw(size: (u32, u32), description: &str, paint: impl FnOnce(&Canvas)) -> Markup {
+pub(super) fn draw(
+    width: f64,
+    height: f64,
+    description: &str,
+    paint: impl FnOnce(&Canvas),
+) -> Markup {
     let mut svg = String::new();
-    paint(&Canvas(
-        SVGBackend::with_string(&mut svg, size).into_drawing_area(),
-    ));
-    // Defaults that plotters spells out would double the size of a report.
-    let defaults = [
-        " opacity=\"1\"",
-        " stroke=\"none\"",
-        " stroke-width=\"1\"",
-        " font-family=\"sans-serif\"",
-        " xmlns=\"http://www.w3.org/2000/svg\"",
-        "\n",
-    ];
-    let svg = defaults
-        .iter()
-        .fold(svg, |svg, default| svg.replace(default, ""));
-    html! { span.plot role="img" aria-label=(description) { (PreEscaped(svg)) } }
+    let backend = SVGBackend::with_string(&mut svg, (width as u32, height as u32));
+    paint(&Canvas {
+        area: backend.into_drawing_area(),
+    });
+    for needless in NEEDLESS_TEXT {
+        svg = svg.replace(needless, "");
+    }
+    html! {
+        span.plot role="img" aria-label=(description) { (PreEscaped(svg)) }
+    }
 }
 
-/// Stored records can hold any number; this keeps plotters' arithmetic in range.
 fn pixel((x, y): Point) -> (i32, i32) {
-    (
-        x.round().clamp(-1e4, 1e4) as i32,
-        y.round().clamp(-1e4, 1e4) as i32,
-    )
+    (coordinate(x), coordinate(y))
 }
 
-// Drawing into a string cannot fail, so the results are not looked at.
+fn coordinate(value: f64) -> i32 {
+    value.round().clamp(-MAX_COORDINATE, MAX_COORDINATE) as i32
+}
+
+fn pixels(points: &[Point]) -> Vec<(i32, i32)> {
+    points.iter().copied().map(pixel).collect()
+}
+
+// Drawing into a string cannot fail, so the results are ignored.
 impl Canvas<'_> {
     pub(super) fn path(&self, points: &[Point], colour: RGBColor, width: u32) {
-        let _ = self.0.draw(&PathElement::new(
-            points.iter().copied().map(pixel).collect::<Vec<_>>(),
-            colour.stroke_width(width),
-        ));
+        let path = PathElement::new(pixels(points), colour.stroke_width(width));
+        let _ = self.area.draw(&path);
     }
 
     pub(super) fn line(&self, from: Point, to: Point, colour: RGBColor) {
         self.path(&[from, to], colour, 1);
     }
 
-    pub(super) fn dashes(&self, from: Point, to: Point, colour: RGBColor) {
-        let count = ((to.0 - from.0).hypot(to.1 - from.1) / 12.0)
-            .ceil()
-            .clamp(1.0, 200.0);
-        let at = |step: f64| {
-            (
-                from.0 + (to.0 - from.0) * step / count,
-                from.1 + (to.1 - from.1) * step / count,
-            )
-        };
-        (0..count as u32)
-            .for_each(|dash| self.line(at(dash.into()), at(f64::from(dash) + 0.6), colour));
+    pub(super) fn thick_line(&self, from: Point, to: Point, colour: RGBColor) {
+        self.path(&[from, to], colour, 2);
+    }
+
+    /// A horizontal dashed line.
+    pub(super) fn dashes(&self, left: f64, right: f64, y: f64, colour: RGBColor) {
+        let length = right - left;
+        let count = (length / DASH_PITCH).ceil().clamp(1.0, MAX_DASHES);
+        for dash in 0..count as u32 {
+            let start = left + length * f64::from(dash) / count;
+            let end = left + length * (f64::from(dash) + DASH_SHARE) / count;
+            self.line((start, y), (end, y), colour);
+        }
     }
 
     pub(super) fn fill(&self, corner: Point, opposite: Point, colour: RGBColor) {
-        let _ = self.0.draw(&Rectangle::new(
-            [pixel(corner), pixel(opposite)],
-            colour.filled(),
-        ));
+        self.rectangle(corner, opposite, colour.filled());
     }
 
     pub(super) fn outline(&self, corner: Point, opposite: Point, colour: RGBColor) {
-        let _ = self.0.draw(&Rectangle::new(
-            [pixel(corner), pixel(opposite)],
-            colour.stroke_width(1),
-        ));
+        self.rectangle(corner, opposite, colour.stroke_width(1));
+    }
+
+    fn rectangle(&self, corner: Point, opposite: Point, style: ShapeStyle) {
+        let rectangle = Rectangle::new([pixel(corner), pixel(opposite)], style);
+        let _ = self.area.draw(&rectangle);
     }
 
     pub(super) fn polygon(&self, points: &[Point], colour: RGBColor) {
-        let _ = self.0.draw(&Polygon::new(
-            points.iter().copied().map(pixel).collect::<Vec<_>>(),
-            colour.filled(),
-        ));
+        let polygon = Polygon::new(pixels(points), colour.filled());
+        let _ = self.area.draw(&polygon);
     }
 
     pub(super) fn dot(&self, centre: Point, radius: i32, colour: RGBColor) {
-        let _ = self
-            .0
-            .draw(&Circle::new(pixel(centre), radius, colour.filled()));
+        let circle = Circle::new(pixel(centre), radius, colour.filled());
+        let _ = self.area.draw(&circle);
     }
 
     pub(super) fn cross(&self, (x, y): Point, colour: RGBColor) {
-        for side in [-4.0, 4.0] {
-            self.path(&[(x - 4.0, y - side), (x + 4.0, y + side)], colour, 2);
+        for rise in [-CROSS_RADIUS, CROSS_RADIUS] {
+            self.thick_line(
+                (x - CROSS_RADIUS, y - rise),
+                (x + CROSS_RADIUS, y + rise),
+                colour,
+            );
         }
     }
 
     /// Diagonal lines over the side of a limit that fails.
     pub(super) fn hatch(&self, (left, top): Point, (right, bottom): Point) {
-        let (height, mut x) = (bottom - top, left - (bottom - top));
-        while x < right.min(2e3) && right > left {
-            let (from, to) = (x.max(left), (x + height).min(right));
-            self.line((from, bottom - (from - x)), (to, bottom - (to - x)), RULE);
-            x += 9.0;
+        if right <= left {
+            return;
+        }
+        let height = bottom - top;
+        // Each line rises at 45° from `foot` on the bottom edge, and is cut off at the sides.
+        let mut foot = left - height;
+        while foot < right.min(MAX_HATCH_X) {
+            let start = foot.max(left);
+            let end = (foot + height).min(right);
+            self.line(
+                (start, bottom - (start - foot)),
+                (end, bottom - (end - foot)),
+                RULE,
+            );
+            foot += HATCH_PITCH;
         }
     }
 
     /// plotters escapes the text.
     pub(super) fn text(&self, text: &str, at: Point, align: Align, colour: RGBColor) {
-        let across = match align {
+        let horizontal = match align {
             Align::Left => HPos::Left,
             Align::Centre => HPos::Center,
             Align::Right => HPos::Right,
         };
-        // plotters divides the size by 1.24, so this is 11 px.
-        let style = ("sans-serif", 13.64)
+        let style = ("sans-serif", FONT_SIZE)
             .into_font()
             .color(&colour)
-            .pos(Pos::new(across, VPos::Center));
-        let _ = self.0.draw(&Text::new(text.to_owned(), pixel(at), style));
+            .pos(Pos::new(horizontal, VPos::Center));
+        let _ = self
+            .area
+            .draw(&Text::new(text.to_owned(), pixel(at), style));
     }
 }

@@ -3,7 +3,7 @@
 
 mod canvas;
 pub(crate) mod diagram;
-pub(crate) mod glass;
+pub(crate) mod display;
 pub(crate) mod histogram;
 pub(crate) mod lot;
 pub(crate) mod margin;

@@ -1,135 +1,185 @@
 //! Axes: from values to pixels, with round ticks.
 
+use std::ops::{Range, RangeInclusive};
+
 use super::canvas::{Align, Canvas, MUTED, RULE};
+
+/// The smallest distance between ticks, in pixels, that leaves room for their labels.
+const X_TICK_SPACING: f64 = 48.0;
+const Y_TICK_SPACING: f64 = 20.0;
+const TICK_LENGTH: f64 = 4.0;
+/// From a horizontal axis down to the middle of its labels.
+pub(super) const LABEL_OFFSET: f64 = 13.0;
+
+const MAX_LINEAR_TICKS: u32 = 40;
+/// The powers of ten that a logarithmic scale may mark.
+const TICK_POWERS: RangeInclusive<i32> = -3..=18;
+
+/// The lowest and the highest of some values.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    pub(super) min: f64,
+    pub(super) max: f64,
+}
+
+impl Extent {
+    pub(super) fn new(min: f64, max: f64) -> Self {
+        Self { min, max }
+    }
+
+    /// Of the finite values. It is 0 to 1 if there are none.
+    pub(super) fn of(values: &[f64]) -> Self {
+        let mut extent = Self::new(f64::INFINITY, f64::NEG_INFINITY);
+        for &value in values {
+            if value.is_finite() {
+                extent.min = extent.min.min(value);
+                extent.max = extent.max.max(value);
+            }
+        }
+        if extent.min > extent.max {
+            return Self::new(0.0, 1.0);
+        }
+        extent
+    }
+
+    pub(super) fn width(self) -> f64 {
+        self.max - self.min
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Scale {
-    values: (f64, f64),
-    pub(super) pixels: (f64, f64),
+    values: Extent,
+    /// The pixel of the lowest value. On a vertical axis that is the bottom.
+    start: f64,
+    /// The pixel of the highest value.
+    end: f64,
     /// Logarithmic above this value and linear below it, so that zero has a place.
     knee: Option<f64>,
 }
 
-pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    values
-        .into_iter()
-        .filter(|value| value.is_finite())
-        .fold(None, |range: Option<(f64, f64)>, value| {
-            Some(range.map_or((value, value), |(least, most)| {
-                (least.min(value), most.max(value))
-            }))
-        })
-        .unwrap_or((0.0, 1.0))
-}
-
 impl Scale {
-    pub(super) fn linear((least, most): (f64, f64), pixels: (f64, f64)) -> Self {
+    pub(super) fn linear(values: Extent, pixels: Range<f64>) -> Self {
+        let max = if values.max > values.min {
+            values.max
+        } else {
+            values.min + 1.0
+        };
         Self {
-            values: (least, if most > least { most } else { least + 1.0 }),
-            pixels,
+            values: Extent::new(values.min, max),
+            start: pixels.start,
+            end: pixels.end,
             knee: None,
         }
     }
 
-    /// A linear scale with room at both ends.
-    pub(super) fn padded((least, most): (f64, f64), pixels: (f64, f64)) -> Self {
-        let room = ((most - least) * 0.1).max(most.abs() * 0.02).max(1e-9);
-        Self::linear(
-            (
-                if least >= 0.0 {
-                    (least - room).max(0.0)
-                } else {
-                    least - room
-                },
-                most + room,
-            ),
-            pixels,
-        )
+    /// A linear scale with room at both ends. It goes below zero only if the values do.
+    pub(super) fn padded(values: Extent, pixels: Range<f64>) -> Self {
+        // A tenth of the width, but some room even if all the values are the same.
+        let room = (values.width() * 0.1)
+            .max(values.max.abs() * 0.02)
+            .max(1e-9);
+        let mut padded = Extent::new(values.min - room, values.max + room);
+        if values.min >= 0.0 {
+            padded.min = padded.min.max(0.0);
+        }
+        Self::linear(padded, pixels)
     }
 
-    pub(super) fn logarithmic(values: (f64, f64), pixels: (f64, f64), knee: f64) -> Self {
+    pub(super) fn logarithmic(values: Extent, pixels: Range<f64>, knee: f64) -> Self {
         Self {
             knee: Some(knee),
             ..Self::linear(values, pixels)
         }
     }
 
-    /// Keeps a value beyond the ends at the end.
+    /// The pixel of a value. A value beyond an end is put at that end.
     pub(super) fn at(self, value: f64) -> f64 {
-        let bend = |value: f64| self.knee.map_or(value, |knee| (value / knee).asinh());
-        let share =
-            (bend(value) - bend(self.values.0)) / (bend(self.values.1) - bend(self.values.0));
-        self.pixels.0 + share.clamp(0.0, 1.0) * (self.pixels.1 - self.pixels.0)
+        let min = self.straightened(self.values.min);
+        let max = self.straightened(self.values.max);
+        let share = (self.straightened(value) - min) / (max - min);
+        self.start + share.clamp(0.0, 1.0) * (self.end - self.start)
     }
 
-    /// Round values at least `apart` pixels from one another.
-    pub(super) fn ticks(self, apart: f64) -> Vec<f64> {
-        let (least, most) = self.values;
-        let mut ticks: Vec<f64> = Vec::new();
-        let candidates: Vec<f64> = if let Some(knee) = self.knee {
-            [0.0]
-                .into_iter()
-                .chain(
-                    (-3..19)
-                        .map(|power| 10_f64.powi(power))
-                        .filter(|&value| value >= knee / 2.0),
-                )
-                .collect()
-        } else {
-            let rough = (most - least) * apart / (self.pixels.1 - self.pixels.0).abs();
-            let decade = 10_f64.powf(rough.log10().floor());
-            let step = [1.0, 2.0, 5.0, 10.0]
-                .map(|factor| factor * decade)
-                .into_iter()
-                .find(|&step| step >= rough)
-                .unwrap_or(rough);
-            (0..40)
-                .map(|index| ((least / step).ceil() + f64::from(index)) * step)
-                .collect()
+    /// A number that grows in proportion to the distance along the axis.
+    fn straightened(self, value: f64) -> f64 {
+        match self.knee {
+            Some(knee) => (value / knee).asinh(),
+            None => value,
+        }
+    }
+
+    /// Round values that are at least `spacing` pixels from one another.
+    fn ticks(self, spacing: f64) -> Vec<f64> {
+        let candidates = match self.knee {
+            Some(knee) => zero_and_powers_of_ten(knee),
+            None => self.multiples_of_a_round_step(spacing),
         };
-        for value in candidates
-            .into_iter()
-            .filter(|value| (least..=most + most.abs() * 1e-9).contains(value))
-        {
-            if ticks
-                .last()
-                .is_none_or(|&last| (self.at(value) - self.at(last)).abs() >= apart * 0.99)
-            {
+        // Both limits allow for rounding errors.
+        let on_axis = self.values.min..=self.values.max + self.values.max.abs() * 1e-9;
+        let min_distance = spacing * 0.99;
+
+        let mut ticks: Vec<f64> = Vec::new();
+        for value in candidates {
+            let has_room = match ticks.last() {
+                Some(&last) => (self.at(value) - self.at(last)).abs() >= min_distance,
+                None => true,
+            };
+            if on_axis.contains(&value) && has_room {
                 ticks.push(value);
             }
         }
         ticks
     }
 
-    pub(super) fn draw_below(self, canvas: &Canvas, y: f64, label: impl Fn(f64) -> String) {
-        canvas.line((self.pixels.0, y), (self.pixels.1, y), MUTED);
-        for value in self.ticks(48.0) {
-            canvas.line((self.at(value), y), (self.at(value), y + 4.0), MUTED);
-            canvas.text(
-                &label(value),
-                (self.at(value), y + 13.0),
-                Align::Centre,
-                MUTED,
-            );
+    fn multiples_of_a_round_step(self, spacing: f64) -> Vec<f64> {
+        let step = round_up(self.values.width() * spacing / (self.end - self.start).abs());
+        let first = (self.values.min / step).ceil();
+        (0..MAX_LINEAR_TICKS)
+            .map(|index| (first + f64::from(index)) * step)
+            .collect()
+    }
+
+    /// Draws this as a horizontal axis at `y`, with its labels below.
+    pub(super) fn draw_x_axis(self, canvas: &Canvas, y: f64, label: impl Fn(f64) -> String) {
+        canvas.line((self.start, y), (self.end, y), MUTED);
+        for value in self.ticks(X_TICK_SPACING) {
+            let x = self.at(value);
+            canvas.line((x, y), (x, y + TICK_LENGTH), MUTED);
+            canvas.text(&label(value), (x, y + LABEL_OFFSET), Align::Centre, MUTED);
         }
     }
 
-    /// Labels on the left, and rules across to the right end of `across`.
-    pub(super) fn draw_beside(self, canvas: &Canvas, across: Self, label: impl Fn(f64) -> String) {
-        for value in self.ticks(20.0) {
-            canvas.line(
-                (across.pixels.0, self.at(value)),
-                (across.pixels.1, self.at(value)),
-                RULE,
-            );
-            canvas.text(
-                &label(value),
-                (across.pixels.0 - 5.0, self.at(value)),
-                Align::Right,
-                MUTED,
-            );
+    /// Draws this as a vertical axis: labels on the left, and grid lines as long as `x_axis`.
+    pub(super) fn draw_y_axis(self, canvas: &Canvas, x_axis: Self, label: impl Fn(f64) -> String) {
+        for value in self.ticks(Y_TICK_SPACING) {
+            let y = self.at(value);
+            canvas.line((x_axis.start, y), (x_axis.end, y), RULE);
+            canvas.text(&label(value), (x_axis.start - 5.0, y), Align::Right, MUTED);
         }
     }
+}
+
+fn zero_and_powers_of_ten(knee: f64) -> Vec<f64> {
+    let mut values = vec![0.0];
+    for power in TICK_POWERS {
+        let value = 10_f64.powi(power);
+        if value >= knee / 2.0 {
+            values.push(value);
+        }
+    }
+    values
+}
+
+/// Rounds up to 1, 2 or 5 times a power of ten.
+fn round_up(step: f64) -> f64 {
+    let decade = 10_f64.powf(step.log10().floor());
+    for factor in [1.0, 2.0, 5.0, 10.0] {
+        if factor * decade >= step {
+            return factor * decade;
+        }
+    }
+    step
 }
 
 #[cfg(test)]
@@ -138,17 +188,11 @@ mod tests {
 
     #[test]
     fn ticks_are_round() {
-        assert_eq!(
-            Scale::linear((130.0, 480.0), (0.0, 200.0)).ticks(48.0),
-            [200.0, 300.0, 400.0]
-        );
-        assert_eq!(
-            Scale::logarithmic((0.0, 2e3), (0.0, 400.0), 10.0).ticks(48.0),
-            [0.0, 10.0, 100.0, 1e3]
-        );
-        assert_eq!(
-            Scale::logarithmic((0.0, 2e3), (0.0, 400.0), 10.0).ticks(70.0),
-            [0.0, 100.0, 1e3]
-        );
+        let linear = Scale::linear(Extent::new(130.0, 480.0), 0.0..200.0);
+        assert_eq!(linear.ticks(48.0), [200.0, 300.0, 400.0]);
+
+        let logarithmic = Scale::logarithmic(Extent::new(0.0, 2e3), 0.0..400.0, 10.0);
+        assert_eq!(logarithmic.ticks(48.0), [0.0, 10.0, 100.0, 1e3]);
+        assert_eq!(logarithmic.ticks(70.0), [0.0, 100.0, 1e3]);
     }
 }
