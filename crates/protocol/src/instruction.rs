@@ -1,3 +1,5 @@
+//! The instruction set: bytes to instructions and back, and their names.
+
 use std::fmt;
 
 use lcdhil_spec::{BusWidth, InstructionClass};
@@ -36,30 +38,33 @@ impl Instruction {
     /// The highest set bit selects the instruction.
     #[inline]
     pub fn decode(byte: u8) -> Self {
-        let bit = |position: u8| byte >> position & 1 == 1;
         match byte {
             0x00 => Self::Nothing,
             0x01 => Self::Clear,
             0x02..=0x03 => Self::Home,
             0x04..=0x07 => Self::EntryMode {
-                increment: bit(1),
-                shift: bit(0),
+                increment: has_bit(byte, 1),
+                shift: has_bit(byte, 0),
             },
             0x08..=0x0F => Self::Display {
-                on: bit(2),
-                cursor: bit(1),
-                blink: bit(0),
+                on: has_bit(byte, 2),
+                cursor: has_bit(byte, 1),
+                blink: has_bit(byte, 0),
             },
-            0x10..=0x17 => Self::MoveCursor { right: bit(2) },
-            0x18..=0x1F => Self::ShiftDisplay { right: bit(2) },
+            0x10..=0x17 => Self::MoveCursor {
+                right: has_bit(byte, 2),
+            },
+            0x18..=0x1F => Self::ShiftDisplay {
+                right: has_bit(byte, 2),
+            },
             0x20..=0x3F => Self::FunctionSet {
-                bus: if bit(4) {
+                bus: if has_bit(byte, 4) {
                     BusWidth::Eight
                 } else {
                     BusWidth::Four
                 },
-                two_lines: bit(3),
-                tall_font: bit(2),
+                two_lines: has_bit(byte, 3),
+                tall_font: has_bit(byte, 2),
             },
             0x40..=0x7F => Self::CgramAddress(byte & 0x3F),
             0x80..=0xFF => Self::DdramAddress(byte & 0x7F),
@@ -67,7 +72,6 @@ impl Instruction {
     }
 
     pub fn encode(self) -> u8 {
-        let bit = |flag: bool, position: u8| u8::from(flag) << position;
         match self {
             Self::Nothing => 0x00,
             Self::Clear => 0x01,
@@ -88,6 +92,12 @@ impl Instruction {
         }
     }
 
+    /// The upper nibble is enough to tell.
+    #[inline]
+    pub fn is_function_set(byte: u8) -> bool {
+        matches!(Self::decode(byte), Self::FunctionSet { .. })
+    }
+
     pub fn class(self) -> InstructionClass {
         match self {
             Self::Clear => InstructionClass::Clear,
@@ -97,49 +107,57 @@ impl Instruction {
     }
 }
 
+#[inline]
+fn has_bit(byte: u8, position: u8) -> bool {
+    byte >> position & 1 == 1
+}
+
+fn bit(is_set: bool, position: u8) -> u8 {
+    u8::from(is_set) << position
+}
+
 impl fmt::Display for Instruction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let state = |on: bool| if on { "on" } else { "off" };
-        let side = |right: bool| if right { "right" } else { "left" };
         match *self {
             Self::Nothing => write!(f, "no instruction"),
             Self::Clear => write!(f, "clear display"),
             Self::Home => write!(f, "return home"),
             Self::EntryMode { increment, shift } => {
-                write!(
-                    f,
-                    "entry mode: {}, shift {}",
-                    if increment { "increment" } else { "decrement" },
-                    state(shift)
-                )
+                let step = if increment { "increment" } else { "decrement" };
+                write!(f, "entry mode: {step}, shift {}", on_or_off(shift))
             }
             Self::Display { on, cursor, blink } => {
                 write!(
                     f,
                     "display {}, cursor {}, blink {}",
-                    state(on),
-                    state(cursor),
-                    state(blink)
+                    on_or_off(on),
+                    on_or_off(cursor),
+                    on_or_off(blink)
                 )
             }
-            Self::MoveCursor { right } => write!(f, "move cursor {}", side(right)),
-            Self::ShiftDisplay { right } => write!(f, "shift display {}", side(right)),
+            Self::MoveCursor { right } => write!(f, "move cursor {}", direction(right)),
+            Self::ShiftDisplay { right } => write!(f, "shift display {}", direction(right)),
             Self::FunctionSet {
                 bus,
                 two_lines,
                 tall_font,
             } => {
                 let lines = if two_lines { "2 lines" } else { "1 line" };
-                write!(
-                    f,
-                    "function set: {bus}-bit, {lines}, 5x{} dots",
-                    if tall_font { 10 } else { 8 }
-                )
+                let dots = if tall_font { "5x10" } else { "5x8" };
+                write!(f, "function set: {bus}-bit, {lines}, {dots} dots")
             }
             Self::CgramAddress(address) => write!(f, "set CGRAM address 0x{address:02X}"),
             Self::DdramAddress(address) => write!(f, "set DDRAM address 0x{address:02X}"),
         }
     }
+}
+
+fn on_or_off(on: bool) -> &'static str {
+    if on { "on" } else { "off" }
+}
+
+fn direction(right: bool) -> &'static str {
+    if right { "right" } else { "left" }
 }
 
 #[cfg(test)]

@@ -6,11 +6,13 @@
 mod controller;
 mod font;
 mod instruction;
-mod port;
+mod nibble;
+mod operation;
 mod rom;
 
 pub use controller::Controller;
 pub use font::Glyph;
 pub use instruction::Instruction;
-pub use port::{NibbleState, Operation};
-pub use rom::character;
+pub use nibble::NibbleState;
+pub use operation::Operation;
+pub use rom::{CGRAM_CODES, character};

@@ -3,26 +3,29 @@
 //! The module datasheets' ROM charts were not legible, so these tables follow the usual
 //! Japanese (A00), European and Cyrillic sets and have not been compared with a module.
 
+use std::ops::Range;
+
 use lcdhil_spec::Rom;
+
+/// The codes that show a character from CGRAM.
+pub const CGRAM_CODES: Range<u8> = 0x00..0x10;
+
+/// Unicode has the half-width katakana in the order of the ROM, from here.
+const FIRST_KATAKANA: u32 = 0xFF61;
 
 /// Marks a code whose character is not listed here.
 const UNLISTED: char = '\u{fffd}';
 
-const JAPANESE_FROM_E0: &str =
-    "αäβεμσρ\u{fffd}√\u{fffd}\u{fffd}\u{fffd}¢£ñö\u{fffd}\u{fffd}θ∞ΩüΣπ\u{fffd}\u{fffd}千万円÷ █";
+const JAPANESE_FROM_E0: &str = "αäβεμσρ\u{fffd}√\u{fffd}\u{fffd}\u{fffd}¢£ñö\u{fffd}\u{fffd}θ∞ΩüΣπ\
+     \u{fffd}\u{fffd}千万円÷ █";
 const EUROPEAN_FROM_80: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜñÑªº¿áíóú¢£¥";
 const CYRILLIC_FROM_A0: &str = "БГЁЖЗИЙЛПУФЧШЪЫЭЮЯбвгёжзийклмнптчшъыьэюя«»";
 const CYRILLIC_FROM_E0: &str = "ДЦЩдфцщ";
 
 /// `None` for CGRAM codes and for characters that are not listed.
 pub fn character(rom: Rom, code: u8) -> Option<char> {
-    let from = |first: u8, list: &str| {
-        list.chars()
-            .nth((code - first).into())
-            .filter(|&found| found != UNLISTED)
-    };
     match (rom, code) {
-        (_, 0x00..=0x0F) => None,
+        _ if CGRAM_CODES.contains(&code) => None,
         (Rom::Japanese, 0x5C) => Some('¥'),
         (Rom::Japanese, 0x7E) => Some('→'),
         (Rom::Japanese, 0x7F) => Some('←'),
@@ -30,16 +33,22 @@ pub fn character(rom: Rom, code: u8) -> Option<char> {
             Some(' ')
         }
         (Rom::Japanese, 0xDF) => Some('°'),
-        (Rom::Japanese, 0xA1..=0xDE) => char::from_u32(0xFF61 + u32::from(code - 0xA1)),
-        (Rom::Japanese, 0xE0..) => from(0xE0, JAPANESE_FROM_E0),
-        (Rom::European, 0x80..) => from(0x80, EUROPEAN_FROM_80),
+        (Rom::Japanese, 0xA1..=0xDE) => char::from_u32(FIRST_KATAKANA + u32::from(code - 0xA1)),
+        (Rom::Japanese, 0xE0..) => listed(JAPANESE_FROM_E0, code - 0xE0),
+        (Rom::European, 0x80..) => listed(EUROPEAN_FROM_80, code - 0x80),
         (Rom::Cyrillic, 0x5C | 0x7B..=0x7F) => None,
         (Rom::Cyrillic, 0xFF) => Some('█'),
-        (Rom::Cyrillic, 0xE0..) => from(0xE0, CYRILLIC_FROM_E0),
-        (Rom::Cyrillic, 0xA0..) => from(0xA0, CYRILLIC_FROM_A0),
+        (Rom::Cyrillic, 0xE0..) => listed(CYRILLIC_FROM_E0, code - 0xE0),
+        (Rom::Cyrillic, 0xA0..) => listed(CYRILLIC_FROM_A0, code - 0xA0),
         (_, 0x20..=0x7E) => Some(code.into()),
         _ => None,
     }
+}
+
+fn listed(list: &str, index: u8) -> Option<char> {
+    list.chars()
+        .nth(index.into())
+        .filter(|&found| found != UNLISTED)
 }
 
 #[cfg(test)]
