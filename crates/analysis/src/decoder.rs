@@ -1,315 +1,151 @@
-//! Pairs strobes into bytes as the controller would, and notices when they are out of step.
+//! Pairs strobes into bytes as the controller would.
+
+mod display;
+mod nibble_sync;
 
 use lcdhil_base::Time;
-use lcdhil_protocol::{Controller, Instruction, NibbleState, Operation, character};
+use lcdhil_protocol::{NibbleState, Operation};
 use lcdhil_record::Display;
-use lcdhil_spec::{BusWidth, Glass, Parameter, Profile, Verdict};
+use lcdhil_spec::{BusWidth, Glass, Line, Profile};
 
-use crate::ledger::CheckCollector;
+use crate::collector::CheckCollector;
 use crate::start::Start;
 use crate::strobe::Strobe;
+use crate::transfer::{RamAddress, Transfer};
+use display::DisplayTracker;
+use nibble_sync::SyncRules;
 
-/// No host pauses this long within a byte and not between bytes.
-const ABANDONED: Time = Time::ms(50);
+pub use display::display_of;
 
-/// A whole byte, written or read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Transfer {
-    /// The fall of E that completed it.
-    pub time: Time,
-    pub operation: Operation,
-    /// `None` where a line was undefined, or the capture began after the first nibble.
-    pub byte: Option<u8>,
-    /// Only DB4-7 were sent, to a controller in 8-bit mode.
-    pub upper_half_only: bool,
-    /// Where data goes to or comes from: `(in CGRAM, address)`. `None` until an address is set.
-    pub place: Option<(bool, u8)>,
-}
+/// The upper nibble of the function set that selects 4 bits.
+const FUNCTION_SET_4_BIT: u8 = 0x20;
 
 /// The first nibble of a byte.
 #[derive(Clone, Copy)]
-struct Half {
+struct FirstNibble {
     operation: Operation,
     rise: Time,
     fall: Time,
-    defined: bool,
-}
-
-/// Progress of the change to 4 bits on a bus of four lines.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Switch {
-    Settled,
-    /// The count of function sets in 8-bit mode, and whether a read followed the last.
-    Initialising {
-        function_sets: u32,
-        read_since: bool,
-    },
-    /// The nibble 2 has been sent, and a whole function set is due.
-    Made {
-        after_read: bool,
-        tail_may_follow: bool,
-    },
+    is_defined: bool,
 }
 
 pub(crate) struct Decoder {
-    pub(crate) port: NibbleState,
-    /// DB0-3 are not connected to the host.
-    narrow: bool,
-    repeated_switch: bool,
-    command_time: Time,
-    controller: Controller,
-    half: Option<Half>,
-    switch: Switch,
-    /// The falls of the last byte's two nibbles.
-    last_pair: Option<(Time, Time)>,
-    last_width: Time,
-    cleared: bool,
-    address_known: bool,
-    on_known: bool,
-}
-
-fn name_of(operation: Operation) -> &'static str {
-    match operation {
-        Operation::Instruction => "an instruction",
-        Operation::Status => "a status read",
-        Operation::WriteData => "a data write",
-        Operation::ReadData => "a data read",
-    }
+    nibble_state: NibbleState,
+    /// The data lines that are connected to the host.
+    wired: BusWidth,
+    first_nibble: Option<FirstNibble>,
+    sync: SyncRules,
+    display: DisplayTracker,
 }
 
 impl Decoder {
     pub(crate) fn new(profile: &Profile, start: Start) -> Self {
-        let mut controller = Controller::default();
-        controller.two_lines = profile.glass.size.rows > 1;
         Self {
-            port: start.port,
-            narrow: start.narrow,
-            repeated_switch: profile.init.repeated_switch,
-            command_time: profile.execution.command,
-            controller,
-            half: None,
-            switch: Switch::Settled,
-            last_pair: None,
-            last_width: Time::ZERO,
-            cleared: false,
-            address_known: false,
-            on_known: false,
+            nibble_state: start.nibble_state,
+            wired: start.wired,
+            first_nibble: None,
+            sync: SyncRules::new(profile),
+            display: DisplayTracker::unknown(&profile.glass),
         }
     }
 
     pub(crate) fn power_on(&mut self) {
-        (self.port, self.controller, self.half, self.switch) = (
-            NibbleState::EightBit,
-            Controller::default(),
-            None,
-            Switch::Settled,
-        );
-        (self.cleared, self.address_known, self.on_known) = (true, true, true);
+        self.nibble_state = NibbleState::EightBit;
+        self.first_nibble = None;
+        self.sync.power_on();
+        self.display = DisplayTracker::after_reset();
+    }
+
+    #[inline]
+    pub(crate) fn nibble_state(&self) -> NibbleState {
+        self.nibble_state
     }
 
     /// The data lines that count in the next strobe.
     #[inline]
     pub(crate) fn width(&self) -> BusWidth {
-        if self.narrow {
-            BusWidth::Four
-        } else {
-            self.port.width()
+        match self.wired {
+            BusWidth::Four => BusWidth::Four,
+            BusWidth::Eight => self.nibble_state.width(),
         }
     }
 
-    /// Sitronix's chart sends the function set that selects 4 bits as two nibbles already.
+    /// Whether `strobe` is the second nibble of the function set that selected 4 bits.
+    /// Sitronix's chart sends even that one as two nibbles.
     #[inline]
-    pub(crate) fn is_tail(&self, strobe: &Strobe) -> bool {
-        matches!(
-            self.switch,
-            Switch::Made {
-                tail_may_follow: true,
-                ..
-            }
-        ) && strobe.operation == Operation::Instruction
-            && strobe.data >> 5 != 1
+    pub(crate) fn completes_switch(&self, strobe: &Strobe) -> bool {
+        self.sync.completes_switch(strobe)
     }
 
+    /// Returns the byte that the strobe completes.
     #[inline(always)]
-    pub(crate) fn strobe(
+    pub(crate) fn on_strobe(
         &mut self,
         strobe: &Strobe,
-        ledger: &mut CheckCollector,
+        collector: &mut CheckCollector,
     ) -> Option<Transfer> {
-        let (operation, width, before) = (strobe.operation, self.width(), self.port);
-        let is_tail = self.is_tail(strobe);
-        if let Switch::Made {
-            tail_may_follow, ..
-        } = &mut self.switch
-        {
-            *tail_may_follow = false;
+        let completes_switch = self.completes_switch(strobe);
+        self.sync.on_any_strobe();
+        if completes_switch {
+            let byte = FUNCTION_SET_4_BIT | strobe.data >> 4;
+            return Some(self.complete(strobe, Some(byte), collector));
         }
-        if is_tail {
-            return Some(self.complete(strobe, Some(0x20 | strobe.data >> 4), false, ledger));
-        }
-        let defined = strobe.undefined & (u32::from(width.mask()) | !0xFF) == 0;
+
+        let data_lines = self.width().mask();
+        let ignored_lines = Line::DATA_MASK & !u32::from(data_lines);
+        let is_defined = strobe.undefined & !ignored_lines == 0;
         // Open data lines are pulled up inside the module.
-        let data = strobe.data | !width.mask();
-        let byte = self.port.latch(
-            if defined {
-                operation
-            } else {
-                Operation::Status
-            },
-            data,
-        );
-        if before == NibbleState::EightBit {
-            self.last_pair = None;
-            if self.narrow && defined && strobe.control_moved.is_none() {
-                self.lone_nibble(strobe, ledger);
-            }
-            return Some(self.complete(strobe, byte.filter(|_| defined), self.narrow, ledger));
+        let data = strobe.data | !data_lines;
+        // An undefined strobe is latched as a status read, which cannot change the mode.
+        let latched_as = if is_defined {
+            strobe.operation
+        } else {
+            Operation::Status
+        };
+        let was_8_bit_mode = self.nibble_state == NibbleState::EightBit;
+        let byte = self.nibble_state.latch(latched_as, data);
+
+        if was_8_bit_mode {
+            let byte = if is_defined { byte } else { None };
+            return Some(self.on_8_bit_strobe(strobe, byte, collector));
         }
-        self.look_for_glitch(strobe, ledger);
+        self.sync.check_glitch(strobe, collector);
         let Some(byte) = byte else {
-            self.look_at_rhythm(strobe, ledger);
-            self.half = Some(Half {
-                operation,
+            self.sync.check_rhythm(strobe, collector);
+            self.first_nibble = Some(FirstNibble {
+                operation: strobe.operation,
                 rise: strobe.rise,
                 fall: strobe.fall,
-                defined,
+                is_defined,
             });
             return None;
         };
-        let half = self.half.take();
-        if let Some(half) = half {
-            self.pair(half, strobe, byte, ledger);
-        }
-        Some(self.complete(
-            strobe,
-            half.filter(|half| half.defined && defined).map(|_| byte),
-            false,
-            ledger,
-        ))
-    }
 
-    /// A strobe on four lines while the controller expects eight.
-    fn lone_nibble(&mut self, strobe: &Strobe, ledger: &mut CheckCollector) {
-        let (function_sets, read_since) = match self.switch {
-            Switch::Initialising {
-                function_sets,
-                read_since,
-            } => (function_sets, read_since),
-            _ => (0, false),
-        };
-        self.switch = match (strobe.operation, strobe.data >> 4) {
-            (Operation::Status, _) => Switch::Initialising {
-                function_sets,
-                read_since: true,
-            },
-            (Operation::Instruction, 3) => Switch::Initialising {
-                function_sets: function_sets.saturating_add(1),
-                read_since: false,
-            },
-            (Operation::Instruction, 2) => Switch::Made {
-                after_read: read_since,
-                tail_may_follow: self.repeated_switch && function_sets == 1 && !read_since,
-            },
-            // Some libraries, and the WS0010's own chart, send zeros first.
-            (Operation::Instruction, 0) => self.switch,
-            _ => {
-                let text = || {
-                    "The controller is still in 8-bit mode, but only DB4-7 carry data. Either the switch to 4 bits was lost, or DB0-3 were not captured.".into()
-                };
-                ledger.find(
-                    Parameter::NibbleSync,
-                    Verdict::Fail,
-                    (strobe.rise, strobe.fall),
-                    &text,
-                );
-                self.switch
+        let mut known_byte = None;
+        if let Some(first) = self.first_nibble.take() {
+            self.sync.check_pair(first, strobe, byte, collector);
+            if first.is_defined && is_defined {
+                known_byte = Some(byte);
             }
-        };
+        }
+        Some(self.complete(strobe, known_byte, collector))
     }
 
     #[inline(always)]
-    fn look_for_glitch(&mut self, strobe: &Strobe, ledger: &mut CheckCollector) {
-        let width = strobe.fall - strobe.rise;
-        let usual = std::mem::replace(&mut self.last_width, width);
-        if width * 3 < usual && ledger.would_be(Parameter::WritePulse, width) == Verdict::Fail {
-            let text = || {
-                format!(
-                    "A glitch of {width} on E counts as a nibble if the controller sees it, and then every later byte is mispaired."
-                )
-            };
-            ledger.find(
-                Parameter::NibbleSync,
-                Verdict::Fail,
-                (strobe.rise, strobe.fall),
-                &text,
-            );
+    fn on_8_bit_strobe(
+        &mut self,
+        strobe: &Strobe,
+        byte: Option<u8>,
+        collector: &mut CheckCollector,
+    ) -> Transfer {
+        self.sync.forget_last_byte();
+        let upper_half_only = self.wired == BusWidth::Four;
+        if upper_half_only && byte.is_some() && strobe.control_moved.is_none() {
+            self.sync.check_lone_nibble(strobe, collector);
         }
-    }
-
-    /// A host that is out of step makes its pause within the controller's bytes.
-    #[inline(always)]
-    fn look_at_rhythm(&mut self, strobe: &Strobe, ledger: &mut CheckCollector) {
-        let Some((first, second)) = self
-            .last_pair
-            .take()
-            .filter(|_| strobe.operation != Operation::Status)
-        else {
-            return;
-        };
-        let (within, between) = (second - first, strobe.fall - second);
-        if within >= self.command_time && between < self.command_time && within > between * 4 {
-            let text = || {
-                format!(
-                    "The controller paired nibbles {within} apart, and the next came {between} later: the host is one nibble out of step."
-                )
-            };
-            ledger.find(
-                Parameter::NibbleSync,
-                Verdict::Fail,
-                (first, strobe.fall),
-                &text,
-            );
-        }
-    }
-
-    #[inline(always)]
-    fn pair(&mut self, half: Half, strobe: &Strobe, byte: u8, ledger: &mut CheckCollector) {
-        let (span, operation) = ((half.rise, strobe.fall), strobe.operation);
-        let is_function_set = operation == Operation::Instruction && byte >> 5 == 1;
-        self.last_pair = (operation != Operation::Status && !is_function_set)
-            .then_some((half.fall, strobe.fall));
-        if half.operation != operation {
-            let text = || {
-                format!(
-                    "One byte's first nibble is {} and its second is {}.",
-                    name_of(half.operation),
-                    name_of(operation)
-                )
-            };
-            return ledger.find(Parameter::NibbleSync, Verdict::Fail, span, &text);
-        }
-        let switch = if operation == Operation::Status {
-            Switch::Settled
-        } else {
-            std::mem::replace(&mut self.switch, Switch::Settled)
-        };
-        match switch {
-            Switch::Made {
-                after_read: true, ..
-            } if !is_function_set => {
-                let text = || {
-                    "A read stands where the nibble that selects 4 bits should be, so the next nibble made the switch and the rest are mispaired. RW was probably left high.".into()
-                };
-                ledger.find(Parameter::NibbleSync, Verdict::Fail, span, &text);
-            }
-            Switch::Made { .. } if !is_function_set => {
-                let text = || {
-                    "No function set follows the switch to 4 bits, so the line count and font come from open pins."
-                        .into()
-                };
-                ledger.find(Parameter::NibbleSync, Verdict::Pass, span, &text);
-            }
-            _ => ledger.pass(Parameter::NibbleSync),
+        Transfer {
+            upper_half_only,
+            ..self.complete(strobe, byte, collector)
         }
     }
 
@@ -318,111 +154,28 @@ impl Decoder {
         &mut self,
         strobe: &Strobe,
         byte: Option<u8>,
-        upper_half_only: bool,
-        ledger: &mut CheckCollector,
+        collector: &mut CheckCollector,
     ) -> Transfer {
-        let operation = strobe.operation;
-        let place = (operation.rs() && self.address_known)
-            .then_some((self.controller.in_cgram, self.controller.address));
-        match (operation, byte) {
-            (Operation::Instruction, Some(byte)) => {
-                self.note(Instruction::decode(byte), strobe, ledger)
-            }
-            (Operation::ReadData, None) => self.controller.apply(operation, 0),
-            (Operation::Instruction | Operation::WriteData, None) => {
-                (self.cleared, self.address_known) = (false, false)
-            }
-            _ => {}
-        }
-        byte.into_iter()
-            .for_each(|byte| self.controller.apply(operation, byte));
+        let address = self.display.address_for(strobe.operation);
+        self.display.apply(strobe, byte, collector);
         Transfer {
             time: strobe.fall,
-            operation,
+            operation: strobe.operation,
             byte,
-            upper_half_only,
-            place,
+            upper_half_only: false,
+            address,
+            place: address.map(RamAddress::as_place),
         }
     }
 
-    fn note(&mut self, instruction: Instruction, strobe: &Strobe, ledger: &mut CheckCollector) {
-        match instruction {
-            Instruction::Clear => (self.cleared, self.address_known) = (true, true),
-            Instruction::Home | Instruction::CgramAddress(_) => self.address_known = true,
-            Instruction::Display { .. } => self.on_known = true,
-            Instruction::DdramAddress(address) => {
-                self.address_known = true;
-                if self.controller.has_address(address) {
-                    return ledger.pass(Parameter::Address);
-                }
-                let taken_as = if address < 0x40 { 0x40 } else { 0x00 };
-                let text = || {
-                    format!(
-                        "DDRAM has no address 0x{address:02X} in this line mode; it is taken as 0x{taken_as:02X}."
-                    )
-                };
-                // One past the end of a line works on real parts. Nothing is known of the rest.
-                let verdict = Verdict::of(self.controller.has_address(address - 1));
-                ledger.find(
-                    Parameter::Address,
-                    verdict,
-                    (strobe.rise, strobe.fall),
-                    &text,
-                );
-            }
-            _ => {}
-        }
-    }
-
-    pub(crate) fn end_capture(&mut self, end: Time, ledger: &mut CheckCollector) {
-        self.last_pair = None;
-        if let Some(half) = self.half.filter(|half| end - half.fall > ABANDONED) {
-            let text = || {
-                format!(
-                    "The last byte has only one nibble, and nothing follows for {}.",
-                    end - half.fall
-                )
-            };
-            ledger.find(
-                Parameter::NibbleSync,
-                Verdict::Inconclusive,
-                (half.rise, half.fall),
-                &text,
-            );
+    pub(crate) fn end_capture(&mut self, end: Time, collector: &mut CheckCollector) {
+        self.sync.forget_last_byte();
+        if let Some(first) = self.first_nibble {
+            nibble_sync::check_unfinished_byte(first, end, collector);
         }
     }
 
     pub(crate) fn display(&self, glass: &Glass) -> Display {
-        let display = display_of(&self.controller, glass);
-        Display {
-            on: display.on.filter(|_| self.on_known),
-            complete: self.cleared,
-            ..display
-        }
-    }
-}
-
-/// What a controller in a wholly known state shows.
-pub fn display_of(controller: &Controller, glass: &Glass) -> Display {
-    let codes = controller.codes(glass);
-    let text_of = |&code: &u8| {
-        if code < 0x10 {
-            '▯'
-        } else {
-            character(glass.rom, code).unwrap_or('?')
-        }
-    };
-    Display {
-        rows: codes
-            .iter()
-            .map(|row| row.iter().map(text_of).collect())
-            .collect(),
-        codes,
-        on: Some(controller.on),
-        complete: true,
-        cursor: controller
-            .cursor_place(glass)
-            .filter(|_| controller.cursor || controller.blink),
-        cgram: controller.cgram.to_vec(),
+        self.display.display(glass)
     }
 }

@@ -1,224 +1,160 @@
-//! Leads each edge through the pulse finder, the timing rows, the decoder and the waits.
+//! Turns edges into strobes, and gives both to each set of rules.
 
 use lcdhil_base::Time;
 use lcdhil_protocol::Operation;
-use lcdhil_spec::{BusWidth, Line, Parameter, Verdict};
+use lcdhil_spec::{BusWidth, Line};
 use lcdhil_waveform::Edge;
 
-use crate::checker::Setup;
-use crate::decoder::{Decoder, Transfer};
-use crate::ledger::CheckCollector;
+use crate::collector::CheckCollector;
+use crate::decoder::Decoder;
+use crate::levels;
+use crate::setup::Setup;
+use crate::span::Span;
 use crate::start::Start;
-use crate::strobe::{Event, Pulses, Strobe};
-use crate::timing::Timing;
-use crate::waits::Waits;
+use crate::strobe::{EnableEvent, StrobeFinder};
+use crate::timing::TimingRules;
+use crate::transfer::Transfer;
+use crate::waits::WaitRules;
 
-/// What starts afresh with each capture, since nothing is known of the time between two.
-struct Stretch {
-    pulses: Pulses,
-    timing: Timing,
-    waits: Waits,
+const VDD: u32 = Line::Vdd.mask();
+
+/// What starts again with each capture, because the time between two captures is not known.
+struct CaptureState {
+    finder: StrobeFinder,
+    timing: TimingRules,
+    waits: WaitRules,
 }
 
 pub(crate) struct Engine<'a> {
     setup: Setup<'a>,
-    pub(crate) ledger: CheckCollector,
+    pub(crate) collector: CheckCollector,
     pub(crate) decoder: Decoder,
-    stretch: Option<Stretch>,
+    capture: Option<CaptureState>,
     pub(crate) strobes: u64,
     /// Of those, the ones in which DB0-3 counted.
-    pub(crate) wide_strobes: u64,
+    pub(crate) eight_bit_strobes: u64,
 }
 
 impl<'a> Engine<'a> {
     pub(crate) fn new(setup: Setup<'a>, start: Start) -> Self {
-        let (ledger, decoder) = (
-            CheckCollector::new(setup.profile, setup.resolution),
-            Decoder::new(setup.profile, start),
-        );
         Self {
             setup,
-            ledger,
-            decoder,
-            stretch: None,
+            collector: CheckCollector::new(setup.profile, setup.resolution),
+            decoder: Decoder::new(setup.profile, start),
+            capture: None,
             strobes: 0,
-            wide_strobes: 0,
+            eight_bit_strobes: 0,
         }
     }
 
-    pub(crate) fn feed(&mut self, edges: &[Edge], listener: &mut impl FnMut(Transfer)) {
-        let mut edges = edges.iter().copied();
-        let Some(mut stretch) = self
-            .stretch
-            .take()
-            .or_else(|| edges.next().map(|first| self.begin(first)))
-        else {
-            return;
+    pub(crate) fn feed(&mut self, mut edges: &[Edge], listener: &mut impl FnMut(Transfer)) {
+        let mut capture = match self.capture.take() {
+            Some(capture) => capture,
+            None => {
+                let Some((&first, rest)) = edges.split_first() else {
+                    return;
+                };
+                edges = rest;
+                self.begin_capture(first)
+            }
         };
-        edges.for_each(|edge| self.step(&mut stretch, edge, listener));
-        self.stretch = Some(stretch);
+        for &edge in edges {
+            self.on_edge(&mut capture, edge, listener);
+        }
+        self.capture = Some(capture);
     }
 
     pub(crate) fn end_capture(&mut self, end: Time) {
-        self.decoder.end_capture(end, &mut self.ledger);
-        self.ledger.end_capture();
-        self.stretch = None;
+        self.decoder.end_capture(end, &mut self.collector);
+        self.collector.end_capture();
+        self.capture = None;
     }
 
-    fn begin(&mut self, first: Edge) -> Stretch {
-        self.ledger.saw(first);
-        let mut waits = Waits::new(self.setup.profile, first.time);
-        if let Some(time) = self.setup.powered_at.take() {
-            waits.power_on(time, time == first.time);
-            waits.saw(first, &mut self.ledger);
+    fn begin_capture(&mut self, first: Edge) -> CaptureState {
+        self.collector.on_edge(first);
+        let mut waits = WaitRules::new(self.setup.profile, first.time);
+        if let Some(powered_at) = self.setup.powered_at.take() {
+            waits.power_on(powered_at);
+            if powered_at == first.time {
+                waits.expect_quiet_from(powered_at);
+            }
+            waits.on_edge(first, &mut self.collector);
         }
-        Stretch {
-            pulses: Pulses::starting_with(first),
-            timing: Timing::default(),
+        CaptureState {
+            finder: StrobeFinder::starting_with(first),
+            timing: TimingRules::default(),
             waits,
         }
     }
 
     #[inline(always)]
-    fn step(&mut self, stretch: &mut Stretch, edge: Edge, listener: &mut impl FnMut(Transfer)) {
-        let before = stretch.pulses.previous;
+    fn on_edge(
+        &mut self,
+        capture: &mut CaptureState,
+        edge: Edge,
+        listener: &mut impl FnMut(Transfer),
+    ) {
+        let before = capture.finder.previous_edge();
         let changed = edge.changes_from(&before);
-        self.ledger.saw(edge);
-        if edge.levels & !before.levels & Line::Vdd.mask() != 0 {
-            stretch.waits.power_on(edge.time, true);
+        self.collector.on_edge(edge);
+
+        let supply_rose = edge.levels & !before.levels & VDD != 0;
+        if supply_rose {
+            capture.waits.power_on(edge.time);
+            capture.waits.expect_quiet_from(edge.time);
             self.decoder.power_on();
         }
-        stretch.waits.saw(edge, &mut self.ledger);
-        match stretch.pulses.step(edge) {
-            Event::Finished => {
-                // A module with no supply takes no notice.
-                if self.setup.lines & !before.levels & Line::Vdd.mask() == 0 {
-                    self.strobe(stretch, listener);
+        capture.waits.on_edge(edge, &mut self.collector);
+
+        match capture.finder.step(edge) {
+            EnableEvent::PulseFinished => {
+                // A module with no supply ignores the bus.
+                let supply_was_off = self.setup.lines & !before.levels & VDD != 0;
+                if !supply_was_off {
+                    self.on_strobe(capture, listener);
                 }
-                stretch
-                    .timing
-                    .lines_changed(changed, edge.time, &mut self.ledger);
-                return;
             }
-            Event::Started => stretch.timing.pulse_started(),
-            Event::Wavered(since) => self.undefined_enable(since, edge.time),
-            Event::None => {}
+            EnableEvent::PulseStarted => capture.timing.on_pulse_start(),
+            EnableEvent::UndefinedSince(since) => {
+                let span = Span::new(since, edge.time);
+                levels::report_undefined_enable(&self.setup, span, &mut self.collector);
+            }
+            EnableEvent::None => {}
         }
-        stretch
+
+        capture
             .timing
-            .lines_changed(changed, edge.time, &mut self.ledger);
-        if stretch.pulses.strobe.operation == Operation::Status && stretch.pulses.is_in_pulse() {
-            stretch
-                .timing
-                .changed_during_status_read(changed, edge.time);
+            .on_change(changed, edge.time, &mut self.collector);
+        if capture.finder.strobe().operation == Operation::Status && capture.finder.is_in_pulse() {
+            capture.timing.on_change_in_status_read(changed, edge.time);
         }
     }
 
     #[inline(always)]
-    fn strobe(&mut self, stretch: &mut Stretch, listener: &mut impl FnMut(Transfer)) {
-        let (strobe, width) = (&stretch.pulses.strobe, self.decoder.width());
-        stretch.timing.strobe(
-            self.strobes,
-            strobe,
-            width,
-            stretch.waits.status_updates(strobe.rise),
-            &mut self.ledger,
-        );
-        self.levels(strobe, width);
-        self.steadiness(strobe);
-        if !self.decoder.is_tail(strobe) {
-            stretch
+    fn on_strobe(&mut self, capture: &mut CaptureState, listener: &mut impl FnMut(Transfer)) {
+        let strobe = capture.finder.strobe();
+        let number = self.strobes;
+        let width = self.decoder.width();
+        let collector = &mut self.collector;
+
+        let status_updates = capture.waits.status_updates_left(strobe.rise);
+        capture
+            .timing
+            .on_strobe(number, strobe, width, status_updates, collector);
+        levels::check_enable_edges(&self.setup, number, strobe, collector);
+        levels::check_latched_levels(strobe, width, collector);
+        levels::check_control_stable(strobe, collector);
+        if !self.decoder.completes_switch(strobe) {
+            capture
                 .waits
-                .strobe(strobe, self.decoder.port, &mut self.ledger);
+                .on_strobe(strobe, self.decoder.nibble_state(), collector);
         }
-        if let Some(transfer) = self.decoder.strobe(strobe, &mut self.ledger) {
-            stretch.waits.transferred(transfer);
+        if let Some(transfer) = self.decoder.on_strobe(strobe, collector) {
+            capture.waits.on_transfer(transfer);
             listener(transfer);
         }
+
         self.strobes += 1;
-        self.wide_strobes += u64::from(width == BusWidth::Eight);
-    }
-
-    #[inline(always)]
-    fn levels(&mut self, strobe: &Strobe, width: BusWidth) {
-        let edges = [
-            (Parameter::RiseTime, strobe.rise_start, strobe.rise),
-            (Parameter::FallTime, strobe.fall, strobe.fall_end),
-        ];
-        for (parameter, from, to) in edges {
-            if self.setup.analog & Line::E.mask() != 0 {
-                self.ledger.measure(parameter, self.strobes, from, to);
-            } else if to > from {
-                self.undefined_enable(from, to);
-            }
-        }
-        let undefined = strobe.undefined & (Line::CONTROL_MASK | u32::from(width.mask()));
-        if undefined == 0 {
-            return self.ledger.pass(Parameter::DefinedLevels);
-        }
-        // An unanswered read may only mean that a test bench has no model of the module.
-        let is_latched = !strobe.operation.is_read() || undefined & Line::CONTROL_MASK != 0;
-        let (verdict, when) = if is_latched {
-            (Verdict::Fail, "the module latched")
-        } else {
-            (Verdict::Inconclusive, "a read ended")
-        };
-        let text = || {
-            format!(
-                "Neither high nor low when {when}: {}.",
-                Line::list(undefined)
-            )
-        };
-        self.ledger.find(
-            Parameter::DefinedLevels,
-            verdict,
-            (strobe.rise, strobe.fall),
-            &text,
-        );
-    }
-
-    #[cold]
-    fn undefined_enable(&mut self, from: Time, to: Time) {
-        // Between the thresholds the module may or may not see an edge; an `x` is a plain fault.
-        let verdict = if self.setup.analog & Line::E.mask() != 0 {
-            Verdict::Inconclusive
-        } else {
-            Verdict::Fail
-        };
-        self.ledger
-            .find(Parameter::DefinedLevels, verdict, (from, to), &|| {
-                format!("E is neither high nor low for {}.", to - from)
-            });
-    }
-
-    #[inline(always)]
-    fn steadiness(&mut self, strobe: &Strobe) {
-        let Some((first, last)) = strobe.control_moved else {
-            return self.ledger.pass(Parameter::ControlStable);
-        };
-        let depth = |time: Time| (time - strobe.rise_start).min(strobe.fall_end - time);
-        let time = if depth(last) > depth(first) {
-            last
-        } else {
-            first
-        };
-        let is_certain = self.setup.resolution.bounds(depth(time)).0 >= Time::ZERO;
-        let text = || {
-            format!(
-                "RS or RW moves {} after E rises and {} before it falls.",
-                time - strobe.rise_start,
-                strobe.fall_end - time
-            )
-        };
-        self.ledger.find(
-            Parameter::ControlStable,
-            if is_certain {
-                Verdict::Fail
-            } else {
-                Verdict::Inconclusive
-            },
-            (time, time),
-            &text,
-        );
+        self.eight_bit_strobes += u64::from(width == BusWidth::Eight);
     }
 }

@@ -1,187 +1,226 @@
-//! The rows of the write and read timing tables.
+//! The rules for the rows of the write and read timing tables.
 
-use std::collections::VecDeque;
+mod holds;
+mod status_read;
 
 use lcdhil_base::Time;
 use lcdhil_protocol::Operation;
-use lcdhil_spec::{BusWidth, Line, Parameter, Verdict};
+use lcdhil_spec::{BusWidth, Line, Parameter};
 
-use crate::ledger::CheckCollector;
+use crate::collector::CheckCollector;
+use crate::span::Span;
 use crate::strobe::Strobe;
+use holds::{HoldQueue, PendingHold};
+use status_read::StatusChanges;
 
-/// Holds that wait for a change. One this many strobes old has long outlasted any limit.
-const MOST_PENDING: usize = 256;
-/// Changes of the bus that are kept for one status read.
-const MOST_CHANGES: usize = 64;
-/// Lines that move within this time of one another are one change of the bus.
-const SKEW: Time = Time::ns(30);
-
-/// A strobe whose hold time ends at the next change of `lines`.
-#[derive(Clone, Copy)]
-struct Hold {
-    parameter: Parameter,
-    strobe: u64,
-    fall: Time,
-    lines: u32,
+/// The rows that the write table and the read table both have.
+struct TableRows {
+    cycle: Parameter,
+    pulse: Parameter,
+    address_setup: Parameter,
+    address_hold: Parameter,
+    data_hold: Parameter,
 }
 
-#[derive(Default)]
-struct Holds(VecDeque<Hold>);
+const WRITE_ROWS: TableRows = TableRows {
+    cycle: Parameter::WriteCycle,
+    pulse: Parameter::WritePulse,
+    address_setup: Parameter::WriteAddressSetup,
+    address_hold: Parameter::WriteAddressHold,
+    data_hold: Parameter::WriteDataHold,
+};
 
-impl Holds {
-    #[inline(always)]
-    fn begin(&mut self, hold: Hold, ledger: &mut CheckCollector) {
-        if self.0.len() == MOST_PENDING
-            && let Some(oldest) = self.0.pop_front()
-            && ledger.would_be(oldest.parameter, hold.fall - oldest.fall) == Verdict::Pass
-        {
-            ledger.pass(oldest.parameter);
-        }
-        self.0.push_back(hold);
-    }
+const READ_ROWS: TableRows = TableRows {
+    cycle: Parameter::ReadCycle,
+    pulse: Parameter::ReadPulse,
+    address_setup: Parameter::ReadAddressSetup,
+    address_hold: Parameter::ReadAddressHold,
+    data_hold: Parameter::ReadDataHold,
+};
 
-    /// The latest goes first: it is the shortest, and the one whose edges are still in memory.
+impl TableRows {
     #[inline(always)]
-    fn end(&mut self, changed: u32, time: Time, ledger: &mut CheckCollector) {
-        while let Some(hold) = self.0.pop_back_if(|hold| hold.lines & changed != 0) {
-            ledger.measure(hold.parameter, hold.strobe, hold.fall, time);
+    fn of(strobe: &Strobe) -> Self {
+        if strobe.operation.is_read() {
+            READ_ROWS
+        } else {
+            WRITE_ROWS
         }
     }
+}
+
+/// A cycle that the next strobe ends.
+#[derive(Clone, Copy)]
+struct OpenCycle {
+    parameter: Parameter,
+    strobe: u64,
+    rise_start: Time,
+    fall_end: Time,
 }
 
 /// The state that the timing rows need from one strobe to the next, within one capture.
 #[derive(Default)]
-pub(crate) struct Timing {
-    control_holds: Holds,
-    write_holds: Holds,
-    read_hold: Option<Hold>,
-    /// That read was of a status that may have changed in the very sample in which E fell.
-    status_was_unsettled: bool,
-    /// The last strobe's cycle row, number, rise and fall.
-    previous: Option<(Parameter, u64, Time, Time)>,
-    /// The changes of the bus during the present read: `(time, lines)`.
-    read_changes: Vec<(Time, u32)>,
+pub(crate) struct TimingRules {
+    address_holds: HoldQueue,
+    write_holds: HoldQueue,
+    read_hold: Option<PendingHold>,
+    /// The last strobe read a status that may have changed in the sample in which E fell.
+    status_may_change: bool,
+    open_cycle: Option<OpenCycle>,
+    status_changes: StatusChanges,
 }
 
-impl Timing {
-    pub(crate) fn pulse_started(&mut self) {
+impl TimingRules {
+    pub(crate) fn on_pulse_start(&mut self) {
         // What moves the bus from here on is the next cycle, not the end of the last read.
         self.read_hold = None;
-        self.read_changes.clear();
+        self.status_changes.clear();
     }
 
+    /// Ends the holds of the lines that changed.
     #[inline(always)]
-    pub(crate) fn lines_changed(&mut self, changed: u32, time: Time, ledger: &mut CheckCollector) {
-        self.control_holds.end(changed, time, ledger);
-        self.write_holds.end(changed, time, ledger);
-        if let Some(hold) = self.read_hold.take_if(|hold| hold.lines & changed != 0)
-            && !(self.status_was_unsettled && time == hold.fall)
-        {
-            ledger.measure(hold.parameter, hold.strobe, hold.fall, time);
-        }
-    }
-
-    pub(crate) fn changed_during_status_read(&mut self, changed: u32, time: Time) {
-        if changed & Line::DATA_MASK != 0 {
-            // It is the latest changes that can fail, so the earliest makes room.
-            if self.read_changes.len() == MOST_CHANGES {
-                self.read_changes.remove(0);
+    pub(crate) fn on_change(&mut self, changed: u32, time: Time, collector: &mut CheckCollector) {
+        self.address_holds.end(changed, time, collector);
+        self.write_holds.end(changed, time, collector);
+        if let Some(hold) = self.read_hold.take_if(|hold| hold.is_ended_by(changed)) {
+            let is_status_update = self.status_may_change && time == hold.start;
+            if !is_status_update {
+                hold.measure(time, collector);
             }
-            self.read_changes.push((time, changed));
         }
     }
 
-    /// `updates` is how many times the status may still change by itself.
+    pub(crate) fn on_change_in_status_read(&mut self, changed: u32, time: Time) {
+        self.status_changes.add(changed, time);
+    }
+
+    /// `status_updates` is how many times the status may still change by itself.
     #[inline(always)]
-    pub(crate) fn strobe(
+    pub(crate) fn on_strobe(
         &mut self,
         number: u64,
         strobe: &Strobe,
         width: BusWidth,
-        updates: &mut u8,
-        ledger: &mut CheckCollector,
+        status_updates: &mut u8,
+        collector: &mut CheckCollector,
     ) {
-        use Parameter::*;
-        let is_read = strobe.operation.is_read();
-        let [cycle, pulse, setup, hold] = if is_read {
-            [ReadCycle, ReadPulse, ReadAddressSetup, ReadAddressHold]
-        } else {
-            [WriteCycle, WritePulse, WriteAddressSetup, WriteAddressHold]
-        };
-        let data_changed = strobe.data_changed(width);
-        self.status_was_unsettled = strobe.operation == Operation::Status && *updates > 0;
-        let previous = self
-            .previous
-            .replace((cycle, number, strobe.rise_start, strobe.fall_end));
-        if let Some((cycle, number, rise, fall)) = previous {
-            ledger.measure(cycle, number, rise, strobe.rise_start);
-            ledger.measure(LowPulse, number, fall, strobe.rise_start);
-        }
-        ledger.eventful =
-            strobe.control_changed.min(data_changed) > previous.map(|(_, _, _, fall)| fall);
-        ledger.measure(pulse, number, strobe.rise, strobe.fall);
+        let rows = TableRows::of(strobe);
+        self.status_may_change = strobe.operation == Operation::Status && *status_updates > 0;
+
+        let previous_fall = self.next_cycle(number, strobe, collector);
+        let all_lines_moved =
+            strobe.control_changed > previous_fall && strobe.data_changed(width) > previous_fall;
+        collector.set_all_lines_moved(all_lines_moved);
+
+        collector.measure(rows.pulse, number, strobe.span());
         if let Some(changed) = strobe.control_changed {
-            ledger.measure(setup, number, changed, strobe.rise_start);
+            collector.measure(
+                rows.address_setup,
+                number,
+                Span::new(changed, strobe.rise_start),
+            );
         }
-        let held = |parameter, lines| Hold {
-            parameter,
-            strobe: number,
-            fall: strobe.fall_end,
-            lines,
-        };
-        self.control_holds
-            .begin(held(hold, Line::CONTROL_MASK), ledger);
-        let data_hold = held(
-            if is_read { ReadDataHold } else { WriteDataHold },
-            width.mask().into(),
-        );
-        match strobe.data_left(width) {
-            Some(left) => ledger.measure(data_hold.parameter, number, strobe.fall_end, left),
-            None if is_read => self.read_hold = Some(data_hold),
-            None => self.write_holds.begin(data_hold, ledger),
-        }
-        if !is_read
-            && strobe.changed_at_fall & u32::from(width.mask()) != 0
-            && ledger.resolution().max_uncertainty() > Time::ZERO
-        {
-            // That change is taken as a hold of zero, but may as well have come just before the fall.
-            ledger.leave_undecided(WriteDataSetup, number, strobe.fall);
-        } else if !is_read {
-            data_changed
-                .into_iter()
-                .for_each(|changed| ledger.measure(WriteDataSetup, number, changed, strobe.fall));
-        } else if strobe.undefined & u32::from(width.mask()) == 0 {
-            let answered = match strobe.operation {
-                Operation::Status if *updates > 0 => {
-                    self.without_updates(strobe, width, updates, ledger)
-                }
-                _ => strobe.read_delay(width).map(|delay| strobe.rise + delay),
-            };
-            answered
-                .into_iter()
-                .for_each(|answered| ledger.measure(ReadDelay, number, strobe.rise, answered));
+        self.begin_holds(number, strobe, width, collector);
+        if !strobe.operation.is_read() {
+            measure_data_setup(number, strobe, width, collector);
+        } else if let Some(answered) = self.answer_time(strobe, width, status_updates, collector) {
+            collector.measure(
+                Parameter::ReadDelay,
+                number,
+                Span::new(strobe.rise, answered),
+            );
         }
     }
 
-    /// When a status read was answered, leaving out late changes that the end of an
-    /// instruction explains. Each instruction explains only two, so a slow module still shows.
-    fn without_updates(
+    /// Measures the cycle that this strobe ends. Returns when E fell in that cycle.
+    #[inline(always)]
+    fn next_cycle(
+        &mut self,
+        number: u64,
+        strobe: &Strobe,
+        collector: &mut CheckCollector,
+    ) -> Option<Time> {
+        let ended = self.open_cycle.replace(OpenCycle {
+            parameter: TableRows::of(strobe).cycle,
+            strobe: number,
+            rise_start: strobe.rise_start,
+            fall_end: strobe.fall_end,
+        })?;
+        let cycle = Span::new(ended.rise_start, strobe.rise_start);
+        let low = Span::new(ended.fall_end, strobe.rise_start);
+        collector.measure(ended.parameter, ended.strobe, cycle);
+        collector.measure(Parameter::LowPulse, ended.strobe, low);
+        Some(ended.fall_end)
+    }
+
+    #[inline(always)]
+    fn begin_holds(
+        &mut self,
+        number: u64,
+        strobe: &Strobe,
+        width: BusWidth,
+        collector: &mut CheckCollector,
+    ) {
+        let rows = TableRows::of(strobe);
+        let address_hold = PendingHold {
+            parameter: rows.address_hold,
+            strobe: number,
+            start: strobe.fall_end,
+            lines: Line::CONTROL_MASK,
+        };
+        self.address_holds.begin(address_hold, collector);
+
+        let data_hold = PendingHold {
+            parameter: rows.data_hold,
+            lines: width.mask().into(),
+            ..address_hold
+        };
+        if let Some(changed) = strobe.data_changed_in_fall(width) {
+            data_hold.measure(changed, collector);
+        } else if strobe.operation.is_read() {
+            self.read_hold = Some(data_hold);
+        } else {
+            self.write_holds.begin(data_hold, collector);
+        }
+    }
+
+    /// When the module answered a read. `None` if it moved no line, or left one undefined.
+    #[inline(always)]
+    fn answer_time(
         &mut self,
         strobe: &Strobe,
         width: BusWidth,
-        updates: &mut u8,
-        ledger: &CheckCollector,
+        status_updates: &mut u8,
+        collector: &CheckCollector,
     ) -> Option<Time> {
-        let changes = &mut self.read_changes;
-        changes.retain(|&(time, lines)| lines & u32::from(width.mask()) != 0 && time < strobe.fall);
-        while let Some(&(last, _)) = changes.last().filter(|_| *updates > 0) {
-            if ledger.would_be(Parameter::ReadDelay, last - strobe.rise) == Verdict::Pass {
-                break;
-            }
-            let burst = last - SKEW - ledger.resolution().uncertainty();
-            changes.retain(|&(time, _)| time < burst);
-            *updates -= 1;
+        if strobe.undefined & u32::from(width.mask()) != 0 {
+            return None;
         }
-        changes.last().map(|&(time, _)| time)
+        if self.status_may_change {
+            return self
+                .status_changes
+                .answer_time(strobe, width, status_updates, collector);
+        }
+        Some(strobe.rise + strobe.read_delay(width)?)
+    }
+}
+
+#[inline(always)]
+fn measure_data_setup(
+    number: u64,
+    strobe: &Strobe,
+    width: BusWidth,
+    collector: &mut CheckCollector,
+) {
+    let changed_with_enable = strobe.changed_at_fall & u32::from(width.mask()) != 0;
+    if changed_with_enable && collector.resolution().max_uncertainty() > Time::ZERO {
+        // That change is taken as a hold of zero, but it may have come just before the fall.
+        collector.unknown_order(Parameter::WriteDataSetup, number, strobe.fall);
+    } else if let Some(changed) = strobe.data_changed(width) {
+        collector.measure(
+            Parameter::WriteDataSetup,
+            number,
+            Span::new(changed, strobe.fall),
+        );
     }
 }

@@ -1,180 +1,236 @@
-//! The waits that a host owes the controller: after power-on, in initialisation, and while busy.
+//! The rules for waits: after power-on, during initialisation, and while the controller is busy.
 
 use lcdhil_base::Time;
 use lcdhil_protocol::{Instruction, NibbleState, Operation};
-use lcdhil_spec::{Init, InstructionClass, Line, Parameter, Profile};
+use lcdhil_spec::{Init, InstructionClass, Line, Parameter, Profile, Verdict};
 use lcdhil_waveform::Edge;
 
-use crate::decoder::Transfer;
-use crate::ledger::CheckCollector;
+use crate::collector::{CheckCollector, NO_STROBE, WaitLimits};
+use crate::span::Span;
 use crate::strobe::Strobe;
+use crate::transfer::Transfer;
 
 /// An instruction's end shows in the status twice: BF falls, then the address moves.
 const STATUS_UPDATES: u8 = 2;
-/// A 3 that comes this long after a first nibble is a host starting afresh, not a second nibble.
-const RESTART: Time = Time::ms(1);
+/// The status may change for this many times the slowest good module's execution time.
+const STATUS_UPDATE_FACTOR: i64 = 4;
+/// A 3 that comes this long after a first nibble is a host that restarts, not a second nibble.
+const RESTART_GAP: Time = Time::ms(1);
+/// Stands in for an instruction that could not be read. It takes the shortest time, so the
+/// host is not blamed for it.
+const SHORTEST_INSTRUCTION: u8 = 0x80;
+const BUSY_FLAG: u32 = Line::Db7.mask();
 
+/// A transfer that the controller may still be executing.
 #[derive(Clone, Copy)]
-struct Busy {
+struct Executing {
     transfer: Transfer,
-    work: InstructionClass,
+    limits: WaitLimits,
     /// A status read has shown BF low.
-    released: bool,
+    seen_ready: bool,
 }
 
-pub(crate) struct Waits {
+/// Function sets in a row, with which an initialisation starts.
+#[derive(Clone, Copy)]
+struct FunctionSets {
+    count: usize,
+    last_fall: Time,
+}
+
+pub(crate) struct WaitRules {
     init: Init,
-    /// `[printed, slowest]` by `InstructionClass`.
-    times: [[Time; 2]; 4],
-    busy: Option<Busy>,
-    /// The length of the present run of function sets, and the fall of its last.
-    function_sets: Option<(usize, Time)>,
+    /// Indexed by `InstructionClass`. Worked out once, because every transfer needs one.
+    execution_limits: [WaitLimits; InstructionClass::ALL.len()],
+    executing: Option<Executing>,
+    function_sets: Option<FunctionSets>,
     last_write: Option<Time>,
-    /// When the supply came on, until the first write and the first high line.
-    powered: Option<Time>,
+    /// When the supply came on, until the first write.
+    powered_at: Option<Time>,
+    /// When the supply came on, until the first line that is not low.
     quiet_since: Option<Time>,
-    updates: u8,
-    updates_until: Time,
+    status_updates: u8,
+    status_updates_until: Time,
 }
 
-fn describe(transfer: Transfer) -> String {
-    match (transfer.operation, transfer.byte) {
-        (Operation::Instruction, Some(0x20..=0x3F)) => "a function set".into(),
-        (Operation::Instruction, Some(byte)) => format!("\"{}\"", Instruction::decode(byte)),
-        (Operation::Instruction, None) => "an instruction".into(),
-        (Operation::ReadData, _) => "a data read".into(),
-        _ => "a data write".into(),
-    }
-}
-
-impl Waits {
+impl WaitRules {
     /// For a capture that starts at `start`, perhaps in the middle of an instruction.
     pub(crate) fn new(profile: &Profile, start: Time) -> Self {
         let execution = &profile.execution;
+        let longest = execution.slowest(InstructionClass::Clear);
         Self {
             init: profile.init.clone(),
-            times: InstructionClass::ALL
-                .map(|work| [execution.printed(work), execution.slowest(work)]),
-            busy: None,
+            execution_limits: InstructionClass::ALL.map(|class| WaitLimits {
+                datasheet: execution.printed(class),
+                slowest: execution.slowest(class),
+            }),
+            executing: None,
             function_sets: None,
             last_write: None,
-            powered: None,
+            powered_at: None,
             quiet_since: None,
-            updates: STATUS_UPDATES,
-            updates_until: start + execution.slowest(InstructionClass::Clear) * 4,
+            status_updates: STATUS_UPDATES,
+            status_updates_until: start + longest * STATUS_UPDATE_FACTOR,
         }
     }
 
-    /// `lines_seen` is false where the capture starts after that moment.
-    pub(crate) fn power_on(&mut self, time: Time, lines_seen: bool) {
-        (self.powered, self.quiet_since) = (Some(time), lines_seen.then_some(time));
-        (self.busy, self.function_sets) = (None, None);
-        (self.updates, self.updates_until) = (STATUS_UPDATES, time + self.init.power_on);
+    pub(crate) fn power_on(&mut self, time: Time) {
+        self.powered_at = Some(time);
+        self.executing = None;
+        self.function_sets = None;
+        self.allow_status_updates(time + self.init.power_on);
+    }
+
+    /// For a capture that shows the lines at the moment of power-on.
+    pub(crate) fn expect_quiet_from(&mut self, time: Time) {
+        self.quiet_since = Some(time);
     }
 
     #[inline(always)]
-    pub(crate) fn saw(&mut self, edge: Edge, ledger: &mut CheckCollector) {
-        if let Some(since) = self.quiet_since.take_if(|since| {
-            edge.time >= *since && (edge.levels | edge.unknown) & !Line::Vdd.mask() != 0
-        }) {
-            ledger.measure(Parameter::QuietAtPowerOn, u64::MAX, since, edge.time);
+    pub(crate) fn on_edge(&mut self, edge: Edge, collector: &mut CheckCollector) {
+        let Some(since) = self.quiet_since else {
+            return;
+        };
+        let lines_not_low = (edge.levels | edge.unknown) & !Line::Vdd.mask();
+        if edge.time >= since && lines_not_low != 0 {
+            self.quiet_since = None;
+            collector.measure(
+                Parameter::QuietAtPowerOn,
+                NO_STROBE,
+                Span::new(since, edge.time),
+            );
         }
     }
 
     /// How many more times the status may change by itself.
     #[inline(always)]
-    pub(crate) fn status_updates(&mut self, now: Time) -> &mut u8 {
-        if now > self.updates_until {
-            self.updates = 0;
+    pub(crate) fn status_updates_left(&mut self, now: Time) -> &mut u8 {
+        if now > self.status_updates_until {
+            self.status_updates = 0;
         }
-        &mut self.updates
+        &mut self.status_updates
     }
 
-    /// `port` is as it was before the strobe.
+    /// `state` is as it was before the strobe.
     #[inline(always)]
-    pub(crate) fn strobe(
+    pub(crate) fn on_strobe(
         &mut self,
         strobe: &Strobe,
-        port: NibbleState,
-        ledger: &mut CheckCollector,
+        state: NibbleState,
+        collector: &mut CheckCollector,
     ) {
         if strobe.operation == Operation::Status {
-            let shows_ready =
-                port.starts_byte() && (u32::from(strobe.data) | strobe.undefined) & 0x80 == 0;
-            // In a pulse too short for the module to answer, a low DB7 is not its busy flag.
-            let was_answered = ledger.would_be(Parameter::ReadDelay, strobe.fall - strobe.rise)
-                != lcdhil_spec::Verdict::Pass;
-            if let Some(busy) = &mut self.busy {
-                busy.released |= shows_ready && was_answered;
+            if let Some(executing) = &mut self.executing {
+                executing.seen_ready |= shows_ready(strobe, state, collector);
             }
             return;
         }
-        if let Some(powered) = self.powered.take() {
-            ledger.measure(Parameter::PowerOn, u64::MAX, powered, strobe.rise_start);
+        if let Some(powered_at) = self.powered_at.take() {
+            let wait = Span::new(powered_at, strobe.rise_start);
+            collector.measure(Parameter::PowerOn, NO_STROBE, wait);
         }
-        match self.busy.take() {
-            Some(Busy { released: true, .. }) => ledger.pass(Parameter::Busy),
-            Some(Busy { transfer, work, .. }) => {
-                ledger.wait(
-                    Parameter::Busy,
-                    (transfer.time, strobe.fall),
-                    self.times[work as usize],
-                    &|| describe(transfer),
-                );
+        if let Some(executing) = self.executing.take() {
+            if executing.seen_ready {
+                collector.pass(Parameter::Busy);
+            } else {
+                let wait = Span::new(executing.transfer.time, strobe.fall);
+                collector.measure_wait(Parameter::Busy, wait, executing.limits, &|| {
+                    describe(executing.transfer)
+                });
             }
-            None => {}
         }
-        self.follow_initialisation(strobe, port, ledger);
+        self.follow_function_sets(strobe, state, collector);
+    }
+
+    #[inline(always)]
+    pub(crate) fn on_transfer(&mut self, transfer: Transfer) {
+        let byte = transfer.byte.unwrap_or(SHORTEST_INSTRUCTION);
+        let Some(class) = transfer.operation.class(byte) else {
+            return;
+        };
+        let limits = self.execution_limits[class as usize];
+        self.executing = Some(Executing {
+            transfer,
+            limits,
+            seen_ready: false,
+        });
+        self.allow_status_updates(transfer.time + limits.slowest * STATUS_UPDATE_FACTOR);
+    }
+
+    #[inline(always)]
+    fn allow_status_updates(&mut self, until: Time) {
+        self.status_updates = STATUS_UPDATES;
+        self.status_updates_until = until;
     }
 
     /// Works on nibbles, because a host cannot know which mode its first 3s will meet.
     #[inline(always)]
-    fn follow_initialisation(
+    fn follow_function_sets(
         &mut self,
         strobe: &Strobe,
-        port: NibbleState,
-        ledger: &mut CheckCollector,
+        state: NibbleState,
+        collector: &mut CheckCollector,
     ) {
         let last_write = self.last_write.replace(strobe.fall);
-        let nibble = (strobe.operation == Operation::Instruction).then_some(strobe.data >> 4);
-        let run = self.function_sets.take();
-        if let Some((count, fall)) = run {
-            let is_second_function_set = nibble == Some(2)
-                && count == 1
-                && port == NibbleState::EightBit
-                && self.init.repeated_switch;
-            if let Some(&wait) = self
-                .init
-                .waits
-                .get(count - 1)
-                .filter(|_| nibble == Some(3) || is_second_function_set)
-            {
-                ledger.wait(Parameter::InitWait, (fall, strobe.fall), [wait; 2], &|| {
-                    format!("function set {count} of the initialisation")
-                });
-            }
+        let earlier = self.function_sets.take();
+        if let Some(earlier) = earlier {
+            self.check_init_wait(earlier, strobe, state, collector);
         }
-        let may_start =
-            port.starts_byte() || last_write.is_none_or(|last| strobe.fall - last > RESTART);
-        if nibble == Some(3) && (run.is_some() || may_start) {
-            self.function_sets = Some((run.map_or(1, |(count, _)| count + 1), strobe.fall));
+        if strobe.instruction_nibble() != Some(3) {
+            return;
         }
+        let follows_pause = last_write.is_none_or(|last| strobe.fall - last > RESTART_GAP);
+        let count = match earlier {
+            Some(earlier) => earlier.count + 1,
+            None if state.starts_byte() || follows_pause => 1,
+            None => return,
+        };
+        self.function_sets = Some(FunctionSets {
+            count,
+            last_fall: strobe.fall,
+        });
     }
 
-    #[inline(always)]
-    pub(crate) fn transferred(&mut self, transfer: Transfer) {
-        // An instruction that could not be read is given the shortest time, so it blames nobody.
-        let Some(work) = transfer.operation.class(transfer.byte.unwrap_or(0x80)) else {
-            return;
+    /// Judges the wait before `strobe`, if that is the next function set of an initialisation.
+    fn check_init_wait(
+        &self,
+        earlier: FunctionSets,
+        strobe: &Strobe,
+        state: NibbleState,
+        collector: &mut CheckCollector,
+    ) {
+        let count = earlier.count;
+        let is_next_function_set = match strobe.instruction_nibble() {
+            Some(3) => true,
+            // In Sitronix's chart, the second function set selects 4 bits.
+            Some(2) => self.init.repeated_switch && count == 1 && state == NibbleState::EightBit,
+            _ => false,
         };
-        self.busy = Some(Busy {
-            transfer,
-            work,
-            released: false,
-        });
-        (self.updates, self.updates_until) = (
-            STATUS_UPDATES,
-            transfer.time + self.times[work as usize][1] * 4,
-        );
+        if is_next_function_set && let Some(&needed) = self.init.waits.get(count - 1) {
+            let limits = WaitLimits {
+                datasheet: needed,
+                slowest: needed,
+            };
+            let wait = Span::new(earlier.last_fall, strobe.fall);
+            collector.measure_wait(Parameter::InitWait, wait, limits, &|| {
+                format!("function set {count} of the initialisation")
+            });
+        }
+    }
+}
+
+#[inline(always)]
+fn shows_ready(status_read: &Strobe, state: NibbleState, collector: &CheckCollector) -> bool {
+    let flag_is_low = state.starts_byte() && status_read.data_not_low() & BUSY_FLAG == 0;
+    // In a pulse too short for the module to answer, a low DB7 is not its busy flag.
+    let pulse_width = status_read.span().length();
+    let is_too_short = collector.verdict_for(Parameter::ReadDelay, pulse_width) == Verdict::Pass;
+    flag_is_low && !is_too_short
+}
+
+fn describe(transfer: Transfer) -> String {
+    match (transfer.operation, transfer.byte.map(Instruction::decode)) {
+        (Operation::Instruction, Some(Instruction::FunctionSet { .. })) => "a function set".into(),
+        (Operation::Instruction, Some(instruction)) => format!("\"{instruction}\""),
+        (operation, _) => operation.description().into(),
     }
 }

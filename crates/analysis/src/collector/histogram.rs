@@ -3,64 +3,78 @@
 use lcdhil_record::Bin;
 use lcdhil_spec::Verdict;
 
-const STEPS_PER_OCTAVE_LOG2: u32 = 4;
-const VERDICTS: [Verdict; 3] = [Verdict::Pass, Verdict::Inconclusive, Verdict::Fail];
+/// Each doubling of the value is divided into 2 to this power bins.
+const BIN_BITS: u32 = 4;
 
 #[derive(Clone, Copy)]
-struct Slot {
+struct RawBin {
     min: i64,
     max: i64,
     count: u64,
 }
 
-/// A table for each verdict, so that no bin straddles a limit.
-#[derive(Default)]
-pub(crate) struct Counts([Vec<Slot>; 3]);
+const EMPTY_BIN: RawBin = RawBin {
+    min: i64::MAX,
+    max: i64::MIN,
+    count: 0,
+};
 
-impl Counts {
+/// Has bins for each verdict, so that no bin lies on both sides of a limit.
+#[derive(Default)]
+pub(super) struct Distribution {
+    passed: Vec<RawBin>,
+    inconclusive: Vec<RawBin>,
+    failed: Vec<RawBin>,
+}
+
+impl Distribution {
     #[inline(always)]
-    pub(crate) fn add(&mut self, value: i64, verdict: Verdict) {
-        let magnitude = value.max(0) as u64 | 1 << STEPS_PER_OCTAVE_LOG2;
-        let shift = magnitude.ilog2() - STEPS_PER_OCTAVE_LOG2;
-        let index =
-            ((shift as usize) << STEPS_PER_OCTAVE_LOG2) + ((value.max(0) as u64) >> shift) as usize;
-        let slots = &mut self.0
-            [usize::from(verdict > Verdict::Pass) + usize::from(verdict > Verdict::Inconclusive)];
-        if index >= slots.len() {
-            slots.resize(
-                index + 1,
-                Slot {
-                    min: i64::MAX,
-                    max: i64::MIN,
-                    count: 0,
-                },
-            );
-        }
-        let slot = &mut slots[index];
-        *slot = Slot {
-            min: slot.min.min(value),
-            max: slot.max.max(value),
-            count: slot.count + 1,
+    pub(super) fn add(&mut self, value: i64, verdict: Verdict) {
+        let bins = if verdict <= Verdict::Pass {
+            &mut self.passed
+        } else if verdict == Verdict::Inconclusive {
+            &mut self.inconclusive
+        } else {
+            &mut self.failed
         };
+        let index = bin_index(value);
+        if index >= bins.len() {
+            bins.resize(index + 1, EMPTY_BIN);
+        }
+        let bin = &mut bins[index];
+        bin.min = bin.min.min(value);
+        bin.max = bin.max.max(value);
+        bin.count += 1;
     }
 
     /// In rising order, with values divided by `unit`.
-    pub(crate) fn bins(&self, unit: f64) -> Vec<Bin> {
-        let used = self
-            .0
-            .iter()
-            .zip(VERDICTS)
-            .flat_map(|(slots, verdict)| slots.iter().map(move |slot| (slot, verdict)));
-        let bin = |(slot, verdict): (&Slot, Verdict)| Bin {
-            min: slot.min as f64 / unit,
-            max: slot.max as f64 / unit,
-            count: slot.count,
-            verdict,
-        };
-        let mut bins: Vec<Bin> = used.filter(|(slot, _)| slot.count > 0).map(bin).collect();
+    pub(super) fn bins(&self, unit: f64) -> Vec<Bin> {
+        let mut bins = Vec::new();
+        for (verdict, raw_bins) in [
+            (Verdict::Pass, &self.passed),
+            (Verdict::Inconclusive, &self.inconclusive),
+            (Verdict::Fail, &self.failed),
+        ] {
+            for raw in raw_bins.iter().filter(|raw| raw.count > 0) {
+                bins.push(Bin {
+                    min: raw.min as f64 / unit,
+                    max: raw.max as f64 / unit,
+                    count: raw.count,
+                    verdict,
+                });
+            }
+        }
         bins.sort_by(|a, b| a.min.total_cmp(&b.min));
         bins
     }
+}
+
+/// Like a floating-point number: an exponent, then the top bits. Negative values share bin 0.
+#[inline(always)]
+fn bin_index(value: i64) -> usize {
+    let value = value.max(0) as u64;
+    let exponent = (value | 1 << BIN_BITS).ilog2() - BIN_BITS;
+    ((exponent as usize) << BIN_BITS) + (value >> exponent) as usize
 }
 
 #[cfg(test)]
@@ -69,7 +83,7 @@ mod tests {
 
     #[test]
     fn near_values_share_a_bin_unless_their_verdicts_differ() {
-        let mut counts = Counts::default();
+        let mut distribution = Distribution::default();
         for (value, verdict) in [
             (-5, Verdict::Fail),
             (139_900, Verdict::Fail),
@@ -78,9 +92,9 @@ mod tests {
             (160_000, Verdict::Pass),
             (i64::MAX, Verdict::Pass),
         ] {
-            counts.add(value, verdict);
+            distribution.add(value, verdict);
         }
-        let bins: Vec<_> = counts
+        let bins: Vec<_> = distribution
             .bins(1e3)
             .iter()
             .map(|bin| (bin.min, bin.max, bin.count))

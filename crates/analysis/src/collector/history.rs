@@ -1,52 +1,26 @@
-//! Remembers the latest edges and measurements, to draw the bus around a worst case.
+//! Remembers the latest edges and cases, to draw the bus around a worst case.
 
 use lcdhil_base::Time;
-use lcdhil_record::Mark;
-use lcdhil_spec::{Limit, Line, Parameter, Verdict};
+use lcdhil_spec::{Line, Parameter};
 use lcdhil_waveform::Edge;
+
+use super::case::Case;
 
 const KEPT_EDGES: usize = 128;
 const KEPT_CASES: usize = 64;
-/// Edges to wait for after a worst case, so that its holds and the next rise are in.
-pub(crate) const EDGES_AFTER: u64 = 16;
-const MOST_DRAWN: usize = 36;
+const MAX_DRAWN_EDGES: usize = 36;
 
-/// One occurrence of a check.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Case {
-    pub(crate) parameter: Parameter,
-    /// The number of the strobe that it belongs to.
-    pub(crate) strobe: u64,
-    pub(crate) from: Time,
-    pub(crate) to: Time,
-    /// `None` for an event rather than an interval.
-    pub(crate) limit: Option<Limit>,
-    pub(crate) verdict: Verdict,
-}
-
-impl Case {
-    fn mark(&self) -> Mark {
-        Mark {
-            check: self.parameter.into(),
-            from_ns: self.from.as_ns(),
-            to_ns: self.to.as_ns(),
-            limit: self.limit.map(|limit| (limit.bound, limit.value.as_ns())),
-            verdict: self.verdict,
-        }
-    }
-}
-
-/// A copy of the memory, taken soon after a worst case. Copying is cheap, and only the last
-/// copy for each check is ever drawn.
+/// Two ring buffers, which are copied soon after each worst case. Copying is cheap, and only
+/// the last copy for each check is drawn.
 #[derive(Clone)]
-pub(crate) struct Recent {
+pub(super) struct History {
     edges: [Edge; KEPT_EDGES],
     cases: [Option<Case>; KEPT_CASES],
-    pub(crate) edge_count: u64,
+    edge_count: u64,
     case_count: usize,
 }
 
-impl Default for Recent {
+impl Default for History {
     fn default() -> Self {
         Self {
             edges: [Edge::default(); KEPT_EDGES],
@@ -57,91 +31,92 @@ impl Default for Recent {
     }
 }
 
-fn e_is_high(edge: &Edge) -> bool {
-    (edge.levels | edge.unknown) & Line::E.mask() != 0
-}
-
-impl Recent {
+impl History {
     #[inline(always)]
-    pub(crate) fn add_edge(&mut self, edge: Edge) {
+    pub(super) fn edge_count(&self) -> u64 {
+        self.edge_count
+    }
+
+    #[inline(always)]
+    pub(super) fn add_edge(&mut self, edge: Edge) {
         self.edges[self.edge_count as usize % KEPT_EDGES] = edge;
         self.edge_count += 1;
     }
 
     #[inline(always)]
-    pub(crate) fn add_case(&mut self, case: Case) {
+    pub(super) fn add_case(&mut self, case: Case) {
         self.cases[self.case_count % KEPT_CASES] = Some(case);
         self.case_count += 1;
     }
 
-    /// The edges around `focus`, and its mark; with `whole_cycle`, its strobe's other marks too.
-    pub(crate) fn excerpt(
-        &self,
-        focus: Case,
-        whole_cycle: bool,
-    ) -> (Vec<(f64, u32, u32)>, Vec<Mark>) {
-        let kept = self.edge_count.saturating_sub(KEPT_EDGES as u64)..self.edge_count;
-        let edges: Vec<Edge> = kept
-            .map(|index| self.edges[index as usize % KEPT_EDGES])
-            .collect();
-        let index_at = |time: Time| {
-            edges
-                .partition_point(|edge| edge.time <= time)
-                .saturating_sub(1)
-        };
-        let span = |case: &Case| {
-            (
-                index_at(case.from.min(case.to)),
-                index_at(case.from.max(case.to)),
-            )
-        };
-        // A set-up or hold that reaches past a neighbouring pulse would only clutter the picture.
-        let is_near = |case: &Case| {
-            let (first, last) = span(case);
-            let between = &edges[first..last.max(first)];
-            let falls = between
-                .windows(2)
-                .filter(|pair| e_is_high(&pair[0]) && !e_is_high(&pair[1]))
-                .count();
-            case.from >= edges[0].time && falls <= usize::from(case.parameter.symbol() == "tC")
-        };
-        let is_sibling = |case: &&Case| {
-            case.strobe == focus.strobe
-                && case.parameter != focus.parameter
-                && case.parameter.table().is_some()
-        };
-        let mut cases: Vec<Case> = self
-            .cases
-            .iter()
-            .flatten()
-            .filter(is_sibling)
-            .copied()
-            .filter(|case| whole_cycle && is_near(case))
-            .collect();
-        cases.push(focus);
-        cases.sort_by_key(|case| case.parameter);
+    /// The other rows of the timing table that are worth drawing with `focus`.
+    pub(super) fn other_cases_of_strobe(&self, focus: Case) -> Vec<Case> {
+        let edges = self.edges_in_order();
+        let mut others = Vec::new();
+        for case in self.cases.iter().flatten() {
+            let is_other_row =
+                case.parameter != focus.parameter && case.parameter.table().is_some();
+            if case.strobe == focus.strobe && is_other_row && stays_near_its_pulse(case, &edges) {
+                others.push(*case);
+            }
+        }
+        others
+    }
 
-        let mut first = cases
-            .iter()
-            .map(|case| span(case).0)
-            .min()
-            .unwrap_or(0)
-            .saturating_sub(1);
-        let mut last = cases.iter().map(|case| span(case).1).max().unwrap_or(0);
-        // Show whole pulses.
-        while first > 0 && e_is_high(&edges[first]) {
+    /// The edges that show `cases`, widened to whole pulses.
+    pub(super) fn edges_around(&self, cases: &[Case]) -> Vec<Edge> {
+        let edges = self.edges_in_order();
+        let starts = cases.iter().map(|case| first_index(case, &edges));
+        let ends = cases.iter().map(|case| last_index(case, &edges));
+        let mut first = starts.min().unwrap_or(0).saturating_sub(1);
+        let mut last = ends.max().unwrap_or(0);
+        while first > 0 && is_in_pulse(&edges[first]) {
             first -= 1;
         }
-        while last + 1 < edges.len() && e_is_high(&edges[last]) {
+        while last + 1 < edges.len() && is_in_pulse(&edges[last]) {
             last += 1;
         }
-        let drawn = &edges[first.max((last + 1).saturating_sub(MOST_DRAWN))..=last];
-        (
-            drawn
-                .iter()
-                .map(|edge| (edge.time.as_ns(), edge.levels, edge.unknown))
-                .collect(),
-            cases.iter().map(Case::mark).collect(),
-        )
+        first = first.max((last + 1).saturating_sub(MAX_DRAWN_EDGES));
+        edges[first..=last].to_vec()
     }
+
+    fn edges_in_order(&self) -> Vec<Edge> {
+        let oldest = self.edge_count.saturating_sub(KEPT_EDGES as u64);
+        (oldest..self.edge_count)
+            .map(|index| self.edges[index as usize % KEPT_EDGES])
+            .collect()
+    }
+}
+
+/// A set-up or hold that reaches past the next pulse would only clutter the picture.
+fn stays_near_its_pulse(case: &Case, edges: &[Edge]) -> bool {
+    let during = &edges[first_index(case, edges)..last_index(case, edges)];
+    let falls = during
+        .windows(2)
+        .filter(|pair| is_in_pulse(&pair[0]) && !is_in_pulse(&pair[1]))
+        .count();
+    let own_falls = match case.parameter {
+        Parameter::WriteCycle | Parameter::ReadCycle => 1,
+        _ => 0,
+    };
+    case.span.from >= edges[0].time && falls <= own_falls
+}
+
+fn first_index(case: &Case, edges: &[Edge]) -> usize {
+    index_at(case.span.from.min(case.span.to), edges)
+}
+
+fn last_index(case: &Case, edges: &[Edge]) -> usize {
+    index_at(case.span.from.max(case.span.to), edges)
+}
+
+/// The last edge at or before `time`, or else the first edge.
+fn index_at(time: Time, edges: &[Edge]) -> usize {
+    edges
+        .partition_point(|edge| edge.time <= time)
+        .saturating_sub(1)
+}
+
+fn is_in_pulse(edge: &Edge) -> bool {
+    (edge.levels | edge.unknown) & Line::E.mask() != 0
 }

@@ -1,100 +1,172 @@
-//! All that is kept about one check: counts, a histogram, the worst case and the first findings.
+//! All that is kept about each check: counts, a histogram, the worst case and the first findings.
+
+use std::ops::{Index, IndexMut};
 
 use lcdhil_base::Time;
 use lcdhil_record::Finding;
-use lcdhil_spec::{Limit, Verdict};
+use lcdhil_spec::{Limit, Parameter, Profile, Verdict};
 
-use crate::excerpt::{Case, Recent};
-use crate::histogram::Counts;
+use super::case::{Case, Severity};
+use super::histogram::Distribution;
+use super::history::History;
 
-/// Orders cases from harmless to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Severity {
-    pub(crate) verdict: Verdict,
-    pub(crate) marginal: bool,
-    /// Higher is nearer the limit, or further past it.
-    pub(crate) nearness: i64,
-    /// Of equal cases, one in which all the lines moved makes the better diagram.
-    pub(crate) eventful: bool,
-}
-
-pub(crate) struct Worst {
-    pub(crate) case: Case,
-    pub(crate) badness: Severity,
-    pub(crate) capture: Option<String>,
+pub(super) struct WorstCase {
+    pub(super) case: Case,
+    pub(super) severity: Severity,
+    pub(super) capture: Option<String>,
     /// What the case was, where its numbers do not say it all.
-    pub(crate) text: String,
-    pub(crate) surroundings: Option<Box<Recent>>,
-    /// The edge count at which to copy the surroundings.
-    pub(crate) due: Option<u64>,
+    pub(super) text: String,
+    /// The edges and cases around it.
+    pub(super) history: Option<Box<History>>,
+    /// The edge count at which to fill in `history`.
+    pub(super) copy_history_at: Option<u64>,
 }
 
-#[derive(Default)]
-pub(crate) struct CheckStats {
+/// A case with more margin than this passes and is not the worst, so it only has to be counted.
+#[derive(Clone, Copy)]
+pub(super) struct FastPassMargins {
+    pub(super) all_lines_moved: Time,
+    pub(super) otherwise: Time,
+}
+
+impl FastPassMargins {
+    const BEFORE_FIRST_CASE: Self = Self {
+        all_lines_moved: Time::MAX,
+        otherwise: Time::MAX,
+    };
+
+    /// A case that equals the worst replaces it only if all lines moved in that case, and did
+    /// not in the worst.
+    pub(super) fn after_worst(margin: Time, worst: Severity, uncertainty: Time) -> Self {
+        let just_below = margin - Time(1);
+        let all_lines_moved = if worst.all_lines_moved {
+            just_below
+        } else {
+            margin
+        };
+        Self {
+            all_lines_moved: all_lines_moved.max(uncertainty),
+            otherwise: just_below.max(uncertainty),
+        }
+    }
+}
+
+pub(super) struct CheckStats {
+    pub(super) parameter: Parameter,
     /// Where one limit holds for every case.
-    pub(crate) limit: Option<Limit>,
-    /// A case with more margin than this passes, and is not the worst: a plain case, and an eventful one.
-    pub(crate) harmless_above: [Time; 2],
-    pub(crate) count: u64,
-    pub(crate) failed: u64,
-    pub(crate) inconclusive: u64,
-    pub(crate) counts: Counts,
-    pub(crate) worst: Option<Worst>,
-    pub(crate) findings: Vec<Finding>,
+    pub(super) limit: Option<Limit>,
+    pub(super) fast_pass: FastPassMargins,
+    pub(super) count: u64,
+    pub(super) failed: u64,
+    pub(super) inconclusive: u64,
+    pub(super) distribution: Distribution,
+    pub(super) worst: Option<WorstCase>,
+    pub(super) findings: Vec<Finding>,
 }
 
 impl CheckStats {
-    pub(crate) fn new(limit: Option<Limit>) -> Self {
+    fn new(parameter: Parameter, profile: &Profile) -> Self {
         Self {
-            limit,
-            harmless_above: [Time::MAX; 2],
-            ..Self::default()
+            parameter,
+            limit: profile.limit(parameter),
+            fast_pass: FastPassMargins::BEFORE_FIRST_CASE,
+            count: 0,
+            failed: 0,
+            inconclusive: 0,
+            distribution: Distribution::default(),
+            worst: None,
+            findings: Vec::new(),
         }
     }
 
-    pub(crate) fn verdict(&self) -> Verdict {
-        match (self.failed, self.inconclusive, self.count) {
-            (1.., _, _) => Verdict::Fail,
-            (_, 1.., _) => Verdict::Inconclusive,
-            (_, _, 1..) => Verdict::Pass,
-            _ => Verdict::NotMeasured,
+    pub(super) fn verdict(&self) -> Verdict {
+        if self.failed > 0 {
+            Verdict::Fail
+        } else if self.inconclusive > 0 {
+            Verdict::Inconclusive
+        } else if self.count > 0 {
+            Verdict::Pass
+        } else {
+            Verdict::NotMeasured
         }
     }
 
-    /// Counts a case. `text` is called only if the case is kept. Returns whether it is the worst.
-    pub(crate) fn add(
+    /// Counts a case, and returns it if it is the worst so far.
+    pub(super) fn add(
         &mut self,
         case: Case,
-        badness: Severity,
-        capture: &Option<String>,
+        severity: Severity,
+        capture: Option<&str>,
         text: &dyn Fn() -> String,
-    ) -> bool {
+    ) -> Option<&mut WorstCase> {
         self.count += 1;
         self.failed += u64::from(case.verdict == Verdict::Fail);
         self.inconclusive += u64::from(case.verdict == Verdict::Inconclusive);
-        if (case.verdict > Verdict::Pass || badness.marginal) && self.findings.len() < Finding::KEPT
-        {
+
+        let is_finding = case.verdict > Verdict::Pass || severity.marginal;
+        if is_finding && self.findings.len() < Finding::KEPT {
             self.findings.push(Finding {
                 verdict: case.verdict,
-                at_ns: Some(case.from.as_ns()),
-                capture: capture.clone(),
+                at_ns: Some(case.span.from.as_ns()),
+                capture: capture.map(String::from),
                 text: text(),
             });
         }
-        let is_worst = self
-            .worst
-            .as_ref()
-            .is_none_or(|worst| badness > worst.badness);
-        if is_worst {
-            self.worst = Some(Worst {
-                case,
-                badness,
-                capture: capture.clone(),
-                text: text(),
-                surroundings: None,
-                due: None,
-            });
+
+        if let Some(worst) = &self.worst
+            && severity <= worst.severity
+        {
+            return None;
         }
-        is_worst
+        Some(self.worst.insert(WorstCase {
+            case,
+            severity,
+            capture: capture.map(String::from),
+            text: text(),
+            history: None,
+            copy_history_at: None,
+        }))
+    }
+}
+
+/// A map from each parameter to its statistics, with the speed of an array.
+pub(super) struct AllStats(Vec<CheckStats>);
+
+impl AllStats {
+    pub(super) fn new(profile: &Profile) -> Self {
+        let mut all = Vec::new();
+        for &parameter in Parameter::ALL {
+            debug_assert_eq!(parameter as usize, all.len(), "{parameter} is out of order");
+            all.push(CheckStats::new(parameter, profile));
+        }
+        Self(all)
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &CheckStats> {
+        self.0.iter()
+    }
+
+    pub(super) fn worst_cases(&self) -> impl Iterator<Item = &WorstCase> {
+        self.0.iter().filter_map(|stats| stats.worst.as_ref())
+    }
+
+    pub(super) fn worst_cases_mut(&mut self) -> impl Iterator<Item = &mut WorstCase> {
+        self.0.iter_mut().filter_map(|stats| stats.worst.as_mut())
+    }
+}
+
+impl Index<Parameter> for AllStats {
+    type Output = CheckStats;
+
+    #[inline(always)]
+    fn index(&self, parameter: Parameter) -> &CheckStats {
+        &self.0[parameter as usize]
+    }
+}
+
+impl IndexMut<Parameter> for AllStats {
+    #[inline(always)]
+    fn index_mut(&mut self, parameter: Parameter) -> &mut CheckStats {
+        &mut self.0[parameter as usize]
     }
 }

@@ -1,5 +1,6 @@
 //! Following the controller's state, from the start or from the middle.
 
+use lcdhil_analysis::RamAddress;
 use lcdhil_protocol::Operation;
 use lcdhil_spec::BusWidth;
 use rstest::rstest;
@@ -21,14 +22,16 @@ fn cgram_reads_and_shifts(#[values(0xF0, 0xFF)] lines: u32) {
         .text("B")
         .command(0x1C);
     let outcome = host.check("WH1602B");
-    assert_eq!((outcome.row(0), outcome.row(1)), (" aB▯", "  c"));
+    assert_eq!(outcome.row(0), " aB▯");
+    assert_eq!(outcome.row(1), "  c");
     assert_eq!(outcome.analysis.display.cgram[8..11], [0x0E, 0x11, 0x00]);
     let read = outcome
         .transfers
         .iter()
         .find(|transfer| transfer.operation == Operation::ReadData)
         .unwrap();
-    assert_eq!((read.byte, read.place), (Some(b'a'), Some((false, 0))));
+    assert_eq!(read.byte, Some(b'a'));
+    assert_eq!(read.address, Some(RamAddress::Ddram(0)));
 }
 
 #[rstest]
@@ -44,11 +47,8 @@ fn a_capture_may_start_at_any_pulse(#[values(0xF0, 0xFF)] lines: u32) {
             ..whole
         }
         .check("WH1602B");
-        assert_eq!(
-            (outcome.fired(), outcome.row(1)),
-            (vec![], "second"),
-            "from edge {start}"
-        );
+        assert_eq!(outcome.fired(), NOTHING, "from edge {start}");
+        assert_eq!(outcome.row(1), "second", "from edge {start}");
         assert_eq!(outcome.analysis.bus as u32, lines.count_ones());
     }
 }
@@ -67,10 +67,8 @@ fn the_cursor_shows_if_it_is_on_or_blinks(
         .check("WH1602B")
         .analysis
         .display;
-    assert_eq!(
-        (display.cursor, display.rows[0].matches('▯').count()),
-        (cursor, 1)
-    );
+    assert_eq!(display.cursor, cursor);
+    assert_eq!(display.rows[0].matches('▯').count(), 1);
 }
 
 #[test]
@@ -87,11 +85,10 @@ fn a_read_that_ends_undefined_still_steps_the_address() {
 }
 
 #[test]
-fn a_glass_that_was_never_cleared_is_marked_incomplete() {
+fn a_display_that_was_never_cleared_is_marked_incomplete() {
     let outcome = Host::new(0xFF).text("mid").check("WH1602B");
-    assert!(
-        !outcome.analysis.display.complete && outcome.analysis.warnings[0].contains("8-bit mode")
-    );
+    assert!(!outcome.analysis.display.complete);
+    assert!(outcome.analysis.warnings[0].contains("8-bit mode"));
 }
 
 #[rstest]
@@ -105,12 +102,13 @@ fn idle_probes_on_db0_to_3_do_not_make_it_an_8_bit_bus(
         Host::new(0xF0)
     };
     host.command(0x80).text("nibbles").lines |= 0x0F;
-    host.edges.iter_mut().for_each(|edge| edge.levels |= level);
+    for edge in &mut host.edges {
+        edge.levels |= level;
+    }
     let outcome = host.check("WH1602B");
-    assert_eq!(
-        (outcome.analysis.bus, outcome.row(0), outcome.fired()),
-        (BusWidth::Four, "nibbles", vec![])
-    );
+    assert_eq!(outcome.analysis.bus, BusWidth::Four);
+    assert_eq!(outcome.row(0), "nibbles");
+    assert_eq!(outcome.fired(), NOTHING);
 }
 
 #[rstest]
@@ -118,7 +116,9 @@ fn bytes_sent_too_fast_are_not_explained_away_as_nibbles(
     #[values("AB", "AAAA", "  ", "too fast, all of this text")] text: &str,
 ) {
     let mut host = Host::new(0xFF);
-    text.bytes().for_each(|byte| _ = host.byte(RS, byte).us(3));
+    for byte in text.bytes() {
+        host.byte(RS, byte).us(3);
+    }
     assert_eq!(
         host.check("WH1602B").get("protocol.busy").failed,
         text.len() as u64 - 1

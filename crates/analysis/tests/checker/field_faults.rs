@@ -6,15 +6,14 @@ use rstest::rstest;
 
 use crate::host::*;
 
-const NOTHING: [&str; 0] = [];
-
 #[rstest]
 fn sound_traffic_fires_nothing(
     #[values(0xF0, 0xFF)] lines: u32,
     #[values("WH1602B", "RC1604A", "HD44780U-3V", "KS0066U-5V")] module: &str,
 ) {
     let outcome = Host::initialised(lines).text("Hello").check(module);
-    assert_eq!((outcome.fired(), outcome.row(0)), (vec![], "Hello"));
+    assert_eq!(outcome.fired(), NOTHING);
+    assert_eq!(outcome.row(0), "Hello");
 }
 
 #[rstest]
@@ -40,10 +39,10 @@ fn the_next_byte_5_us_after_the_last(#[values(0xF0, 0xFF)] lines: u32) {
     let outcome = host.us(3).text("B").check("WH1602B");
     assert_eq!(outcome.fired(), ["protocol.busy fail"]);
     let busy = outcome.get("protocol.busy");
-    assert_eq!(
-        (busy.failed, busy.worst_ns, busy.limit_ns, busy.worst_at_ns),
-        (1, Some(5e3), Some(43e3), Some(fall.as_ns()))
-    );
+    assert_eq!(busy.failed, 1);
+    assert_eq!(busy.worst_ns, Some(5e3));
+    assert_eq!(busy.limit_ns, Some(43e3));
+    assert_eq!(busy.worst_at_ns, Some(fall.as_ns()));
     assert!(busy.hint.as_ref().unwrap().contains("busy flag"));
 }
 
@@ -156,11 +155,11 @@ fn a_glitch_on_e() {
         .us(70)
         .text("CDEF")
         .check("WH1602B");
+    assert!(outcome.fired().contains(&"write.tPW fail".into()));
     assert!(
-        outcome.fired().contains(&"write.tPW fail".into())
-            && outcome
-                .fired()
-                .contains(&"protocol.nibble-sync fail".into())
+        outcome
+            .fired()
+            .contains(&"protocol.nibble-sync fail".into())
     );
     assert_ne!(outcome.row(0), "ABCDEF");
 }
@@ -224,10 +223,8 @@ fn a_busy_poll_in_which_bf_falls_while_e_is_high_is_no_fault() {
         .pulse(RW, 0x10);
     let outcome = host.text("B").check("WH1602B");
     assert_eq!(outcome.fired(), NOTHING);
-    assert_eq!(
-        (outcome.row(0), outcome.get("read.tDDR").worst_ns),
-        ("AB", Some(60.0))
-    );
+    assert_eq!(outcome.row(0), "AB");
+    assert_eq!(outcome.get("read.tDDR").worst_ns, Some(60.0));
 }
 
 #[test]
@@ -285,7 +282,8 @@ fn the_charts_in_the_sitronix_and_samsung_datasheets_are_accepted() {
         (sitronix.check("ELC1602Q8"), "ST"),
         (samsung.check("KS0066U-5V"), "KS"),
     ] {
-        assert_eq!((outcome.fired(), outcome.row(0)), (vec![], text));
+        assert_eq!(outcome.fired(), NOTHING);
+        assert_eq!(outcome.row(0), text);
     }
 }
 
@@ -382,9 +380,10 @@ fn an_undefined_line_where_the_module_latches_is_a_finding_and_not_a_zero(#[case
         .us(70);
     let outcome = host.check("WH1602B");
     assert_eq!(
-        (outcome.fired(), outcome.row(0)),
-        (vec!["protocol.defined-levels fail".to_owned()], "")
+        outcome.fired(),
+        vec!["protocol.defined-levels fail".to_owned()]
     );
+    assert_eq!(outcome.row(0), "");
     assert_eq!(outcome.transfers.last().unwrap().byte, None);
 }
 

@@ -1,4 +1,4 @@
-//! Builds bus traffic as firmware would make it.
+//! Builds bus signals as firmware would make it.
 
 use lcdhil_analysis::{Analysis, Checker, Setup, Transfer};
 use lcdhil_base::Time;
@@ -10,6 +10,9 @@ pub(crate) const RS: u32 = 1 << 8;
 pub(crate) const RW: u32 = 1 << 9;
 pub(crate) const E: u32 = 1 << 10;
 pub(crate) const VDD: u32 = 1 << 11;
+
+/// No check fired, or no warning was given.
+pub(crate) const NOTHING: [&str; 0] = [];
 
 pub(crate) struct Host {
     pub(crate) edges: Vec<Edge>,
@@ -28,7 +31,7 @@ impl Host {
         }
     }
 
-    /// After Hitachi's initialisation, with waits that suit every part.
+    /// After Hitachi's initialisation, with waits that suit every module.
     pub(crate) fn initialised(data_lines: u32) -> Self {
         let mut host = Self::new(data_lines);
         host.pulse(0, 0x30)
@@ -102,7 +105,9 @@ impl Host {
     }
 
     pub(crate) fn text(&mut self, text: &str) -> &mut Self {
-        text.bytes().for_each(|byte| _ = self.byte(RS, byte).us(70));
+        for byte in text.bytes() {
+            self.byte(RS, byte).us(70);
+        }
         self
     }
 
@@ -119,10 +124,11 @@ impl Host {
         let profile = load_profile(module).unwrap();
         let mut setup = Setup::new(&profile, resolution, self.lines);
         adjust(&mut setup);
-        let (mut checker, mut transfers) = (Checker::new(setup), Vec::new());
-        self.edges
-            .chunks(100)
-            .for_each(|edges| checker.feed(edges, &mut |transfer| transfers.push(transfer)));
+        let mut checker = Checker::new(setup);
+        let mut transfers = Vec::new();
+        for edges in self.edges.chunks(100) {
+            checker.feed(edges, &mut |transfer| transfers.push(transfer));
+        }
         checker.end_capture(self.now, &mut |transfer| transfers.push(transfer));
         Outcome {
             analysis: checker.finish(),
@@ -147,24 +153,15 @@ impl Outcome {
 
     /// Every check that is not a clean pass: "write.tC fail", "protocol.busy marginal".
     pub(crate) fn fired(&self) -> Vec<String> {
-        let fired = self
-            .analysis
-            .checks
-            .iter()
-            .filter(|check| check.verdict > Verdict::Pass || check.marginal);
+        let mut fired = Vec::new();
+        for check in &self.analysis.checks {
+            if check.marginal {
+                fired.push(format!("{} marginal", check.id));
+            } else if check.verdict > Verdict::Pass {
+                fired.push(format!("{} {}", check.id, check.verdict.name()));
+            }
+        }
         fired
-            .map(|check| {
-                format!(
-                    "{} {}",
-                    check.id,
-                    if check.marginal {
-                        "marginal"
-                    } else {
-                        check.verdict.name()
-                    }
-                )
-            })
-            .collect()
     }
 
     pub(crate) fn row(&self, row: usize) -> &str {

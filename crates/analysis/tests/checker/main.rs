@@ -1,7 +1,6 @@
 //! The checker, on waveforms whose true timing is known because they are built here.
 
 mod decoding;
-mod doubts;
 mod field_faults;
 mod host;
 mod mid_stream;
@@ -9,5 +8,6 @@ mod nibbles;
 mod reporting;
 mod series;
 mod timing;
+mod uncertainty;
 mod waits;
 mod wiring;

@@ -1,5 +1,6 @@
 //! Captures that start after the initialisation, so that the controller's state has to be inferred.
 
+use lcdhil_analysis::RamAddress;
 use lcdhil_spec::{BusWidth, Verdict};
 use lcdhil_waveform::Edge;
 use rstest::rstest;
@@ -13,9 +14,9 @@ fn the_shorter_gaps_lie_within_bytes(#[values(false, true)] starts_mid_byte: boo
     if starts_mid_byte {
         host.pulse(RS, 0x50).us(300);
     }
-    b"Text"
-        .iter()
-        .for_each(|&byte| _ = host.pulse(RS, byte).us(100).pulse(RS, byte << 4).us(300));
+    for &byte in b"Text" {
+        host.pulse(RS, byte).us(100).pulse(RS, byte << 4).us(300);
+    }
     let outcome = host.check("WH1602B");
     assert_eq!(
         outcome
@@ -35,19 +36,20 @@ fn the_shorter_gaps_lie_within_bytes(#[values(false, true)] starts_mid_byte: boo
 fn with_even_gaps_rs_shows_it(#[values(false, true)] starts_mid_byte: bool) {
     let mut host = Host::new(0xF0);
     let nibbles = [(RS, 0x50), (0, 0xC0), (0, 0x00), (RS, 0x40), (RS, 0x10)];
-    nibbles[usize::from(!starts_mid_byte)..]
-        .iter()
-        .for_each(|&(rs, nibble)| _ = host.pulse(rs, nibble).us(100));
+    for &(rs, nibble) in &nibbles[usize::from(!starts_mid_byte)..] {
+        host.pulse(rs, nibble).us(100);
+    }
     let outcome = host.check("WH1602B");
-    assert_eq!((outcome.fired(), outcome.row(1)), (vec![], "A"));
+    assert_eq!(outcome.fired(), NOTHING);
+    assert_eq!(outcome.row(1), "A");
 }
 
 /// Probes on DB0-3 that follow something else: a count of the edges.
 fn with_noise(mut host: Host) -> Host {
     host.lines |= 0x0F;
-    (0..)
-        .zip(&mut host.edges)
-        .for_each(|(count, edge): (u32, &mut Edge)| edge.levels |= (count / 3) & 0x0F);
+    for (count, edge) in host.edges.iter_mut().enumerate() {
+        edge.levels |= (count as u32 / 3) & 0x0F;
+    }
     host
 }
 
@@ -67,10 +69,8 @@ fn other_signals_on_db0_to_3_are_ignored_once_the_traffic_shows_it(
     };
     host.text(text);
     let outcome = with_noise(host).check("WH1602B");
-    assert_eq!(
-        (outcome.analysis.bus, outcome.fired().is_empty()),
-        (bus, bus == BusWidth::Four)
-    );
+    assert_eq!(outcome.analysis.bus, bus);
+    assert_eq!(outcome.fired().is_empty(), bus == BusWidth::Four);
     assert!(!initialised || outcome.transfers[0].upper_half_only);
 }
 
@@ -79,17 +79,18 @@ fn idle_probes_on_db0_to_3_do_not_explain_a_fault_away() {
     let mut host = Host::initialised(0xF0);
     host.byte(RS, b'A').text("B").lines |= 0x0F;
     let outcome = host.check("WH1602B");
-    assert!(outcome.transfers[0].upper_half_only && outcome.fired() == ["protocol.busy fail"]);
+    assert!(outcome.transfers[0].upper_half_only);
+    assert_eq!(outcome.fired(), ["protocol.busy fail"]);
 }
 
 /// The host drives eight lines, but four of the probes have come off.
 #[test]
 fn db0_to_3_that_never_move_on_an_8_bit_bus_cannot_pass() {
     let mut host = Host::initialised(0xFF);
-    host.text("Hello")
-        .edges
-        .iter_mut()
-        .for_each(|edge| edge.levels &= !0x0F);
+    host.text("Hello");
+    for edge in &mut host.edges {
+        edge.levels &= !0x0F;
+    }
     assert_eq!(
         host.check("WH1602B").get("protocol.nibble-sync").verdict,
         Verdict::Fail
@@ -107,10 +108,8 @@ fn a_switch_to_4_bits_may_open_with_a_zero() {
         .command(0x28)
         .text("A")
         .check("WH1602B");
-    assert_eq!(
-        (outcome.fired(), outcome.analysis.warnings),
-        (vec![], vec![])
-    );
+    assert_eq!(outcome.fired(), NOTHING);
+    assert_eq!(outcome.analysis.warnings, NOTHING);
 }
 
 #[test]
@@ -131,15 +130,16 @@ fn the_very_first_change_may_be_the_rise_of_e() {
 fn db0_to_3_left_floating_show_a_4_bit_bus_at_once() {
     let mut host = Host::new(0xF0);
     host.text("A").lines |= 0x0F;
-    host.edges.iter_mut().for_each(|edge| edge.unknown |= 0x0F);
+    for edge in &mut host.edges {
+        edge.unknown |= 0x0F;
+    }
     let outcome = host.check("WH1602B");
-    assert_eq!(
-        (outcome.analysis.bus, outcome.fired()),
-        (BusWidth::Four, vec![])
-    );
+    assert_eq!(outcome.analysis.bus, BusWidth::Four);
+    assert_eq!(outcome.fired(), NOTHING);
 }
 
-/// Read as nibbles, this would be a clean 4-bit bus. Too few of its waits are short to suggest that.
+/// Read as nibbles, this would be a clean 4-bit bus. Too few of its waits are short to suggest
+/// that.
 #[test]
 fn a_few_short_waits_on_eight_lines_stay_faults() {
     let mut host = Host::new(0xFF);
@@ -150,10 +150,8 @@ fn a_few_short_waits_on_eight_lines_stay_faults() {
         .byte(RS, b'E')
         .text("FGHIJKLMNOP");
     let outcome = host.check("WH1602B");
-    assert_eq!(
-        (outcome.analysis.bus, outcome.get("protocol.busy").failed),
-        (BusWidth::Eight, 2)
-    );
+    assert_eq!(outcome.analysis.bus, BusWidth::Eight);
+    assert_eq!(outcome.get("protocol.busy").failed, 2);
 }
 
 #[test]
@@ -166,10 +164,9 @@ fn an_8_bit_initialisation_whose_low_bits_happen_to_be_zero_stays_8_bit() {
         .command(0x30)
         .text("P@")
         .check("WH1602B");
-    assert_eq!(
-        (outcome.analysis.bus, outcome.row(0), outcome.fired()),
-        (BusWidth::Eight, "P@", vec![])
-    );
+    assert_eq!(outcome.analysis.bus, BusWidth::Eight);
+    assert_eq!(outcome.row(0), "P@");
+    assert_eq!(outcome.fired(), NOTHING);
     assert!(outcome.analysis.warnings.is_empty());
 }
 
@@ -195,17 +192,18 @@ fn e_that_is_not_low_at_the_start_begins_no_strobe(#[values(false, true)] floats
         .us(70)
         .text("A");
     let outcome = host.check("WH1602B");
-    assert_eq!((outcome.analysis.strobes, outcome.fired()), (1, vec![]));
+    assert_eq!(outcome.analysis.strobes, 1);
+    assert_eq!(outcome.fired(), NOTHING);
 }
 
 #[rstest]
-#[case(0x01, Some((false, 0x00)), None, true)]
-#[case(0x02, Some((false, 0x00)), None, false)]
-#[case(0x48, Some((true, 0x08)), None, false)]
+#[case(0x01, Some(RamAddress::Ddram(0x00)), None, true)]
+#[case(0x02, Some(RamAddress::Ddram(0x00)), None, false)]
+#[case(0x48, Some(RamAddress::Cgram(0x08)), None, false)]
 #[case(0x0C, None, Some(true), false)]
 fn each_instruction_makes_known_what_it_sets(
     #[case] byte: u8,
-    #[case] place: Option<(bool, u8)>,
+    #[case] address: Option<RamAddress>,
     #[case] on: Option<bool>,
     #[case] complete: bool,
 ) {
@@ -215,10 +213,9 @@ fn each_instruction_makes_known_what_it_sets(
         .text("A")
         .check("WH1602B");
     let display = &outcome.analysis.display;
-    assert_eq!(
-        (outcome.transfers[0].place, outcome.transfers[1].place),
-        (None, place)
-    );
-    assert_eq!((display.on, display.complete), (on, complete));
+    assert_eq!(outcome.transfers[0].address, None);
+    assert_eq!(outcome.transfers[1].address, address);
+    assert_eq!(display.on, on);
+    assert_eq!(display.complete, complete);
     assert_eq!(outcome.get("protocol.busy").verdict, Verdict::Pass);
 }

@@ -1,5 +1,6 @@
 //! When a 4-bit bus counts as out of step, and what is only unusual.
 
+use lcdhil_analysis::RamAddress;
 use lcdhil_spec::Verdict::{self, *};
 use rstest::rstest;
 
@@ -11,15 +12,17 @@ const SYNC: &str = "protocol.nibble-sync";
 fn opening(nibbles: &str) -> Host {
     let mut host = Host::new(0xF0);
     for nibble in nibbles.chars().filter(|&nibble| nibble != ' ') {
-        let (control, value) = nibble
-            .to_digit(16)
-            .map_or((RW, 0), |value| (0, value as u8));
-        host.pulse(control, value << 4).us(5000);
+        match nibble.to_digit(16) {
+            Some(value) => host.pulse(0, (value as u8) << 4),
+            None => host.pulse(RW, 0),
+        };
+        host.us(5000);
     }
     host
 }
 
-/// After a single 3, Sitronix's chart sends the nibble 2 as the first half of a byte. Hitachi's does not.
+/// After a single 3, Sitronix's chart sends the nibble 2 as the first half of a byte.
+/// Hitachi's does not.
 #[rstest]
 #[case("WH1602B", "3 3 3 2 28 0C 01", &[])]
 #[case::zeros_come_first("WH1602B", "0 0 3 3 3 2 28 0C 01", &[])]
@@ -34,18 +37,14 @@ fn opening(nibbles: &str) -> Host {
 #[case("HD44780U-5V", "3 2 0C 01", &["protocol.nibble-sync marginal"])]
 fn ways_to_reach_4_bits(#[case] module: &str, #[case] nibbles: &str, #[case] fired: &[&str]) {
     let outcome = opening(nibbles).text("Hi").check(module);
-    assert_eq!(
-        (outcome.fired(), outcome.row(0)),
-        (fired.iter().map(|&id| id.into()).collect(), "Hi")
-    );
+    assert_eq!(outcome.fired(), fired);
+    assert_eq!(outcome.row(0), "Hi");
     // Zeros lead to the same state from either mode, so they do not show which it was.
     assert_eq!(
-        (
-            outcome.analysis.warnings.is_empty(),
-            outcome.analysis.display.complete
-        ),
-        (!nibbles.starts_with('0'), true)
+        outcome.analysis.warnings.is_empty(),
+        !nibbles.starts_with('0')
     );
+    assert!(outcome.analysis.display.complete);
 }
 
 #[test]
@@ -84,7 +83,8 @@ fn a_glitch_is_told_from_a_short_pulse(
     assert_eq!(host.check("WH1602B").get(SYNC).verdict, verdict);
 }
 
-/// From one fall of E to the next, within a byte and then to the next one. An instruction takes 39 µs.
+/// From one fall of E to the next, within a byte and then to the next one. An instruction
+/// takes 39 µs.
 #[rstest]
 #[case(39, 9, Fail)]
 #[case(38, 9, Pass)]
@@ -122,7 +122,7 @@ fn a_host_may_pause_within_a_status_read_and_then_write_at_once() {
 #[rstest]
 #[case(49_999, Pass)]
 #[case(50_000, Inconclusive)]
-fn half_a_byte_at_the_end_is_doubted_once_the_host_has_had_time(
+fn half_a_byte_at_the_end_is_inconclusive_once_the_host_has_had_time(
     #[case] us: i64,
     #[case] verdict: Verdict,
 ) {
@@ -138,7 +138,7 @@ fn half_a_byte_at_the_end_is_doubted_once_the_host_has_had_time(
 }
 
 #[rstest]
-fn a_byte_with_an_undefined_nibble_is_unknown_and_so_is_the_glass(
+fn a_byte_with_an_undefined_nibble_is_unknown_and_so_is_the_display(
     #[values(0, 1)] undefined: usize,
 ) {
     let mut host = Host::initialised(0xF0);
@@ -157,8 +157,11 @@ fn a_byte_with_an_undefined_nibble_is_unknown_and_so_is_the_glass(
         .iter()
         .rev()
         .take(2)
-        .map(|transfer| (transfer.byte, transfer.place))
+        .map(|transfer| (transfer.byte, transfer.address))
         .collect();
-    assert_eq!(last, [(Some(b'A'), None), (None, Some((false, 0)))]);
+    assert_eq!(
+        last,
+        [(Some(b'A'), None), (None, Some(RamAddress::Ddram(0)))]
+    );
     assert!(!outcome.analysis.display.complete);
 }

@@ -26,10 +26,10 @@ fn at_100_mhz(widths: &[i64]) -> Outcome {
 fn every_case_is_counted_and_drawn_with_its_own_verdict() {
     let outcome = at_100_mhz(&[300, 900, 140, 100, 140, 900, 140]);
     let check = outcome.get("write.tPW");
-    assert_eq!(
-        (check.count, check.failed, check.inconclusive, check.bound),
-        (7, 1, 3, Some(Bound::Min))
-    );
+    assert_eq!(check.count, 7);
+    assert_eq!(check.failed, 1);
+    assert_eq!(check.inconclusive, 3);
+    assert_eq!(check.bound, Some(Bound::Min));
     let found: Vec<Verdict> = check
         .findings
         .iter()
@@ -91,10 +91,8 @@ fn a_read_that_lets_go_too_soon_fails_whatever_it_read(#[values(RW, RW | RS)] co
         .set(0xFF, 0xFF)
         .us(100)
         .check("WH1602B");
-    assert_eq!(
-        (outcome.fired(), outcome.get("read.tH").worst_ns),
-        (vec!["read.tH fail".to_owned()], Some(4.0))
-    );
+    assert_eq!(outcome.fired(), vec!["read.tH fail".to_owned()]);
+    assert_eq!(outcome.get("read.tH").worst_ns, Some(4.0));
 }
 
 #[test]
@@ -149,7 +147,8 @@ fn second_nibbles_of_3_do_not_start_an_initialisation() {
 fn findings_are_few_while_the_count_goes_on() {
     let outcome = at_100_mhz(&[100; 500]);
     let check = outcome.get("write.tPW");
-    assert!(check.failed == 500 && (2..100).contains(&check.findings.len()));
+    assert_eq!(check.failed, 500);
+    assert!((2..100).contains(&check.findings.len()));
 }
 
 #[test]
@@ -167,33 +166,32 @@ fn a_picosecond_makes_a_new_worst_case() {
 fn a_pass_within_a_tenth_of_the_limit_is_marginal(#[case] ps: i64, #[case] marginal: bool) {
     let outcome = pulses(&[Time(ps); 2], Resolution::exact(Basis::Simulator));
     let check = outcome.get("write.tPW");
-    assert_eq!(
-        (check.verdict, check.marginal, check.detail.is_some()),
-        (Verdict::Pass, marginal, marginal)
-    );
+    assert_eq!(check.verdict, Verdict::Pass);
+    assert_eq!(check.marginal, marginal);
+    assert_eq!(check.detail.is_some(), marginal);
     assert_eq!(check.hint, None);
 }
 
 #[rstest]
 #[case(100, "Hold E high")]
 #[case(140, "1 GHz")]
-fn a_failure_gets_its_cure_and_a_doubt_its_rate(#[case] ns: i64, #[case] words: &str) {
+fn a_failure_gets_a_hint_and_an_inconclusive_check_a_rate(#[case] ns: i64, #[case] words: &str) {
     let outcome = at_100_mhz(&[ns; 2]);
     assert!(outcome.get("write.tPW").explanation().contains(words));
 }
 
 #[test]
-fn a_short_wait_is_told_with_the_slowest_parts_time() {
+fn a_short_wait_is_told_with_the_slowest_modules_time() {
     let outcome = Host::initialised(0xFF)
         .byte(0, 0x01)
         .us(1600)
         .text("A")
         .check("HD44780U-5V");
     let check = outcome.get("protocol.busy");
+    assert!(check.marginal);
     assert!(
-        check.marginal
-            && check.findings[0]
-                .text
-                .contains("2.16 ms on the slowest good part")
+        check.findings[0]
+            .text
+            .contains("2.16 ms on the slowest good module")
     );
 }

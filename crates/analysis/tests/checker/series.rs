@@ -1,22 +1,22 @@
 //! A bench's own captures, and what the analysis leaves in a record.
 
-use lcdhil_analysis::{Checker, Setup};
+use lcdhil_analysis::{Checker, KnownState, Setup};
 use lcdhil_base::Hertz;
 use lcdhil_record::{Kind, Record, RunMetadata};
-use lcdhil_spec::{BusWidth, Verdict, load_profile};
+use lcdhil_spec::{BusWidth, Parameter, Verdict, load_profile};
 use lcdhil_waveform::{Basis, Resolution};
 use rstest::rstest;
 
 use crate::host::*;
 
-fn record_of(captures: &[&Host], bus: BusWidth, initialised: bool) -> Record {
+fn record_of(captures: &[&Host], bus: BusWidth, state: KnownState) -> Record {
     let profile = load_profile("WH1602B").unwrap();
     let setup = Setup::new(
         &profile,
         Resolution::sampled(Hertz::mhz(100), Basis::Analyser),
         captures[0].lines,
     );
-    let mut checker = Checker::for_bench(setup, bus, initialised);
+    let mut checker = Checker::starting_from(setup, bus, state);
     for (number, host) in captures.iter().enumerate() {
         checker.add_capture(Some(format!("part {number}")), &host.edges, host.now);
     }
@@ -28,17 +28,16 @@ fn record_of(captures: &[&Host], bus: BusWidth, initialised: bool) -> Record {
 #[rstest]
 fn the_controllers_state_carries_over_but_no_interval_does(
     #[values(BusWidth::Four, BusWidth::Eight)] bus: BusWidth,
-    #[values(false, true)] initialised: bool,
+    #[values(KnownState::Uninitialised, KnownState::Initialised)] state: KnownState,
 ) {
+    let initialised = state == KnownState::Initialised;
     let lines = bus.mask().into();
-    let (mut first, mut second) = (
-        if initialised {
-            Host::new(lines)
-        } else {
-            Host::initialised(lines)
-        },
-        Host::new(lines),
-    );
+    let mut first = if initialised {
+        Host::new(lines)
+    } else {
+        Host::initialised(lines)
+    };
+    let mut second = Host::new(lines);
     first.command(0x80).byte(RS, b'A');
     second
         .text("B")
@@ -49,22 +48,14 @@ fn the_controllers_state_carries_over_but_no_interval_does(
         .set(E, E)
         .ns(700)
         .set(E, 0);
-    let record = record_of(&[&first, &second], bus, initialised);
-    assert!(
-        record.display.as_ref().unwrap().rows[0].starts_with("AB") && record.warnings.is_empty()
-    );
-    let pulse = record
-        .check("write.tPW".parse::<lcdhil_spec::CheckId>().unwrap())
-        .unwrap();
+    let record = record_of(&[&first, &second], bus, state);
+    assert!(record.display.as_ref().unwrap().rows[0].starts_with("AB"));
+    assert!(record.warnings.is_empty());
+    let pulse = record.check(Parameter::WritePulse).unwrap();
+    assert_eq!(pulse.verdict, Verdict::Fail);
+    assert_eq!(pulse.worst_capture.as_deref(), Some("part 1"));
     assert_eq!(
-        (pulse.verdict, pulse.worst_capture.as_deref()),
-        (Verdict::Fail, Some("part 1"))
-    );
-    assert_eq!(
-        record
-            .check("write.tC".parse::<lcdhil_spec::CheckId>().unwrap())
-            .unwrap()
-            .count,
+        record.check(Parameter::WriteCycle).unwrap().count,
         record.capture.strobes - 2
     );
     let capture = &record.capture;
@@ -74,22 +65,11 @@ fn the_controllers_state_carries_over_but_no_interval_does(
     } else {
         (capture.strobes - if initialised { 0 } else { 4 }) / 2
     };
-    let sync = record
-        .check(
-            "protocol.nibble-sync"
-                .parse::<lcdhil_spec::CheckId>()
-                .unwrap(),
-        )
-        .unwrap();
+    let sync = record.check(Parameter::NibbleSync).unwrap();
     assert_eq!(sync.count - sync.failed, pairs);
-    assert_eq!(
-        (
-            capture.bus_width,
-            capture.resolution_ns,
-            capture.sample_rate_hz
-        ),
-        (bus as u8, 10.0, Some(100e6))
-    );
+    assert_eq!(capture.bus_width, bus as u8);
+    assert_eq!(capture.resolution_ns, 10.0);
+    assert_eq!(capture.sample_rate_hz, Some(100e6));
     assert!(
         record
             .plots
@@ -102,10 +82,8 @@ fn the_controllers_state_carries_over_but_no_interval_does(
 #[rstest]
 fn an_idle_bus_measures_nothing_and_is_as_wide_as_its_probes(#[values(0xF0, 0xFF)] lines: u32) {
     let analysis = Host::new(lines).check("WH1602B").analysis;
-    assert_eq!(
-        (analysis.bus as u32, analysis.warnings),
-        (lines.count_ones(), vec![])
-    );
+    assert_eq!(analysis.bus as u32, lines.count_ones());
+    assert_eq!(analysis.warnings, NOTHING);
     assert!(
         analysis
             .checks

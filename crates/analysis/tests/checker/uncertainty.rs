@@ -1,4 +1,4 @@
-//! Levels and moments that a capture leaves in doubt.
+//! Levels and moments that a capture leaves uncertain.
 
 use lcdhil_base::{Hertz, Time};
 use lcdhil_spec::Verdict::{self, *};
@@ -59,10 +59,8 @@ fn e_may_waver_while_low_or_high(
         .us(1);
     let outcome = sampled(&host, analog);
     let check = outcome.get("protocol.defined-levels");
-    assert_eq!(
-        (check.verdict, check.failed + check.inconclusive),
-        (verdict, 1)
-    );
+    assert_eq!(check.verdict, verdict);
+    assert_eq!(check.failed + check.inconclusive, 1);
     assert!(check.explanation().contains("for 20 ns"), "{check:?}");
     assert_eq!(outcome.analysis.strobes, 7 + u64::from(level == E));
 }
@@ -77,7 +75,8 @@ fn a_logic_e_that_passes_through_x_fails() {
     );
 }
 
-/// RS toggles at these times in a pulse of 600 ns. Within the doubt of an edge, it may have moved outside.
+/// RS toggles at these times in a pulse of 600 ns. Within the uncertainty of an edge, it may
+/// have moved outside.
 #[rstest]
 #[case(&[9], Inconclusive)]
 #[case(&[10], Fail)]
@@ -86,7 +85,7 @@ fn a_logic_e_that_passes_through_x_fails() {
 #[case(&[5, 300], Fail)]
 #[case(&[300, 595], Fail)]
 #[case(&[5, 595], Inconclusive)]
-fn rs_moving_near_an_edge_of_e_is_undecided(#[case] toggles: &[i64], #[case] verdict: Verdict) {
+fn rs_moving_near_an_edge_of_e_is_inconclusive(#[case] toggles: &[i64], #[case] verdict: Verdict) {
     let mut host = Host::initialised(0xFF);
     let rise = host.set(E, E).now;
     for (&ns, level) in toggles.iter().zip([RS, 0]) {
@@ -124,10 +123,8 @@ fn data_that_moves_in_the_sample_of_the_fall_has_no_known_setup(
     assert_eq!(setup.verdict, verdict);
     if verdict == Inconclusive {
         // The hold's 10 ns takes two samples of 5 ns.
-        assert!(
-            setup.settling_rate_hz == Some(200e6) && setup.explanation().contains("very sample"),
-            "{setup:?}"
-        );
+        assert_eq!(setup.settling_rate_hz, Some(200e6), "{setup:?}");
+        assert!(setup.explanation().contains("same sample"), "{setup:?}");
     }
     assert_eq!(host.check("WH1602B").get("write.tDSW").verdict, Pass);
 }
@@ -140,10 +137,8 @@ fn rs_moving_in_the_sample_of_the_fall_is_a_hold_of_zero() {
         .set(E | RS, RS)
         .us(1)
         .check("WH1602B");
-    assert_eq!(
-        (outcome.fired(), outcome.get("write.tAH").worst_ns),
-        (vec!["write.tAH fail".to_owned()], Some(0.0))
-    );
+    assert_eq!(outcome.fired(), vec!["write.tAH fail".to_owned()]);
+    assert_eq!(outcome.get("write.tAH").worst_ns, Some(0.0));
 }
 
 #[test]
@@ -159,8 +154,9 @@ fn a_setup_near_its_own_limit_is_not_explained_as_a_matter_of_order() {
         0,
     );
     let setup = outcome.get("write.tDSW");
+    assert_eq!(setup.settling_rate_hz, Some(1e9), "{setup:?}");
     assert!(
-        setup.settling_rate_hz == Some(1e9) && setup.explanation().contains("is 40 ns ± 10 ns"),
+        setup.explanation().contains("is 40 ns ± 10 ns"),
         "{setup:?}"
     );
 }
@@ -190,13 +186,8 @@ fn data_that_leaves_while_e_is_falling_has_a_negative_hold(
         .us(1);
     let outcome = sampled(&host, E);
     let check = outcome.get("write.tH");
-    assert_eq!(
-        (
-            check.verdict == Fail,
-            check.worst_ns.filter(|&ns| ns < 100.0)
-        ),
-        (hold.is_some(), hold)
-    );
+    assert_eq!(check.verdict == Fail, hold.is_some());
+    assert_eq!(check.worst_ns.filter(|&ns| ns < 100.0), hold);
 }
 
 #[rstest]
@@ -224,10 +215,12 @@ fn a_read_that_ends_undefined_has_no_delay(#[case] lines: u32, #[case] count: u6
 #[case(0xFF, RW, 0, &[(60, 0x10), (370, 0x20), (400, 0x80), (500, 0x01)], 60.0)]
 #[case(0xFF, RW, 0, &[(60, 0x10), (369, 0x20), (400, 0x80), (500, 0x01)], 369.0)]
 #[case(0xFF, RW, 0, &[(60, 0x10), (100, 0x80)], 100.0)]
-#[case::unused_lines_use_up_nothing(0xF0, RW, 0, &[(60, 0x10), (400, 0x80), (500, 0x01), (600, 0x02)], 60.0)]
+#[case::unused_lines_use_up_nothing(
+    0xF0, RW, 0, &[(60, 0x10), (400, 0x80), (500, 0x01), (600, 0x02)], 60.0
+)]
 #[case::nor_does_rs(0xFF, RW, 0, &[(60, 0x10), (400, 0x80), (500, RW), (600, 0x02)], 60.0)]
-#[case::four_times_the_slowest_part_has_not_passed(0xFF, RW, 240, &[(60, 0x10), (400, 0x80)], 60.0)]
-#[case::it_has(0xFF, RW, 250, &[(60, 0x10), (400, 0x80)], 400.0)]
+#[case::before_four_times_the_slowest_time(0xFF, RW, 240, &[(60, 0x10), (400, 0x80)], 60.0)]
+#[case::after_it(0xFF, RW, 250, &[(60, 0x10), (400, 0x80)], 400.0)]
 #[case::data_never_changes_by_itself(0xFF, RW | RS, 0, &[(60, 0x10), (400, 0x80)], 400.0)]
 fn late_changes_are_excused_only_by_the_end_of_an_instruction(
     #[case] lines: u32,
@@ -255,7 +248,8 @@ fn late_changes_are_excused_only_by_the_end_of_an_instruction(
     assert_eq!(outcome.get("read.tDDR").worst_ns, Some(delay));
 }
 
-/// BF falls 400 ns into a read, and the address moves at 500 ns. At 100 MHz, 40 ns count as one change.
+/// BF falls 400 ns into a read, and the address moves at 500 ns. At 100 MHz, 40 ns count as
+/// one change.
 #[rstest]
 #[case(360, 60.0)]
 #[case(350, 350.0)]
@@ -286,7 +280,9 @@ fn ringing_early_in_a_status_read_hides_no_late_change() {
         .set(RS | RW | 0xFF, RW | 0xFE)
         .ns(300)
         .set(E, E);
-    (1..=90).for_each(|count| _ = host.ns(1).set(0x01, count));
+    for count in 1..=90 {
+        host.ns(1).set(0x01, count);
+    }
     host.ns(200)
         .set(0x80, 0)
         .ns(100)

@@ -29,13 +29,8 @@ fn only_a_flag_that_was_really_read_low_ends_the_wait(
         .us(1)
         .text("B")
         .check("WH1602B");
-    assert_eq!(
-        (
-            outcome.get("protocol.busy").verdict,
-            outcome.get("protocol.busy").count
-        ),
-        (verdict, 8)
-    );
+    assert_eq!(outcome.get("protocol.busy").verdict, verdict);
+    assert_eq!(outcome.get("protocol.busy").count, 8);
 }
 
 #[rstest]
@@ -45,9 +40,9 @@ fn only_a_flag_that_was_really_read_low_ends_the_wait(
 fn polls_on_four_lines(#[case] statuses: &[u8], #[case] verdict: Verdict) {
     let mut host = Host::initialised(0xF0);
     host.byte(RS, b'A');
-    statuses
-        .iter()
-        .for_each(|&status| _ = host.byte(RW, status));
+    for &status in statuses {
+        host.byte(RW, status);
+    }
     assert_eq!(
         host.text("B").check("WH1602B").get("protocol.busy").verdict,
         verdict
@@ -69,10 +64,8 @@ fn a_short_wait_names_what_it_followed(
         .text("B")
         .check("WH1602B");
     let text = outcome.get("protocol.busy").explanation();
-    assert!(
-        text.contains(words) && text.contains("(1 of 8 cases failed)"),
-        "{text}"
-    );
+    assert!(text.contains(words), "{text}");
+    assert!(text.contains("(1 of 8 cases failed)"), "{text}");
 }
 
 /// First writes, 2 µs apart, as upper nibbles. Sitronix's chart goes on from one 3 with a 2.
@@ -89,9 +82,9 @@ fn the_waits_between_the_first_function_sets_are_counted(
     #[case] failed: u64,
 ) {
     let mut host = Host::new(0xF0);
-    nibbles
-        .iter()
-        .for_each(|nibble| _ = host.pulse(0, nibble << 4));
+    for nibble in nibbles {
+        host.pulse(0, nibble << 4);
+    }
     let outcome = host.check(module);
     let check = outcome.get("protocol.init-wait");
     assert_eq!(check.failed, failed);
@@ -161,7 +154,9 @@ fn a_line_that_is_not_low_at_power_on_fails(#[values(false, true)] floats: bool)
 #[test]
 fn a_module_with_no_supply_takes_no_notice_and_then_starts_afresh() {
     let mut host = Host::initialised(0xF0);
-    host.edges.iter_mut().for_each(|edge| edge.levels |= VDD);
+    for edge in &mut host.edges {
+        edge.levels |= VDD;
+    }
     host.lines |= VDD;
     host.text("earlier")
         .byte(RS, b'!')
@@ -180,9 +175,8 @@ fn a_module_with_no_supply_takes_no_notice_and_then_starts_afresh() {
         .pulse(0, 0x20)
         .us(100);
     let outcome = host.command(0x28).text("new").check("WH1602B");
-    assert_eq!(
-        (outcome.fired(), outcome.row(0), outcome.analysis.strobes),
-        (vec![], "new", 12 + 16 + 12)
-    );
+    assert_eq!(outcome.fired(), NOTHING);
+    assert_eq!(outcome.row(0), "new");
+    assert_eq!(outcome.analysis.strobes, 12 + 16 + 12);
     assert_eq!(outcome.get("protocol.power-on").count, 1);
 }

@@ -1,6 +1,6 @@
 //! Finding the lines among a capture's channels.
 
-use lcdhil_analysis::{LineSelection, Traffic};
+use lcdhil_analysis::{LineSelection, WiringGuesser};
 use lcdhil_spec::{Line, load_profile};
 use lcdhil_waveform::{Channel, Edge};
 use rstest::rstest;
@@ -8,13 +8,15 @@ use rstest::rstest;
 use crate::host::Host;
 
 fn choose(names: &str, map: &str) -> Result<String, String> {
-    let channel = |(signal, name): (usize, &str)| Channel {
-        name: name.into(),
-        scope: "".into(),
-        analog: false,
-        signal,
-    };
-    let channels: Vec<Channel> = names.split(',').enumerate().map(channel).collect();
+    let mut channels = Vec::new();
+    for (signal, name) in names.split(',').enumerate() {
+        channels.push(Channel {
+            name: name.into(),
+            scope: "".into(),
+            analog: false,
+            signal,
+        });
+    }
     let wiring = map.parse().and_then(|map| {
         LineSelection::choose(&channels, &map, None, &load_profile("WH1602B").unwrap())
     });
@@ -61,7 +63,7 @@ fn finds(#[case] names: &str, #[case] map: &str, #[case] expected: &str) {
     "rs=D0,e=D1",
     "no channel is named like DB4"
 )]
-#[case("RS,E,DB3,DB4,DB5,DB6,DB7", "", "or give --bus 4")]
+#[case("RS,E,DB3,DB4,DB5,DB6,DB7", "", "or use --bus 4")]
 #[case("RS,E,D4,D5,D6,D7", "e=EE", "there is no channel `EE`")]
 #[case("RS,E,D4,D5,D6,D7", "rs=E,e=E", "RS and E are both mapped to E")]
 #[case("RS,E,D4,D5,D6,D7", "db=D", "not a vector of 4 or 8 bits")]
@@ -74,24 +76,23 @@ fn refuses(#[case] names: &str, #[case] map: &str, #[case] expected: &str) {
 #[rstest]
 #[case::in_order(0xF0, &[(4, 2), (5, 3), (6, 4), (7, 5), (8, 0), (10, 1)])]
 #[case::jumbled(0xF0, &[(4, 5), (5, 0), (6, 3), (7, 1), (8, 4), (10, 2)])]
-#[case::eight_reversed(0xFF, &[(0, 9), (1, 8), (2, 7), (3, 6), (4, 5), (5, 4), (6, 3), (7, 2), (8, 1), (10, 0)])]
-fn the_traffic_gives_the_wiring_away(#[case] lines: u32, #[case] clips: &[(usize, usize)]) {
+#[case::eight_reversed(0xFF, &[
+    (0, 9), (1, 8), (2, 7), (3, 6), (4, 5), (5, 4), (6, 3), (7, 2), (8, 1), (10, 0)
+])]
+fn the_signals_show_the_wiring(#[case] lines: u32, #[case] clips: &[(usize, usize)]) {
     let mut host = Host::initialised(lines);
     host.text("Hello, world").command(0xC0).text("temp 21.5 C");
-    let clipped = |edge: &Edge| {
-        Edge::new(
-            edge.time,
-            clips
-                .iter()
-                .map(|(line, channel)| (edge.levels >> line & 1) << channel)
-                .sum(),
-        )
-    };
-    let mut traffic = Traffic::default();
-    traffic.add(&host.edges.iter().map(clipped).collect::<Vec<_>>());
+    let mut guesser = WiringGuesser::default();
+    for edge in &host.edges {
+        let mut levels = 0;
+        for (line, channel) in clips {
+            levels |= (edge.levels >> line & 1) << channel;
+        }
+        guesser.add(&[Edge::new(edge.time, levels)]);
+    }
     let expected: Vec<_> = clips
         .iter()
         .map(|&(line, channel)| (Line::ALL[line], channel))
         .collect();
-    assert_eq!(traffic.guess(), Some(expected));
+    assert_eq!(guesser.guess(), Some(expected));
 }
