@@ -9,7 +9,7 @@ mod stats;
 
 use lcdhil_base::Time;
 use lcdhil_spec::{Interval, Limit, Parameter, Profile, Verdict};
-use lcdhil_waveform::{Edge, Resolution};
+use lcdhil_waveform::{Edge, IntervalBounds, Resolution};
 
 use crate::span::Span;
 use case::{Case, Severity};
@@ -107,7 +107,7 @@ impl CheckCollector {
     /// Where the true value of a measured interval lies.
     #[inline]
     pub(crate) fn true_range(&self, measured: Time) -> Interval {
-        let (min, max) = self.resolution.bounds(measured);
+        let IntervalBounds { min, max } = self.resolution.interval_bounds(measured);
         Interval { min, max }
     }
 
