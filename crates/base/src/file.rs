@@ -77,3 +77,84 @@ fn write_draft<T>(
         .map_err(|error| Error::write(path, &error))?;
     Ok((draft, output))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::ErrorKind;
+
+    fn file_count(folder: &Path) -> usize {
+        fs::read_dir(folder).unwrap().count()
+    }
+
+    #[test]
+    fn replacing_leaves_only_the_new_contents() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.json");
+        replace(&path, b"the first, which is longer").unwrap();
+        replace(&path, b"second").unwrap();
+        assert_eq!(fs::read(&path).unwrap(), b"second");
+        assert_eq!(file_count(folder.path()), 1);
+    }
+
+    #[test]
+    fn a_new_file_never_replaces_one() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.json");
+        create_new(&path, b"first").unwrap();
+        let error = create_new(&path, b"second").unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Input);
+        assert_eq!(fs::read(&path).unwrap(), b"first");
+    }
+
+    #[test]
+    fn a_file_that_appears_during_the_write_is_kept() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.json");
+        let result = create_new_with(&path, |out| {
+            fs::write(&path, "theirs").unwrap();
+            write_bytes(out, b"ours", &path)
+        });
+        assert_eq!(result.unwrap_err().kind(), ErrorKind::Storage);
+        assert_eq!(fs::read(&path).unwrap(), b"theirs");
+        assert_eq!(file_count(folder.path()), 1);
+    }
+
+    #[test]
+    fn a_failed_write_leaves_no_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let result: Result<()> = create_new_with(&folder.path().join("a.json"), |out| {
+            out.write_all(b"half").unwrap();
+            Err(Error::cancelled())
+        });
+        assert_eq!(result, Err(Error::cancelled()));
+        assert_eq!(file_count(folder.path()), 0);
+    }
+
+    #[test]
+    fn a_missing_folder_is_a_storage_error() {
+        let folder = tempfile::tempdir().unwrap();
+        let error = replace(&folder.path().join("missing/a.json"), b"").unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Storage);
+    }
+
+    #[test]
+    fn the_file_has_the_usual_permissions() {
+        let folder = tempfile::tempdir().unwrap();
+        let usual = folder.path().join("usual");
+        let ours = folder.path().join("ours");
+        fs::write(&usual, "").unwrap();
+        replace(&ours, b"").unwrap();
+        assert_eq!(
+            fs::metadata(ours).unwrap().permissions(),
+            fs::metadata(usual).unwrap().permissions()
+        );
+    }
+
+    #[test]
+    fn a_bare_name_is_in_the_current_folder() {
+        assert_eq!(folder_of(Path::new("a.json")), Path::new("."));
+    }
+}

@@ -1,3 +1,5 @@
+//! SHA-256 digests of bytes and of files.
+
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
@@ -5,6 +7,8 @@ use std::path::Path;
 use sha2::Digest;
 
 use crate::{Error, Result};
+
+const READ_BUFFER_BYTES: usize = 128 * 1024;
 
 /// A SHA-256 digest being computed, given out as `sha256sum` prints it.
 #[derive(Default)]
@@ -16,12 +20,8 @@ impl Sha256 {
     }
 
     pub fn hex(&self) -> String {
-        self.0
-            .clone()
-            .finalize()
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect()
+        let digest = self.0.clone().finalize();
+        digest.iter().map(|byte| format!("{byte:02x}")).collect()
     }
 }
 
@@ -44,14 +44,9 @@ pub fn sha256(bytes: &[u8]) -> String {
 
 pub fn sha256_of_file(path: &Path) -> Result<String> {
     let mut digest = Sha256::default();
-    File::open(path)
-        .and_then(|file| {
-            io::copy(
-                &mut io::BufReader::with_capacity(1 << 17, file),
-                &mut digest,
-            )
-        })
-        .map_err(|error| Error::read(path, &error))?;
+    let file = File::open(path).map_err(|error| Error::read(path, &error))?;
+    let mut reader = io::BufReader::with_capacity(READ_BUFFER_BYTES, file);
+    io::copy(&mut reader, &mut digest).map_err(|error| Error::read(path, &error))?;
     Ok(digest.hex())
 }
 

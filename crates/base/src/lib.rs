@@ -12,11 +12,12 @@ mod suggest;
 pub mod table;
 pub mod text;
 mod time;
+mod unit;
 mod unknown;
 
 pub use error::{Error, ErrorKind, Result};
 pub use hash::{Sha256, sha256, sha256_of_file};
-pub use number::{count_of, parse_number, significant};
+pub use number::{count_of, parse_number, parse_number_with_hint, significant};
 pub use quantity::{Amps, Celsius, Hertz, Humidity, Millimetres, Volts};
 pub use suggest::{choose, did_you_mean};
 pub use time::Time;

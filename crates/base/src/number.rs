@@ -2,54 +2,44 @@
 
 use crate::{Error, Result};
 
+/// More decimals than this are noise in an `f64`.
+const MAX_DECIMALS: i32 = 18;
+const MINUS_SIGN: char = '\u{2212}';
+
 /// Reads a finite number written with a decimal point or a decimal comma.
 ///
 /// "1,200" is 1.2 in Berlin and 1200 in Boston, so it is refused.
 pub fn parse_number(text: &str) -> Result<f64> {
-    let text = text.trim().replace('\u{2212}', "-");
-    if let Some((whole, fraction)) = text.split_once(',') {
-        let whole = whole.trim_start_matches(['-', '+']);
-        let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-        let could_be_thousands = (1..=3).contains(&whole.len()) && !whole.starts_with('0');
-        if could_be_thousands && fraction.len() == 3 && digits(whole) && digits(fraction) {
-            return Err(Error::input(
-                format!("the comma in `{text}` could mark decimals or thousands"),
-                format!("Write {whole}.{fraction} or {whole}{fraction}."),
-            ));
-        }
-    }
-    let value = text
-        .replacen(',', ".", 1)
-        .parse::<f64>()
-        .ok()
-        .filter(|value| value.is_finite());
-    value.ok_or_else(|| {
-        Error::input(
-            format!("`{text}` is not a number"),
-            "Write it like 12 or 0.5.",
-        )
-    })
+    parse_number_with_hint(text, "Write it like 12 or 0.5.")
 }
 
-/// Reads a number and one of `units`, and scales the number by that unit's factor.
-///
-/// Units are given in lower case with `u` for micro; `example` goes into the message.
-pub(crate) fn parse_with_unit(text: &str, units: &[(&str, f64)], example: &str) -> Result<f64> {
-    let plain = text
-        .trim()
-        .replace(['µ', 'μ'], "u")
-        .to_lowercase()
-        .replace('μ', "u");
-    let with_unit =
-        |&(unit, factor): &(&str, f64)| Some((plain.strip_suffix(unit)?.trim(), factor));
-    let is_numeric = |(number, _): &(&str, f64)| number.ends_with(|c: char| c.is_ascii_digit());
-    match units.iter().filter_map(with_unit).find(is_numeric) {
-        Some((number, factor)) => Ok(parse_number(number)? * factor),
-        None => Err(Error::input(
-            format!("`{}` is not a number with a known unit", text.trim()),
-            format!("Write it like \"{example}\"."),
-        )),
+/// As [`parse_number`], with the hint to give if the text is not a number at all.
+pub fn parse_number_with_hint(text: &str, hint: &str) -> Result<f64> {
+    let text = text.trim().replace(MINUS_SIGN, "-");
+    refuse_ambiguous_comma(&text)?;
+    match text.replacen(',', ".", 1).parse::<f64>() {
+        Ok(value) if value.is_finite() => Ok(value),
+        _ => Err(Error::input(format!("`{text}` is not a number"), hint)),
     }
+}
+
+fn refuse_ambiguous_comma(text: &str) -> Result<()> {
+    let Some((whole, fraction)) = text.split_once(',') else {
+        return Ok(());
+    };
+    let whole = whole.trim_start_matches(['-', '+']);
+    let is_first_group = (1..=3).contains(&whole.len()) && !whole.starts_with('0');
+    if is_first_group && fraction.len() == 3 && is_digits(whole) && is_digits(fraction) {
+        return Err(Error::input(
+            format!("the comma in `{text}` could mark decimals or thousands"),
+            format!("Write {whole}.{fraction} or {whole}{fraction}."),
+        ));
+    }
+    Ok(())
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// Rounds to `digits` significant digits, keeps the whole part, and drops trailing zeros.
@@ -57,13 +47,13 @@ pub fn significant(value: f64, digits: i32) -> String {
     if value == 0.0 || !value.is_finite() {
         return "0".into();
     }
-    let decimals = (digits - 1 - value.abs().log10().floor() as i32).clamp(0, 18) as usize;
+    let exponent = value.abs().log10().floor() as i32;
+    let decimals = (digits - 1 - exponent).clamp(0, MAX_DECIMALS) as usize;
     let text = format!("{value:.decimals$}");
     if decimals == 0 {
-        text
-    } else {
-        text.trim_end_matches('0').trim_end_matches('.').into()
+        return text;
     }
+    text.trim_end_matches('0').trim_end_matches('.').into()
 }
 
 /// "1 strobe", "2 strobes".

@@ -3,9 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::number::{parse_with_unit, significant};
+use crate::unit::{in_best_unit, parse_with_unit, unit};
 use crate::{Error, Result, Time};
 
+const PRINTED_DIGITS: i32 = 5;
+const STORED_DIGITS: i32 = 12;
+
+/// Declares a quantity, with the units that it is read in and the units that it is printed in.
 macro_rules! quantity {
     ($name:ident, example $example:literal, reads $reads:expr, prints $prints:expr) => {
         #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
@@ -15,21 +19,21 @@ macro_rules! quantity {
             type Err = Error;
 
             fn from_str(text: &str) -> Result<Self> {
-                // 1.49 mA must equal 1.49e-3 A, or a reading on a limit could fall either side.
-                let value = parse_with_unit(text, &$reads, $example)?;
-                Ok(Self(format!("{value:.11e}").parse().unwrap_or(value)))
+                let example = concat!('"', $example, '"');
+                let value = parse_with_unit(text, &$reads, example)?;
+                Ok(Self(without_rounding_error(value)))
             }
         }
 
         impl fmt::Display for $name {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(&in_best_unit(self.0, &$prints, 5))
+                f.pad(&in_best_unit(self.0, &$prints, PRINTED_DIGITS))
             }
         }
 
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-                out.serialize_str(&in_best_unit(self.0, &$prints, 12))
+                out.serialize_str(&in_best_unit(self.0, &$prints, STORED_DIGITS))
             }
         }
 
@@ -41,26 +45,58 @@ macro_rules! quantity {
     };
 }
 
-/// `units` runs from the largest to the smallest.
-fn in_best_unit(value: f64, units: &[(&str, f64)], digits: i32) -> String {
-    let fitting = units
-        .iter()
-        .find(|(_, size)| value.abs() >= *size * 0.999_999);
-    let (name, size) = fitting.or(units.last()).copied().unwrap_or(("", 1.0));
-    format!("{} {name}", significant(value / size, digits))
+/// 1.49 mA must equal 1.49e-3 A, or a reading on a limit could fall on either side of it.
+fn without_rounding_error(value: f64) -> f64 {
+    let decimals = STORED_DIGITS as usize - 1;
+    format!("{value:.decimals$e}").parse().unwrap_or(value)
 }
 
-quantity!(Hertz, example "24 MHz",
-    reads [("hz", 1.0), ("khz", 1e3), ("mhz", 1e6), ("ghz", 1e9), ("k", 1e3), ("m", 1e6), ("g", 1e9),
-        ("ks/s", 1e3), ("ms/s", 1e6), ("gs/s", 1e9), ("", 1.0)],
-    prints [("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3), ("Hz", 1.0)]);
-quantity!(Volts, example "3.3 V", reads [("v", 1.0), ("mv", 1e-3)], prints [("V", 1.0)]);
-quantity!(Amps, example "1.2 mA", reads [("a", 1.0), ("ma", 1e-3), ("ua", 1e-6)],
-    prints [("A", 1.0), ("mA", 1e-3)]);
-quantity!(Celsius, example "70 C", reads [("c", 1.0), ("°c", 1.0), ("ºc", 1.0), ("℃", 1.0), ("degc", 1.0)],
-    prints [("°C", 1.0)]);
-quantity!(Humidity, example "90 %", reads [("%", 1.0), ("%rh", 1.0), ("% rh", 1.0)], prints [("%RH", 1.0)]);
-quantity!(Millimetres, example "0.25 mm", reads [("mm", 1.0), ("um", 1e-3)], prints [("mm", 1.0)]);
+quantity! {
+    Hertz,
+    example "24 MHz",
+    reads [
+        unit("hz", 1.0), unit("khz", 1e3), unit("mhz", 1e6), unit("ghz", 1e9),
+        unit("k", 1e3), unit("m", 1e6), unit("g", 1e9),
+        unit("ks/s", 1e3), unit("ms/s", 1e6), unit("gs/s", 1e9),
+        unit("", 1.0),
+    ],
+    prints [unit("GHz", 1e9), unit("MHz", 1e6), unit("kHz", 1e3), unit("Hz", 1.0)]
+}
+
+quantity! {
+    Volts,
+    example "3.3 V",
+    reads [unit("v", 1.0), unit("mv", 1e-3)],
+    prints [unit("V", 1.0)]
+}
+
+quantity! {
+    Amps,
+    example "1.2 mA",
+    reads [unit("a", 1.0), unit("ma", 1e-3), unit("ua", 1e-6)],
+    prints [unit("A", 1.0), unit("mA", 1e-3)]
+}
+
+quantity! {
+    Celsius,
+    example "70 C",
+    reads [unit("c", 1.0), unit("°c", 1.0), unit("ºc", 1.0), unit("℃", 1.0), unit("degc", 1.0)],
+    prints [unit("°C", 1.0)]
+}
+
+quantity! {
+    Humidity,
+    example "90 %",
+    reads [unit("%", 1.0), unit("%rh", 1.0), unit("% rh", 1.0)],
+    prints [unit("%RH", 1.0)]
+}
+
+quantity! {
+    Millimetres,
+    example "0.25 mm",
+    reads [unit("mm", 1.0), unit("um", 1e-3)],
+    prints [unit("mm", 1.0)]
+}
 
 impl Hertz {
     pub const fn mhz(count: u32) -> Self {
@@ -69,17 +105,22 @@ impl Hertz {
 
     /// Rounded up, so that an uncertainty is never understated.
     pub fn period(self) -> Time {
-        Time((1e12 / self.0 - 1e-6).ceil() as i64)
+        /// Keeps an exact period from being rounded up to the next picosecond.
+        const ROUNDING_ERROR: f64 = 1e-6;
+        let picoseconds = 1e12 / self.0;
+        Time((picoseconds - ROUNDING_ERROR).ceil() as i64)
     }
 
     /// Refuses what no analyser samples at, and what the arithmetic on times cannot hold.
     pub fn as_sample_rate(self) -> Result<Self> {
-        if (1e-3..=1e12).contains(&self.0) {
+        const MIN: Hertz = Hertz(1e-3);
+        const MAX: Hertz = Hertz(1e12);
+        if (MIN..=MAX).contains(&self) {
             return Ok(self);
         }
         Err(Error::input(
             format!("{self} is not a usable sample rate"),
-            "Give a rate such as 24 MHz.",
+            "Use a rate such as 24 MHz.",
         ))
     }
 }
@@ -114,12 +155,8 @@ mod tests {
 
     #[test]
     fn a_voltage_needs_its_unit() {
-        assert!(
-            "5".parse::<Volts>()
-                .unwrap_err()
-                .to_string()
-                .contains("3.3 V")
-        );
+        let error = "5".parse::<Volts>().unwrap_err();
+        assert_eq!(error.hint(), "Write it like \"3.3 V\".");
     }
 
     #[test]

@@ -1,8 +1,14 @@
 //! Small tables that people fill in or export: readings, answers, a chamber's log.
 
+use std::borrow::Cow;
+
 use crate::{Error, Result, text};
 
 const DELIMITERS: [u8; 3] = [b';', b'\t', b','];
+/// How far down a file the header is looked for.
+const MAX_HEADER_ROW: usize = 50;
+/// A spreadsheet takes a cell that starts with one of these for a formula.
+const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
 
 /// The rows below a header, whatever the delimiter and whatever stands above the header.
 #[derive(Debug)]
@@ -23,82 +29,92 @@ pub struct Row {
 impl Row {
     /// The trimmed cell; empty where the row is short or the column absent.
     pub fn cell(&self, column: impl Into<Option<usize>>) -> &str {
-        column
-            .into()
-            .and_then(|column| self.cells.get(column))
-            .map_or("", String::as_str)
+        match column.into() {
+            Some(column) if column < self.cells.len() => &self.cells[column],
+            _ => "",
+        }
+    }
+
+    fn of(record: &csv::StringRecord, source: &str) -> Self {
+        let cells = record.iter().map(|cell| text::printable(cell.trim()));
+        Self {
+            line: line_of(record, source),
+            cells: cells.collect(),
+        }
+    }
+
+    fn is_blank_or_comment(&self) -> bool {
+        self.cells.iter().all(String::is_empty) || self.cell(0).starts_with('#')
+    }
+
+    fn is_header(&self, required: &[&[&str]]) -> bool {
+        let mut previous = None;
+        for words in required {
+            let column = find_column(&self.cells, words);
+            // With the wrong delimiter, the whole header is one cell that has every word.
+            if column.is_none() || column == previous {
+                return false;
+            }
+            previous = column;
+        }
+        true
     }
 }
 
 impl Table {
-    /// The header is the first row that has a cell for each entry of `required`: one with a word
-    /// that starts as one of that entry's does.
+    /// Each entry of `required` lists the words that can name one column. The header is the
+    /// first row that has all of those columns.
     pub fn parse(source: &str, name: &str, required: &[&[&str]]) -> Result<Self> {
         for delimiter in DELIMITERS {
             let mut rows = rows_of(source, delimiter);
-            let is_header = |row: &Row| {
-                let columns: Option<Vec<usize>> = required
-                    .iter()
-                    .map(|words| find(&row.cells, words))
-                    .collect();
-                columns.is_some_and(|columns| columns.windows(2).all(|pair| pair[0] != pair[1]))
+            let mut top = rows.by_ref().take(MAX_HEADER_ROW);
+            let Some(header) = top.find(|row| row.is_header(required)) else {
+                continue;
             };
-            if let Some(header) = rows.by_ref().take(50).find(is_header) {
-                let repeats_header = |row: &Row| row.cells == header.cells;
-                let rows = rows.filter(|row| !repeats_header(row)).collect();
-                return Self {
-                    name: name.into(),
-                    delimiter,
-                    header: header.cells,
-                    rows,
-                }
-                .without_overflow();
-            }
+            // Files that were joined together repeat the header.
+            let rows = rows.filter(|row| row.cells != header.cells).collect();
+            let table = Self {
+                name: name.into(),
+                delimiter,
+                header: header.cells,
+                rows,
+            };
+            table.refuse_extra_cells()?;
+            return Ok(table);
         }
         let columns: Vec<&str> = required
             .iter()
             .filter_map(|words| words.first().copied())
             .collect();
+        let columns = columns.join(", ");
         Err(Error::input(
             format!("{name} has no header row"),
-            format!(
-                "Start the table with a row that names the columns {}.",
-                columns.join(", ")
-            ),
+            format!("Start the table with a row that names the columns {columns}."),
         ))
     }
 
-    /// An unquoted decimal comma would otherwise lose its decimals without a word.
-    fn without_overflow(self) -> Result<Self> {
-        let overflows = |row: &&Row| {
-            row.cells
-                .iter()
-                .skip(self.header.len())
-                .any(|cell| !cell.is_empty())
-        };
-        match self.rows.iter().find(overflows) {
-            Some(row) => Err(self.locate(
-                row,
-                Error::input(
+    /// An unquoted decimal comma would otherwise lose its decimals with no warning.
+    fn refuse_extra_cells(&self) -> Result<()> {
+        for row in &self.rows {
+            let mut extra_cells = row.cells.iter().skip(self.header.len());
+            if extra_cells.any(|cell| !cell.is_empty()) {
+                let error = Error::input(
                     "the row has more cells than the header",
-                    "Put quotes around a value that holds a comma.",
-                ),
-            )),
-            None => Ok(self),
+                    "Put quotes around a value that contains a comma.",
+                );
+                return Err(self.locate(row, error));
+            }
         }
+        Ok(())
     }
 
     pub fn column(&self, words: &[&str]) -> Option<usize> {
-        find(&self.header, words)
+        find_column(&self.header, words)
     }
 
     /// A cell that holds a number, with or without a unit. Semicolons between the cells
     /// mean that a comma within one is a decimal mark.
-    pub fn numeric<'a>(
-        &self,
-        row: &'a Row,
-        column: impl Into<Option<usize>>,
-    ) -> std::borrow::Cow<'a, str> {
+    pub fn numeric<'a>(&self, row: &'a Row, column: impl Into<Option<usize>>) -> Cow<'a, str> {
         let cell = row.cell(column);
         if self.delimiter == b';' {
             cell.replace(',', ".").into()
@@ -112,84 +128,78 @@ impl Table {
     }
 }
 
+/// A cell that starts with one of `words`, or else a cell with a later word that does.
+fn find_column(cells: &[String], words: &[&str]) -> Option<usize> {
+    let cells: Vec<String> = cells.iter().map(|cell| cell.to_lowercase()).collect();
+    for word in words {
+        if let Some(column) = cells.iter().position(|cell| cell.starts_with(word)) {
+            return Some(column);
+        }
+    }
+    for word in words {
+        let later_word = format!(" {word}");
+        if let Some(column) = cells.iter().position(|cell| cell.contains(&later_word)) {
+            return Some(column);
+        }
+    }
+    None
+}
+
+fn rows_of(source: &str, delimiter: u8) -> impl Iterator<Item = Row> + '_ {
+    let reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(source.as_bytes());
+    let records = reader.into_records().map_while(Result::ok);
+    records
+        .map(|record| Row::of(&record, source))
+        .filter(|row| !row.is_blank_or_comment())
+}
+
+fn line_of(record: &csv::StringRecord, source: &str) -> u64 {
+    let Some(position) = record.position() else {
+        return 0;
+    };
+    // The reader places a record at the first of the empty lines above it.
+    let rest = source.bytes().skip(position.byte() as usize);
+    let empty_lines = rest.take_while(|&byte| byte == b'\n').count();
+    position.line() + empty_lines as u64
+}
+
 /// CSV that a spreadsheet opens as UTF-8, and in which it takes no cell for a formula.
 pub fn to_csv(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
-    // Where semicolons part the cells, what follows one inside a cell could start a cell too.
-    let tame = |part: &str| {
-        if part
-            .trim_start_matches([' ', '"'])
-            .starts_with(['=', '+', '-', '@'])
-        {
-            format!("'{part}")
-        } else {
-            part.into()
-        }
-    };
-    let mut writer = csv::Writer::from_writer("\u{feff}".as_bytes().to_vec());
-    for row in std::iter::once(header.iter().map(|name| (*name).into()).collect()).chain(rows) {
-        let cell = |cell: &String| {
-            text::printable(cell)
-                .replace('\n', " ")
-                .split(';')
-                .map(tame)
-                .collect::<Vec<_>>()
-                .join(";")
-        };
-        writer
-            .write_record(row.iter().map(cell))
-            .expect("every row is as long as the header, and goes to memory");
+    let start = text::BYTE_ORDER_MARK.to_string().into_bytes();
+    let mut writer = csv::Writer::from_writer(start);
+    write_row(&mut writer, header);
+    for row in rows {
+        write_row(&mut writer, &row);
     }
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into()
 }
 
-fn find(cells: &[String], words: &[&str]) -> Option<usize> {
-    let starting = |word: &&str| {
-        cells
-            .iter()
-            .position(|cell| cell.to_lowercase().starts_with(word))
-    };
-    let holding = |word: &&str| {
-        cells
-            .iter()
-            .position(|cell| cell.to_lowercase().contains(&format!(" {word}")))
-    };
-    words
-        .iter()
-        .find_map(starting)
-        .or_else(|| words.iter().find_map(holding))
+fn write_row(writer: &mut csv::Writer<Vec<u8>>, cells: &[impl AsRef<str>]) {
+    writer
+        .write_record(cells.iter().map(|cell| safe_cell(cell.as_ref())))
+        .expect("every row is as long as the header, and goes to memory");
 }
 
-fn rows_of(source: &str, delimiter: u8) -> impl Iterator<Item = Row> + '_ {
-    let mut builder = csv::ReaderBuilder::new();
-    builder
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true);
-    let records = builder
-        .from_reader(source.as_bytes())
-        .into_records()
-        .map_while(Result::ok);
-    let rows = records.map(|record| {
-        // The reader places a record at the first of the empty lines above it.
-        let (line, byte) = record
-            .position()
-            .map_or((0, 0), |position| (position.line(), position.byte()));
-        let skipped = source
-            .bytes()
-            .skip(byte as usize)
-            .take_while(|&byte| byte == b'\n')
-            .count();
-        Row {
-            line: line + skipped as u64,
-            cells: record
-                .iter()
-                .map(|cell| text::printable(cell.trim()))
-                .collect(),
-        }
-    });
-    rows.filter(|row| {
-        row.cells.iter().any(|cell| !cell.is_empty()) && !row.cell(0).starts_with('#')
-    })
+fn safe_cell(cell: &str) -> String {
+    let one_line = text::printable(cell).replace('\n', " ");
+    // A spreadsheet that splits at semicolons starts a new cell after each one.
+    let parts: Vec<String> = one_line.split(';').map(escape_formula).collect();
+    parts.join(";")
+}
+
+fn escape_formula(part: &str) -> String {
+    if part
+        .trim_start_matches([' ', '"'])
+        .starts_with(FORMULA_STARTS)
+    {
+        format!("'{part}")
+    } else {
+        part.into()
+    }
 }
 
 #[cfg(test)]

@@ -9,7 +9,10 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::{Error, Result};
 
 /// Settings, answers and readings are a few kilobytes; a chamber's log may be megabytes.
-const LARGEST_FILE: u64 = 64 << 20;
+const MAX_FILE_MIB: u64 = 64;
+const MAX_FILE_BYTES: u64 = MAX_FILE_MIB * 1024 * 1024;
+const MAX_EXCERPT_CHARS: usize = 80;
+pub(crate) const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// The UTF-16 variant of text that starts with `head`, marked or not.
 pub fn utf16_of(head: &[u8]) -> Option<&'static Encoding> {
@@ -22,60 +25,66 @@ pub fn utf16_of(head: &[u8]) -> Option<&'static Encoding> {
 
 /// Decodes UTF-8 or UTF-16, and anything else as Windows-1252. Line ends become `\n`.
 pub fn decode(bytes: &[u8]) -> String {
-    let text = match (utf16_of(bytes), std::str::from_utf8(bytes)) {
-        (Some(encoding), _) => encoding.decode(bytes).0,
-        (None, Ok(text)) => text.into(),
-        (None, Err(_)) => WINDOWS_1252.decode(bytes).0,
+    let text = if let Some(encoding) = utf16_of(bytes) {
+        encoding.decode(bytes).0
+    } else if let Ok(text) = std::str::from_utf8(bytes) {
+        text.into()
+    } else {
+        WINDOWS_1252.decode(bytes).0
     };
-    text.trim_start_matches('\u{feff}')
+    text.trim_start_matches(BYTE_ORDER_MARK)
         .replace("\r\n", "\n")
         .replace('\r', "\n")
 }
 
 pub fn read(path: &Path) -> Result<String> {
+    let file = File::open(path).map_err(|error| Error::read(path, &error))?;
     let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
+    file.take(MAX_FILE_BYTES + 1)
+        .read_to_end(&mut bytes)
         .map_err(|error| Error::read(path, &error))?;
-    let refusal = |cause: &str| {
-        Error::input(cause, "Check that this is the right file.").within(path.display())
-    };
-    if bytes.len() as u64 > LARGEST_FILE {
-        return Err(refusal("the file is larger than 64 MiB"));
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        let cause = format!("the file is larger than {MAX_FILE_MIB} MiB");
+        return Err(wrong_file(path, &cause));
     }
     let text = decode(&bytes);
     if text.contains('\0') {
-        return Err(refusal("this is not plain text (save a workbook as CSV)"));
+        return Err(wrong_file(
+            path,
+            "this is not plain text (save a workbook as CSV)",
+        ));
     }
     Ok(text)
 }
 
+fn wrong_file(path: &Path, cause: &str) -> Error {
+    Error::input(cause, "Check that this is the right file.").within(path.display())
+}
+
 /// Makes a user's text safe for a terminal or XML by replacing control characters.
 pub fn printable(text: &str) -> String {
-    let unsafe_char =
-        |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}');
-    text.chars()
-        .map(|c| {
-            if c == '\t' {
-                ' '
-            } else if unsafe_char(c) {
-                '\u{fffd}'
-            } else {
-                c
-            }
-        })
-        .collect()
+    text.chars().map(printable_char).collect()
+}
+
+fn printable_char(c: char) -> char {
+    match c {
+        '\n' => '\n',
+        '\t' => ' ',
+        // XML does not allow these two.
+        '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER,
+        _ if c.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    }
 }
 
 /// The start of a user's text, short enough to quote in a message.
 pub fn excerpt(text: &str) -> String {
-    let start: String = text.trim().chars().take(80).collect();
-    let ellipsis = if start.len() < text.trim().len() {
-        "…"
-    } else {
-        ""
-    };
-    printable(&start) + ellipsis
+    let text = text.trim();
+    let mut start: String = text.chars().take(MAX_EXCERPT_CHARS).collect();
+    if start.len() < text.len() {
+        start.push('…');
+    }
+    printable(&start)
 }
 
 #[cfg(test)]

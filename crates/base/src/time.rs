@@ -1,3 +1,5 @@
+//! Instants and intervals, exact to the picosecond.
+
 use std::fmt;
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 use std::str::FromStr;
@@ -5,21 +7,71 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::number::{parse_with_unit, significant};
-use crate::{Error, Result};
+use crate::unit::{Unit, parse_with_unit, unit};
+use crate::{Error, Result, significant};
 
 /// An instant or an interval in picoseconds. It holds 2,562 hours; arithmetic saturates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Time(pub i64);
 
-const UNITS: [(&str, i64); 7] = [
-    ("h", Time::hours(1).0),
-    ("min", Time::minutes(1).0),
-    ("s", Time::seconds(1).0),
-    ("ms", Time::ms(1).0),
-    ("µs", Time::us(1).0),
-    ("ns", Time::ns(1).0),
-    ("ps", 1),
+/// The longest time that a user can write.
+const MAX_TYPED: Time = Time::hours(2400);
+const PRINTED_DIGITS: i32 = 4;
+const PRECISE_DIGITS: i32 = 9;
+
+/// A unit that times are printed or stored in.
+#[derive(Clone, Copy)]
+struct TimeUnit {
+    symbol: &'static str,
+    size: Time,
+    /// The shortest time that is printed in this unit.
+    printed_from: Time,
+}
+
+impl TimeUnit {
+    const fn new(symbol: &'static str, size: Time, printed_from: Time) -> Self {
+        Self {
+            symbol,
+            size,
+            printed_from,
+        }
+    }
+
+    fn print(self, time: Time, digits: i32) -> String {
+        let count = time.0 as f64 / self.size.0 as f64;
+        format!("{} {}", significant(count, digits), self.symbol)
+    }
+}
+
+const NANOSECOND: TimeUnit = TimeUnit::new("ns", Time::ns(1), Time::ZERO);
+/// Only for storing: a time below 1 ns is printed in nanoseconds.
+const PICOSECOND: TimeUnit = TimeUnit::new("ps", Time(1), Time::MAX);
+
+/// From the largest down. 90 s is easier to read than 1.5 min, so minutes and hours start at two.
+const UNITS: [TimeUnit; 6] = [
+    TimeUnit::new("h", Time::hours(1), Time::hours(2)),
+    TimeUnit::new("min", Time::minutes(1), Time::minutes(2)),
+    TimeUnit::new("s", Time::seconds(1), Time::seconds(1)),
+    TimeUnit::new("ms", Time::ms(1), Time::ms(1)),
+    TimeUnit::new("µs", Time::us(1), Time::us(1)),
+    NANOSECOND,
+];
+
+/// The units that users can write, in picoseconds.
+const SPELLINGS: &[Unit] = &[
+    unit("fs", 1e-3),
+    unit("ps", 1.0),
+    unit("ns", 1e3),
+    unit("us", 1e6),
+    unit("ms", 1e9),
+    unit("s", 1e12),
+    unit("sec", 1e12),
+    unit("m", 60e12),
+    unit("min", 60e12),
+    unit("h", 3600e12),
+    unit("hr", 3600e12),
+    unit("hrs", 3600e12),
+    unit("d", 86400e12),
 ];
 
 impl Time {
@@ -93,30 +145,32 @@ impl Time {
         Self(self.0.saturating_abs())
     }
 
-    /// The largest unit in which the value is at least one; seconds up to two minutes.
-    fn unit(self) -> (&'static str, i64) {
-        let fits = |&(name, size): &(&str, i64)| match name {
-            "h" | "min" => self.abs().0 >= 2 * size,
-            "ns" => true,
-            _ => self.abs().0 >= size,
-        };
-        UNITS.into_iter().find(fits).unwrap_or(("ps", 1))
+    fn printed_unit(self) -> TimeUnit {
+        let fitting = UNITS
+            .into_iter()
+            .find(|unit| self.abs() >= unit.printed_from);
+        fitting.unwrap_or(NANOSECOND)
     }
 
-    /// Enough digits to find this instant in a waveform viewer.
+    /// The largest unit that divides it.
+    fn stored_unit(self) -> TimeUnit {
+        if self == Self::ZERO {
+            return NANOSECOND;
+        }
+        let dividing = UNITS.into_iter().find(|unit| self.0 % unit.size.0 == 0);
+        dividing.unwrap_or(PICOSECOND)
+    }
+
+    /// Enough digits to find this instant in a waveform viewer, in seconds or a smaller unit.
     pub fn precise(self) -> String {
-        let (name, size) = self.min(Self::seconds(1)).max(Self::seconds(-1)).unit();
-        format!("{} {name}", significant(self.0 as f64 / size as f64, 9))
+        let unit = self.abs().min(Self::seconds(1)).printed_unit();
+        unit.print(self, PRECISE_DIGITS)
     }
 }
 
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (name, size) = self.unit();
-        f.pad(&format!(
-            "{} {name}",
-            significant(self.0 as f64 / size as f64, 4)
-        ))
+        f.pad(&self.printed_unit().print(*self, PRINTED_DIGITS))
     }
 }
 
@@ -124,44 +178,23 @@ impl FromStr for Time {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        const SPELLINGS: &[(&str, f64)] = &[
-            ("fs", 1e-3),
-            ("ps", 1.0),
-            ("ns", 1e3),
-            ("us", 1e6),
-            ("ms", 1e9),
-            ("s", 1e12),
-            ("sec", 1e12),
-            ("m", 60e12),
-            ("min", 60e12),
-            ("h", 3600e12),
-            ("hr", 3600e12),
-            ("hrs", 3600e12),
-            ("d", 86400e12),
-        ];
-        let picoseconds = parse_with_unit(
-            text,
-            SPELLINGS,
-            "140 ns\", \"39 us\", \"10 min\" or \"200 h",
-        )?;
-        if picoseconds.abs() > Self::hours(2400).0 as f64 {
+        let examples = r#""140 ns", "39 us", "10 min" or "200 h""#;
+        let picoseconds = parse_with_unit(text, SPELLINGS, examples)?;
+        if picoseconds.abs() > MAX_TYPED.0 as f64 {
             return Err(Error::input(
                 format!("`{text}` is too long"),
-                "The longest time is 2400 h.",
+                format!("The longest time is {MAX_TYPED}."),
             ));
         }
         Ok(Self(picoseconds.round() as i64))
     }
 }
 
-/// Stored without rounding, in the largest unit that divides it.
+/// Stored without rounding.
 impl Serialize for Time {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let whole = UNITS
-            .into_iter()
-            .find(|(_, size)| self.0 % size == 0 && self.0 != 0);
-        let (name, size) = whole.unwrap_or(("ns", 1_000));
-        out.collect_str(&format_args!("{} {name}", self.0 / size))
+        let unit = self.stored_unit();
+        out.collect_str(&format_args!("{} {}", self.0 / unit.size.0, unit.symbol))
     }
 }
 
@@ -265,5 +298,14 @@ mod tests {
     #[case(Time::hours(200), "200 h")]
     fn prints(#[case] time: Time, #[case] text: &str) {
         assert_eq!(time.to_string(), text);
+    }
+
+    #[rstest]
+    #[case(Time::ZERO, "0 ns")]
+    #[case(Time(41_667), "41667 ps")]
+    #[case(Time::us(1530), "1530 µs")]
+    #[case(Time::minutes(60), "1 h")]
+    fn is_stored_exactly(#[case] time: Time, #[case] text: &str) {
+        assert_eq!(toml::Value::try_from(time).unwrap().as_str(), Some(text));
     }
 }
