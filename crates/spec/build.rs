@@ -8,14 +8,9 @@ fn main() -> io::Result<()> {
     let mut entries = Vec::new();
     for folder in ["", "tables/"] {
         for entry in fs::read_dir(Path::new("profiles").join(folder))? {
-            if let Some(stem) = entry?.file_name().to_string_lossy().strip_suffix(".toml") {
-                let (name, path) = (
-                    format!("{folder}{stem}"),
-                    format!("/profiles/{folder}{stem}.toml"),
-                );
-                entries.push(format!(
-                    "({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), {path:?})))"
-                ));
+            let file_name = entry?.file_name();
+            if let Some(stem) = file_name.to_string_lossy().strip_suffix(".toml") {
+                entries.push(built_in_file(&format!("{folder}{stem}")));
             }
         }
     }
@@ -25,4 +20,11 @@ fn main() -> io::Result<()> {
         Path::new(&out).join("profiles.rs"),
         format!("&[{}]", entries.join(",")),
     )
+}
+
+/// The Rust expression for one `BuiltInFile` of `src/catalogue.rs`.
+fn built_in_file(name: &str) -> String {
+    let path = format!("/profiles/{name}.toml");
+    let source = format!(r#"include_str!(concat!(env!("CARGO_MANIFEST_DIR"), {path:?}))"#);
+    format!("BuiltInFile {{ name: {name:?}, source: {source} }}")
 }

@@ -1,7 +1,9 @@
+//! The quantities that instruments measure, their values, and their limits.
+
 use std::fmt;
 use std::str::FromStr;
 
-use lcdhil_base::{Amps, Error, Result, Time, Volts, named_enum, parse_number, serde_as_text};
+use lcdhil_base::{Amps, Error, Result, Time, Volts, named_enum, serde_as_text};
 use serde::{Deserialize, Serialize};
 
 use crate::{CheckId, ElectricalCheck, Parameter};
@@ -34,8 +36,14 @@ impl Quantity {
         match self {
             Self::SupplyVoltage => "inputs",
             Self::RiseTime | Self::FallTime => "edge",
-            _ if self.name().starts_with("backlight") => "backlight",
-            _ => "electrical",
+            Self::BacklightVoltage
+            | Self::BacklightCurrent
+            | Self::RedCurrent
+            | Self::GreenCurrent
+            | Self::BlueCurrent => "backlight",
+            Self::SupplyCurrent | Self::LcdVoltage | Self::OutputHigh | Self::OutputLow => {
+                "electrical"
+            }
         }
     }
 
@@ -56,37 +64,68 @@ impl Quantity {
         }
     }
 
-    /// `value` is in volts, amperes or seconds, as SCPI instruments give it.
-    pub fn of(self, value: f64) -> Magnitude {
+    pub fn dimension(self) -> Dimension {
         match self {
             Self::SupplyVoltage
             | Self::LcdVoltage
             | Self::OutputHigh
             | Self::OutputLow
-            | Self::BacklightVoltage => Magnitude::Volts(Volts(value)),
-            Self::RiseTime | Self::FallTime => Magnitude::Time(Time::from_seconds(value)),
-            _ => Magnitude::Amps(Amps(value)),
+            | Self::BacklightVoltage => Dimension::Voltage,
+            Self::SupplyCurrent
+            | Self::BacklightCurrent
+            | Self::RedCurrent
+            | Self::GreenCurrent
+            | Self::BlueCurrent => Dimension::Current,
+            Self::RiseTime | Self::FallTime => Dimension::Time,
+        }
+    }
+
+    /// `value` is in volts, amperes or seconds, as SCPI instruments give it.
+    pub fn of(self, value: f64) -> Magnitude {
+        match self.dimension() {
+            Dimension::Voltage => Magnitude::Volts(Volts(value)),
+            Dimension::Current => Magnitude::Amps(Amps(value)),
+            Dimension::Time => Magnitude::Time(Time::from_seconds(value)),
         }
     }
 
     /// The unit that datasheets use for it.
     pub fn unit(self) -> &'static str {
-        self.of(0.0).in_display_unit().1
+        self.dimension().unit()
     }
 
     /// Refuses a magnitude in another quantity's unit.
     pub fn accept(self, magnitude: Magnitude) -> Result<Magnitude> {
-        let unit = self.of(0.0).in_display_unit().1;
-        if magnitude.in_display_unit().1 == unit {
+        if magnitude.dimension() == self.dimension() {
             return Ok(magnitude);
         }
         Err(Error::input(
             format!("{self} cannot be {magnitude}"),
-            format!("Give it in {unit}."),
+            format!("Write it in {}.", self.unit()),
         ))
     }
 }
 
+/// What kind of thing a quantity is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dimension {
+    Voltage,
+    Current,
+    Time,
+}
+
+impl Dimension {
+    /// The unit that datasheets use for it.
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::Voltage => "V",
+            Self::Current => "mA",
+            Self::Time => "ns",
+        }
+    }
+}
+
+/// A value of a quantity, with its unit.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub enum Magnitude {
     Volts(Volts),
@@ -95,18 +134,30 @@ pub enum Magnitude {
 }
 
 impl Magnitude {
-    /// In the unit that [`Quantity::unit`] names.
-    pub fn number(self) -> f64 {
-        self.in_display_unit().0
+    pub fn dimension(self) -> Dimension {
+        match self {
+            Self::Volts(_) => Dimension::Voltage,
+            Self::Amps(_) => Dimension::Current,
+            Self::Time(_) => Dimension::Time,
+        }
     }
 
-    /// In the unit that datasheets use for this kind of figure.
-    pub fn in_display_unit(self) -> (f64, &'static str) {
+    /// In the unit that [`Dimension::unit`] names.
+    pub fn number(self) -> f64 {
         match self {
-            Self::Volts(volts) => (volts.0, "V"),
-            Self::Amps(amps) => ((amps.0 * 1e12).round() / 1e9, "mA"),
-            Self::Time(time) => (time.as_ns(), "ns"),
+            Self::Volts(volts) => volts.0,
+            Self::Amps(amps) => {
+                // Whole picoamperes, so that 0.00149 A is exactly 1.49 mA.
+                let picoamperes = (amps.0 * 1e12).round();
+                picoamperes / 1e9
+            }
+            Self::Time(time) => time.as_ns(),
         }
+    }
+
+    // OLD: use `number` and `dimension`
+    pub fn in_display_unit(self) -> (f64, &'static str) {
+        (self.number(), self.dimension().unit())
     }
 }
 
@@ -114,12 +165,8 @@ impl FromStr for Magnitude {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        match text
-            .trim()
-            .chars()
-            .last()
-            .map(|last| last.to_ascii_lowercase())
-        {
+        let last_letter = text.trim().to_ascii_lowercase().pop();
+        match last_letter {
             Some('v') => text.parse().map(Self::Volts),
             Some('a') => text.parse().map(Self::Amps),
             Some('s') => text.parse().map(Self::Time),
@@ -162,14 +209,14 @@ impl Range {
     }
 
     pub fn validate(self, quantity: Quantity) -> Result<()> {
-        let figures = [self.min, self.typ, self.max].into_iter().flatten();
-        let figures = figures
-            .map(|figure| quantity.accept(figure))
-            .collect::<Result<Vec<_>>>()?;
+        let mut figures = Vec::new();
+        for figure in [self.min, self.typ, self.max].into_iter().flatten() {
+            figures.push(quantity.accept(figure)?);
+        }
         if figures.is_empty() || !figures.is_sorted() {
             return Err(Error::input(
                 format!("{quantity} has no usable range"),
-                "Give min, typ or max, in rising order.",
+                "Set min, typ or max, in rising order.",
             ));
         }
         Ok(())
@@ -178,66 +225,12 @@ impl Range {
 
 impl fmt::Display for Range {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let columns = [("min", self.min), ("typ", self.typ), ("max", self.max)];
-        let parts = columns
-            .into_iter()
-            .filter_map(|(name, figure)| Some(format!("{name} {}", figure?)));
-        f.pad(&parts.collect::<Vec<_>>().join(", "))
-    }
-}
-
-/// An input threshold, which some controllers state as a share of the supply.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Threshold {
-    Fixed(Volts),
-    ShareOfSupply(f64),
-}
-
-impl Threshold {
-    pub fn at(self, supply: Volts) -> Volts {
-        match self {
-            Self::Fixed(volts) => volts,
-            Self::ShareOfSupply(share) => Volts(share * supply.0),
+        let mut parts = Vec::new();
+        for (name, figure) in [("min", self.min), ("typ", self.typ), ("max", self.max)] {
+            if let Some(figure) = figure {
+                parts.push(format!("{name} {figure}"));
+            }
         }
-    }
-}
-
-impl FromStr for Threshold {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text.trim().to_lowercase().strip_suffix("vdd") {
-            Some(share) => parse_number(share).map(Self::ShareOfSupply),
-            None => text.parse().map(Self::Fixed),
-        }
-    }
-}
-
-impl fmt::Display for Threshold {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Fixed(volts) => volts.fmt(f),
-            Self::ShareOfSupply(share) => write!(f, "{share} VDD"),
-        }
-    }
-}
-
-serde_as_text!(Threshold);
-
-/// The supply that the module runs on, and the levels its inputs need.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Inputs {
-    pub supply_min: Volts,
-    pub supply: Volts,
-    pub supply_max: Volts,
-    pub vih: Threshold,
-    pub vil: Threshold,
-}
-
-impl Inputs {
-    /// VIL and VIH at the nominal supply.
-    pub fn thresholds(&self) -> (Volts, Volts) {
-        (self.vil.at(self.supply), self.vih.at(self.supply))
+        f.pad(&parts.join(", "))
     }
 }

@@ -8,11 +8,13 @@ mod check_id;
 pub mod checklist;
 mod electrical;
 mod glass;
+mod inputs;
 mod limit;
 mod line;
 mod parameter;
 mod profile;
 mod profile_file;
+mod ratings;
 pub mod reliability;
 mod validate;
 mod verdict;
@@ -22,10 +24,12 @@ pub use check_group::CheckGroup;
 pub use check_id::{
     CheckId, ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, SoakCheck,
 };
-pub use electrical::{Inputs, Magnitude, Quantity, Range};
+pub use electrical::{Dimension, Magnitude, Quantity, Range};
 pub use glass::{Glass, Rom, Size};
+pub use inputs::{InputLevels, Inputs};
 pub use limit::{Bound, Interval, Limit};
 pub use line::{BusWidth, Line};
 pub use parameter::{Access, Parameter};
-pub use profile::{Execution, Init, InstructionClass, Profile, Ratings};
+pub use profile::{Execution, Init, InstructionClass, Profile};
+pub use ratings::Ratings;
 pub use verdict::Verdict;

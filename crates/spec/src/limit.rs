@@ -60,7 +60,7 @@ impl Limit {
         }
     }
 
-    /// The margin that remains when all the uncertainty counts against it.
+    /// The margin that remains, including measurement uncertainty.
     #[inline]
     pub fn proven_margin(self, interval: Interval) -> Time {
         self.margin(interval.min).min(self.margin(interval.max))
@@ -69,17 +69,18 @@ impl Limit {
     /// Passing is tested first, so an exact value on the limit passes.
     #[inline]
     pub fn judge(self, interval: Interval) -> Verdict {
-        let margins = (self.margin(interval.min), self.margin(interval.max));
-        if margins.0.min(margins.1) >= Time::ZERO {
+        let at_min = self.margin(interval.min);
+        let at_max = self.margin(interval.max);
+        if at_min.min(at_max) >= Time::ZERO {
             Verdict::Pass
-        } else if margins.0.max(margins.1) <= Time::ZERO {
+        } else if at_min.max(at_max) <= Time::ZERO {
             Verdict::Fail
         } else {
             Verdict::Inconclusive
         }
     }
 
-    /// A pass with less proven margin than this is flagged as marginal.
+    /// A pass with less proven margin than this is flagged as marginal: 10 % of the limit.
     pub fn comfortable_margin(self) -> Time {
         self.value / 10
     }
@@ -100,14 +101,14 @@ mod tests {
     #[case(140, 0, Pass, Pass)]
     #[case(139, 0, Fail, Pass)]
     fn judges_against_140_ns(
-        #[case] m: i64,
-        #[case] u: i64,
+        #[case] measured: i64,
+        #[case] uncertainty: i64,
         #[case] as_min: Verdict,
         #[case] as_max: Verdict,
     ) {
         let interval = Interval {
-            min: Time::ns(m - u),
-            max: Time::ns(m + u),
+            min: Time::ns(measured - uncertainty),
+            max: Time::ns(measured + uncertainty),
         };
         assert_eq!(Limit::min(Time::ns(140)).judge(interval), as_min);
         assert_eq!(Limit::max(Time::ns(140)).judge(interval), as_max);

@@ -1,3 +1,5 @@
+//! The lines of the bus, and its two widths.
+
 use std::fmt;
 use std::str::FromStr;
 
@@ -32,7 +34,7 @@ impl Line {
 
     /// DB`bit`, for a bit from 0 to 7.
     pub fn data(bit: usize) -> Self {
-        Self::ALL[bit & 7]
+        Self::ALL[bit % 8]
     }
 
     pub fn in_mask(mask: u32) -> impl Iterator<Item = Self> {
@@ -44,10 +46,8 @@ impl Line {
 
     /// "DB0, DB3, RS".
     pub fn list(mask: u32) -> String {
-        Self::in_mask(mask)
-            .map(Self::name)
-            .collect::<Vec<_>>()
-            .join(", ")
+        let names: Vec<&str> = Self::in_mask(mask).map(Self::name).collect();
+        names.join(", ")
     }
 }
 

@@ -1,3 +1,5 @@
+//! The checks that are made on a capture of the bus.
+
 use lcdhil_base::named_enum;
 
 use crate::CheckGroup;
@@ -63,7 +65,10 @@ impl Parameter {
 
     /// The part of the ID after the dot: "tPW".
     pub fn symbol(self) -> &'static str {
-        self.name().split_once('.').map_or("", |(_, symbol)| symbol)
+        match self.name().split_once('.') {
+            Some((_group, symbol)) => symbol,
+            None => "",
+        }
     }
 
     pub fn group(self) -> CheckGroup {

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use lcdhil_base::{Celsius, Hertz, Time};
+use lcdhil_base::{Hertz, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::checklist::{Item, Sampling};
 use crate::reliability::Test;
-use crate::{Bound, Glass, Inputs, Limit, Line, Magnitude, Parameter, Quantity, Range};
+use crate::{Glass, Inputs, Limit, Line, Magnitude, Parameter, Quantity, Range, Ratings};
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Profile {
@@ -80,7 +80,7 @@ pub struct EdgeTiming {
     pub low_pulse: Option<Time>,
 }
 
-/// The kinds of work that have an execution time of their own.
+/// The kinds of instruction that have an execution time of their own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InstructionClass {
     Clear,
@@ -90,8 +90,18 @@ pub enum InstructionClass {
 }
 
 impl InstructionClass {
-    /// In the order that `work as usize` indexes.
+    /// In the order that `class as usize` indexes.
     pub const ALL: [Self; 4] = [Self::Clear, Self::Home, Self::Command, Self::Data];
+
+    /// Its key in a profile's `[execution]` table.
+    pub(crate) fn key(self) -> &'static str {
+        match self {
+            Self::Clear => "clear",
+            Self::Home => "home",
+            Self::Command => "command",
+            Self::Data => "data",
+        }
+    }
 }
 
 /// Execution times as printed, which hold at `oscillator` and scale with its period.
@@ -108,8 +118,8 @@ pub struct Execution {
 }
 
 impl Execution {
-    pub fn printed(&self, work: InstructionClass) -> Time {
-        match work {
+    pub fn printed(&self, class: InstructionClass) -> Time {
+        match class {
             InstructionClass::Clear => self.clear,
             InstructionClass::Home => self.home,
             InstructionClass::Command => self.command,
@@ -117,18 +127,19 @@ impl Execution {
         }
     }
 
-    pub fn at(&self, work: InstructionClass, oscillator: Hertz) -> Time {
-        self.printed(work).scaled(self.oscillator.0 / oscillator.0)
+    pub fn at(&self, class: InstructionClass, oscillator: Hertz) -> Time {
+        self.printed(class).scaled(self.oscillator.0 / oscillator.0)
     }
 
-    /// What the slowest good part needs.
-    pub fn slowest(&self, work: InstructionClass) -> Time {
-        self.at(work, self.oscillator_min)
+    /// What the slowest good module needs.
+    pub fn slowest(&self, class: InstructionClass) -> Time {
+        self.at(class, self.oscillator_min)
     }
 
     /// The address counter moves up to this long after the busy flag falls (tADD).
     pub fn address_update(&self) -> Time {
-        self.oscillator_min.period().scaled(1.5)
+        const OSCILLATOR_PERIODS: f64 = 1.5;
+        self.oscillator_min.period().scaled(OSCILLATOR_PERIODS)
     }
 }
 
@@ -145,73 +156,55 @@ pub struct Init {
     pub io_low: Option<Time>,
 }
 
-/// Temperatures as `[lowest, highest]`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Ratings {
-    pub operating: [Celsius; 2],
-    pub storage: [Celsius; 2],
-}
-
-impl Ratings {
-    pub fn allow(self, temperature: Celsius, powered: bool) -> bool {
-        let [lowest, highest] = if powered {
-            self.operating
-        } else {
-            self.storage
-        };
-        (lowest..=highest).contains(&temperature)
-    }
-}
-
 impl Profile {
-    /// `None` where the limit depends on the traffic, or the datasheet has none.
+    /// `None` where the limit depends on what is sent, or the datasheet has none.
     pub fn limit(&self, parameter: Parameter) -> Option<Limit> {
         use Parameter::*;
-        let (bound, value) = match parameter {
-            WriteCycle => (Bound::Min, self.write.cycle),
-            WritePulse => (Bound::Min, self.write.pulse),
-            WriteAddressSetup => (Bound::Min, self.write.address_setup),
-            WriteAddressHold => (Bound::Min, self.write.address_hold),
-            WriteDataSetup => (Bound::Min, self.write.data_setup),
-            WriteDataHold => (Bound::Min, self.write.data_hold),
-            ReadCycle => (Bound::Min, self.read.cycle),
-            ReadPulse => (Bound::Min, self.read.pulse),
-            ReadAddressSetup => (Bound::Min, self.read.address_setup),
-            ReadAddressHold => (Bound::Min, self.read.address_hold),
-            ReadDelay => (Bound::Max, self.read.data_delay),
-            ReadDataHold => (Bound::Min, self.read.data_hold),
-            RiseTime => (Bound::Max, self.edge.rise),
-            FallTime => (Bound::Max, self.edge.fall),
-            LowPulse => (Bound::Min, self.edge.low_pulse?),
-            PowerOn => (Bound::Min, self.init.power_on),
-            QuietAtPowerOn => (Bound::Min, self.init.io_low?),
+        let limit = match parameter {
+            WriteCycle => Limit::min(self.write.cycle),
+            WritePulse => Limit::min(self.write.pulse),
+            WriteAddressSetup => Limit::min(self.write.address_setup),
+            WriteAddressHold => Limit::min(self.write.address_hold),
+            WriteDataSetup => Limit::min(self.write.data_setup),
+            WriteDataHold => Limit::min(self.write.data_hold),
+            ReadCycle => Limit::min(self.read.cycle),
+            ReadPulse => Limit::min(self.read.pulse),
+            ReadAddressSetup => Limit::min(self.read.address_setup),
+            ReadAddressHold => Limit::min(self.read.address_hold),
+            ReadDelay => Limit::max(self.read.data_delay),
+            ReadDataHold => Limit::min(self.read.data_hold),
+            RiseTime => Limit::max(self.edge.rise),
+            FallTime => Limit::max(self.edge.fall),
+            LowPulse => Limit::min(self.edge.low_pulse?),
+            PowerOn => Limit::min(self.init.power_on),
+            QuietAtPowerOn => Limit::min(self.init.io_low?),
             Busy | InitWait | NibbleSync | ControlStable | Address | DefinedLevels => return None,
         };
-        Some(Limit { bound, value })
+        Some(limit)
     }
 
-    /// The checks that this datasheet calls for on a capture.
+    /// The checks that this datasheet asks for on a capture.
     pub fn parameters(&self) -> impl Iterator<Item = Parameter> + '_ {
-        let is_optional =
-            |parameter| matches!(parameter, Parameter::LowPulse | Parameter::QuietAtPowerOn);
         Parameter::ALL
             .iter()
             .copied()
-            .filter(move |&each| !is_optional(each) || self.limit(each).is_some())
+            .filter(|&parameter| self.asks_for(parameter))
+    }
+
+    fn asks_for(&self, parameter: Parameter) -> bool {
+        match parameter {
+            // Only some datasheets have these two.
+            Parameter::LowPulse | Parameter::QuietAtPowerOn => self.limit(parameter).is_some(),
+            _ => true,
+        }
     }
 
     pub fn range(&self, quantity: Quantity) -> Option<Range> {
-        let volts = |volts| Some(Magnitude::Volts(volts));
-        let at_most = |time| Range {
-            max: Some(Magnitude::Time(time)),
-            ..Range::default()
-        };
         match quantity {
             Quantity::SupplyVoltage => Some(Range {
-                min: volts(self.inputs.supply_min),
-                typ: volts(self.inputs.supply),
-                max: volts(self.inputs.supply_max),
+                min: Some(Magnitude::Volts(self.inputs.supply_min)),
+                typ: Some(Magnitude::Volts(self.inputs.supply)),
+                max: Some(Magnitude::Volts(self.inputs.supply_max)),
             }),
             Quantity::RiseTime => Some(at_most(self.edge.rise)),
             Quantity::FallTime => Some(at_most(self.edge.fall)),
@@ -226,11 +219,11 @@ impl Profile {
 
     /// "module pin 10", or "the DB3 pin" for a bare controller.
     pub fn pin_of(&self, line: Line) -> String {
-        match self
+        let index = self
             .pins
             .iter()
-            .position(|pin| pin.eq_ignore_ascii_case(line.name()))
-        {
+            .position(|pin| pin.eq_ignore_ascii_case(line.name()));
+        match index {
             Some(index) => format!("module pin {}", index + 1),
             None => format!("the {line} pin"),
         }
@@ -239,5 +232,12 @@ impl Profile {
     /// The whole profile as one file that includes nothing.
     pub fn to_toml(&self) -> String {
         toml::to_string(self).expect("a profile holds only strings, numbers, lists and tables")
+    }
+}
+
+fn at_most(time: Time) -> Range {
+    Range {
+        max: Some(Magnitude::Time(time)),
+        ..Range::default()
     }
 }

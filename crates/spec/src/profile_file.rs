@@ -1,16 +1,26 @@
 //! One profile file, and how it is laid over the files that it includes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lcdhil_base::{Error, Result, strict_toml};
 use serde::Deserialize;
 
 use crate::checklist::{Item, Sampling};
-use crate::profile::{EdgeTiming, Ratings, ReadTiming, WriteTiming};
+use crate::profile::{EdgeTiming, ReadTiming, WriteTiming};
 use crate::reliability::Test;
-use crate::{Execution, Glass, Init, Inputs, Profile, Quantity, Range, Rom, Size};
+use crate::{Execution, Glass, Init, Inputs, Profile, Quantity, Range, Ratings, Rom, Size};
 
 const FORMAT: u32 = 1;
+
+/// A table that mixed two datasheets would cite one of them for the other's figures.
+const MISSING_KEY_HINT: &str =
+    "Add it. A table needs all of its keys, even if it replaces an included table.";
+
+/// For a bare controller, which has no display of its own.
+const DEFAULT_SIZE: Size = Size {
+    columns: 16,
+    rows: 2,
+};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -39,27 +49,23 @@ pub(crate) struct ProfileFile {
 
 impl ProfileFile {
     pub(crate) fn parse(source: &str, name: &str) -> Result<Self> {
-        let file: Self = strict_toml::parse(source, name, FORMAT)?;
-        let repeated = |(index, item): &(usize, &Item)| {
-            file.checklist[..*index]
-                .iter()
-                .any(|other| other.id == item.id)
-        };
-        if let Some((_, item)) = file.checklist.iter().enumerate().find(repeated) {
-            let cause = format!("{name}: checklist item `{}` appears twice", item.id);
-            return Err(Error::input(cause, "Give each item its own id."));
+        let file: Self = strict_toml::parse_with_hint(source, name, FORMAT, MISSING_KEY_HINT)?;
+        let mut ids = BTreeSet::new();
+        for item in &file.checklist {
+            if !ids.insert(&item.id) {
+                let cause = format!("{name}: checklist item `{}` appears twice", item.id);
+                return Err(Error::input(cause, "Give each item its own id."));
+            }
         }
         Ok(file)
     }
 
     /// The tables that this file states, under the names that `[sources]` uses.
-    fn stated_tables(&self) -> impl Iterator<Item = &'static str> + use<> {
-        [
+    fn stated_tables(&self) -> Vec<&'static str> {
+        let has_pins = self.pins.as_ref().is_some_and(|pins| !pins.is_empty());
+        let tables = [
             ("glass", self.glass.is_some()),
-            (
-                "pins",
-                self.pins.as_ref().is_some_and(|pins| !pins.is_empty()),
-            ),
+            ("pins", has_pins),
             ("write", self.write.is_some()),
             ("read", self.read.is_some()),
             ("edge", self.edge.is_some()),
@@ -70,13 +76,18 @@ impl ProfileFile {
             ("ratings", self.ratings.is_some()),
             ("reliability", !self.reliability.is_empty()),
             ("checklist", !self.checklist.is_empty()),
-        ]
-        .into_iter()
-        .filter_map(|(name, stated)| stated.then_some(name))
+        ];
+        let mut stated = Vec::new();
+        for (name, is_stated) in tables {
+            if is_stated {
+                stated.push(name);
+            }
+        }
+        stated
     }
 
     /// A table replaces the one below it; quantities, tests and items are replaced one by one.
-    pub(crate) fn over(self, mut below: Self) -> Self {
+    pub(crate) fn laid_over(self, mut below: Self) -> Self {
         // New figures must not be credited to the datasheet section of the old ones.
         for table in self.stated_tables() {
             below.sources.remove(table);
@@ -110,31 +121,25 @@ impl ProfileFile {
         }
     }
 
-    pub(crate) fn complete(mut self) -> Result<Profile> {
-        fn required<T>(value: Option<T>, key: &str) -> Result<T> {
-            value.ok_or_else(|| {
-                Error::input(
-                    format!("the profile has no `{key}`"),
-                    "Add it, or `include` a profile that has it. `lcdhil modules WH1602B --toml` prints a whole one.",
-                )
-            })
-        }
-        let unsourced: Vec<&str> = self
-            .stated_tables()
-            .filter(|table| !self.sources.contains_key(*table))
-            .collect();
-        if let [table, others @ ..] = &unsourced[..] {
-            return Err(Error::input(
-                format!(
-                    "`{}` {} no source",
-                    unsourced.join("`, `"),
-                    if others.is_empty() { "has" } else { "have" }
-                ),
-                format!(
-                    "Name each table's datasheet section under [sources], such as {table} = \"§12.1\"."
-                ),
-            ));
-        }
+    fn require_sources(&self) -> Result<()> {
+        let mut tables = self.stated_tables();
+        tables.retain(|table| !self.sources.contains_key(*table));
+        let Some(first) = tables.first() else {
+            return Ok(());
+        };
+        let verb = if tables.len() == 1 { "has" } else { "have" };
+        Err(Error::input(
+            format!("`{}` {verb} no source", tables.join("`, `")),
+            format!(
+                "Name each table's datasheet section under [sources], such as \
+                 {first} = \"§12.1\"."
+            ),
+        ))
+    }
+
+    /// For a file whose includes are already laid under it.
+    pub(crate) fn into_profile(mut self) -> Result<Profile> {
+        self.require_sources()?;
         self.sources
             .entry("glass".into())
             .or_insert_with(|| "assumed; set with --size".into());
@@ -146,15 +151,9 @@ impl ProfileFile {
             maker: self.maker.unwrap_or_default(),
             pins: self.pins.unwrap_or_default(),
             notes: self.notes,
-            glass: self.glass.unwrap_or_else(|| {
-                Glass::with_size(
-                    Size {
-                        columns: 16,
-                        rows: 2,
-                    },
-                    Rom::Japanese,
-                )
-            }),
+            glass: self
+                .glass
+                .unwrap_or_else(|| Glass::with_size(DEFAULT_SIZE, Rom::Japanese)),
             write: required(self.write, "write")?,
             read: required(self.read, "read")?,
             edge: required(self.edge, "edge")?,
@@ -171,4 +170,14 @@ impl ProfileFile {
         crate::validate::validate(&profile)?;
         Ok(profile)
     }
+}
+
+fn required<T>(value: Option<T>, key: &str) -> Result<T> {
+    value.ok_or_else(|| {
+        Error::input(
+            format!("the profile has no `{key}`"),
+            "Add it, or `include` a profile that has it. `lcdhil modules WH1602B --toml` \
+             prints a complete profile.",
+        )
+    })
 }

@@ -1,10 +1,13 @@
 //! A row of a datasheet's reliability table.
 
-use lcdhil_base::{Celsius, Humidity, Result, Time};
+use lcdhil_base::{Celsius, Error, Humidity, Result, Time};
 use serde::{Deserialize, Serialize};
 
-use crate::profile::Ratings;
-use crate::validate::require;
+use crate::Ratings;
+
+const MAX_CYCLES: u32 = 10_000;
+/// Including the recovery.
+const MAX_DURATION: Time = Time::hours(2400);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -16,7 +19,7 @@ pub struct Test {
     /// The climates of one cycle. A steady test has one stage and one cycle.
     #[serde(default)]
     pub stages: Vec<Stage>,
-    #[serde(default = "one")]
+    #[serde(default = "one_cycle")]
     pub cycles: u32,
     /// What the operator does with equipment that the bench does not control.
     #[serde(default)]
@@ -31,7 +34,7 @@ pub struct Test {
     pub current_ratio: Option<f64>,
 }
 
-fn one() -> u32 {
+fn one_cycle() -> u32 {
     1
 }
 
@@ -73,75 +76,86 @@ impl Test {
     }
 
     pub fn duration(&self) -> Time {
-        let cycle = self
-            .stages
-            .iter()
-            .fold(Time::ZERO, |sum, stage| sum + stage.dwell);
-        self.actions
-            .iter()
-            .fold(cycle * self.cycles.into(), |sum, action| sum + action.takes)
+        let mut cycle = Time::ZERO;
+        for stage in &self.stages {
+            cycle += stage.dwell;
+        }
+        let mut total = cycle * self.cycles.into();
+        for action in &self.actions {
+            total += action.takes;
+        }
+        total
     }
 
     /// "70 °C for 200 h, powered".
     pub fn conditions(&self) -> String {
         if self.stages.is_empty() {
-            return self
+            let texts: Vec<&str> = self
                 .actions
                 .iter()
                 .map(|action| action.text.as_str())
-                .collect::<Vec<_>>()
-                .join(" ");
+                .collect();
+            return texts.join(" ");
         }
-        let stages: Vec<String> = self
-            .stages
-            .iter()
-            .map(|stage| format!("{} for {}", stage.climate(), stage.dwell))
-            .collect();
-        let cycles = if self.cycles > 1 {
-            format!("{} cycles of ", self.cycles)
-        } else {
-            String::new()
-        };
-        format!(
-            "{cycles}{}, {}",
-            stages.join(", "),
-            if self.powered { "powered" } else { "unpowered" }
-        )
+        let mut text = String::new();
+        if self.cycles > 1 {
+            text += &format!("{} cycles of ", self.cycles);
+        }
+        for stage in &self.stages {
+            text += &format!("{} for {}, ", stage.climate(), stage.dwell);
+        }
+        text += if self.powered { "powered" } else { "unpowered" };
+        text
     }
 
     pub(crate) fn validate(&self, ratings: Option<Ratings>) -> Result<()> {
-        require(
-            self.stages.is_empty() != self.actions.is_empty(),
-            "a test has stages or actions",
-            "Give one of the two.",
-        )?;
-        let times_fit = (1..=10_000).contains(&self.cycles)
+        if self.stages.is_empty() == self.actions.is_empty() {
+            return Err(Error::input(
+                "a test needs either stages or actions",
+                "Set one of the two, and not both.",
+            ));
+        }
+        if !self.times_are_in_range() {
+            return Err(Error::input(
+                "its cycles and times are out of range",
+                format!(
+                    "Use 1 to {MAX_CYCLES} cycles, dwells above zero, and at most \
+                     {MAX_DURATION} in total."
+                ),
+            ));
+        }
+        for stage in &self.stages {
+            self.validate_climate(stage, ratings)?;
+        }
+        Ok(())
+    }
+
+    fn times_are_in_range(&self) -> bool {
+        (1..=MAX_CYCLES).contains(&self.cycles)
             && self.stages.iter().all(|stage| stage.dwell > Time::ZERO)
             && self.actions.iter().all(|action| action.takes >= Time::ZERO)
             && self.recovery >= Time::ZERO
-            && self.duration() + self.recovery <= Time::hours(2400);
-        require(
-            times_fit,
-            "its cycles and times are out of range",
-            "A test lasts more than nothing and up to 2400 h.",
-        )?;
-        for stage in &self.stages {
-            let humidity_fits = stage
-                .humidity
-                .is_none_or(|humidity| (0.0..=100.0).contains(&humidity.0));
-            require(
-                humidity_fits,
+            && self.duration() + self.recovery <= MAX_DURATION
+    }
+
+    fn validate_climate(&self, stage: &Stage, ratings: Option<Ratings>) -> Result<()> {
+        if stage
+            .humidity
+            .is_some_and(|humidity| !(0.0..=100.0).contains(&humidity.0))
+        {
+            return Err(Error::input(
                 "the humidity is out of range",
-                "Give 0 to 100 %.",
-            )?;
-            let Some(temperature) = stage.temperature else {
-                continue;
-            };
-            require(
-                ratings.is_some_and(|ratings| ratings.allow(temperature, self.powered)),
+                "Use 0 to 100 %.",
+            ));
+        }
+        let Some(temperature) = stage.temperature else {
+            return Ok(());
+        };
+        if !ratings.is_some_and(|ratings| ratings.allow(temperature, self.powered)) {
+            return Err(Error::input(
                 format!("{temperature} is beyond the module's rating"),
-                "Correct the test or [ratings]. The bench never commands a chamber past a rating.",
-            )?;
+                "Correct the test or [ratings]. The bench never sets a chamber beyond a rating.",
+            ));
         }
         Ok(())
     }
@@ -150,11 +164,13 @@ impl Test {
 impl Stage {
     /// "60 °C and 90 %RH".
     pub fn climate(&self) -> String {
-        let temperature = self
-            .temperature
-            .map_or("room temperature".into(), |celsius| celsius.to_string());
-        self.humidity.map_or(temperature.clone(), |humidity| {
-            format!("{temperature} and {humidity}")
-        })
+        let temperature = match self.temperature {
+            Some(celsius) => celsius.to_string(),
+            None => "room temperature".into(),
+        };
+        match self.humidity {
+            Some(humidity) => format!("{temperature} and {humidity}"),
+            None => temperature,
+        }
     }
 }

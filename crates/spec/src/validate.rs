@@ -1,8 +1,8 @@
 //! Refuses profiles whose figures cannot all be true.
 
-use lcdhil_base::{Error, Result, Time, did_you_mean};
+use lcdhil_base::{Error, Hertz, Result, Time, Volts, did_you_mean};
 
-use crate::{InstructionClass, Line, Profile, Quantity};
+use crate::{BusWidth, CheckGroup, InstructionClass, Line, Profile, Quantity};
 
 const SOURCE_KEYS: [&str; 13] = [
     "glass",
@@ -20,35 +20,30 @@ const SOURCE_KEYS: [&str; 13] = [
     "checklist",
 ];
 
-pub(crate) fn require(holds: bool, cause: impl Into<String>, hint: &str) -> Result<()> {
-    if holds {
-        Ok(())
-    } else {
-        Err(Error::input(cause, hint))
-    }
-}
+// No controller has figures beyond these, so such a figure is a typing mistake.
+const MAX_BUS_TIME: Time = Time::us(20);
+const MAX_PROTOCOL_TIME: Time = Time::seconds(2);
+const MIN_PULSE: Time = Time::ns(1);
+const MIN_WAIT: Time = Time::us(1);
+const MAX_EXECUTION_TIME: Time = Time::ms(50);
+const MAX_INIT_WAIT: Time = Time::ms(200);
+const MIN_OSCILLATOR: Hertz = Hertz(50e3);
+const MAX_OSCILLATOR: Hertz = Hertz(5e6);
+const MIN_SUPPLY: Volts = Volts(1.0);
+const MAX_SUPPLY: Volts = Volts(7.0);
 
 pub(crate) fn validate(profile: &Profile) -> Result<()> {
-    require(
-        !profile.id.trim().is_empty(),
-        "the id is empty",
-        "Name the module.",
-    )?;
-    for key in profile.sources.keys() {
-        let hint = format!(
-            "{}The keys here are: {}.",
-            did_you_mean(key, SOURCE_KEYS),
-            SOURCE_KEYS.join(", ")
-        );
-        require(
-            SOURCE_KEYS.contains(&key.as_str()),
-            format!("unknown key `{key}` in [sources]"),
-            &hint,
-        )?;
+    if profile.id.trim().is_empty() {
+        return Err(Error::input("the id is empty", "Name the module."));
     }
-    glass_and_pins(profile)?;
-    timing(profile)?;
-    electrical(profile)?;
+    validate_sources(profile)?;
+    profile.glass.validate()?;
+    validate_pins(&profile.pins)?;
+    validate_bus_timing(profile)?;
+    validate_waits(profile)?;
+    validate_oscillator(profile)?;
+    validate_inputs(profile)?;
+    validate_electrical(profile)?;
     for (name, test) in &profile.reliability {
         test.validate(profile.ratings)
             .map_err(|error| error.within(format!("reliability.{name}")))?;
@@ -57,156 +52,150 @@ pub(crate) fn validate(profile: &Profile) -> Result<()> {
         item.validate()
             .map_err(|error| error.within(format!("checklist item {}", item.id)))?;
     }
-    let classes_are_defined = profile.checklist.is_empty() || profile.sampling.is_some();
-    require(
-        classes_are_defined,
-        "the checklist's classes have no AQL",
-        "Add a [sampling] table.",
-    )
-}
-
-fn glass_and_pins(profile: &Profile) -> Result<()> {
-    let glass = &profile.glass;
-    let columns = usize::from(glass.size.columns);
-    let hint = "Give one address a row, so that each row lies within 0x00-0x27 or 0x40-0x67 and none overlap.";
-    let starts: Vec<usize> = glass
-        .row_addresses
-        .iter()
-        .map(|&start| start.into())
-        .collect();
-    require(
-        starts.len() == usize::from(glass.size.rows),
-        "row_addresses does not match the size",
-        hint,
-    )?;
-    for (row, &start) in starts.iter().enumerate() {
-        let overlaps = starts[..row]
-            .iter()
-            .any(|other| other.abs_diff(start) < columns);
-        let fits = start < 0x80 && start % 0x40 + columns <= 40;
-        require(
-            fits && !overlaps,
-            format!("row {} cannot start at {start:#04x}", row + 1),
-            hint,
-        )?;
-    }
-    for line in Line::in_mask(0xF0 | Line::CONTROL_MASK | Line::E.mask())
-        .filter(|_| !profile.pins.is_empty())
-    {
-        let count = profile
-            .pins
-            .iter()
-            .filter(|pin| pin.eq_ignore_ascii_case(line.name()))
-            .count();
-        let hint = "List the pins from pin 1, using the names RS, RW, E and DB0 to DB7.";
-        require(
-            count == 1,
-            format!("`pins` names {line} {count} times"),
-            hint,
-        )?;
+    if !profile.checklist.is_empty() && profile.sampling.is_none() {
+        return Err(Error::input(
+            "the checklist's classes have no AQL",
+            "Add a [sampling] table.",
+        ));
     }
     Ok(())
 }
 
-fn timing(profile: &Profile) -> Result<()> {
-    let within = |what: &str, time: Time, least: Time, most: Time| {
-        let cause = format!("{what} is {time}, outside {least} to {most}");
-        require(
-            (least..=most).contains(&time),
-            cause,
-            "Check the figure and its unit.",
-        )
-    };
-    for parameter in profile.parameters() {
-        let most = if parameter.name().starts_with("protocol") {
-            Time::seconds(2)
-        } else {
-            Time::us(20)
-        };
-        if let Some(limit) = profile.limit(parameter) {
-            within(parameter.name(), limit.value, Time::ZERO, most)?;
+fn validate_sources(profile: &Profile) -> Result<()> {
+    for key in profile.sources.keys() {
+        if !SOURCE_KEYS.contains(&key.as_str()) {
+            let suggestion = did_you_mean(key, SOURCE_KEYS);
+            return Err(Error::input(
+                format!("unknown key `{key}` in [sources]"),
+                format!("{suggestion}The keys here are: {}.", SOURCE_KEYS.join(", ")),
+            ));
         }
     }
-    within(
-        "write.tPW",
-        profile.write.pulse,
-        Time::ns(1),
-        profile.write.cycle,
-    )?;
-    within(
-        "read.tPW",
-        profile.read.pulse,
-        Time::ns(1),
-        profile.read.cycle,
-    )?;
-    within(
-        "read.tDDR",
-        profile.read.data_delay,
-        Time::ns(1),
-        profile.read.pulse,
-    )?;
-    let execution = &profile.execution;
-    for work in InstructionClass::ALL {
-        let what = format!("execution.{work:?}").to_lowercase();
-        within(&what, execution.printed(work), Time::us(1), Time::ms(50))?;
-    }
-    for &wait in &profile.init.waits {
-        within("an initialisation wait", wait, Time::us(1), Time::ms(200))?;
-    }
-    require(
-        !profile.init.waits.is_empty(),
-        "init.waits is empty",
-        "Give the wait after the first function set.",
-    )?;
-    let oscillator = [
-        5e4,
-        execution.oscillator_min.0,
-        execution.oscillator.0,
-        execution.oscillator_max.0,
-        5e6,
-    ];
-    require(
-        oscillator.is_sorted(),
-        "the oscillator figures are not in order",
-        "Give 50 kHz to 5 MHz, rising.",
-    )
+    Ok(())
 }
 
-fn electrical(profile: &Profile) -> Result<()> {
+/// A module has at least the lines of a 4-bit bus. A bare controller lists no pins.
+fn validate_pins(pins: &[String]) -> Result<()> {
+    if pins.is_empty() {
+        return Ok(());
+    }
+    let required = u32::from(BusWidth::Four.mask()) | Line::CONTROL_MASK | Line::E.mask();
+    for line in Line::in_mask(required) {
+        let count = pins
+            .iter()
+            .filter(|pin| pin.eq_ignore_ascii_case(line.name()))
+            .count();
+        if count != 1 {
+            return Err(Error::input(
+                format!("`pins` names {line} {count} times"),
+                "List the pins from pin 1, using the names RS, RW, E and DB0 to DB7.",
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn require_between(what: &str, time: Time, min: Time, max: Time) -> Result<()> {
+    if (min..=max).contains(&time) {
+        return Ok(());
+    }
+    Err(Error::input(
+        format!("{what} is {time}, outside {min} to {max}"),
+        "Check the figure and its unit.",
+    ))
+}
+
+fn validate_bus_timing(profile: &Profile) -> Result<()> {
+    for parameter in profile.parameters() {
+        let Some(limit) = profile.limit(parameter) else {
+            continue;
+        };
+        let max = match parameter.group() {
+            CheckGroup::Protocol => MAX_PROTOCOL_TIME,
+            _ => MAX_BUS_TIME,
+        };
+        require_between(parameter.name(), limit.value, Time::ZERO, max)?;
+    }
+    let write = profile.write;
+    let read = profile.read;
+    require_between("write.tPW", write.pulse, MIN_PULSE, write.cycle)?;
+    require_between("read.tPW", read.pulse, MIN_PULSE, read.cycle)?;
+    require_between("read.tDDR", read.data_delay, MIN_PULSE, read.pulse)
+}
+
+fn validate_waits(profile: &Profile) -> Result<()> {
+    for class in InstructionClass::ALL {
+        let key = format!("execution.{}", class.key());
+        let time = profile.execution.printed(class);
+        require_between(&key, time, MIN_WAIT, MAX_EXECUTION_TIME)?;
+    }
+    for &wait in &profile.init.waits {
+        require_between("an initialisation wait", wait, MIN_WAIT, MAX_INIT_WAIT)?;
+    }
+    if profile.init.waits.is_empty() {
+        return Err(Error::input(
+            "init.waits is empty",
+            "Add the wait after the first function set.",
+        ));
+    }
+    Ok(())
+}
+
+fn validate_oscillator(profile: &Profile) -> Result<()> {
+    let execution = &profile.execution;
+    let rising = [
+        MIN_OSCILLATOR,
+        execution.oscillator_min,
+        execution.oscillator,
+        execution.oscillator_max,
+        MAX_OSCILLATOR,
+    ];
+    if !rising.is_sorted() {
+        return Err(Error::input(
+            "the oscillator figures are not in order",
+            format!("Use values from {MIN_OSCILLATOR} to {MAX_OSCILLATOR}, in rising order."),
+        ));
+    }
+    Ok(())
+}
+
+fn validate_inputs(profile: &Profile) -> Result<()> {
     let inputs = &profile.inputs;
-    let supply = [
-        1.0,
-        inputs.supply_min.0,
-        inputs.supply.0,
-        inputs.supply_max.0,
-        7.0,
+    let rising = [
+        MIN_SUPPLY,
+        inputs.supply_min,
+        inputs.supply,
+        inputs.supply_max,
+        MAX_SUPPLY,
     ];
-    require(
-        supply.is_sorted(),
-        "the supply figures are not in order",
-        "Give 1 V to 7 V, rising.",
-    )?;
-    let levels = [
-        0.0,
-        inputs.vil.at(inputs.supply).0,
-        inputs.vih.at(inputs.supply).0,
-        inputs.supply.0,
-    ];
-    require(
-        levels.is_sorted_by(|a, b| a < b),
-        "VIL and VIH are not in order",
-        "VIL < VIH < supply.",
-    )?;
+    if !rising.is_sorted() {
+        return Err(Error::input(
+            "the supply figures are not in order",
+            format!("Use values from {MIN_SUPPLY} to {MAX_SUPPLY}, in rising order."),
+        ));
+    }
+    let levels = inputs.levels();
+    let rising = [Volts(0.0), levels.vil, levels.vih, inputs.supply];
+    if !rising.is_sorted_by(|lower, higher| lower < higher) {
+        return Err(Error::input(
+            "VIL and VIH are not in order",
+            "VIL must be below VIH, and VIH must be below the supply.",
+        ));
+    }
+    Ok(())
+}
+
+fn validate_electrical(profile: &Profile) -> Result<()> {
     for (&quantity, range) in &profile.electrical {
-        let is_elsewhere = matches!(
+        if matches!(
             quantity,
             Quantity::SupplyVoltage | Quantity::RiseTime | Quantity::FallTime
-        );
-        require(
-            !is_elsewhere,
-            format!("{quantity} is not set in [electrical]"),
-            "Use [inputs] or [edge].",
-        )?;
+        ) {
+            return Err(Error::input(
+                format!("{quantity} does not belong in [electrical]"),
+                "Use [inputs] or [edge].",
+            ));
+        }
         range.validate(quantity)?;
     }
     Ok(())

@@ -1,3 +1,5 @@
+//! The five outcomes of a check or a run.
+
 use std::fmt;
 
 use schemars::JsonSchema;
@@ -9,7 +11,7 @@ use serde::{Deserialize, Serialize};
 )]
 #[serde(rename_all = "kebab-case")]
 pub enum Verdict {
-    // In order of gravity, so that `max` gives the graver of two.
+    // From best to worst, so that `max` gives the worse of two.
     /// There was nothing to measure, or nothing to measure it with.
     #[default]
     NotMeasured,

@@ -60,10 +60,8 @@ fn modules_by_part_number(
     #[case] supply: f64,
 ) {
     let profile = load_profile(part).unwrap();
-    assert_eq!(
-        (&profile.glass.row_addresses[..], profile.glass.rom),
-        (rows, rom)
-    );
+    assert_eq!(profile.glass.row_addresses, rows);
+    assert_eq!(profile.glass.rom, rom);
     assert_eq!(profile.pin_of(Line::Db3), format!("module pin {db3_pin}"));
     assert_eq!(
         [
@@ -113,14 +111,10 @@ fn a_users_profile_replaces_a_table_of_the_one_it_includes() {
         "id = 'Mine'\ninclude = ['wh1602b']\nsources.edge = '§9'\n{EDGE}"
     ))
     .unwrap();
-    assert_eq!(
-        (profile.edge.rise, profile.write.pulse),
-        (Time::ns(20), Time::ns(140))
-    );
-    assert_eq!(
-        (profile.part.as_str(), profile.source("edge").as_deref()),
-        ("Mine", Some("§9"))
-    );
+    assert_eq!(profile.edge.rise, Time::ns(20));
+    assert_eq!(profile.write.pulse, Time::ns(140));
+    assert_eq!(profile.part, "Mine");
+    assert_eq!(profile.source("edge").as_deref(), Some("§9"));
 }
 
 #[rstest]
@@ -143,6 +137,8 @@ fn a_users_profile_replaces_a_table_of_the_one_it_includes() {
     "sources.ratings = 'x'\n[ratings]\noperating = ['0 C', '50 C']\nstorage = ['-30 C', '80 C']",
     "70 °C is beyond"
 )]
+#[case("[edge]\ntR = '20 ns'", "line 3: the key `tF` is missing")]
+#[case("[edge]\ntR = '20 ns'", "A table needs all of its keys")]
 #[case("format = 2", "Install a newer lcdhil")]
 fn mistakes_are_named(#[case] body: &str, #[case] expected: &str) {
     let error = from_text(&format!("id = 'Mine'\ninclude = ['WH1602B']\n{body}"))

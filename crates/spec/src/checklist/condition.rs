@@ -1,3 +1,5 @@
+//! A comparison between a defect's dimensions, such as `x <= a/8`.
+
 use std::fmt;
 use std::str::FromStr;
 
@@ -10,11 +12,43 @@ use super::SAME;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Condition {
     left: String,
-    comparison: &'static str,
+    comparison: Comparison,
     right: String,
 }
 
 const OPERATORS: [char; 4] = ['+', '-', '*', '/'];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Comparison {
+    AtMost,
+    AtLeast,
+    Below,
+    Above,
+}
+
+impl Comparison {
+    /// `<=` comes before `<`, so that a search finds the whole sign.
+    const ALL: [Self; 4] = [Self::AtMost, Self::AtLeast, Self::Below, Self::Above];
+
+    fn sign(self) -> &'static str {
+        match self {
+            Self::AtMost => "<=",
+            Self::AtLeast => ">=",
+            Self::Below => "<",
+            Self::Above => ">",
+        }
+    }
+
+    fn holds(self, left: f64, right: f64) -> bool {
+        let excess = left - right;
+        match self {
+            Self::AtMost => excess <= SAME,
+            Self::AtLeast => excess >= -SAME,
+            Self::Below => excess < -SAME,
+            Self::Above => excess > SAME,
+        }
+    }
+}
 
 impl Condition {
     pub fn letters(&self) -> impl Iterator<Item = &str> {
@@ -30,64 +64,70 @@ impl Condition {
 
     /// `None` where `value_of` lacks a letter.
     pub fn holds(&self, value_of: &dyn Fn(&str) -> Option<f64>) -> Option<bool> {
-        let excess = evaluate(&self.left, value_of)? - evaluate(&self.right, value_of)?;
-        Some(match self.comparison {
-            "<=" => excess <= SAME,
-            "<" => excess < -SAME,
-            ">=" => excess >= -SAME,
-            _ => excess > SAME,
-        })
+        let left = evaluate(&self.left, value_of)?;
+        let right = evaluate(&self.right, value_of)?;
+        Some(self.comparison.holds(left, right))
+    }
+
+    fn split(text: &str) -> Option<Self> {
+        for comparison in Comparison::ALL {
+            if let Some((left, right)) = text.split_once(comparison.sign()) {
+                return Some(Self {
+                    left: left.into(),
+                    comparison,
+                    right: right.into(),
+                });
+            }
+        }
+        None
     }
 }
 
 fn evaluate(term: &str, value_of: &dyn Fn(&str) -> Option<f64>) -> Option<f64> {
-    let mut operands = term
-        .split(OPERATORS)
-        .map(|operand| operand.parse().ok().or_else(|| value_of(operand)));
-    let first = operands.next()??;
-    term.matches(OPERATORS)
-        .zip(operands)
-        .try_fold(first, |result, (operator, operand)| {
-            Some(match operator {
-                "+" => result + operand?,
-                "-" => result - operand?,
-                "*" => result * operand?,
-                _ => result / operand?,
-            })
-        })
+    let mut values = Vec::new();
+    for operand in term.split(OPERATORS) {
+        match operand.parse::<f64>() {
+            Ok(number) => values.push(number),
+            Err(_) => values.push(value_of(operand)?),
+        }
+    }
+    let (&first, rest) = values.split_first()?;
+    let mut result = first;
+    for (operator, value) in term.matches(OPERATORS).zip(rest) {
+        match operator {
+            "+" => result += value,
+            "-" => result -= value,
+            "*" => result *= value,
+            _ => result /= value,
+        }
+    }
+    Some(result)
+}
+
+fn is_number_or_letter(operand: &str) -> bool {
+    match operand.as_bytes() {
+        [letter] if letter.is_ascii_alphabetic() => true,
+        _ => operand.parse::<f64>().is_ok_and(f64::is_finite),
+    }
 }
 
 impl FromStr for Condition {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let packed = text.replace(' ', "");
-        let split = ["<=", ">=", "<", ">"].into_iter().find_map(|comparison| {
-            let (left, right) = packed.split_once(comparison)?;
-            Some(Self {
-                left: left.into(),
-                comparison,
-                right: right.into(),
-            })
-        });
-        let is_operand = |operand: &str| {
-            operand.parse::<f64>().is_ok_and(f64::is_finite)
-                || (operand.len() == 1 && operand.bytes().all(|byte| byte.is_ascii_alphabetic()))
-        };
-        split
-            .filter(|condition| condition.operands().all(is_operand))
-            .ok_or_else(|| {
-                Error::input(
-                    format!("`{text}` is not a condition"),
-                    "Write it like \"x <= a/8\".",
-                )
-            })
+        match Self::split(&text.replace(' ', "")) {
+            Some(condition) if condition.operands().all(is_number_or_letter) => Ok(condition),
+            _ => Err(Error::input(
+                format!("`{text}` is not a condition"),
+                "Write it like \"x <= a/8\".",
+            )),
+        }
     }
 }
 
 impl fmt::Display for Condition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {} {}", self.left, self.comparison, self.right)
+        write!(f, "{} {} {}", self.left, self.comparison.sign(), self.right)
     }
 }
 
@@ -97,6 +137,14 @@ lcdhil_base::serde_as_text!(Condition);
 mod tests {
     use super::*;
     use rstest::rstest;
+
+    fn value_of(letter: &str) -> Option<f64> {
+        match letter {
+            "x" => Some(0.1),
+            "a" => Some(0.3),
+            _ => None,
+        }
+    }
 
     #[rstest]
     #[case("x <= a/3", Some(true))]
@@ -110,12 +158,6 @@ mod tests {
     #[case("a-x > 0.2", Some(false))]
     #[case("x <= q", None)]
     fn with_x_a_third_of_a(#[case] text: &str, #[case] expected: Option<bool>) {
-        let value_of = |letter: &str| {
-            [("x", 0.1), ("a", 0.3)]
-                .iter()
-                .find(|pair| pair.0 == letter)
-                .map(|pair| pair.1)
-        };
         assert_eq!(
             text.parse::<Condition>().unwrap().holds(&value_of),
             expected
