@@ -7,62 +7,75 @@ use lcdhil_base::table::{Table, to_csv};
 use lcdhil_base::{Error, Result, text};
 use lcdhil_spec::checklist::Item;
 
-use crate::{Inspector, how_to_answer};
+use crate::inspector::Inspector;
+use crate::rules::how_to_answer;
 
 /// Keeps a spreadsheet from turning 12.10 into 12.1, or into a date.
 const ID_PREFIX: &str = "item ";
 
+const HEADER: [&str; 5] = ["item", "answer", "remark", "requirement", "hint"];
+
+/// An answers file with a row for each item, and no answers.
 pub fn blank<'a>(items: impl Iterator<Item = &'a Item>) -> String {
-    let row = |item: &Item| {
-        vec![
-            format!("{ID_PREFIX}{}", item.id),
-            String::new(),
-            String::new(),
-            format!("{}: {}", item.group, item.text),
-            how_to_answer(item),
-        ]
-    };
-    to_csv(
-        &["item", "answer", "remark", "requirement", "hint"],
-        items.map(row),
-    )
+    to_csv(&HEADER, items.map(blank_row))
 }
 
-/// Takes every answer in the file, or, if any is faulty, lists those and leaves it to the
-/// caller to drop the inspector unsaved.
+fn blank_row(item: &Item) -> Vec<String> {
+    vec![
+        format!("{ID_PREFIX}{}", item.id),
+        String::new(),
+        String::new(),
+        format!("{}: {}", item.group, item.text),
+        how_to_answer(item),
+    ]
+}
+
+/// Takes every answer in the file. If some are wrong, the error lists them all, and the caller
+/// must not save the inspector's record.
 pub fn apply(path: &Path, inspector: &mut Inspector, by: &str) -> Result<()> {
-    let table = Table::parse(
-        &text::read(path)?,
-        &path.display().to_string(),
-        &[&["item"], &["answer"]],
-    )?;
-    let [id, answer, remark] = ["item", "answer", "remark"].map(|name| table.column(&[name]));
-    let (mut seen, mut problems) = (BTreeSet::new(), Vec::new());
-    for row in table.rows.iter().filter(|row| !row.cell(answer).is_empty()) {
-        let typed = row.cell(id).to_lowercase().replace(',', ".");
-        let id = typed.strip_prefix(ID_PREFIX).unwrap_or(&typed).trim();
-        let outcome = if seen.insert(id.to_owned()) {
+    let name = path.display().to_string();
+    let table = Table::parse(&text::read(path)?, &name, &[&["item"], &["answer"]])?;
+    let id_column = table.column(&["item"]);
+    let answer_column = table.column(&["answer"]);
+    let remark_column = table.column(&["remark"]);
+    let mut answered = BTreeSet::new();
+    let mut problems = String::new();
+    for row in &table.rows {
+        let answer = row.cell(answer_column);
+        if answer.is_empty() {
+            continue;
+        }
+        let id = item_id(row.cell(id_column));
+        let problem = if answered.insert(id.clone()) {
             inspector
-                .answer(id, row.cell(answer), row.cell(remark), by)
-                .map(drop)
+                .answer(&id, answer, row.cell(remark_column), by)
+                .err()
         } else {
-            Err(Error::input(
+            Some(Error::input(
                 "it is answered twice",
                 "Keep one row for each item.",
             ))
         };
-        problems.extend(outcome.err().map(|error| {
-            table
-                .locate(row, error.within(format!("item {id}")))
-                .to_string()
-        }));
+        if let Some(error) = problem {
+            let error = table.locate(row, error.within(format!("item {id}")));
+            problems += &format!("{error}\n");
+        }
     }
-    if problems.is_empty() {
-        Ok(())
-    } else {
-        Err(Error::input(
-            problems.join("\n") + "\n",
-            "No answer was stored. Correct the file, and give it again.",
-        ))
+    if !problems.is_empty() {
+        return Err(Error::input(
+            problems,
+            "No answer was stored. Correct the file, and try again.",
+        ));
     }
+    Ok(())
+}
+
+/// A spreadsheet with decimal commas saves a bare 3.1 as "3,1".
+fn item_id(cell: &str) -> String {
+    let typed = cell.to_lowercase().replace(',', ".");
+    typed
+        .strip_prefix(ID_PREFIX)
+        .unwrap_or(&typed)
+        .trim()
+        .into()
 }

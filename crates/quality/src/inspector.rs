@@ -1,81 +1,53 @@
 //! Keeps a record's checklist: its answers, their corrections, and what the run measured.
 
 use lcdhil_base::{Error, Result, did_you_mean};
+use lcdhil_record::Record;
 use lcdhil_record::inspection::{Answer, InspectedItem, Inspection};
-use lcdhil_record::{Check, Record};
-use lcdhil_spec::checklist::{Class, Item};
+use lcdhil_spec::checklist::Item;
 use lcdhil_spec::{Profile, Verdict};
 
-use crate::rules::{self, Judgement};
+use crate::judgement::Judgement;
+use crate::measured;
+use crate::rules::{self, SpotItem};
 
-const LONGEST_TEXT: usize = 2000;
+const MAX_TEXT_LENGTH: usize = 2000;
+
+/// Which items of a profile's checklist an inspection has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Checklist {
+    /// The items that lots are judged by.
+    Standard,
+    /// Those, and the sample approval sheet.
+    WithSampleSheet,
+}
 
 pub struct Inspector<'a> {
     profile: &'a Profile,
     pub record: Record,
 }
 
-/// What the run says of an item, if anything. Any of its checks can fail it, but only
-/// those under its first prefix can pass it.
-fn measured(item: &Item, checks: &[Check]) -> Option<Judgement> {
-    let under = |prefix: &String| {
-        checks
-            .iter()
-            .filter(|check| check.id.name().starts_with(prefix))
-            .collect::<Vec<_>>()
-    };
-    let worst = item
-        .checks
-        .iter()
-        .flat_map(under)
-        .max_by_key(|check| (check.effective_verdict(), check.verdict));
-    if let Some(check) = worst
-        .filter(|check| check.verdict > Verdict::Pass && check.effective_verdict() > Verdict::Pass)
-    {
-        let verdict = if check.verdict == Verdict::Fail {
-            Verdict::Fail
-        } else {
-            Verdict::Inconclusive
+/// An item's judgement, by where it came from.
+enum ItemResult {
+    FromRun(Judgement),
+    FromOperator(Judgement),
+    Open,
+}
+
+impl ItemResult {
+    fn store_in(self, item: &mut InspectedItem) {
+        item.from_run = matches!(self, Self::FromRun(_));
+        let judgement = match self {
+            Self::FromRun(judgement) | Self::FromOperator(judgement) => judgement,
+            Self::Open => Judgement::without_finding(Verdict::Inconclusive),
         };
-        return Some(Judgement {
-            verdict,
-            finding: check.explanation(),
-        });
+        item.verdict = judgement.verdict;
+        item.finding = judgement.finding;
     }
-    let own = under(item.checks.first()?);
-    let is_due = |check: &&Check| {
-        check.required
-            || check
-                .reading
-                .as_ref()
-                .is_some_and(|reading| reading.min.or(reading.max).is_some())
-    };
-    let passed: Vec<&&Check> = own
-        .iter()
-        .filter(|check| check.verdict == Verdict::Pass)
-        .collect();
-    let values: Vec<String> = passed
-        .iter()
-        .map(|check| check.value_text())
-        .filter(|value| !value.is_empty())
-        .collect();
-    let finding = if values.is_empty() {
-        format!("{} passed.", lcdhil_base::count_of(passed.len(), "check"))
-    } else {
-        format!("{}.", values.join(", "))
-    };
-    (!passed.is_empty()
-        && own
-            .iter()
-            .copied()
-            .filter(is_due)
-            .all(|check| check.verdict == Verdict::Pass))
-    .then(|| Judgement::of(true, finding))
 }
 
 impl<'a> Inspector<'a> {
-    /// Starts the record's inspection, or takes it up again. `with_sample` adds the sample sheet.
-    pub fn new(profile: &'a Profile, record: Record, with_sample: bool) -> Result<Self> {
+    /// Starts the record's inspection, or resumes it.
+    pub fn open(profile: &'a Profile, record: Record, checklist: Checklist) -> Result<Self> {
         if profile.checklist.is_empty() {
             return Err(Error::input(
                 format!("{} has no checklist", profile.id),
@@ -83,53 +55,30 @@ impl<'a> Inspector<'a> {
             ));
         }
         let mut inspector = Self { profile, record };
-        inspector.list(with_sample);
+        inspector.list_items(checklist);
         inspector.judge_all();
         Ok(inspector)
     }
 
-    /// Puts the profile's items into the record, keeping those that are there.
-    fn list(&mut self, with_sample: bool) {
-        let mut earlier = self.record.inspection.take().unwrap_or_default().items;
-        let with_sample = with_sample || earlier.iter().any(|item| item.class.is_none());
-        let aql = |class: Class| {
-            self.profile
-                .sampling
-                .map(|sampling| sampling.aql(class).to_string())
+    // OLD: use `open`
+    pub fn new(profile: &'a Profile, record: Record, with_sample: bool) -> Result<Self> {
+        let checklist = if with_sample {
+            Checklist::WithSampleSheet
+        } else {
+            Checklist::Standard
         };
-        let mut listed = |item: &Item| match earlier.iter().position(|other| other.id == item.id) {
-            Some(index) => earlier.remove(index),
-            None => InspectedItem {
-                id: item.id.clone(),
-                group: item.group.clone(),
-                text: item.text.clone(),
-                class: item.class.map(|class| class.to_string()),
-                aql: item.class.and_then(aql),
-                verdict: Verdict::Inconclusive,
-                finding: String::new(),
-                from_run: false,
-                answers: Vec::new(),
-            },
-        };
-        let parts = [true, false]
-            .into_iter()
-            .filter(|&is_inspection| is_inspection || with_sample);
-        let items = parts.flat_map(|is_inspection| {
-            self.profile
-                .checklist
-                .iter()
-                .filter(move |item| item.class.is_some() == is_inspection)
-        });
-        self.record.inspection = Some(Inspection {
-            items: items.map(&mut listed).collect(),
-        });
+        Self::open(profile, record, checklist)
     }
 
     pub fn items(&self) -> &[InspectedItem] {
-        self.record
-            .inspection
-            .as_ref()
-            .map_or(&[], |inspection| &inspection.items)
+        match &self.record.inspection {
+            Some(inspection) => &inspection.items,
+            None => &[],
+        }
+    }
+
+    fn items_mut(&mut self) -> &mut [InspectedItem] {
+        &mut self.record.inspection.get_or_insert_default().items
     }
 
     /// Whether the operator still has to answer it.
@@ -137,37 +86,20 @@ impl<'a> Inspector<'a> {
         item.is_open() && !item.from_run
     }
 
+    /// The profile's item with this ID.
     pub fn rule(&self, id: &str) -> Result<&'a Item> {
         let checklist = &self.profile.checklist;
-        checklist
+        if let Some(item) = checklist
             .iter()
             .find(|item| item.id.eq_ignore_ascii_case(id.trim()))
-            .ok_or_else(|| {
-                let hint = did_you_mean(id, checklist.iter().map(|item| item.id.as_str()));
-                Error::input(
-                    format!("{} has no item `{id}`", self.profile.id),
-                    format!("{hint}A blank answers file lists them."),
-                )
-            })
-    }
-
-    fn judge(&self, item: &Item, answer: &str) -> Result<Judgement> {
-        let spot_item = item
-            .defects
-            .as_ref()
-            .and_then(|rule| self.rule(rule.wider_as.as_ref()?).ok());
-        let spots = spot_item.and_then(|spot_item| {
-            let answered = self
-                .items()
-                .iter()
-                .find(|other| other.id == spot_item.id)
-                .and_then(|other| other.answers.last());
-            Some((
-                spot_item.defects.as_ref()?,
-                answered.map_or("", |answer| &answer.text),
-            ))
-        });
-        rules::judge(item, answer, spots)
+        {
+            return Ok(item);
+        }
+        let suggestion = did_you_mean(id, checklist.iter().map(|item| item.id.as_str()));
+        Err(Error::input(
+            format!("{} has no item `{id}`", self.profile.id),
+            format!("{suggestion}A blank answers file lists the items."),
+        ))
     }
 
     /// Adds an answer, keeping any earlier one. An answer that cannot be judged changes nothing.
@@ -178,36 +110,30 @@ impl<'a> Inspector<'a> {
         remark: &str,
         by: &str,
     ) -> Result<&InspectedItem> {
-        let (item, text, remark) = (self.rule(id)?, text.trim(), remark.trim());
-        if text.len().max(remark.len()) > LONGEST_TEXT {
+        let item = self.rule(id)?;
+        let text = text.trim();
+        let remark = remark.trim();
+        if text.len() > MAX_TEXT_LENGTH || remark.len() > MAX_TEXT_LENGTH {
             return Err(Error::input(
                 "the answer or the remark is too long",
-                format!("Use at most {LONGEST_TEXT} characters."),
+                format!("Use at most {MAX_TEXT_LENGTH} characters."),
             ));
         }
-        let verdict = self.judge(item, text)?.verdict;
-        if let Some(run) = measured(item, &self.record.checks)
-            .filter(|run| run.verdict > Verdict::Pass && verdict != Verdict::Fail)
-        {
-            return Err(Error::input(
-                format!(
-                    "the run decided this item, and cannot be overruled ({})",
-                    run.finding.trim_end_matches('.')
-                ),
-                "Leave it blank, and test the module again.",
-            ));
+        if self.judge_answer(item, text)?.verdict != Verdict::Fail {
+            self.require_no_problem_in_run(item)?;
         }
-        self.list(item.class.is_none());
-        let index = self
-            .items()
-            .iter()
-            .position(|listed| listed.id == item.id)
-            .unwrap_or_default();
-        let answers = &mut self.record.inspection.get_or_insert_default().items[index].answers;
-        if answers
+        self.list_items(match item.class {
+            Some(_) => Checklist::Standard,
+            None => Checklist::WithSampleSheet,
+        });
+        let Some(index) = self.items().iter().position(|listed| listed.id == item.id) else {
+            return Err(Error::internal(format!("item {id} is not in the record")));
+        };
+        let answers = &mut self.items_mut()[index].answers;
+        let is_repeat = answers
             .last()
-            .is_none_or(|last| (last.text.as_str(), last.remark.as_str()) != (text, remark))
-        {
+            .is_some_and(|last| last.text == text && last.remark == remark);
+        if !is_repeat {
             answers.push(Answer {
                 text: text.into(),
                 remark: remark.into(),
@@ -219,48 +145,111 @@ impl<'a> Inspector<'a> {
         Ok(&self.items()[index])
     }
 
-    /// One answer can change another's verdict, so all are judged afresh.
-    fn judge_all(&mut self) {
-        let judge = |listed: &InspectedItem| {
-            let item = self.rule(&listed.id).ok()?;
-            let own = listed
-                .answers
-                .last()
-                .and_then(|answer| self.judge(item, &answer.text).ok());
-            match (measured(item, &self.record.checks), own) {
-                (Some(run), Some(own))
-                    if own.verdict == Verdict::Fail && run.verdict != Verdict::Fail =>
-                {
-                    Some((own, false))
-                }
-                (Some(run), _) => Some((run, true)),
-                (None, own) => own.map(|own| (own, false)),
+    /// The operator can fail an item that the run passed, but cannot pass one that it did not.
+    fn require_no_problem_in_run(&self, item: &Item) -> Result<()> {
+        match measured::judge(item, &self.record.checks) {
+            Some(run) if run.verdict > Verdict::Pass => Err(Error::input(
+                format!(
+                    "the run decided this item, so an answer cannot pass it: {}",
+                    run.finding
+                ),
+                "Leave the answer empty, and test the module again.",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// Puts the profile's items into the record, with the sample sheet last. Items that are
+    /// already there keep their answers, and a sample sheet that is there stays.
+    fn list_items(&mut self, checklist: Checklist) {
+        let mut earlier = self.record.inspection.take().unwrap_or_default().items;
+        let (mut wanted, sample_sheet): (Vec<&Item>, Vec<&Item>) = self
+            .profile
+            .checklist
+            .iter()
+            .partition(|item| item.class.is_some());
+        let has_sample_sheet = earlier.iter().any(|item| item.class.is_none());
+        if checklist == Checklist::WithSampleSheet || has_sample_sheet {
+            wanted.extend(sample_sheet);
+        }
+        let mut items = Vec::new();
+        for item in wanted {
+            match earlier.iter().position(|other| other.id == item.id) {
+                Some(index) => items.push(earlier.remove(index)),
+                None => items.push(self.unanswered(item)),
             }
+        }
+        self.record.inspection = Some(Inspection { items });
+    }
+
+    fn unanswered(&self, item: &Item) -> InspectedItem {
+        let aql = match (item.class, self.profile.sampling) {
+            (Some(class), Some(sampling)) => Some(sampling.aql(class).to_string()),
+            _ => None,
         };
-        let judged: Vec<_> = self.items().iter().map(judge).collect();
-        for (listed, judged) in self
-            .record
-            .inspection
-            .get_or_insert_default()
-            .items
-            .iter_mut()
-            .zip(judged)
-        {
-            let open = (
-                Judgement {
-                    verdict: Verdict::Inconclusive,
-                    finding: String::new(),
-                },
-                false,
-            );
-            (
-                Judgement {
-                    verdict: listed.verdict,
-                    finding: listed.finding,
-                },
-                listed.from_run,
-            ) = judged.unwrap_or(open);
+        InspectedItem {
+            id: item.id.clone(),
+            group: item.group.clone(),
+            text: item.text.clone(),
+            class: item.class.map(|class| class.to_string()),
+            aql,
+            verdict: Verdict::Inconclusive,
+            finding: String::new(),
+            from_run: false,
+            answers: Vec::new(),
+        }
+    }
+
+    /// One answer can change another item's verdict, so all are judged again.
+    fn judge_all(&mut self) {
+        let results: Vec<ItemResult> = self
+            .items()
+            .iter()
+            .map(|item| self.judge_item(item))
+            .collect();
+        for (item, result) in self.items_mut().iter_mut().zip(results) {
+            result.store_in(item);
         }
         self.record.conclude();
+    }
+
+    /// The run's judgement counts, unless only the operator failed the item.
+    fn judge_item(&self, listed: &InspectedItem) -> ItemResult {
+        let Ok(item) = self.rule(&listed.id) else {
+            return ItemResult::Open;
+        };
+        let by_run = measured::judge(item, &self.record.checks);
+        let by_operator = match listed.answers.last() {
+            Some(answer) => self.judge_answer(item, &answer.text).ok(),
+            None => None,
+        };
+        match (by_run, by_operator) {
+            (Some(run), Some(operator))
+                if operator.verdict == Verdict::Fail && run.verdict != Verdict::Fail =>
+            {
+                ItemResult::FromOperator(operator)
+            }
+            (Some(run), _) => ItemResult::FromRun(run),
+            (None, Some(operator)) => ItemResult::FromOperator(operator),
+            (None, None) => ItemResult::Open,
+        }
+    }
+
+    fn judge_answer(&self, item: &Item, answer: &str) -> Result<Judgement> {
+        rules::judge(item, answer, self.spot_item_of(item))
+    }
+
+    fn spot_item_of(&self, item: &Item) -> Option<SpotItem<'_>> {
+        let id = item.defects.as_ref()?.wider_as.as_ref()?;
+        let spot_item = self.rule(id).ok()?;
+        Some(SpotItem {
+            rule: spot_item.defects.as_ref()?,
+            answer: self.latest_answer(&spot_item.id).unwrap_or_default(),
+        })
+    }
+
+    fn latest_answer(&self, id: &str) -> Option<&str> {
+        let item = self.items().iter().find(|item| item.id == id)?;
+        Some(&item.answers.last()?.text)
     }
 }

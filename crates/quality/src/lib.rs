@@ -3,15 +3,15 @@
 //! Internal to the `lcdhil` binary: nothing here is a stable interface.
 
 pub mod answers;
-mod defects;
-mod formula;
 mod inspector;
+mod judgement;
 pub mod lot;
+mod measured;
 mod rules;
 mod runs;
 pub mod sampling;
 mod switching;
 
-pub use inspector::Inspector;
+pub use inspector::{Checklist, Inspector};
 pub use rules::how_to_answer;
 pub use runs::{RunSummary, scan_runs};

@@ -17,11 +17,16 @@ named_enum! {
     }
 }
 
+/// The code letter of each row of the master tables.
 const LETTERS: &[u8] = b"ABCDEFGHJKLMNPQRS";
+/// The sample size of each row, under normal and tightened inspection.
 const SIZES: [u32; 17] = [
     2, 3, 5, 8, 13, 20, 32, 50, 80, 125, 200, 315, 500, 800, 1250, 2000, 3150,
 ];
+/// Row R. Row S is only in the tightened table, and only an arrow leads to it.
 const LAST_ROW: usize = 15;
+/// AQL 10.
+const LAST_COLUMN: usize = 15;
 /// The largest lot of each row of the table of code letters but the last.
 const LOT_SIZES: [u32; 14] = [
     8, 15, 25, 50, 90, 150, 280, 500, 1200, 3200, 10_000, 35_000, 150_000, 500_000,
@@ -39,78 +44,117 @@ fn code_letters(level: Level) -> &'static [u8; 15] {
     }
 }
 
+fn row_of(letter: u8) -> usize {
+    LETTERS
+        .iter()
+        .position(|&each| each == letter)
+        .unwrap_or_default()
+}
+
+/// The accept and reject numbers, Ac and Re.
+#[derive(Clone, Copy)]
+struct Criteria {
+    accept: u32,
+    reject: u32,
+}
+
+const fn criteria(accept: u32, reject: u32) -> Criteria {
+    Criteria { accept, reject }
+}
+
+/// Each table has a diagonal of 0/1, then two of arrows, and then its list of criteria.
+const ZERO_TO_LIST: usize = 3;
+const NORMAL: &[Criteria] = &[
+    criteria(1, 2),
+    criteria(2, 3),
+    criteria(3, 4),
+    criteria(5, 6),
+    criteria(7, 8),
+    criteria(10, 11),
+    criteria(14, 15),
+    criteria(21, 22),
+];
+const TIGHTENED: &[Criteria] = &[
+    criteria(1, 2),
+    criteria(2, 3),
+    criteria(3, 4),
+    criteria(5, 6),
+    criteria(8, 9),
+    criteria(12, 13),
+    criteria(18, 19),
+];
+const REDUCED: &[Criteria] = &[
+    criteria(0, 2),
+    criteria(1, 3),
+    criteria(1, 4),
+    criteria(2, 5),
+    criteria(3, 6),
+    criteria(5, 8),
+    criteria(7, 10),
+    criteria(10, 13),
+];
+
+/// A cell of a master table that holds numbers, and not an arrow.
+struct TableCell {
+    sample_size: u32,
+    criteria: Criteria,
+}
+
 impl InspectionSeverity {
-    /// The diagonal that holds 0/1, and the plans that start three diagonals after it.
-    fn diagonals(self) -> (usize, &'static [(u32, u32)]) {
+    /// The diagonal that holds 0/1.
+    fn zero_diagonal(self) -> usize {
         match self {
-            Self::Normal => (
-                14,
-                &[
-                    (1, 2),
-                    (2, 3),
-                    (3, 4),
-                    (5, 6),
-                    (7, 8),
-                    (10, 11),
-                    (14, 15),
-                    (21, 22),
-                ],
-            ),
-            Self::Tightened => (
-                15,
-                &[(1, 2), (2, 3), (3, 4), (5, 6), (8, 9), (12, 13), (18, 19)],
-            ),
-            Self::Reduced => (
-                14,
-                &[
-                    (0, 2),
-                    (1, 3),
-                    (1, 4),
-                    (2, 5),
-                    (3, 6),
-                    (5, 8),
-                    (7, 10),
-                    (10, 13),
-                ],
-            ),
+            Self::Normal | Self::Reduced => 14,
+            Self::Tightened => 15,
+        }
+    }
+
+    fn criteria_list(self) -> &'static [Criteria] {
+        match self {
+            Self::Normal => NORMAL,
+            Self::Tightened => TIGHTENED,
+            Self::Reduced => REDUCED,
         }
     }
 
     fn sample_size(self, row: usize) -> u32 {
-        SIZES[if self == Self::Reduced {
-            row.saturating_sub(2)
-        } else {
-            row
-        }]
+        match self {
+            // The reduced table has the sample sizes of two rows higher.
+            Self::Reduced => SIZES[row.saturating_sub(2)],
+            Self::Normal | Self::Tightened => SIZES[row],
+        }
     }
 
-    /// The row that the arrows lead to, with its accept and reject numbers.
-    fn follow_arrows(self, row: usize, aql: Aql) -> (usize, (u32, u32)) {
-        let ((zero, plans), column) = (self.diagonals(), aql.column());
-        let at = |diagonal: usize, numbers: (u32, u32)| (diagonal - column, numbers);
-        let diagonal = row + column;
-        let points_up = match diagonal.checked_sub(zero) {
-            // The top row cannot point up, and the bottom row points down only to the tightened table's row S.
-            Some(1) => (self != Self::Tightened && row > 0) || row == LAST_ROW,
-            Some(2) => self != Self::Tightened && row == LAST_ROW,
-            Some(0) | None => self == Self::Tightened && column == 15,
-            Some(past) => {
-                return at(
-                    diagonal.min(zero + 2 + plans.len()),
-                    plans[(past - 3).min(plans.len() - 1)],
-                );
-            }
-        };
-        // At AQL 10 the tightened table has no 0/1.
-        let takes_zero = if diagonal <= zero {
-            !points_up
-        } else {
-            points_up
-        };
-        if takes_zero {
-            at(zero, (0, 1))
-        } else {
-            at(zero + 3, plans[0])
+    /// The cell at this row and AQL, or the cell that its arrow leads to.
+    fn follow_arrows(self, row: usize, aql: Aql) -> TableCell {
+        let column = aql.column();
+        if self.leads_to_zero(row, column) {
+            return TableCell {
+                sample_size: self.sample_size(self.zero_diagonal() - column),
+                criteria: criteria(0, 1),
+            };
+        }
+        // Arrows before the list lead to its first entry, and arrows after it to its last.
+        let list = self.criteria_list();
+        let list_start = self.zero_diagonal() + ZERO_TO_LIST;
+        let diagonal = (row + column).clamp(list_start, list_start + list.len() - 1);
+        TableCell {
+            sample_size: self.sample_size(diagonal - column),
+            criteria: list[diagonal - list_start],
+        }
+    }
+
+    /// Whether a cell holds 0/1, or an arrow to it.
+    fn leads_to_zero(self, row: usize, column: usize) -> bool {
+        let is_tightened = self == Self::Tightened;
+        match (row + column).saturating_sub(self.zero_diagonal()) {
+            // At AQL 10 the tightened table has no 0/1.
+            0 => !(is_tightened && column == LAST_COLUMN),
+            // The top row cannot point up. The bottom row points down only to the tightened
+            // table's row S.
+            1 => (!is_tightened && row > 0) || row == LAST_ROW,
+            2 => !is_tightened && row == LAST_ROW,
+            _ => false,
         }
     }
 }
@@ -137,51 +181,46 @@ impl Plan {
         if lot_size == 0 {
             return Err(Error::input(
                 "a lot cannot be empty",
-                "Give --size the number of modules in the lot.",
+                "Set --size to the number of modules in the lot.",
             ));
         }
-        let letter = code_letters(level)[LOT_SIZES.partition_point(|&largest| largest < lot_size)];
-        let (row, (accept, reject)) = severity.follow_arrows(
-            LETTERS
-                .iter()
-                .position(|&each| each == letter)
-                .unwrap_or_default(),
-            aql,
-        );
-        let size = severity.sample_size(row);
+        let size_range = LOT_SIZES.partition_point(|&largest| largest < lot_size);
+        let letter = code_letters(level)[size_range];
+        let cell = severity.follow_arrows(row_of(letter), aql);
         Ok(Self {
             code_letter: letter.into(),
-            sample_size: size.min(lot_size),
-            table_sample_size: size,
-            accept,
-            reject,
-            whole_lot: size >= lot_size,
+            sample_size: cell.sample_size.min(lot_size),
+            table_sample_size: cell.sample_size,
+            accept: cell.criteria.accept,
+            reject: cell.criteria.reject,
+            whole_lot: cell.sample_size >= lot_size,
         })
     }
 
     /// The reject number of the table's largest plan that needs no more than `units`.
     pub(crate) fn reject_among(self, units: u32, aql: Aql, severity: InspectionSeverity) -> u32 {
-        let plans = (0..=LAST_ROW).map(|row| severity.follow_arrows(row, aql));
-        plans
-            .filter(|(row, _)| severity.sample_size(*row) <= units)
-            .map(|(_, (_, reject))| reject)
-            .fold(self.reject, u32::max)
+        let mut reject = self.reject;
+        for row in 0..=LAST_ROW {
+            let cell = severity.follow_arrows(row, aql);
+            if cell.sample_size <= units {
+                reject = reject.max(cell.criteria.reject);
+            }
+        }
+        reject
     }
 
     /// The chance that a lot from a process with this share of defectives is accepted (binomial).
     pub fn chance_of_acceptance(self, share: f64) -> f64 {
         let size = f64::from(self.sample_size);
+        let mut chance = 0.0;
+        // The number of ways to choose `count` units from the sample.
         let mut ways = 1.0;
-        let term = |count: u32| {
+        for count in 0..self.reject.min(self.sample_size + 1) {
             let count = f64::from(count);
-            ways *= if count > 0.0 {
-                (size - count + 1.0) / count
-            } else {
-                1.0
-            };
-            ways * share.powf(count) * (1.0 - share).powf(size - count)
-        };
-        (0..self.reject.min(self.sample_size + 1)).map(term).sum()
+            chance += ways * share.powf(count) * (1.0 - share).powf(size - count);
+            ways *= (size - count) / (count + 1.0);
+        }
+        chance
     }
 }
 
@@ -193,29 +232,30 @@ mod tests {
 
     /// Cells at the edges of the tables, where the arrows depart from their pattern.
     #[rstest]
-    #[case(b'A', "10", Normal, (5, 1, 2))]
-    #[case(b'B', "6.5", Normal, (2, 0, 1))]
-    #[case(b'Q', "0.025", Normal, (2000, 1, 2))]
-    #[case(b'R', "0.010", Normal, (1250, 0, 1))]
-    #[case(b'R', "0.015", Normal, (800, 0, 1))]
-    #[case(b'R', "10", Normal, (125, 21, 22))]
-    #[case(b'A', "10", Tightened, (8, 1, 2))]
-    #[case(b'A', "6.5", Tightened, (3, 0, 1))]
-    #[case(b'C', "6.5", Tightened, (13, 1, 2))]
-    #[case(b'R', "0.015", Tightened, (1250, 0, 1))]
-    #[case(b'R', "0.025", Tightened, (3150, 1, 2))]
-    #[case(b'R', "10", Tightened, (125, 18, 19))]
-    #[case(b'R', "10", Reduced, (50, 10, 13))]
+    #[case(b'A', "10", Normal, 5, 1, 2)]
+    #[case(b'B', "6.5", Normal, 2, 0, 1)]
+    #[case(b'Q', "0.025", Normal, 2000, 1, 2)]
+    #[case(b'R', "0.010", Normal, 1250, 0, 1)]
+    #[case(b'R', "0.015", Normal, 800, 0, 1)]
+    #[case(b'R', "10", Normal, 125, 21, 22)]
+    #[case(b'A', "10", Tightened, 8, 1, 2)]
+    #[case(b'A', "6.5", Tightened, 3, 0, 1)]
+    #[case(b'C', "6.5", Tightened, 13, 1, 2)]
+    #[case(b'R', "0.015", Tightened, 1250, 0, 1)]
+    #[case(b'R', "0.025", Tightened, 3150, 1, 2)]
+    #[case(b'R', "10", Tightened, 125, 18, 19)]
+    #[case(b'R', "10", Reduced, 50, 10, 13)]
     fn the_corners(
         #[case] letter: u8,
         #[case] aql: Aql,
         #[case] severity: InspectionSeverity,
-        #[case] plan: (u32, u32, u32),
+        #[case] sample_size: u32,
+        #[case] accept: u32,
+        #[case] reject: u32,
     ) {
-        let (row, (accept, reject)) = severity.follow_arrows(
-            LETTERS.iter().position(|&each| each == letter).unwrap(),
-            aql,
-        );
-        assert_eq!((severity.sample_size(row), accept, reject), plan);
+        let cell = severity.follow_arrows(row_of(letter), aql);
+        assert_eq!(cell.sample_size, sample_size);
+        assert_eq!(cell.criteria.accept, accept);
+        assert_eq!(cell.criteria.reject, reject);
     }
 }

@@ -1,19 +1,26 @@
-//! The switching rules of MIL-STD-105E: what the lots so far call for next.
+//! The switching rules of MIL-STD-105E: which inspection the next lot needs.
 
 use crate::sampling::InspectionSeverity;
 
+/// The rules look at this many lots in a row.
+const RECENT_LOTS: usize = 5;
+/// Among the recent lots.
+const REJECTIONS_TO_TIGHTEN: usize = 2;
+/// Since tightened inspection began.
+const REJECTIONS_TO_DISCONTINUE: usize = 5;
+
 /// One lot's first decision in one class of defect. Resubmitted lots do not count.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Outcome {
+pub(crate) struct LotOutcome {
     pub(crate) severity: InspectionSeverity,
     pub(crate) accepted: bool,
     /// Under reduced inspection, the count lay between Ac and Re.
-    pub(crate) in_between: bool,
+    pub(crate) above_accept_number: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Next {
-    /// Reduced inspection also needs a limit table and an approval, so it is never called for.
+pub(crate) enum NextInspection {
+    /// Reduced inspection also needs a limit table and an approval, so it is never asked for.
     AsChosen,
     Normal,
     Tightened,
@@ -22,37 +29,57 @@ pub(crate) enum Next {
 }
 
 /// `history` runs from the oldest lot to the newest.
-pub(crate) fn next(history: &[Outcome]) -> Next {
-    let (mut next, mut since) = (Next::AsChosen, 0);
-    for (index, lot) in history.iter().enumerate() {
-        let spell = &history[since..=index];
-        let last_five = &spell[spell.len().saturating_sub(5)..];
-        let rejected = |lots: &[Outcome]| lots.iter().filter(|lot| !lot.accepted).count();
-        let switched = match next {
-            Next::Tightened if rejected(spell) >= 5 => Next::Discontinue,
-            Next::Tightened | Next::Discontinue
-                if last_five.len() == 5
-                    && last_five.iter().all(|lot| {
-                        lot.accepted && lot.severity == InspectionSeverity::Tightened
-                    }) =>
-            {
-                Next::AsChosen
-            }
-            Next::Tightened | Next::Discontinue => next,
-            _ if rejected(last_five) >= 2 => Next::Tightened,
-            _ if lot.severity == InspectionSeverity::Reduced
-                && (!lot.accepted || lot.in_between) =>
-            {
-                Next::Normal
-            }
-            _ => Next::AsChosen,
+pub(crate) fn next(history: &[LotOutcome]) -> NextInspection {
+    let mut state = NextInspection::AsChosen;
+    let mut period_start = 0;
+    for index in 0..history.len() {
+        let period = &history[period_start..=index];
+        let new_state = if state >= NextInspection::Tightened {
+            after_tightened(state, period)
+        } else {
+            after_normal_or_reduced(period)
         };
-        if switched != next && switched.max(next) >= Next::Tightened {
-            since = index + 1;
+        // The counts start again when tightened inspection begins, ends or is discontinued.
+        if new_state != state && new_state.max(state) >= NextInspection::Tightened {
+            period_start = index + 1;
         }
-        next = switched;
+        state = new_state;
     }
-    next
+    state
+}
+
+fn after_tightened(state: NextInspection, period: &[LotOutcome]) -> NextInspection {
+    if state == NextInspection::Tightened && rejections(period) >= REJECTIONS_TO_DISCONTINUE {
+        return NextInspection::Discontinue;
+    }
+    let accepted = recent(period)
+        .iter()
+        .filter(|lot| lot.accepted && lot.severity == InspectionSeverity::Tightened);
+    if accepted.count() == RECENT_LOTS {
+        return NextInspection::AsChosen;
+    }
+    state
+}
+
+fn after_normal_or_reduced(period: &[LotOutcome]) -> NextInspection {
+    if rejections(recent(period)) >= REJECTIONS_TO_TIGHTEN {
+        return NextInspection::Tightened;
+    }
+    if let Some(lot) = period.last()
+        && lot.severity == InspectionSeverity::Reduced
+        && (!lot.accepted || lot.above_accept_number)
+    {
+        return NextInspection::Normal;
+    }
+    NextInspection::AsChosen
+}
+
+fn recent(lots: &[LotOutcome]) -> &[LotOutcome] {
+    &lots[lots.len().saturating_sub(RECENT_LOTS)..]
+}
+
+fn rejections(lots: &[LotOutcome]) -> usize {
+    lots.iter().filter(|lot| !lot.accepted).count()
 }
 
 #[cfg(test)]
@@ -63,36 +90,33 @@ mod tests {
     /// `a` and `r` are accepted and rejected under normal inspection, capitals under tightened,
     /// `-` is accepted under reduced, and `~` is a count between its Ac and Re.
     #[rstest]
-    #[case("", Next::AsChosen)]
-    #[case("raaar", Next::Tightened)]
-    #[case("raaaar", Next::AsChosen)]
-    #[case("rrAAAA", Next::Tightened)]
-    #[case("rrAAAAA", Next::AsChosen)]
-    #[case("rraaaaa", Next::Tightened)]
-    #[case("rrAAAARAAAA", Next::Tightened)]
-    #[case("rrAAAAAr", Next::AsChosen)]
-    #[case("rrRRRR", Next::Tightened)]
-    #[case("rrRARRARR", Next::Discontinue)]
-    #[case("aa~", Next::Normal)]
-    #[case("aa-", Next::AsChosen)]
-    fn follows_the_standard(#[case] lots: &str, #[case] expected: Next) {
-        let severity = |lot: char| {
-            if "~-".contains(lot) {
-                InspectionSeverity::Reduced
-            } else if lot.is_uppercase() {
-                InspectionSeverity::Tightened
-            } else {
-                InspectionSeverity::Normal
-            }
-        };
-        let history: Vec<Outcome> = lots
-            .chars()
-            .map(|lot| Outcome {
-                severity: severity(lot),
-                accepted: !"rR".contains(lot),
-                in_between: lot == '~',
-            })
-            .collect();
+    #[case("", NextInspection::AsChosen)]
+    #[case("raaar", NextInspection::Tightened)]
+    #[case("raaaar", NextInspection::AsChosen)]
+    #[case("rrAAAA", NextInspection::Tightened)]
+    #[case("rrAAAAA", NextInspection::AsChosen)]
+    #[case("rraaaaa", NextInspection::Tightened)]
+    #[case("rrAAAARAAAA", NextInspection::Tightened)]
+    #[case("rrAAAAAr", NextInspection::AsChosen)]
+    #[case("rrRRRR", NextInspection::Tightened)]
+    #[case("rrRARRARR", NextInspection::Discontinue)]
+    #[case("aa~", NextInspection::Normal)]
+    #[case("aa-", NextInspection::AsChosen)]
+    fn follows_the_standard(#[case] lots: &str, #[case] expected: NextInspection) {
+        let history: Vec<LotOutcome> = lots.chars().map(outcome).collect();
         assert_eq!(next(&history), expected);
+    }
+
+    fn outcome(lot: char) -> LotOutcome {
+        let severity = match lot {
+            '~' | '-' => InspectionSeverity::Reduced,
+            'A' | 'R' => InspectionSeverity::Tightened,
+            _ => InspectionSeverity::Normal,
+        };
+        LotOutcome {
+            severity,
+            accepted: !"rR".contains(lot),
+            above_accept_number: lot == '~',
+        }
     }
 }

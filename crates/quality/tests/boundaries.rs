@@ -1,16 +1,17 @@
 //! Both sides of each limit in the datasheets' inspection tables.
 
-use lcdhil_quality::Inspector;
+use lcdhil_quality::{Checklist, Inspector};
 use lcdhil_record::{Kind, Record, RunMetadata};
+use lcdhil_spec::checklist::Item;
 use lcdhil_spec::{Verdict, load_profile};
 use rstest::rstest;
 
 fn judge(module: &str, id: &str, answer: &str) -> lcdhil_base::Result<Verdict> {
     let profile = load_profile(module).unwrap();
-    let mut inspector = Inspector::new(
+    let mut inspector = Inspector::open(
         &profile,
         Record::begin(Kind::Run, &profile, RunMetadata::default()),
-        false,
+        Checklist::Standard,
     )
     .unwrap();
     inspector
@@ -140,33 +141,51 @@ fn every_limit_has_two_sides(
 ) {
     let mut tried = 0;
     for item in load_profile(module).unwrap().checklist {
-        let ends = item
-            .value
-            .iter()
-            .flat_map(|value| [(value.min, -0.001), (value.max, 0.001)]);
-        let mut sides: Vec<(String, String)> = ends
-            .filter_map(|(end, step)| Some((end?.to_string(), (end? + step).to_string())))
-            .collect();
-        for band in item
-            .defects
-            .iter()
-            .filter(|rule| !rule.lines)
-            .flat_map(|rule| &rule.bands)
-        {
-            let many = |count: u32| {
-                format!(
-                    "{}gap 99",
-                    format!("{} ", band.up_to.unwrap().0).repeat(count as usize)
-                )
-            };
-            sides.extend(band.allow.map(|allow| (many(allow), many(allow + 1))));
+        for sides in sides_of(&item) {
+            assert_sides(module, &item.id, &sides.inside, &sides.outside);
+            tried += 1;
         }
-        tried += sides.len();
-        sides
-            .iter()
-            .for_each(|(inside, outside)| assert_sides(module, &item.id, inside, outside));
     }
     assert!(tried >= 10);
+}
+
+/// Two answers, one on each side of a limit.
+struct Sides {
+    inside: String,
+    outside: String,
+}
+
+fn sides_of(item: &Item) -> Vec<Sides> {
+    let mut sides = Vec::new();
+    if let Some(value) = &item.value {
+        for (end, step) in [(value.min, -0.001), (value.max, 0.001)] {
+            if let Some(end) = end {
+                sides.push(Sides {
+                    inside: end.to_string(),
+                    outside: (end + step).to_string(),
+                });
+            }
+        }
+    }
+    if let Some(rule) = &item.defects
+        && !rule.lines
+    {
+        for band in &rule.bands {
+            if let Some(allow) = band.allow {
+                let size = band.up_to.unwrap().0;
+                sides.push(Sides {
+                    inside: spots(allow, size),
+                    outside: spots(allow + 1, size),
+                });
+            }
+        }
+    }
+    sides
+}
+
+/// An answer that lists `count` spots which are far apart.
+fn spots(count: u32, size: f64) -> String {
+    format!("{size} ").repeat(count as usize) + "gap 99"
 }
 
 #[rstest]

@@ -1,7 +1,7 @@
 //! What an answer does to a checklist, and what the run's own checks do.
 
 use Verdict::*;
-use lcdhil_quality::{Inspector, how_to_answer};
+use lcdhil_quality::{Checklist, Inspector, how_to_answer};
 use lcdhil_record::inspection::InspectedItem;
 use lcdhil_record::{Check, Kind, Reading, Record, RunMetadata};
 use lcdhil_spec::{Profile, Verdict, load_profile};
@@ -17,7 +17,7 @@ fn inspecting(profile: &Profile, checks: Vec<Check>) -> Inspector<'_> {
         ..Record::begin(Kind::Run, profile, RunMetadata::default())
     };
     record.capture.strobes = 1;
-    Inspector::new(profile, record, false).unwrap()
+    Inspector::open(profile, record, Checklist::Standard).unwrap()
 }
 
 fn item<'a>(inspector: &'a Inspector, id: &str) -> &'a InspectedItem {
@@ -72,23 +72,19 @@ fn the_run_decides_what_it_measured(#[case] other: Check, #[case] expected: Opti
     let profile = load_profile("WH2004A").unwrap();
     let inspector = inspecting(&profile, vec![required("function.lines", Pass), other]);
     let item = item(&inspector, FUNCTION);
-    assert_eq!(
-        (item.from_run, item.verdict),
-        (expected.is_some(), expected.unwrap_or(Inconclusive))
-    );
+    assert_eq!(item.from_run, expected.is_some());
+    assert_eq!(item.verdict, expected.unwrap_or(Inconclusive));
     assert_eq!(Inspector::awaits_answer(item), expected.is_none());
 }
 
 #[test]
 fn a_measured_item_shows_the_value() {
-    let (profile, reading) = (
-        load_profile("WH2004A").unwrap(),
-        Reading {
-            value: Some(1.2),
-            unit: "mA".into(),
-            ..Reading::default()
-        },
-    );
+    let profile = load_profile("WH2004A").unwrap();
+    let reading = Reading {
+        value: Some(1.2),
+        unit: "mA".into(),
+        ..Reading::default()
+    };
     let current = Check {
         reading: Some(reading),
         ..required("electrical.supply-current", Pass)
@@ -140,13 +136,12 @@ fn the_record_passes_only_once_no_item_is_open() {
         .retain(|item| ["1.6", "12.1"].contains(&item.id.as_str()));
     let mut inspector = inspecting(&profile, vec![check("write.tPW", Pass)]);
     let answers = [("1.6", "ng"), ("1.6", "pass"), ("12.1", "na")];
-    let verdicts = answers.map(|(id, answer)| {
-        inspector
-            .answer(id, answer, "", "Ana")
-            .map(drop)
-            .map(|()| inspector.record.verdict)
-    });
-    assert_eq!(verdicts, [Ok(Fail), Ok(Inconclusive), Ok(Pass)]);
+    let mut verdicts = Vec::new();
+    for (id, answer) in answers {
+        inspector.answer(id, answer, "", "Ana").unwrap();
+        verdicts.push(inspector.record.verdict);
+    }
+    assert_eq!(verdicts, [Fail, Inconclusive, Pass]);
     assert!(
         inspector
             .record
@@ -213,7 +208,7 @@ fn each_kind_of_item_takes_its_own_answers(
 #[case("WH2004A", "3.1", "2 up to 0.2 mm")]
 #[case("WH2004A", "10.9", "x=… y=…")]
 #[case("WH2004A", "S6.2", "Enter the name.")]
-#[case("WH2004A", "1.6", "Enter pass (p) or ng.")]
+#[case("WH2004A", "1.6", "Enter pass (p) or fail (ng).")]
 fn the_hint_gives_the_limits(#[case] module: &str, #[case] id: &str, #[case] words: &str) {
     let hint = how_to_answer(
         load_profile(module)
@@ -261,7 +256,7 @@ fn answers_outlast_a_later_sitting_and_only_changes_are_kept() {
     ] {
         inspector.answer(id, answer, "", "Ana").unwrap();
     }
-    let later = Inspector::new(&profile, inspector.record, false).unwrap();
+    let later = Inspector::open(&profile, inspector.record, Checklist::Standard).unwrap();
     assert_eq!(
         [item(&later, "S6.2"), item(&later, "1.6")].map(|item| item.answers.len()),
         [1, 2]
@@ -281,7 +276,31 @@ fn a_mistyped_sum_in_a_profile_passes_nothing() {
     let answer = "a=80 t=1 k=1 v=2 x=9 y=1 z=0.1; x=9 y=1 z=0.1";
     let error = inspecting(&profile, Vec::new())
         .answer("6.1.1", answer, "", "Ana")
-        .map(drop)
         .unwrap_err();
     assert!(error.cause().contains("adds up `X`"), "{error}");
+}
+
+#[rstest]
+#[case::value("WH1602B", "D1", "wide")]
+#[case::spot("WH2004A", "3.1", "small")]
+#[case::line("WH2004A", "3.2", "2.5")]
+#[case::formula("WH2004A", "10.9", "x=big")]
+#[case::no_defect("WH2004A", "6.1.1", "a=80")]
+fn an_unreadable_answer_gets_the_hint_of_its_item(
+    #[case] module: &str,
+    #[case] id: &str,
+    #[case] answer: &str,
+) {
+    let profile = load_profile(module).unwrap();
+    let mut inspector = inspecting(&profile, Vec::new());
+    let error = inspector.answer(id, answer, "", "Ana").unwrap_err();
+    assert_eq!(error.hint(), how_to_answer(inspector.rule(id).unwrap()));
+}
+
+#[test]
+fn an_ambiguous_comma_keeps_its_own_hint() {
+    let profile = load_profile("WH1602B").unwrap();
+    let mut inspector = inspecting(&profile, Vec::new());
+    let error = inspector.answer("D1", "80,100", "", "Ana").unwrap_err();
+    assert_eq!(error.hint(), "Write 80.100 or 80100.");
 }

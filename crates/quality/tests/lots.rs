@@ -13,8 +13,8 @@ use lcdhil_spec::checklist::Level;
 use lcdhil_spec::load_profile;
 use rstest::rstest;
 
-/// A letter for each unit, in the order tested: good (`.`), major defect (`M`), minor defect (`m`),
-/// undecided (`?`), not inspected (`e`), or with its minor items open (`o`).
+/// A letter for each unit, in the order tested: good (`.`), major defect (`M`), minor defect
+/// (`m`), undecided (`?`), not inspected (`e`), or with its minor items open (`o`).
 fn runs(units: &str) -> Vec<RunSummary> {
     let blank = RunSummary::of(
         &Record::begin(
@@ -24,18 +24,25 @@ fn runs(units: &str) -> Vec<RunSummary> {
         ),
         Path::new(""),
     );
-    let run = |(index, unit): (usize, char)| RunSummary {
-        folder: format!("{index:04}"),
-        serial: Some(format!("S{index}")),
-        verdict: if "Mm".contains(unit) { Fail } else { Pass },
-        inspected: !"e?".contains(unit),
-        major_defects: Vec::from_iter((unit == 'M').then(|| "DB3 is open".into())),
-        minor_defects: Vec::from_iter((unit == 'm').then(|| "Spots".into())),
-        major_complete: unit != '?',
-        minor_complete: !"e?o".contains(unit),
-        ..blank.clone()
-    };
-    units.chars().enumerate().map(run).collect()
+    let mut runs = Vec::new();
+    for (index, unit) in units.chars().enumerate() {
+        let mut run = RunSummary {
+            folder: format!("{index:04}"),
+            serial: Some(format!("S{index}")),
+            verdict: if "Mm".contains(unit) { Fail } else { Pass },
+            inspected: !"e?".contains(unit),
+            major_complete: unit != '?',
+            minor_complete: !"e?o".contains(unit),
+            ..blank.clone()
+        };
+        match unit {
+            'M' => run.major_defects.push("DB3 is open".into()),
+            'm' => run.minor_defects.push("Spots".into()),
+            _ => {}
+        }
+        runs.push(run);
+    }
+    runs
 }
 
 fn terms(size: u32, aql: &str) -> Terms {
@@ -76,13 +83,14 @@ fn judge(runs: &[RunSummary]) -> Lot {
 #[case("M.......MM...", Fail, 0)]
 fn the_counts_decide(#[case] units: &str, #[case] verdict: Verdict, #[case] more: u32) {
     let lot = judge(&runs(units));
-    assert_eq!((lot.verdict, lot.more_needed), (verdict, more));
-    let decision = [
-        (Pass, "accept".into()),
-        (Fail, "reject".into()),
-        (Inconclusive, format!("{more} more needed")),
-    ];
-    assert!(decision.contains(&(lot.verdict, lot.decision)));
+    assert_eq!(lot.verdict, verdict);
+    assert_eq!(lot.more_needed, more);
+    let decision = match verdict {
+        Pass => "accept".into(),
+        Fail => "reject".into(),
+        _ => format!("{more} more needed"),
+    };
+    assert_eq!(lot.decision, decision);
     assert_eq!(lot.classes[1].verdict == NotMeasured, units == "eeeeeeee");
 }
 
@@ -103,20 +111,16 @@ fn units_yield_and_pareto_are_counted() {
             Inconclusive
         ]
     );
-    assert_eq!(
-        (lot.first_pass_yield, lot.pareto),
-        (
-            Some(0.4),
-            vec![("Spots".into(), 2), ("DB3 is open".into(), 1)]
-        )
-    );
+    assert_eq!(lot.first_pass_yield, Some(0.4));
+    assert_eq!(lot.pareto, [("Spots".into(), 2), ("DB3 is open".into(), 1)]);
     assert_eq!(judge(&runs("e")).units[0].verdict, Pass);
 }
 
 #[test]
 fn a_retest_adds_to_its_unit_and_takes_nothing_away() {
     let mut all = runs("M..?");
-    (all[1].serial, all[3].serial) = (Some("s0".into()), Some("S2".into()));
+    all[1].serial = Some("s0".into());
+    all[3].serial = Some("S2".into());
     assert_eq!(
         judge(&all)
             .units
@@ -144,15 +148,18 @@ fn a_unit_is_named_and_is_not_judged_before_its_inspection() {
 #[test]
 fn without_a_serial_only_failures_count() {
     let mut all = runs("..MM");
-    all.iter_mut().for_each(|run| run.serial = None);
+    for run in &mut all {
+        run.serial = None;
+    }
     let lot = judge(&all);
     assert_eq!((lot.units.len(), lot.verdict), (2, Fail));
-    assert!(lot.warnings.concat().contains("want of a serial: 2 runs"));
+    assert!(lot.warnings.concat().contains("there is no serial: 2 runs"));
 }
 
 #[test]
 fn runs_that_do_not_make_one_real_lot_are_refused() {
-    assert!(try_judge(&runs("..."), 2, "6.5").is_err() && try_judge(&runs(".."), 2, "6.5").is_ok());
+    assert!(try_judge(&runs("..."), 2, "6.5").is_err());
+    assert!(try_judge(&runs(".."), 2, "6.5").is_ok());
     let spoilers: [fn(&mut RunSummary); 3] = [
         |run| run.simulated = true,
         |run| run.lot = Some("L2".into()),
@@ -171,35 +178,28 @@ fn a_lot_too_small_to_reach_its_reject_number_can_still_fail() {
 }
 
 #[rstest]
-#[case(8, true, "were reached")]
-#[case(7, true, "were NOT reached")]
-#[case(8, false, "were NOT reached")]
+#[case(8, true, "Every test has enough units")]
+#[case(7, true, "do NOT have enough units")]
+#[case(8, false, "do NOT have enough units")]
 fn only_whole_tests_count_as_pieces(
     #[case] pieces: usize,
     #[case] in_full: bool,
     #[case] words: &str,
 ) {
-    let soaks = |test: String| {
-        runs(&".".repeat(pieces))
-            .into_iter()
-            .map(move |run| RunSummary {
+    let mut all = Vec::new();
+    for test in load_profile("ELC1602Q8").unwrap().reliability.into_keys() {
+        for run in runs(&".".repeat(pieces)) {
+            all.push(RunSummary {
                 kind: Kind::Soak,
                 test: Some(test.clone()),
                 datasheet_condition_met: in_full,
                 ..run
-            })
-    };
-    let mut all: Vec<RunSummary> = load_profile("ELC1602Q8")
-        .unwrap()
-        .reliability
-        .into_keys()
-        .flat_map(soaks)
-        .collect();
+            });
+        }
+    }
     let warnings = judge(&all).warnings.concat();
-    assert!(
-        warnings.contains(words) && !warnings.contains("FAILED"),
-        "{warnings}"
-    );
+    assert!(warnings.contains(words), "{warnings}");
+    assert!(!warnings.contains("FAILED"), "{warnings}");
     all[0].verdict = Fail;
     let lot = judge(&all);
     assert_eq!(
@@ -328,21 +328,20 @@ fn units_that_were_held_to_less_are_counted_in_the_warnings() {
     // S0 is retested in full, S1's full run decides nothing, and S3 fails anyway.
     let mut all = runs("...M..?");
     let plans = ["quick", "quick", "quick", "quick", "full", "full", "full"];
-    all.iter_mut()
-        .zip(plans)
-        .for_each(|(run, plan)| run.plan = Some(plan.into()));
-    (all[5].serial, all[6].serial) = (Some("S0".into()), Some("S1".into()));
-    all[2..5]
-        .iter_mut()
-        .for_each(|run| run.waived = vec!["read.tDDR (agreed)".into()]);
+    for (run, plan) in all.iter_mut().zip(plans) {
+        run.plan = Some(plan.into());
+    }
+    all[5].serial = Some("S0".into());
+    all[6].serial = Some("S1".into());
+    for run in &mut all[2..5] {
+        run.waived = vec!["read.tDDR (agreed)".into()];
+    }
     let lot = judge(&all);
     let plans: Vec<String> = lot.units.iter().map(|unit| unit.plans.join("+")).collect();
     assert_eq!(plans, ["full+quick", "quick", "quick", "quick", "full"]);
     let warnings = lot.warnings.concat();
-    assert!(
-        warnings.contains("the plan \"quick\", not \"full\": 2 units")
-            && !warnings.contains("plan \"full\"")
-    );
+    assert!(warnings.contains("the plan \"quick\", not \"full\": 2 units"));
+    assert!(!warnings.contains("plan \"full\""));
     assert!(
         warnings.contains("Waived, not passed, in 2 units: read.tDDR (agreed)."),
         "{warnings}"
@@ -362,7 +361,8 @@ fn only_what_happened_is_noted(
     all[1].serial = Some(if retest { "S0" } else { "S1" }.into());
     let warnings = judge(&all).warnings.concat();
     assert_eq!(
-        ["want of a serial", "Not decided", "more than once"].map(|words| warnings.contains(words)),
+        ["there is no serial", "Not decided", "more than once"]
+            .map(|words| warnings.contains(words)),
         expected
     );
 }
@@ -380,4 +380,13 @@ fn the_operating_curve_is_binomial() {
     let expected =
         0.9_f64.powi(13) + 13.0 * 0.1 * 0.9_f64.powi(12) + 78.0 * 0.01 * 0.9_f64.powi(11);
     assert!((plan.chance_of_acceptance(0.1) - expected).abs() < 1e-12);
+}
+
+#[test]
+fn the_reason_gives_the_counts_and_the_plan() {
+    assert_eq!(
+        judge(&runs("M......")).reasons[0],
+        "Major defects (AQL 6.5): 7 units judged, 1 defective. The sample is 8 units. Accept \
+         with at most 1 defective. Reject with 2 or more."
+    );
 }

@@ -1,4 +1,4 @@
-//! What earlier lots of a module call for.
+//! What the earlier lots of a module mean for this lot and the next.
 
 use std::collections::HashSet;
 use std::fs;
@@ -6,93 +6,120 @@ use std::path::Path;
 
 use lcdhil_base::{Error, Result, strict_toml, text};
 use lcdhil_spec::Verdict;
+use lcdhil_spec::checklist::Class;
 
 use super::{FORMAT, Lot};
 use crate::sampling::InspectionSeverity;
-use crate::switching::{self, Next, Outcome};
+use crate::switching::{self, LotOutcome, NextInspection};
 
 pub const FILE_NAME: &str = "lot.json";
 
 /// The lot results in the folders directly under `folder`, without their units.
 pub fn earlier_lots(folder: &Path) -> Result<Vec<Lot>> {
-    let read = |path: &Path| {
-        let damaged = |error: serde_json::Error| {
-            Error::input(
-                format!("this is not a whole lot result ({error})"),
-                "Restore it, or move it away.",
-            )
-        };
-        let value: serde_json::Value = serde_json::from_str(&text::read(path)?).map_err(damaged)?;
-        strict_toml::require_format(value["format"].as_u64().unwrap_or(FORMAT.into()), FORMAT)?;
-        serde_json::from_value(value)
-            .map(|lot| Lot {
-                units: Vec::new(),
-                ..lot
-            })
-            .map_err(damaged)
+    // Before the first lot, the folder does not exist.
+    let Ok(entries) = fs::read_dir(folder) else {
+        return Ok(Vec::new());
     };
-    let files = fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path().join(FILE_NAME))
-        .filter(|path| path.is_file());
-    files
-        .map(|path| read(&path).map_err(|error| error.within(path.display())))
-        .collect()
+    let mut lots = Vec::new();
+    for entry in entries.flatten() {
+        let path = entry.path().join(FILE_NAME);
+        if path.is_file() {
+            let mut lot = read_lot(&path).map_err(|error| error.within(path.display()))?;
+            lot.units = Vec::new();
+            lots.push(lot);
+        }
+    }
+    Ok(lots)
+}
+
+fn read_lot(path: &Path) -> Result<Lot> {
+    let value: serde_json::Value = serde_json::from_str(&text::read(path)?).map_err(damaged)?;
+    if let Some(format) = value["format"].as_u64() {
+        strict_toml::require_format(format, FORMAT)?;
+    }
+    serde_json::from_value(value).map_err(damaged)
+}
+
+fn damaged(error: serde_json::Error) -> Error {
+    Error::damaged(
+        format!("this is not a whole lot result ({error})"),
+        "Restore it, or move it away.",
+    )
 }
 
 impl Lot {
     /// Adds warnings where the switching rules ask for something, of this lot or the next.
     pub fn weigh_history(&mut self, earlier: &[Lot]) {
-        let is_comparable = |lot: &&Lot| {
+        let lots = self.first_decisions(earlier);
+        let own_index = lots
+            .iter()
+            .position(|lot| lot.name_key() == self.name_key());
+        let lots_before = &lots[..own_index.unwrap_or(lots.len())];
+        let mut warnings = Vec::new();
+        for class in self.classes.iter().map(|result| result.class) {
+            let needed_tightened = next_inspection(lots_before, class) >= NextInspection::Tightened;
+            if needed_tightened && self.inspection != InspectionSeverity::Tightened {
+                warnings.push(format!(
+                    "For {class} defects, THIS lot needs tightened inspection because of the \
+                     earlier lots. Judge it again with --inspection tightened."
+                ));
+            }
+            if let Some(advice) = advice(next_inspection(&lots, class)) {
+                warnings.push(format!("For {class} defects, {advice}"));
+            }
+        }
+        self.warnings.extend(warnings);
+    }
+
+    /// The decided lots of this module, this one included, from the oldest to the newest.
+    fn first_decisions<'a>(&'a self, earlier: &'a [Lot]) -> Vec<&'a Lot> {
+        let mut lots: Vec<&Lot> = earlier.iter().collect();
+        lots.push(self);
+        lots.retain(|lot| {
             lot.module == self.module
                 && lot.simulated == self.simulated
                 && lot.verdict != Verdict::Inconclusive
                 && lot.lot.is_some()
-        };
-        let mut lots: Vec<&Lot> = earlier
-            .iter()
-            .chain([&*self])
-            .filter(is_comparable)
-            .collect();
+        });
         lots.sort_by_key(|lot| lot.judged);
         // A lot that is judged again is a resubmission, and only its first decision counts.
-        let (mut seen, name) = (HashSet::new(), |lot: &Lot| {
-            lot.lot.as_deref().map(str::to_uppercase)
-        });
-        lots.retain(|lot| seen.insert(name(lot)));
-        let before = lots
-            .iter()
-            .position(|lot| name(lot) == name(self))
-            .unwrap_or(lots.len());
-        let mut warnings = Vec::new();
-        for class in self.classes.iter().map(|result| result.class) {
-            let outcome = |lot: &&Lot| {
-                let result = lot.classes.iter().find(|result| {
-                    result.class == class && matches!(result.verdict, Verdict::Pass | Verdict::Fail)
-                })?;
-                Some(Outcome {
-                    severity: lot.inspection,
-                    accepted: result.verdict == Verdict::Pass,
-                    in_between: result.defective > result.plan.accept,
-                })
-            };
-            let after = |lots: &[&Lot]| {
-                switching::next(&lots.iter().filter_map(outcome).collect::<Vec<_>>())
-            };
-            if after(&lots[..before]) >= Next::Tightened
-                && self.inspection != InspectionSeverity::Tightened
-            {
-                warnings.push(format!("For {class} defects, the lot history called for tightened inspection of THIS lot. Judge it with --inspection tightened."));
-            }
-            warnings.extend(match after(&lots) {
-                Next::AsChosen => None,
-                Next::Normal => Some(format!("For {class} defects, the next lot returns to normal inspection.")),
-                Next::Tightened => Some(format!("For {class} defects, the lot history calls for tightened inspection of the next lot.")),
-                Next::Discontinue => Some(format!("For {class} defects, five lots were rejected while tightened: stop accepting until the supplier has acted.")),
-            });
+        let mut seen = HashSet::new();
+        lots.retain(|lot| seen.insert(lot.name_key()));
+        lots
+    }
+
+    /// Lot names are the same in any letter case.
+    fn name_key(&self) -> Option<String> {
+        self.lot.as_deref().map(str::to_uppercase)
+    }
+
+    /// `None` if the lot was not decided in that class.
+    fn outcome(&self, class: Class) -> Option<LotOutcome> {
+        let result = self.classes.iter().find(|result| result.class == class)?;
+        if !matches!(result.verdict, Verdict::Pass | Verdict::Fail) {
+            return None;
         }
-        self.warnings.extend(warnings);
+        Some(LotOutcome {
+            severity: self.inspection,
+            accepted: result.verdict == Verdict::Pass,
+            above_accept_number: result.defective > result.plan.accept,
+        })
+    }
+}
+
+fn next_inspection(lots: &[&Lot], class: Class) -> NextInspection {
+    let outcomes: Vec<LotOutcome> = lots.iter().filter_map(|lot| lot.outcome(class)).collect();
+    switching::next(&outcomes)
+}
+
+fn advice(next: NextInspection) -> Option<&'static str> {
+    match next {
+        NextInspection::AsChosen => None,
+        NextInspection::Normal => Some("the next lot returns to normal inspection."),
+        NextInspection::Tightened => Some("use tightened inspection for the next lot."),
+        NextInspection::Discontinue => Some(
+            "five lots were rejected under tightened inspection. Stop accepting lots until the \
+             supplier has fixed the cause.",
+        ),
     }
 }

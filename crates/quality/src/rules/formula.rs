@@ -1,13 +1,176 @@
-//! Glass chips and the like, whose dimensions are judged against one another.
+//! Glass chips and similar defects, whose dimensions are judged against one another.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use lcdhil_base::{Error, Result, choose, parse_number};
+use lcdhil_base::{Error, Result, choose, parse_number_with_hint};
 use lcdhil_spec::checklist::{Condition, FormulaRule};
 
-use crate::rules::Judgement;
+use crate::judgement::Judgement;
 
-type Letters<'a> = BTreeMap<&'a str, f64>;
+/// The value of each letter.
+type Values<'a> = BTreeMap<&'a str, f64>;
+
+/// What the operator typed, such as `a=80 x=1 y=0.5; x=2 y=0.5`.
+#[derive(Default)]
+struct Measurements<'a> {
+    /// The letters that describe the module.
+    shared: Values<'a>,
+    defects: Vec<Values<'a>>,
+}
+
+impl<'a> Measurements<'a> {
+    fn parse(rule: &'a FormulaRule, answer: &str, hint: &str) -> Result<Self> {
+        let text = answer
+            .replace("mm", " ")
+            .replace('°', " ")
+            .replace(", ", " ")
+            .replace(['=', ';'], " ");
+        let letters = letters_of(rule);
+        let mut words = text.split_whitespace();
+        let mut measurements = Self::default();
+        while let Some(word) = words.next() {
+            let letter = choose(
+                "letter",
+                word,
+                letters.iter().map(|&letter| (letter, letter)),
+            )?;
+            let value = parse_number_with_hint(words.next().unwrap_or_default(), hint)?;
+            if value < 0.0 {
+                return Err(Error::input(
+                    format!("{letter} cannot be negative"),
+                    "Correct it.",
+                ));
+            }
+            if rule.shared.iter().any(|shared| shared == letter) {
+                measurements.add_shared(letter, value)?;
+            } else {
+                measurements.add_to_defect(letter, value);
+            }
+        }
+        if measurements.defects.is_empty() {
+            return Err(Error::input("the answer describes no defect", hint));
+        }
+        Ok(measurements)
+    }
+
+    fn add_shared(&mut self, letter: &'a str, value: f64) -> Result<()> {
+        match self.shared.insert(letter, value) {
+            Some(earlier) if earlier != value => Err(Error::input(
+                format!("{letter} has two values"),
+                "It describes the module, so enter it only once.",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// A letter that comes again starts a new defect.
+    fn add_to_defect(&mut self, letter: &'a str, value: f64) {
+        match self.defects.last_mut() {
+            Some(defect) if !defect.contains_key(letter) => {
+                defect.insert(letter, value);
+            }
+            _ => self.defects.push(Values::from([(letter, value)])),
+        }
+    }
+
+    /// Replaces each defect's value of `letter` with the sum over all defects. If one defect
+    /// has no value, the sum is unknown.
+    fn add_up(&mut self, letter: &'a str) {
+        let mut values = Vec::new();
+        for defect in &mut self.defects {
+            if let Some(value) = defect.remove(letter) {
+                values.push(value);
+            }
+        }
+        if values.len() == self.defects.len() {
+            self.shared.insert(letter, values.iter().sum());
+        }
+    }
+}
+
+/// What a rule says of one defect.
+enum Outcome<'a> {
+    Accepted,
+    /// The first condition that it breaks in each list.
+    Rejected(Vec<String>),
+    NeedsLetters(Vec<&'a str>),
+}
+
+pub(super) fn judge(rule: &FormulaRule, answer: &str, hint: &str) -> Result<Judgement> {
+    require_known_sum(rule)?;
+    let mut measurements = Measurements::parse(rule, answer, hint)?;
+    let count = measurements.defects.len();
+    if let Some(max) = rule.total
+        && count > max as usize
+    {
+        return Ok(Judgement::fail(format!(
+            "Too many defects: {count}. The limit is {max}."
+        )));
+    }
+    if let Some(letter) = &rule.sum {
+        measurements.add_up(letter);
+    }
+    let mut missing = BTreeSet::new();
+    for mut values in measurements.defects {
+        values.extend(&measurements.shared);
+        match judge_defect(rule, &values) {
+            Outcome::Accepted => {}
+            Outcome::Rejected(broken) => {
+                let broken = broken.join(" or ");
+                return Ok(Judgement::fail(format!("A defect does not meet {broken}.")));
+            }
+            Outcome::NeedsLetters(letters) => missing.extend(letters),
+        }
+    }
+    if !missing.is_empty() {
+        let missing: Vec<&str> = missing.into_iter().collect();
+        return Err(Error::input(
+            format!("the answer also needs {}", missing.join(", ")),
+            format!("{}.", rule.legend),
+        ));
+    }
+    Ok(Judgement::pass("Within the limits."))
+}
+
+/// Checked here and not on loading, so that a run folder with such a profile still opens.
+fn require_known_sum(rule: &FormulaRule) -> Result<()> {
+    match rule.sum.as_deref() {
+        Some(letter) if !letters_of(rule).contains(letter) => Err(Error::input(
+            format!("the profile adds up `{letter}`, which none of this item's conditions uses"),
+            "Correct its `sum`, and test the module again.",
+        )),
+        _ => Ok(()),
+    }
+}
+
+fn judge_defect<'a>(rule: &'a FormulaRule, values: &Values) -> Outcome<'a> {
+    let mut broken = Vec::new();
+    let mut first_missing = None;
+    for conditions in &rule.accept {
+        if let Some(condition) = conditions
+            .iter()
+            .find(|condition| is_broken(condition, values))
+        {
+            broken.push(condition.to_string());
+            continue;
+        }
+        let mut missing: Vec<&str> = conditions.iter().flat_map(Condition::letters).collect();
+        missing.retain(|letter| !values.contains_key(letter));
+        if missing.is_empty() {
+            return Outcome::Accepted;
+        }
+        first_missing.get_or_insert(missing);
+    }
+    match first_missing {
+        Some(letters) => Outcome::NeedsLetters(letters),
+        None => Outcome::Rejected(broken),
+    }
+}
+
+/// False while one of its letters has no value.
+fn is_broken(condition: &Condition, values: &Values) -> bool {
+    condition.holds(&|letter| values.get(letter).copied()) == Some(false)
+}
 
 fn letters_of(rule: &FormulaRule) -> BTreeSet<&str> {
     rule.accept
@@ -17,165 +180,27 @@ fn letters_of(rule: &FormulaRule) -> BTreeSet<&str> {
         .collect()
 }
 
-/// Each defect's own letters, and the shared ones. A letter that comes again starts a new defect.
-fn parse<'a>(rule: &'a FormulaRule, answer: &str) -> Result<(Vec<Letters<'a>>, Letters<'a>)> {
-    let text = answer
-        .replace("mm", " ")
-        .replace('°', " ")
-        .replace(", ", " ")
-        .replace(['=', ';'], " ");
-    let words: Vec<&str> = text.split_whitespace().collect();
-    let (mut defects, mut shared) = (Vec::<Letters>::new(), Letters::new());
-    for pair in words.chunks(2) {
-        let letter = choose(
-            "letter",
-            pair[0],
-            letters_of(rule).into_iter().map(|letter| (letter, letter)),
-        )?;
-        let value = parse_number(pair.get(1).copied().unwrap_or_default())?;
-        if value < 0.0 {
-            return Err(Error::input(
-                format!("{letter} cannot be negative"),
-                "Correct it.",
-            ));
-        }
-        if rule.shared.iter().any(|name| name == letter) {
-            if shared
-                .insert(letter, value)
-                .is_some_and(|earlier| earlier != value)
-            {
-                return Err(Error::input(
-                    format!("{letter} is given two values"),
-                    "It describes the module, so give it once.",
-                ));
-            }
-            continue;
-        }
-        match defects
-            .last_mut()
-            .filter(|defect| !defect.contains_key(letter))
-        {
-            Some(defect) => drop(defect.insert(letter, value)),
-            None => defects.push(Letters::from([(letter, value)])),
-        }
-    }
-    if defects.is_empty() {
-        Err(Error::input("no defect is described", "Write it like x=1."))
-    } else {
-        Ok((defects, shared))
-    }
-}
-
-pub(crate) fn judge(rule: &FormulaRule, answer: &str) -> Result<Judgement> {
-    // Refused here and not on loading, so that a run folder with such a profile still opens.
-    if let Some(letter) = rule
-        .sum
-        .as_deref()
-        .filter(|letter| !letters_of(rule).contains(letter))
-    {
-        return Err(Error::input(
-            format!("the profile adds up `{letter}`, which none of this item's conditions uses"),
-            "Correct its `sum`, and test the module again.",
-        ));
-    }
-    let (defects, mut shared) = parse(rule, answer)?;
-    if let Some(most) = rule.total.filter(|&most| defects.len() > most as usize) {
-        return Ok(Judgement::of(
-            false,
-            format!("There are {}, and {most} are allowed.", defects.len()),
-        ));
-    }
-    let summed = rule.sum.as_deref().and_then(|letter| {
-        Some((
-            letter,
-            defects
-                .iter()
-                .map(|defect| defect.get(letter))
-                .sum::<Option<f64>>()?,
-        ))
-    });
-    shared.extend(summed);
-    let mut missing = BTreeSet::new();
-    for defect in &defects {
-        let value_of = |letter: &str| {
-            shared
-                .get(letter)
-                .or(defect
-                    .get(letter)
-                    .filter(|_| rule.sum.as_deref() != Some(letter)))
-                .copied()
-        };
-        let broken: Vec<Option<&Condition>> = rule
-            .accept
-            .iter()
-            .map(|all| {
-                all.iter()
-                    .find(|condition| condition.holds(&value_of) == Some(false))
-            })
-            .collect();
-        if let Some(broken) = broken
-            .iter()
-            .map(|condition| condition.map(ToString::to_string))
-            .collect::<Option<Vec<_>>>()
-        {
-            return Ok(Judgement::of(
-                false,
-                format!("It does not meet: {}.", broken.join(", nor ")),
-            ));
-        }
-        let mut open = rule
-            .accept
-            .iter()
-            .zip(&broken)
-            .filter(|(_, broken)| broken.is_none())
-            .map(|(all, _)| {
-                all.iter()
-                    .flat_map(Condition::letters)
-                    .filter(|letter| value_of(letter).is_none())
-                    .collect::<Vec<_>>()
-            });
-        if open.clone().all(|unknown| !unknown.is_empty()) {
-            missing.extend(open.next().unwrap_or_default());
-        }
-    }
-    if !missing.is_empty() {
-        return Err(Error::input(
-            format!(
-                "judging it needs {} too",
-                missing.into_iter().collect::<Vec<_>>().join(", ")
-            ),
-            format!("{}.", rule.legend),
-        ));
-    }
-    Ok(Judgement::of(true, "Within the limits."))
-}
-
-pub(crate) fn how_to_answer(rule: &FormulaRule) -> String {
+pub(super) fn how_to_answer(rule: &FormulaRule) -> String {
     let letters: Vec<String> = letters_of(rule)
         .into_iter()
         .map(|letter| format!("{letter}=…"))
         .collect();
-    let all = |conditions: &Vec<Condition>| {
-        conditions
-            .iter()
-            .map(ToString::to_string)
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
-    let sum = rule.sum.as_ref().map_or(String::new(), |letter| {
-        format!(", with {letter} added up over all")
-    });
-    let total = rule
-        .total
-        .map_or(String::new(), |total| format!(", at most {total} in all"));
-    format!(
-        "Enter none, or {} for each, with any length in mm ({}). Allowed: {}{sum}{total}.",
+    let mut alternatives = Vec::new();
+    for conditions in &rule.accept {
+        let conditions: Vec<String> = conditions.iter().map(Condition::to_string).collect();
+        alternatives.push(conditions.join(", "));
+    }
+    let mut text = format!(
+        "Enter none, or {} for each defect. Lengths are in mm ({}). Allowed: {}.",
         letters.join(" "),
         rule.legend,
-        rule.accept
-            .iter()
-            .map(all)
-            .collect::<Vec<_>>()
-            .join("; or ")
-    )
+        alternatives.join("; or ")
+    );
+    if let Some(letter) = &rule.sum {
+        text += &format!(" The limit on {letter} is for the sum of all defects.");
+    }
+    if let Some(total) = rule.total {
+        text += &format!(" At most {total} in total.");
+    }
+    text
 }
