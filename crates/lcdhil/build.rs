@@ -1,11 +1,15 @@
 //! Lets tests be reported as ignored where what they need is not there.
 
 fn main() {
-    for (variable, name) in [("LCDHIL_CORPUS", "corpus"), ("LCDHIL_TOOLS", "tools")] {
-        println!("cargo::rerun-if-env-changed={variable}");
-        println!("cargo::rustc-check-cfg=cfg({name})");
-        if std::env::var_os(variable).is_some_and(|value| !value.is_empty()) {
-            println!("cargo::rustc-cfg={name}");
-        }
+    set_cfg_from("LCDHIL_CORPUS", "corpus");
+    set_cfg_from("LCDHIL_TOOLS", "tools");
+}
+
+/// Sets `cfg(name)` if the environment variable has a value.
+fn set_cfg_from(variable: &str, name: &str) {
+    println!("cargo::rerun-if-env-changed={variable}");
+    println!("cargo::rustc-check-cfg=cfg({name})");
+    if std::env::var_os(variable).is_some_and(|value| !value.is_empty()) {
+        println!("cargo::rustc-cfg={name}");
     }
 }

@@ -1,6 +1,7 @@
 //! Annotations and a job summary under GitHub Actions. Source: GitHub's "Workflow commands".
 
 use std::env;
+use std::ffi::OsStr;
 use std::fs::OpenOptions;
 use std::io::{self, Write};
 
@@ -8,8 +9,75 @@ use lcdhil_base::text::printable;
 use lcdhil_record::Record;
 use lcdhil_spec::Verdict;
 
+use crate::output::say;
+
 /// GitHub shows no more than this many annotations of a kind for a step.
-const MOST_ANNOTATIONS: usize = 10;
+const MAX_ANNOTATIONS: usize = 10;
+
+/// Does nothing outside GitHub Actions.
+pub(crate) fn publish(record: &Record) {
+    if env::var_os("GITHUB_ACTIONS").is_none_or(|value| value != "true") {
+        return;
+    }
+    annotate(record);
+    if let Some(path) = env::var_os("GITHUB_STEP_SUMMARY")
+        && let Err(error) = append(&path, &job_summary(record))
+    {
+        say(&format!("Warning: cannot write the job summary: {error}"));
+    }
+}
+
+fn title(record: &Record) -> String {
+    let mark = if record.simulated { " (simulated)" } else { "" };
+    let title = format!("{}{mark}: {}", record.verdict.capitals(), record.module);
+    match &record.metadata.serial {
+        Some(serial) => format!("{title} {serial}"),
+        None => title,
+    }
+}
+
+fn explanation(record: &Record) -> impl Iterator<Item = &String> {
+    record.diagnosis.iter().chain(&record.reasons)
+}
+
+fn annotate(record: &Record) {
+    let level = match record.verdict {
+        Verdict::Pass => "notice",
+        _ => "error",
+    };
+    let title = as_property(&title(record));
+    for line in explanation(record).take(MAX_ANNOTATIONS) {
+        // The runner reads commands from both streams, and standard output may hold JSON.
+        let _ = writeln!(
+            io::stderr(),
+            "::{level} title={title}::{}",
+            as_message(line)
+        );
+    }
+}
+
+fn job_summary(record: &Record) -> String {
+    let mut summary = format!("## {}\n\n", as_markdown(&title(record)));
+    for line in explanation(record) {
+        summary += &format!("- {}\n", as_markdown(line));
+    }
+    summary += "\n| Check | Limit | Worst | Result |\n|---|--:|--:|---|\n";
+    for check in &record.checks {
+        summary += &format!(
+            "| {} | {} | {} | {} |\n",
+            as_markdown(check.id.name()),
+            as_markdown(&check.limit_text()),
+            as_markdown(&check.value_text()),
+            as_markdown(&check.label()),
+        );
+    }
+    summary
+}
+
+fn append(path: &OsStr, text: &str) -> io::Result<()> {
+    let mut file = OpenOptions::new().create(true).append(true).open(path)?;
+    writeln!(file, "{text}")
+}
 
 fn as_message(text: &str) -> String {
     printable(text).replace('%', "%25").replace('\n', "%0A")
@@ -21,72 +89,13 @@ fn as_property(text: &str) -> String {
 
 /// Character references keep text from being read as Markdown, HTML or a table's edge.
 fn as_markdown(text: &str) -> String {
-    let escape = |c: char| {
+    let mut escaped = String::new();
+    for c in printable(text).replace('\n', " ").chars() {
         if c.is_ascii_punctuation() && !",;%=".contains(c) {
-            format!("&#{};", u32::from(c))
+            escaped += &format!("&#{};", u32::from(c));
         } else {
-            c.into()
+            escaped.push(c);
         }
-    };
-    printable(text)
-        .replace('\n', " ")
-        .chars()
-        .map(escape)
-        .collect()
-}
-
-pub(crate) fn publish(record: &Record) {
-    if env::var_os("GITHUB_ACTIONS").is_none_or(|value| value != "true") {
-        return;
     }
-    let mark = if record.simulated { " (simulated)" } else { "" };
-    let serial = record
-        .metadata
-        .serial
-        .as_ref()
-        .map_or(String::new(), |serial| format!(" {serial}"));
-    let title = format!(
-        "{}{mark}: {}{serial}",
-        record.verdict.capitals(),
-        record.module
-    );
-    let level = if record.verdict == Verdict::Pass {
-        "notice"
-    } else {
-        "error"
-    };
-    let lines = || record.diagnosis.iter().chain(&record.reasons);
-    // The runner reads commands from both streams, and standard output may be holding JSON.
-    for line in lines().take(MOST_ANNOTATIONS) {
-        let _ = writeln!(
-            io::stderr(),
-            "::{level} title={}::{}",
-            as_property(&title),
-            as_message(line)
-        );
-    }
-    let Some(path) = env::var_os("GITHUB_STEP_SUMMARY") else {
-        return;
-    };
-    let mut summary = format!("## {}\n\n", as_markdown(&title));
-    summary.extend(lines().map(|line| format!("- {}\n", as_markdown(line))));
-    summary += "\n| Check | Limit | Worst | Result |\n|---|--:|--:|---|\n";
-    for check in &record.checks {
-        let cells = [
-            check.id.to_string(),
-            check.limit_text(),
-            check.value_text(),
-            check.label(),
-        ]
-        .map(|cell| as_markdown(&cell));
-        summary += &format!("| {} |\n", cells.join(" | "));
-    }
-    if let Err(error) = OpenOptions::new()
-        .create(true)
-        .append(true)
-        .open(&path)
-        .and_then(|mut file| writeln!(file, "{summary}"))
-    {
-        crate::output::say(&format!("Warning: cannot write the job summary: {error}"));
-    }
+    escaped
 }

@@ -1,25 +1,24 @@
-//! The `lcdhil` command line. Each subcommand has a file under `commands/`.
+//! The `lcdhil` command line. It parses the arguments, calls `lcdhil-workflow`, and prints.
+//! Each subcommand has a file under `commands/`.
 
-mod benches;
+mod args;
 mod commands;
-mod console;
-mod files;
+mod context;
+mod drawing;
 mod github;
-mod hardware;
-mod lots;
+mod logging;
 mod output;
-mod runs;
-mod source;
-mod station;
+mod signals;
 mod summary;
+mod table;
+mod terminal;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Parser;
-use lcdhil_base::{Error, Result};
-use lcdhil_bench::Config;
+use clap::{ArgAction, Parser};
 
+use context::Context;
 use output::{Exit, Output};
 
 const EXIT_CODES: &str =
@@ -37,45 +36,41 @@ struct Cli {
     /// The settings file [default: hil.toml, if there is one]
     #[arg(long, global = true, value_name = "FILE")]
     config: Option<PathBuf>,
-}
-
-/// What every command is given.
-struct Context {
-    output: Output,
-    config_path: Option<PathBuf>,
-}
-
-impl Context {
-    fn config(&self) -> Result<Config> {
-        Config::load(self.config_path.as_deref())
-    }
+    /// Log steps, devices and retries on standard error. -vv adds all that devices send and receive
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    verbose: u8,
 }
 
 fn main() -> ExitCode {
     let cli = match Cli::try_parse() {
         Ok(cli) => cli,
-        Err(error) => {
-            if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
-                let text = error.to_string();
-                let cause = text
-                    .split("\n\n")
-                    .next()
-                    .unwrap_or_default()
-                    .trim_start_matches("error: ");
-                return Output { json: true }
-                    .failure(&Error::input(cause, "See `lcdhil --help`."))
-                    .into();
-            }
-            error.exit()
-        }
+        Err(error) => return usage_error(&error),
     };
     let context = Context {
-        output: Output { json: cli.json },
+        output: if cli.json { Output::Json } else { Output::Text },
         config_path: cli.config,
+        log: Default::default(),
     };
-    let exit: Exit = cli
-        .command
-        .run(&context)
-        .unwrap_or_else(|error| context.output.failure(&error));
-    exit.into()
+    if cli.verbose > 0 || cli.command.keeps_a_log() {
+        logging::install(cli.verbose, &context.log);
+    }
+    match cli.command.run(&context) {
+        Ok(exit) => exit.into(),
+        Err(error) => {
+            context.output.failure(&error);
+            Exit::Error.into()
+        }
+    }
+}
+
+/// clap reports `--help` and `--version` as errors too, and prints those on standard output.
+fn usage_error(error: &clap::Error) -> ExitCode {
+    let wants_json = std::env::args_os().any(|argument| argument == "--json");
+    if !wants_json || !error.use_stderr() {
+        error.exit();
+    }
+    let message = error.to_string();
+    output::say(message.trim_end());
+    output::print_json_error(message.trim_end());
+    Exit::Error.into()
 }

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use lcdhil_base::{Error, text::printable};
+use lcdhil_base::Error;
+use lcdhil_base::text::printable;
 use lcdhil_spec::Verdict;
 use serde_json::{Value, json};
 
@@ -33,9 +34,53 @@ impl From<Exit> for ExitCode {
     }
 }
 
+/// What standard output holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Output {
+    Text,
+    Json,
+}
+
+impl Output {
+    /// Prints a command's result in the form that was asked for.
+    pub(crate) fn result(self, document: &Value, text: &str) {
+        match self {
+            Self::Text => print_text(text),
+            Self::Json => print_json(document),
+        }
+    }
+
+    /// A line after the result. It goes to standard error if standard output holds JSON.
+    pub(crate) fn footer(self, line: &str) {
+        match self {
+            Self::Text => print_text(line),
+            Self::Json => say(line),
+        }
+    }
+
+    pub(crate) fn failure(self, error: &Error) {
+        say(&format!("error: {error}"));
+        if self == Self::Json {
+            print_json_error(&error.to_string());
+        }
+    }
+}
+
 /// Writes to standard output. A reader that has gone away, as `head` does, is no error.
 pub(crate) fn print(text: &str) {
     let _ = io::stdout().lock().write_all(text.as_bytes());
+}
+
+pub(crate) fn print_text(text: &str) {
+    print(&(for_people(text.trim_end()) + "\n"));
+}
+
+pub(crate) fn print_json(document: &Value) {
+    print(&format!("{document:#}\n"));
+}
+
+pub(crate) fn print_json_error(message: &str) {
+    print_json(&json!({ "verdict": Verdict::Error, "completed": false, "error": message }));
 }
 
 /// Writes a line to standard error.
@@ -43,73 +88,21 @@ pub(crate) fn say(text: &str) {
     let _ = writeln!(io::stderr().lock(), "{}", for_people(text));
 }
 
-/// Text from files and flags can neither steer a terminal nor give a CI runner commands.
+/// Keeps text from files and flags from steering a terminal, or giving commands to a CI runner.
 pub(crate) fn for_people(text: &str) -> String {
     let text = printable(text).replace("##[", "# #[");
-    let lines = text.split('\n').map(|line| {
+    let mut lines = Vec::new();
+    for line in text.split('\n') {
         if line.trim_start().starts_with("::") {
-            line.replacen("::", ": :", 1)
+            lines.push(line.replacen("::", ": :", 1));
         } else {
-            line.into()
+            lines.push(line.into());
         }
-    });
-    lines.collect::<Vec<_>>().join("\n")
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Output {
-    pub(crate) json: bool,
-}
-
-impl Output {
-    /// Prints a command's result in the form that was asked for.
-    pub(crate) fn result(self, document: &Value, text: impl FnOnce() -> String) {
-        print(&if self.json {
-            format!("{document:#}\n")
-        } else {
-            for_people(text().trim_end()) + "\n"
-        });
     }
-
-    pub(crate) fn failure(self, error: &Error) -> Exit {
-        say(&format!("error: {error}"));
-        if self.json {
-            print(&format!(
-                "{:#}\n",
-                json!({ "verdict": Verdict::Error, "completed": false, "error": error.to_string() })
-            ));
-        }
-        Exit::Error
-    }
+    lines.join("\n")
 }
 
-/// Lines up rows of cells in columns.
-pub(crate) fn table<const COLUMNS: usize>(
-    rows: impl IntoIterator<Item = [String; COLUMNS]>,
-) -> String {
-    let rows: Vec<_> = rows
-        .into_iter()
-        .map(|row| row.map(|cell| cell.replace('\n', " ")))
-        .collect();
-    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
-        rows.iter()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    });
-    let line = |row: &[String; COLUMNS]| {
-        let cells: Vec<String> = row
-            .iter()
-            .zip(widths)
-            .map(|(cell, width)| format!("{cell:width$}", width = width.min(200)))
-            .collect();
-        cells.join("  ").trim_end().to_owned() + "\n"
-    };
-    rows.iter().map(line).collect()
-}
-
-pub(crate) fn heading<const COLUMNS: usize>(
-    labels: [&str; COLUMNS],
-) -> impl Iterator<Item = [String; COLUMNS]> {
-    std::iter::once(labels.map(String::from))
+/// Follows a verdict, so that a simulation is never taken for a real test.
+pub(crate) fn simulated_mark(simulated: bool) -> &'static str {
+    if simulated { " (SIMULATED)" } else { "" }
 }

@@ -1,131 +1,130 @@
-//! Sums a record up in the terminal.
+//! Shows a record in the terminal.
 
 use lcdhil_base::{Time, count_of};
 use lcdhil_devices::CancelToken;
-use lcdhil_record::{Check, Display, Record, RunFolder};
-use lcdhil_spec::Verdict;
+use lcdhil_record::{Check, Record, RunFolder};
+use lcdhil_spec::{CheckGroup, Verdict};
+use lcdhil_workflow::store::StoredRun;
 
-use crate::github;
-use crate::output::{self, Exit, Output, heading, table};
+use crate::output::{self, Exit, Output, simulated_mark};
+use crate::table::Table;
+use crate::{drawing, github};
 
-/// Groups that have many checks, whose clean passes share one row.
-const FOLDED: [&str; 3] = ["function.", "module.", "electrical."];
+/// These groups have many checks, so their clear passes share one row.
+const FOLDED_GROUPS: [CheckGroup; 3] = [
+    CheckGroup::Function,
+    CheckGroup::Module,
+    CheckGroup::Electrical,
+];
 
-/// Prints the record, and gives the exit code that goes with it.
-pub(crate) fn present(
-    output: Output,
-    record: &Record,
-    folder: Option<&RunFolder>,
-    stop: Option<&CancelToken>,
-) -> Exit {
+pub(crate) fn print_record(output: Output, record: &Record, folder: Option<&RunFolder>) {
     github::publish(record);
-    let report = folder
-        .map(|folder| format!("Report: {}\n", folder.report().display()))
-        .unwrap_or_default();
-    if output.json {
-        output::print(&record.to_json());
-        folder.iter().for_each(|_| output::say(report.trim_end()));
-    } else {
-        output::print(&output::for_people(&(text(record) + &report)));
+    match output {
+        Output::Text => output::print_text(&text(record)),
+        Output::Json => output::print(&record.to_json()),
     }
-    record
-        .error
-        .iter()
-        .for_each(|error| output::say(&format!("error: bench fault: {error}")));
-    if !record.completed && stop.is_some_and(CancelToken::is_requested) {
-        Exit::Stopped
-    } else {
-        record.verdict.into()
+    if let Some(folder) = folder {
+        output.footer(&format!("Report: {}", folder.report().display()));
+    }
+    if let Some(error) = &record.error {
+        output::say(&format!("error: bench fault: {error}"));
     }
 }
 
-pub(crate) fn glass(display: &Display) -> String {
-    let rule = "─".repeat(display.codes.first().map_or(0, Vec::len));
-    let rows: String = display
-        .rows
-        .iter()
-        .map(|row| format!("│{row}│\n"))
-        .collect();
-    format!("┌{rule}┐\n{rows}└{rule}┘\n")
+/// Prints the result of a run or a soak, and returns its exit code.
+pub(crate) fn print_test(output: Output, run: &StoredRun, cancel: &CancelToken) -> Exit {
+    print_record(output, &run.record, Some(&run.folder));
+    if let Some(log) = run.log_path() {
+        output::say(&format!("Log: {}", log.display()));
+    }
+    if !run.record.completed && cancel.is_requested() {
+        return Exit::Stopped;
+    }
+    run.record.verdict.into()
 }
 
 fn text(record: &Record) -> String {
     let mut text = String::new();
-    let capture = &record.capture;
-    if capture.strobes > 0 {
-        let accuracy = if capture.resolution_ns > 0.0 {
-            format!("± {}", Time::from_ns(capture.resolution_ns))
-        } else {
-            "exact times".into()
-        };
-        text += &format!(
-            "{}: {}, {}-bit bus, {accuracy} ({})\n\n",
-            record.module,
-            count_of(capture.strobes, "strobe"),
-            capture.bus_width,
-            capture.resolution_source
-        );
+    let has_strobes = record.capture.strobes > 0;
+    if has_strobes {
+        text += &format!("{}\n\n", capture_line(record));
     }
-    let is_folded = |check: &Check, group: &str| {
-        check.id.name().starts_with(group) && check.verdict == Verdict::Pass && !check.marginal
-    };
-    let is_listed = |check: &&Check| {
-        check.verdict != Verdict::NotMeasured && !FOLDED.iter().any(|group| is_folded(check, group))
-    };
-    let row = |check: &Check| {
-        [
-            check.id.to_string(),
-            check.limit_text(),
-            check.value_text(),
-            check.count.to_string(),
-            check.label(),
-        ]
-    };
-    let folded = FOLDED.iter().filter_map(|group| {
-        let count = record
-            .checks
-            .iter()
-            .filter(|check| is_folded(check, group))
-            .count();
-        (count > 0).then(|| {
-            [
-                format!("{group}*"),
-                String::new(),
-                String::new(),
-                count_of(count, "check"),
-                Verdict::Pass.capitals(),
-            ]
-        })
-    });
-    let rows: Vec<_> = record
-        .checks
-        .iter()
-        .filter(is_listed)
-        .map(row)
-        .chain(folded)
-        .collect();
-    if !rows.is_empty() {
-        text +=
-            &(table(heading(["CHECK", "LIMIT", "WORST", "COUNT", "RESULT"]).chain(rows)) + "\n");
+    if has_results_to_show(record) {
+        text += &format!("{}\n", check_table(&record.checks));
     }
-    if let Some(display) = record
-        .display
-        .as_ref()
-        .filter(|_| capture.strobes > 0 && record.diagnosis.is_empty())
+    // A faulty module would not show what it was sent.
+    if let Some(display) = &record.display
+        && has_strobes
+        && record.diagnosis.is_empty()
     {
-        text += &(glass(display) + "\n");
+        text += &format!("{}\n", drawing::as_characters(display));
     }
-    text += &format!(
-        "{}{}\n",
-        record.verdict.capitals(),
-        if record.simulated { " (SIMULATED)" } else { "" }
-    );
-    for (label, lines) in [
-        ("", &record.reasons),
-        ("Likely cause: ", &record.diagnosis),
-        ("Note: ", &record.warnings),
-    ] {
-        text.extend(lines.iter().map(|line| format!("  {label}{line}\n")));
+    let mark = simulated_mark(record.simulated);
+    text += &format!("{}{mark}\n", record.verdict.capitals());
+    for reason in &record.reasons {
+        text += &format!("  {reason}\n");
+    }
+    for cause in &record.diagnosis {
+        text += &format!("  Likely cause: {cause}\n");
+    }
+    for warning in &record.warnings {
+        text += &format!("  Note: {warning}\n");
     }
     text
+}
+
+fn capture_line(record: &Record) -> String {
+    let capture = &record.capture;
+    let uncertainty = if capture.resolution_ns > 0.0 {
+        format!("± {}", Time::from_ns(capture.resolution_ns))
+    } else {
+        "exact times".into()
+    };
+    format!(
+        "{}: {}, {}-bit bus, {uncertainty} ({})",
+        record.module,
+        count_of(capture.strobes, "strobe"),
+        capture.bus_width,
+        capture.resolution_source
+    )
+}
+
+/// After a bench fault, a table of nothing but folded passes would look like a good result.
+fn has_results_to_show(record: &Record) -> bool {
+    let has_own_rows = record.checks.iter().any(has_own_row);
+    let has_folded_rows = record.checks.iter().any(is_folded);
+    has_own_rows || (has_folded_rows && record.error.is_none())
+}
+
+fn is_folded(check: &Check) -> bool {
+    FOLDED_GROUPS.contains(&check.id.group()) && check.verdict == Verdict::Pass && !check.marginal
+}
+
+fn has_own_row(check: &Check) -> bool {
+    check.verdict != Verdict::NotMeasured && !is_folded(check)
+}
+
+fn check_table(checks: &[Check]) -> Table<5> {
+    let mut table = Table::with_heading(["CHECK", "LIMIT", "WORST", "COUNT", "RESULT"]);
+    for check in checks.iter().filter(|check| has_own_row(check)) {
+        table.push([
+            &check.id,
+            &check.limit_text(),
+            &check.value_text(),
+            &check.count,
+            &check.label(),
+        ]);
+    }
+    for group in FOLDED_GROUPS {
+        let folded = checks
+            .iter()
+            .filter(|check| check.id.group() == group && is_folded(check))
+            .count();
+        if folded > 0 {
+            let name = format!("{}.*", group.name());
+            let count = count_of(folded, "check");
+            table.push([&name, &"", &"", &count, &Verdict::Pass.capitals()]);
+        }
+    }
+    table
 }

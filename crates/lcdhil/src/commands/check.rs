@@ -1,17 +1,19 @@
+//! `lcdhil check`
+
 use std::path::PathBuf;
 
 use lcdhil_base::Result;
-use lcdhil_record::RunFolder;
+use lcdhil_workflow::files::{self, CheckRequest};
 
-use crate::benches::LabelArgs;
+use crate::args::{AnalysisArgs, LabelArgs};
+use crate::context::Context;
 use crate::output::Exit;
-use crate::source::SourceArgs;
-use crate::{Context, runs, summary};
+use crate::summary;
 
 #[derive(clap::Args)]
 pub(crate) struct Check {
     #[command(flatten)]
-    source: SourceArgs,
+    analysis: AnalysisArgs,
     #[command(flatten)]
     labels: LabelArgs,
     /// Write the record, the report and JUnit XML to this new folder
@@ -21,29 +23,13 @@ pub(crate) struct Check {
 
 impl Check {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
-        let config = context.config()?;
-        let profile = self.source.module.profile(&config)?;
-        self.out
-            .as_deref()
-            .map(RunFolder::require_free)
-            .transpose()?;
-        let mut record = self
-            .source
-            .analyse(&profile, self.labels.trace(&config)?, &mut |_| {})?;
-        config.apply_waivers(&mut record.checks);
-        record.conclude();
-        let folder = self
-            .out
-            .map(|out| RunFolder::create(&out, &profile))
-            .transpose()?;
-        folder
-            .iter()
-            .try_for_each(|folder| runs::save(folder, &record))?;
-        Ok(summary::present(
-            context.output,
-            &record,
-            folder.as_ref(),
-            None,
-        ))
+        let request = CheckRequest {
+            analysis: self.analysis.into(),
+            labels: self.labels.into(),
+            out: self.out,
+        };
+        let outcome = files::check(&request, &context.config()?)?;
+        summary::print_record(context.output, &outcome.record, outcome.folder.as_ref());
+        Ok(outcome.record.verdict.into())
     }
 }

@@ -21,22 +21,22 @@ mod verify;
 
 use lcdhil_base::Result;
 
-use crate::Context;
+use crate::context::Context;
 use crate::output::Exit;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     /// Judge a capture against a module's datasheet
     Check(check::Check),
-    /// List a capture's instructions, data and final glass
+    /// List a capture's instructions, data and the display at its end
     Decode(decode::Decode),
     /// Show a capture's format, rate and channels
     Info(info::Info),
-    /// Rewrite a capture as .sr or .vcd
+    /// Convert a capture to .sr or .vcd
     Convert(convert::Convert),
-    /// Qualify one module on a bench
+    /// Test one module on a bench
     Run(run::Run),
-    /// Run a reliability test, or go on with one
+    /// Run a reliability test, or resume one
     Soak(soak::Soak),
     /// Answer a run's inspection checklist
     Inspect(inspect::Inspect),
@@ -47,28 +47,37 @@ pub(crate) enum Command {
     Lot(lot::Lot),
     /// List runs by serial, lot, module, date or verdict
     History(history::History),
-    /// Show what moved between two runs
+    /// Compare two runs
     Compare(compare::Compare),
-    /// Check a run folder against its hashes
+    /// Check that a run folder's files match their hashes
     Verify(verify::Verify),
-    /// Redraw a run's report from its folder
+    /// Write a run's report again from its folder
     Report(report::Report),
     /// List the built-in profiles, or show one
     Modules(modules::Modules),
     /// Write a commented hil.toml for a module and an analyser
     Init(init::Init),
-    /// Check a bench: its devices, its wiring, and what it can resolve
+    /// Check a bench: its devices, its wiring, and which limits it can measure
     Doctor(doctor::Doctor),
-    /// Record from a logic analyser, without driving the bus
+    /// Make a capture with a logic analyser, without driving the bus
     Capture(capture::Capture),
     /// Print the record's JSON Schema, the manual page or shell completions
     Generate(generate::Generate),
+    /// The child process that runs libsigrok
     #[cfg(feature = "hardware")]
-    #[command(name = lcdhil_hardware::ACQUIRE_COMMAND, hide = true)]
+    #[command(name = lcdhil_workflow::hardware::ACQUIRE_COMMAND, hide = true)]
     Acquire { parent: u32 },
 }
 
 impl Command {
+    /// Whether it may store a log, and so listens to events even without `-v`.
+    pub(crate) fn keeps_a_log(&self) -> bool {
+        matches!(
+            self,
+            Self::Run(_) | Self::Soak(_) | Self::Serve(_) | Self::Doctor(_)
+        )
+    }
+
     pub(crate) fn run(self, context: &Context) -> Result<Exit> {
         match self {
             Self::Check(command) => command.run(context),
@@ -91,7 +100,8 @@ impl Command {
             Self::Capture(command) => command.run(context),
             #[cfg(feature = "hardware")]
             Self::Acquire { parent } => {
-                lcdhil_hardware::serve_acquisition(parent).map(|()| Exit::Pass)
+                lcdhil_workflow::hardware::serve_acquisition(parent)?;
+                Ok(Exit::Pass)
             }
         }
     }

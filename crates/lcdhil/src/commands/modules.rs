@@ -1,15 +1,27 @@
+//! `lcdhil modules`
+
+use std::fmt::Display;
+
 use lcdhil_base::Result;
 use lcdhil_spec::{InstructionClass, Profile, Quantity, built_in_profiles, load_profile};
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::Context;
-use crate::output::{Exit, heading, table};
+use crate::context::Context;
+use crate::output::Exit;
+use crate::table::Table;
+
+const INSTRUCTION_CLASSES: [(&str, InstructionClass); 4] = [
+    ("clear", InstructionClass::Clear),
+    ("home", InstructionClass::Home),
+    ("other instructions", InstructionClass::Command),
+    ("data", InstructionClass::Data),
+];
 
 #[derive(clap::Args)]
 pub(crate) struct Modules {
     /// Show this profile: an ID, a part number or a path
     id: Option<String>,
-    /// Print it as one TOML file, to start a profile of your own from
+    /// Print the profile as one TOML file, which you can edit to make your own
     #[arg(long, requires = "id")]
     toml: bool,
 }
@@ -18,137 +30,157 @@ impl Modules {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
         if let Some(id) = &self.id {
             let profile = load_profile(id)?;
-            context.output.result(&json!(profile), || {
-                if self.toml {
-                    profile.to_toml()
-                } else {
-                    details(&profile)
-                }
-            });
+            let text = if self.toml {
+                profile.to_toml()
+            } else {
+                details(&profile)
+            };
+            context.output.result(&json!(profile), &text);
             return Ok(Exit::Pass);
         }
         let mut profiles = built_in_profiles()?;
-        profiles.sort_by_key(|profile| profile.pins.is_empty());
-        let size =
-            |profile: &Profile| (!profile.pins.is_empty()).then(|| profile.glass.size.to_string());
-        let entry = |profile: &Profile| json!({ "id": profile.id, "part": profile.part, "maker": profile.maker, "size": size(profile) });
-        let row = |profile: &Profile| {
-            let supply = format!(
-                "{} to {}",
-                profile.inputs.supply_min, profile.inputs.supply_max
-            );
-            [
-                profile.id.clone(),
-                profile.maker.clone(),
-                profile.part.clone(),
-                size(profile).unwrap_or("--size".into()),
-                profile.glass.rom.to_string(),
-                supply,
-            ]
-        };
-        context.output.result(
-            &json!({ "modules": profiles.iter().map(entry).collect::<Vec<_>>() }),
-            || {
-                table(
-                    heading(["ID", "MAKER", "PART", "GLASS", "ROM", "SUPPLY"])
-                        .chain(profiles.iter().map(row)),
-                )
-            },
-        );
+        profiles.sort_by_key(is_bare_controller);
+        let entries: Vec<Value> = profiles.iter().map(list_entry).collect();
+        context
+            .output
+            .result(&json!({ "modules": entries }), &list(&profiles));
         Ok(Exit::Pass)
     }
 }
 
+fn is_bare_controller(profile: &Profile) -> bool {
+    profile.pins.is_empty()
+}
+
+fn display_size(profile: &Profile) -> Option<String> {
+    if is_bare_controller(profile) {
+        return None;
+    }
+    Some(profile.glass.size.to_string())
+}
+
+fn list_entry(profile: &Profile) -> Value {
+    json!({
+        "id": profile.id,
+        "part": profile.part,
+        "maker": profile.maker,
+        "size": display_size(profile),
+    })
+}
+
+fn list(profiles: &[Profile]) -> String {
+    let mut table = Table::with_heading(["ID", "MAKER", "PART NUMBER", "SIZE", "ROM", "SUPPLY"]);
+    for profile in profiles {
+        let inputs = &profile.inputs;
+        table.push([
+            &profile.id,
+            &profile.maker,
+            &profile.part,
+            &display_size(profile).unwrap_or("--size".into()),
+            &profile.glass.rom,
+            &format!("{} to {}", inputs.supply_min, inputs.supply_max),
+        ]);
+    }
+    table.to_string()
+}
+
 fn details(profile: &Profile) -> String {
-    let row = |name: &str, value: String, source: &str| {
-        [
-            name.into(),
-            value,
-            profile.source(source).unwrap_or_default(),
-        ]
+    let mut figures = Figures {
+        profile,
+        table: Table::with_heading(["FIGURE", "VALUE", "SOURCE"]),
     };
-    let glass = &profile.glass;
-    let mut rows = vec![row(
-        "glass",
-        format!(
-            "{}, rows at {:02X?}, {} ROM",
-            glass.size, glass.row_addresses, glass.rom
-        ),
-        "glass",
-    )];
-    for parameter in profile.parameters() {
-        let source = parameter.source_table().unwrap_or_default();
-        rows.extend(profile.limit(parameter).map(|limit| {
-            row(
-                parameter.name(),
-                format!("{} {}", limit.bound.sign(), limit.value),
-                source,
-            )
-        }));
-    }
-    let waits: Vec<String> = profile.init.waits.iter().map(ToString::to_string).collect();
-    rows.push(row("protocol.init-wait", waits.join(", then "), "init"));
-    for (name, work) in [
-        ("clear", InstructionClass::Clear),
-        ("home", InstructionClass::Home),
-        ("other instructions", InstructionClass::Command),
-        ("data", InstructionClass::Data),
-    ] {
-        let execution = &profile.execution;
-        rows.push(row(
-            name,
-            format!(
-                "{}; {} at {}",
-                execution.printed(work),
-                execution.slowest(work),
-                execution.oscillator_min
-            ),
-            "execution",
-        ));
-    }
-    rows.push(row(
-        "vih, vil",
-        format!("{}, {}", profile.inputs.vih, profile.inputs.vil),
-        "inputs",
-    ));
-    for &quantity in Quantity::ALL
-        .iter()
-        .filter(|quantity| quantity.table() != "edge")
-    {
-        rows.extend(
-            profile
-                .range(quantity)
-                .map(|range| row(quantity.name(), range.to_string(), quantity.table())),
-        );
-    }
-    let mut text = format!(
-        "{}\n\n",
-        format!("{} {}", profile.maker, profile.part).trim()
-    ) + &table(heading(["FIGURE", "VALUE", "SOURCE"]).chain(rows));
+    figures.add_display();
+    figures.add_timing();
+    figures.add_electrical();
+    let title = format!("{} {}", profile.maker, profile.part);
+    let mut text = format!("{}\n\n{}", title.trim(), figures.table);
     if !profile.pins.is_empty() {
-        let pins: Vec<String> = (1..)
-            .zip(&profile.pins)
-            .map(|(number, name)| format!("{number} {name}"))
-            .collect();
-        text += &format!("\nPins: {}\n", pins.join(", "));
+        text += &format!("\nPins: {}\n", pin_list(profile));
     }
     if !profile.reliability.is_empty() {
-        text += &format!(
-            "\n{}",
-            table(
-                heading(["RELIABILITY TEST", "CONDITIONS"]).chain(
-                    profile
-                        .reliability
-                        .iter()
-                        .map(|(name, test)| [name.clone(), test.conditions()])
-                )
-            )
-        );
+        let mut tests = Table::with_heading(["RELIABILITY TEST", "CONDITIONS"]);
+        for (name, test) in &profile.reliability {
+            tests.push([name, &test.conditions()]);
+        }
+        text += &format!("\n{tests}");
     }
-    text + "\nNotes:\n"
-        + &profile
-            .notes
-            .iter()
-            .map(|note| format!("- {note}\n"))
-            .collect::<String>()
+    text += "\nNotes:\n";
+    for note in &profile.notes {
+        text += &format!("- {note}\n");
+    }
+    text
+}
+
+fn pin_list(profile: &Profile) -> String {
+    let mut pins = Vec::new();
+    for (index, name) in profile.pins.iter().enumerate() {
+        pins.push(format!("{} {name}", index + 1));
+    }
+    pins.join(", ")
+}
+
+/// A table of a profile's figures, each with its place in the datasheet.
+struct Figures<'a> {
+    profile: &'a Profile,
+    table: Table<3>,
+}
+
+impl Figures<'_> {
+    /// `profile_table` is the table of the profile that holds the figure.
+    fn add(&mut self, name: &str, value: impl Display, profile_table: &str) {
+        let source = self.profile.source(profile_table).unwrap_or_default();
+        self.table.push([&name, &value, &source]);
+    }
+
+    fn add_display(&mut self) {
+        let glass = &self.profile.glass;
+        let value = format!(
+            "{}, rows at {:02X?}, {} ROM",
+            glass.size, glass.row_addresses, glass.rom
+        );
+        self.add("display", value, "glass");
+    }
+
+    fn add_timing(&mut self) {
+        let profile = self.profile;
+        for parameter in profile.parameters() {
+            if let Some(limit) = profile.limit(parameter) {
+                let value = format!("{} {}", limit.bound.sign(), limit.value);
+                self.add(
+                    parameter.name(),
+                    value,
+                    parameter.source_table().unwrap_or_default(),
+                );
+            }
+        }
+        let waits: Vec<String> = profile.init.waits.iter().map(ToString::to_string).collect();
+        self.add("protocol.init-wait", waits.join(", then "), "init");
+        let execution = &profile.execution;
+        for (name, class) in INSTRUCTION_CLASSES {
+            let value = format!(
+                "{}; {} at {}",
+                execution.printed(class),
+                execution.slowest(class),
+                execution.oscillator_min
+            );
+            self.add(name, value, "execution");
+        }
+    }
+
+    fn add_electrical(&mut self) {
+        let inputs = &self.profile.inputs;
+        self.add(
+            "vih, vil",
+            format!("{}, {}", inputs.vih, inputs.vil),
+            "inputs",
+        );
+        for &quantity in Quantity::ALL {
+            // The edge times are listed with the timing.
+            if quantity.table() != "edge"
+                && let Some(range) = self.profile.range(quantity)
+            {
+                self.add(quantity.name(), range, quantity.table());
+            }
+        }
+    }
 }

@@ -1,13 +1,17 @@
+//! `lcdhil run`
+
 use std::path::PathBuf;
 
 use lcdhil_base::Result;
-use lcdhil_record::RunFolder;
+use lcdhil_workflow::run::{RunRequest, run};
+use lcdhil_workflow::{TestContext, TestRequest};
 
-use crate::benches::{LabelArgs, TestArgs};
-use crate::console::{Terminal, stop_on_signals};
+use crate::args::{LabelArgs, TestArgs};
+use crate::context::Context;
 use crate::output::Exit;
-use crate::runs::qualify_into;
-use crate::{Context, summary};
+use crate::signals::cancel_on_signals;
+use crate::summary;
+use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub(crate) struct Run {
@@ -22,31 +26,22 @@ pub(crate) struct Run {
 
 impl Run {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
-        let prepared = self.test.prepare(context.config()?)?;
-        let trace = prepared.trace(&self.labels)?;
-        self.out
-            .as_deref()
-            .map(RunFolder::require_free)
-            .transpose()?;
-        let stop = stop_on_signals()?;
-        let mut rig = self
-            .test
-            .bench
-            .open(&prepared.bench, &prepared.profile, None, &stop)?;
-        let folder = prepared.new_folder(self.out.as_deref(), &trace)?;
-        let record = qualify_into(
-            &folder,
-            &prepared,
-            &mut *rig,
-            trace,
-            &mut Terminal::new(&stop),
-            &stop,
-        )?;
-        Ok(summary::present(
-            context.output,
-            &record,
-            Some(&folder),
-            Some(&stop),
-        ))
+        let test = TestRequest::from(self.test).prepare(context.config()?)?;
+        let request = RunRequest {
+            metadata: test.metadata(&self.labels.into())?,
+            out: self.out,
+            extra_faults: Vec::new(),
+        };
+        let cancel = cancel_on_signals()?;
+        let mut terminal = Terminal::new(&cancel);
+        let test_context = TestContext {
+            console: &mut terminal,
+            cancel: &cancel,
+            log: &context.log,
+        };
+        let stored = run(&test, request, test_context)?.stored;
+        // This removes the progress bar.
+        drop(terminal);
+        Ok(summary::print_test(context.output, &stored, &cancel))
     }
 }

@@ -1,24 +1,25 @@
-use std::net::{SocketAddr, TcpListener};
+//! `lcdhil serve`
+
+use std::net::SocketAddr;
 use std::path::PathBuf;
 
-use lcdhil_base::{Error, Result, text};
+use lcdhil_base::Result;
+use lcdhil_station::{Station, StationRequest};
 use serde_json::json;
 
-use crate::benches::TestArgs;
-use crate::console::stop_on_signals;
+use crate::args::TestArgs;
+use crate::context::Context;
 use crate::output::Exit;
-use crate::{Context, station};
-
-const SHORTEST_TOKEN: usize = 16;
+use crate::signals::cancel_on_signals;
 
 #[derive(clap::Args)]
 pub(crate) struct Serve {
     #[command(flatten)]
     test: TestArgs,
-    /// Where to listen; anywhere but loopback needs a token
+    /// Where to listen. An address that other computers can reach needs a token
     #[arg(long, value_name = "ADDRESS:PORT", default_value = "127.0.0.1:8044")]
     listen: SocketAddr,
-    /// A file that holds a secret of 16 or more letters and digits, which browsers must give
+    /// A file with the token that browsers must give: 16 or more letters and digits
     #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
     /// Give the verdict after the electrical tests, with no checklist
@@ -28,70 +29,23 @@ pub(crate) struct Serve {
 
 impl Serve {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
-        let token = self
-            .token_file
-            .as_deref()
-            .map(text::read)
-            .transpose()?
-            .map(|token| token.trim().to_owned());
-        let make_one = "Make one with `openssl rand -hex 16 > token`, and give --token-file token.";
-        if token.is_none() && !self.listen.ip().is_loopback() {
-            return Err(Error::input(
-                format!("listening on {} needs a token", self.listen.ip()),
-                make_one,
-            ));
-        }
-        if token.as_ref().is_some_and(|token| {
-            token.len() < SHORTEST_TOKEN || !token.bytes().all(|byte| byte.is_ascii_alphanumeric())
-        }) {
-            return Err(Error::input(
-                format!("the token is not {SHORTEST_TOKEN} or more letters and digits"),
-                make_one,
-            ));
-        }
-        if self.test.readings.is_some() {
-            return Err(Error::input(
-                "one readings file cannot stand for every module of a shift",
-                "List the quantities under `ask` in hil.toml.",
-            ));
-        }
-        let prepared = self.test.prepare(context.config()?)?;
-        let reports = prepared.config.reports();
-        std::fs::create_dir_all(&reports).map_err(|error| Error::write(&reports, &error))?;
-        let cannot_listen = |error: std::io::Error| {
-            Error::input(
-                format!("cannot listen on {}: {error}", self.listen),
-                "Choose another port with --listen.",
-            )
+        let request = StationRequest {
+            test: self.test.into(),
+            listen: self.listen,
+            token_file: self.token_file,
+            inspects: !self.no_inspection,
         };
-        let listener = TcpListener::bind(self.listen).map_err(cannot_listen)?;
-        let address = format!("http://{}/", listener.local_addr().map_err(cannot_listen)?);
-        let (stop, hint) = (
-            stop_on_signals()?,
-            if token.is_some() {
-                "?token=YOUR-TOKEN"
-            } else {
-                ""
-            },
-        );
-        // A build with no hardware should say so now, not at the first scan.
-        drop(
-            self.test
-                .bench
-                .open(&prepared.bench, &prepared.profile, None, &stop)?,
-        );
-        context.output.result(&json!({ "url": address }), || {
-            format!("The station is at {address}{hint} (Ctrl-C stops it).")
-        });
-        let inspects = !self.no_inspection && !prepared.profile.checklist.is_empty();
-        station::serve(
-            listener,
-            token,
-            &prepared,
-            &self.test.bench,
-            inspects,
-            &stop,
-        )?;
+        let cancel = cancel_on_signals()?;
+        let station = Station::open(&request, context.config()?, &cancel)?;
+        let url = station.url();
+        let query = if request.token_file.is_some() {
+            "?token=YOUR-TOKEN"
+        } else {
+            ""
+        };
+        let text = format!("The station is at {url}{query} (Ctrl-C stops it).");
+        context.output.result(&json!({ "url": url }), &text);
+        station.serve(&cancel, &context.log)?;
         Ok(Exit::Stopped)
     }
 }

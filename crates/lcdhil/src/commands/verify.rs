@@ -1,3 +1,5 @@
+//! `lcdhil verify`
+
 use std::path::PathBuf;
 
 use lcdhil_base::{Result, count_of};
@@ -5,7 +7,7 @@ use lcdhil_record::RunFolder;
 use lcdhil_spec::Verdict;
 use serde_json::json;
 
-use crate::Context;
+use crate::context::Context;
 use crate::output::Exit;
 
 #[derive(clap::Args)]
@@ -18,16 +20,15 @@ impl Verify {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
         let (files, mismatches) = RunFolder::open(&self.dir)?.verify()?;
         let verdict = Verdict::of(mismatches.is_empty());
-        context.output.result(
-            &json!({ "verdict": verdict, "files": files, "problems": mismatches }),
-            || match mismatches.is_empty() {
-                true => format!("All {} match their hashes.", count_of(files, "file")),
-                false => mismatches
-                    .iter()
-                    .map(|mismatch| format!("{} is {}\n", mismatch.file, mismatch.problem))
-                    .collect(),
-            },
-        );
+        let mut text = String::new();
+        for mismatch in &mismatches {
+            text += &format!("{} is {}\n", mismatch.file, mismatch.problem);
+        }
+        if mismatches.is_empty() {
+            text = format!("All {} match their hashes.", count_of(files, "file"));
+        }
+        let document = json!({ "verdict": verdict, "files": files, "problems": mismatches });
+        context.output.result(&document, &text);
         Ok(verdict.into())
     }
 }

@@ -1,0 +1,48 @@
+//! Shows how far the lot of the last scan has come.
+
+use lcdhil_base::Result;
+use lcdhil_workflow::PreparedTest;
+use lcdhil_workflow::lot::{TermsRequest, judge_so_far};
+
+use crate::order::Scan;
+use crate::shared::Shared;
+use crate::view::LotView;
+
+/// `None` if the scan names no lot.
+pub(crate) fn progress(shared: &Shared, test: &PreparedTest, scan: &Scan) -> Option<LotView> {
+    let name = scan.lot_name()?;
+    match judge(shared, test, scan, name) {
+        Ok(view) => Some(view),
+        Err(error) => Some(LotView {
+            name: name.into(),
+            state: "Cannot be judged".into(),
+            lines: vec![error.to_string()],
+            ..LotView::default()
+        }),
+    }
+}
+
+fn judge(shared: &Shared, test: &PreparedTest, scan: &Scan, name: &str) -> Result<LotView> {
+    let terms = TermsRequest {
+        size: scan.lot_size()?,
+        allow_simulated: shared.view().simulated,
+        ..TermsRequest::usual()
+    };
+    let lot = judge_so_far(test, name, &terms)?;
+    if terms.size.is_none() {
+        return Ok(LotView {
+            name: name.into(),
+            state: format!("{} tested", lot.units.len()),
+            lines: vec!["Enter the lot size to get a verdict for the lot.".into()],
+            ..LotView::default()
+        });
+    }
+    let major_class = &lot.classes[0];
+    Ok(LotView {
+        name: name.into(),
+        state: lot.decision.to_uppercase(),
+        done: major_class.judged,
+        total: major_class.judged + lot.more_needed,
+        lines: [lot.reasons, lot.warnings].concat(),
+    })
+}

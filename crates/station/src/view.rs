@@ -1,0 +1,157 @@
+//! What the page shows.
+
+use lcdhil_base::Result;
+use lcdhil_spec::Verdict;
+use lcdhil_workflow::PreparedTest;
+use serde::Serialize;
+
+use crate::order::Scan;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum StationPhase {
+    /// Waiting for a scan, with the last verdict still shown.
+    #[default]
+    Ready,
+    Testing,
+    Inspecting,
+}
+
+#[derive(Clone, Default, Serialize)]
+pub(crate) struct View {
+    pub(crate) module: String,
+    pub(crate) bench: String,
+    pub(crate) is_virtual: bool,
+    pub(crate) simulated: bool,
+    pub(crate) phase: StationPhase,
+    /// Grows whenever what is being asked changes.
+    pub(crate) turn: u64,
+    pub(crate) scan: Scan,
+    /// The steps so far; the last is under way.
+    pub(crate) steps: Vec<String>,
+    pub(crate) step_count: u64,
+    /// A reading that the test is waiting for.
+    pub(crate) question: Option<String>,
+    pub(crate) item: Option<ItemView>,
+    /// Why the last order could not be carried out.
+    pub(crate) problem: Option<String>,
+    pub(crate) result: Option<ResultView>,
+    pub(crate) lot: Option<LotView>,
+    pub(crate) soaks: Vec<SoakView>,
+}
+
+impl View {
+    pub(crate) fn new(test: &PreparedTest) -> Self {
+        let is_virtual = test.is_virtual();
+        let scan = Scan {
+            operator: test.config.operator.clone().unwrap_or_default(),
+            ..Scan::default()
+        };
+        Self {
+            module: test.profile.part.clone(),
+            bench: test.bench.name.clone(),
+            is_virtual,
+            simulated: is_virtual,
+            scan,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn start_testing(&mut self) {
+        self.phase = StationPhase::Testing;
+        self.result = None;
+        self.problem = None;
+        self.steps.clear();
+    }
+
+    pub(crate) fn show_scan(&mut self, scan: &Scan) {
+        if self.scan.lot != scan.lot {
+            self.lot = scan.lot_name().map(|name| LotView {
+                name: name.into(),
+                state: "Judged after this module".into(),
+                ..LotView::default()
+            });
+        }
+        self.scan = scan.clone();
+    }
+
+    pub(crate) fn show_question(&mut self, question: &str) {
+        self.question = Some(question.into());
+        self.turn += 1;
+    }
+
+    pub(crate) fn clear_question(&mut self) {
+        self.question = None;
+        self.problem = None;
+    }
+
+    pub(crate) fn show_item(&mut self, item: ItemView) {
+        self.phase = StationPhase::Inspecting;
+        self.item = Some(item);
+        self.problem = None;
+        self.turn += 1;
+    }
+
+    pub(crate) fn return_to_ready(&mut self, outcome: Result<ResultView>, lot: Option<LotView>) {
+        self.phase = StationPhase::Ready;
+        self.item = None;
+        self.clear_question();
+        self.result = None;
+        match outcome {
+            Ok(result) => self.result = Some(result),
+            Err(error) => self.problem = Some(error.to_string()),
+        }
+        self.lot = lot;
+        self.turn += 1;
+    }
+}
+
+#[derive(Clone, Serialize)]
+pub(crate) struct ItemView {
+    pub(crate) id: String,
+    pub(crate) group: String,
+    pub(crate) text: String,
+    pub(crate) hint: String,
+    /// The last answer to this item, if it has one.
+    pub(crate) earlier: Option<String>,
+    pub(crate) answered: usize,
+    pub(crate) count: usize,
+    /// The outcome of the answer before this one.
+    pub(crate) last: Option<String>,
+    pub(crate) frame: Option<FrameView>,
+}
+
+#[derive(Clone, Serialize)]
+pub(crate) struct FrameView {
+    pub(crate) title: String,
+    /// Drawn by lcdhil. It holds no text from a user.
+    pub(crate) svg: String,
+    pub(crate) number: usize,
+    pub(crate) count: usize,
+}
+
+#[derive(Clone, Serialize)]
+pub(crate) struct ResultView {
+    pub(crate) verdict: Verdict,
+    pub(crate) serial: String,
+    pub(crate) lines: Vec<String>,
+    pub(crate) report: Option<String>,
+}
+
+#[derive(Clone, Default, Serialize)]
+pub(crate) struct LotView {
+    pub(crate) name: String,
+    pub(crate) state: String,
+    pub(crate) done: u32,
+    pub(crate) total: u32,
+    pub(crate) lines: Vec<String>,
+}
+
+#[derive(Clone, Serialize)]
+pub(crate) struct SoakView {
+    pub(crate) title: String,
+    pub(crate) state: String,
+    pub(crate) done: u64,
+    pub(crate) total: u64,
+    pub(crate) report: String,
+}

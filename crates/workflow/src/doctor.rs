@@ -1,0 +1,177 @@
+//! Examines a bench for `doctor`, and stores what was found.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use lcdhil_analysis::ChannelMap;
+use lcdhil_base::{Error, Result, Time, file};
+use lcdhil_bench::Config;
+use lcdhil_bench::doctor::{self, Examination};
+use lcdhil_devices::CancelToken;
+use lcdhil_spec::Profile;
+use lcdhil_waveform::{Basis, Resolution};
+use serde::{Serialize, Serializer};
+use serde_json::json;
+use tracing::Level;
+
+use crate::bench::BenchRequest;
+use crate::log::{self, BenchLog};
+use crate::module::ModuleRequest;
+use crate::{hardware, store};
+
+pub struct DoctorRequest {
+    pub bench: BenchRequest,
+    pub module: ModuleRequest,
+    /// A new or empty folder for the findings, the log and any rejected capture.
+    pub out: Option<PathBuf>,
+}
+
+/// What `doctor --json` prints, and `doctor.json` holds.
+#[derive(Default, Serialize)]
+pub struct BenchFindings {
+    pub ready: bool,
+    pub simulated: bool,
+    pub devices: Vec<String>,
+    /// The channel on which each line was seen.
+    #[serde(serialize_with = "as_map_flag")]
+    pub channel_map: Option<ChannelMap>,
+    pub limits: Vec<LimitFinding>,
+    pub warnings: Vec<String>,
+    pub problems: Vec<String>,
+    /// The uncertainty that `limits` was worked out for.
+    #[serde(skip)]
+    pub uncertainty: Time,
+    /// Where the log was stored.
+    #[serde(skip)]
+    pub log_path: Option<PathBuf>,
+    #[serde(skip)]
+    rejected_capture: Option<Vec<u8>>,
+}
+
+/// Whether the analyser is fast enough to judge one limit.
+#[derive(Serialize)]
+pub struct LimitFinding {
+    pub id: &'static str,
+    pub limit: String,
+    pub resolves: bool,
+    pub remark: String,
+}
+
+fn as_map_flag<S: Serializer>(map: &Option<ChannelMap>, out: S) -> Result<S::Ok, S::Error> {
+    map.as_ref().map(ChannelMap::to_string).serialize(out)
+}
+
+/// A problem of the bench is no error here: it is among the findings.
+pub fn examine(
+    request: &DoctorRequest,
+    config: &Config,
+    cancel: &CancelToken,
+    log: &BenchLog,
+) -> Result<BenchFindings> {
+    store::require_free(request.out.as_deref())?;
+    log.start(Level::DEBUG);
+    let mut findings = BenchFindings::default();
+    if let Err(error) = findings.examine(request, config, cancel) {
+        findings.problems.push(error.to_string());
+        findings.list_devices_plugged_in(request, config, cancel);
+    }
+    for problem in &findings.problems {
+        tracing::info!("problem: {problem}");
+    }
+    findings.ready = findings.problems.is_empty();
+    if let Some(out) = &request.out {
+        findings.save(out, log)?;
+    }
+    Ok(findings)
+}
+
+impl BenchFindings {
+    fn examine(
+        &mut self,
+        request: &DoctorRequest,
+        config: &Config,
+        cancel: &CancelToken,
+    ) -> Result<()> {
+        let bench = request.bench.choose(config)?;
+        self.simulated = bench.simulation.is_some();
+        let profile = request.module.profile(config)?;
+        if let Some(warning) = bench.level_problem(&profile, profile.inputs.supply) {
+            self.warnings.push(warning);
+        }
+        // What the configured rate can resolve is worth knowing even with nothing plugged in.
+        if let Some(rate) = bench.analyser.sample_rate {
+            let resolution = Resolution::sampled(rate, Basis::User).with_skew(bench.analyser.skew);
+            self.set_limits(&profile, resolution);
+        }
+        let mut rig = request.bench.open(&bench, &profile, None, cancel)?;
+        let examination = doctor::examine(&mut *rig, &bench, &profile, cancel);
+        self.simulated = rig.is_simulated();
+        self.add(examination, &profile)
+    }
+
+    /// Returns the fault that ended the examination early, if one did.
+    fn add(&mut self, examination: Examination, profile: &Profile) -> Result<()> {
+        if let Some(probes) = examination.probes {
+            self.channel_map = Some(ChannelMap::of(probes.found));
+            self.problems.extend(probes.problems);
+        }
+        if let Some(resolution) = examination.resolution {
+            self.set_limits(profile, resolution);
+        }
+        self.devices = examination.devices;
+        self.rejected_capture = examination.rejected_capture;
+        match examination.fault {
+            Some(fault) => Err(fault),
+            None => Ok(()),
+        }
+    }
+
+    fn set_limits(&mut self, profile: &Profile, resolution: Resolution) {
+        self.uncertainty = resolution.uncertainty();
+        self.limits.clear();
+        for row in doctor::limit_resolutions(profile, resolution) {
+            self.limits.push(LimitFinding {
+                id: row.parameter.name(),
+                limit: format!("{} {}", row.limit.bound.sign(), row.limit.value),
+                resolves: row.resolves,
+                remark: row.remark,
+            });
+        }
+    }
+
+    /// Helps the user to write or correct `hil.toml`.
+    fn list_devices_plugged_in(
+        &mut self,
+        request: &DoctorRequest,
+        config: &Config,
+        cancel: &CancelToken,
+    ) {
+        if !self.simulated {
+            self.devices
+                .extend(hardware::find_bridges().unwrap_or_default());
+        }
+        let has_bench = request.bench.choose(config).is_ok();
+        if !has_bench {
+            self.devices.extend(hardware::find_analysers(cancel));
+        }
+    }
+
+    fn save(&mut self, out: &Path, log: &BenchLog) -> Result<()> {
+        create_folder(out)?;
+        let document = format!("{:#}\n", json!(self));
+        file::create_new(&out.join("doctor.json"), document.as_bytes())?;
+        let log_path = out.join(log::FILE_NAME);
+        file::create_new(&log_path, log.text().as_bytes())?;
+        self.log_path = Some(log_path);
+        if let Some(capture) = &self.rejected_capture {
+            let captures = out.join("captures");
+            create_folder(&captures)?;
+            file::create_new(&captures.join("rejected.sr"), capture)?;
+        }
+        Ok(())
+    }
+}
+
+fn create_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).map_err(|error| Error::write(path, &error))
+}

@@ -1,0 +1,81 @@
+//! Reads a capture's channels when it is not known which line each one is.
+
+use lcdhil_analysis::{ChannelMap, LineSelection, Traffic};
+use lcdhil_base::{Error, Result};
+use lcdhil_spec::{Profile, load_profile};
+use lcdhil_waveform::{Capture, Channel, Selection};
+
+use crate::paths::shell_quoted;
+
+/// An edge has one bit for each channel.
+pub(super) const MAX_CHANNELS: usize = u32::BITS as usize;
+
+/// For work that names no module. Its thresholds are TTL's, which suit most analogue channels.
+pub(super) fn generic_profile() -> Result<Profile> {
+    load_profile("HD44780U-5V")
+}
+
+/// The index of each channel that is not the same signal as an earlier one.
+pub(super) fn distinct_channels(channels: &[Channel]) -> Vec<usize> {
+    let mut distinct: Vec<usize> = Vec::new();
+    for (index, channel) in channels.iter().enumerate() {
+        let is_repeat = distinct
+            .iter()
+            .any(|&earlier| channels[earlier].signal == channel.signal);
+        if !is_repeat {
+            distinct.push(index);
+        }
+        if distinct.len() == MAX_CHANNELS {
+            break;
+        }
+    }
+    distinct
+}
+
+/// Bit `i` of each edge will be the channel `chosen[i]`.
+pub(super) fn selection_of(chosen: &[usize], profile: &Profile) -> Selection {
+    Selection {
+        channels: chosen.iter().copied().map(Some).collect(),
+        twins: Vec::new(),
+        thresholds: profile.inputs.thresholds(),
+    }
+}
+
+/// The wiring that the signals on the `chosen` channels suggest.
+pub(super) fn guessed_map(
+    traffic: &Traffic,
+    chosen: &[usize],
+    channels: &[Channel],
+) -> Option<ChannelMap> {
+    let mut lines = Vec::new();
+    for (line, bit) in traffic.guess()? {
+        lines.push((line, channels[chosen[bit]].path()));
+    }
+    Some(ChannelMap::of(lines))
+}
+
+/// A hint that offers a `--map` for the capture.
+pub(super) fn suggest_map(capture: Capture, profile: &Profile) -> String {
+    let channels = capture.info.channels.clone();
+    let chosen = distinct_channels(&channels);
+    let mut traffic = Traffic::default();
+    // An error ends the reading once there is enough. What came before any error will do.
+    let _ = capture.read(&selection_of(&chosen, profile), &mut |edges| {
+        let wants_more = traffic.add(edges);
+        if wants_more {
+            Ok(())
+        } else {
+            Err(Error::cancelled())
+        }
+    });
+    match guessed_map(&traffic, &chosen, &channels) {
+        Some(map) => format!(
+            "The signals suggest this map. Check it against the wiring:\n    --map {}",
+            shell_quoted(&map.to_string())
+        ),
+        None => format!(
+            "Change this example to match the wiring:\n    --map {}",
+            shell_quoted(&LineSelection::suggest(&channels).to_string())
+        ),
+    }
+}

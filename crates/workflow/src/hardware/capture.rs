@@ -1,0 +1,109 @@
+//! Streams a capture from an analyser into a `.sr` file.
+
+use std::fs::File;
+use std::io::{self, BufWriter};
+use std::time::Duration;
+
+use lcdhil_base::{Error, ErrorKind, Hertz, Result, file};
+use lcdhil_devices::{AnalyserFacts, CancelToken, require_whole_capture};
+use lcdhil_hardware::{Acquisition, AcquisitionRequest};
+use lcdhil_waveform::{SampleClock, SrWriter};
+
+use super::{CaptureOutcome, CaptureRequest};
+
+/// If it fails or is cancelled, no file is left.
+pub fn capture(request: &CaptureRequest, cancel: &CancelToken) -> Result<CaptureOutcome> {
+    let device_request = request.for_device()?;
+    let written = file::create_new_with(&request.out, |out| {
+        request.stream(&device_request, out, cancel)
+    });
+    if written.is_err() && cancel.is_requested() {
+        return Err(Error::new(
+            ErrorKind::Cancelled,
+            "the capture was stopped",
+            "No file was written.",
+        ));
+    }
+    Ok(CaptureOutcome {
+        sample_rate: written?,
+        simulated: device_request.is_simulated(),
+    })
+}
+
+impl CaptureRequest {
+    fn for_device(&self) -> Result<AcquisitionRequest> {
+        let mut request = AcquisitionRequest {
+            driver: self.driver.clone(),
+            rate: Some(self.sample_rate.as_sample_rate()?),
+            threshold: self.threshold,
+            samples: self.samples,
+            ..AcquisitionRequest::default()
+        };
+        for option in self.options.iter().cloned() {
+            request.options.push((option.key, option.value));
+        }
+        if let Some(map) = &self.map {
+            for (_, channel) in map.lines() {
+                request.channels.push(Some(channel.clone()));
+            }
+        }
+        Ok(request)
+    }
+
+    /// Returns the rate that the analyser sampled at.
+    fn stream(
+        &self,
+        device_request: &AcquisitionRequest,
+        out: &mut BufWriter<&File>,
+        cancel: &CancelToken,
+    ) -> Result<Hertz> {
+        let timeout = self.timeout.as_duration();
+        let mut acquisition = Acquisition::begin(device_request, timeout, cancel)?;
+        let facts = acquisition.facts.clone();
+        let clock = SampleClock::new(facts.rate);
+        let names = self.channel_names(&facts);
+        let mut writer = SrWriter::new(out, &names, clock, device_request.is_simulated())
+            .map_err(|error| self.write_error(&error))?
+            .live();
+        let end = clock.time_of(self.samples);
+        loop {
+            // A buffered analyser sends nothing until its capture is over.
+            let extra_wait = if acquisition.samples == 0 {
+                end.as_duration()
+            } else {
+                Duration::ZERO
+            };
+            let Some(edges) = acquisition.next_edges(extra_wait)? else {
+                break;
+            };
+            let before_end = edges.partition_point(|edge| edge.time < end);
+            writer
+                .write(&edges[..before_end])
+                .map_err(|error| self.write_error(&error))?;
+        }
+        let received = acquisition.samples;
+        acquisition.close();
+        require_whole_capture(received, self.samples)?;
+        writer
+            .finish(end)
+            .map_err(|error| self.write_error(&error))?;
+        Ok(facts.rate)
+    }
+
+    fn channel_names<'a>(&self, facts: &'a AnalyserFacts) -> Vec<Option<&'a str>> {
+        if let Some(map) = &self.map
+            && !map.lines().is_empty()
+        {
+            return map
+                .lines()
+                .iter()
+                .map(|(line, _)| Some(line.name()))
+                .collect();
+        }
+        facts.channels.iter().map(Option::as_deref).collect()
+    }
+
+    fn write_error(&self, error: &io::Error) -> Error {
+        Error::write(&self.out, error)
+    }
+}

@@ -1,0 +1,57 @@
+//! Qualifies one module, and stores the run.
+
+use std::path::PathBuf;
+
+use lcdhil_base::Result;
+use lcdhil_bench::qualify;
+use lcdhil_devices::Rig;
+use lcdhil_record::{Kind, Record, RunMetadata};
+use lcdhil_sim::Fault;
+use tracing::Level;
+
+use crate::prepare::{PreparedTest, TestContext};
+use crate::store::{self, StoredRun};
+
+#[derive(Default)]
+pub struct RunRequest {
+    /// From [`PreparedTest::metadata`].
+    pub metadata: RunMetadata,
+    /// A new folder. With none, one is made under the reports folder.
+    pub out: Option<PathBuf>,
+    /// Faults of a virtual bench, for this module only.
+    pub extra_faults: Vec<Fault>,
+}
+
+pub struct FinishedRun {
+    pub stored: StoredRun,
+    /// The bench that the module is still on, for an inspection.
+    pub(crate) rig: Box<dyn Rig>,
+}
+
+/// A bench fault is no error here: it is in the record.
+pub fn run(
+    test: &PreparedTest,
+    request: RunRequest,
+    mut context: TestContext,
+) -> Result<FinishedRun> {
+    let out = request.out.as_deref();
+    store::require_free(out)?;
+    context.log.start(Level::DEBUG);
+    let mut rig = test.open_bench(&request.extra_faults, None, context.cancel)?;
+    let folder = test.create_folder(out, &request.metadata)?;
+    let _lock = folder.lock()?;
+
+    // A record is stored before the first strobe too, so that even a killed run leaves one.
+    let mut record = Record::begin(Kind::Run, &test.profile, request.metadata);
+    record.simulated = rig.is_simulated();
+    record.conclude();
+    store::save(&folder, &record)?;
+
+    let job = test.job(&folder, context.cancel);
+    qualify(&mut *rig, job, context.console, &mut record);
+    store::save_with_log(&folder, &record, &mut context)?;
+    Ok(FinishedRun {
+        stored: StoredRun { record, folder },
+        rig,
+    })
+}
