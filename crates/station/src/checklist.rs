@@ -38,7 +38,7 @@ impl ChecklistDialogue<'_> {
         let rom = session.profile().glass.rom;
         let frame = session.show_frame()?.map(|shown| FrameView {
             title: shown.frame.title.clone(),
-            svg: lcdhil_report::glass(&shown.frame.picture, rom).into_string(),
+            svg: lcdhil_report::dot_matrix(&shown.frame.picture, rom).into_string(),
             number: shown.number,
             count: shown.count,
         });

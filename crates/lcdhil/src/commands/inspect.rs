@@ -6,9 +6,10 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use lcdhil_base::{Error, Result};
+use lcdhil_quality::Checklist;
 use lcdhil_record::RunFolder;
 use lcdhil_spec::load_profile;
-use lcdhil_workflow::inspection::{self, ChecklistScope, InterviewRequest, RunToInspect};
+use lcdhil_workflow::inspection::{self, InterviewRequest, RunToInspect};
 use serde_json::json;
 
 use crate::context::Context;
@@ -54,11 +55,11 @@ impl Inspect {
         }
     }
 
-    fn scope(&self) -> ChecklistScope {
+    fn checklist(&self) -> Checklist {
         if self.sample {
-            ChecklistScope::Sample
+            Checklist::WithSampleSheet
         } else {
-            ChecklistScope::Usual
+            Checklist::Standard
         }
     }
 
@@ -67,7 +68,7 @@ impl Inspect {
             Some(dir) => RunFolder::open(dir)?.profile()?,
             None => load_profile(self.module.as_deref().unwrap_or_default())?,
         };
-        let items = inspection::write_blank(&profile, self.scope(), path)?;
+        let items = inspection::write_blank(&profile, self.checklist(), path)?;
         let file = path.to_string_lossy();
         let document = json!({ "file": file, "items": items });
         context
@@ -84,7 +85,7 @@ impl Inspect {
             ));
         }
         let config = context.config()?;
-        let run = RunToInspect::open(folder, self.scope())?;
+        let run = RunToInspect::open(folder, self.checklist())?;
         let operator = run.operator(self.operator.as_deref(), &config);
         let cancel = cancel_on_signals()?;
         let inspected = match &self.answers {

@@ -18,7 +18,9 @@ pub(crate) struct Verify {
 
 impl Verify {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
-        let (files, mismatches) = RunFolder::open(&self.dir)?.verify()?;
+        let verification = RunFolder::open(&self.dir)?.verify_hashes()?;
+        let files = verification.listed_files;
+        let mismatches = verification.mismatches;
         let verdict = Verdict::of(mismatches.is_empty());
         let mut text = String::new();
         for mismatch in &mismatches {

@@ -1,6 +1,6 @@
 //! Reads a capture's channels when it is not known which line each one is.
 
-use lcdhil_analysis::{ChannelMap, LineSelection, Traffic};
+use lcdhil_analysis::{ChannelMap, LineSelection, WiringGuesser};
 use lcdhil_base::{Error, Result};
 use lcdhil_spec::{Profile, load_profile};
 use lcdhil_waveform::{Capture, Channel, Selection};
@@ -34,21 +34,22 @@ pub(super) fn distinct_channels(channels: &[Channel]) -> Vec<usize> {
 
 /// Bit `i` of each edge will be the channel `chosen[i]`.
 pub(super) fn selection_of(chosen: &[usize], profile: &Profile) -> Selection {
+    let levels = profile.inputs.levels();
     Selection {
         channels: chosen.iter().copied().map(Some).collect(),
         twins: Vec::new(),
-        thresholds: profile.inputs.thresholds(),
+        thresholds: (levels.vil, levels.vih),
     }
 }
 
 /// The wiring that the signals on the `chosen` channels suggest.
 pub(super) fn guessed_map(
-    traffic: &Traffic,
+    guesser: &WiringGuesser,
     chosen: &[usize],
     channels: &[Channel],
 ) -> Option<ChannelMap> {
     let mut lines = Vec::new();
-    for (line, bit) in traffic.guess()? {
+    for (line, bit) in guesser.guess()? {
         lines.push((line, channels[chosen[bit]].path()));
     }
     Some(ChannelMap::of(lines))
@@ -58,17 +59,17 @@ pub(super) fn guessed_map(
 pub(super) fn suggest_map(capture: Capture, profile: &Profile) -> String {
     let channels = capture.info.channels.clone();
     let chosen = distinct_channels(&channels);
-    let mut traffic = Traffic::default();
+    let mut guesser = WiringGuesser::default();
     // An error ends the reading once there is enough. What came before any error will do.
     let _ = capture.read(&selection_of(&chosen, profile), &mut |edges| {
-        let wants_more = traffic.add(edges);
+        let wants_more = guesser.add(edges);
         if wants_more {
             Ok(())
         } else {
             Err(Error::cancelled())
         }
     });
-    match guessed_map(&traffic, &chosen, &channels) {
+    match guessed_map(&guesser, &chosen, &channels) {
         Some(map) => format!(
             "The signals suggest this map. Check it against the wiring:\n    --map {}",
             shell_quoted(&map.to_string())

@@ -1,6 +1,6 @@
 //! Describes a capture file: its format, its rate and its channels.
 
-use lcdhil_analysis::{ChannelMap, LineSelection, Traffic};
+use lcdhil_analysis::{ChannelMap, LineSelection, WiringGuesser};
 use lcdhil_base::Result;
 use lcdhil_waveform::{Channel, Edge, Extent, Info};
 use serde::Serialize;
@@ -33,10 +33,10 @@ pub fn describe(source: &CaptureSource) -> Result<CaptureDescription> {
     let capture = source.open()?;
     let info = capture.info.clone();
     let chosen = distinct_channels(&info.channels);
-    let mut traffic = Traffic::default();
+    let mut guesser = WiringGuesser::default();
     let mut counter = EdgeCounter::default();
     let extent = capture.read(&selection_of(&chosen, &profile), &mut |edges| {
-        traffic.add(edges);
+        guesser.add(edges);
         counter.add(edges);
         Ok(())
     })?;
@@ -51,7 +51,7 @@ pub fn describe(source: &CaptureSource) -> Result<CaptureDescription> {
     let channels = &description.info.channels;
     match LineSelection::choose(channels, &ChannelMap::default(), None, &profile) {
         Ok(by_name) => description.map = Some(by_name.map),
-        Err(_) => description.guessed_map = guessed_map(&traffic, &chosen, channels),
+        Err(_) => description.guessed_map = guessed_map(&guesser, &chosen, channels),
     }
     Ok(description)
 }

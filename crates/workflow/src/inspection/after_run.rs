@@ -3,7 +3,7 @@
 use lcdhil_base::Result;
 use lcdhil_bench::patterns::PatternDisplay;
 use lcdhil_devices::CancelToken;
-use lcdhil_quality::Inspector;
+use lcdhil_quality::{Checklist, Inspector};
 use lcdhil_record::Record;
 use lcdhil_spec::Verdict;
 
@@ -26,7 +26,8 @@ pub fn inspect_after_run(
 ) -> Result<()> {
     let folder = &run.stored.folder;
     let _lock = folder.lock()?;
-    let inspector = Inspector::new(&test.profile, run.stored.record.clone(), false)?;
+    let record = run.stored.record.clone();
+    let inspector = Inspector::open(&test.profile, record, Checklist::Standard)?;
     let mut session = InspectionSession::new(&test.profile, folder, inspector, &[])?;
     // Saved at once, as the run is no pass while its checklist is open.
     session.save()?;

@@ -3,19 +3,17 @@
 use std::path::Path;
 
 use lcdhil_base::{Error, Result, file};
-use lcdhil_quality::answers;
+use lcdhil_quality::{Checklist, answers};
 use lcdhil_spec::Profile;
 use lcdhil_spec::checklist::Item;
 
-use super::ChecklistScope;
-
 /// Writes HTML if `path` ends in `.html`, and otherwise CSV. Returns the number of items.
-pub fn write_blank(profile: &Profile, scope: ChecklistScope, path: &Path) -> Result<usize> {
+pub fn write_blank(profile: &Profile, checklist: Checklist, path: &Path) -> Result<usize> {
     // Only the items of the sample sheet have no defect class. They come last.
     let mut items: Vec<&Item> = profile
         .checklist
         .iter()
-        .filter(|item| item.class.is_some() || scope == ChecklistScope::Sample)
+        .filter(|item| item.class.is_some() || checklist == Checklist::WithSampleSheet)
         .collect();
     items.sort_by_key(|item| item.class.is_none());
     if items.is_empty() {

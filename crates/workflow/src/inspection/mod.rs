@@ -11,12 +11,3 @@ pub use after_run::{inspect_after_run, is_worth_inspecting};
 pub use blank::write_blank;
 pub use session::{AnswerOutcome, InspectionSession, ShownFrame};
 pub use stored::{InterviewRequest, RunToInspect};
-
-/// Which items the checklist has.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum ChecklistScope {
-    /// The items that each module is inspected for.
-    Usual,
-    /// Also the sample approval sheet and any RoHS declaration.
-    Sample,
-}

@@ -6,11 +6,10 @@ use lcdhil_base::{Error, Result};
 use lcdhil_bench::Config;
 use lcdhil_bench::patterns::PatternDisplay;
 use lcdhil_devices::CancelToken;
-use lcdhil_quality::{Inspector, answers};
+use lcdhil_quality::{Checklist, Inspector, answers};
 use lcdhil_record::{Record, RunFolder, RunLock};
 use lcdhil_spec::Profile;
 
-use super::ChecklistScope;
 use super::session::InspectionSession;
 use crate::bench::{BenchRequest, stored_bus_width};
 use crate::store::{self, StoredRun};
@@ -20,7 +19,7 @@ pub struct RunToInspect {
     folder: RunFolder,
     profile: Profile,
     record: Record,
-    scope: ChecklistScope,
+    checklist: Checklist,
     _lock: RunLock,
 }
 
@@ -32,7 +31,7 @@ pub struct InterviewRequest {
 }
 
 impl RunToInspect {
-    pub fn open(folder: RunFolder, scope: ChecklistScope) -> Result<Self> {
+    pub fn open(folder: RunFolder, checklist: Checklist) -> Result<Self> {
         let profile = folder.profile()?;
         let lock = folder.lock()?;
         let record = folder.record()?;
@@ -48,7 +47,7 @@ impl RunToInspect {
             folder,
             profile,
             record,
-            scope,
+            checklist,
             _lock: lock,
         })
     }
@@ -103,8 +102,7 @@ impl RunToInspect {
     }
 
     fn inspector(&self) -> Result<Inspector<'_>> {
-        let with_sample = self.scope == ChecklistScope::Sample;
-        Inspector::new(&self.profile, self.record.clone(), with_sample)
+        Inspector::open(&self.profile, self.record.clone(), self.checklist)
     }
 
     fn bench_request(&self) -> BenchRequest {

@@ -1,6 +1,6 @@
 //! Describes one transfer on the bus.
 
-use lcdhil_analysis::Transfer;
+use lcdhil_analysis::{RamAddress, Transfer};
 use lcdhil_protocol::{Instruction, Operation, character};
 use lcdhil_spec::Rom;
 use serde_json::{Value, json};
@@ -81,9 +81,11 @@ fn data(transfer: Transfer, byte: u8, rom: Rom) -> String {
         Some(character) => format!("'{character}'"),
         None => String::new(),
     };
-    match transfer.place {
-        Some((true, address)) => format!("CGRAM 0x{address:02X} {}", row_of_dots(byte)),
-        Some((false, address)) => format!("DDRAM 0x{address:02X} {shown}").trim_end().into(),
+    match transfer.address {
+        Some(RamAddress::Cgram(address)) => format!("CGRAM 0x{address:02X} {}", row_of_dots(byte)),
+        Some(RamAddress::Ddram(address)) => {
+            format!("DDRAM 0x{address:02X} {shown}").trim_end().into()
+        }
         None => shown,
     }
 }
