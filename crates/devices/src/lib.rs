@@ -3,10 +3,17 @@
 //!
 //! Internal to the `lcdhil` binary: nothing here is a stable interface.
 
+mod analyser;
+mod bridge;
+mod cancel;
+mod clock;
+mod instrument;
+mod rig;
 pub mod settings;
-mod traits;
 
-pub use traits::{
-    Analyser, AnalyserFacts, BenchMoment, Bridge, CancelToken, Chamber, Chip, Clock, Link, Probes,
-    Recording, Rig, Role, require_whole_capture,
-};
+pub use analyser::{Analyser, AnalyserFacts, Probes, Recording, require_whole_capture};
+pub use bridge::{Bridge, Chip};
+pub use cancel::CancelToken;
+pub use clock::{BenchMoment, Clock};
+pub use instrument::{Chamber, Link, Role};
+pub use rig::Rig;

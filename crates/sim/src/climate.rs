@@ -2,39 +2,64 @@
 
 use lcdhil_base::{Celsius, Humidity, Time};
 
-const ROOM: (Celsius, Humidity) = (Celsius(25.0), Humidity(45.0));
-/// The time constant.
-const LAG: Time = Time::minutes(4);
+const ROOM: Air = Air {
+    temperature: Celsius(25.0),
+    humidity: Humidity(45.0),
+};
+const TIME_CONSTANT: Time = Time::minutes(4);
+/// The controller swings about its set point, by one radian in this time.
+const RIPPLE_TIME: Time = Time::seconds(217);
+const TEMPERATURE_RIPPLE: Celsius = Celsius(0.3);
+const HUMIDITY_RIPPLE: Humidity = Humidity(0.8);
 
-pub(crate) struct Climate {
+#[derive(Clone, Copy)]
+pub(crate) struct Air {
     pub(crate) temperature: Celsius,
     pub(crate) humidity: Humidity,
-    pub(crate) set_points: (Celsius, Humidity),
+}
+
+pub(crate) struct VirtualClimate {
+    pub(crate) air: Air,
+    pub(crate) set_point: Air,
     pub(crate) running: bool,
     as_of: Time,
 }
 
-impl Climate {
+impl VirtualClimate {
     pub(crate) fn at_rest(age: Time) -> Self {
         Self {
-            temperature: ROOM.0,
-            humidity: ROOM.1,
-            set_points: ROOM,
+            air: ROOM,
+            set_point: ROOM,
             running: false,
             as_of: age,
         }
     }
 
     pub(crate) fn advance_to(&mut self, age: Time) {
-        let (temperature, humidity) = if self.running { self.set_points } else { ROOM };
-        let remaining = (-(age - self.as_of).as_seconds() / LAG.as_seconds()).exp();
-        self.temperature.0 = temperature.0 + (self.temperature.0 - temperature.0) * remaining;
-        self.humidity.0 = humidity.0 + (self.humidity.0 - humidity.0) * remaining;
+        let target = if self.running { self.set_point } else { ROOM };
+        let remaining = (-(age - self.as_of).as_seconds() / TIME_CONSTANT.as_seconds()).exp();
+        self.air = Air {
+            temperature: Celsius(approach(
+                self.air.temperature.0,
+                target.temperature.0,
+                remaining,
+            )),
+            humidity: Humidity(approach(self.air.humidity.0, target.humidity.0, remaining)),
+        };
         self.as_of = age;
     }
 
-    /// The swing of the controller about its set point, from -1 to 1.
-    pub(crate) fn ripple(&self) -> f64 {
-        (self.as_of.as_seconds() / 217.0).sin()
+    /// What the chamber's sensors show. Warmer air is relatively drier.
+    pub(crate) fn sensed(&self) -> Air {
+        let ripple = (self.as_of.as_seconds() / RIPPLE_TIME.as_seconds()).sin();
+        Air {
+            temperature: Celsius(self.air.temperature.0 + TEMPERATURE_RIPPLE.0 * ripple),
+            humidity: Humidity(self.air.humidity.0 - HUMIDITY_RIPPLE.0 * ripple),
+        }
     }
+}
+
+/// `remaining` is the share of the distance to `target` that is left.
+fn approach(value: f64, target: f64, remaining: f64) -> f64 {
+    target + (value - target) * remaining
 }

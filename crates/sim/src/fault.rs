@@ -1,3 +1,5 @@
+//! The faults that the virtual bench can be given, and their names.
+
 use std::fmt;
 use std::str::FromStr;
 
@@ -28,12 +30,13 @@ pub enum Fault {
     /// The supply current grows, hour by hour.
     CurrentDrift,
     NoModule,
-    /// The analyser's clip has come off.
+    /// The analyser's probe has come off.
     ProbeOpen(Line),
     /// The wire from the bridge is broken, ahead of the probes.
     WireOpen(Line),
 }
 
+/// The faults that name no line.
 const PLAIN: [(&str, Fault); 12] = [
     ("ddram-bit", Fault::DdramBit),
     ("cgram-bit", Fault::CgramBit),
@@ -49,39 +52,49 @@ const PLAIN: [(&str, Fault); 12] = [
     ("no-module", Fault::NoModule),
 ];
 
+impl Fault {
+    fn named(name: &str) -> Option<Self> {
+        let words: Vec<&str> = name.split('-').collect();
+        match words[..] {
+            [line, "stuck", "low"] => data_line(line).map(Self::StuckLow),
+            [line, "stuck", "high"] => data_line(line).map(Self::StuckHigh),
+            [line, "open"] => bus_line(line).map(Self::Open),
+            [line, other, "short"] if line != other => {
+                Some(Self::Short(data_line(line)?, data_line(other)?))
+            }
+            ["probe", line, "open"] => bus_line(line).map(Self::ProbeOpen),
+            ["wire", line, "open"] => data_line(line).map(Self::WireOpen),
+            _ => PLAIN
+                .into_iter()
+                .find(|(plain, _)| *plain == name)
+                .map(|(_, fault)| fault),
+        }
+    }
+}
+
+fn bus_line(word: &str) -> Option<Line> {
+    word.parse().ok().filter(|&line| line != Line::Vdd)
+}
+
+fn data_line(word: &str) -> Option<Line> {
+    bus_line(word).filter(|line| line.mask() & Line::DATA_MASK != 0)
+}
+
 impl FromStr for Fault {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let name = text.trim().to_lowercase();
-        let line = |word: &str| word.parse::<Line>().ok().filter(|&line| line != Line::Vdd);
-        let data = |word: &str| line(word).filter(|&line| line < Line::Rs);
-        let fault = match name.split('-').collect::<Vec<_>>()[..] {
-            [word, "stuck", "low"] => data(word).map(Self::StuckLow),
-            [word, "stuck", "high"] => data(word).map(Self::StuckHigh),
-            [word, "open"] => line(word).map(Self::Open),
-            [one, other, "short"] => data(one)
-                .zip(data(other))
-                .filter(|(one, other)| one != other)
-                .map(|(one, other)| Self::Short(one, other)),
-            ["probe", word, "open"] => line(word).map(Self::ProbeOpen),
-            ["wire", word, "open"] => data(word).map(Self::WireOpen),
-            _ => PLAIN
-                .iter()
-                .find(|(plain, _)| *plain == name)
-                .map(|(_, fault)| *fault),
-        };
-        fault.ok_or_else(|| {
-            let plain = PLAIN.map(|(name, _)| name);
-            Error::input(
-                format!("unknown fault `{text}`"),
-                format!(
-                    "{}The faults are: dbN-stuck-low, dbN-stuck-high, dbN-open, dbN-dbM-short, e-open, rs-open, rw-open, {}, probe-LINE-open, wire-dbN-open.",
-                    did_you_mean(text, plain),
-                    plain.join(", ")
-                ),
-            )
-        })
+        if let Some(fault) = Self::named(&text.trim().to_lowercase()) {
+            return Ok(fault);
+        }
+        let plain = PLAIN.map(|(name, _)| name);
+        let hint = format!(
+            "{}The faults are: dbN-stuck-low, dbN-stuck-high, dbN-open, dbN-dbM-short, e-open, \
+             rs-open, rw-open, {}, probe-LINE-open, wire-dbN-open.",
+            did_you_mean(text, plain),
+            plain.join(", ")
+        );
+        Err(Error::input(format!("unknown fault `{text}`"), hint))
     }
 }
 

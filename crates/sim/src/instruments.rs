@@ -5,27 +5,58 @@ use std::collections::VecDeque;
 use lcdhil_base::{Amps, Celsius, Humidity, Volts};
 use lcdhil_devices::Role;
 use lcdhil_devices::settings::{Address, InstrumentSettings};
-use lcdhil_spec::{Magnitude, Quantity};
+use lcdhil_spec::{Line, Magnitude, Quantity};
 
-use crate::Circuit;
+use crate::circuit::Circuit;
 
-/// The meter has a scanner, with these quantities on channels 101 and up.
-const SCANNED: &[Quantity] = Quantity::ALL.split_at(10).0;
+/// The meter has a scanner, with one of these on each channel.
+const SCANNED: [Quantity; 10] = [
+    Quantity::SupplyVoltage,
+    Quantity::SupplyCurrent,
+    Quantity::LcdVoltage,
+    Quantity::OutputHigh,
+    Quantity::OutputLow,
+    Quantity::BacklightVoltage,
+    Quantity::BacklightCurrent,
+    Quantity::RedCurrent,
+    Quantity::GreenCurrent,
+    Quantity::BlueCurrent,
+];
+const FIRST_CHANNEL: usize = 101;
+
+const NO_ERROR: &str = "0,\"No error\"";
+const UNKNOWN_COMMAND: &str = "-113,\"Undefined header\"";
+/// SCPI's value for an input that is out of range.
+const OVERLOAD: f64 = 9.9e37;
+
+const OUTPUT_LOW: Volts = Volts(0.12);
+const OUTPUT_HIGH_SHARE_OF_SUPPLY: f64 = 0.96;
+/// Other readings are a little off their typical figures.
+const VOLTAGE_SHARE_OF_TYPICAL: f64 = 0.995;
+const CURRENT_SHARE_OF_TYPICAL: f64 = 1.02;
+
+/// The settings that reach the virtual meter.
+pub(crate) fn meter_settings() -> InstrumentSettings {
+    let mut settings = InstrumentSettings::at(Address::Virtual, &SCANNED);
+    for (channel, quantity) in (FIRST_CHANNEL..).zip(SCANNED) {
+        settings
+            .commands
+            .insert(quantity.name().into(), format!("MEAS? (@{channel})"));
+    }
+    settings
+}
+
+/// What an instrument makes of a line.
+enum Response {
+    Done,
+    Text(String),
+    Number(f64),
+    Unknown,
+}
 
 pub struct Responder {
     role: Role,
     errors: VecDeque<&'static str>,
-}
-
-/// The settings that reach the virtual meter.
-pub(crate) fn meter() -> InstrumentSettings {
-    let query = |(channel, quantity): (usize, &Quantity)| {
-        (quantity.name().into(), format!("MEAS? (@{channel})"))
-    };
-    InstrumentSettings {
-        commands: (101..).zip(SCANNED).map(query).collect(),
-        ..InstrumentSettings::at(Address::Virtual, SCANNED)
-    }
 }
 
 impl Responder {
@@ -37,71 +68,100 @@ impl Responder {
     }
 
     /// Carries out one line, and answers it if it is a query that the instrument knows.
-    pub fn respond(&mut self, world: &mut Circuit, line: &str) -> Option<String> {
-        world.refresh();
-        let (header, argument) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
-        let number = argument.parse::<f64>().ok();
-        let mut reading = None;
-        match (self.role, header, number) {
-            (_, "*IDN?", _) => {
-                return Some(format!("lcdhil,virtual {:?},0,1", self.role).to_lowercase());
+    pub fn respond(&mut self, circuit: &mut Circuit, line: &str) -> Option<String> {
+        let line = line.trim();
+        let (header, argument) = line.split_once(' ').unwrap_or((line, ""));
+        circuit.refresh();
+        let response = self.carry_out(circuit, header, argument);
+        circuit.refresh();
+        match response {
+            Response::Done => None,
+            Response::Text(text) => Some(text),
+            Response::Number(value) => Some(format!("{value:+.4E}")),
+            Response::Unknown => {
+                self.errors.push_back(UNKNOWN_COMMAND);
+                None
             }
-            (_, "SYST:ERR?", _) => {
-                return Some(self.errors.pop_front().unwrap_or("0,\"No error\"").into());
-            }
-            (_, "*CLS", _) => self.errors.clear(),
-            (Role::Supply, "VOLT", Some(volts)) => world.supply.volts = Volts(volts),
-            (Role::Supply, "CURR", Some(amps)) => world.supply.limit = Amps(amps),
-            (Role::Supply, "OUTP", _) => world.supply.on = argument == "ON",
-            (Role::Supply, "MEAS:VOLT?", _) => {
-                reading = Some(measure(world, Quantity::SupplyVoltage))
-            }
-            (Role::Supply, "MEAS:CURR?", _) | (Role::Meter, "MEAS:CURR:DC?", _) => {
-                reading = Some(measure(world, Quantity::SupplyCurrent))
-            }
-            (Role::Meter, "MEAS?", _) => {
-                let channel = argument
-                    .trim_matches(['(', '@', ')'])
-                    .parse::<usize>()
-                    .ok()
-                    .and_then(|channel| SCANNED.get(channel.checked_sub(101)?));
-                reading = Some(channel.map_or(9.9e37, |&quantity| measure(world, quantity)));
-            }
-            (Role::Chamber, "SOUR:TEMP", Some(degrees)) => {
-                world.climate.set_points.0 = Celsius(degrees)
-            }
-            (Role::Chamber, "SOUR:HUM", Some(percent)) => {
-                world.climate.set_points.1 = Humidity(percent)
-            }
-            (Role::Chamber, "OUTP", _) => world.climate.running = argument == "ON",
-            (Role::Chamber, "MEAS:TEMP?", _) => {
-                reading = Some(world.climate.temperature.0 + 0.3 * world.climate.ripple())
-            }
-            (Role::Chamber, "MEAS:HUM?", _) => {
-                reading = Some(world.climate.humidity.0 - 0.8 * world.climate.ripple())
-            }
-            _ => self.errors.push_back("-113,\"Undefined header\""),
         }
-        world.refresh();
-        reading.map(|value| format!("{value:+.4E}"))
+    }
+
+    fn carry_out(&mut self, circuit: &mut Circuit, header: &str, argument: &str) -> Response {
+        match (header, self.role) {
+            ("*IDN?", role) => Response::Text(format!("lcdhil,virtual {role},0,1")),
+            ("SYST:ERR?", _) => Response::Text(self.errors.pop_front().unwrap_or(NO_ERROR).into()),
+            ("*CLS", _) => {
+                self.errors.clear();
+                Response::Done
+            }
+            (_, Role::Supply) => supply_command(circuit, header, argument),
+            (_, Role::Meter) => meter_command(circuit, header, argument),
+            (_, Role::Chamber) => chamber_command(circuit, header, argument),
+        }
     }
 }
 
+fn supply_command(circuit: &mut Circuit, header: &str, argument: &str) -> Response {
+    match (header, argument.parse()) {
+        ("MEAS:VOLT?", _) => return Response::Number(measure(circuit, Quantity::SupplyVoltage)),
+        ("MEAS:CURR?", _) => return Response::Number(measure(circuit, Quantity::SupplyCurrent)),
+        ("VOLT", Ok(volts)) => circuit.supply.volts = Volts(volts),
+        ("CURR", Ok(amps)) => circuit.supply.limit = Amps(amps),
+        ("OUTP", _) => circuit.supply.on = argument == "ON",
+        _ => return Response::Unknown,
+    }
+    Response::Done
+}
+
+fn meter_command(circuit: &Circuit, header: &str, argument: &str) -> Response {
+    match header {
+        "MEAS:CURR:DC?" => Response::Number(measure(circuit, Quantity::SupplyCurrent)),
+        "MEAS?" => match scanned_quantity(argument) {
+            Some(quantity) => Response::Number(measure(circuit, quantity)),
+            None => Response::Number(OVERLOAD),
+        },
+        _ => Response::Unknown,
+    }
+}
+
+/// `channel_list` is written like `(@101)`.
+fn scanned_quantity(channel_list: &str) -> Option<Quantity> {
+    let channel: usize = channel_list.trim_matches(['(', '@', ')']).parse().ok()?;
+    SCANNED.get(channel.checked_sub(FIRST_CHANNEL)?).copied()
+}
+
+fn chamber_command(circuit: &mut Circuit, header: &str, argument: &str) -> Response {
+    let climate = &mut circuit.climate;
+    match (header, argument.parse()) {
+        ("MEAS:TEMP?", _) => return Response::Number(climate.sensed().temperature.0),
+        ("MEAS:HUM?", _) => return Response::Number(climate.sensed().humidity.0),
+        ("SOUR:TEMP", Ok(degrees)) => climate.set_point.temperature = Celsius(degrees),
+        ("SOUR:HUM", Ok(percent)) => climate.set_point.humidity = Humidity(percent),
+        ("OUTP", _) => climate.running = argument == "ON",
+        _ => return Response::Unknown,
+    }
+    Response::Done
+}
+
 /// In volts or amperes.
-fn measure(world: &Circuit, quantity: Quantity) -> f64 {
-    let drawn = world.module.current().0;
+fn measure(circuit: &Circuit, quantity: Quantity) -> f64 {
+    let wanted = circuit.module.current().0;
+    let limit = circuit.supply.limit.0;
+    let mut supply = circuit.module_supply().0;
     // At its limit the supply gives that current, and its voltage sags.
-    let supply = world.module_supply().0 * (world.supply.limit.0 / drawn.max(1e-9)).min(1.0);
-    let (driven, levels) = world.module_output();
+    if wanted > limit {
+        supply *= limit / wanted;
+    }
+    // The lead is on DB7. Unless the module drives it, it shows the pull-up.
+    let is_db7_low = circuit.module.output.over(Line::DATA_MASK) & Line::Db7.mask() == 0;
+
     match quantity {
         Quantity::SupplyVoltage => supply,
-        Quantity::SupplyCurrent => drawn.min(world.supply.limit.0),
-        // The lead is on DB7. Unless the module drives it, it shows the pull-up.
-        Quantity::OutputHigh | Quantity::OutputLow if driven & !levels & 0x80 != 0 => 0.12,
-        Quantity::OutputHigh | Quantity::OutputLow => supply * 0.96,
-        _ => match world.profile.range(quantity).and_then(|range| range.typ) {
-            Some(Magnitude::Volts(volts)) => volts.0 * 0.995,
-            Some(Magnitude::Amps(amps)) => amps.0 * 1.02,
+        Quantity::SupplyCurrent => wanted.min(limit),
+        Quantity::OutputHigh | Quantity::OutputLow if is_db7_low => OUTPUT_LOW.0,
+        Quantity::OutputHigh | Quantity::OutputLow => supply * OUTPUT_HIGH_SHARE_OF_SUPPLY,
+        _ => match circuit.profile.range(quantity).and_then(|range| range.typ) {
+            Some(Magnitude::Volts(volts)) => volts.0 * VOLTAGE_SHARE_OF_TYPICAL,
+            Some(Magnitude::Amps(amps)) => amps.0 * CURRENT_SHARE_OF_TYPICAL,
             _ => 0.0,
         },
     }

@@ -5,18 +5,22 @@
 //! Internal to the `lcdhil` binary: nothing here is a stable interface.
 
 mod analyser;
+mod circuit;
 mod climate;
 mod fault;
-mod ftdi;
+mod fixture;
 mod instruments;
+mod levels;
 mod module;
-mod physique;
+mod mpsse;
+mod parameters;
+mod pin_faults;
 mod rig;
-mod world;
+mod sampler;
 
-pub use analyser::Sampler;
+pub use circuit::Circuit;
 pub use fault::Fault;
-pub use ftdi::Mpsse;
 pub use instruments::Responder;
+pub use mpsse::Mpsse;
 pub use rig::VirtualRig;
-pub use world::Circuit;
+pub use sampler::Sampler;

@@ -1,70 +1,83 @@
 //! The virtual module, as seen at its connector. Faults act on its pins and its memory.
 
-use lcdhil_base::{Amps, Time, Volts};
+use lcdhil_base::{Amps, Celsius, Time, Volts};
 use lcdhil_devices::settings::Simulation;
 use lcdhil_protocol::{Controller, NibbleState, Operation};
 use lcdhil_spec::{InstructionClass, Line, Profile};
 
-use crate::Fault;
-use crate::physique::{ModuleParameters, Surroundings};
+use crate::fault::Fault;
+use crate::levels::Drive;
+use crate::parameters::{ModuleParameters, Surroundings};
+use crate::pin_faults::PinFaults;
 
-const E: u32 = Line::E.mask();
-const LEAST_SUPPLY: Volts = Volts(2.0);
+const MIN_SUPPLY: Volts = Volts(2.0);
 const RESET_TIME: Time = Time::ms(10);
+const BUSY_FLAG: u8 = 0x80;
+
+/// One bit of one cell of memory.
+struct MemoryBit {
+    address: usize,
+    mask: u8,
+}
+
+const STUCK_LOW_IN_DDRAM: MemoryBit = MemoryBit {
+    address: 0x4A,
+    mask: 0x08,
+};
+const STUCK_HIGH_IN_CGRAM: MemoryBit = MemoryBit {
+    address: 0x2B,
+    mask: 0x04,
+};
+const STUCK_HIGH_WHEN_HOT: MemoryBit = MemoryBit {
+    address: 0x1C,
+    mask: 0x40,
+};
+const HOT: Celsius = Celsius(45.0);
+const ALIASED_ADDRESSES: [u8; 2] = [0x13, 0x53];
+
+const INTERMITTENT_AFTER: Time = Time::minutes(1);
+/// One read in this many loses `INTERMITTENT_BIT`.
+const INTERMITTENT_ODDS: u32 = 400;
+const INTERMITTENT_BIT: u8 = 0x04;
 
 /// A pulse of E that the module has noticed.
 #[derive(Clone, Copy)]
-struct Pulse {
+struct NoticedPulse {
     rise: Time,
     operation: Operation,
 }
 
-/// What the faults do to the pins, as masks.
+/// A byte that has changed, and what it was until then.
 #[derive(Clone, Copy, Default)]
-struct Pins {
-    low: u32,
-    high: u32,
-    open: u32,
-    shorted: u32,
-}
-
-impl Pins {
-    /// Of two shorted lines, the low one wins.
-    #[inline]
-    fn distort(self, levels: u32) -> u32 {
-        let levels = (levels | self.high) & !self.low;
-        if levels & self.shorted == self.shorted {
-            levels
-        } else {
-            levels & !self.shorted
-        }
-    }
+struct Change {
+    at: Time,
+    before: u8,
 }
 
 pub(crate) struct Module {
-    faults: Vec<Fault>,
-    pins: Pins,
-    nominal_supply: Volts,
+    /// At the nominal supply and 25 °C.
     pub(crate) as_made: ModuleParameters,
-    physique: ModuleParameters,
+    pub(crate) output: Drive,
+    /// When `update_output` is next due.
+    pub(crate) next_event: Time,
+    faults: Vec<Fault>,
+    pin_faults: PinFaults,
+    nominal_supply: Volts,
+    /// In the present surroundings.
+    parameters: ModuleParameters,
     surroundings: Surroundings,
     random: fastrand::Rng,
     powered: bool,
-    pub(crate) controller: Controller,
-    port: NibbleState,
+    controller: Controller,
+    nibbles: NibbleState,
     /// The levels that reach the controller.
     inputs: u32,
-    /// When the data last changed, and what it was before.
-    data_change: (Time, u8),
+    data_change: Change,
+    /// The status shows a new address only some time after the transfer that moved it.
+    address_change: Change,
     last_rise: Option<Time>,
-    pulse: Option<Pulse>,
+    pulse: Option<NoticedPulse>,
     busy_until: Time,
-    /// The address that the status shows until this time.
-    stale_address: (Time, u8),
-    /// The data lines that it drives, and their levels.
-    pub(crate) output: (u8, u8),
-    /// When `wake` is next due.
-    pub(crate) next_event: Time,
 }
 
 impl Module {
@@ -74,39 +87,92 @@ impl Module {
         faults: &[Fault],
         surroundings: Surroundings,
     ) -> Self {
-        let mut pins = Pins::default();
-        for fault in faults {
-            match *fault {
-                Fault::StuckLow(line) => pins.low |= line.mask(),
-                Fault::StuckHigh(line) => pins.high |= line.mask(),
-                Fault::Open(line) => pins.open |= line.mask(),
-                Fault::Short(one, other) => pins.shorted |= one.mask() | other.mask(),
-                _ => {}
-            }
-        }
-        let physique = ModuleParameters::new(profile, simulation, faults);
+        let parameters = ModuleParameters::new(profile, simulation, faults);
+        let seed = simulation.seed.unwrap_or(0) ^ surroundings.age.0 as u64;
         Self {
+            as_made: parameters,
+            output: Drive::default(),
+            next_event: Time::MAX,
             faults: faults.into(),
-            pins,
+            pin_faults: PinFaults::of(faults),
             nominal_supply: profile.inputs.supply,
-            as_made: physique,
-            physique,
+            parameters,
             surroundings,
-            random: fastrand::Rng::with_seed(
-                simulation.seed.unwrap_or(0) ^ surroundings.age.0 as u64,
-            ),
+            random: fastrand::Rng::with_seed(seed),
             powered: false,
             controller: Controller::default(),
-            port: NibbleState::EightBit,
+            nibbles: NibbleState::EightBit,
             inputs: 0,
-            data_change: (Time::ZERO, 0),
+            data_change: Change::default(),
+            address_change: Change::default(),
             last_rise: None,
             pulse: None,
             busy_until: Time::ZERO,
-            stale_address: (Time::ZERO, 0),
-            output: (0, 0),
-            next_event: Time::MAX,
         }
+    }
+
+    pub(crate) fn current(&self) -> Amps {
+        if self.powered {
+            self.parameters.current
+        } else {
+            Amps(0.0)
+        }
+    }
+
+    pub(crate) fn set_surroundings(&mut self, now: Time, surroundings: Surroundings) {
+        let powered = surroundings.supply >= MIN_SUPPLY && !self.has(Fault::NoModule);
+        if powered != self.powered {
+            self.powered = powered;
+            self.reset(now);
+        }
+        self.surroundings = surroundings;
+        self.parameters = self
+            .as_made
+            .under(surroundings, self.nominal_supply, &self.faults);
+        self.apply_stuck_bits();
+    }
+
+    /// Takes the levels on the connector.
+    #[inline]
+    pub(crate) fn sense(&mut self, now: Time, levels: u32) {
+        let before = self.inputs;
+        self.inputs = self.pin_faults.inputs(levels);
+        if !self.powered {
+            return;
+        }
+        let changed = self.inputs ^ before;
+        if changed & Line::E.mask() != 0 {
+            if self.is_high(Line::E) {
+                self.on_rise(now);
+            } else {
+                self.on_fall(now, before as u8);
+            }
+        }
+        if changed & Line::DATA_MASK != 0 {
+            self.data_change = Change {
+                at: now,
+                before: before as u8,
+            };
+        }
+    }
+
+    /// Starts, changes or stops driving the bus.
+    pub(crate) fn update_output(&mut self, now: Time) {
+        self.next_event = Time::MAX;
+        let byte = match self.pulse.map(|pulse| pulse.operation) {
+            Some(Operation::Status) => self.read_status(now),
+            Some(Operation::ReadData) => self.read_data(),
+            _ => {
+                self.output = Drive::default();
+                return;
+            }
+        };
+        let lines = self.nibbles.width().mask();
+        let levels = self.nibbles.output(byte) | !lines;
+        self.output = Drive {
+            lines: u32::from(lines) & !self.pin_faults.open,
+            levels: self.pin_faults.distort(levels.into()),
+        };
     }
 
     #[inline]
@@ -114,151 +180,126 @@ impl Module {
         self.faults.contains(&fault)
     }
 
-    pub(crate) fn current(&self) -> Amps {
-        if self.powered {
-            self.physique.current
-        } else {
-            Amps(0.0)
-        }
-    }
-
-    pub(crate) fn surround(&mut self, now: Time, surroundings: Surroundings) {
-        let powered = surroundings.supply >= LEAST_SUPPLY && !self.has(Fault::NoModule);
-        if powered != self.powered {
-            (self.controller, self.port, self.pulse) =
-                (Controller::default(), NibbleState::EightBit, None);
-            (self.output, self.next_event, self.busy_until) = ((0, 0), Time::MAX, now + RESET_TIME);
-            // The reset does not touch CGRAM.
-            self.random.fill(&mut self.controller.cgram);
-        }
-        (self.powered, self.surroundings) = (powered, surroundings);
-        self.physique = self
-            .as_made
-            .under(surroundings, self.nominal_supply, &self.faults);
-        self.damage_memory(None);
-    }
-
-    /// Takes the levels on the connector.
     #[inline]
-    pub(crate) fn sense(&mut self, now: Time, levels: u32) {
-        // Every input but E has a pull-up.
-        let inputs = self
-            .pins
-            .distort((levels | self.pins.open) & !(self.pins.open & E));
-        let before = std::mem::replace(&mut self.inputs, inputs);
-        if !self.powered {
-            return;
-        }
-        if inputs & !before & E != 0 {
-            self.rise(now);
-        } else if before & !inputs & E != 0 {
-            self.fall(now, before as u8);
-        }
-        if inputs as u8 != before as u8 {
-            self.data_change = (now, before as u8);
-        }
+    fn is_high(&self, line: Line) -> bool {
+        self.inputs & line.mask() != 0
     }
 
-    fn rise(&mut self, now: Time) {
-        if self
-            .last_rise
-            .replace(now)
-            .is_some_and(|last| now - last < self.physique.least_cycle)
-        {
+    fn reset(&mut self, now: Time) {
+        self.controller = Controller::default();
+        // The reset does not touch CGRAM, which comes up in any state.
+        self.random.fill(&mut self.controller.cgram);
+        self.nibbles = NibbleState::EightBit;
+        self.pulse = None;
+        self.output = Drive::default();
+        self.next_event = Time::MAX;
+        self.busy_until = now + RESET_TIME;
+    }
+
+    fn on_rise(&mut self, now: Time) {
+        let last_rise = self.last_rise.replace(now);
+        if last_rise.is_some_and(|last| now - last < self.parameters.min_cycle) {
             return;
         }
-        let operation = Operation::of(
-            self.inputs & Line::Rs.mask() != 0,
-            self.inputs & Line::Rw.mask() != 0,
-        );
-        self.pulse = Some(Pulse {
+        let operation = Operation::of(self.is_high(Line::Rs), self.is_high(Line::Rw));
+        self.pulse = Some(NoticedPulse {
             rise: now,
             operation,
         });
         if operation.is_read() {
-            self.next_event = now + self.physique.read_delay;
+            self.next_event = now + self.parameters.read_delay;
         }
     }
 
-    fn fall(&mut self, now: Time, data: u8) {
-        let Some(Pulse { rise, operation }) = self.pulse.take() else {
+    fn on_fall(&mut self, now: Time, data: u8) {
+        let Some(NoticedPulse { rise, operation }) = self.pulse.take() else {
             return;
         };
         if operation.is_read() {
-            self.next_event = now + self.physique.read_hold;
+            self.next_event = now + self.parameters.read_hold;
         }
-        if now - rise < self.physique.least_pulse
-            || (now < self.busy_until && operation != Operation::Status)
-        {
+        let is_too_short = now - rise < self.parameters.min_pulse;
+        let is_busy = now < self.busy_until && operation != Operation::Status;
+        if is_too_short || is_busy {
             return;
         }
-        let data = if now - self.data_change.0 < self.physique.least_setup {
-            self.data_change.1
+        let is_data_late = now - self.data_change.at < self.parameters.min_data_setup;
+        let data = if is_data_late {
+            self.data_change.before
         } else {
             data
         };
-        let Some(byte) = self.port.latch(operation, data) else {
-            return;
-        };
-        let Some(work) = operation.class(byte) else {
-            return;
-        };
-        let (address, in_cgram) = (self.controller.address, self.controller.in_cgram);
-        self.controller.apply(operation, byte);
-        self.busy_until = now + self.physique.work[work as usize];
-        if work == InstructionClass::Data {
-            self.stale_address = (self.busy_until + self.physique.oscillator.period(), address);
-        }
-        if !self.faults.is_empty() {
-            self.damage_memory((operation == Operation::WriteData && !in_cgram).then_some(address));
+        if let Some(byte) = self.nibbles.latch(operation, data) {
+            self.execute(now, operation, byte);
         }
     }
 
-    fn damage_memory(&mut self, written: Option<u8>) {
-        let is_hot = self.surroundings.temperature.0 > 45.0;
+    fn execute(&mut self, now: Time, operation: Operation, byte: u8) {
+        let Some(class) = operation.class(byte) else {
+            return;
+        };
+        let address = self.controller.address;
+        let writes_ddram = operation == Operation::WriteData && !self.controller.in_cgram;
+        self.controller.apply(operation, byte);
+        self.busy_until = now + self.parameters.execution_times[class as usize];
+        if class == InstructionClass::Data {
+            self.address_change = Change {
+                at: self.busy_until + self.parameters.oscillator.period(),
+                before: address,
+            };
+        }
+
+        if writes_ddram && self.has(Fault::AddressAlias) && ALIASED_ADDRESSES.contains(&address) {
+            for alias in ALIASED_ADDRESSES {
+                self.controller.ddram[usize::from(alias)] = byte;
+            }
+        }
+        self.apply_stuck_bits();
+    }
+
+    #[inline]
+    fn apply_stuck_bits(&mut self) {
         let Controller { ddram, cgram, .. } = &mut self.controller;
         for fault in &self.faults {
-            match (fault, written) {
-                (Fault::DdramBit, _) => ddram[0x4A] &= !0x08,
-                (Fault::CgramBit, _) => cgram[0x2B] |= 0x04,
-                (Fault::HotBit, _) if is_hot => ddram[0x1C] |= 0x40,
-                (Fault::AddressAlias, Some(address @ (0x13 | 0x53))) => {
-                    ddram[usize::from(address ^ 0x40)] = ddram[usize::from(address)]
+            match fault {
+                Fault::DdramBit => ddram[STUCK_LOW_IN_DDRAM.address] &= !STUCK_LOW_IN_DDRAM.mask,
+                Fault::CgramBit => cgram[STUCK_HIGH_IN_CGRAM.address] |= STUCK_HIGH_IN_CGRAM.mask,
+                Fault::HotBit if self.surroundings.temperature > HOT => {
+                    ddram[STUCK_HIGH_WHEN_HOT.address] |= STUCK_HIGH_WHEN_HOT.mask;
                 }
                 _ => {}
             }
         }
     }
 
-    /// Starts, changes or stops driving the bus. The status is live while E is high.
-    pub(crate) fn wake(&mut self, now: Time) {
-        self.next_event = Time::MAX;
-        let byte = match self.pulse.map(|pulse| pulse.operation) {
-            Some(Operation::Status) => {
-                self.next_event = [self.busy_until, self.stale_address.0]
-                    .into_iter()
-                    .filter(|&time| time > now)
-                    .min()
-                    .unwrap_or(Time::MAX);
-                let address = if now < self.stale_address.0 {
-                    self.stale_address.1
-                } else {
-                    self.controller.address
-                };
-                address | u8::from(now < self.busy_until || self.has(Fault::BusyStuck)) << 7
+    /// The status is live while E is high, so this also sets when it changes next.
+    fn read_status(&mut self, now: Time) -> u8 {
+        for change in [self.busy_until, self.address_change.at] {
+            if change > now {
+                self.next_event = self.next_event.min(change);
             }
-            Some(Operation::ReadData) => {
-                let is_flaky = self.has(Fault::Intermittent)
-                    && self.surroundings.age > Time::minutes(1)
-                    && self.random.u32(..400) == 0;
-                self.controller.data_register() ^ u8::from(is_flaky) << 2
-            }
-            _ => return self.output = (0, 0),
+        }
+        let address = if now < self.address_change.at {
+            self.address_change.before
+        } else {
+            self.controller.address
         };
-        let driven = self.port.width().mask();
-        self.output = (
-            driven & !self.pins.open as u8,
-            self.pins.distort((self.port.output(byte) | !driven).into()) as u8,
-        );
+        if now < self.busy_until || self.has(Fault::BusyStuck) {
+            address | BUSY_FLAG
+        } else {
+            address
+        }
+    }
+
+    fn read_data(&mut self) -> u8 {
+        let byte = self.controller.data_register();
+        let loses_bit = self.has(Fault::Intermittent)
+            && self.surroundings.age > INTERMITTENT_AFTER
+            && self.random.u32(..INTERMITTENT_ODDS) == 0;
+        if loses_bit {
+            byte ^ INTERMITTENT_BIT
+        } else {
+            byte
+        }
     }
 }

@@ -1,99 +1,109 @@
 //! The virtual devices behind the bench's traits.
 
+use std::cell::{Ref, RefCell};
+use std::rc::Rc;
+
 use jiff::Timestamp;
 use lcdhil_base::{Error, Result, Time};
 use lcdhil_devices::settings::{
     Address, AnalyserSettings, BenchSettings, ChamberSettings, InstrumentSettings, Pin, PinMap,
 };
-use lcdhil_devices::{Analyser, Bridge, Chip, Clock, Link, Probes, Rig, Role};
+use lcdhil_devices::{Analyser, BenchMoment, Bridge, Chip, Clock, Link, Probes, Rig, Role};
 use lcdhil_spec::Profile;
-use std::cell::RefCell;
-use std::rc::Rc;
 
 use crate::analyser::VirtualAnalyser;
-use crate::{Circuit, Fault, Mpsse, Responder, instruments};
+use crate::circuit::Circuit;
+use crate::fault::Fault;
+use crate::instruments::{Responder, meter_settings};
+use crate::mpsse::Mpsse;
 
-/// The FT232H's reply FIFO.
-const FIFO: usize = 1024;
-/// A USB round trip.
-const HOST_TURN: Time = Time::us(250);
-const INSTRUMENT_TURN: Time = Time::ms(20);
-
-type Shared = Rc<RefCell<Circuit>>;
+/// The FT232H's, in bytes.
+const REPLY_FIFO_SIZE: usize = 1024;
+const USB_ROUND_TRIP: Time = Time::us(250);
+const INSTRUMENT_ROUND_TRIP: Time = Time::ms(20);
+/// How long the virtual bench is taken to have stood idle before a soak is resumed.
+const PAUSE_BEFORE_RESUME: Time = Time::minutes(1);
 
 pub struct VirtualRig {
-    world: Shared,
+    circuit: Rc<RefCell<Circuit>>,
     bench: BenchSettings,
-    /// A reading of the wall clock, and the module's age at that moment.
-    epoch: (Timestamp, Time),
+    /// Ties the virtual time to the wall clock.
+    epoch: BenchMoment,
 }
 
 impl VirtualRig {
     /// Gives a virtual bench the devices that it has unless its settings say otherwise.
     pub fn equip(mut bench: BenchSettings) -> BenchSettings {
-        let has_instruments = bench
-            .simulation
-            .and_then(|simulation| simulation.instruments)
-            .unwrap_or(true);
-        if bench.bridge.pins == PinMap::default() {
-            bench.bridge.pins = PinMap {
-                dir: Some(Pin(5)),
-                oe: Some(Pin(4)),
-                power: has_instruments.then_some(Pin(1)),
-                ..PinMap::default()
-            };
+        let has_instruments = bench.simulation.unwrap_or_default().instruments != Some(false);
+        let pins = &mut bench.bridge.pins;
+        if *pins == PinMap::default() {
+            pins.dir = Some(Pin(5));
+            pins.oe = Some(Pin(4));
+            if has_instruments {
+                pins.power = Some(Pin(1));
+            }
         }
         if has_instruments {
-            bench
-                .supply
-                .get_or_insert_with(|| InstrumentSettings::at(Address::Virtual, &[]));
-            if bench.meters.is_empty() {
-                let mut meter = instruments::meter();
-                meter
-                    .measures
-                    .retain(|quantity| !bench.ask.contains(quantity));
-                bench.meters.push(meter);
-            }
-            bench.chamber.get_or_insert_with(|| ChamberSettings {
-                instrument: Some(InstrumentSettings::at(Address::Virtual, &[])),
-                control: true,
-                ..ChamberSettings::default()
-            });
+            add_instruments(&mut bench);
         }
         bench
     }
 
-    /// `earlier` is where a soak left off: its wall clock, and the module's time on the bench.
-    /// The virtual bench is taken to have stood idle for a minute since.
+    /// `earlier` is where a soak left off, if one is being resumed.
     pub fn new(
         profile: &Profile,
         bench: &BenchSettings,
         faults: &[Fault],
-        earlier: Option<lcdhil_devices::BenchMoment>,
+        earlier: Option<BenchMoment>,
     ) -> Self {
-        let earlier = earlier.map(|moment| (moment.wall, moment.elapsed));
-        let (epoch, age) = (
-            earlier.unwrap_or((Timestamp::now(), Time::ZERO)),
-            earlier.map_or(Time::ZERO, |(_, age)| age + Time::minutes(1)),
-        );
+        let age = earlier.map_or(Time::ZERO, |moment| moment.elapsed + PAUSE_BEFORE_RESUME);
+        let fresh_start = BenchMoment {
+            wall: Timestamp::now(),
+            elapsed: Time::ZERO,
+        };
         Self {
-            world: Rc::new(RefCell::new(Circuit::new(profile, bench, faults, age))),
+            circuit: Rc::new(RefCell::new(Circuit::new(profile, bench, faults, age))),
             bench: bench.clone(),
-            epoch,
+            epoch: earlier.unwrap_or(fresh_start),
         }
     }
 
-    pub fn world(&self) -> std::cell::Ref<'_, Circuit> {
-        self.world.borrow()
+    pub fn circuit(&self) -> Ref<'_, Circuit> {
+        self.circuit.borrow()
+    }
+
+    // OLD: use circuit
+    pub fn world(&self) -> Ref<'_, Circuit> {
+        self.circuit.borrow()
+    }
+}
+
+fn add_instruments(bench: &mut BenchSettings) {
+    if bench.supply.is_none() {
+        bench.supply = Some(InstrumentSettings::at(Address::Virtual, &[]));
+    }
+    if bench.meters.is_empty() {
+        let mut meter = meter_settings();
+        meter
+            .measures
+            .retain(|quantity| !bench.ask.contains(quantity));
+        bench.meters.push(meter);
+    }
+    if bench.chamber.is_none() {
+        bench.chamber = Some(ChamberSettings {
+            instrument: Some(InstrumentSettings::at(Address::Virtual, &[])),
+            control: true,
+            ..ChamberSettings::default()
+        });
     }
 }
 
 impl Rig for VirtualRig {
     fn bridge(&mut self) -> Result<Box<dyn Bridge>> {
-        Ok(Box::new(VirtualBridge(
-            Rc::clone(&self.world),
-            Mpsse::default(),
-        )))
+        Ok(Box::new(VirtualBridge {
+            circuit: Rc::clone(&self.circuit),
+            mpsse: Mpsse::default(),
+        }))
     }
 
     fn analyser(
@@ -101,25 +111,25 @@ impl Rig for VirtualRig {
         settings: &AnalyserSettings,
         probes: &Probes,
     ) -> Result<Box<dyn Analyser>> {
-        Ok(Box::new(VirtualAnalyser::open(
-            Rc::clone(&self.world),
-            &self.bench,
-            settings,
-            probes,
-        )?))
+        let circuit = Rc::clone(&self.circuit);
+        let analyser = VirtualAnalyser::open(circuit, &self.bench, settings, probes)?;
+        Ok(Box::new(analyser))
     }
 
     /// A virtual bench never speaks to a real instrument, whatever address it is given.
     fn link(&mut self, role: Role, _: &InstrumentSettings) -> Result<Box<dyn Link>> {
         Ok(Box::new(VirtualLink {
-            world: Rc::clone(&self.world),
+            circuit: Rc::clone(&self.circuit),
             responder: Responder::new(role),
             answer: None,
         }))
     }
 
     fn clock(&self) -> Box<dyn Clock> {
-        Box::new(VirtualClock(Rc::clone(&self.world), self.epoch))
+        Box::new(VirtualClock {
+            circuit: Rc::clone(&self.circuit),
+            epoch: self.epoch,
+        })
     }
 
     fn is_simulated(&self) -> bool {
@@ -127,7 +137,10 @@ impl Rig for VirtualRig {
     }
 }
 
-struct VirtualBridge(Shared, Mpsse);
+struct VirtualBridge {
+    circuit: Rc<RefCell<Circuit>>,
+    mpsse: Mpsse,
+}
 
 impl Bridge for VirtualBridge {
     fn chip(&self) -> Chip {
@@ -139,30 +152,30 @@ impl Bridge for VirtualBridge {
     }
 
     fn exchange(&mut self, commands: &[u8], _: usize, _: Time) -> Result<Vec<u8>> {
-        let Self(world, mpsse) = self;
-        let mut world = world.borrow_mut();
-        world.advance(HOST_TURN);
-        if mpsse.execute(&mut world, commands, FIFO) < commands.len() || mpsse.stray_commands > 0 {
-            return Err(Error::device(
-                "the bridge's reply FIFO overflowed, or it was sent a shift command",
-                "Report this as a bug.",
-            ));
+        let mut circuit = self.circuit.borrow_mut();
+        circuit.advance(USB_ROUND_TRIP);
+        let taken = self.mpsse.execute(&mut circuit, commands, REPLY_FIFO_SIZE);
+        if taken < commands.len() {
+            return Err(Error::internal("the bridge's reply FIFO overflowed"));
         }
-        Ok(mpsse.replies.drain(..).collect())
+        if self.mpsse.stray_commands > 0 {
+            return Err(Error::internal("the bridge was sent a shift command"));
+        }
+        Ok(self.mpsse.replies.drain(..).collect())
     }
 }
 
 struct VirtualLink {
-    world: Shared,
+    circuit: Rc<RefCell<Circuit>>,
     responder: Responder,
     answer: Option<String>,
 }
 
 impl Link for VirtualLink {
     fn send(&mut self, line: &str) -> Result<()> {
-        let mut world = self.world.borrow_mut();
-        world.sleep(INSTRUMENT_TURN);
-        self.answer = self.responder.respond(&mut world, line);
+        let mut circuit = self.circuit.borrow_mut();
+        circuit.sleep(INSTRUMENT_ROUND_TRIP);
+        self.answer = self.responder.respond(&mut circuit, line);
         Ok(())
     }
 
@@ -176,20 +189,25 @@ impl Link for VirtualLink {
     }
 }
 
-struct VirtualClock(Shared, (Timestamp, Time));
+struct VirtualClock {
+    circuit: Rc<RefCell<Circuit>>,
+    epoch: BenchMoment,
+}
 
 impl Clock for VirtualClock {
     fn now(&self) -> Time {
-        self.0.borrow().age()
+        self.circuit.borrow().age()
     }
 
     fn wall(&self) -> Timestamp {
-        let (wall, age) = self.1;
-        wall.checked_add((self.now() - age).as_duration())
-            .unwrap_or(wall)
+        let since_epoch = (self.now() - self.epoch.elapsed).as_duration();
+        self.epoch
+            .wall
+            .checked_add(since_epoch)
+            .unwrap_or(self.epoch.wall)
     }
 
     fn sleep(&self, time: Time) {
-        self.0.borrow_mut().sleep(time.max(Time::ZERO));
+        self.circuit.borrow_mut().sleep(time.max(Time::ZERO));
     }
 }

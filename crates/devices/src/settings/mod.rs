@@ -1,16 +1,20 @@
 //! One `[bench.NAME]` table of `hil.toml`.
 
+mod address;
+mod analyser;
 mod bench;
+mod bridge;
+mod chamber;
 mod instrument;
 mod pins;
+mod presets;
+mod simulation;
 
-pub use bench::{
-    AnalyserMode, AnalyserSettings, BenchSettings, BridgeSettings, FtdiChannel, Simulation,
-};
-pub use instrument::{Address, ChamberSettings, InstrumentSettings};
+pub use address::Address;
+pub use analyser::{AnalyserMode, AnalyserSettings, PRE_TRIGGER_PERCENT};
+pub use bench::{BenchSettings, VIRTUAL};
+pub use bridge::{BridgeSettings, FtdiChannel};
+pub use chamber::ChamberSettings;
+pub use instrument::InstrumentSettings;
 pub use pins::{Pin, PinMap};
-
-/// The name of the simulated bench that is built in.
-pub const VIRTUAL: &str = "virtual";
-/// The share of a triggered capture that comes before the trigger.
-pub const PRE_TRIGGER_PERCENT: u64 = 5;
+pub use simulation::Simulation;

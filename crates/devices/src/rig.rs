@@ -1,0 +1,27 @@
+//! The source of a bench's devices, real or virtual.
+
+use lcdhil_base::Result;
+
+use crate::analyser::{Analyser, Probes};
+use crate::bridge::Bridge;
+use crate::clock::Clock;
+use crate::instrument::{Link, Role};
+use crate::settings::{AnalyserSettings, InstrumentSettings};
+
+/// Opens devices, and opens them again after they were lost.
+pub trait Rig {
+    fn bridge(&mut self) -> Result<Box<dyn Bridge>>;
+
+    fn analyser(
+        &mut self,
+        settings: &AnalyserSettings,
+        probes: &Probes,
+    ) -> Result<Box<dyn Analyser>>;
+
+    fn link(&mut self, role: Role, settings: &InstrumentSettings) -> Result<Box<dyn Link>>;
+
+    fn clock(&self) -> Box<dyn Clock>;
+
+    /// True once any device opened so far has turned out not to be physical.
+    fn is_simulated(&self) -> bool;
+}

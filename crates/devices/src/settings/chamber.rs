@@ -1,0 +1,58 @@
+//! The `chamber` table.
+
+use std::path::PathBuf;
+
+use lcdhil_base::{Celsius, Error, Humidity, Result, Time};
+use serde::Deserialize;
+
+use super::instrument::InstrumentSettings;
+use crate::instrument::Role;
+
+const MAX_TOLERANCE: Celsius = Celsius(10.0);
+const MAX_HUMIDITY_TOLERANCE: Humidity = Humidity(15.0);
+const MAX_VALID_FOR: Time = Time::hours(24);
+
+/// Where a soak learns the climate. With neither an instrument nor a log, it asks the operator.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ChamberSettings {
+    pub instrument: Option<InstrumentSettings>,
+    /// Whether the bench sets the chamber as well as reading it.
+    pub control: bool,
+    /// A CSV file that a logger appends to.
+    pub log: Option<PathBuf>,
+    pub tolerance: Option<Celsius>,
+    pub humidity_tolerance: Option<Humidity>,
+    /// How long a reading from the log or the operator is valid.
+    pub valid_for: Option<Time>,
+}
+
+impl ChamberSettings {
+    pub(super) fn validate(&self) -> Result<()> {
+        let has_two_sources = self.instrument.is_some() && self.log.is_some();
+        let controls_nothing = self.control && self.instrument.is_none();
+        if has_two_sources || controls_nothing {
+            return Err(Error::input(
+                "the chamber's settings contradict each other",
+                "Set an instrument or a log, not both. `control` needs the instrument.",
+            ));
+        }
+        if !is_positive_up_to(self.tolerance, MAX_TOLERANCE)
+            || !is_positive_up_to(self.humidity_tolerance, MAX_HUMIDITY_TOLERANCE)
+            || !is_positive_up_to(self.valid_for, MAX_VALID_FOR)
+        {
+            return Err(Error::input(
+                "a tolerance of the chamber is out of range",
+                "Use at most 10 C, 15 % and 24 h.",
+            ));
+        }
+        if let Some(instrument) = &self.instrument {
+            instrument.validate(Role::Chamber)?;
+        }
+        Ok(())
+    }
+}
+
+fn is_positive_up_to<T: Default + PartialOrd>(setting: Option<T>, max: T) -> bool {
+    setting.is_none_or(|value| value > T::default() && value <= max)
+}
