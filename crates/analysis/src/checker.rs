@@ -42,16 +42,6 @@ impl<'a> Checker<'a> {
         }
     }
 
-    // OLD: use starting_from
-    pub fn for_bench(setup: Setup<'a>, bus: BusWidth, initialised: bool) -> Self {
-        let state = if initialised {
-            KnownState::Initialised
-        } else {
-            KnownState::Uninitialised
-        };
-        Self::starting_from(setup, bus, state)
-    }
-
     /// Checks one whole capture of a series.
     pub fn add_capture(&mut self, name: Option<String>, edges: &[Edge], end: Time) {
         let engine = self.started_engine(&mut |_| {});

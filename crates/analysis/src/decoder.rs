@@ -11,7 +11,7 @@ use lcdhil_spec::{BusWidth, Glass, Line, Profile};
 use crate::collector::CheckCollector;
 use crate::start::Start;
 use crate::strobe::Strobe;
-use crate::transfer::{RamAddress, Transfer};
+use crate::transfer::Transfer;
 use display::DisplayTracker;
 use nibble_sync::SyncRules;
 
@@ -164,7 +164,6 @@ impl Decoder {
             byte,
             upper_half_only: false,
             address,
-            place: address.map(RamAddress::as_place),
         }
     }
 

@@ -39,6 +39,3 @@ pub use setup::Setup;
 pub use start::KnownState;
 pub use strobe::{Strobe, strobes_of};
 pub use transfer::{RamAddress, Transfer};
-
-// OLD: use WiringGuesser
-pub type Traffic = WiringGuesser;

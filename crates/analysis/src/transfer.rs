@@ -15,22 +15,10 @@ pub struct Transfer {
     pub upper_half_only: bool,
     /// Where data goes to or comes from. `None` until an address is set.
     pub address: Option<RamAddress>,
-    // OLD: use address
-    pub place: Option<(bool, u8)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RamAddress {
     Ddram(u8),
     Cgram(u8),
-}
-
-impl RamAddress {
-    // OLD: goes with Transfer::place
-    pub(crate) fn as_place(self) -> (bool, u8) {
-        match self {
-            Self::Ddram(address) => (false, address),
-            Self::Cgram(address) => (true, address),
-        }
-    }
 }

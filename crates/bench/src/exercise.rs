@@ -1,6 +1,6 @@
 //! What a soak does to a powered module: write-and-verify cycles, and timing checks.
 
-use lcdhil_analysis::Checker;
+use lcdhil_analysis::{Checker, KnownState};
 use lcdhil_base::{Result, Time};
 use lcdhil_bus::{INCREMENT, Ram, SequenceResult};
 use lcdhil_record::Check;
@@ -87,7 +87,11 @@ fn check_reads(session: &mut Session) -> Result<(Vec<Check>, SequenceResult)> {
     let result = session.bus.record(sequence)?;
     session.bus.verified_strobes(&result)?;
 
-    let mut checker = Checker::for_bench(session.checker_setup(), session.bus.width(), true);
+    let mut checker = Checker::starting_from(
+        session.checker_setup(),
+        session.bus.width(),
+        KnownState::Initialised,
+    );
     for capture in &result.captures {
         checker.add_capture(None, &capture.edges, capture.end);
     }

@@ -1,6 +1,6 @@
 //! Carries out a plan: declares its checks, runs its steps, and fills in the record.
 
-use lcdhil_analysis::{ChannelMap, Checker};
+use lcdhil_analysis::{ChannelMap, Checker, KnownState};
 use lcdhil_base::{ErrorKind, Result, Time};
 use lcdhil_devices::{Clock, Rig};
 use lcdhil_record::{Record, Step};
@@ -95,7 +95,11 @@ pub fn qualify_in(
     add_warnings(job, console, record);
 
     let mut run = Run {
-        checker: Checker::for_bench(session.checker_setup(), job.bench.bus(), false),
+        checker: Checker::starting_from(
+            session.checker_setup(),
+            job.bench.bus(),
+            KnownState::Uninitialised,
+        ),
         job,
         session,
         console,

@@ -192,7 +192,7 @@ impl<'a> Session<'a> {
         let pins = self.bus.make_safe();
         if let Some(supply) = &mut self.supply {
             supply
-                .switch(false)
+                .switch_off()
                 .map_err(|error| error.within("the supply may still be on"))?;
         }
         pins
@@ -204,10 +204,11 @@ impl<'a> Session<'a> {
         sequence.drive(false, 0x00);
         sequence.switch_power(on);
         self.bus.play(sequence)?;
-        if let Some(supply) = &mut self.supply {
-            supply.switch(on)?;
+        match &mut self.supply {
+            Some(supply) if on => supply.switch_on(),
+            Some(supply) => supply.switch_off(),
+            None => Ok(()),
         }
-        Ok(())
     }
 
     fn idle(&mut self, time: Time) -> Result<()> {

@@ -4,7 +4,7 @@ use std::io;
 use std::ops::Range;
 
 use lcdhil_analysis::{Strobe, strobes_of};
-use lcdhil_base::{Error, Result, Time};
+use lcdhil_base::{Error, ErrorKind, Result, Time};
 use lcdhil_devices::settings::BenchSettings;
 use lcdhil_devices::{Analyser, Bridge, CancelToken, Probes, Rig, require_whole_capture};
 use lcdhil_spec::{BusWidth, Line, Profile};
@@ -189,7 +189,8 @@ impl BusDriver {
     /// A capture as a sigrok session file.
     pub fn to_sr(&self, capture: &BusCapture, simulated: bool) -> Result<Vec<u8>> {
         self.write_sr(capture, simulated).map_err(|error| {
-            Error::input(
+            Error::new(
+                ErrorKind::Storage,
                 format!("cannot store the capture: {error}"),
                 "Lower the sample rate.",
             )

@@ -13,6 +13,3 @@ mod sigrok;
 pub use ftdi::{FoundBridge, list_bridges};
 pub use rig::HardwareRig;
 pub use sigrok::{ACQUIRE_COMMAND, Acquisition, AcquisitionRequest, serve_acquisition};
-
-// OLD: use AcquisitionRequest
-pub type Request = AcquisitionRequest;

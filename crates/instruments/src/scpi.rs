@@ -26,7 +26,7 @@ impl Scpi {
         role: Role,
         settings: &InstrumentSettings,
     ) -> Result<Self> {
-        let name = format!("{} at {}", role_name(role), settings.address);
+        let name = format!("{role} at {}", settings.address);
         tracing::info!("connecting to the {name}");
         let link = rig
             .link(role, settings)
@@ -123,14 +123,6 @@ impl Scpi {
     fn bad_answer(&self, cause: String) -> Error {
         let hint = "Check the instrument, and its preset and commands in hil.toml.";
         Error::device(cause, hint).within(&self.name)
-    }
-}
-
-fn role_name(role: Role) -> &'static str {
-    match role {
-        Role::Supply => "supply",
-        Role::Meter => "meter",
-        Role::Chamber => "chamber",
     }
 }
 

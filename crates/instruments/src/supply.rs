@@ -64,15 +64,6 @@ impl Supply {
     pub fn switch_off(&mut self) -> Result<()> {
         self.scpi.command("off")
     }
-
-    // OLD: use switch_on or switch_off
-    pub fn switch(&mut self, on: bool) -> Result<()> {
-        if on {
-            self.switch_on()
-        } else {
-            self.switch_off()
-        }
-    }
 }
 
 impl Drop for Supply {

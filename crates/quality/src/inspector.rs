@@ -60,16 +60,6 @@ impl<'a> Inspector<'a> {
         Ok(inspector)
     }
 
-    // OLD: use `open`
-    pub fn new(profile: &'a Profile, record: Record, with_sample: bool) -> Result<Self> {
-        let checklist = if with_sample {
-            Checklist::WithSampleSheet
-        } else {
-            Checklist::Standard
-        };
-        Self::open(profile, record, checklist)
-    }
-
     pub fn items(&self) -> &[InspectedItem] {
         match &self.record.inspection {
             Some(inspection) => &inspection.items,

@@ -67,6 +67,7 @@ pub enum Kind {
 
 /// Who tested what, where and when.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Trace")]
 pub struct RunMetadata {
     pub serial: Option<String>,
     pub lot: Option<String>,

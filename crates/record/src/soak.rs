@@ -36,6 +36,7 @@ pub struct Soak {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "SoakError")]
 pub struct ReadBackError {
     /// Seconds from the start of the test.
     pub elapsed_s: f64,

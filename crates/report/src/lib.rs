@@ -9,5 +9,3 @@ mod plot;
 pub use html::{blank_checklist, lot_page, run_page};
 pub use junit::junit;
 pub use plot::display::dot_matrix;
-// OLD: use dot_matrix
-pub use plot::display::dot_matrix as glass;

@@ -203,15 +203,6 @@ impl Circuit {
         self.history.take().unwrap_or_default()
     }
 
-    // OLD: use drain_history or stop_history
-    pub fn take_history(&mut self, stop: bool) -> Vec<Edge> {
-        if stop {
-            self.stop_history()
-        } else {
-            self.drain_history()
-        }
-    }
-
     #[inline]
     fn is_powered(&self) -> bool {
         self.supply.on && self.is_supply_connected

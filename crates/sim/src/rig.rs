@@ -71,11 +71,6 @@ impl VirtualRig {
     pub fn circuit(&self) -> Ref<'_, Circuit> {
         self.circuit.borrow()
     }
-
-    // OLD: use circuit
-    pub fn world(&self) -> Ref<'_, Circuit> {
-        self.circuit.borrow()
-    }
 }
 
 fn add_instruments(bench: &mut BenchSettings) {

@@ -14,13 +14,11 @@ mod error;
 mod history;
 mod journal;
 mod min_max;
-mod old;
 mod runner;
 mod schedule;
 
 pub use climate::add_operator_reading;
 pub use entry::Origin;
 pub use history::History;
-pub use old::Soak; // OLD: use SoakRunner
 pub use runner::{SoakRunner, SoakStart};
 pub use schedule::Schedule;

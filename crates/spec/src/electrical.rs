@@ -154,11 +154,6 @@ impl Magnitude {
             Self::Time(time) => time.as_ns(),
         }
     }
-
-    // OLD: use `number` and `dimension`
-    pub fn in_display_unit(self) -> (f64, &'static str) {
-        (self.number(), self.dimension().unit())
-    }
 }
 
 impl FromStr for Magnitude {

@@ -72,10 +72,4 @@ impl Inputs {
             vih: self.vih.at(self.supply),
         }
     }
-
-    // OLD: use `levels`
-    pub fn thresholds(&self) -> (Volts, Volts) {
-        let levels = self.levels();
-        (levels.vil, levels.vih)
-    }
 }

@@ -50,12 +50,7 @@ fn troubled_answer(state: &StandInState, request: i32) -> Option<UsbMessage> {
         Trouble::OtherChip {
             product_id,
             release,
-        }
-        | Trouble::Chip(product_id, release)
-            if request == wire::DESCRIBE =>
-        {
-            identity(product_id, release)
-        }
+        } if request == wire::DESCRIBE => identity(product_id, release),
         Trouble::BridgeFallsSilent if request == wire::BULK_IN => {
             UsbMessage::new(wire::SUCCESS, STATUS)
         }
@@ -95,10 +90,10 @@ impl UsbChip {
 
     fn control(&mut self, state: &mut StandInState, control: ControlRequest) {
         state.control_requests.push(control);
-        state.requests.push((control.request, control.value));
+
         match control.request {
             REQUEST_SET_BIT_MODE => {
-                Mpsse::release_pins(&mut state.world);
+                Mpsse::release_pins(&mut state.circuit);
                 let [_directions, mode] = control.value.to_le_bytes();
                 state.mpsse = if mode == MODE_MPSSE {
                     Some(Mpsse::default())
@@ -118,7 +113,7 @@ impl UsbChip {
 
     fn execute_waiting(&mut self, state: &mut StandInState) {
         let taken = match &mut state.mpsse {
-            Some(mpsse) => mpsse.execute(&mut state.world, &self.waiting, FIFO_BYTES),
+            Some(mpsse) => mpsse.execute(&mut state.circuit, &self.waiting, FIFO_BYTES),
             // Outside MPSSE mode the bytes would leave through the UART.
             None => self.waiting.len(),
         };
@@ -138,7 +133,7 @@ impl UsbChip {
 
     /// Gives none, some or all of the replies, as timing on a real bus would.
     fn read(&mut self, state: &mut StandInState) -> Vec<u8> {
-        state.world.advance(MICROFRAME);
+        state.circuit.advance(MICROFRAME);
         let Some(mpsse) = &mut state.mpsse else {
             return STATUS.into();
         };

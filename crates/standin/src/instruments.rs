@@ -20,13 +20,13 @@ pub(crate) fn serve(shared: &SharedState, role: Role, mut stream: TcpStream) -> 
             role,
             text: line.clone(),
         });
-        state.heard.push((role, line.clone()));
+
         let answer = match state.trouble {
             Some(Trouble::InstrumentIgnores(command)) if line.starts_with(command) => None,
             Some(Trouble::InstrumentRefuses(command)) if line.starts_with(command) => {
-                responder.respond(&mut state.world, UNKNOWN_COMMAND)
+                responder.respond(&mut state.circuit, UNKNOWN_COMMAND)
             }
-            _ => responder.respond(&mut state.world, &line),
+            _ => responder.respond(&mut state.circuit, &line),
         };
         // The other devices must not wait for this socket.
         drop(state);

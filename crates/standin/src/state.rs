@@ -20,8 +20,6 @@ pub enum Trouble {
         product_id: u16,
         release: u16,
     },
-    // OLD: use OtherChip
-    Chip(u16, u16),
     /// After this many command bytes.
     Unplugged(usize),
     BridgeFallsSilent,
@@ -54,16 +52,12 @@ pub struct InstrumentLine {
 }
 
 pub struct StandInState {
-    pub world: Circuit,
+    pub circuit: Circuit,
     pub trouble: Option<Trouble>,
     /// Every command byte that reached the chip in MPSSE mode.
     pub commands: Vec<u8>,
     pub control_requests: Vec<ControlRequest>,
-    // OLD: use control_requests
-    pub requests: Vec<(u8, u16)>,
     pub instrument_lines: Vec<InstrumentLine>,
-    // OLD: use instrument_lines
-    pub heard: Vec<(Role, String)>,
     /// The analyser streams without waiting for the bridge.
     pub free_running: bool,
     /// Counts the analyser's captures.
@@ -87,13 +81,11 @@ pub(crate) struct SharedState {
 impl SharedState {
     pub(crate) fn new(profile: &Profile, bench: &BenchSettings, faults: &[Fault]) -> Self {
         let state = StandInState {
-            world: Circuit::new(profile, bench, faults, Time::ZERO),
+            circuit: Circuit::new(profile, bench, faults, Time::ZERO),
             trouble: None,
             commands: Vec::new(),
             control_requests: Vec::new(),
-            requests: Vec::new(),
             instrument_lines: Vec::new(),
-            heard: Vec::new(),
             free_running: false,
             captures: 0,
             mpsse: None,

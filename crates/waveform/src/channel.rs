@@ -47,9 +47,9 @@ pub struct Selection {
     /// Bit `i` of each edge is channel `channels[i]`. At most 32.
     pub channels: Vec<Option<usize>>,
     /// `(bit, channel)`: namesakes in other scopes, which must agree with that bit.
-    pub twins: Vec<(usize, usize)>,
-    /// VIL and VIH, for analogue channels.
-    pub thresholds: (Volts, Volts),
+    pub twins: Vec<Twin>,
+    /// For analogue channels.
+    pub thresholds: VoltageThresholds,
 }
 
 /// A channel that is to be read.
@@ -62,18 +62,18 @@ pub(crate) struct SelectedChannel {
 }
 
 /// A channel that has the name of a selected one, in another scope.
-#[derive(Clone, Copy)]
-pub(crate) struct Twin {
+#[derive(Clone, Copy, Debug)]
+pub struct Twin {
     /// The bit of each edge that it must agree with.
-    pub(crate) bit: usize,
-    pub(crate) channel: usize,
+    pub bit: usize,
+    pub channel: usize,
 }
 
 /// VIL and VIH.
-#[derive(Clone, Copy)]
-pub(crate) struct VoltageThresholds {
-    low: Volts,
-    high: Volts,
+#[derive(Clone, Copy, Debug, Default)]
+pub struct VoltageThresholds {
+    pub low: Volts,
+    pub high: Volts,
 }
 
 impl VoltageThresholds {
@@ -102,17 +102,5 @@ impl Selection {
             }
         }
         selected
-    }
-
-    pub(crate) fn twin_channels(&self) -> Vec<Twin> {
-        self.twins
-            .iter()
-            .map(|&(bit, channel)| Twin { bit, channel })
-            .collect()
-    }
-
-    pub(crate) fn voltage_thresholds(&self) -> VoltageThresholds {
-        let (low, high) = self.thresholds;
-        VoltageThresholds { low, high }
     }
 }

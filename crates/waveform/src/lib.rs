@@ -16,7 +16,7 @@ mod vcd_marks;
 mod write;
 
 pub use capture::{Capture, Extent};
-pub use channel::{Channel, Selection};
+pub use channel::{Channel, Selection, Twin, VoltageThresholds};
 pub use clock::SampleClock;
 pub use edge::Edge;
 pub use info::{Info, StatedRate};

@@ -152,13 +152,6 @@ impl Resolution {
             max: measured + self.max_uncertainty(),
         }
     }
-
-    // OLD: use interval_bounds
-    #[inline]
-    pub fn bounds(self, measured: Time) -> (Time, Time) {
-        let bounds = self.interval_bounds(measured);
-        (bounds.min, bounds.max)
-    }
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use lcdhil_base::{Error, Result};
 use lcdhil_spec::{BusWidth, Line, Profile};
-use lcdhil_waveform::{Channel, Selection};
+use lcdhil_waveform::{Channel, Selection, Twin, VoltageThresholds};
 use tracing::info;
 
 use super::candidates::Candidates;
@@ -37,8 +37,12 @@ impl LineSelection {
         let lines = candidates.lines();
         require_lines(lines, bus, channels)?;
 
+        let levels = profile.inputs.levels();
         let mut selection = Selection {
-            thresholds: profile.inputs.thresholds(),
+            thresholds: VoltageThresholds {
+                low: levels.vil,
+                high: levels.vih,
+            },
             ..Selection::default()
         };
         let mut names = Vec::new();
@@ -158,7 +162,10 @@ fn add_twins(
         if !is_twin || selection.twins.len() == MAX_TWINS {
             return Err(two_candidates(line, chosen, other, channels));
         }
-        selection.twins.push((line as usize, index));
+        selection.twins.push(Twin {
+            bit: line as usize,
+            channel: index,
+        });
     }
     Ok(())
 }

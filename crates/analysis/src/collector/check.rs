@@ -94,8 +94,7 @@ impl CheckCollector {
             worst.text.clone()
         };
         format!(
-            "{} is {value}; the limit is {}.",
-            check.title,
+            "The worst case is {value}; the limit is {}.",
             check.limit_text()
         )
     }

@@ -56,7 +56,7 @@ fn start_power_on(run: &mut Run) -> Result<LcdSequence> {
         return Ok(run.sequence());
     }
     if let Some(supply) = &mut run.session.supply {
-        supply.switch(true)?;
+        supply.switch_on()?;
         run.session.set_supply(run.job.profile.inputs.supply)?;
     }
     let mut sequence = run.sequence();

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use lcdhil_base::{Result, choose};
-use lcdhil_spec::{Magnitude, Quantity};
+use lcdhil_spec::{Dimension, Quantity};
 
 use crate::instrument::Role;
 
@@ -127,9 +127,9 @@ pub(super) fn default_commands(
 }
 
 fn multimeter_query(quantity: Quantity) -> &'static str {
-    match quantity.of(0.0) {
-        Magnitude::Volts(_) => "MEAS:VOLT:DC?",
-        Magnitude::Amps(_) => "MEAS:CURR:DC?",
-        Magnitude::Time(_) => "",
+    match quantity.dimension() {
+        Dimension::Voltage => "MEAS:VOLT:DC?",
+        Dimension::Current => "MEAS:CURR:DC?",
+        Dimension::Time => "",
     }
 }

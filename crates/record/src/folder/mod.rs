@@ -182,12 +182,6 @@ impl RunFolder {
         Ok(listed.compare(&found))
     }
 
-    // OLD: use verify_hashes
-    pub fn verify(&self) -> Result<(usize, Vec<Mismatch>)> {
-        let verification = self.verify_hashes()?;
-        Ok((verification.listed_files, verification.mismatches))
-    }
-
     /// Fails if any file has changed, other than those that can be drawn again.
     pub fn require_unaltered(&self) -> Result<()> {
         for Mismatch { file, problem } in self.verify_hashes()?.mismatches {

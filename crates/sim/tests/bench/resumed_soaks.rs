@@ -143,7 +143,7 @@ impl EsdSoak {
 
         let was_opened = !visit.is_unplugged && !self.setup.stop.is_requested();
         let has_supply = self.setup.bench.supply.is_some();
-        assert_eq!(visited.rig.world().is_safe(has_supply), was_opened);
+        assert_eq!(visited.rig.circuit().is_safe(has_supply), was_opened);
         self.next_start = SoakStart::Resumed;
         self.heard = operator.heard.concat();
         self.saves = saves;

@@ -207,7 +207,7 @@ fn soak_on(setup: &Setup, rig: &mut dyn Rig) -> FinishedSoak {
 }
 
 fn assert_safe(rig: &VirtualRig) {
-    assert!(rig.world().is_safe(true), "the bench was not left safe");
+    assert!(rig.circuit().is_safe(true), "the bench was not left safe");
 }
 
 fn undisturbed_soak_on(setup: &Setup, mut rig: VirtualRig) -> Record {

@@ -85,7 +85,8 @@ impl Trends {
                 .trend("Data delay tDDR", "ns", delay_limit),
             self.clear_ms
                 .trend("Execution time of clear", "ms", clear_limit),
-            self.errors.trend("Errors so far", "cycles", vec![0.0]),
+            self.errors
+                .trend("Errors so far", Trend::ERROR_COUNT_UNIT, vec![0.0]),
         ];
         plots.into_iter().flatten().collect()
     }

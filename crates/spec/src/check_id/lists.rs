@@ -112,7 +112,7 @@ checks! {
     SoakCheck in CheckId::Soak {
         Baseline = "soak.baseline", "Qualification before the stress";
         Duration = "soak.duration", "Length of the stress";
-        Errors = "soak.errors", "No read-back error under stress";
+        Errors = "soak.errors", "Read-back under stress";
         Timing = "soak.timing", "Timing under stress";
         Current = "soak.current", "Supply current under stress";
         CurrentRatio = "soak.current-ratio", "Supply current after the stress, against before";

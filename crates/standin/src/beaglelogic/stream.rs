@@ -48,13 +48,13 @@ pub(super) fn start_capture(shared: &SharedState) -> CaptureStart {
     state.captures += 1;
     let start = CaptureStart {
         number: state.captures,
-        time: state.world.now(),
+        time: state.circuit.now(),
     };
     if let Some(mpsse) = &mut state.mpsse {
         mpsse.last_echo = None;
     }
-    state.world.start_history();
-    state.world.advance(TIME_STEP);
+    state.circuit.start_history();
+    state.circuit.advance(TIME_STEP);
     start
 }
 
@@ -140,16 +140,17 @@ impl<'a> SampleStream<'a> {
             return None;
         }
         if bridge_is_done || state.free_running {
-            state.world.advance(TIME_STEP);
+            state.circuit.advance(TIME_STEP);
         }
         let is_closed = self.is_closed.load(Ordering::SeqCst);
-        let edges = state.world.take_history(is_closed);
         if is_closed {
+            state.circuit.stop_history();
             return None;
         }
+        let edges = state.circuit.drain_history();
         Some(PinChanges {
             edges,
-            until: state.world.now(),
+            until: state.circuit.now(),
         })
     }
 

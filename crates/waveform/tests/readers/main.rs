@@ -11,7 +11,7 @@ mod written;
 use std::path::Path;
 
 use lcdhil_base::{Result, Volts};
-use lcdhil_waveform::{Capture, Edge, Info, Selection};
+use lcdhil_waveform::{Capture, Edge, Info, Selection, VoltageThresholds};
 use proptest::test_runner::{Config, RngSeed};
 
 fn seeded(cases: u32) -> Config {
@@ -39,7 +39,10 @@ fn contents_of(capture: Capture) -> Result<Contents> {
     let selection = Selection {
         channels: (0..info.channels.len().min(32)).map(Some).collect(),
         twins: Vec::new(),
-        thresholds: (Volts(0.6), Volts(2.2)),
+        thresholds: VoltageThresholds {
+            low: Volts(0.6),
+            high: Volts(2.2),
+        },
     };
     let mut edges = Vec::new();
     capture.read(&selection, &mut |batch| {

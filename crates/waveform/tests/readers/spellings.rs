@@ -166,7 +166,7 @@ fn namesakes_must_agree(#[case] changes: &str, #[case] words: Option<&str>) {
     std::fs::write(&file, format!("{head}\n#0\n1a\n0b\n0c\n#5\n{changes}#9\n")).unwrap();
     let selection = lcdhil_waveform::Selection {
         channels: vec![Some(0), Some(1)],
-        twins: vec![(1, 2); 2],
+        twins: vec![lcdhil_waveform::Twin { bit: 1, channel: 2 }; 2],
         ..Default::default()
     };
     let outcome = Capture::open(file.path(), None)

@@ -3,7 +3,7 @@
 use lcdhil_analysis::{ChannelMap, LineSelection, WiringGuesser};
 use lcdhil_base::{Error, Result};
 use lcdhil_spec::{Profile, load_profile};
-use lcdhil_waveform::{Capture, Channel, Selection};
+use lcdhil_waveform::{Capture, Channel, Selection, VoltageThresholds};
 
 use crate::paths::shell_quoted;
 
@@ -38,7 +38,10 @@ pub(super) fn selection_of(chosen: &[usize], profile: &Profile) -> Selection {
     Selection {
         channels: chosen.iter().copied().map(Some).collect(),
         twins: Vec::new(),
-        thresholds: (levels.vil, levels.vih),
+        thresholds: VoltageThresholds {
+            low: levels.vil,
+            high: levels.vih,
+        },
     }
 }
 

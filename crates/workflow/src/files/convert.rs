@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use lcdhil_analysis::{ChannelMap, LineSelection};
 use lcdhil_base::{Error, Result, file};
 use lcdhil_spec::{Line, Profile};
-use lcdhil_waveform::{Capture, Channel, Info, Selection, SrWriter, VcdWriter};
+use lcdhil_waveform::{Capture, Channel, Info, Selection, SrWriter, Twin, VcdWriter};
 
 use super::CaptureSource;
 use super::channels::{MAX_CHANNELS, distinct_channels, generic_profile, selection_of};
@@ -113,10 +113,13 @@ fn mapped_channels(
         }
     }
     let mut selection = selection_of(&chosen, profile);
-    for &(bit, channel) in &wiring.selection.twins {
+    for &Twin { bit, channel } in &wiring.selection.twins {
         // Lines with no channel are left out, so each later line moves to a lower bit.
         let new_bit = by_line[..bit].iter().flatten().count();
-        selection.twins.push((new_bit, channel));
+        selection.twins.push(Twin {
+            bit: new_bit,
+            channel,
+        });
     }
     Ok(KeptChannels {
         selection,

@@ -83,11 +83,11 @@ impl Lab {
         let has_supply = self.desk.read("hil.toml").contains("supply");
         let state = self.devices.state();
         assert!(
-            state.world.is_safe(has_supply),
+            state.circuit.is_safe(has_supply),
             "a line is high, or the module is powered"
         );
         assert_eq!(
-            state.world.contentions(),
+            state.circuit.contentions(),
             0,
             "the bridge drove DB while the module did"
         );

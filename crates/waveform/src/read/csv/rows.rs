@@ -87,7 +87,7 @@ impl RowParser {
         Self {
             dialect: file.dialect,
             time_column: file.time_column,
-            thresholds: selection.voltage_thresholds(),
+            thresholds: selection.thresholds,
             kinds: file.columns.iter().map(|column| column.kind).collect(),
             wanted: file
                 .columns

@@ -78,7 +78,7 @@ impl Source for SigrokFile {
         let bits = self.logic_bits(selection);
         let analogue = self.analogue_readers(selection);
         let samples = if !analogue.is_empty() {
-            self.read_mixed(&bits, analogue, selection.voltage_thresholds(), edges)?
+            self.read_mixed(&bits, analogue, selection.thresholds, edges)?
         } else if self.logic.can_be_read_separately() {
             self.read_in_parallel(&bits, edges)?
         } else {

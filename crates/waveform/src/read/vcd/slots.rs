@@ -53,7 +53,7 @@ impl<'a> SlotTable<'a> {
         for selected in selection.selected() {
             table.want(selected.channel, Slots::from(selected.mask));
         }
-        for (index, twin) in selection.twin_channels().iter().enumerate() {
+        for (index, twin) in selection.twins.clone().iter().enumerate() {
             table.want(twin.channel, 1 << (FIRST_TWIN_SLOT + index));
         }
         table.index_codes();
