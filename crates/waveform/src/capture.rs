@@ -38,8 +38,7 @@ impl Capture {
         } else {
             path.display().to_string()
         };
-        let Opened { info, source } =
-            read::open(path, stated).map_err(|error| error.within(&name))?;
+        let Opened { info, source } = read::open(path, &name, stated)?;
         log_recognised(&name, &info);
         Ok(Self { info, name, source })
     }

@@ -200,5 +200,5 @@ fn eight_units_of_each_reliability_test_are_looked_for() {
     let vibration = find_by(&lot["reliability"], "test", "vibration");
     assert_eq!(vibration["passed"], 1);
     assert_eq!(vibration["required"], 8);
-    assert_contains(&warnings(&lot), "8 pieces were NOT reached");
+    assert_contains(&warnings(&lot), "These tests do NOT have enough units");
 }

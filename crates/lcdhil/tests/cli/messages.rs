@@ -120,8 +120,8 @@ fn bench_faults() {
     let transcript = refusals(
         &Desk::new(),
         &[
-            &format!("{RUN} --plan quick --fault probe-e-open"),
-            &format!("{RUN} --plan quick --fault probe-db3-open"),
+            &format!("{RUN} --plan quick --fault probe-e-open --out e-open"),
+            &format!("{RUN} --plan quick --fault probe-db3-open --out db3-open"),
         ],
     );
     assert_snapshot!(transcript);

@@ -7,6 +7,7 @@ const SHA256_DIGITS: usize = 64;
 /// Paths need nothing: tests use relative ones, so an absolute path in a snapshot is a finding.
 pub(crate) fn redact(text: &str) -> String {
     let text = replace_shape(text, "####-##-## ##:##:##", "[time]");
+    let text = replace_shape(&text, "########-######", "[time]");
     let text = replace_shape(&text, &"x".repeat(SHA256_DIGITS), "[sha256]");
     let text = text.replace(
         concat!("lcdhil ", env!("CARGO_PKG_VERSION")),

@@ -79,7 +79,7 @@ fn a_good_and_a_faulty_module_go_from_scan_to_report() {
     test_a_faulty_module(&desk, &station, &browser);
 
     browser.press("B3\t\t\t\tprobe-e-open\n");
-    browser.wait_for("#verdict", "BENCH FAULT");
+    browser.wait_for("#verdict", "ERROR");
     browser.screenshot(&desk, "bench-fault");
 
     drop(station);

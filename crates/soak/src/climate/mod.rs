@@ -29,7 +29,7 @@ pub(crate) enum ClimateSource {
     Chamber(ConnectedChamber),
     /// A file that a logger appends to.
     Logger(ChamberLog),
-    /// A file in the soak's folder, to which `lcdhil soak --reading` appends.
+    /// A file in the soak's folder, to which `lcdhil soak --add-reading` appends.
     Operator(ChamberLog),
 }
 

@@ -45,7 +45,7 @@ pub(super) fn example_command(
 ) -> String {
     let folder = folder.path().display();
     let Celsius(degrees) = temperature;
-    let command = format!("lcdhil soak --reading {folder} --temperature {degrees}C");
+    let command = format!("lcdhil soak --add-reading {folder} --temperature {degrees}C");
     match humidity {
         Some(Humidity(percent)) => format!("{command} --humidity {percent}%"),
         None => command,

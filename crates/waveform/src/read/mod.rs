@@ -47,20 +47,22 @@ pub(crate) fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-pub(crate) fn open(path: &Path, stated: Option<StatedRate>) -> Result<Opened> {
-    if is_standard_input(path) {
+pub(crate) fn open(path: &Path, name: &str, stated: Option<StatedRate>) -> Result<Opened> {
+    let opened = if is_standard_input(path) {
         open_text(Box::new(io::stdin()), stated)
     } else if path.is_dir() {
         saleae::open(path, stated)
     } else {
-        open_file(path, stated)
-    }
+        // These two errors name the file themselves.
+        let mut file = File::open(path).map_err(|error| Error::read(path, &error))?;
+        let magic = peek_magic(&mut file).map_err(|error| Error::read(path, &error))?;
+        open_file(file, &magic, path, stated)
+    };
+    opened.map_err(|error| error.within(name))
 }
 
-fn open_file(path: &Path, stated: Option<StatedRate>) -> Result<Opened> {
-    let mut file = File::open(path).map_err(|error| Error::read(path, &error))?;
-    let magic = peek_magic(&mut file).map_err(|error| Error::read(path, &error))?;
-    match &magic[..] {
+fn open_file(file: File, magic: &[u8], path: &Path, stated: Option<StatedRate>) -> Result<Opened> {
+    match magic {
         // A zip archive starts with a member (3), or with its end (5) if it is empty.
         [b'P', b'K', 3 | 5, ..] => open_archive(file, path, stated),
         saleae::MAGIC => saleae::open(folder_of(path), stated),

@@ -39,7 +39,7 @@ fn the_bridge_is_blamed_and_not_the_module(#[case] trouble: Trouble, #[case] wor
 #[rstest]
 #[case(Trouble::AnalyserEndsEarly, &["analyser stopped after", "memory"])]
 #[case(Trouble::AnalyserDropsSamples, &["an interval of", "analyser lost samples"])]
-#[case(Trouble::AnalyserFallsSilent, &["analyser", "fell silent", "`timeout`"])]
+#[case(Trouble::AnalyserFallsSilent, &["analyser", "stopped sending samples", "`timeout`"])]
 #[case(Trouble::AnalyserHangsUp, &["analyser stopped after", "cable"])]
 #[case(Trouble::AnalyserLosesAByte, &["pulses of E", "analyser lost samples"])]
 fn the_analyser_is_blamed_and_not_the_module(#[case] trouble: Trouble, #[case] words: &[&str]) {
