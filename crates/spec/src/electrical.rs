@@ -192,6 +192,10 @@ pub struct Range {
     pub min: Option<Magnitude>,
     pub typ: Option<Magnitude>,
     pub max: Option<Magnitude>,
+    /// The range is what the bench must apply, not what the module promises. A reading outside it
+    /// is inconclusive, and no defect.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub test_condition: bool,
 }
 
 impl Range {

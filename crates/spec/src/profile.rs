@@ -205,6 +205,7 @@ impl Profile {
                 min: Some(Magnitude::Volts(self.inputs.supply_min)),
                 typ: Some(Magnitude::Volts(self.inputs.supply)),
                 max: Some(Magnitude::Volts(self.inputs.supply_max)),
+                test_condition: false,
             }),
             Quantity::RiseTime => Some(at_most(self.edge.rise)),
             Quantity::FallTime => Some(at_most(self.edge.fall)),

@@ -115,10 +115,13 @@ fn judge(check: &mut Check, measurement: Measurement, range: Range) {
         );
     } else if !range.contains(value) {
         let limit = check.limit_text();
-        check.judge(
-            Verdict::Fail,
-            format!("{title} is {value}; the limit is {limit}."),
-        );
+        let verdict = if range.test_condition {
+            Verdict::Inconclusive
+        } else {
+            Verdict::Fail
+        };
+        let detail = format!("{title} is {value}; the limit is {limit}.");
+        check.judge(verdict, detail);
     } else if !is_plausible(value, range) {
         let detail = format!("{title} is {value}, too low for a working module. Check the leads.");
         check.judge(Verdict::Inconclusive, detail);
@@ -241,6 +244,7 @@ mod tests {
             min: None,
             typ: typical.map(|text| text.parse().unwrap()),
             max: Some(max),
+            test_condition: false,
         };
         let mut check = Check::new(quantity.check_id());
         check.reading = Some(blank_reading(quantity, range));
