@@ -25,8 +25,31 @@ const FIRST_ROM_CODE: u8 = 0x10;
 /// Just past the longest word that a frame shows.
 const CURSOR_COLUMN: u8 = 6;
 
+/// In 2-line mode, the second line starts at this address.
+const SECOND_LINE: u8 = 0x40;
+const DDRAM_CELLS: usize = 80;
+const SIDE_DOTS: u8 = 0b10001;
+/// The upper eight rows of a box that fills the 5x10 font.
+const BOX_TOP: [u8; 8] = [
+    ALL_DOTS, SIDE_DOTS, SIDE_DOTS, SIDE_DOTS, SIDE_DOTS, SIDE_DOTS, SIDE_DOTS, SIDE_DOTS,
+];
+/// Its last two rows, the cursor's row, and five rows that this font does not show.
+const BOX_BOTTOM: [u8; 8] = [
+    SIDE_DOTS, ALL_DOTS, NO_DOTS, NO_DOTS, NO_DOTS, NO_DOTS, NO_DOTS, NO_DOTS,
+];
+
+/// Each frame starts with these, and then defines its own character.
+const OPENING: [Instruction; 4] = [
+    Instruction::Clear,
+    INCREMENT,
+    DISPLAY_ON,
+    Instruction::CgramAddress(0),
+];
+
 #[derive(Clone, Copy)]
 enum Write {
+    /// The function set for one line in the 5x10 font, at the bus width in use.
+    TallFont,
     Instruction(Instruction),
     Data(u8),
 }
@@ -52,13 +75,7 @@ struct Content<'a> {
 
 impl Frame {
     fn new(title: &str, glass: &Glass, content: &Content) -> Self {
-        let opening = [
-            Instruction::Clear,
-            INCREMENT,
-            DISPLAY_ON,
-            Instruction::CgramAddress(0),
-        ];
-        let mut writes = opening.map(Write::Instruction).to_vec();
+        let mut writes = OPENING.map(Write::Instruction).to_vec();
         writes.extend(content.glyph.map(Write::Data));
         let mut codes = content.codes.iter().copied();
         for &address in &glass.row_addresses {
@@ -74,6 +91,26 @@ impl Frame {
             writes,
         }
     }
+
+    /// Initialises first, as the module may have been handled or unplugged since the last frame.
+    pub fn show(&self, session: &mut Session) -> Result<()> {
+        tracing::info!("showing the pattern: {}", self.title);
+        let mut sequence = session.bus.sequence();
+        sequence.resynchronise(sequence.mode);
+        for &write in &self.writes {
+            match write {
+                Write::TallFont => sequence.instruction(Instruction::FunctionSet {
+                    bus: sequence.mode,
+                    two_lines: false,
+                    tall_font: true,
+                }),
+                Write::Instruction(instruction) => sequence.instruction(instruction),
+                Write::Data(byte) => sequence.write(byte),
+            }
+        }
+        session.bus.play(sequence)?;
+        Ok(())
+    }
 }
 
 fn picture_of(writes: &[Write], glass: &Glass) -> Display {
@@ -84,6 +121,8 @@ fn picture_of(writes: &[Write], glass: &Glass) -> Display {
     );
     for &write in writes {
         match write {
+            // The picture of that font is made from two lines of the usual one.
+            Write::TallFont => {}
             Write::Instruction(instruction) => {
                 controller.apply(Operation::Instruction, instruction.encode())
             }
@@ -112,6 +151,7 @@ fn frames_of(pattern: Pattern, glass: &Glass) -> Vec<Frame> {
             OUTER_DOTS,
         )],
         Pattern::Rom => rom_pages(glass),
+        Pattern::TallFont => vec![tall_boxes(glass)],
         Pattern::Cursor => {
             let underline = Instruction::Display {
                 on: true,
@@ -170,6 +210,31 @@ fn filled(title: &str, glass: &Glass, even: u8, odd: u8) -> Frame {
     Frame::new(title, glass, &content)
 }
 
+/// The 5x10 font has one line, which drives common lines 1 to 11. A display with 5x8 cells
+/// has common lines 9 to 11 at the top of its second line, so each box ends there.
+fn tall_boxes(glass: &Glass) -> Frame {
+    let mut writes = vec![Write::TallFont];
+    writes.extend(OPENING.map(Write::Instruction));
+    writes.extend(BOX_TOP.map(Write::Data));
+    writes.extend(BOX_BOTTOM.map(Write::Data));
+
+    // In the 5x8 font, the same bytes of CGRAM are two characters.
+    let mut drawn = writes.clone();
+    for &address in &glass.row_addresses {
+        let code = OWN_CHARACTER + address / SECOND_LINE;
+        drawn.push(Write::Instruction(Instruction::DdramAddress(address)));
+        drawn.extend(vec![Write::Data(code); glass.size.columns.into()]);
+    }
+
+    writes.push(Write::Instruction(Instruction::DdramAddress(0)));
+    writes.extend([Write::Data(OWN_CHARACTER); DDRAM_CELLS]);
+    Frame {
+        title: "Boxes in the 5x10 font, which continue in the row below".into(),
+        picture: picture_of(&drawn, glass),
+        writes,
+    }
+}
+
 fn word(title: &str, glass: &Glass, word: &str, then: &[Instruction]) -> Frame {
     let content = Content {
         codes: word.as_bytes(),
@@ -216,18 +281,7 @@ impl<'a> PatternDisplay<'a> {
         Ok(Self { session })
     }
 
-    /// Initialises first, as the module may have been handled or unplugged since the last frame.
     pub fn show(&mut self, frame: &Frame) -> Result<()> {
-        tracing::info!("showing the pattern: {}", frame.title);
-        let mut sequence = self.session.bus.sequence();
-        sequence.resynchronise(sequence.mode);
-        for &write in &frame.writes {
-            match write {
-                Write::Instruction(instruction) => sequence.instruction(instruction),
-                Write::Data(byte) => sequence.write(byte),
-            }
-        }
-        self.session.bus.play(sequence)?;
-        Ok(())
+        frame.show(&mut self.session)
     }
 }

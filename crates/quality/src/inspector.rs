@@ -8,8 +8,9 @@ use lcdhil_spec::{Profile, Verdict};
 
 use crate::judgement::Judgement;
 use crate::measured;
-use crate::rules::{self, SpotItem};
+use crate::rules::{self, Context};
 
+/// In characters.
 const MAX_TEXT_LENGTH: usize = 2000;
 
 /// Which items of a profile's checklist an inspection has.
@@ -103,7 +104,7 @@ impl<'a> Inspector<'a> {
         let item = self.rule(id)?;
         let text = text.trim();
         let remark = remark.trim();
-        if text.len() > MAX_TEXT_LENGTH || remark.len() > MAX_TEXT_LENGTH {
+        if text.chars().count() > MAX_TEXT_LENGTH || remark.chars().count() > MAX_TEXT_LENGTH {
             return Err(Error::input(
                 "the answer or the remark is too long",
                 format!("Use at most {MAX_TEXT_LENGTH} characters."),
@@ -209,10 +210,7 @@ impl<'a> Inspector<'a> {
             return ItemResult::Open;
         };
         let by_run = measured::judge(item, &self.record.checks);
-        let by_operator = match listed.answers.last() {
-            Some(answer) => self.judge_answer(item, &answer.text).ok(),
-            None => None,
-        };
+        let by_operator = self.judge_from_answers(item, listed);
         match (by_run, by_operator) {
             (Some(run), Some(operator))
                 if operator.verdict == Verdict::Fail && run.verdict != Verdict::Fail =>
@@ -225,21 +223,27 @@ impl<'a> Inspector<'a> {
         }
     }
 
+    /// The answers to other items can decide an item, unless the operator failed it.
+    fn judge_from_answers(&self, item: &Item, listed: &InspectedItem) -> Option<Judgement> {
+        let answer = listed.answers.last().map(|answer| answer.text.as_str());
+        let own = answer.and_then(|answer| self.judge_answer(item, answer).ok());
+        let is_failed = own.as_ref().is_some_and(|own| own.verdict == Verdict::Fail);
+        match &item.separation {
+            Some(rule) if !is_failed => {
+                rules::judge_separation(rule, answer, self.context()).or(own)
+            }
+            _ => own,
+        }
+    }
+
     fn judge_answer(&self, item: &Item, answer: &str) -> Result<Judgement> {
-        rules::judge(item, answer, self.spot_item_of(item))
+        rules::judge(item, answer, self.context())
     }
 
-    fn spot_item_of(&self, item: &Item) -> Option<SpotItem<'_>> {
-        let id = item.defects.as_ref()?.wider_as.as_ref()?;
-        let spot_item = self.rule(id).ok()?;
-        Some(SpotItem {
-            rule: spot_item.defects.as_ref()?,
-            answer: self.latest_answer(&spot_item.id).unwrap_or_default(),
-        })
-    }
-
-    fn latest_answer(&self, id: &str) -> Option<&str> {
-        let item = self.items().iter().find(|item| item.id == id)?;
-        Some(&item.answers.last()?.text)
+    fn context(&self) -> Context<'_> {
+        Context {
+            checklist: &self.profile.checklist,
+            listed: self.items(),
+        }
     }
 }

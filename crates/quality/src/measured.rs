@@ -25,8 +25,16 @@ pub(crate) fn judge(item: &Item, checks: &[Check]) -> Option<Judgement> {
         };
         return Some(Judgement::new(verdict, check.explanation()));
     }
+    let own_checks = checks_under(item.checks.first()?, checks);
+    if item.needs_instrument
+        && own_checks
+            .iter()
+            .any(|check| check.verdict != Verdict::Pass)
+    {
+        return judge_without_limits(&own_checks);
+    }
     let mut passed = Vec::new();
-    for check in checks_under(item.checks.first()?, checks) {
+    for check in own_checks {
         if check.verdict == Verdict::Pass {
             passed.push(check);
         } else if must_pass(check) {
@@ -37,6 +45,21 @@ pub(crate) fn judge(item: &Item, checks: &[Check]) -> Option<Judgement> {
         return None;
     }
     Some(Judgement::pass(describe(&passed)))
+}
+
+/// Readings that have no limit prove nothing, but leave the operator nothing to measure.
+fn judge_without_limits(checks: &[&Check]) -> Option<Judgement> {
+    for check in checks {
+        let was_read = check.reading.as_ref()?.value.is_some();
+        if !was_read || check.verdict > Verdict::Pass {
+            return None;
+        }
+    }
+    let finding = format!(
+        "{} Not judged, as the datasheet gives only typical values.",
+        describe(checks)
+    );
+    Some(Judgement::new(Verdict::NotMeasured, finding))
 }
 
 fn checks_under<'a>(prefix: &str, checks: &'a [Check]) -> Vec<&'a Check> {

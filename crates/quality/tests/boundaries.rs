@@ -104,8 +104,8 @@ fn winstar_and_raystar(
 #[case("1B", "0.5 0.5 0.5 gap 31", "0.51 0.51 0.51 gap 31")]
 #[case("2", "1.5", "1.51")]
 #[case("2", "1 1 gap 31", "1.01 1.01 gap 31")]
-#[case("D1", "79.7", "79.69")]
-#[case("D1", "80,3 mm", "80,31 mm")]
+#[case("D1", "79.5", "79.49")]
+#[case("D1", "80,5 mm", "80,51 mm")]
 #[case("O4", "300", "301")]
 fn wh1602b(#[case] id: &str, #[case] inside: &str, #[case] outside: &str) {
     assert_sides("WH1602B", id, inside, outside);

@@ -204,7 +204,7 @@ fn each_kind_of_item_takes_its_own_answers(
 }
 
 #[rstest]
-#[case("WH1602B", "D1", "The limit is 79.7 to 80.3 mm.")]
+#[case("WH1602B", "D1", "The limit is 79.5 to 80.5 mm.")]
 #[case("WH2004A", "3.1", "2 up to 0.2 mm")]
 #[case("WH2004A", "10.9", "x=… y=…")]
 #[case("WH2004A", "S6.2", "Enter the name.")]

@@ -7,7 +7,9 @@ mod check_group;
 mod check_id;
 pub mod checklist;
 mod electrical;
+mod figure;
 mod glass;
+mod init;
 mod inputs;
 mod limit;
 mod line;
@@ -25,11 +27,13 @@ pub use check_id::{
     CheckId, ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, SoakCheck,
 };
 pub use electrical::{Dimension, Magnitude, Quantity, Range};
+pub use figure::Figure;
 pub use glass::{Glass, Rom, Size};
+pub use init::{Init, InitFlow, SupplyRise};
 pub use inputs::{InputLevels, Inputs};
 pub use limit::{Bound, Interval, Limit};
 pub use line::{BusWidth, Line};
 pub use parameter::{Access, Parameter};
-pub use profile::{Execution, Init, InstructionClass, Profile};
+pub use profile::{Execution, InstructionClass, Profile};
 pub use ratings::Ratings;
 pub use verdict::Verdict;

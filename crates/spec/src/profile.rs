@@ -7,8 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::checklist::{Item, Sampling};
 use crate::reliability::Test;
-use crate::{Glass, Inputs, Limit, Line, Magnitude, Parameter, Quantity, Range, Ratings};
+use crate::{
+    Figure, Glass, Init, Inputs, Limit, Line, Magnitude, Parameter, Quantity, Range, Ratings,
+};
 
+/// A key that format 1 did not start with is written only where it is set. So a stored profile
+/// keeps its text, and with it the hash that its records hold.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Profile {
     pub(crate) format: u32,
@@ -30,6 +34,8 @@ pub struct Profile {
     pub inputs: Inputs,
     pub electrical: BTreeMap<Quantity, Range>,
     pub ratings: Option<Ratings>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub figures: BTreeMap<String, Figure>,
     pub reliability: BTreeMap<String, Test>,
     pub sampling: Option<Sampling>,
     pub checklist: Vec<Item>,
@@ -141,19 +147,6 @@ impl Execution {
         const OSCILLATOR_PERIODS: f64 = 1.5;
         self.oscillator_min.period().scaled(OSCILLATOR_PERIODS)
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Init {
-    pub power_on: Time,
-    /// After the first function set, after the second, and so on.
-    pub waits: Vec<Time>,
-    /// The datasheet selects 4 bits with one 0x3 and then the two-nibble function set twice.
-    #[serde(default)]
-    pub repeated_switch: bool,
-    /// How long every line must stay low after power-on (tIOL).
-    pub io_low: Option<Time>,
 }
 
 impl Profile {

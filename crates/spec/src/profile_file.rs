@@ -8,7 +8,7 @@ use serde::Deserialize;
 use crate::checklist::{Item, Sampling};
 use crate::profile::{EdgeTiming, ReadTiming, WriteTiming};
 use crate::reliability::Test;
-use crate::{Execution, Glass, Init, Inputs, Profile, Quantity, Range, Ratings, Rom, Size};
+use crate::{Execution, Figure, Glass, Init, Inputs, Profile, Quantity, Range, Ratings, Rom, Size};
 
 const FORMAT: u32 = 1;
 
@@ -42,6 +42,7 @@ pub(crate) struct ProfileFile {
     inputs: Option<Inputs>,
     electrical: BTreeMap<Quantity, Range>,
     ratings: Option<Ratings>,
+    figures: BTreeMap<String, Figure>,
     reliability: BTreeMap<String, Test>,
     sampling: Option<Sampling>,
     checklist: Vec<Item>,
@@ -86,7 +87,8 @@ impl ProfileFile {
         stated
     }
 
-    /// A table replaces the one below it; quantities, tests and items are replaced one by one.
+    /// A table replaces the one below it. Quantities, figures, tests and items are replaced
+    /// one by one.
     pub(crate) fn laid_over(self, mut below: Self) -> Self {
         // New figures must not be credited to the datasheet section of the old ones.
         for table in self.stated_tables() {
@@ -95,6 +97,7 @@ impl ProfileFile {
         below.sources.extend(self.sources);
         below.notes.extend(self.notes);
         below.electrical.extend(self.electrical);
+        below.figures.extend(self.figures);
         below.reliability.extend(self.reliability);
         for item in self.checklist {
             match below.checklist.iter_mut().find(|other| other.id == item.id) {
@@ -163,6 +166,7 @@ impl ProfileFile {
             sources: self.sources,
             electrical: self.electrical,
             ratings: self.ratings,
+            figures: self.figures,
             reliability: self.reliability,
             sampling: self.sampling,
             checklist: self.checklist,

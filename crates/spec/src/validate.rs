@@ -41,15 +41,21 @@ pub(crate) fn validate(profile: &Profile) -> Result<()> {
     validate_pins(&profile.pins)?;
     validate_bus_timing(profile)?;
     validate_waits(profile)?;
+    profile.init.validate()?;
     validate_oscillator(profile)?;
     validate_inputs(profile)?;
     validate_electrical(profile)?;
+    for (name, figure) in &profile.figures {
+        figure
+            .validate()
+            .map_err(|error| error.within(format!("figures.{name}")))?;
+    }
     for (name, test) in &profile.reliability {
         test.validate(profile.ratings)
             .map_err(|error| error.within(format!("reliability.{name}")))?;
     }
     for item in &profile.checklist {
-        item.validate()
+        item.validate(&profile.checklist)
             .map_err(|error| error.within(format!("checklist item {}", item.id)))?;
     }
     if !profile.checklist.is_empty() && profile.sampling.is_none() {

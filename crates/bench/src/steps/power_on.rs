@@ -34,9 +34,26 @@ pub(super) fn take(run: &mut Run) -> Result<()> {
     } else {
         CaptureTiming::Exempt
     };
+    let earlier_wrong_reads = run.wrong_reads.len();
     run.verify("power-on", sequence, timing)?;
+    if run.wrong_reads.len() > earlier_wrong_reads && !run.job.profile.init.promises_reset() {
+        // These reads show no defect, so they must not lead to a diagnosis either.
+        run.wrong_reads.truncate(earlier_wrong_reads);
+        leave_unjudged(run.check(FunctionCheck::ResetState)?);
+        run.session.initialise()?;
+    }
     run.clocked_power_on = Some(run.session.bus.timing.power_on);
     Ok(())
+}
+
+/// A wrong state that the datasheet allows is neither a defect nor a pass.
+fn leave_unjudged(check: &mut Check) {
+    let found = check.detail.take().unwrap_or_default();
+    *check = Check::new(FunctionCheck::ResetState);
+    check.detail = Some(format!(
+        "The module was not in the reset state after power-on. This is not a defect, as its \
+         datasheet promises no power-on reset. {found}"
+    ));
 }
 
 fn leave_state_for_reset_to_undo(run: &mut Run) -> Result<()> {

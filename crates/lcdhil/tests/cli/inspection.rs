@@ -24,7 +24,12 @@ fn item<'a>(record: &'a Value, id: &str) -> &'a Value {
 
 pub(crate) fn good_answer(item: &Item) -> String {
     if let Some(limits) = &item.value {
-        return limits.min.or(limits.max).unwrap().to_string();
+        return limits
+            .min
+            .or(limits.max)
+            .or(limits.typ)
+            .unwrap()
+            .to_string();
     }
     if item.defects.is_some() || item.formula.is_some() {
         return "none".into();

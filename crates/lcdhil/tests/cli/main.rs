@@ -19,6 +19,7 @@ mod page;
 mod physical;
 mod record;
 mod redact;
+mod released_checklists;
 mod reports;
 mod sampling_tables;
 mod soaks;

@@ -1,7 +1,7 @@
 //! Reads the spots or lines that the operator typed, such as `0.2@12/5 0.3x0.1 gap 9`.
 
 use lcdhil_base::{Error, Millimetres, Result, parse_number_with_hint};
-use lcdhil_spec::checklist::{DefectRule, SAME};
+use lcdhil_spec::checklist::{DefectRule, Outline, SAME};
 
 /// Keeps the search for close defects quick. A module with more has clearly failed.
 const MAX_DEFECTS: usize = 40;
@@ -60,10 +60,12 @@ impl Defect {
         })
     }
 
-    /// A line's width, or a spot's mean diameter.
+    /// A line's width, or a spot's longest dimension or mean diameter.
     pub(super) fn size(&self, rule: &DefectRule) -> f64 {
         if rule.lines {
             self.width
+        } else if rule.longest {
+            self.length
         } else {
             (self.length + self.width) / 2.0
         }
@@ -92,6 +94,7 @@ pub(super) fn is_within(
         && below.is_none_or(|limit| value < limit.0 - SAME)
 }
 
+#[derive(Default)]
 pub(super) struct DefectList {
     pub(super) defects: Vec<Defect>,
     /// The smallest distance between any two of them, if the operator gave it.
@@ -119,6 +122,40 @@ impl DefectList {
         }
         Ok(Self { defects, gap })
     }
+
+    /// The bounds are generous: operators choose their own origin and axes, and estimate a
+    /// large gap.
+    pub(super) fn require_possible(&self, outline: Outline) -> Result<()> {
+        let max_distance = outline.width + outline.height;
+        let max_coordinate = outline.width.max(outline.height);
+        if let Some(gap) = self.gap
+            && gap > max_distance
+        {
+            return Err(does_not_fit(&format!("a gap of {gap} mm"), outline));
+        }
+        for defect in &self.defects {
+            if defect.length > max_distance {
+                let what = format!("a defect of {} mm", defect.length);
+                return Err(does_not_fit(&what, outline));
+            }
+            if let Some(Position { x, y }) = defect.position
+                && x.abs().max(y.abs()) > max_coordinate
+            {
+                return Err(does_not_fit(&format!("the position {x}/{y}"), outline));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn does_not_fit(what: &str, outline: Outline) -> Error {
+    Error::input(
+        format!(
+            "{what} is not possible on a module of at most {} x {} mm",
+            outline.width, outline.height
+        ),
+        "Check the number. Sizes, gaps and positions are in mm.",
+    )
 }
 
 /// Leaves one word for each defect, with single spaces between the words.

@@ -1,50 +1,86 @@
 //! Spots, lines, bubbles, scratches and dents: judged by size, count and spacing.
 
 use lcdhil_base::{Millimetres, Result};
-use lcdhil_spec::checklist::{Band, DefectRule};
+use lcdhil_spec::Verdict;
+use lcdhil_spec::checklist::{Band, Crowding, DefectRule};
 
+use super::context::Context;
 use super::defect_list::{Defect, DefectList, is_within};
-use super::spacing::is_crowded;
+use super::spacing::{Closeness, ItemDefects, closeness_with, is_crowded};
 use crate::judgement::Judgement;
-
-/// The item that counts another item's wide lines as spots.
-#[derive(Clone, Copy)]
-pub(crate) struct SpotItem<'a> {
-    pub(crate) rule: &'a DefectRule,
-    /// Its latest answer, or an empty text.
-    pub(crate) answer: &'a str,
-}
 
 pub(super) fn judge(
     rule: &DefectRule,
     answer: &str,
-    spots: Option<SpotItem>,
+    context: Context,
     hint: &str,
 ) -> Result<Judgement> {
     let list = DefectList::parse(answer, rule, hint)?;
-    if let Some(finding) = broken_limit_with_spots(&list.defects, rule, spots) {
+    if let Some(outline) = context.outline() {
+        list.require_possible(outline)?;
+    }
+    if let Some(finding) = broken_limit_with_spots(&list.defects, rule, context) {
         return Ok(Judgement::fail(finding));
     }
+    let own = ItemDefects { list: &list, rule };
     for &crowding in &rule.crowding {
-        if is_crowded(&list, rule, crowding)? {
-            return Ok(Judgement::fail(format!(
-                "The defects are too close together. The limit is {} within {}.",
-                crowding.max, crowding.within
-            )));
+        if is_crowded(own, crowding)? {
+            return Ok(too_close("The defects", crowding));
         }
     }
-    Ok(Judgement::pass(
-        "The size, number and spacing are within the limits.",
+    Ok(judge_with_other_items(own, context))
+}
+
+/// An unknown spacing leaves the item open and is not refused, because the missing position
+/// may belong to the answer to another item.
+fn judge_with_other_items(own: ItemDefects, context: Context) -> Judgement {
+    let mut judgement = Judgement::pass("The size, number and spacing are within the limits.");
+    for id in &own.rule.spaced_with {
+        let (Some(rule), Some(list)) = (context.defect_rule(id), context.defects(id)) else {
+            continue;
+        };
+        let other = ItemDefects { list: &list, rule };
+        for &crowding in &own.rule.crowding {
+            match closeness_with(own, other, crowding) {
+                Closeness::Apart => {}
+                Closeness::Unknown => judgement = unknown_distance_to(id),
+                Closeness::Close => {
+                    return too_close(&format!("These defects and those of item {id}"), crowding);
+                }
+            }
+        }
+    }
+    judgement
+}
+
+fn too_close(what: &str, crowding: Crowding) -> Judgement {
+    Judgement::fail(format!(
+        "{what} are too close together. The limit is {} within {}.",
+        crowding.max, crowding.within
     ))
+}
+
+fn unknown_distance_to(id: &str) -> Judgement {
+    Judgement::new(
+        Verdict::Inconclusive,
+        format!(
+            "The distance to the defects of item {id} is not known. Add the smallest distance to \
+             any other defect, like `gap 12`. If that is too small, add the position of each \
+             defect in both items, like 0.2@12/5."
+        ),
+    )
 }
 
 /// As [`broken_limit`], but lines beyond the last band are judged with the spots.
 fn broken_limit_with_spots(
     defects: &[Defect],
     rule: &DefectRule,
-    spots: Option<SpotItem>,
+    context: Context,
 ) -> Option<String> {
-    let Some(spots) = spots else {
+    let Some(spot_id) = &rule.wider_as else {
+        return broken_limit(defects, rule);
+    };
+    let Some(spot_rule) = context.defect_rule(spot_id) else {
         return broken_limit(defects, rule);
     };
     let (narrow, wide): (Vec<Defect>, Vec<Defect>) = defects
@@ -56,13 +92,9 @@ fn broken_limit_with_spots(
     if wide.is_empty() {
         return None;
     }
-    let mut all_spots = match DefectList::parse(spots.answer, spots.rule, "") {
-        Ok(list) => list.defects,
-        // An answer such as "none" or "ng" lists no spots.
-        Err(_) => Vec::new(),
-    };
+    let mut all_spots = context.defects(spot_id).unwrap_or_default().defects;
     all_spots.extend(wide);
-    let finding = broken_limit(&all_spots, spots.rule)?;
+    let finding = broken_limit(&all_spots, spot_rule)?;
     Some(format!(
         "These lines are so wide that they count as spots. {finding}"
     ))
@@ -124,6 +156,8 @@ fn describe_end(up_to: Option<Millimetres>, below: Option<Millimetres>) -> Optio
 pub(super) fn how_to_answer(rule: &DefectRule) -> String {
     let what = if rule.lines {
         "the length x width of each line in mm, like 2.5x0.03 1x0.02"
+    } else if rule.longest {
+        "the longest dimension of each defect in mm, like 0.15 0.2"
     } else {
         "the size of each defect in mm, like 0.15 0.3x0.1"
     };
@@ -144,5 +178,13 @@ pub(super) fn how_to_answer(rule: &DefectRule) -> String {
             crowding.max, crowding.within
         ));
     }
-    format!("Enter none, or {what}. Allowed: {}.", limits.join("; "))
+    let mut text = format!("Enter none, or {what}. Allowed: {}.", limits.join("; "));
+    if !rule.spaced_with.is_empty() {
+        text += &format!(
+            " The spacing includes the defects of item {}: `gap 12` is the smallest distance from \
+             one of these defects to any other.",
+            rule.spaced_with.join(" or ")
+        );
+    }
+    text
 }

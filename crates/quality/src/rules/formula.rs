@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use lcdhil_base::{Error, Result, choose, parse_number_with_hint};
-use lcdhil_spec::checklist::{Condition, FormulaRule};
+use lcdhil_spec::checklist::{Condition, FormulaRule, Outline};
 
 use crate::judgement::Judgement;
 
@@ -25,7 +25,7 @@ impl<'a> Measurements<'a> {
             .replace('°', " ")
             .replace(", ", " ")
             .replace(['=', ';'], " ");
-        let letters = letters_of(rule);
+        let letters = rule.letters();
         let mut words = text.split_whitespace();
         let mut measurements = Self::default();
         while let Some(word) = words.next() {
@@ -73,6 +73,25 @@ impl<'a> Measurements<'a> {
         }
     }
 
+    fn require_possible(&self, rule: &FormulaRule, outline: Option<Outline>) -> Result<()> {
+        for defect in &self.defects {
+            let mut values = defect.clone();
+            values.extend(&self.shared);
+            if let Some(outline) = outline {
+                values.entry(Outline::WIDTH_LETTER).or_insert(outline.width);
+                values
+                    .entry(Outline::HEIGHT_LETTER)
+                    .or_insert(outline.height);
+            }
+            for condition in &rule.possible {
+                if is_broken(condition, &values) {
+                    return Err(impossible(condition, &values, rule));
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Replaces each defect's value of `letter` with the sum over all defects. If one defect
     /// has no value, the sum is unknown.
     fn add_up(&mut self, letter: &'a str) {
@@ -88,6 +107,25 @@ impl<'a> Measurements<'a> {
     }
 }
 
+fn impossible(condition: &Condition, values: &Values, rule: &FormulaRule) -> Error {
+    let mut given = Vec::new();
+    for letter in condition.letters() {
+        let name = match letter {
+            Outline::WIDTH_LETTER => "the module's width W",
+            Outline::HEIGHT_LETTER => "the module's height H",
+            _ => letter,
+        };
+        given.push(format!("{name} is {}", values[letter]));
+    }
+    Error::input(
+        format!(
+            "the answer is not possible: every module has {condition}, but {}",
+            given.join(" and ")
+        ),
+        format!("Check the numbers. Lengths are in mm ({}).", rule.legend),
+    )
+}
+
 /// What a rule says of one defect.
 enum Outcome<'a> {
     Accepted,
@@ -96,9 +134,15 @@ enum Outcome<'a> {
     NeedsLetters(Vec<&'a str>),
 }
 
-pub(super) fn judge(rule: &FormulaRule, answer: &str, hint: &str) -> Result<Judgement> {
+pub(super) fn judge(
+    rule: &FormulaRule,
+    answer: &str,
+    outline: Option<Outline>,
+    hint: &str,
+) -> Result<Judgement> {
     require_known_sum(rule)?;
     let mut measurements = Measurements::parse(rule, answer, hint)?;
+    measurements.require_possible(rule, outline)?;
     let count = measurements.defects.len();
     if let Some(max) = rule.total
         && count > max as usize
@@ -135,7 +179,7 @@ pub(super) fn judge(rule: &FormulaRule, answer: &str, hint: &str) -> Result<Judg
 /// Checked here and not on loading, so that a run folder with such a profile still opens.
 fn require_known_sum(rule: &FormulaRule) -> Result<()> {
     match rule.sum.as_deref() {
-        Some(letter) if !letters_of(rule).contains(letter) => Err(Error::input(
+        Some(letter) if !rule.letters().contains(letter) => Err(Error::input(
             format!("the profile adds up `{letter}`, which none of this item's conditions uses"),
             "Correct its `sum`, and test the module again.",
         )),
@@ -172,16 +216,9 @@ fn is_broken(condition: &Condition, values: &Values) -> bool {
     condition.holds(&|letter| values.get(letter).copied()) == Some(false)
 }
 
-fn letters_of(rule: &FormulaRule) -> BTreeSet<&str> {
-    rule.accept
-        .iter()
-        .flatten()
-        .flat_map(Condition::letters)
-        .collect()
-}
-
 pub(super) fn how_to_answer(rule: &FormulaRule) -> String {
-    let letters: Vec<String> = letters_of(rule)
+    let letters: Vec<String> = rule
+        .letters()
         .into_iter()
         .map(|letter| format!("{letter}=…"))
         .collect();

@@ -3,60 +3,65 @@
 //! Where a function here takes a `hint`, that is [`how_to_answer`] for the item. It goes into
 //! the error for an answer that cannot be read.
 
+mod context;
 mod defect_list;
 mod defects;
 mod formula;
+mod separation;
+mod signature;
 mod spacing;
 mod value;
+mod words;
 
 use lcdhil_base::{Error, Result, text};
 use lcdhil_spec::Verdict;
 use lcdhil_spec::checklist::Item;
 
 use crate::judgement::Judgement;
-pub(crate) use defects::SpotItem;
+pub(crate) use context::Context;
+pub(crate) use separation::judge_separation;
+use words::is_one_of;
 
-const PASS_WORDS: [&str; 3] = ["pass", "p", "ok"];
-const FAIL_WORDS: [&str; 2] = ["ng", "fail"];
-const NOT_APPLICABLE_WORDS: [&str; 3] = ["na", "n/a", "n.a."];
-const NO_DEFECT_WORDS: [&str; 2] = ["none", "0"];
-
-pub(crate) fn judge(item: &Item, answer: &str, spots: Option<SpotItem>) -> Result<Judgement> {
+pub(crate) fn judge(item: &Item, answer: &str, context: Context) -> Result<Judgement> {
     let hint = how_to_answer(item);
-    let lower_case = answer.trim().to_lowercase();
-    let word = lower_case.as_str();
-    if word.is_empty() {
+    if answer.trim().is_empty() {
         return Err(Error::input("the answer is empty", hint));
     }
-    if NOT_APPLICABLE_WORDS.contains(&word) {
+    if is_one_of(answer, words::NOT_APPLICABLE) {
         if !item.optional {
-            return Err(Error::input("this item applies to every module", hint));
+            return Err(Error::input("this item applies to this module", hint));
         }
         return Ok(Judgement::without_finding(Verdict::NotMeasured));
     }
-    if FAIL_WORDS.contains(&word) {
+    if is_one_of(answer, words::NOT_MEASURED) {
+        if !item.optional && !item.needs_instrument {
+            return Err(Error::input("this item cannot be left out", hint));
+        }
+        return Ok(Judgement::new(Verdict::NotMeasured, "Not measured."));
+    }
+    if is_one_of(answer, words::FAIL) {
         return Ok(Judgement::without_finding(Verdict::Fail));
     }
     if item.signature {
-        return Ok(Judgement::without_finding(Verdict::Pass));
+        return signature::judge(answer);
     }
-    if PASS_WORDS.contains(&word) {
+    if is_one_of(answer, words::PASS) {
         if item.is_measured() {
             return Err(Error::input("this item needs a measurement", hint));
         }
         return Ok(Judgement::without_finding(Verdict::Pass));
     }
     if let Some(rule) = &item.value {
-        return value::judge(rule, answer, &hint);
+        return value::judge(rule, answer, context.outline(), &hint);
     }
-    if item.is_measured() && NO_DEFECT_WORDS.contains(&word) {
+    if item.is_measured() && is_one_of(answer, words::NO_DEFECT) {
         return Ok(Judgement::without_finding(Verdict::Pass));
     }
     if let Some(rule) = &item.defects {
-        return defects::judge(rule, answer, spots, &hint);
+        return defects::judge(rule, answer, context, &hint);
     }
     if let Some(rule) = &item.formula {
-        return formula::judge(rule, answer, &hint);
+        return formula::judge(rule, answer, context.outline(), &hint);
     }
     let cause = format!("`{}` is not an answer to this item", text::excerpt(answer));
     Err(Error::input(cause, hint))
@@ -71,12 +76,14 @@ pub fn how_to_answer(item: &Item) -> String {
     } else if let Some(rule) = &item.formula {
         formula::how_to_answer(rule)
     } else if item.signature {
-        "Enter the name.".into()
+        signature::HOW_TO_ANSWER.into()
     } else {
         "Enter pass (p) or fail (ng).".into()
     };
     if item.optional {
         text += " Enter na if it does not apply or was not measured.";
+    } else if item.needs_instrument {
+        text += " Enter nm if it was not measured.";
     }
     text
 }

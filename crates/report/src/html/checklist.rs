@@ -62,6 +62,8 @@ fn answers(item: &InspectedItem) -> Markup {
     html! {
         @if item.from_run {
             div { "From the run. " (item.finding) }
+        } @else if item.answers.is_empty() && !item.finding.is_empty() {
+            div { "From the other answers. " (item.finding) }
         }
         @if let Some((current, corrected)) = item.answers.split_last() {
             @for answer in corrected {
@@ -139,6 +141,7 @@ fn blank_row(item: &Item, profile: &Profile) -> Markup {
             td.id {
                 @if !item.signature { "☐ Pass  ☐ NG" }
                 @if item.optional { "  ☐ N/A" }
+                @if item.needs_instrument { "  ☐ Not measured" }
             }
         }
     }

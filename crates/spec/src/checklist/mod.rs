@@ -1,6 +1,7 @@
 //! A datasheet's inspection specification.
 
 mod condition;
+mod outline;
 mod rules;
 mod sampling;
 
@@ -8,7 +9,10 @@ use lcdhil_base::{Error, Result, named_enum};
 use serde::{Deserialize, Serialize};
 
 pub use condition::Condition;
-pub use rules::{Band, Crowding, DefectRule, FormulaRule, ValueRule};
+pub use outline::{Outline, Side};
+pub use rules::{
+    Band, Crowding, DefectRule, FormulaRule, PossibleRange, SeparationRule, ValueRule,
+};
 pub use sampling::{Aql, Level, Sampling};
 
 /// Values this close count as equal. It is far below anything that an operator can measure, and
@@ -34,6 +38,7 @@ named_enum! {
         Cursor = "cursor",
         Blink = "blink",
         Shift = "shift",
+        TallFont = "tall-font",
     }
 }
 
@@ -50,6 +55,9 @@ pub struct Item {
     /// May be answered "n/a", as not every module has the part.
     #[serde(default)]
     pub optional: bool,
+    /// May be answered "not measured", as not every bench has the instrument.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub needs_instrument: bool,
     #[serde(default)]
     pub patterns: Vec<Pattern>,
     /// The starts of the IDs of the run's checks that answer this item.
@@ -61,6 +69,8 @@ pub struct Item {
     pub value: Option<ValueRule>,
     pub defects: Option<DefectRule>,
     pub formula: Option<FormulaRule>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub separation: Option<SeparationRule>,
 }
 
 impl Item {
@@ -69,7 +79,7 @@ impl Item {
         self.value.is_some() || self.defects.is_some() || self.formula.is_some()
     }
 
-    pub(crate) fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self, checklist: &[Item]) -> Result<()> {
         let rules = [
             self.value.is_some(),
             self.defects.is_some(),
@@ -87,10 +97,27 @@ impl Item {
         }
         if let Some(defects) = &self.defects {
             defects.validate()?;
+            require_items(&defects.spaced_with, checklist)?;
         }
         if let Some(formula) = &self.formula {
             formula.validate()?;
         }
+        if let Some(separation) = &self.separation {
+            require_items(&separation.items, checklist)?;
+        }
         Ok(())
     }
+}
+
+/// With a mistyped ID, the defects of that item would be left out of the judgement.
+fn require_items(ids: &[String], checklist: &[Item]) -> Result<()> {
+    for id in ids {
+        if !checklist.iter().any(|item| item.id == *id) {
+            return Err(Error::input(
+                format!("it names item `{id}`, which the checklist does not have"),
+                "Correct the ID.",
+            ));
+        }
+    }
+    Ok(())
 }
