@@ -4,9 +4,10 @@ use lcdhil_devices::CancelToken;
 use lcdhil_devices::settings::BenchSettings;
 use lcdhil_instruments::Readings;
 use lcdhil_record::{Reading, RunFolder};
-use lcdhil_spec::{Magnitude, Profile, Quantity, Range};
+use lcdhil_spec::{Accuracy, Magnitude, Profile, Quantity, Range};
 
 use crate::config::Config;
+use crate::measurement::Instrument;
 use crate::plan::Plan;
 
 #[derive(Clone, Copy)]
@@ -28,18 +29,34 @@ impl Job<'_> {
         configured.or(self.profile.range(quantity))
     }
 
-    /// A reading with the limits of `quantity`, and no value yet.
+    /// A reading with no value yet. It has the limits of `quantity`, and the accuracy and the tare
+    /// of its instrument.
     pub fn blank_reading(&self, quantity: Quantity) -> Option<Reading> {
-        Some(blank_reading(quantity, self.range_of(quantity)?))
+        let mut reading = blank_reading(quantity, self.range_of(quantity)?);
+        if let Some(instrument) = Instrument::wired_for(quantity, self.bench) {
+            reading.accuracy = Some(instrument.accuracy(quantity));
+            reading.tare = instrument.tare(quantity);
+        } else {
+            // This tells a soak that began with no instrument from one of an earlier release.
+            reading.accuracy = Some(Accuracy::default());
+        }
+        Some(reading)
     }
 }
 
 pub(crate) fn blank_reading(quantity: Quantity, range: Range) -> Reading {
-    Reading {
+    let reading = Reading {
         unit: quantity.unit().into(),
+        ..Reading::default()
+    };
+    with_limits(reading, range)
+}
+
+pub(crate) fn with_limits(reading: Reading, range: Range) -> Reading {
+    Reading {
         min: range.min.map(Magnitude::number),
         typ: range.typ.map(Magnitude::number),
         max: range.max.map(Magnitude::number),
-        ..Reading::default()
+        ..reading
     }
 }

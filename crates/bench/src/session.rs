@@ -4,20 +4,18 @@ use lcdhil_analysis::Setup;
 use lcdhil_base::{Result, Time, Volts, sha256};
 use lcdhil_bus::{BusCapture, BusDriver};
 use lcdhil_devices::settings::BenchSettings;
-use lcdhil_devices::{CancelToken, Probes, Rig};
+use lcdhil_devices::{CancelToken, Probes, Rig, Role};
 use lcdhil_instruments::{Meter, Supply};
 use lcdhil_record::{CaptureFile, RunFolder};
-use lcdhil_spec::{Line, Magnitude, Profile, Quantity};
+use lcdhil_spec::{Line, Profile, Quantity};
+
+use crate::measurement::{Instrument, Measurement};
 
 /// For a bench supply's output to ramp, and for the module's capacitors to empty.
 const SUPPLY_SETTLING: Time = Time::ms(300);
+/// For the lines to reach their levels before an instrument reads them.
+pub(crate) const LINE_SETTLING: Time = Time::ms(1);
 const REJECTED_CAPTURE: &str = "rejected.sr";
-
-/// A value, and the instrument, file or person that it came from.
-pub struct Measurement {
-    pub value: Magnitude,
-    pub taken_by: String,
-}
 
 pub struct Session<'a> {
     pub bus: BusDriver,
@@ -139,24 +137,42 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
+    /// Puts the lines in the state in which the supply current, and its tare, are measured.
+    pub(crate) fn rest_lines(&mut self) -> Result<()> {
+        let mut sequence = self.bus.sequence();
+        // High lines draw no current through the module's pull-ups.
+        sequence.drive(true, 0xFF);
+        sequence.wait(LINE_SETTLING);
+        self.bus.play(sequence)?;
+        Ok(())
+    }
+
     /// `None` if no instrument is wired for `quantity`. A meter is asked before the supply.
     pub fn measure(&mut self, quantity: Quantity) -> Result<Option<Measurement>> {
         for (settings, meter) in self.bench.meters.iter().zip(&mut self.meters) {
             if settings.measures.contains(&quantity) {
-                return Ok(Some(Measurement {
-                    value: meter.measure(quantity)?,
-                    taken_by: meter.name().into(),
-                }));
+                let role = Role::Meter;
+                let instrument = Instrument { role, settings };
+                let shown = meter.measure(quantity)?;
+                return Ok(Some(instrument.measurement(quantity, shown, meter.name())));
             }
         }
+        match &self.bench.supply {
+            Some(settings) if settings.measures.contains(&quantity) => self.read_supply(quantity),
+            _ => Ok(None),
+        }
+    }
+
+    /// The supply's own read-back, whatever is in its `measures`. `None` if there is none.
+    pub(crate) fn read_supply(&mut self, quantity: Quantity) -> Result<Option<Measurement>> {
         if let Some(settings) = &self.bench.supply
             && let Some(supply) = &mut self.supply
-            && settings.measures.contains(&quantity)
+            && supply.can_measure(quantity)
         {
-            return Ok(Some(Measurement {
-                value: supply.measure(quantity)?,
-                taken_by: supply.name().into(),
-            }));
+            let role = Role::Supply;
+            let instrument = Instrument { role, settings };
+            let shown = supply.measure(quantity)?;
+            return Ok(Some(instrument.measurement(quantity, shown, supply.name())));
         }
         Ok(None)
     }

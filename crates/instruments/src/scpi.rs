@@ -50,6 +50,10 @@ impl Scpi {
         &self.name
     }
 
+    pub(crate) fn has_command(&self, key: &str) -> bool {
+        self.commands.get(key).is_some_and(|text| !text.is_empty())
+    }
+
     pub(crate) fn command(&mut self, key: &str) -> Result<()> {
         self.send_and_check(key, "")?;
         Ok(())

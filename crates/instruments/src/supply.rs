@@ -53,8 +53,9 @@ impl Supply {
         Ok(quantity.of(value))
     }
 
-    pub fn current(&mut self) -> Result<Amps> {
-        self.scpi.measure(Quantity::SupplyCurrent.name()).map(Amps)
+    /// Whether it has a command for `quantity`.
+    pub fn can_measure(&self, quantity: Quantity) -> bool {
+        self.scpi.has_command(quantity.name())
     }
 
     pub fn switch_on(&mut self) -> Result<()> {

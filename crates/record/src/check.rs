@@ -1,12 +1,13 @@
 //! The result of one check, and the words that describe it.
 
-use lcdhil_base::{Time, significant};
+mod reading;
+
+use lcdhil_base::Time;
 use lcdhil_spec::{Bound, CheckId, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// Significant digits of a reading and its limits.
-const READING_DIGITS: i32 = 4;
+pub use reading::{Reading, ReadingInterval, Tare};
 
 /// One thing that was judged, over all the times that it occurred.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -74,41 +75,6 @@ pub struct Finding {
 impl Finding {
     /// A check keeps this many.
     pub const KEPT: usize = 8;
-}
-
-/// A measured value other than an interval on the bus, with its limits.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct Reading {
-    pub value: Option<f64>,
-    pub unit: String,
-    pub min: Option<f64>,
-    pub typ: Option<f64>,
-    pub max: Option<f64>,
-    /// The instrument, file or person that the value came from.
-    pub taken_by: Option<String>,
-}
-
-impl Reading {
-    fn limit_text(&self) -> String {
-        match (self.min, self.typ, self.max) {
-            (Some(min), _, Some(max)) => {
-                let min = significant(min, READING_DIGITS);
-                format!("{min} to {}", self.with_unit(max))
-            }
-            (Some(min), _, None) => format!("≥ {}", self.with_unit(min)),
-            (None, _, Some(max)) => format!("≤ {}", self.with_unit(max)),
-            (None, Some(typ), None) => format!("typically {}", self.with_unit(typ)),
-            (None, None, None) => String::new(),
-        }
-    }
-
-    fn value_text(&self) -> Option<String> {
-        Some(self.with_unit(self.value?))
-    }
-
-    fn with_unit(&self, value: f64) -> String {
-        format!("{} {}", significant(value, READING_DIGITS), self.unit)
-    }
 }
 
 impl Check {

@@ -15,7 +15,7 @@ mod record;
 pub mod soak;
 
 pub use capture::{CaptureFile, CaptureSummary, Display, ResolutionSource};
-pub use check::{Check, Finding, Reading};
+pub use check::{Check, Finding, Reading, ReadingInterval, Tare};
 pub use diagnosis::{Diagnosis, DiagnosisCode};
 pub use folder::{Mismatch, MismatchKind, RunFolder, RunLock, Verification, new_folder_under};
 pub use plots::{

@@ -1,5 +1,7 @@
 //! The virtual supply, meter and chamber, which are spoken to in SCPI as real ones are.
 
+mod calibration;
+
 use std::collections::VecDeque;
 
 use lcdhil_base::{Amps, Celsius, Humidity, Volts};
@@ -8,6 +10,7 @@ use lcdhil_devices::settings::{Address, InstrumentSettings};
 use lcdhil_spec::{Line, Magnitude, Quantity};
 
 use crate::circuit::Circuit;
+use calibration::Calibration;
 
 /// The meter has a scanner, with one of these on each channel.
 const SCANNED: [Quantity; 10] = [
@@ -57,14 +60,36 @@ enum Response {
 pub struct Responder {
     role: Role,
     errors: VecDeque<&'static str>,
+    calibration: Calibration,
+    /// What the fixture draws from the module's supply while that is on.
+    fixture_current: Amps,
 }
 
 impl Responder {
+    /// An instrument with no error, on a fixture that draws nothing.
     pub fn new(role: Role) -> Self {
         Self {
             role,
             errors: VecDeque::new(),
+            calibration: Calibration::default(),
+            fixture_current: Amps(0.0),
         }
+    }
+
+    /// An instrument that errs within the accuracy of its settings. With no seed it is a typical
+    /// one, which has no error.
+    pub fn with_settings(
+        role: Role,
+        settings: &InstrumentSettings,
+        seed: Option<u64>,
+        fixture_current: Amps,
+    ) -> Self {
+        let mut responder = Self::new(role);
+        responder.fixture_current = fixture_current;
+        if let Some(seed) = seed {
+            responder.calibration = Calibration::drawn(role, settings, seed);
+        }
+        responder
     }
 
     /// Carries out one line, and answers it if it is a query that the instrument knows.
@@ -93,33 +118,40 @@ impl Responder {
                 self.errors.clear();
                 Response::Done
             }
-            (_, Role::Supply) => supply_command(circuit, header, argument),
-            (_, Role::Meter) => meter_command(circuit, header, argument),
+            (_, Role::Supply) => self.supply_command(circuit, header, argument),
+            (_, Role::Meter) => self.meter_command(circuit, header, argument),
             (_, Role::Chamber) => chamber_command(circuit, header, argument),
         }
     }
-}
 
-fn supply_command(circuit: &mut Circuit, header: &str, argument: &str) -> Response {
-    match (header, argument.parse()) {
-        ("MEAS:VOLT?", _) => return Response::Number(measure(circuit, Quantity::SupplyVoltage)),
-        ("MEAS:CURR?", _) => return Response::Number(measure(circuit, Quantity::SupplyCurrent)),
-        ("VOLT", Ok(volts)) => circuit.supply.volts = Volts(volts),
-        ("CURR", Ok(amps)) => circuit.supply.limit = Amps(amps),
-        ("OUTP", _) => circuit.supply.on = argument == "ON",
-        _ => return Response::Unknown,
+    fn supply_command(&self, circuit: &mut Circuit, header: &str, argument: &str) -> Response {
+        match (header, argument.parse()) {
+            ("MEAS:VOLT?", _) => return self.read(circuit, Quantity::SupplyVoltage),
+            ("MEAS:CURR?", _) => return self.read(circuit, Quantity::SupplyCurrent),
+            ("VOLT", Ok(volts)) => circuit.supply.volts = Volts(volts),
+            ("CURR", Ok(amps)) => circuit.supply.limit = Amps(amps),
+            ("OUTP", _) => circuit.supply.on = argument == "ON",
+            // It has one channel.
+            ("INST:NSEL", _) if argument == "1" => {}
+            _ => return Response::Unknown,
+        }
+        Response::Done
     }
-    Response::Done
-}
 
-fn meter_command(circuit: &Circuit, header: &str, argument: &str) -> Response {
-    match header {
-        "MEAS:CURR:DC?" => Response::Number(measure(circuit, Quantity::SupplyCurrent)),
-        "MEAS?" => match scanned_quantity(argument) {
-            Some(quantity) => Response::Number(measure(circuit, quantity)),
-            None => Response::Number(OVERLOAD),
-        },
-        _ => Response::Unknown,
+    fn meter_command(&self, circuit: &Circuit, header: &str, argument: &str) -> Response {
+        match header {
+            "MEAS:CURR:DC?" => self.read(circuit, Quantity::SupplyCurrent),
+            "MEAS?" => match scanned_quantity(argument) {
+                Some(quantity) => self.read(circuit, quantity),
+                None => Response::Number(OVERLOAD),
+            },
+            _ => Response::Unknown,
+        }
+    }
+
+    fn read(&self, circuit: &Circuit, quantity: Quantity) -> Response {
+        let truth = true_value(circuit, quantity, self.fixture_current);
+        Response::Number(self.calibration.shown(quantity, truth))
     }
 }
 
@@ -143,10 +175,13 @@ fn chamber_command(circuit: &mut Circuit, header: &str, argument: &str) -> Respo
 }
 
 /// In volts or amperes.
-fn measure(circuit: &Circuit, quantity: Quantity) -> f64 {
-    let wanted = circuit.module.current().0;
+fn true_value(circuit: &Circuit, quantity: Quantity, fixture_current: Amps) -> f64 {
+    let mut wanted = circuit.module.current().0;
     let limit = circuit.supply.limit.0;
     let mut supply = circuit.module_supply().0;
+    if supply > 0.0 {
+        wanted += fixture_current.0;
+    }
     // At its limit the supply gives that current, and its voltage sags.
     if wanted > limit {
         supply *= limit / wanted;

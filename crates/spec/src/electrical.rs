@@ -1,5 +1,7 @@
 //! The quantities that instruments measure, their values, and their limits.
 
+mod accuracy;
+
 use std::fmt;
 use std::str::FromStr;
 
@@ -7,6 +9,7 @@ use lcdhil_base::{Amps, Error, Result, Time, Volts, named_enum, serde_as_text};
 use serde::{Deserialize, Serialize};
 
 use crate::{CheckId, ElectricalCheck, Parameter};
+pub use accuracy::{Accuracy, StatedValue};
 
 named_enum! {
     /// Something that an instrument or the operator can measure.

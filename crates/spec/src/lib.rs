@@ -26,7 +26,7 @@ pub use check_group::CheckGroup;
 pub use check_id::{
     CheckId, ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, SoakCheck,
 };
-pub use electrical::{Dimension, Magnitude, Quantity, Range};
+pub use electrical::{Accuracy, Dimension, Magnitude, Quantity, Range, StatedValue};
 pub use figure::Figure;
 pub use glass::{Glass, Rom, Size};
 pub use init::{Init, InitFlow, SupplyRise};

@@ -20,6 +20,7 @@ mod prepare;
 pub mod run;
 pub mod soak;
 pub mod store;
+pub mod tare;
 
 pub use bench::BenchRequest;
 pub use labels::Labels;

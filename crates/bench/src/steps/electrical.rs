@@ -1,27 +1,33 @@
 //! Currents, voltages and E's edges, from a file, an instrument or the operator.
 
-use lcdhil_base::{Error, Result, Time};
+mod judgement;
+mod plausibility;
+
+use lcdhil_base::{Error, Result};
 use lcdhil_bus::Ram;
 use lcdhil_record::Check;
-use lcdhil_spec::{CheckGroup, Line, Magnitude, Quantity, Range, Verdict};
+use lcdhil_spec::{CheckGroup, Line, Quantity, Range, StatedValue, Verdict};
 
 use crate::job::blank_reading;
+use crate::measurement::{Instrument, Measurement};
 use crate::run::Run;
-use crate::session::Measurement;
+use crate::session::LINE_SETTLING;
+use judgement::JudgedReading;
 
-/// A reading below this share of the typical figure comes from an open circuit, not a good module.
-const MIN_SHARE_OF_TYPICAL: f64 = 0.1;
-/// In volts or milliamperes. An offset can make a reading of zero a little negative, but a lower
-/// one means that the leads are swapped.
-const MIN_PLAUSIBLE: f64 = -0.1;
 /// An oscilloscope needs edges to trigger on.
 const PULSES_FOR_OSCILLOSCOPE: usize = 1000;
-const SETTLING: Time = Time::ms(1);
+/// These are measured at the backlight's voltage.
+const BACKLIGHT_CURRENTS: [Quantity; 4] = [
+    Quantity::BacklightCurrent,
+    Quantity::RedCurrent,
+    Quantity::GreenCurrent,
+    Quantity::BlueCurrent,
+];
 
 pub(super) fn declare(run: &Run) -> Vec<Check> {
     let mut checks = Vec::new();
     for &quantity in Quantity::ALL {
-        let Some(range) = run.job.range_of(quantity) else {
+        let Some(range) = range_to_judge(run, quantity) else {
             continue;
         };
         let has_source = has_source(run, quantity);
@@ -32,11 +38,11 @@ pub(super) fn declare(run: &Run) -> Vec<Check> {
         }
         check.reading = Some(blank_reading(quantity, range));
         check.required = has_source && range.has_limit();
-        check.source = if run.job.config.limits.contains_key(&quantity) {
-            Some("hil.toml".into())
-        } else {
-            run.job.profile.source(quantity.table())
-        };
+        if run.job.config.limits.contains_key(&quantity) {
+            check.source = Some("hil.toml".into());
+        } else if run.job.profile.range(quantity).is_some() {
+            check.source = run.job.profile.source(quantity.table());
+        }
         if !has_source {
             check.detail = Some("No instrument, operator or readings file gives this.".into());
         }
@@ -45,103 +51,109 @@ pub(super) fn declare(run: &Run) -> Vec<Check> {
     checks
 }
 
-fn has_source(run: &Run, quantity: Quantity) -> bool {
-    if run.job.readings.values.contains_key(&quantity) {
-        return true;
+/// A reading in the file has a check even with no range, because it may be implausible.
+fn range_to_judge(run: &Run, quantity: Quantity) -> Option<Range> {
+    let range = run.job.range_of(quantity);
+    if range.is_none() && is_in_file(run, quantity) {
+        return Some(Range::default());
     }
-    if byte_to_hold(quantity).is_some() && !run.session.bus.can_read() {
+    range
+}
+
+fn is_in_file(run: &Run, quantity: Quantity) -> bool {
+    run.job.readings.values.contains_key(&quantity)
+}
+
+fn has_source(run: &Run, quantity: Quantity) -> bool {
+    is_in_file(run, quantity) || is_measured_in_run(run, quantity)
+}
+
+/// An instrument is always read. The operator is not asked for what the file gives.
+fn is_measured_in_run(run: &Run, quantity: Quantity) -> bool {
+    let cannot_hold_byte = byte_to_hold(quantity).is_some() && !run.session.bus.can_read();
+    if cannot_hold_byte || run.job.range_of(quantity).is_none() {
         return false;
     }
     let bench = run.job.bench;
-    let mut instruments = bench.supply.iter().chain(&bench.meters);
-    bench.ask.contains(&quantity)
-        || instruments.any(|instrument| instrument.measures.contains(&quantity))
+    let is_asked = bench.ask.contains(&quantity) && !is_in_file(run, quantity);
+    is_asked || Instrument::wired_for(quantity, bench).is_some()
 }
 
 pub(super) fn take(run: &mut Run) -> Result<()> {
     for &quantity in Quantity::ALL {
-        match run.job.range_of(quantity) {
-            Some(range) if has_source(run, quantity) => take_reading(run, quantity, range)?,
-            None if run.job.readings.values.contains_key(&quantity) => {
-                run.record.warnings.push(format!(
-                    "The readings file gives {quantity}, for which this module has no figure."
-                ));
-            }
-            _ => {}
+        if run.job.range_of(quantity).is_none() && is_in_file(run, quantity) {
+            run.record.warnings.push(format!(
+                "The readings file gives {quantity}, for which this module has no figure."
+            ));
+        }
+        if let Some(range) = range_to_judge(run, quantity)
+            && has_source(run, quantity)
+        {
+            take_readings(run, quantity, range)?;
         }
     }
     Ok(())
 }
 
-fn take_reading(run: &mut Run, quantity: Quantity, range: Range) -> Result<()> {
-    let readings = run.job.readings;
-    let measurement = match readings.values.get(&quantity) {
-        Some(&value) => Some(Measurement {
-            value,
-            taken_by: readings.file_name.clone(),
-        }),
-        None => measure_now(run, quantity)?,
-    };
+fn take_readings(run: &mut Run, quantity: Quantity, range: Range) -> Result<()> {
+    let profile = run.job.profile;
+    let file = run.job.readings;
+    let mut readings = Vec::new();
+    if let Some(&stated) = file.values.get(&quantity) {
+        let measurement = Measurement::stated(stated, &file.file_name);
+        readings.push(JudgedReading::new(quantity, &measurement, range, profile));
+    }
+    if is_measured_in_run(run, quantity)
+        && let Some(measurement) = measure_now(run, quantity)?
+    {
+        readings.push(JudgedReading::new(quantity, &measurement, range, profile));
+    }
+
+    let lacks_condition = BACKLIGHT_CURRENTS.contains(&quantity) && backlight_voltage_is_wrong(run);
     let check = run.check(quantity.check_id())?;
-    let Some(measurement) = measurement else {
+    if readings.is_empty() {
         check.detail = Some("Nobody was there to type the reading.".into());
         check.hint = Some("Run in a terminal, or use --readings FILE.".into());
         return Ok(());
-    };
-
-    let value = measurement.value;
-    judge(check, measurement, range);
-    if quantity == Quantity::SupplyVoltage && check.verdict == Verdict::Fail {
+    }
+    judgement::fill_in(check, &readings);
+    if check.verdict != Verdict::Fail {
+        return Ok(());
+    }
+    if quantity == Quantity::SupplyVoltage {
         check.verdict = Verdict::Error;
+        let value = check.value_text();
         return Err(Error::device(
             format!("the supply is at {value}, outside the module's range ({range})"),
             "Correct the supply, and run again.",
         ));
     }
+    if lacks_condition {
+        withdraw_failure(check);
+    }
     Ok(())
 }
 
-fn judge(check: &mut Check, measurement: Measurement, range: Range) {
-    let value = measurement.value;
-    let reading = check.reading.get_or_insert_default();
-    reading.value = Some(value.number());
-    reading.taken_by = Some(measurement.taken_by);
-
-    let title = check.id.title();
-    if !range.has_limit() {
-        check.detail = Some(
-            "The datasheet gives only a typical figure. Set a limit in hil.toml to judge it."
-                .into(),
-        );
-    } else if !range.contains(value) {
-        let limit = check.limit_text();
-        let verdict = if range.test_condition {
-            Verdict::Inconclusive
-        } else {
-            Verdict::Fail
-        };
-        let detail = format!("{title} is {value}; the limit is {limit}.");
-        check.judge(verdict, detail);
-    } else if !is_plausible(value, range) {
-        let detail = format!("{title} is {value}, too low for a working module. Check the leads.");
-        check.judge(Verdict::Inconclusive, detail);
-    } else {
-        check.add(Verdict::Pass);
-    }
+/// Whether it is a test condition, and its reading did not show that the condition was met.
+fn backlight_voltage_is_wrong(run: &Run) -> bool {
+    let range = run.job.range_of(Quantity::BacklightVoltage);
+    let check = run.record.check(Quantity::BacklightVoltage.check_id());
+    range.is_some_and(|range| range.test_condition)
+        && check.is_some_and(|check| check.verdict == Verdict::Inconclusive)
 }
 
-fn is_plausible(value: Magnitude, range: Range) -> bool {
-    let number = value.number();
-    if range
-        .typ
-        .is_some_and(|typical| number < typical.number() * MIN_SHARE_OF_TYPICAL)
-    {
-        return false;
+/// A current that was measured at the wrong voltage shows no defect.
+fn withdraw_failure(check: &mut Check) {
+    check.verdict = Verdict::Inconclusive;
+    check.inconclusive += check.failed;
+    check.failed = 0;
+    for finding in &mut check.findings {
+        finding.verdict = finding.verdict.min(Verdict::Inconclusive);
     }
-    match value {
-        Magnitude::Time(time) => time > Time::ZERO,
-        Magnitude::Volts(_) | Magnitude::Amps(_) => number >= MIN_PLAUSIBLE,
-    }
+    check.hint = Some(
+        "The backlight's voltage may be outside its test condition. Correct it, and measure again."
+            .into(),
+    );
 }
 
 /// What the module has to drive on its data lines while `quantity` is measured.
@@ -158,16 +170,14 @@ fn measure_now(run: &mut Run, quantity: Quantity) -> Result<Option<Measurement>>
     if let Some(byte) = byte_to_hold(quantity) {
         return measure_in_read(run, quantity, byte);
     }
-    let mut sequence = run.sequence();
     if matches!(quantity, Quantity::RiseTime | Quantity::FallTime) {
+        let mut sequence = run.sequence();
         for _ in 0..PULSES_FOR_OSCILLOSCOPE {
             sequence.set_address(Ram::Ddram, 0);
         }
+        run.session.bus.play(sequence)?;
     }
-    // High lines draw no current through the module's pull-ups.
-    sequence.drive(true, 0xFF);
-    sequence.wait(SETTLING);
-    run.session.bus.play(sequence)?;
+    run.session.rest_lines()?;
     measure_or_ask(run, quantity, quantity.title())
 }
 
@@ -176,7 +186,7 @@ fn measure_in_read(run: &mut Run, quantity: Quantity, byte: u8) -> Result<Option
     sequence.write_at(Ram::Ddram, 0, &[byte]);
     sequence.set_address(Ram::Ddram, 0);
     sequence.begin_held_read();
-    sequence.wait(SETTLING);
+    sequence.wait(LINE_SETTLING);
     run.session.bus.play(sequence)?;
 
     let label = format!(
@@ -200,15 +210,15 @@ fn measure_or_ask(run: &mut Run, quantity: Quantity, label: &str) -> Result<Opti
     if let Some(measurement) = run.session.measure(quantity)? {
         return Ok(Some(measurement));
     }
-    let question = format!("{label}, with its unit (Enter to skip):");
+    let question = format!("{label}, with its unit and any ± uncertainty (Enter to skip):");
     while let Some(typed) = run.console.ask(&question)
         && !typed.trim().is_empty()
     {
-        match typed.parse().and_then(|value| quantity.accept(value)) {
-            Ok(value) => {
+        match parse_answer(&typed, quantity) {
+            Ok(stated) => {
                 let operator = run.record.metadata.operator.as_deref();
-                let taken_by = operator.unwrap_or("the operator").into();
-                return Ok(Some(Measurement { value, taken_by }));
+                let taken_by = operator.unwrap_or("the operator");
+                return Ok(Some(Measurement::stated(stated, taken_by)));
             }
             Err(error) => run.console.say(&error.to_string()),
         }
@@ -216,40 +226,8 @@ fn measure_or_ask(run: &mut Run, quantity: Quantity, label: &str) -> Result<Opti
     Ok(None)
 }
 
-#[cfg(test)]
-mod tests {
-    use Verdict::*;
-    use rstest::rstest;
-
-    use super::*;
-
-    /// A maximum alone would pass a meter whose leads are off or swapped.
-    #[rstest]
-    #[case(Quantity::SupplyCurrent, Some("2 mA"), "3 mA", "0.2 mA", Pass)]
-    #[case(Quantity::SupplyCurrent, Some("2 mA"), "3 mA", "0.19 mA", Inconclusive)]
-    #[case(Quantity::SupplyCurrent, Some("2 mA"), "3 mA", "3.01 mA", Fail)]
-    #[case(Quantity::OutputLow, None, "0.4 V", "0 V", Pass)]
-    #[case(Quantity::OutputLow, None, "0.4 V", "-0.1 V", Pass)]
-    #[case(Quantity::OutputLow, None, "0.4 V", "-0.11 V", Inconclusive)]
-    #[case(Quantity::RiseTime, None, "25 ns", "1 ns", Pass)]
-    #[case(Quantity::RiseTime, None, "25 ns", "0 ns", Inconclusive)]
-    fn a_reading_that_no_working_module_gives_is_no_pass(
-        #[case] quantity: Quantity,
-        #[case] typical: Option<&str>,
-        #[case] max: Magnitude,
-        #[case] value: Magnitude,
-        #[case] verdict: Verdict,
-    ) {
-        let range = Range {
-            min: None,
-            typ: typical.map(|text| text.parse().unwrap()),
-            max: Some(max),
-            test_condition: false,
-        };
-        let mut check = Check::new(quantity.check_id());
-        check.reading = Some(blank_reading(quantity, range));
-        let taken_by = String::new();
-        judge(&mut check, Measurement { value, taken_by }, range);
-        assert_eq!(check.verdict, verdict);
-    }
+fn parse_answer(typed: &str, quantity: Quantity) -> Result<StatedValue> {
+    let stated: StatedValue = typed.parse()?;
+    stated.validate(quantity)?;
+    Ok(stated)
 }

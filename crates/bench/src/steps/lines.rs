@@ -1,16 +1,18 @@
 //! The first step: power, initialisation, and walking ones and zeros.
 
+mod current_limit;
+
 use lcdhil_base::{Amps, Result, Time};
 use lcdhil_bus::{LcdSequence, Ram, SequenceResult, function_set};
-use lcdhil_record::{Check, Diagnosis, DiagnosisCode, Reading};
-use lcdhil_spec::{BusWidth, ElectricalCheck, FunctionCheck, Line, Magnitude, Quantity, Verdict};
+use lcdhil_record::{Check, Diagnosis, DiagnosisCode};
+use lcdhil_spec::{BusWidth, FunctionCheck, Quantity};
 
 use super::Next;
 use crate::diagnosis;
+use crate::measurement::MIN_SUPPLY_CURRENT_MA;
 use crate::run::{CaptureTiming, Captured, Run};
 
-/// A supply at this share of its limit is regulating current, not voltage.
-const AT_LIMIT: f64 = 0.95;
+const MILLIAMPS_PER_AMP: f64 = 1e3;
 /// A bad cell or two would explain this many wrong bytes.
 const MAX_WRONG_FOR_BAD_CELLS: usize = 4;
 /// A faulty line may turn a read into something slower.
@@ -23,17 +25,9 @@ const SHORT_PROOF_FUNCTION_SET: u8 = 0x3F;
 
 pub(super) fn take(run: &mut Run) -> Result<Next> {
     run.session.power_on()?;
-    if is_at_current_limit(run)? {
+    if let Next::Abort(reason) = current_limit::judge(run)? {
         run.session.make_safe()?;
-        let text = format!(
-            "The module draws too much current: look for a short from {} to ground",
-            run.job.profile.pin_of(Line::Vdd)
-        );
-        run.record
-            .add_diagnosis(Diagnosis::new(DiagnosisCode::Overcurrent, text));
-        return Ok(Next::Abort(
-            "The module was switched off, as it draws too much current.",
-        ));
+        return Ok(Next::Abort(reason));
     }
 
     let mut sequence = run.sequence();
@@ -50,30 +44,6 @@ pub(super) fn explain_missing_reads(check: &mut Check) {
         "Wire RW to the bridge, or look at the display yourself and waive this check in hil.toml."
             .into(),
     );
-}
-
-fn is_at_current_limit(run: &mut Run) -> Result<bool> {
-    let Some(supply) = &mut run.session.supply else {
-        return Ok(false);
-    };
-    let current = supply.current()?;
-    let limit = supply.current_limit;
-    let max = Amps(limit.0 * AT_LIMIT);
-    let reading = Reading {
-        value: Some(Magnitude::Amps(current).number()),
-        unit: Quantity::SupplyCurrent.unit().into(),
-        max: Some(Magnitude::Amps(max).number()),
-        taken_by: Some(supply.name().into()),
-        ..Reading::default()
-    };
-
-    let check = run.check(ElectricalCheck::CurrentLimit)?;
-    check.reading = Some(reading);
-    check.judge(
-        Verdict::of(current <= max),
-        format!("The module draws {current} from a supply limited to {limit}."),
-    );
-    Ok(current > max)
 }
 
 fn add_walk(sequence: &mut LcdSequence) {
@@ -124,11 +94,7 @@ fn diagnose(run: &mut Run, result: &SequenceResult) -> Result<Next> {
     if wrong == 0 {
         return Ok(Next::Continue);
     }
-    let measured = run.session.measure(Quantity::SupplyCurrent)?;
-    let current = match measured.map(|measured| measured.value) {
-        Some(Magnitude::Amps(amps)) => Some(amps),
-        _ => None,
-    };
+    let current = telling_current(run)?;
     let diagnosis =
         match diagnosis::of_lines(result, run.session.bus.width(), current, run.job.profile) {
             Some(diagnosis) => diagnosis,
@@ -144,4 +110,19 @@ fn diagnose(run: &mut Run, result: &SequenceResult) -> Result<Next> {
     Ok(Next::Abort(
         "Not tried, as the module failed the test of its lines.",
     ))
+}
+
+/// The supply current, if the instrument is accurate enough to tell a module from an empty socket.
+fn telling_current(run: &mut Run) -> Result<Option<Amps>> {
+    let Some(measurement) = run.session.measure(Quantity::SupplyCurrent)? else {
+        return Ok(None);
+    };
+    let reading = measurement.reading();
+    if let Some(milliamps) = reading.value
+        && let Some(interval) = reading.interval()
+        && !(interval.min..=interval.max).contains(&MIN_SUPPLY_CURRENT_MA)
+    {
+        return Ok(Some(Amps(milliamps / MILLIAMPS_PER_AMP)));
+    }
+    Ok(None)
 }

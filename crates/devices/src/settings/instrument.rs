@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use lcdhil_base::{Amps, Error, Result, Time, choose};
-use lcdhil_spec::Quantity;
+use lcdhil_spec::{Accuracy, Quantity, StatedValue};
 use serde::Deserialize;
 
+use super::accuracy::AccuracySetting;
 use super::address::Address;
-use super::presets::default_commands;
+use super::presets::{default_accuracy, default_commands};
 use crate::instrument::Role;
 
 const DEFAULT_TIMEOUT: Time = Time::seconds(3);
@@ -31,6 +32,10 @@ pub struct InstrumentSettings {
     pub measures: Vec<Quantity>,
     /// For a supply.
     pub current_limit: Option<Amps>,
+    /// This replaces the preset's.
+    accuracy: Option<AccuracySetting>,
+    /// The supply current that this instrument reads with no module fitted.
+    pub tare: Option<StatedValue>,
 }
 
 impl InstrumentSettings {
@@ -42,7 +47,19 @@ impl InstrumentSettings {
             commands: BTreeMap::new(),
             measures: measures.into(),
             current_limit: None,
+            accuracy: None,
+            tare: None,
         }
+    }
+
+    /// The one in `hil.toml`, or else the preset's, or else a cautious one for the role.
+    pub fn accuracy_of(&self, role: Role, quantity: Quantity) -> Accuracy {
+        if let Some(setting) = &self.accuracy
+            && let Some(accuracy) = setting.of(quantity)
+        {
+            return accuracy;
+        }
+        default_accuracy(role, self.preset.as_deref(), quantity.dimension())
     }
 
     pub fn timeout(&self) -> Time {
@@ -68,7 +85,38 @@ impl InstrumentSettings {
         let commands = self.command_set(role)?;
         self.validate_commands(role, &commands)
             .and_then(|()| self.validate_values(role))
+            .and_then(|()| self.validate_accuracy(role))
+            .and_then(|()| self.validate_tare())
             .map_err(|error| error.within(&self.address))
+    }
+
+    fn validate_accuracy(&self, role: Role) -> Result<()> {
+        let Some(accuracy) = &self.accuracy else {
+            return Ok(());
+        };
+        match role {
+            // The check of its current limit reads these, whatever is in `measures`.
+            Role::Supply => accuracy.validate(&[Quantity::SupplyVoltage, Quantity::SupplyCurrent]),
+            Role::Meter => accuracy.validate(&self.measures),
+            Role::Chamber => Err(Error::input(
+                "a chamber has no `accuracy`",
+                "Remove it. To allow for the chamber's sensor, set a smaller `tolerance`.",
+            )),
+        }
+    }
+
+    fn validate_tare(&self) -> Result<()> {
+        let Some(tare) = self.tare else {
+            return Ok(());
+        };
+        if !self.measures.contains(&Quantity::SupplyCurrent) {
+            return Err(Error::input(
+                "`tare` is set, but this instrument does not measure supply-current",
+                "Move `tare` to the instrument that has supply-current in `measures`.",
+            ));
+        }
+        tare.validate(Quantity::SupplyCurrent)
+            .map_err(|error| error.within("tare"))
     }
 
     fn validate_commands(&self, role: Role, commands: &BTreeMap<String, String>) -> Result<()> {

@@ -1,5 +1,6 @@
 //! One `[bench.NAME]` table of `hil.toml`.
 
+mod accuracy;
 mod address;
 mod analyser;
 mod bench;

@@ -1,10 +1,10 @@
-//! The SCPI commands that an instrument gets unless `hil.toml` replaces them.
+//! The SCPI commands and the accuracy that an instrument gets unless `hil.toml` replaces them.
 //! None has met a physical instrument.
 
 use std::collections::BTreeMap;
 
-use lcdhil_base::{Result, choose};
-use lcdhil_spec::{Dimension, Quantity};
+use lcdhil_base::{Amps, Result, Time, Volts, choose};
+use lcdhil_spec::{Accuracy, Dimension, Magnitude, Quantity};
 
 use crate::instrument::Role;
 
@@ -33,9 +33,30 @@ const CHAMBER: Commands = &[
     ("off", "OUTP OFF"),
 ];
 
+// For an instrument of unknown make. These are cautious estimates, and no maker's figures.
+const SUPPLY_VOLTAGE: Accuracy = volts(0.5, 0.025);
+/// Wide enough for a Rigol DP831A, DP832, DP821A or DP811A.
+const SUPPLY_CURRENT: Accuracy = amps(0.2, 10e-3);
+/// Both are wider than the one-year limits of an Agilent 34401A on its 10 V, 10 mA and 100 mA
+/// ranges.
+const METER_VOLTAGE: Accuracy = volts(0.1, 0.002);
+const METER_CURRENT: Accuracy = amps(0.1, 5e-6);
+/// An oscilloscope's own rise time and its probe add to a fast edge.
+const EDGE_TIME: Accuracy = Accuracy::new(10.0, Magnitude::Time(Time::ns(1)));
+
+const fn volts(percent: f64, offset: f64) -> Accuracy {
+    Accuracy::new(percent, Magnitude::Volts(Volts(offset)))
+}
+
+const fn amps(percent: f64, offset: f64) -> Accuracy {
+    Accuracy::new(percent, Magnitude::Amps(Amps(offset)))
+}
+
 struct Preset {
     name: &'static str,
     role: Role,
+    /// These replace the role's own, each for the dimension of its unit.
+    accuracies: &'static [Accuracy],
     /// These replace the role's own.
     commands: Commands,
 }
@@ -44,26 +65,38 @@ const PRESETS: &[Preset] = &[
     Preset {
         name: "supply",
         role: Role::Supply,
+        accuracies: &[],
         commands: &[],
     },
     Preset {
         name: "supply-channel-1",
         role: Role::Supply,
+        accuracies: &[],
         commands: &[("setup", "*CLS\nINST:NSEL 1")],
     },
     Preset {
         name: "supply-channel-2",
         role: Role::Supply,
+        accuracies: &[],
         commands: &[("setup", "*CLS\nINST:NSEL 2")],
+    },
+    Preset {
+        name: "rigol-dp832",
+        role: Role::Supply,
+        // From chapter 3 of the DP800 Performance Verification Manual.
+        accuracies: &[amps(0.15, 5e-3)],
+        commands: &[("setup", "*CLS\nINST:NSEL 1")],
     },
     Preset {
         name: "multimeter",
         role: Role::Meter,
+        accuracies: &[],
         commands: &[],
     },
     Preset {
         name: "keysight-scope",
         role: Role::Meter,
+        accuracies: &[],
         commands: &[
             ("e-rise", ":MEAS:RIS? CHAN1"),
             ("e-fall", ":MEAS:FALL? CHAN1"),
@@ -72,6 +105,7 @@ const PRESETS: &[Preset] = &[
     Preset {
         name: "rigol-scope",
         role: Role::Meter,
+        accuracies: &[],
         commands: &[
             ("e-rise", ":MEAS:ITEM? RTIM,CHAN1"),
             ("e-fall", ":MEAS:ITEM? FTIM,CHAN1"),
@@ -80,11 +114,13 @@ const PRESETS: &[Preset] = &[
     Preset {
         name: "chamber",
         role: Role::Chamber,
+        accuracies: &[],
         commands: &[],
     },
     Preset {
         name: "watlow-f4t",
         role: Role::Chamber,
+        accuracies: &[],
         commands: &[
             ("setup", ":UNIT:TEMPERATURE C"),
             ("errors", ""),
@@ -114,9 +150,7 @@ pub(super) fn default_commands(
         }
     }
     if let Some(name) = preset {
-        let presets = PRESETS.iter().filter(|preset| preset.role == role);
-        let preset = choose("preset", name, presets.map(|preset| (preset.name, preset)))?;
-        commands.extend(preset.commands);
+        commands.extend(find_preset(role, name)?.commands);
     }
 
     let mut by_key = BTreeMap::new();
@@ -124,6 +158,28 @@ pub(super) fn default_commands(
         by_key.insert(key.into(), text.into());
     }
     Ok(by_key)
+}
+
+/// An unknown preset has the role's accuracy. Validation refuses it before that is used.
+pub(super) fn default_accuracy(role: Role, preset: Option<&str>, dimension: Dimension) -> Accuracy {
+    if let Some(name) = preset
+        && let Ok(preset) = find_preset(role, name)
+        && let Some(accuracy) = preset.accuracies.iter().find(|one| one.suits(dimension))
+    {
+        return *accuracy;
+    }
+    match (role, dimension) {
+        (Role::Supply, Dimension::Voltage) => SUPPLY_VOLTAGE,
+        (Role::Supply, Dimension::Current) => SUPPLY_CURRENT,
+        (_, Dimension::Voltage) => METER_VOLTAGE,
+        (_, Dimension::Current) => METER_CURRENT,
+        (_, Dimension::Time) => EDGE_TIME,
+    }
+}
+
+fn find_preset(role: Role, name: &str) -> Result<&'static Preset> {
+    let presets = PRESETS.iter().filter(|preset| preset.role == role);
+    choose("preset", name, presets.map(|preset| (preset.name, preset)))
 }
 
 fn multimeter_query(quantity: Quantity) -> &'static str {

@@ -17,6 +17,7 @@ mod report;
 mod run;
 mod serve;
 mod soak;
+mod tare;
 mod verify;
 
 use lcdhil_base::Result;
@@ -59,6 +60,8 @@ pub(crate) enum Command {
     Init(init::Init),
     /// Check a bench: its devices, its wiring, and which limits it can measure
     Doctor(doctor::Doctor),
+    /// Measure the current that a bench draws with no module fitted
+    Tare(tare::Tare),
     /// Make a capture with a logic analyser, without driving the bus
     Capture(capture::Capture),
     /// Print the record's JSON Schema, the manual page or shell completions
@@ -97,6 +100,7 @@ impl Command {
             Self::Modules(command) => command.run(context),
             Self::Init(command) => command.run(context),
             Self::Doctor(command) => command.run(context),
+            Self::Tare(command) => command.run(context),
             Self::Capture(command) => command.run(context),
             #[cfg(feature = "hardware")]
             Self::Acquire { parent } => {

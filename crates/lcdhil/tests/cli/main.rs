@@ -27,4 +27,5 @@ mod soaks;
 mod stand_ins;
 mod station;
 mod stored_data;
+mod tare;
 mod text;

@@ -1,7 +1,7 @@
 //! The tables of checks.
 
 use lcdhil_base::Time;
-use lcdhil_record::{Check, Finding};
+use lcdhil_record::{Check, Finding, Reading};
 use lcdhil_spec::Verdict;
 use maud::{Markup, html};
 
@@ -148,7 +148,8 @@ fn remarks_row(check: &Check, columns: &[Column]) -> Markup {
         .reading
         .as_ref()
         .and_then(|reading| reading.taken_by.as_ref());
-    if check.detail.is_none() && check.waived.is_none() && taken_by.is_none() {
+    let tare = check.reading.as_ref().and_then(Reading::tare_text);
+    if check.detail.is_none() && check.waived.is_none() && taken_by.is_none() && tare.is_none() {
         return html! {};
     }
     html! {
@@ -157,6 +158,7 @@ fn remarks_row(check: &Check, columns: &[Column]) -> Markup {
                 @if let Some(detail) = &check.detail { (detail) " " }
                 @if let Some(hint) = &check.hint { (hint) " " }
                 @if let Some(taken_by) = taken_by { "Read by " (taken_by) ". " }
+                @if let Some(reading) = &check.reading { (how_it_was_read(reading)) }
                 @if let Some(reason) = &check.waived {
                     strong { "Waived: " (reason) }
                 }
@@ -165,6 +167,17 @@ fn remarks_row(check: &Check, columns: &[Column]) -> Markup {
                     (findings_list(&check.findings))
                 }
             }
+        }
+    }
+}
+
+fn how_it_was_read(reading: &Reading) -> Markup {
+    html! {
+        @if let Some(accuracy) = reading.accuracy {
+            "Accuracy: ± (" (accuracy.to_string()) "). "
+        }
+        @if let Some(tare) = reading.tare_text() {
+            "A tare of " (tare) " is subtracted: the bench draws that with no module. "
         }
     }
 }

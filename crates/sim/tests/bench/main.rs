@@ -4,6 +4,7 @@ mod coverage;
 mod faults;
 mod good_modules;
 mod measurements;
+mod readings;
 mod reset_and_patterns;
 mod resumed_soaks;
 mod setup;

@@ -1,8 +1,10 @@
 //! Judges the soak's own checks from its history.
 
+mod current;
+
 use lcdhil_base::{Time, count_of};
-use lcdhil_record::{Check, Reading, Record};
-use lcdhil_spec::{Quantity, SoakCheck, Verdict};
+use lcdhil_record::{Check, Reading};
+use lcdhil_spec::{SoakCheck, Verdict};
 
 use super::History;
 
@@ -107,57 +109,21 @@ impl History {
         check
     }
 
-    /// The limits of the supply current, as they were when the soak began.
-    pub(super) fn current_limits(&self) -> Option<&Reading> {
+    /// The limits, accuracy and tare of the supply current, as they were when the soak began.
+    pub(crate) fn current_limits(&self) -> Option<&Reading> {
         self.opening.check(SoakCheck::Current)?.reading.as_ref()
     }
 
     /// `None` if the current was not measured under stress, or has no range.
     fn current_check(&self) -> Option<Check> {
-        let current = self.current_ma?;
-        let limits = self.current_limits()?;
-        let is_too_low = limits.min.is_some_and(|min| current.min < min);
-        let is_under_max = limits.max.is_none_or(|max| current.max <= max);
-
-        let mut check = Check::new(SoakCheck::Current);
-        check.reading = Some(Reading {
-            value: Some(if is_too_low { current.min } else { current.max }),
-            ..limits.clone()
-        });
-        if limits.min.is_some() || limits.max.is_some() {
-            let detail = format!(
-                "The current was between {:.3} and {:.3} mA.",
-                current.min, current.max
-            );
-            check.judge(Verdict::of(!is_too_low && is_under_max), detail);
-        }
-        Some(check)
+        let declared = self.current_limits()?;
+        Some(current::under_stress(self.current_ma?, declared))
     }
 
     fn current_ratio_check(&self, max_ratio: f64) -> Check {
         let mut check = required(SoakCheck::CurrentRatio);
-        let mut reading = Reading {
-            unit: "×".into(),
-            max: Some(max_ratio),
-            ..Reading::default()
-        };
-        if let Some(before) = self.baseline().and_then(supply_current)
-            && let Some(after) = self.final_qualification().and_then(supply_current)
-        {
-            reading.value = Some(after / before);
-            let detail = format!(
-                "The current was {before} mA before the stress and {after} mA after it. It must \
-                 stay below {max_ratio} times the first value."
-            );
-            check.judge(Verdict::of(after < before * max_ratio), detail);
-        } else {
-            check.detail = Some(
-                "This check needs the supply current before and after the stress, from a meter \
-                 or the operator."
-                    .into(),
-            );
-        }
-        check.reading = Some(reading);
+        let after = self.final_qualification();
+        current::judge_ratio(&mut check, self.baseline(), after, max_ratio);
         check
     }
 
@@ -191,12 +157,6 @@ fn required(id: SoakCheck) -> Check {
         required: true,
         ..Check::new(id)
     }
-}
-
-/// In mA. `None` unless it is above zero.
-fn supply_current(qualification: &Record) -> Option<f64> {
-    let check = qualification.check(Quantity::SupplyCurrent.check_id())?;
-    measured_value(check).filter(|&current| current > 0.0)
 }
 
 /// The value of a check's reading, or else its worst interval.

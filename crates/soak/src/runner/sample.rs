@@ -2,6 +2,7 @@
 
 use lcdhil_base::{Error, Time};
 use lcdhil_bench::Session;
+use lcdhil_record::Reading;
 use lcdhil_spec::Quantity;
 
 use super::exercise::CycleCounts;
@@ -25,7 +26,7 @@ impl SoakRunner<'_> {
     ) -> Result<Time, SoakError> {
         let now = self.clock.now();
         let reading = self.read_climate(now)?;
-        let current_ma = supply_current_ma(session)?;
+        let current_ma = self.supply_current_ma(session)?;
         self.end_outage()?;
         self.write_gap_if_late(now, watch)?;
 
@@ -92,13 +93,36 @@ impl SoakRunner<'_> {
             reason: "lcdhil was held up.".into(),
         })
     }
+
+    /// With the tare subtracted. `None` if the module is not powered, or no instrument measures it.
+    fn supply_current_ma(&self, session: Option<&mut Session>) -> Result<Option<f64>, SoakError> {
+        let Some(session) = session else {
+            return Ok(None);
+        };
+        let Some(measurement) = session.measure(Quantity::SupplyCurrent)? else {
+            return Ok(None);
+        };
+        let reading = measurement.reading();
+        if let Some(declared) = self.history().current_limits()
+            && !is_measured_as_declared(&reading, declared)
+        {
+            return Err(SoakError::Fatal(Error::input(
+                "the supply current has another tare or a worse accuracy than when the soak began",
+                "Restore the instrument's settings in hil.toml, then resume the soak.",
+            )));
+        }
+        Ok(reading.value)
+    }
 }
 
-/// `None` if the module is not powered, or no instrument measures its current.
-fn supply_current_ma(session: Option<&mut Session>) -> Result<Option<f64>, Error> {
-    let Some(session) = session else {
-        return Ok(None);
-    };
-    let measurement = session.measure(Quantity::SupplyCurrent)?;
-    Ok(measurement.map(|current| current.value.number()))
+/// The journal stores bare values, which are judged with the accuracy that the soak began with.
+/// A soak of an earlier release began with none.
+fn is_measured_as_declared(reading: &Reading, declared: &Reading) -> bool {
+    let as_judged = declared
+        .clone()
+        .with_value(reading.value.unwrap_or_default());
+    let is_accurate_enough =
+        declared.accuracy.is_none() || reading.uncertainty <= as_judged.uncertainty;
+    let has_same_tare = reading.tare_text() == declared.tare_text();
+    is_accurate_enough && has_same_tare
 }
