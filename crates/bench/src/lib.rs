@@ -10,6 +10,7 @@ pub mod doctor;
 pub mod exercise;
 mod host_timing;
 mod job;
+mod latch;
 mod measurement;
 pub mod patterns;
 mod plan;

@@ -3,14 +3,18 @@
 //! Every minimum time is made of clocked delays. The time that a pin command takes is not
 //! documented, so it is counted as zero, and USB gaps can only add to it.
 
+mod short_pulses;
+
 use lcdhil_base::Time;
 use lcdhil_protocol::Operation;
 use lcdhil_spec::Line;
 
 use crate::layout::PinLayout;
-use crate::mpsse::{self, Pins, Port};
+use crate::mpsse::{self, Period, Pins, Port};
 use crate::pulse::{ExpectedLevels, Pulse};
+use crate::short_cycle::ShortCycle;
 use crate::timing::BusTiming;
+use short_pulses::Levels;
 
 /// The longest that one command has been reported to take, for sizing captures.
 const MAX_COMMAND_TIME: Time = Time::ns(500);
@@ -48,6 +52,8 @@ pub(crate) struct MpsseBuffer {
     pub(crate) boundaries: Vec<Boundary>,
     /// The time in clocked delays so far.
     pub(crate) clocked: Time,
+    /// Not the base one only within a short cycle.
+    period: Period,
     commands: i64,
     replies: usize,
     max_time_to_last_pulse: Time,
@@ -64,6 +70,7 @@ impl MpsseBuffer {
             pulses: Vec::new(),
             boundaries: vec![Boundary::default()],
             clocked: Time::ZERO,
+            period: Period::BASE,
             commands: 0,
             replies: 0,
             max_time_to_last_pulse: Time::ZERO,
@@ -100,8 +107,7 @@ impl MpsseBuffer {
     /// Puts `data` on the bus with RW low. If the module had the bus, it is turned round first.
     #[inline]
     pub(crate) fn drive(&mut self, rs: bool, data: u8) {
-        let data_pins = self.layout.data_pins();
-        if self.pins.outputs() & data_pins != data_pins {
+        if !self.drives_data() {
             self.wait(self.module_drives_until - self.clocked);
             let towards_module = self
                 .pins
@@ -113,7 +119,7 @@ impl MpsseBuffer {
             .pins
             .low(self.layout.rw)
             .with_level(self.layout.rs, rs)
-            .driving(data_pins, self.layout.pins_of_byte(data));
+            .driving(self.layout.data_pins(), self.layout.pins_of_byte(data));
         self.set(pins);
     }
 
@@ -130,25 +136,61 @@ impl MpsseBuffer {
 
     #[inline]
     pub(crate) fn write(&mut self, rs: bool, data: u8, mask: u8, timing: &BusTiming) {
-        match timing.late_data {
-            Some(_) => self.drive(rs, data ^ mask),
-            None => self.drive(rs, data),
-        }
+        self.drive(rs, data);
         let rise = self.raise_enable(timing);
         self.wait(timing.write_pulse);
-        if let Some(data_setup) = timing.late_data {
-            self.drive(rs, data);
-            self.wait(data_setup);
-        }
         let pulse = Pulse {
             operation: Operation::of(rs, false),
             data,
             mask,
             expected: None,
+            moved: None,
             rise,
             width: self.clocked - rise,
         };
         self.lower_enable(pulse, timing);
+    }
+
+    /// One pulse of a short cycle. `data` is what a write drives. In a read, only the analyser
+    /// sees the module's answer, as the bridge cannot sample the bus within a TMS command.
+    pub(crate) fn short(
+        &mut self,
+        operation: Operation,
+        data: u8,
+        mask: u8,
+        cycle: ShortCycle,
+        timing: &BusTiming,
+    ) {
+        let mut right = u32::from(data);
+        if operation.rs() {
+            right |= Line::Rs.mask();
+        }
+        let mut driven_data = mask;
+        if operation.is_read() {
+            right |= Line::Rw.mask();
+            driven_data = 0;
+            self.set(self.pins.releasing(self.layout.data_pins()));
+            self.set(self.pins.low(self.layout.dir));
+        } else if !self.drives_data() {
+            self.drive(operation.rs(), data);
+        }
+
+        let moved = cycle.change.map(|change| change.moved_lines(driven_data));
+        let wrong = right ^ moved.map_or(0, |moved| moved.mask);
+        let edges = self.short_pulse(cycle, Levels { right, wrong }, timing);
+        if operation.is_read() {
+            self.module_drives_until = edges.fall + timing.turnaround;
+        }
+        let pulse = Pulse {
+            operation,
+            data,
+            mask,
+            expected: None,
+            moved,
+            rise: edges.rise,
+            width: edges.fall - edges.rise,
+        };
+        self.end_pulse(pulse, timing);
     }
 
     /// Releases the bus and raises E, so that the module drives the bus until `end_read`.
@@ -182,6 +224,7 @@ impl MpsseBuffer {
             data: read.left_on_bus,
             mask: read.mask,
             expected: read.expected,
+            moved: None,
             rise,
             width: self.clocked - rise,
         };
@@ -211,12 +254,24 @@ impl MpsseBuffer {
     }
 
     #[inline]
-    fn raise_enable(&mut self, timing: &BusTiming) -> Time {
+    fn drives_data(&self) -> bool {
+        let data_pins = self.layout.data_pins();
+        self.pins.outputs() & data_pins == data_pins
+    }
+
+    /// Waits for the set-up time, and for the end of the last cycle.
+    #[inline]
+    fn wait_for_rise(&mut self, timing: &BusTiming) {
         let cycle_left = match self.pulses.last() {
             Some(last) => last.rise + timing.cycle - self.clocked,
             None => Time::ZERO,
         };
         self.wait(timing.setup.max(cycle_left));
+    }
+
+    #[inline]
+    fn raise_enable(&mut self, timing: &BusTiming) -> Time {
+        self.wait_for_rise(timing);
         self.set(self.pins.high(self.layout.e));
         self.clocked
     }
@@ -224,6 +279,11 @@ impl MpsseBuffer {
     #[inline]
     fn lower_enable(&mut self, pulse: Pulse, timing: &BusTiming) {
         self.set(self.pins.low(self.layout.e));
+        self.end_pulse(pulse, timing);
+    }
+
+    #[inline]
+    fn end_pulse(&mut self, pulse: Pulse, timing: &BusTiming) {
         self.pulses.push(pulse);
         self.wait(timing.hold);
         self.max_time_to_last_pulse = self.max_time();

@@ -13,6 +13,7 @@ use lcdhil_waveform::{Basis, Resolution, SampleClock, SrWriter};
 use crate::batch;
 use crate::buffer::{Boundary, MpsseBuffer};
 use crate::capture::{BusCapture, IDLE_MARGIN};
+use crate::captured_cycle::{CapturedCycle, take_valid_levels};
 use crate::compare::compare;
 use crate::layout::PinLayout;
 use crate::mpsse::{self, Pins};
@@ -104,6 +105,16 @@ impl BusDriver {
         self.layout.can_read()
     }
 
+    /// Whether one MPSSE command can make a whole pulse of E, which takes E on AD3.
+    pub fn can_clock_pulses(&self) -> bool {
+        self.layout.has_e_on_tms()
+    }
+
+    /// Whether one MPSSE command can move the other lines and an edge of E.
+    pub fn has_latch(&self) -> bool {
+        self.layout.has_latch()
+    }
+
     pub fn has_power_switch(&self) -> bool {
         self.layout.has_power_switch()
     }
@@ -169,8 +180,13 @@ impl BusDriver {
     pub fn verified_strobes(&mut self, result: &SequenceResult) -> Result<Vec<Strobe>> {
         let mut all = Vec::new();
         for capture in &result.captures {
-            let strobes = strobes_of(&capture.edges);
+            let mut strobes = strobes_of(&capture.edges);
             let pulses = &result.pulses[capture.pulses.clone()];
+            for (pulse, strobe) in pulses.iter().zip(&mut strobes) {
+                if pulse.moved.is_some() {
+                    take_valid_levels(pulse, strobe, &capture.edges, self.uncertainty());
+                }
+            }
             let answers = &result.answers[capture.pulses.clone()];
             if let Err(error) = compare(pulses, answers, &strobes, self.uncertainty()) {
                 self.reject(capture.clone(), &error);
@@ -179,6 +195,29 @@ impl BusDriver {
             all.extend(strobes);
         }
         Ok(all)
+    }
+
+    /// The cycles of some pulses of `result`. `strobes` are its verified ones.
+    pub fn captured_cycles(
+        &self,
+        result: &SequenceResult,
+        strobes: &[Strobe],
+        pulses: Range<usize>,
+    ) -> Vec<CapturedCycle> {
+        let mut cycles = Vec::new();
+        for capture in &result.captures {
+            let first = pulses.start.max(capture.pulses.start);
+            let end = pulses.end.min(capture.pulses.end);
+            for (pulse, strobe) in result.pulses.iter().zip(strobes).take(end).skip(first) {
+                cycles.push(CapturedCycle::measure(
+                    pulse,
+                    strobe,
+                    &capture.edges,
+                    self.uncertainty(),
+                ));
+            }
+        }
+        cycles
     }
 
     /// The last capture that was cut short, or did not match what was driven.

@@ -4,7 +4,7 @@ use lcdhil_base::Time;
 use lcdhil_devices::settings::{Pin, PinMap};
 use lcdhil_spec::{BusWidth, Line};
 
-use crate::mpsse::{self, Pins, Port};
+use crate::mpsse::{self, CLOCK, Pins, Port, TMS};
 
 /// Long enough for any module to release the bus after E falls.
 const SAFE_STEP: Time = Time::us(2);
@@ -19,6 +19,8 @@ pub(crate) struct PinLayout {
     pub(crate) dir: u16,
     /// The level shifter's /OE: low connects the data lines.
     pub(crate) oe: u16,
+    /// Opens the latch on RS, RW and the data lines.
+    latch: u16,
     power: u16,
     power_active_high: bool,
     /// The pins that each data byte sets.
@@ -40,6 +42,7 @@ impl PinLayout {
             e: pins.e.mask(),
             dir: mask_of(pins.dir),
             oe: mask_of(pins.oe),
+            latch: mask_of(pins.latch),
             power: mask_of(pins.power),
             power_active_high: pins.power_active_high,
             pins_of_byte,
@@ -49,6 +52,14 @@ impl PinLayout {
 
     pub(crate) fn can_read(&self) -> bool {
         self.rw != 0
+    }
+
+    pub(crate) fn has_latch(&self) -> bool {
+        self.latch != 0
+    }
+
+    pub(crate) fn has_e_on_tms(&self) -> bool {
+        self.e == TMS
     }
 
     pub(crate) fn has_power_switch(&self) -> bool {
@@ -97,9 +108,13 @@ impl PinLayout {
 
     /// E, RS and RW low, the data lines released, the shifter off and the power off.
     pub(crate) fn safe_pins(&self) -> Pins {
-        let pins = Pins::default()
+        let mut pins = Pins::default()
             .low(self.rs | self.rw | self.e)
             .high(self.dir | self.oe);
+        if self.has_latch() {
+            // The latch opens at the next pulse of the clock, which every delay gives it.
+            pins = pins.high(self.latch).low(CLOCK);
+        }
         self.with_power(pins, false)
     }
 

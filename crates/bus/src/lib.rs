@@ -9,6 +9,7 @@
 mod batch;
 mod buffer;
 mod capture;
+mod captured_cycle;
 mod compare;
 mod driver;
 mod expectation;
@@ -17,13 +18,16 @@ mod mpsse;
 mod pulse;
 mod result;
 mod sequence;
+mod short_cycle;
 mod timing;
 
 pub use capture::BusCapture;
+pub use captured_cycle::{CapturedCycle, LineInterval};
 pub use driver::BusDriver;
 pub use expectation::{Expectation, Ram, ReadBack, Subject};
 pub use mpsse::CLOCK_PERIOD;
 pub use pulse::Pulse;
 pub use result::SequenceResult;
 pub use sequence::{DISPLAY_ON, INCREMENT, LcdSequence, function_set};
+pub use short_cycle::{LineChange, LineGroup, Place, ShortCycle, Width};
 pub use timing::BusTiming;

@@ -1,7 +1,9 @@
-//! MPSSE command bytes. Source: FTDI application note AN_108, sections 3.6, 5 and 6.
+//! MPSSE command bytes. Source: FTDI application note AN_108, sections 3.5, 3.6, 3.8, 5 and 6.
 
 use lcdhil_base::Time;
 
+/// TMS changes on the falling edge of a clock that idles low.
+const CLOCK_TMS: u8 = 0x4B;
 const SET_LOW_PORT: u8 = 0x80;
 const READ_LOW_PORT: u8 = 0x81;
 const SET_HIGH_PORT: u8 = 0x82;
@@ -31,10 +33,60 @@ pub(crate) const SETUP: [u8; 7] = [
     0x00,
 ];
 
-/// Three periods of the clock are a whole number of picoseconds, and one period is not.
+/// The pins that the serial engine moves, as masks: the clock on AD0, TDI on AD1 and TMS on AD3.
+pub(crate) const CLOCK: u16 = 1 << 0;
+pub(crate) const TDI: u16 = 1 << 1;
+pub(crate) const TMS: u16 = 1 << 3;
+/// The eighth bit of a TMS command's data byte is the level of TDI.
+pub(crate) const MAX_TMS_BITS: usize = 7;
+
+/// Three periods of the 30 MHz clock are a whole number of picoseconds, and one period is not.
 const THREE_PERIODS_PS: u64 = 100_000;
-/// The step in which the bridge makes a delay, rounded down.
-pub const CLOCK_PERIOD: Time = Time(THREE_PERIODS_PS as i64 / 3);
+/// The step in which the bridge makes a delay or a pulse, rounded down.
+pub const CLOCK_PERIOD: Time = Period::BASE.times(1);
+
+/// A period of the clock: a whole multiple of 33⅓ ns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Period {
+    divisor: u16,
+}
+
+impl Period {
+    pub(crate) const BASE: Self = Self { divisor: 0 };
+
+    pub(crate) fn multiple(base_periods: u64) -> Self {
+        let divisor = u16::try_from(base_periods.saturating_sub(1)).unwrap_or(u16::MAX);
+        Self { divisor }
+    }
+
+    /// The period whose half is nearest to `time`.
+    pub(crate) fn with_half(time: Time) -> Self {
+        Self::multiple(Self::BASE.count_within(time * 2 + CLOCK_PERIOD / 2))
+    }
+
+    /// Rounded down.
+    #[inline]
+    pub(crate) const fn times(self, count: u64) -> Time {
+        Time((count * self.three_in_ps() / 3) as i64)
+    }
+
+    /// The fewest periods that last `time` or longer.
+    #[inline]
+    pub(crate) fn count_covering(self, time: Time) -> u64 {
+        (time.0.max(0) as u64 * 3).div_ceil(self.three_in_ps())
+    }
+
+    /// The most periods that fit in `time`, which may be a multiple of the rounded `CLOCK_PERIOD`.
+    pub(crate) fn count_within(self, time: Time) -> u64 {
+        let rounding = Time::ns(1) / 10;
+        (time + rounding).0.max(0) as u64 * 3 / self.three_in_ps()
+    }
+
+    #[inline]
+    const fn three_in_ps(self) -> u64 {
+        THREE_PERIODS_PS * (self.divisor as u64 + 1)
+    }
+}
 
 /// Ends each batch. Its echo shows that the batch has run and that the replies are in order.
 #[derive(Clone, Copy)]
@@ -116,6 +168,18 @@ impl Pins {
         self.with_level(mask, false)
     }
 
+    /// Notes a level that another command has left on `mask`. Inputs stay inputs.
+    pub(crate) fn left_at(self, mask: u16, high: bool) -> Self {
+        Self {
+            outputs: self.outputs,
+            ..self.with_level(mask, high)
+        }
+    }
+
+    pub(crate) fn is_high(self, mask: u16) -> bool {
+        self.levels & mask != 0
+    }
+
     /// Makes the pins of `mask` inputs.
     #[inline]
     pub(crate) fn releasing(self, mask: u16) -> Self {
@@ -158,18 +222,24 @@ pub(crate) fn read_port(out: &mut Vec<u8>, port: Port) {
     });
 }
 
-/// What [`delay`] added to a buffer.
-pub(crate) struct Delay {
-    pub(crate) time: Time,
-    pub(crate) commands: i64,
+pub(crate) fn set_period(out: &mut Vec<u8>, period: Period) {
+    let [low, high] = period.divisor.to_le_bytes();
+    out.extend([SET_DIVISOR, low, high]);
 }
 
-/// Runs the clock for at least `time`, in whole periods.
-#[inline]
-pub(crate) fn delay(out: &mut Vec<u8>, time: Time) -> Delay {
-    let periods = (time.0.max(0) as u64 * 3).div_ceil(THREE_PERIODS_PS);
-    let mut commands = 0;
+/// Gives TMS each of `bits` for one period, with TDI at `tdi` from the start.
+pub(crate) fn clock_tms(out: &mut Vec<u8>, bits: &[bool], tdi: bool) {
+    let mut data = u8::from(tdi) << MAX_TMS_BITS;
+    for (position, &bit) in bits.iter().enumerate() {
+        data |= u8::from(bit) << position;
+    }
+    out.extend([CLOCK_TMS, bits.len() as u8 - 1, data]);
+}
 
+/// Runs the clock and moves no other pin. Returns the number of commands that this took.
+#[inline]
+pub(crate) fn clock_periods(out: &mut Vec<u8>, periods: u64) -> i64 {
+    let mut commands = 0;
     let mut bytes_left = periods / 8;
     while bytes_left > 0 {
         let count = bytes_left.min(MAX_CLOCKED_BYTES);
@@ -184,10 +254,22 @@ pub(crate) fn delay(out: &mut Vec<u8>, time: Time) -> Delay {
         out.extend([CLOCK_BITS, (bits - 1) as u8]);
         commands += 1;
     }
+    commands
+}
 
+/// What [`delay`] added to a buffer.
+pub(crate) struct Delay {
+    pub(crate) time: Time,
+    pub(crate) commands: i64,
+}
+
+/// Runs the clock for at least `time`. It has to be at its base period.
+#[inline]
+pub(crate) fn delay(out: &mut Vec<u8>, time: Time) -> Delay {
+    let periods = Period::BASE.count_covering(time);
     Delay {
-        time: Time((periods * THREE_PERIODS_PS / 3) as i64),
-        commands,
+        time: Period::BASE.times(periods),
+        commands: clock_periods(out, periods),
     }
 }
 

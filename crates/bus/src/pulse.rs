@@ -3,6 +3,8 @@
 use lcdhil_base::Time;
 use lcdhil_protocol::Operation;
 
+use crate::short_cycle::MovedLines;
+
 /// What a good module answers in one read pulse.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ExpectedLevels {
@@ -20,6 +22,8 @@ pub struct Pulse {
     pub mask: u8,
     /// Present for a read in which the bridge samples the bus.
     pub(crate) expected: Option<ExpectedLevels>,
+    /// Present where lines move close to an edge of E on purpose.
+    pub(crate) moved: Option<MovedLines>,
     /// The earliest time at which E can rise.
     pub(crate) rise: Time,
     /// The shortest time for which E stays high.

@@ -9,6 +9,7 @@ use lcdhil_spec::{BusWidth, FunctionCheck, InstructionClass, Line};
 use crate::buffer::{MpsseBuffer, Read};
 use crate::expectation::{Expectation, Ram, Subject};
 use crate::pulse::ExpectedLevels;
+use crate::short_cycle::ShortCycle;
 use crate::timing::BusTiming;
 
 pub const INCREMENT: Instruction = Instruction::EntryMode {
@@ -133,7 +134,14 @@ impl LcdSequence {
     #[inline]
     pub fn pulse(&mut self, rs: bool, data: u8) {
         let mask = self.transfer_mask();
-        self.buffer.write(rs, data | !mask, mask, &self.timing);
+        let data = data | !mask;
+        match self.timing.short_cycle {
+            Some(cycle) => {
+                self.buffer
+                    .short(Operation::of(rs, false), data, mask, cycle, &self.timing)
+            }
+            None => self.buffer.write(rs, data, mask, &self.timing),
+        }
         if let Some(wait) = self.wait_each_pulse {
             self.buffer.wait(wait);
         }
@@ -217,6 +225,25 @@ impl LcdSequence {
         self.read_pulse(operation, None);
         if self.mode == BusWidth::Four {
             self.read_pulse(operation, None);
+        }
+    }
+
+    /// Reads a byte in short cycles, and does not wait for it. Before each pulse the host leaves
+    /// the opposite of `expected` on the bus, so that only the module can put it there.
+    pub fn read_in_short_cycles(&mut self, expected: u8, cycle: ShortCycle) {
+        for part in [expected, expected << 4]
+            .into_iter()
+            .take(self.mode.pulses_in_byte())
+        {
+            self.buffer.drive(true, !part);
+            self.buffer.wait(self.timing.setup);
+            self.buffer.short(
+                Operation::ReadData,
+                !part,
+                self.transfer_mask(),
+                cycle,
+                &self.timing,
+            );
         }
     }
 

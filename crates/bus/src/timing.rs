@@ -3,6 +3,8 @@
 use lcdhil_base::Time;
 use lcdhil_spec::{InstructionClass, Profile};
 
+use crate::short_cycle::ShortCycle;
+
 /// Hitachi's waits after the first two function sets. They bring a controller back from any
 /// state, so no shorter ones are used.
 const FIRST_INIT_WAIT: Time = Time::us(4100);
@@ -23,8 +25,8 @@ pub struct BusTiming {
     /// From the fall of E in a read until the host may drive the bus.
     pub turnaround: Time,
     pub cycle: Time,
-    /// The data is wrong until this long before E falls. Only the margin sweep sets it.
-    pub late_data: Option<Time>,
+    /// Replaces the usual pulse, to try a limit.
+    pub short_cycle: Option<ShortCycle>,
     /// The wait after a transfer, indexed by its `InstructionClass`.
     pub waits: [Time; InstructionClass::ALL.len()],
     /// After the first function set of an initialisation. It is long enough for any instruction.
@@ -70,7 +72,7 @@ impl BusTiming {
             // when it starts to drive it.
             turnaround: hold.max(slow_read),
             cycle: cycle.max(read_pulse.max(write_pulse) + low_pulse),
-            late_data: None,
+            short_cycle: None,
             waits,
             first_init_wait: padded(first_init_wait, uncertainty)
                 .max(waits[InstructionClass::Home as usize]),

@@ -7,7 +7,7 @@ use std::fmt;
 use std::sync::LazyLock;
 
 use lcdhil_base::UnknownName;
-use lcdhil_spec::Line;
+use lcdhil_spec::{Line, MarginCheck};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -35,6 +35,8 @@ pub enum DiagnosisCode {
     Open(Line),
     /// The lower line comes first.
     Short(Line, Line),
+    /// The module does not work at an interval that its datasheet allows.
+    NeedsLonger(MarginCheck),
     NoAnswer,
     /// The answers are wrong, and no fault of one line explains them.
     Unexplained,
@@ -77,6 +79,9 @@ impl DiagnosisCode {
 
     fn all() -> Vec<Self> {
         let mut codes = Self::PLAIN.to_vec();
+        for &check in MarginCheck::ALL {
+            codes.push(Self::NeedsLonger(check));
+        }
         for &line in Line::ALL {
             codes.extend([
                 Self::StuckLow(line),
@@ -108,6 +113,9 @@ impl DiagnosisCode {
             Self::Open(line) => return format!("{line} is open"),
             Self::Short(line, other) => return format!("{line} and {other} are shorted"),
             Self::Unknown(name) => name.as_str(),
+            Self::NeedsLonger(check) => {
+                return format!("The module is too slow for {}", check.limit_name());
+            }
             Self::NoAnswer => "No module answers",
             Self::Unexplained => "Wrong answers with no known cause",
             Self::BusyStuck => "The busy flag is stuck high",
@@ -136,6 +144,7 @@ impl fmt::Display for DiagnosisCode {
             Self::Open(line) => &format!("{line}-open"),
             Self::Short(line, other) => &format!("{line}-{other}-short"),
             Self::Unknown(name) => return name.fmt(f),
+            Self::NeedsLonger(check) => &format!("needs-{}", check.symbol()),
             Self::NoAnswer => "no-answer",
             Self::Unexplained => "unexplained",
             Self::BusyStuck => "busy-stuck",
@@ -193,6 +202,7 @@ mod tests {
     #[case(DiagnosisCode::StuckLow(Line::Db3), "db3-stuck-low")]
     #[case(DiagnosisCode::Short(Line::Db4, Line::Db5), "db4-db5-short")]
     #[case(DiagnosisCode::Open(Line::E), "e-open")]
+    #[case(DiagnosisCode::NeedsLonger(MarginCheck::ReadPulse), "needs-read-tpw")]
     #[case(DiagnosisCode::SlowOscillator, "slow-oscillator")]
     fn codes_are_stored_in_lower_case(#[case] code: DiagnosisCode, #[case] stored: &str) {
         assert_eq!(code.to_string(), stored);

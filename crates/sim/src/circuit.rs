@@ -6,10 +6,12 @@ use lcdhil_spec::{Line, Profile};
 use lcdhil_waveform::Edge;
 
 use crate::climate::VirtualClimate;
+use crate::delays::BridgeDelays;
 use crate::fault::Fault;
 use crate::fixture::{BridgePort, Fixture};
 use crate::levels::Drive;
 use crate::module::Module;
+use crate::needs::Intervals;
 use crate::parameters::Surroundings;
 
 /// How long a released low line keeps its charge against the pull-ups.
@@ -30,6 +32,7 @@ pub struct Circuit {
     pub(crate) supply: VirtualSupply,
     pub(crate) climate: VirtualClimate,
     pub(crate) profile: Profile,
+    pub(crate) delays: BridgeDelays,
     /// The time on the pins.
     now: Time,
     /// Time that passed without the pins' clock. With `now`, it makes the time on the bench.
@@ -55,10 +58,12 @@ impl Circuit {
     pub fn new(profile: &Profile, bench: &BenchSettings, faults: &[Fault], age: Time) -> Self {
         let mut broken_wires = 0;
         let mut loose_probes = 0;
+        let mut pins = bench.bridge.pins.clone();
         for fault in faults {
             match fault {
                 Fault::WireOpen(line) => broken_wires |= line.mask(),
                 Fault::ProbeOpen(line) => loose_probes |= line.mask(),
+                Fault::NoLatch => pins.latch = None,
                 _ => {}
             }
         }
@@ -78,9 +83,10 @@ impl Circuit {
             },
             climate,
             profile: profile.clone(),
+            delays: BridgeDelays::new(simulation),
             now: Time::ZERO,
             skipped: age,
-            fixture: Fixture::new(&bench.bridge.pins, broken_wires),
+            fixture: Fixture::new(&pins, broken_wires),
             host: Drive::default(),
             is_supply_connected: false,
             bus: Line::DATA_MASK,
@@ -120,6 +126,14 @@ impl Circuit {
     /// The true value, which the bench's measurement is tested against.
     pub fn read_delay_as_made(&self) -> Time {
         self.module.as_made.read_delay
+    }
+
+    /// The largest of the module's needs, as a share of its limit in the write table.
+    pub fn largest_need_as_made(&self) -> f64 {
+        self.module
+            .as_made
+            .write_needs
+            .largest_share_of(Intervals::of_writes(&self.profile))
     }
 
     /// The true value, which the bench's measurement is tested against.
@@ -178,6 +192,26 @@ impl Circuit {
     pub(crate) fn set_port(&mut self, port: BridgePort, levels: u8, outputs: u8) {
         self.fixture.set_port(port, levels, outputs);
         self.follow_fixture();
+    }
+
+    /// For a pin that the serial engine moves.
+    pub(crate) fn set_level(&mut self, pin: u16, high: bool) {
+        self.fixture.set_level(pin, high);
+        self.follow_fixture();
+    }
+
+    /// Runs the clock on AD0 for `duration`. It first rises `first_rise` after the start.
+    #[inline]
+    pub(crate) fn run_clock(&mut self, first_rise: Time, duration: Time) {
+        if !self.fixture.latch_awaits_clock() {
+            self.advance(duration);
+            return;
+        }
+        let until_latch = first_rise + self.delays.latch_skew;
+        self.advance(until_latch);
+        self.fixture.toggle_latch();
+        self.follow_fixture();
+        self.advance(duration - until_latch);
     }
 
     #[inline]

@@ -29,15 +29,21 @@ pub enum Fault {
     Drift,
     /// The supply current grows, hour by hour.
     CurrentDrift,
+    /// Below its nominal supply, the module needs longer intervals than its datasheet allows.
+    SlowAtLowSupply,
+    /// The module needs a longer pulse when RS has only just changed.
+    SlowTogether,
     NoModule,
     /// The analyser's probe has come off.
     ProbeOpen(Line),
     /// The wire from the bridge is broken, ahead of the probes.
     WireOpen(Line),
+    /// The settings name a latch, but the lines pass straight through.
+    NoLatch,
 }
 
 /// The faults that name no line.
-const PLAIN: [(&str, Fault); 12] = [
+const PLAIN: [(&str, Fault); 15] = [
     ("ddram-bit", Fault::DdramBit),
     ("cgram-bit", Fault::CgramBit),
     ("address-alias", Fault::AddressAlias),
@@ -49,7 +55,10 @@ const PLAIN: [(&str, Fault); 12] = [
     ("hot-bit", Fault::HotBit),
     ("drift", Fault::Drift),
     ("current-drift", Fault::CurrentDrift),
+    ("slow-at-low-supply", Fault::SlowAtLowSupply),
+    ("slow-together", Fault::SlowTogether),
     ("no-module", Fault::NoModule),
+    ("no-latch", Fault::NoLatch),
 ];
 
 impl Fault {

@@ -1,9 +1,13 @@
-//! The wires, the level shifter and the power switch between the bridge and the module.
+//! The wires, the latch, the level shifter and the power switch between the bridge and the module.
 
 use lcdhil_devices::settings::{Pin, PinMap};
 use lcdhil_spec::Line;
 
 use crate::levels::Drive;
+
+const CLOCK_PIN: u16 = 1 << 0;
+/// E does not pass the latch.
+const LATCHED_LINES: u32 = Line::DATA_MASK | Line::CONTROL_MASK;
 
 /// Eight of the bridge's pins, which one command sets or reads.
 #[derive(Clone, Copy)]
@@ -31,6 +35,8 @@ pub(crate) struct Fixture {
     /// What the bridge was last told: the level of each pin, and which are outputs.
     levels: u16,
     outputs: u16,
+    /// The levels that the latch holds while it is closed.
+    latched: Option<u32>,
 }
 
 impl Fixture {
@@ -42,11 +48,16 @@ impl Fixture {
             pins_of_data: [0; 256],
             levels: 0,
             outputs: 0,
+            latched: None,
         };
         for line in Line::in_mask(!broken) {
             if let Some(pin) = pins.pin_of(line) {
                 fixture.connect(line, pin);
             }
+        }
+        // The flip-flop comes up in either state, so the awkward one is taken.
+        if pins.latch.is_some() {
+            fixture.latched = Some(LATCHED_LINES);
         }
         fixture
     }
@@ -71,6 +82,33 @@ impl Fixture {
         self.outputs = (self.outputs & other_port) | u16::from(outputs) << port.shift();
     }
 
+    /// The serial engine sets the levels of some pins. One that is an input does not move.
+    #[inline]
+    pub(crate) fn set_level(&mut self, pin: u16, high: bool) {
+        if high {
+            self.levels |= pin;
+        } else {
+            self.levels &= !pin;
+        }
+    }
+
+    /// Whether the next rise of the clock on AD0 opens or closes the latch.
+    #[inline]
+    pub(crate) fn latch_awaits_clock(&self) -> bool {
+        let Some(pin) = self.pins.latch else {
+            return false;
+        };
+        let has_clock = self.outputs & CLOCK_PIN != 0;
+        has_clock && self.is_high(pin) == self.latched.is_some()
+    }
+
+    pub(crate) fn toggle_latch(&mut self) {
+        self.latched = match self.latched {
+            Some(_) => None,
+            None => Some(self.levels_before_latch()),
+        };
+    }
+
     /// What the bridge reads on a port while the module's connector is at `bus`.
     #[inline]
     pub(crate) fn read_port(&self, port: BridgePort, bus: u32) -> u8 {
@@ -92,13 +130,22 @@ impl Fixture {
         } else {
             self.data_lines_driven_by_bridge()
         };
+        let mut levels = self.levels_before_latch();
+        if let Some(latched) = self.latched {
+            levels = (latched & LATCHED_LINES) | (levels & !LATCHED_LINES);
+        }
+        Drive {
+            lines: data_lines | Line::CONTROL_MASK | Line::E.mask(),
+            levels,
+        }
+    }
+
+    #[inline]
+    fn levels_before_latch(&self) -> u32 {
         // The shifter's inputs keep their charge from when the bridge releases them until DIR turns.
         let data_levels = self.lines_of(self.levels) & Line::DATA_MASK;
         let control_levels = self.lines_of(self.pin_levels()) & !Line::DATA_MASK;
-        Drive {
-            lines: data_lines | Line::CONTROL_MASK | Line::E.mask(),
-            levels: data_levels | control_levels,
-        }
+        data_levels | control_levels
     }
 
     /// Whether the bridge and the shifter both drive the wires between them.

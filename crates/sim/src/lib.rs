@@ -7,12 +7,15 @@
 mod analyser;
 mod circuit;
 mod climate;
+mod delays;
+mod dice;
 mod fault;
 mod fixture;
 mod instruments;
 mod levels;
 mod module;
 mod mpsse;
+mod needs;
 mod parameters;
 mod pin_faults;
 mod rig;

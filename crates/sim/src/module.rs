@@ -3,10 +3,11 @@
 use lcdhil_base::{Amps, Celsius, Time, Volts};
 use lcdhil_devices::settings::Simulation;
 use lcdhil_protocol::{Controller, NibbleState, Operation};
-use lcdhil_spec::{InstructionClass, Line, Profile};
+use lcdhil_spec::{Inputs, InstructionClass, Line, Profile};
 
 use crate::fault::Fault;
 use crate::levels::Drive;
+use crate::needs::Intervals;
 use crate::parameters::{ModuleParameters, Surroundings};
 use crate::pin_faults::PinFaults;
 
@@ -40,18 +41,31 @@ const INTERMITTENT_AFTER: Time = Time::minutes(1);
 const INTERMITTENT_ODDS: u32 = 400;
 const INTERMITTENT_BIT: u8 = 0x04;
 
+/// With `Fault::SlowTogether`, a shorter address set-up makes the pulse need to be longer.
+const CROWDED_ADDRESS_SETUP: Time = Time::ns(100);
+const CROWDED_PULSE_FACTOR: f64 = 2.6;
+
 /// A pulse of E that the module has noticed.
 #[derive(Clone, Copy)]
 struct NoticedPulse {
-    rise: Time,
+    /// A pulse that ends sooner transfers nothing.
+    earliest_fall: Time,
     operation: Operation,
 }
 
-/// A byte that has changed, and what it was until then.
+/// What a pulse that has ended brings.
+#[derive(Clone, Copy)]
+struct Transfer {
+    fall: Time,
+    operation: Operation,
+    data: u8,
+}
+
+/// When something changed, and what it was until then.
 #[derive(Clone, Copy, Default)]
-struct Change {
+struct Change<T> {
     at: Time,
-    before: u8,
+    before: T,
 }
 
 pub(crate) struct Module {
@@ -62,7 +76,7 @@ pub(crate) struct Module {
     pub(crate) next_event: Time,
     faults: Vec<Fault>,
     pin_faults: PinFaults,
-    nominal_supply: Volts,
+    ratings: Inputs,
     /// In the present surroundings.
     parameters: ModuleParameters,
     surroundings: Surroundings,
@@ -72,11 +86,14 @@ pub(crate) struct Module {
     nibbles: NibbleState,
     /// The levels that reach the controller.
     inputs: u32,
-    data_change: Change,
+    data_change: Change<u32>,
+    /// Of RS or RW.
+    control_change: Change<u32>,
     /// The status shows a new address only some time after the transfer that moved it.
-    address_change: Change,
+    address_change: Change<u8>,
     last_rise: Option<Time>,
     pulse: Option<NoticedPulse>,
+    transfer: Option<Transfer>,
     busy_until: Time,
 }
 
@@ -95,7 +112,7 @@ impl Module {
             next_event: Time::MAX,
             faults: faults.into(),
             pin_faults: PinFaults::of(faults),
-            nominal_supply: profile.inputs.supply,
+            ratings: profile.inputs,
             parameters,
             surroundings,
             random: fastrand::Rng::with_seed(seed),
@@ -104,9 +121,11 @@ impl Module {
             nibbles: NibbleState::EightBit,
             inputs: 0,
             data_change: Change::default(),
+            control_change: Change::default(),
             address_change: Change::default(),
             last_rise: None,
             pulse: None,
+            transfer: None,
             busy_until: Time::ZERO,
         }
     }
@@ -120,6 +139,7 @@ impl Module {
     }
 
     pub(crate) fn set_surroundings(&mut self, now: Time, surroundings: Surroundings) {
+        self.finish_transfer();
         let powered = surroundings.supply >= MIN_SUPPLY && !self.has(Fault::NoModule);
         if powered != self.powered {
             self.powered = powered;
@@ -128,7 +148,7 @@ impl Module {
         self.surroundings = surroundings;
         self.parameters = self
             .as_made
-            .under(surroundings, self.nominal_supply, &self.faults);
+            .under(surroundings, &self.ratings, &self.faults);
         self.apply_stuck_bits();
     }
 
@@ -141,18 +161,21 @@ impl Module {
             return;
         }
         let changed = self.inputs ^ before;
+        // Lines that move together with E come just before its rise, and just after its fall.
+        if changed & Line::CONTROL_MASK != 0 {
+            self.control_change = Change { at: now, before };
+        }
         if changed & Line::E.mask() != 0 {
-            if self.is_high(Line::E) {
+            if self.inputs & Line::E.mask() != 0 {
+                self.finish_transfer();
                 self.on_rise(now);
             } else {
-                self.on_fall(now, before as u8);
+                self.on_fall(now, before);
             }
         }
+        self.spoil_transfer(now, changed);
         if changed & Line::DATA_MASK != 0 {
-            self.data_change = Change {
-                at: now,
-                before: before as u8,
-            };
+            self.data_change = Change { at: now, before };
         }
     }
 
@@ -180,11 +203,6 @@ impl Module {
         self.faults.contains(&fault)
     }
 
-    #[inline]
-    fn is_high(&self, line: Line) -> bool {
-        self.inputs & line.mask() != 0
-    }
-
     fn reset(&mut self, now: Time) {
         self.controller = Controller::default();
         // The reset does not touch CGRAM, which comes up in any state.
@@ -196,14 +214,32 @@ impl Module {
         self.busy_until = now + RESET_TIME;
     }
 
+    fn needs(&self, operation: Operation) -> &Intervals {
+        if operation.is_read() {
+            &self.parameters.read_needs
+        } else {
+            &self.parameters.write_needs
+        }
+    }
+
     fn on_rise(&mut self, now: Time) {
+        let needs = *self.needs(operation_of(self.inputs));
         let last_rise = self.last_rise.replace(now);
-        if last_rise.is_some_and(|last| now - last < self.parameters.min_cycle) {
+        if last_rise.is_some_and(|last| now - last < needs.cycle) {
             return;
         }
-        let operation = Operation::of(self.is_high(Line::Rs), self.is_high(Line::Rw));
+        let address_setup = now - self.control_change.at;
+        let operation = if address_setup < needs.address_setup {
+            operation_of(self.control_change.before)
+        } else {
+            operation_of(self.inputs)
+        };
+        let mut min_width = self.needs(operation).pulse;
+        if self.has(Fault::SlowTogether) && address_setup < CROWDED_ADDRESS_SETUP {
+            min_width = min_width.scaled(CROWDED_PULSE_FACTOR);
+        }
         self.pulse = Some(NoticedPulse {
-            rise: now,
+            earliest_fall: now + min_width,
             operation,
         });
         if operation.is_read() {
@@ -211,26 +247,63 @@ impl Module {
         }
     }
 
-    fn on_fall(&mut self, now: Time, data: u8) {
-        let Some(NoticedPulse { rise, operation }) = self.pulse.take() else {
+    /// `levels` are those just before the fall.
+    fn on_fall(&mut self, now: Time, levels: u32) {
+        let Some(NoticedPulse {
+            earliest_fall,
+            operation,
+        }) = self.pulse.take()
+        else {
             return;
         };
         if operation.is_read() {
             self.next_event = now + self.parameters.read_hold;
         }
-        let is_too_short = now - rise < self.parameters.min_pulse;
         let is_busy = now < self.busy_until && operation != Operation::Status;
-        if is_too_short || is_busy {
+        if now < earliest_fall || is_busy {
             return;
         }
-        let is_data_late = now - self.data_change.at < self.parameters.min_data_setup;
-        let data = if is_data_late {
+        let is_data_late = now - self.data_change.at < self.needs(operation).data_setup;
+        let levels = if is_data_late {
             self.data_change.before
         } else {
-            data
+            levels
         };
-        if let Some(byte) = self.nibbles.latch(operation, data) {
-            self.execute(now, operation, byte);
+        self.transfer = Some(Transfer {
+            fall: now,
+            operation,
+            data: levels as u8,
+        });
+    }
+
+    /// Lines that change within their hold times change what the last pulse transfers.
+    fn spoil_transfer(&mut self, now: Time, changed: u32) {
+        let Some(mut transfer) = self.transfer else {
+            return;
+        };
+        let needs = *self.needs(transfer.operation);
+        let hold = now - transfer.fall;
+        if changed & Line::DATA_MASK != 0 && hold < needs.data_hold && !transfer.operation.is_read()
+        {
+            transfer.data = self.inputs as u8;
+        }
+        if changed & Line::CONTROL_MASK != 0 && hold < needs.address_hold {
+            transfer.operation = operation_of(self.inputs);
+        }
+        self.transfer = Some(transfer);
+    }
+
+    /// Carries out the last pulse's transfer. Nothing can see its effect before the next pulse,
+    /// so it is left open to `spoil_transfer` until then.
+    fn finish_transfer(&mut self) {
+        if let Some(Transfer {
+            fall,
+            operation,
+            data,
+        }) = self.transfer.take()
+            && let Some(byte) = self.nibbles.latch(operation, data)
+        {
+            self.execute(fall, operation, byte);
         }
     }
 
@@ -302,4 +375,8 @@ impl Module {
             byte
         }
     }
+}
+
+fn operation_of(levels: u32) -> Operation {
+    Operation::of(levels & Line::Rs.mask() != 0, levels & Line::Rw.mask() != 0)
 }

@@ -9,6 +9,8 @@ use lcdhil_base::Time;
 use crate::circuit::Circuit;
 use crate::fixture::BridgePort;
 
+/// TMS changes on the falling edge of the clock, which then has to idle low.
+const CLOCK_TMS: u8 = 0x4B;
 const SET_ADBUS: u8 = 0x80;
 const READ_ADBUS: u8 = 0x81;
 const SET_ACBUS: u8 = 0x82;
@@ -26,8 +28,11 @@ const NOT_A_SHIFT: u8 = 0x80;
 const BAD_COMMAND: u8 = 0xFA;
 const MAX_REPLY_LENGTH: usize = 2;
 
-/// What FTDI's SPI example (AN_114) counts for one pin command.
-const PIN_COMMAND: Time = Time::ns(200);
+const TDI_PIN: u16 = 1 << 1;
+const TMS_PIN: u16 = 1 << 3;
+/// This bit of a TMS command's data goes to TDI, so only those below it can go to TMS.
+const TDI_BIT: u8 = 7;
+
 /// Two cycles of 60 MHz, in thirds of a picosecond.
 const BASE_PERIOD_THIRDS: i64 = 100_000;
 
@@ -96,12 +101,18 @@ impl Mpsse {
             [SET_ACBUS, levels, outputs] => set_port(circuit, BridgePort::Acbus, levels, outputs),
             [READ_ADBUS] => self.read_port(circuit, BridgePort::Adbus),
             [READ_ACBUS] => self.read_port(circuit, BridgePort::Acbus),
-            [CLOCK_BITS, count] => self.clock(circuit, i64::from(count % 8) + 1),
+            [CLOCK_BITS, count] => self.delay(circuit, i64::from(count % 8) + 1),
             [CLOCK_BYTES, low, high] => {
                 let bytes = i64::from(u16::from_le_bytes([low, high])) + 1;
-                self.clock(circuit, 8 * bytes);
+                self.delay(circuit, 8 * bytes);
             }
-            [SET_DIVISOR, low, high] => self.divisor = u16::from_le_bytes([low, high]),
+            [CLOCK_TMS, last_bit, data] if last_bit < TDI_BIT => {
+                self.clock_tms(circuit, last_bit, data)
+            }
+            [SET_DIVISOR, low, high] => {
+                circuit.advance(circuit.delays.clocked_overhead);
+                self.divisor = u16::from_le_bytes([low, high]);
+            }
             [DIVIDE_BY_FIVE_OFF] => self.divide_by_five = false,
             [DIVIDE_BY_FIVE_ON] => self.divide_by_five = true,
             [opcode] if NOT_MODELLED.contains(&opcode) => {}
@@ -116,15 +127,32 @@ impl Mpsse {
     #[inline]
     fn read_port(&mut self, circuit: &mut Circuit, port: BridgePort) {
         self.replies.push_back(circuit.read_port(port));
-        circuit.advance(PIN_COMMAND);
+        circuit.advance(circuit.delays.pin_command);
     }
 
+    #[inline]
+    fn delay(&mut self, circuit: &mut Circuit, periods: i64) {
+        circuit.advance(circuit.delays.clocked_overhead);
+        self.clock(circuit, periods);
+    }
+
+    /// TDI is set before the first clock. TMS gets the bits, lowest first. Both keep their levels.
+    fn clock_tms(&mut self, circuit: &mut Circuit, last_bit: u8, data: u8) {
+        circuit.advance(circuit.delays.clocked_overhead);
+        circuit.set_level(TDI_PIN, data >> TDI_BIT == 1);
+        for bit in 0..=last_bit {
+            circuit.set_level(TMS_PIN, data >> bit & 1 == 1);
+            self.clock(circuit, 1);
+        }
+    }
+
+    /// The clock idles low, so it rises in the middle of each period.
     #[inline]
     fn clock(&mut self, circuit: &mut Circuit, periods: i64) {
         let prescaler = if self.divide_by_five { 5 } else { 1 };
         let period = BASE_PERIOD_THIRDS * prescaler * (i64::from(self.divisor) + 1);
         let thirds = self.spare_thirds + periods * period;
-        circuit.advance(Time(thirds / 3));
+        circuit.run_clock(Time(period / 6), Time(thirds / 3));
         self.spare_thirds = thirds % 3;
     }
 }
@@ -133,7 +161,7 @@ impl Mpsse {
 #[inline]
 fn length_of(opcode: u8) -> usize {
     match opcode {
-        SET_ADBUS | SET_ACBUS | SET_DIVISOR | CLOCK_BYTES => 3,
+        SET_ADBUS | SET_ACBUS | SET_DIVISOR | CLOCK_BYTES | CLOCK_TMS => 3,
         CLOCK_BITS => 2,
         _ => 1,
     }
@@ -141,6 +169,6 @@ fn length_of(opcode: u8) -> usize {
 
 #[inline]
 fn set_port(circuit: &mut Circuit, port: BridgePort, levels: u8, outputs: u8) {
-    circuit.advance(PIN_COMMAND);
+    circuit.advance(circuit.delays.pin_command);
     circuit.set_port(port, levels, outputs);
 }

@@ -2,27 +2,14 @@
 
 use lcdhil_base::{Amps, Celsius, Hertz, Time, Volts};
 use lcdhil_devices::settings::Simulation;
-use lcdhil_spec::{InstructionClass, Magnitude, Profile, Quantity};
+use lcdhil_spec::{Inputs, InstructionClass, Magnitude, Profile, Quantity};
 
+use crate::dice::{Dice, Spread, spread};
 use crate::fault::Fault;
+use crate::needs::Intervals;
 
-/// What good modules have of one value.
-#[derive(Clone, Copy)]
-struct Spread {
-    min: f64,
-    typical: f64,
-    max: f64,
-}
-
-const fn spread(min: f64, typical: f64, max: f64) -> Spread {
-    Spread { min, typical, max }
-}
-
-// As shares of the datasheet's limit.
+/// As a share of the datasheet's limit.
 const READ_DELAY: Spread = spread(0.35, 0.6, 0.75);
-const MIN_PULSE: Spread = spread(0.4, 0.6, 0.8);
-const MIN_CYCLE: Spread = spread(0.3, 0.6, 0.7);
-const MIN_DATA_SETUP: Spread = spread(0.3, 0.5, 0.8);
 /// As a share of the datasheet's typical figure.
 const CURRENT: Spread = spread(0.88, 1.0, 1.1);
 const READ_HOLD_NS: Spread = spread(25.0, 35.0, 60.0);
@@ -34,6 +21,7 @@ const BARE_CONTROLLER_CURRENT: Amps = Amps(0.35e-3);
 // What faults do.
 const SLOW_READ_SHARE_OF_LIMIT: f64 = 1.6;
 const SLOW_OSCILLATOR_SHARE_OF_MIN: f64 = 0.75;
+const NEEDS_AT_LOW_SUPPLY: f64 = 2.2;
 const OVERCURRENT: Amps = Amps(0.12);
 const READ_DELAY_DRIFT_PER_HOUR: f64 = 0.008;
 const OSCILLATOR_DRIFT_PER_HOUR: f64 = 0.001;
@@ -41,6 +29,7 @@ const CURRENT_DRIFT_PER_HOUR: f64 = 0.015;
 
 // What the surroundings do.
 const NOMINAL_TEMPERATURE: Celsius = Celsius(25.0);
+
 const LOGIC_DELAY_PER_KELVIN: f64 = 0.003;
 const OSCILLATOR_PERIOD_PER_KELVIN: f64 = 0.0015;
 const CURRENT_PER_KELVIN: f64 = 0.001;
@@ -61,52 +50,36 @@ pub(crate) struct Surroundings {
 pub(crate) struct ModuleParameters {
     pub(crate) read_delay: Time,
     pub(crate) read_hold: Time,
-    /// A shorter pulse is not noticed.
-    pub(crate) min_pulse: Time,
-    /// Nor is one that follows sooner.
-    pub(crate) min_cycle: Time,
-    /// Data that changes later than this before E falls is not taken.
-    pub(crate) min_data_setup: Time,
+    pub(crate) write_needs: Intervals,
+    pub(crate) read_needs: Intervals,
     /// Indexed by `InstructionClass`.
     pub(crate) execution_times: [Time; InstructionClass::ALL.len()],
     pub(crate) oscillator: Hertz,
     pub(crate) current: Amps,
 }
 
-/// Draws a module's values. With no seed, each is the typical one.
-struct Dice(Option<fastrand::Rng>);
-
-impl Dice {
-    fn draw(&mut self, spread: Spread) -> f64 {
-        match &mut self.0 {
-            Some(random) => spread.min + (spread.max - spread.min) * random.f64(),
-            None => spread.typical,
-        }
-    }
-}
-
 impl ModuleParameters {
     /// At the nominal supply and temperature.
     pub(crate) fn new(profile: &Profile, simulation: Simulation, faults: &[Fault]) -> Self {
-        let mut dice = Dice(simulation.seed.map(fastrand::Rng::with_seed));
+        let mut dice = Dice::new(simulation.seed);
         let execution = &profile.execution;
 
-        let drawn_oscillator = Hertz(dice.draw(Spread {
-            min: execution.oscillator_min.0,
-            typical: execution.oscillator.0 * TYPICAL_OSCILLATOR,
-            max: execution.oscillator_max.0,
-        }));
+        let drawn_oscillator = Hertz(dice.draw(spread(
+            execution.oscillator_min.0,
+            execution.oscillator.0 * TYPICAL_OSCILLATOR,
+            execution.oscillator_max.0,
+        )));
         let mut oscillator = simulation.oscillator.unwrap_or(drawn_oscillator);
         if faults.contains(&Fault::SlowOscillator) {
             oscillator = Hertz(execution.oscillator_min.0 * SLOW_OSCILLATOR_SHARE_OF_MIN);
         }
 
+        let shares = Intervals::draw(&mut dice);
         let mut parameters = Self {
             read_delay: profile.read.data_delay.scaled(dice.draw(READ_DELAY)),
             read_hold: Time::from_ns(dice.draw(READ_HOLD_NS)),
-            min_pulse: profile.write.pulse.scaled(dice.draw(MIN_PULSE)),
-            min_cycle: profile.write.cycle.scaled(dice.draw(MIN_CYCLE)),
-            min_data_setup: profile.write.data_setup.scaled(dice.draw(MIN_DATA_SETUP)),
+            write_needs: Intervals::of_writes(profile).needs(shares, simulation.needs),
+            read_needs: Intervals::of_reads(profile).needs(shares, simulation.needs),
             execution_times: InstructionClass::ALL.map(|class| execution.at(class, oscillator)),
             oscillator,
             current: Amps(typical_current(profile).0 * dice.draw(CURRENT)),
@@ -124,10 +97,10 @@ impl ModuleParameters {
     pub(crate) fn under(
         self,
         surroundings: Surroundings,
-        nominal: Volts,
+        inputs: &Inputs,
         faults: &[Fault],
     ) -> Self {
-        let supply_share = surroundings.supply.0.max(MIN_MODELLED_SUPPLY.0) / nominal.0;
+        let supply_share = surroundings.supply.0.max(MIN_MODELLED_SUPPLY.0) / inputs.supply.0;
         let warming = surroundings.temperature.0 - NOMINAL_TEMPERATURE.0;
         let hours = surroundings.age.as_seconds() / Time::hours(1).as_seconds();
 
@@ -136,6 +109,12 @@ impl ModuleParameters {
         let mut period = (1.0 + OSCILLATOR_PERIOD_PER_KELVIN * warming)
             / supply_share.powf(OSCILLATOR_SUPPLY_EXPONENT);
         let mut current = self.current.0 * supply_share * (1.0 + CURRENT_PER_KELVIN * warming);
+        // The module needs its worst all through the range of its timing table, and more outside it.
+        let lowest_timed = inputs.nearest_timed_supply(Volts(0.0));
+        let mut needs = (logic_delay * lowest_timed.0 / inputs.supply.0).max(1.0);
+        if faults.contains(&Fault::SlowAtLowSupply) && supply_share < 1.0 {
+            needs *= NEEDS_AT_LOW_SUPPLY;
+        }
         if faults.contains(&Fault::Drift) {
             read_delay *= 1.0 + READ_DELAY_DRIFT_PER_HOUR * hours;
             period *= 1.0 + OSCILLATOR_DRIFT_PER_HOUR * hours;
@@ -147,9 +126,8 @@ impl ModuleParameters {
         Self {
             read_delay: self.read_delay.scaled(read_delay),
             read_hold: self.read_hold.scaled(logic_delay),
-            min_pulse: self.min_pulse.scaled(logic_delay),
-            min_cycle: self.min_cycle.scaled(logic_delay),
-            min_data_setup: self.min_data_setup.scaled(logic_delay),
+            write_needs: self.write_needs.scaled(needs),
+            read_needs: self.read_needs.scaled(needs),
             execution_times: self.execution_times.map(|time| time.scaled(period)),
             oscillator: Hertz(self.oscillator.0 / period),
             current: Amps(current),

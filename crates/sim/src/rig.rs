@@ -6,7 +6,7 @@ use std::rc::Rc;
 use jiff::Timestamp;
 use lcdhil_base::{Error, Result, Time};
 use lcdhil_devices::settings::{
-    Address, AnalyserSettings, BenchSettings, ChamberSettings, InstrumentSettings, Pin, PinMap,
+    Address, AnalyserSettings, BenchSettings, ChamberSettings, InstrumentSettings, PinMap,
 };
 use lcdhil_devices::{Analyser, BenchMoment, Bridge, Chip, Clock, Link, Probes, Rig, Role};
 use lcdhil_spec::Profile;
@@ -37,10 +37,9 @@ impl VirtualRig {
         let has_instruments = bench.simulation.unwrap_or_default().instruments != Some(false);
         let pins = &mut bench.bridge.pins;
         if *pins == PinMap::default() {
-            pins.dir = Some(Pin(5));
-            pins.oe = Some(Pin(4));
-            if has_instruments {
-                pins.power = Some(Pin(1));
+            *pins = PinMap::reference();
+            if !has_instruments {
+                pins.power = None;
             }
         }
         if has_instruments {

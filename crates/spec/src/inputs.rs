@@ -44,6 +44,9 @@ impl fmt::Display for Threshold {
 
 serde_as_text!(Threshold);
 
+/// A timing table that is printed for a nominal supply holds within this share of it.
+const TIMED_SUPPLY_TOLERANCE: f64 = 0.1;
+
 /// The supply that the module runs on, and the levels its inputs need.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -51,6 +54,9 @@ pub struct Inputs {
     pub supply_min: Volts,
     pub supply: Volts,
     pub supply_max: Volts,
+    /// The timing tables hold from `supply_min` to `supply_max`, and not only near `supply`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub timing_over_whole_range: bool,
     pub vih: Threshold,
     pub vil: Threshold,
 }
@@ -65,6 +71,17 @@ pub struct InputLevels {
 }
 
 impl Inputs {
+    /// The supply nearest to `volts` at which the timing tables hold.
+    pub fn nearest_timed_supply(&self, volts: Volts) -> Volts {
+        if self.timing_over_whole_range {
+            return Volts(volts.0.max(self.supply_min.0).min(self.supply_max.0));
+        }
+        // In whole millivolts, so that 90 % of 5 V is the datasheet's 4.5 V exactly.
+        let lowest = (self.supply.0 * (1.0 - TIMED_SUPPLY_TOLERANCE) * 1e3).round() / 1e3;
+        let highest = (self.supply.0 * (1.0 + TIMED_SUPPLY_TOLERANCE) * 1e3).round() / 1e3;
+        Volts(volts.0.max(lowest).min(highest))
+    }
+
     /// At the nominal supply.
     pub fn levels(&self) -> InputLevels {
         InputLevels {

@@ -91,7 +91,8 @@ fn settings_text(request: &InitRequest) -> Result<String> {
     let wired = u32::from(bus.mask()) | Line::CONTROL_MASK | Line::E.mask();
     let lines: Vec<Line> = Line::in_mask(wired).collect();
 
-    let text = with_shifter_advice(TEMPLATE, &profile)?
+    let text = TEMPLATE
+        .replace("{need}", shifter_advice(&profile)?)
         .replace("{db}", &data_pins(bus))
         .replace("{first}", lines[0].name())
         .replace("{rate}", &rate.to_string())
@@ -118,18 +119,13 @@ impl AnalyserDefaults {
     }
 }
 
-fn with_shifter_advice(template: &str, profile: &Profile) -> Result<String> {
+fn shifter_advice(profile: &Profile) -> Result<&'static str> {
     // The built-in bench has a bridge with no level shifter.
     let bare_bridge = Config::default().bench(Some("virtual"))?;
-    let problem = bare_bridge.level_problem(profile, profile.inputs.supply);
-    if problem.is_some() {
-        let advice = "This module needs a level shifter";
-        return Ok(template.replace("{need}", advice).replace("{shifter}", ""));
+    match bare_bridge.level_problem(profile, profile.inputs.supply) {
+        Some(_) => Ok("This module needs a level shifter"),
+        None => Ok("This module needs no level shifter, but the latch needs these two"),
     }
-    let advice = "This module works without a level shifter; with one, set these";
-    Ok(template
-        .replace("{need}", advice)
-        .replace("{shifter}", "# "))
 }
 
 /// DBn is wired to the bridge's pin ACn.

@@ -1,17 +1,43 @@
 //! Says what a failed check of the module's own timing or current means.
 
 use lcdhil_record::{Check, Diagnosis, DiagnosisCode};
-use lcdhil_spec::{CheckId, ElectricalCheck, ExecutionCheck, Parameter, Verdict};
+use lcdhil_spec::{
+    CheckGroup, CheckId, ElectricalCheck, ExecutionCheck, MarginCheck, Parameter, Verdict,
+};
 
 pub(crate) fn of_measurements(checks: &[Check]) -> Vec<Diagnosis> {
-    let mut diagnoses: Vec<Diagnosis> = checks
+    let failed: Vec<&Check> = checks
         .iter()
         .filter(|check| check.verdict == Verdict::Fail)
-        .filter_map(of_failed_check)
+        .collect();
+    let mut diagnoses: Vec<Diagnosis> = failed
+        .iter()
+        .filter(|check| !follows_from_another(check.id, &failed))
+        .filter_map(|check| of_failed_check(check))
         .collect();
     // E's rise and fall have one diagnosis.
     diagnoses.dedup();
     diagnoses
+}
+
+/// Whether a limit fails only because of a fault that another failed check names.
+fn follows_from_another(id: CheckId, failed: &[&Check]) -> bool {
+    let mut others = failed
+        .iter()
+        .map(|check| check.id)
+        .filter(|&other| other != id);
+    match id {
+        CheckId::Margin(MarginCheck::Wait) => {
+            others.any(|other| other.group() == CheckGroup::Module)
+        }
+        CheckId::Margin(MarginCheck::ReadPulse) => {
+            others.any(|other| other == Parameter::ReadDelay.into())
+        }
+        CheckId::Margin(MarginCheck::Together) => {
+            others.any(|other| other.group() == CheckGroup::Margin)
+        }
+        _ => false,
+    }
 }
 
 fn of_failed_check(check: &Check) -> Option<Diagnosis> {
@@ -47,6 +73,16 @@ fn of_failed_check(check: &Check) -> Option<Diagnosis> {
                 "The supply current of {value} is outside its limits: look for leakage on the board"
             ),
         ),
+        CheckId::Margin(margin) => {
+            let code = DiagnosisCode::NeedsLonger(margin);
+            Diagnosis::new(
+                code,
+                format!(
+                    "{}: the controller is faulty or of another type",
+                    code.title()
+                ),
+            )
+        }
         _ => return None,
     };
     Some(diagnosis)

@@ -126,5 +126,5 @@ fn capture_initialisation(session: &mut Session) -> Result<()> {
     sequence.initialise();
     let result = session.bus.record(sequence)?;
     session.bus.verified_strobes(&result)?;
-    Ok(())
+    crate::latch::verify(&mut session.bus)
 }

@@ -6,7 +6,7 @@ mod electrical;
 pub(crate) mod execution;
 mod instructions;
 mod lines;
-mod margins;
+pub(crate) mod margins;
 mod memory;
 mod pattern;
 mod power_on;

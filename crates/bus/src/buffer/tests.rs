@@ -5,6 +5,7 @@ use lcdhil_devices::settings::{Pin, PinMap};
 use lcdhil_spec::{BusWidth, load_profile};
 
 use super::*;
+use crate::short_cycle::{LineChange, LineGroup, Place, Width};
 
 fn buffer() -> MpsseBuffer {
     let map = PinMap {
@@ -84,4 +85,53 @@ fn the_safe_state_has_e_low_the_shifter_off_and_the_bus_released() {
     let commands = buffer().layout.safe_commands();
     assert_eq!(commands[..6], [0x80, 0x10, 0xF8, 0x82, 0x00, 0x00]);
     assert_eq!(commands[11..17], [0x80, 0x30, 0xF8, 0x82, 0x00, 0x00]);
+}
+
+/// The reference wiring adds the clock on AD0 (0x01), the latch on AD1 (0x02) and the power switch
+/// on AD2 (0x04). Returns the bytes of one short write, after the bus has been turned round.
+fn short_write(width: Width, change: Option<LineChange>) -> Vec<u8> {
+    let layout = PinLayout::new(&PinMap::reference(), BusWidth::Eight);
+    let pins = layout.safe_pins();
+    let mut buffer = MpsseBuffer::new(layout, pins);
+    let cycle = ShortCycle { width, change };
+    buffer.short(Operation::WriteData, 0x41, 0xFF, cycle, &timing());
+    let turn_round = [0x80, 0x26, 0xFF, 0x80, 0x66, 0xFF, 0x82, 0x41, 0xFF];
+    assert_eq!(buffer.bytes[..turn_round.len()], turn_round);
+    buffer.bytes.split_off(turn_round.len())
+}
+
+/// AN_108, 3.5.1: 0x4B, the number of bits less one, then the bits from the lowest. Bit 7 is TDI.
+#[test]
+fn one_tms_command_makes_a_short_pulse() {
+    let expected: [&[u8]; 3] = [
+        &[0x8E, 2],
+        &[0x4B, 4, 0b1000_1111], // high for 4 periods, 133 ns, then low; the latch stays open
+        &[0x8E, 2],
+    ];
+    let bytes = short_write(Width::AtMost(Time::ns(140)), None);
+    assert_eq!(bytes, expected.concat());
+}
+
+/// AN_108, 3.8.2: the clock is 60 MHz / ((1 + divisor) * 2).
+#[test]
+fn the_latch_opens_half_a_period_before_e_falls() {
+    let change = LineChange {
+        lines: LineGroup::Data,
+        place: Place::BeforeFall,
+        gap: Time::ns(33),
+    };
+    let expected: [&[u8]; 10] = [
+        &[0x82, 0xBE, 0xFF],     // every data line is wrong
+        &[0x4B, 0, 0b0000_0000], // the latch closes
+        &[0x82, 0x41, 0xFF],     // the right byte waits behind it
+        &[0x8E, 2],
+        &[0x86, 1, 0],           // a period of 67 ns
+        &[0x4B, 0, 0b0000_0001], // E rises
+        &[0x8E, 0],
+        &[0x4B, 1, 0b1000_0001], // the latch opens within E's last period, and E falls
+        &[0x86, 0, 0],
+        &[0x8E, 2],
+    ];
+    let bytes = short_write(Width::AtLeast(Time::ns(200)), Some(change));
+    assert_eq!(bytes, expected.concat());
 }

@@ -35,6 +35,7 @@ fn pulses() -> [Pulse; 2] {
         data: 0x50,
         mask: 0xF0,
         expected: None,
+        moved: None,
         rise: Time::us(7),
         width: Time::ns(500),
     };

@@ -18,4 +18,4 @@ pub use bridge::{BridgeSettings, FtdiChannel};
 pub use chamber::ChamberSettings;
 pub use instrument::InstrumentSettings;
 pub use pins::{Pin, PinMap};
-pub use simulation::Simulation;
+pub use simulation::{Needs, Simulation};

@@ -12,6 +12,9 @@ use crate::bridge::Chip;
 const PINS_IN_PORT: u8 = 8;
 /// The MPSSE's clock, which runs during every delay.
 const CLOCK_PIN: Pin = Pin(0);
+/// The pins that one TMS command moves.
+const LATCH_PIN: Pin = Pin(1);
+const CLOCKED_E_PIN: Pin = Pin(3);
 /// Until it is opened the chip is a UART, and these are its outputs, which are high while idle.
 const IDLE_HIGH_PINS: [Pin; 3] = [Pin(0), Pin(2), Pin(4)];
 /// The UART's inputs that a pull-down holds low on the usual boards.
@@ -96,6 +99,8 @@ pub struct PinMap {
     pub dir: Option<Pin>,
     /// A level shifter's /OE: low connects the data lines.
     pub oe: Option<Pin>,
+    /// Opens a latch on RS, RW and the data lines, through a flip-flop that AD0 clocks.
+    pub latch: Option<Pin>,
     /// A switch in the module's supply.
     pub power: Option<Pin>,
     #[serde(default)]
@@ -111,6 +116,7 @@ impl Default for PinMap {
             db: (PINS_IN_PORT..2 * PINS_IN_PORT).map(Pin).collect(),
             dir: None,
             oe: None,
+            latch: None,
             power: None,
             power_active_high: false,
         }
@@ -124,6 +130,22 @@ struct PinUse {
 }
 
 impl PinMap {
+    /// The reference wiring: a level shifter, a latch and a power switch.
+    pub fn reference() -> Self {
+        Self {
+            latch: Some(LATCH_PIN),
+            power: Some(Pin(2)),
+            oe: Some(Pin(4)),
+            dir: Some(Pin(5)),
+            ..Self::default()
+        }
+    }
+
+    /// Whether E is on the pin where the bridge can make pulses in steps of its clock.
+    pub fn has_clocked_e(&self) -> bool {
+        self.e == CLOCKED_E_PIN
+    }
+
     /// For `Line::Vdd`, that of the power switch.
     pub fn pin_of(&self, line: Line) -> Option<Pin> {
         match line {
@@ -170,6 +192,15 @@ impl PinMap {
         }
         self.require_own_pins()?;
         self.require_safe_before_opening()?;
+        if self
+            .latch
+            .is_some_and(|pin| pin != LATCH_PIN || !self.has_clocked_e())
+        {
+            return Err(Error::input(
+                "the latch works only on AD1, with E on AD3",
+                "Move them there, or remove `latch`.",
+            ));
+        }
         if self.oe.is_some() && self.dir.is_none() && self.rw.is_some() {
             return Err(Error::input(
                 "the level shifter has `oe` but no `dir`, so it would drive against the module \
@@ -185,7 +216,12 @@ impl PinMap {
         for line in Line::in_mask(!Line::Vdd.mask()) {
             jobs.push((line.name(), self.pin_of(line)));
         }
-        jobs.extend([("power", self.power), ("dir", self.dir), ("oe", self.oe)]);
+        jobs.extend([
+            ("power", self.power),
+            ("dir", self.dir),
+            ("oe", self.oe),
+            ("latch", self.latch),
+        ]);
 
         let mut uses = Vec::new();
         for (name, pin) in jobs {
@@ -202,7 +238,7 @@ impl PinMap {
             if pin == CLOCK_PIN {
                 return Err(Error::input(
                     format!("{name} is on AD0, which pulses during every delay"),
-                    "Move it, and leave AD0 unconnected.",
+                    "Move it. AD0 may clock only the latch's flip-flop.",
                 ));
             }
             if let Some(earlier) = uses[..index].iter().find(|earlier| earlier.pin == pin) {

@@ -1,12 +1,16 @@
 //! The `simulation` table, which makes a bench virtual.
 
+use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use lcdhil_base::{Error, Hertz, Result};
+use lcdhil_base::{Error, Hertz, Result, Time};
 use serde::Deserialize;
 
 const OSCILLATORS: RangeInclusive<Hertz> = Hertz(10e3)..=Hertz(5e6);
 const CLOCK_PPMS: RangeInclusive<f64> = -100.0..=100.0;
+const COMMAND_TIMES: RangeInclusive<Time> = Time::ZERO..=Time::ns(500);
+const LATCH_SKEWS: RangeInclusive<Time> = Time::ns(-10)..=Time::ns(10);
+const NEEDS: RangeInclusive<Time> = Time::ZERO..=Time::us(100);
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -18,20 +22,63 @@ pub struct Simulation {
     pub clock_ppm: Option<f64>,
     /// `false` leaves out the virtual supply, meter, chamber and power switch.
     pub instruments: Option<bool>,
+    pub needs: Needs,
+    /// How long the bridge takes over a command that sets or reads pins. FTDI does not say.
+    pub command_time: Option<Time>,
+    /// What the bridge adds to each command that runs or sets its clock. FTDI does not say.
+    pub clocked_overhead: Time,
+    /// How much later than E the lines behind the latch follow the bridge's clock.
+    pub latch_skew: Option<Time>,
+}
+
+/// The shortest intervals with which the virtual module works, in writes and in reads.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Needs {
+    #[serde(rename = "tPW")]
+    pub pulse: Option<Time>,
+    #[serde(rename = "tC")]
+    pub cycle: Option<Time>,
+    #[serde(rename = "tAS")]
+    pub address_setup: Option<Time>,
+    #[serde(rename = "tAH")]
+    pub address_hold: Option<Time>,
+    #[serde(rename = "tDSW")]
+    pub data_setup: Option<Time>,
+    #[serde(rename = "tH")]
+    pub data_hold: Option<Time>,
 }
 
 impl Simulation {
     pub(super) fn validate(&self) -> Result<()> {
-        if self
-            .oscillator
-            .is_some_and(|rate| !OSCILLATORS.contains(&rate))
-            || self.clock_ppm.is_some_and(|ppm| !CLOCK_PPMS.contains(&ppm))
-        {
-            return Err(Error::input(
-                "a value in [simulation] is out of range",
-                "Use an oscillator of 10 kHz to 5 MHz, and at most 100 ppm.",
-            ));
-        }
-        Ok(())
+        require_within("oscillator", self.oscillator, OSCILLATORS)?;
+        require_within("clock_ppm", self.clock_ppm, CLOCK_PPMS)?;
+        require_within("command_time", self.command_time, COMMAND_TIMES)?;
+        require_within(
+            "clocked_overhead",
+            Some(self.clocked_overhead),
+            COMMAND_TIMES,
+        )?;
+        require_within("latch_skew", self.latch_skew, LATCH_SKEWS)?;
+        require_within("needs.tPW", self.needs.pulse, NEEDS)?;
+        require_within("needs.tC", self.needs.cycle, NEEDS)?;
+        require_within("needs.tAS", self.needs.address_setup, NEEDS)?;
+        require_within("needs.tAH", self.needs.address_hold, NEEDS)?;
+        require_within("needs.tDSW", self.needs.data_setup, NEEDS)?;
+        require_within("needs.tH", self.needs.data_hold, NEEDS)
+    }
+}
+
+fn require_within<T: PartialOrd + Display>(
+    key: &str,
+    setting: Option<T>,
+    range: RangeInclusive<T>,
+) -> Result<()> {
+    match setting {
+        Some(value) if !range.contains(&value) => Err(Error::input(
+            format!("`{key}` in [simulation] is out of range"),
+            format!("Use {} to {}.", range.start(), range.end()),
+        )),
+        _ => Ok(()),
     }
 }

@@ -20,7 +20,7 @@ fn belongs_to_a_step(check: &Check) -> bool {
     ) || check.id == ElectricalCheck::CurrentLimit.into()
 }
 
-/// Of the checks that steps declare, and the waits after power-on.
+/// Of the checks that steps declare, and the waits after power-on. `limits.rs` has the margins.
 fn not_measured(record: &Record) -> Vec<&str> {
     let mut ids = Vec::new();
     for check in &record.checks {
@@ -28,7 +28,8 @@ fn not_measured(record: &Record) -> Vec<&str> {
             check.id,
             CheckId::Capture(Parameter::PowerOn | Parameter::QuietAtPowerOn)
         );
-        if check.verdict == NotMeasured && (belongs_to_a_step(check) || is_power_on_wait) {
+        let is_listed = belongs_to_a_step(check) && check.id.group() != CheckGroup::Margin;
+        if check.verdict == NotMeasured && (is_listed || is_power_on_wait) {
             ids.push(check.id.name());
         }
     }
@@ -74,7 +75,9 @@ fn the_full_plan_leaves_out_only_what_it_must(
         if is_timing || belongs_to_a_step(check) {
             assert_eq!(check.required, check.verdict == Pass, "{check:?}");
         }
-        assert_eq!(check.hint, None, "{check:?}");
+        if check.verdict == Pass {
+            assert_eq!(check.hint, None, "{check:?}");
+        }
     }
 }
 

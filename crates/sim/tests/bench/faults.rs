@@ -128,13 +128,15 @@ fn the_default_plan_names_every_fault_and_nothing_else(
 #[case("probe-rs-open", "read back correctly, so check the probe on RS")]
 #[case("probe-e-open", "read back correctly, so check the probe on E")]
 #[case("wire-db6-open", "Check the wiring and the probe on DB6")]
+#[case("no-latch", "remove `latch` from hil.toml")]
 fn a_fault_of_the_bench_is_an_error_and_not_the_modules(
     #[case] fault: &str,
     #[case] words: &str,
     #[values(4, 8)] bus: u8,
 ) {
-    let record = Setup::new("WH1602B", bus, "", fault).run();
+    let (record, rig) = Setup::new("WH1602B", bus, "", fault).run_with(&mut Operator::default());
     assert_verdict(&record, Verdict::Error);
+    assert_eq!(rig.circuit().contentions(), 0);
     assert!(!record.completed);
     assert_eq!(with_verdict(&record, Verdict::Fail), [""; 0]);
     assert_mentions(&record.error.unwrap(), words);

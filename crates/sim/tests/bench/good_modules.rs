@@ -16,7 +16,7 @@ const RW_LOW: &str = "\
 ";
 
 #[rstest]
-fn every_profile_passes_with_no_contention_in_under_30_s_of_bus_time(#[values(4, 8)] bus: u8) {
+fn every_profile_passes_with_no_contention_in_under_10_s_of_bus_time(#[values(4, 8)] bus: u8) {
     for profile in built_in_profiles().unwrap() {
         let (record, rig) = Setup::new(&profile.id, bus, "", "").run_with(&mut Operator::default());
         assert_verdict(&record, Verdict::Pass);
@@ -30,7 +30,7 @@ fn every_profile_passes_with_no_contention_in_under_30_s_of_bus_time(#[values(4,
         );
         assert_eq!(record.warnings, [""; 0], "{}", profile.id);
         assert_eq!(rig.circuit().contentions(), 0);
-        assert!(record.bus_time() < Time::seconds(30));
+        assert!(record.bus_time() < Time::seconds(10));
         assert!(record.display.unwrap().rows[0].starts_with("lcdhil "));
     }
 }
@@ -42,8 +42,8 @@ fn two_hundred_modules_from_within_the_tolerances_do_not_fail(
     for seed in first_seed..first_seed + 50 {
         let settings = format!("@.simulation.seed = {seed}");
         let setup = Setup::new(MODULES[seed % 5], [4, 8][seed % 2], &settings, "");
-        let oscillator = setup.rig(None).circuit().oscillator_as_made();
-        let record = setup.run();
+        let (record, rig) = setup.run_with(&mut Operator::default());
+        let oscillator = rig.circuit().oscillator_as_made();
         // Within 2 % of the slowest good module, the status reads are too far apart to be sure.
         let worst = if oscillator.0 < 190e3 * 1.02 {
             Verdict::Inconclusive
@@ -55,6 +55,12 @@ fn two_hundred_modules_from_within_the_tolerances_do_not_fail(
             "seed {seed}, {oscillator}: {:?}",
             record.reasons
         );
+        if rig.circuit().largest_need_as_made() < 0.8 {
+            for id in ["margin.tPW", "margin.tC", "margin.tDSW"] {
+                let check = check_of(&record, id);
+                assert_eq!(check.verdict, Verdict::Pass, "seed {seed}: {check:?}");
+            }
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 mod coverage;
 mod faults;
 mod good_modules;
+mod limits;
 mod measurements;
 mod readings;
 mod reset_and_patterns;

@@ -2,8 +2,8 @@
 
 use lcdhil_base::{Time, Volts};
 use lcdhil_instruments::Readings;
-use lcdhil_record::{Record, ShmooPoint};
-use lcdhil_spec::{MarginCheck, Verdict};
+
+use lcdhil_spec::Verdict;
 use rstest::rstest;
 
 use crate::setup::*;
@@ -80,53 +80,6 @@ fn the_average_decides_a_check_only_where_that_is_allowed(
     assert_mentions(
         &record.reasons.concat(),
         "a typical value and not a worst case",
-    );
-}
-
-fn points_at_5_v(record: &Record, check: MarginCheck) -> &[ShmooPoint] {
-    let mut shmoos = record.plots.shmoos.iter();
-    let shmoo = shmoos.find(|shmoo| shmoo.check == check.into()).unwrap();
-    let row = shmoo.rows.iter().find(|row| row.supply_v == Some(5.0));
-    &row.unwrap().points
-}
-
-/// A typical virtual module needs 60 % of the datasheet's pulse and cycle, and the bridge's
-/// shortest interval is 200 ns.
-#[rstest]
-fn the_sweep_finds_where_the_module_stops_working(#[values(4, 8)] bus: u8) {
-    let record = Setup::new("RC1604A", bus, &only_step("margins"), "").run();
-    assert_verdict(&record, Verdict::Pass);
-    assert_eq!(check_of(&record, "write.tPW").failed, 0);
-    for (check, truth) in [
-        (MarginCheck::Pulse, 0.6 * 460.0),
-        (MarginCheck::Wait, 43e3 / 1.03),
-    ] {
-        let points = points_at_5_v(&record, check);
-        for point in points {
-            assert_eq!(point.works, point.interval_ns > truth, "{point:?}");
-        }
-        assert!(points.iter().any(|point| !point.works));
-    }
-
-    let cycles = points_at_5_v(&record, MarginCheck::Cycle);
-    assert!(cycles[0].interval_ns > 1.5 * 1200.0, "{cycles:?}");
-    assert!(cycles.last().unwrap().interval_ns < 1200.0, "{cycles:?}");
-    assert_eq!(
-        check_of(&record, "margin.tDSW").detail.as_deref(),
-        Some("Works down to 200 ns, the shortest this bench can make.")
-    );
-}
-
-#[test]
-fn a_module_that_needs_more_than_its_datasheet_promises_fails_the_sweep() {
-    let mut setup = Setup::new("RC1604A", 8, &only_step("margins"), "");
-    let mut rig = setup.rig(None);
-    setup.profile.write.pulse = Time::ns(150);
-    let record = setup.run_on(&mut rig, &mut Operator::default());
-    // The sweep of the cycle uses the datasheet's shortest pulse, so it fails too.
-    assert_eq!(
-        with_verdict(&record, Verdict::Fail),
-        ["margin.tPW", "margin.tC"]
     );
 }
 

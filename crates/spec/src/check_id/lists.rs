@@ -1,6 +1,7 @@
 //! The checks that a bench makes, each with its ID and its title.
 
 use super::CheckId;
+use crate::Parameter;
 
 /// Declares one list of checks, which is one variant of [`CheckId`].
 macro_rules! checks {
@@ -85,8 +86,52 @@ checks! {
     MarginCheck in CheckId::Margin {
         Pulse = "margin.tPW", "Shortest enable pulse that works";
         Cycle = "margin.tC", "Shortest enable cycle that works";
+        AddressSetup = "margin.tAS", "Shortest address set-up that works";
+        AddressHold = "margin.tAH", "Shortest address hold that works";
         DataSetup = "margin.tDSW", "Shortest data set-up that works";
+        DataHold = "margin.tH", "Shortest data hold that works";
+        ReadPulse = "margin.read-tPW", "Shortest enable pulse that works in a read";
+        ReadAddressSetup = "margin.read-tAS", "Shortest address set-up that works in a read";
+        ReadAddressHold = "margin.read-tAH", "Shortest address hold that works in a read";
         Wait = "margin.wait", "Shortest wait after a write that works";
+        Together = "margin.together", "Works with several limits in one cycle";
+    }
+}
+
+impl MarginCheck {
+    /// The part of the ID after the dot: "read-tPW".
+    pub fn symbol(self) -> &'static str {
+        self.name().split_once('.').map_or("", |(_, symbol)| symbol)
+    }
+
+    /// For a sentence: "its limit of write tPW".
+    pub fn limit_name(self) -> String {
+        match self.parameter() {
+            Some(Parameter::Busy) => "its execution time".into(),
+            Some(parameter) => format!(
+                "its limit of {} {}",
+                parameter.group().name(),
+                parameter.symbol()
+            ),
+            None => "several limits in one cycle".into(),
+        }
+    }
+
+    /// The limit that the module is tried at. `None` for the check of several at once.
+    pub fn parameter(self) -> Option<Parameter> {
+        match self {
+            Self::Pulse => Some(Parameter::WritePulse),
+            Self::Cycle => Some(Parameter::WriteCycle),
+            Self::AddressSetup => Some(Parameter::WriteAddressSetup),
+            Self::AddressHold => Some(Parameter::WriteAddressHold),
+            Self::DataSetup => Some(Parameter::WriteDataSetup),
+            Self::DataHold => Some(Parameter::WriteDataHold),
+            Self::ReadPulse => Some(Parameter::ReadPulse),
+            Self::ReadAddressSetup => Some(Parameter::ReadAddressSetup),
+            Self::ReadAddressHold => Some(Parameter::ReadAddressHold),
+            Self::Wait => Some(Parameter::Busy),
+            Self::Together => None,
+        }
     }
 }
 

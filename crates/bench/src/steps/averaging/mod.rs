@@ -1,6 +1,6 @@
 //! Time-interval averaging: the mean of many identical cycles, finer than one sample.
 
-mod statistics;
+pub(super) mod statistics;
 
 use lcdhil_base::{Result, Time};
 use lcdhil_bus::Ram;
@@ -10,11 +10,11 @@ use lcdhil_spec::{Interval, Limit, Parameter, Verdict};
 use lcdhil_waveform::Resolution;
 
 use crate::run::{CaptureTiming, Run};
-use statistics::{Cycle, mean_delay};
+use statistics::{CYCLES, Cycle, mean_delay};
 
 /// An analyser with less uncertainty than this gains too little from averaging.
 const MIN_UNCERTAINTY: Time = Time::ns(15);
-const CYCLES: usize = 4000;
+
 /// Long enough for the pull-ups to raise the bus, and for a few ppm to add up.
 const SPACING: Time = Time::us(100);
 

@@ -3,6 +3,8 @@
 //! The mean is right only if the analyser's samples fall evenly on all phases of the cycle. The
 //! bridge moves in whole clock periods, so that needs drift between the two clocks. This is checked.
 
+/// Enough for a few ppm between the clocks to cross a sample many times.
+pub(crate) const CYCLES: usize = 4000;
 /// With more bias than this from uneven phases, no mean is given.
 const MAX_BIAS_NS: f64 = 2.0;
 /// Standard errors in half a 95 % confidence interval.
@@ -11,21 +13,21 @@ const Z_95: f64 = 1.96;
 const UNFINISHED_CROSSING: f64 = 0.25;
 
 #[derive(Clone, Copy)]
-pub(super) struct Cycle {
+pub(crate) struct Cycle {
     /// The sample in which E rose.
-    pub(super) rise: i64,
+    pub(crate) rise: i64,
     /// The module's delay, in samples.
-    pub(super) delay: i64,
+    pub(crate) delay: i64,
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) struct Mean {
-    pub(super) ns: f64,
+pub(crate) struct Mean {
+    pub(crate) ns: f64,
     /// Half the width of the 95 % confidence interval.
-    pub(super) confidence_ns: f64,
+    pub(crate) confidence_ns: f64,
 }
 
-pub(super) fn mean_delay(cycles: &[Cycle], period_ns: f64) -> Option<Mean> {
+pub(crate) fn mean_delay(cycles: &[Cycle], period_ns: f64) -> Option<Mean> {
     // Phases that repeat after more cycles than this are already spread finely enough.
     let max_lag = (period_ns / MAX_BIAS_NS).ceil() as usize;
     let mut bias_ns: f64 = 0.0;

@@ -1,79 +1,184 @@
-//! Shortens one interval at a time until read-back fails. Failing below the limit is a margin.
+//! Tries the module at each limit of its timing tables, and on down until it stops working.
+//!
+//! The other steps keep well within the limits, so their timing checks show only that the bench
+//! behaved. These checks are the ones that prove the module.
 
+mod evidence;
+mod gap;
 mod judgement;
+mod limits;
+mod planner;
+mod point;
 mod sweep;
+mod together;
+mod trial;
 
-use std::cmp::Ordering;
+use std::collections::BTreeMap;
 
 use lcdhil_base::{Result, Volts};
-use lcdhil_record::{Shmoo, ShmooPoint, ShmooRow};
-use lcdhil_spec::{MarginCheck, Profile};
+use lcdhil_record::{Check, Shmoo, ShmooPoint, ShmooRow};
+use lcdhil_spec::{MarginCheck, Profile, Verdict};
 
 use super::supply_range;
+use crate::latch;
 use crate::run::Run;
-use sweep::{Sweep, limit_of, sweep_all};
+pub(crate) use gap::forecast;
+use judgement::Judgement;
+use limits::limit_of;
+use planner::Planner;
+use sweep::Sweeps;
+use trial::Trial;
 
-/// The sweeps at one supply.
+/// What was found at one supply.
 struct SupplyRow {
     /// Absent where the bench does not set the supply.
     volts: Option<Volts>,
-    sweeps: Vec<Sweep>,
+    sweeps: Sweeps,
+    /// Empty at a supply for which the datasheet promises no timing.
+    judgements: BTreeMap<MarginCheck, Judgement>,
 }
 
 pub(super) fn take(run: &mut Run) -> Result<()> {
     if !run.wrong_reads.is_empty() {
         for &check in MarginCheck::ALL {
             run.check(check)?.detail =
-                Some("Not tried, as read-back fails even at the datasheet's timing.".into());
+                Some("Not tried, as read-back fails even at slow timing.".into());
         }
         return Ok(());
     }
 
+    latch::verify(&mut run.session.bus)?;
     let profile = run.job.profile;
-    let uncertainty = run.session.bus.uncertainty();
-    let sweeps = sweep_all(run, run.session.bus.timing)?;
-    for sweep in &sweeps {
-        judgement::judge(run.check(sweep.check)?, sweep, uncertainty, profile);
-    }
-
-    let mut rows = vec![SupplyRow {
-        volts: None,
-        sweeps,
-    }];
+    let planner = Planner::new(profile, &run.session.bus);
+    let trials = sweep::plan(run, &planner)?;
+    let mut rows = vec![judged_row(run, &trials, &planner)?];
     if run.session.supply.is_some() {
         rows[0].volts = Some(profile.inputs.supply);
         for end in supply_range::usable_ends(run.job) {
-            run.session.set_supply(end.volts)?;
-            rows.push(SupplyRow {
-                volts: Some(end.volts),
-                sweeps: sweep_all(run, run.session.bus.timing.relaxed())?,
-            });
+            rows.extend(rows_for_end(run, end.volts, &trials, &planner)?);
         }
         run.session.set_supply(profile.inputs.supply)?;
     }
     rows.sort_by(|one, other| {
         one.volts
-            .partial_cmp(&other.volts)
-            .unwrap_or(Ordering::Equal)
+            .unwrap_or_default()
+            .0
+            .total_cmp(&other.volts.unwrap_or_default().0)
     });
-    for &check in MarginCheck::ALL {
-        run.record.plots.shmoos.push(shmoo(check, &rows, profile));
+
+    for &id in MarginCheck::ALL {
+        conclude(run.check(id)?, id, &rows, profile);
+        if let Some(shmoo) = shmoo(id, &rows, profile) {
+            run.record.plots.shmoos.push(shmoo);
+        }
     }
     Ok(())
 }
 
-fn shmoo(check: MarginCheck, rows: &[SupplyRow], profile: &Profile) -> Shmoo {
+fn judged_row(run: &mut Run, trials: &[Trial], planner: &Planner) -> Result<SupplyRow> {
+    let mut sweeps = sweep::by_check(point::play(run, trials, planner.safe)?);
+    let judgements = sweep::judge_all(run, &mut sweeps, planner)?;
+    Ok(SupplyRow {
+        volts: None,
+        sweeps,
+        judgements,
+    })
+}
+
+/// A module may work at supplies for which its timing table does not hold. It is then judged at
+/// the end of the table's range, and only plotted at the end of its own.
+fn rows_for_end(
+    run: &mut Run,
+    end: Volts,
+    trials: &[Trial],
+    planner: &Planner,
+) -> Result<Vec<SupplyRow>> {
+    let timed = planner.profile.inputs.nearest_timed_supply(end);
+    run.session.set_supply(timed)?;
+    let mut row = judged_row(run, trials, planner)?;
+    row.volts = Some(timed);
+    // Execution times are given for the nominal supply only.
+    row.judgements.remove(&MarginCheck::Wait);
+    if timed == end {
+        return Ok(vec![row]);
+    }
+
+    run.session.set_supply(end)?;
+    let plotted = SupplyRow {
+        volts: Some(end),
+        sweeps: sweep::by_check(point::play(run, trials, planner.safe.relaxed())?),
+        judgements: BTreeMap::new(),
+    };
+    Ok(vec![row, plotted])
+}
+
+/// A check takes the worst of its results: a failure, then a gap, then the least margin.
+fn conclude(check: &mut Check, id: MarginCheck, rows: &[SupplyRow], profile: &Profile) {
+    let mut judged = Vec::new();
+    for row in rows {
+        if let Some(judgement) = row.judgements.get(&id) {
+            judged.push((row.volts, judgement));
+        }
+    }
+    let Some(&(_, worst)) = judged
+        .iter()
+        .max_by_key(|(_, judgement)| badness(judgement))
+    else {
+        return;
+    };
+
+    let mut supplies = Vec::new();
+    for (volts, judgement) in &judged {
+        if let Some(volts) = volts
+            && judgement.verdict == worst.verdict
+        {
+            supplies.push(volts.to_string());
+        }
+    }
+    let mut detail = worst.detail.clone();
+    if !supplies.is_empty() {
+        detail += &format!(" Supply: {}.", supplies.join(", "));
+    }
+
+    if worst.verdict == Verdict::NotMeasured {
+        // The step did all that this bench can, so the limit is listed as not covered.
+        check.required = false;
+        check.detail = Some(detail);
+    } else {
+        check.judge(worst.verdict, detail);
+    }
+    check.hint = worst.hint.clone();
+    check.marginal =
+        worst.verdict == Verdict::Pass && judged.iter().any(|(_, judgement)| judgement.is_marginal);
+    check.limit_ns = limit_of(id, profile).map(|limit| limit.as_ns());
+    if let Some(evidence) = worst.worked_at {
+        check.worst_ns = Some(evidence.value.as_ns());
+        check.uncertainty_ns = Some(evidence.uncertainty.as_ns());
+    }
+}
+
+fn badness(judgement: &Judgement) -> impl Ord {
+    let is_failure = judgement.verdict == Verdict::Fail;
+    let is_no_pass = judgement.verdict != Verdict::Pass;
+    (
+        is_failure,
+        is_no_pass,
+        judgement.worked_at.map(|evidence| evidence.at_most()),
+    )
+}
+
+fn shmoo(id: MarginCheck, rows: &[SupplyRow], profile: &Profile) -> Option<Shmoo> {
     let mut shmoo = Shmoo {
-        check: check.into(),
-        limit_ns: limit_of(check, profile).as_ns(),
+        check: id.into(),
+        limit_ns: limit_of(id, profile)?.as_ns(),
         rows: Vec::new(),
     };
     for row in rows {
         let mut points = Vec::new();
-        for sweep in row.sweeps.iter().filter(|sweep| sweep.check == check) {
-            for point in &sweep.points {
+        for point in row.sweeps.get(&id)? {
+            if let Some(evidence) = point.swept() {
                 points.push(ShmooPoint {
-                    interval_ns: point.mean.as_ns(),
+                    interval_ns: evidence.mean.as_ns(),
                     works: point.works,
                 });
             }
@@ -83,5 +188,5 @@ fn shmoo(check: MarginCheck, rows: &[SupplyRow], profile: &Profile) -> Shmoo {
             points,
         });
     }
-    shmoo
+    Some(shmoo)
 }

@@ -28,6 +28,11 @@ sample_rate = '50 MHz'
 slack = '20 ms'
 ";
 
+/// `BENCH` has no latch, as the benches that were built before there was one.
+fn reference_bench() -> String {
+    BENCH.replace("power = 'AD1'", "latch = 'AD1'\npower = 'AD2'")
+}
+
 const SUPPLY: &str = "
 [bench.main.supply]
 address = 'SUPPLY'

@@ -2,7 +2,7 @@
 
 use lcdhil_standin::ControlRequest;
 
-use super::{BENCH, Lab};
+use super::{BENCH, Lab, reference_bench};
 
 /// Request 0x0B sets the bit mode. The mode is the high byte of the value, and MPSSE is mode 2.
 const START_MPSSE: ControlRequest = ControlRequest {
@@ -10,6 +10,8 @@ const START_MPSSE: ControlRequest = ControlRequest {
     value: 0x0200,
 };
 
+const CLOCK_TMS: u8 = 0x4B;
+const SET_DIVISOR: u8 = 0x86;
 const SET_LOW_PORT: u8 = 0x80;
 const SET_HIGH_PORT: u8 = 0x82;
 
@@ -39,9 +41,9 @@ impl Port {
 
 fn operand_count(opcode: u8) -> usize {
     match opcode {
-        SET_LOW_PORT | SET_HIGH_PORT => 2,
-        // Set the clock divisor; clock for a number of bytes.
-        0x86 | 0x8F => 2,
+        SET_LOW_PORT | SET_HIGH_PORT | CLOCK_TMS | SET_DIVISOR => 2,
+        // Clock for a number of bytes.
+        0x8F => 2,
         // Clock for a number of bits.
         0x8E => 1,
         // Read the low port; read the high port; send the answers at once.
@@ -88,4 +90,36 @@ fn the_bridge_gets_only_documented_commands() {
     let written = data_written(&state.commands);
     let name = b"WH1602B";
     assert!(written.windows(name.len()).any(|text| text == name));
+}
+
+/// The widths in ns of the pulses that single TMS commands make on E.
+fn clocked_pulses_ns(mut commands: &[u8]) -> Vec<f64> {
+    let mut period_ns = 0.0;
+    let mut widths = Vec::new();
+    while let Some((&opcode, rest)) = commands.split_first() {
+        let (operands, later_commands) = rest.split_at(operand_count(opcode));
+        if opcode == SET_DIVISOR {
+            let divisor = u16::from_le_bytes([operands[0], operands[1]]);
+            period_ns = (1.0 + f64::from(divisor)) * 2.0 / 60e6 * 1e9;
+        } else if opcode == CLOCK_TMS {
+            let last_bit = operands[0];
+            assert!(last_bit < 7, "bit 7 goes to TDI, and not to TMS");
+            let bits = operands[1] & 0x7F;
+            if last_bit > 1 && bits == (1 << last_bit) - 1 {
+                widths.push(f64::from(last_bit) * period_ns);
+            }
+        }
+        commands = later_commands;
+    }
+    widths
+}
+
+/// The WH1602B allows a pulse of 140 ns, and four periods of 30 MHz are the most that fit in it.
+#[test]
+fn the_sweep_sends_pulses_under_the_limit() {
+    let config = "plans.limits = ['margins']\n".to_owned() + &reference_bench();
+    let lab = Lab::new(&config, &[]);
+    lab.desk.json("run --plan limits", 0);
+    let widths = clocked_pulses_ns(&lab.devices.state().commands);
+    assert!(widths.iter().any(|width| (width - 133.3).abs() < 0.1));
 }

@@ -3,24 +3,28 @@
 use lcdhil_standin::Trouble;
 use rstest::rstest;
 
-use super::{BENCH, Lab};
+use super::{BENCH, Lab, reference_bench};
 use crate::desk::{Desk, wait_until};
 use crate::record::{assert_no_check_fails, check, find_by, ids_with, worst_ns};
 use crate::text::assert_contains;
 
 #[test]
 fn a_full_run_passes_and_agrees_with_the_virtual_bench() {
-    let lab = Lab::new(BENCH, &[]);
+    let bench = reference_bench();
+    let lab = Lab::new(&bench, &[]);
     let real = lab.desk.json("run --out run", 0);
     lab.assert_left_safe();
     assert_eq!(real["simulated"], true);
     assert_contains(&real["trace"]["devices"].to_string(), "STANDIN1");
 
     let twin = Desk::with_config(&format!(
-        "{BENCH}[bench.main.simulation]\ninstruments = false\n"
+        "{bench}[bench.main.simulation]\ninstruments = false\n"
     ))
     .json("run --bench main", 0);
     assert_eq!(ids_with(&real, "pass"), ids_with(&twin, "pass"));
+    for id in ["margin.tPW", "margin.tC", "margin.tDSW"] {
+        assert_eq!(check(&real, id)["verdict"], "pass", "{id}");
+    }
     assert_eq!(real["display"], twin["display"]);
     assert_eq!(real["capture"]["strobes"], twin["capture"]["strobes"]);
     for id in [
@@ -29,6 +33,9 @@ fn a_full_run_passes_and_agrees_with_the_virtual_bench() {
         "write.tC",
         "read.tDDR",
         "read.tH",
+        "margin.tPW",
+        "margin.tDSW",
+        "margin.tH",
     ] {
         let difference_ns = worst_ns(&real, id) - worst_ns(&twin, id);
         assert!(
@@ -36,6 +43,14 @@ fn a_full_run_passes_and_agrees_with_the_virtual_bench() {
             "{id} differs by more than a sample"
         );
     }
+}
+
+#[test]
+fn doctor_finds_a_latch_that_is_not_there() {
+    let lab = Lab::new(&reference_bench(), &["no-latch"]);
+    let output = lab.desk.run("doctor").exits(2);
+    assert_contains(&(output.out + &output.err), "the latch does not hold");
+    lab.assert_left_safe();
 }
 
 #[rstest]
