@@ -209,7 +209,7 @@ fn other_wirings_prove_what_they_can_reach(
     #[case] gap: &str,
     #[case] cure: &str,
 ) {
-    let record = sweep("WH1602B", bus, &(bridge(200, 100) + wiring));
+    let record = sweep("WH1602B", bus, &(bridge(100, 50) + wiring));
     assert_verdict(&record, Verdict::Pass);
     for &id in MarginCheck::ALL {
         let check = record.check(id).unwrap();
