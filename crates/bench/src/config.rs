@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use lcdhil_base::{Error, Result, Time, choose, strict_toml, text};
 use lcdhil_devices::settings::{BenchSettings, VIRTUAL};
-use lcdhil_record::{Check, FULL_PLAN};
+use lcdhil_record::{Check, FULL_PLAN, Record};
 use lcdhil_spec::checklist::{Aql, Level};
-use lcdhil_spec::{CheckId, Quantity, Range};
+use lcdhil_spec::{CheckId, IdPattern, Profile, Quantity, Range};
 use serde::Deserialize;
 
 use crate::plan::{Plan, StepName};
@@ -30,6 +30,8 @@ pub struct Config {
     plans: BTreeMap<String, Vec<StepName>>,
     /// The reason for each waiver.
     waive: BTreeMap<CheckId, String>,
+    /// What has to be covered for a pass.
+    pub(crate) require: Vec<IdPattern>,
     /// Replaces the profile's range for a quantity.
     pub(crate) limits: BTreeMap<Quantity, Range>,
     pub sampling: SamplingSettings,
@@ -183,6 +185,26 @@ impl Config {
         }
     }
 
+    /// As `apply_waivers`, and keeps the waivers of the checks that the plan left out.
+    pub(crate) fn apply_waivers_to(&self, record: &mut Record) {
+        self.apply_waivers(&mut record.checks);
+        let mut unused = self.waive.clone();
+        unused.retain(|&id, _| {
+            record.requirements.contains_key(&id.into()) && record.check(id).is_none()
+        });
+        record.unused_waivers = unused;
+    }
+
+    /// The names of reliability tests in `require` can be checked only once the module is known.
+    pub fn validate_for(&self, profile: &Profile) -> Result<()> {
+        for pattern in &self.require {
+            pattern
+                .validate(Some(profile))
+                .map_err(|error| error.within(&profile.id))?;
+        }
+        Ok(())
+    }
+
     /// Those in the file, and the one that is built in.
     fn benches(&self) -> Vec<BenchSettings> {
         let mut benches = self.bench.clone();
@@ -195,7 +217,7 @@ impl Config {
 
     fn validate(&self) -> Result<()> {
         for (id, reason) in &self.waive {
-            // A stored record may hold an ID that is not known, but a waiver of one is a typing error.
+            // A stored record may hold an unknown ID, but a waiver of one is a typing error.
             id.name()
                 .parse::<CheckId>()
                 .map_err(|error| error.within("[waive]"))?;
@@ -205,6 +227,9 @@ impl Config {
                     "Say why. The report prints the reason.",
                 ));
             }
+        }
+        for pattern in &self.require {
+            pattern.validate(None)?;
         }
         for (&quantity, range) in &self.limits {
             range.validate(quantity)?;

@@ -26,7 +26,8 @@ struct PlannedStep {
 pub fn qualify(rig: &mut dyn Rig, job: Job, console: &mut dyn Console, record: &mut Record) {
     let outcome = open_and_qualify(rig, job, console, record);
     record.simulated |= rig.is_simulated();
-    conclude(record, outcome, job);
+    record.require = job.config.require.clone();
+    reach_verdict(record, outcome, job);
 }
 
 fn open_and_qualify(
@@ -61,8 +62,14 @@ fn open_and_qualify(
     outcome
 }
 
-/// Records how a run ended, and reaches its verdict.
+/// Records how a qualification within a soak ended, and reaches its verdict.
 pub fn conclude(record: &mut Record, outcome: Result<()>, job: Job) {
+    reach_verdict(record, outcome, job);
+    // `require` is for the verdict of the whole soak, which covers more than one qualification.
+    record.require = job.config.require.clone();
+}
+
+fn reach_verdict(record: &mut Record, outcome: Result<()>, job: Job) {
     record.completed = outcome.is_ok();
     if let Err(error) = outcome {
         // A signal also ends the analyser's process, which would look like a fault.
@@ -76,7 +83,7 @@ pub fn conclude(record: &mut Record, outcome: Result<()>, job: Job) {
         }
     }
     record.metadata.finished = Some(jiff::Timestamp::now());
-    job.config.apply_waivers(&mut record.checks);
+    job.config.apply_waivers_to(record);
     record.conclude();
 }
 
@@ -90,6 +97,7 @@ pub fn qualify_in(
     console: &mut dyn Console,
     record: &mut Record,
 ) -> Result<()> {
+    job.config.validate_for(job.profile)?;
     record.metadata.devices = session.device_names();
     record.capture.map = ChannelMap::of(session.probed_lines()).to_string();
     add_warnings(job, console, record);
@@ -125,7 +133,6 @@ fn add_warnings(job: Job, console: &mut dyn Console, record: &mut Record) {
             .warnings
             .push(format!("{problem} A failure may be caused by the bench."));
     }
-    // Their checks are not even listed, so a pass would otherwise say nothing about them.
     let left_out: Vec<&str> = job
         .plan
         .steps_left_out()
@@ -143,10 +150,13 @@ fn add_warnings(job: Job, console: &mut dyn Console, record: &mut Record) {
 fn declare_checks(run: &mut Run) -> Vec<PlannedStep> {
     let mut planned = Vec::new();
     for &name in run.job.plan.steps() {
-        let skip_reason = steps::skip_reason(name, run.session);
-        let checks = steps::declare(name, run, skip_reason);
+        let skip = steps::skip(name, run.job.bench, run.session.bus.resolution());
+        let checks = steps::declare(name, run, skip);
         run.record.checks.extend(checks);
-        planned.push(PlannedStep { name, skip_reason });
+        planned.push(PlannedStep {
+            name,
+            skip_reason: skip.map(|skip| skip.reason),
+        });
     }
     planned
 }
@@ -210,6 +220,8 @@ fn judge_captures(run: Run) -> Result<()> {
     }
     let host_timing = require_sound_host(&analysis.checks);
     analysis.add_to(record);
+    // In a short plan, the steps in 4-bit mode may make most of an 8-bit bench's strobes.
+    record.capture.bus_width = run.session.bus.width() as u8;
 
     let mut diagnoses = diagnosis::of_memory(&run.wrong_reads);
     diagnoses.extend(diagnosis::of_measurements(&record.checks));

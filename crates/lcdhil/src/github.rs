@@ -6,9 +6,10 @@ use std::fs::OpenOptions;
 use std::io::{self, Write};
 
 use lcdhil_base::text::printable;
-use lcdhil_record::Record;
+use lcdhil_record::{Coverage, Record};
 use lcdhil_spec::Verdict;
 
+use crate::coverage::row_title;
 use crate::output::say;
 
 /// GitHub shows no more than this many annotations of a kind for a step.
@@ -61,6 +62,7 @@ fn job_summary(record: &Record) -> String {
     for line in explanation(record) {
         summary += &format!("- {}\n", as_markdown(line));
     }
+    summary += &coverage_table(&record.coverage());
     summary += "\n| Check | Limit | Worst | Result |\n|---|--:|--:|---|\n";
     for check in &record.checks {
         summary += &format!(
@@ -72,6 +74,22 @@ fn job_summary(record: &Record) -> String {
         );
     }
     summary
+}
+
+fn coverage_table(coverage: &Coverage) -> String {
+    if coverage.rows.is_empty() {
+        return String::new();
+    }
+    let mut table = String::from("\n| Coverage | Proved | Not proved |\n|---|--:|---|\n");
+    for row in &coverage.rows {
+        table += &format!(
+            "| {} | {} | {} |\n",
+            row_title(row.topic),
+            row.proved_text(),
+            as_markdown(&row.rest_text()),
+        );
+    }
+    table
 }
 
 fn append(path: &OsStr, text: &str) -> io::Result<()> {

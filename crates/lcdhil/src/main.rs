@@ -4,6 +4,7 @@
 mod args;
 mod commands;
 mod context;
+mod coverage;
 mod drawing;
 mod github;
 mod logging;

@@ -2,13 +2,13 @@
 
 use lcdhil_base::{Time, count_of};
 use lcdhil_devices::CancelToken;
-use lcdhil_record::{Check, Record, RunFolder};
+use lcdhil_record::{Check, Kind, Record, RunFolder};
 use lcdhil_spec::{CheckGroup, Verdict};
 use lcdhil_workflow::store::StoredRun;
 
 use crate::output::{self, Exit, Output, simulated_mark};
 use crate::table::Table;
-use crate::{drawing, github};
+use crate::{coverage, drawing, github};
 
 /// These groups have many checks, so their clear passes share one row.
 const FOLDED_GROUPS: [CheckGroup; 3] = [
@@ -58,6 +58,10 @@ fn text(record: &Record) -> String {
         && record.diagnosis.is_empty()
     {
         text += &format!("{}\n", drawing::as_characters(display));
+    }
+    // A test that did not reach its end proves nothing, and its reasons say so.
+    if record.kind != Kind::Check && record.completed {
+        text += &format!("{}\n", coverage::table(&record.coverage(), "PROVED"));
     }
     let mark = simulated_mark(record.simulated);
     text += &format!("{}{mark}\n", record.verdict.capitals());

@@ -6,18 +6,22 @@
 mod capture;
 mod check;
 mod conclusion;
+mod coverage;
 mod diagnosis;
 mod folder;
 pub mod inspection;
 pub mod journal;
+mod outcome;
 mod plots;
 mod record;
 pub mod soak;
 
 pub use capture::{CaptureFile, CaptureSummary, Display, ResolutionSource};
 pub use check::{Check, Finding, Reading, ReadingInterval, Tare};
+pub use coverage::{Coverage, CoverageRow, Requirement};
 pub use diagnosis::{Diagnosis, DiagnosisCode};
 pub use folder::{Mismatch, MismatchKind, RunFolder, RunLock, Verification, new_folder_under};
+pub use outcome::{NotCovered, Outcome};
 pub use plots::{
     Bin, Diagram, DiagramEdge, DiagramKind, Histogram, Mark, Plots, Shmoo, ShmooPoint, ShmooRow,
 };

@@ -1,14 +1,16 @@
 //! The record of a run, and its JSON.
 
+use std::collections::BTreeMap;
+
 use jiff::Timestamp;
 use lcdhil_base::{Error, Result, Time, sha256, strict_toml};
-use lcdhil_spec::{CheckId, Profile, Verdict};
+use lcdhil_spec::{CheckId, IdPattern, Profile, RequirementId, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::inspection::Inspection;
 use crate::soak::Soak;
-use crate::{CaptureSummary, Check, Diagnosis, DiagnosisCode, Display, Plots};
+use crate::{CaptureSummary, Check, Diagnosis, DiagnosisCode, Display, NotCovered, Outcome, Plots};
 
 const FORMAT: u32 = 1;
 /// The name of the built-in plan that has every step. No plan in `hil.toml` may take it.
@@ -38,6 +40,18 @@ pub struct Record {
     pub error: Option<String>,
     /// Warnings and assumptions that do not change the verdict.
     pub warnings: Vec<String>,
+    /// All that the verdict does not prove. Every run and soak has it, except in early records.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub not_covered: Vec<NotCovered>,
+    /// All that the datasheet requires, and how each ended. Early records have none.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub requirements: BTreeMap<RequirementId, Outcome>,
+    /// From `hil.toml`. The verdict is inconclusive where one of these is not covered.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub require: Vec<IdPattern>,
+    /// The reason for each waiver of a check that the plan left out.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub unused_waivers: BTreeMap<CheckId, String>,
     #[serde(rename = "trace")]
     pub metadata: RunMetadata,
     pub capture: CaptureSummary,
@@ -131,6 +145,13 @@ const PLOTS_MEMBER: &str = ",\n  \"plots\": ";
 impl Record {
     /// A record that has not been completed, and so cannot be read as a pass.
     pub fn begin(kind: Kind, profile: &Profile, metadata: RunMetadata) -> Self {
+        let mut requirements = BTreeMap::new();
+        // The check of a capture judges the firmware, and not the module.
+        if kind != Kind::Check {
+            for id in profile.requirements() {
+                requirements.insert(id, Outcome::NotCovered);
+            }
+        }
         Self {
             format: FORMAT,
             kind,
@@ -143,6 +164,10 @@ impl Record {
             diagnosis_codes: Vec::new(),
             error: None,
             warnings: Vec::new(),
+            not_covered: Vec::new(),
+            requirements,
+            require: Vec::new(),
+            unused_waivers: BTreeMap::new(),
             metadata: RunMetadata {
                 started: Timestamp::now(),
                 tool_version: env!("CARGO_PKG_VERSION").into(),

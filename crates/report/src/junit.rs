@@ -4,18 +4,18 @@ use std::time::Duration;
 
 use lcdhil_base::text::printable;
 use lcdhil_record::inspection::InspectedItem;
-use lcdhil_record::{Check, Record, RunMetadata};
-use lcdhil_spec::Verdict;
+use lcdhil_record::{Check, Record, Requirement, RunMetadata};
+use lcdhil_spec::{RequirementId, Verdict};
 use quick_junit::{NonSuccessKind, Property, Report, TestCase, TestCaseStatus, TestSuite};
 
-/// One test case for the verdict, one for each check, and one for each inspected item.
+/// One test case for the verdict, and one for each check, other gap and inspected item.
 pub fn junit(record: &Record) -> String {
     let mut suite = TestSuite::new(printable(&suite_name(record)));
     suite.add_properties(properties(record));
     suite.set_time(duration(&record.metadata));
 
     let mut cases = vec![verdict_case(record)];
-    cases.extend(record.checks.iter().map(check_case));
+    cases.extend(check_and_gap_cases(record));
     if let Some(inspection) = &record.inspection {
         cases.extend(inspection.items.iter().map(item_case));
     }
@@ -79,6 +79,44 @@ fn verdict_case(record: &Record) -> TestCase {
     let mut lines = record.reasons.clone();
     lines.extend_from_slice(&record.diagnosis);
     test_case("verdict", record.verdict, &lines.join("\n"))
+}
+
+fn check_and_gap_cases(record: &Record) -> Vec<TestCase> {
+    let coverage = record.coverage();
+    let mut cases = Vec::new();
+    for check in &record.checks {
+        let verdict = check.effective_verdict();
+        match coverage.gaps().find(|gap| gap.id == check.id.into()) {
+            Some(gap) if verdict == Verdict::Pass => cases.push(gap_case(gap)),
+            Some(gap) if verdict == Verdict::NotMeasured && gap.blocks_a_pass => {
+                cases.push(gap_case(gap));
+            }
+            _ => cases.push(check_case(check)),
+        }
+    }
+    for gap in coverage.gaps() {
+        let has_case = match gap.id {
+            RequirementId::Check(id) => record.check(id).is_some(),
+            _ => false,
+        };
+        if !has_case {
+            cases.push(gap_case(gap));
+        }
+    }
+    cases
+}
+
+/// Skipped, or an error if `hil.toml` requires it.
+fn gap_case(gap: &Requirement) -> TestCase {
+    let verdict = if gap.blocks_a_pass {
+        Verdict::Inconclusive
+    } else {
+        Verdict::NotMeasured
+    };
+    let hint = gap.hint.as_deref().unwrap_or_default();
+    let title = gap.id.title();
+    let message = format!("{title}: {}. {} {hint}", gap.outcome.words(), gap.reason);
+    test_case(&gap.id.to_string(), verdict, message.trim_end())
 }
 
 fn check_case(check: &Check) -> TestCase {

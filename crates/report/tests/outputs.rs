@@ -3,7 +3,7 @@
 use lcdhil_record::soak::Soak;
 use lcdhil_record::{Check, Kind, Reading, Record, RunMetadata};
 use lcdhil_report::{junit, run_page};
-use lcdhil_spec::{CheckId, ElectricalCheck, Parameter, Verdict};
+use lcdhil_spec::{CheckId, ElectricalCheck, IdPattern, Parameter, Verdict};
 use rstest::rstest;
 
 const MARKUP: &str = "<script>\"a\" & b</script>";
@@ -102,7 +102,7 @@ fn users_text_stays_text(#[case] render: fn(&Record) -> String) {
     assert_contains(&output, ESCAPED_MARKUP);
 }
 
-/// There are two test cases: the verdict and the check.
+/// Two test cases are not skipped: the verdict and the check.
 #[rstest]
 #[case(Verdict::Pass, "failures=\"0\" errors=\"0\"")]
 #[case(Verdict::Fail, "failures=\"2\" errors=\"0\"")]
@@ -137,4 +137,34 @@ fn a_soaks_error_rate_is_not_rounded_in_its_favour() {
         ..Soak::default()
     });
     assert_contains(&run_page(&record), "less than 1 error in 33 cycles");
+}
+
+#[test]
+fn no_gap_is_green_in_junit() {
+    // The bench kept this limit, but the module was not tried at it.
+    let mut record = finished_run(vec![judged(Parameter::ReadCycle, Verdict::Pass)]);
+    let gaps = record.not_covered.len();
+    let counts = format!("tests=\"{}\" skipped=\"{gaps}\"", gaps + 1);
+    assert_contains(&junit(&record), &counts);
+
+    record.require = vec![IdPattern::new("function.db0-3")];
+    record.conclude();
+    // The verdict, and the gap.
+    assert_contains(&junit(&record), "failures=\"0\" errors=\"2\"");
+}
+
+#[test]
+fn a_run_shows_the_modules_timing_apart_from_the_benchs() {
+    let mut record = finished_run(vec![
+        judged(Parameter::WritePulse, Verdict::Pass),
+        judged(Parameter::ReadDelay, Verdict::Pass),
+    ]);
+    let page = run_page(&record);
+    let (module, bench) = page.split_once("<h2>The bench</h2>").unwrap();
+    assert_contains(module, "<table class=\"coverage\">");
+    assert_contains(module, "<span class=\"id\">read.tDDR");
+    assert_contains(bench, "<span class=\"id\">write.tPW");
+
+    record.kind = Kind::Check;
+    assert!(!run_page(&record).contains("<table class=\"coverage\">"));
 }

@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 
 use lcdhil_analysis::ChannelMap;
 use lcdhil_base::{Error, Result, Time, file};
-use lcdhil_bench::Config;
 use lcdhil_bench::doctor::{self, Examination};
+use lcdhil_bench::{Config, Job};
 use lcdhil_devices::CancelToken;
-use lcdhil_spec::Profile;
+use lcdhil_instruments::Readings;
+use lcdhil_record::{Coverage, NotCovered, Outcome};
+use lcdhil_spec::{Profile, RequirementId};
 use lcdhil_waveform::{Basis, Resolution};
 use serde::{Serialize, Serializer};
 use serde_json::json;
@@ -22,6 +24,8 @@ use crate::{hardware, store};
 pub struct DoctorRequest {
     pub bench: BenchRequest,
     pub module: ModuleRequest,
+    /// The plan whose coverage is shown.
+    pub plan: Option<String>,
     /// A new or empty folder for the findings, the log and any rejected capture.
     pub out: Option<PathBuf>,
 }
@@ -36,6 +40,13 @@ pub struct BenchFindings {
     #[serde(serialize_with = "as_map_flag")]
     pub channel_map: Option<ChannelMap>,
     pub limits: Vec<LimitFinding>,
+    /// The plan that `coverage` and `not_covered` were worked out for.
+    pub plan: Option<String>,
+    /// What a run of a good module would prove.
+    #[serde(serialize_with = "as_topics")]
+    pub coverage: Coverage,
+    /// What no run on this bench, with this plan, can prove.
+    pub not_covered: Vec<NotCovered>,
     pub warnings: Vec<String>,
     pub problems: Vec<String>,
     /// The uncertainty that `limits` was worked out for.
@@ -57,6 +68,39 @@ pub struct LimitFinding {
     pub remark: String,
 }
 
+/// A row of the coverage table.
+#[derive(Serialize)]
+struct TopicFinding<'a> {
+    topic: &'static str,
+    title: &'static str,
+    /// False where it shows only that the bench behaved.
+    about_the_module: bool,
+    can_prove: Vec<&'a RequirementId>,
+    cannot_prove: Vec<&'a RequirementId>,
+}
+
+fn as_topics<S: Serializer>(coverage: &Coverage, out: S) -> Result<S::Ok, S::Error> {
+    let mut topics = Vec::new();
+    for row in &coverage.rows {
+        let mut topic = TopicFinding {
+            topic: row.topic.name(),
+            title: row.topic.title(),
+            about_the_module: row.topic.is_about_the_module(),
+            can_prove: Vec::new(),
+            cannot_prove: Vec::new(),
+        };
+        for requirement in &row.requirements {
+            if requirement.outcome == Outcome::Proved {
+                topic.can_prove.push(&requirement.id);
+            } else {
+                topic.cannot_prove.push(&requirement.id);
+            }
+        }
+        topics.push(topic);
+    }
+    topics.serialize(out)
+}
+
 fn as_map_flag<S: Serializer>(map: &Option<ChannelMap>, out: S) -> Result<S::Ok, S::Error> {
     map.as_ref().map(ChannelMap::to_string).serialize(out)
 }
@@ -75,6 +119,7 @@ pub fn examine(
         findings.problems.push(error.to_string());
         findings.list_devices_plugged_in(request, config, cancel);
     }
+    findings.warn_of_required_gaps();
     for problem in &findings.problems {
         tracing::info!("problem: {problem}");
     }
@@ -98,31 +143,64 @@ impl BenchFindings {
         if let Some(warning) = bench.level_problem(&profile, profile.inputs.supply) {
             self.warnings.push(warning);
         }
-        // What the configured rate can resolve is worth knowing even with nothing plugged in.
+        config.validate_for(&profile)?;
+        let plan = config.plan(request.plan.as_deref())?;
+        let job = Job {
+            profile: &profile,
+            config,
+            bench: &bench,
+            plan: &plan,
+            readings: &Readings::default(),
+            folder: None,
+            cancel,
+        };
+        // What the configured rate can prove is worth knowing even with nothing plugged in.
         if let Some(rate) = bench.analyser.sample_rate {
             let resolution = Resolution::sampled(rate, Basis::User).with_skew(bench.analyser.skew);
-            self.set_limits(&profile, resolution);
+            self.set_resolution(job, resolution);
         }
         let mut rig = request.bench.open(&bench, &profile, None, cancel)?;
         let examination = doctor::examine(&mut *rig, &bench, &profile, cancel);
         self.simulated = rig.is_simulated();
-        self.add(examination, &profile)
+        self.add(examination, job)
     }
 
     /// Returns the fault that ended the examination early, if one did.
-    fn add(&mut self, examination: Examination, profile: &Profile) -> Result<()> {
+    fn add(&mut self, examination: Examination, job: Job) -> Result<()> {
         if let Some(probes) = examination.probes {
             self.channel_map = Some(ChannelMap::of(probes.found));
             self.problems.extend(probes.problems);
         }
         if let Some(resolution) = examination.resolution {
-            self.set_limits(profile, resolution);
+            self.set_resolution(job, resolution);
         }
         self.devices = examination.devices;
         self.rejected_capture = examination.rejected_capture;
         match examination.fault {
             Some(fault) => Err(fault),
             None => Ok(()),
+        }
+    }
+
+    fn set_resolution(&mut self, job: Job, resolution: Resolution) {
+        self.set_limits(job.profile, resolution);
+        self.plan = Some(job.plan.name.clone());
+        self.coverage = doctor::forecast(job, resolution);
+        self.not_covered = self.coverage.not_covered();
+    }
+
+    fn warn_of_required_gaps(&mut self) {
+        let mut ids = Vec::new();
+        for gap in self.coverage.gaps() {
+            if gap.blocks_a_pass {
+                ids.push(gap.id.to_string());
+            }
+        }
+        if !ids.is_empty() {
+            self.warnings.push(format!(
+                "hil.toml requires these, so a run will be inconclusive without them: {}.",
+                ids.join(", ")
+            ));
         }
     }
 

@@ -1,5 +1,6 @@
 //! Checks a bench before any module is judged on it.
 
+mod forecast;
 mod limits;
 mod probes;
 
@@ -12,6 +13,7 @@ use lcdhil_spec::Profile;
 use lcdhil_waveform::Resolution;
 
 use crate::session::Session;
+pub use forecast::forecast;
 pub use limits::{LimitResolution, limit_resolutions};
 pub use probes::ProbeSurvey;
 

@@ -14,18 +14,59 @@ pub(crate) mod read_timing;
 mod supply_range;
 
 use lcdhil_base::{Result, Time};
+use lcdhil_devices::settings::BenchSettings;
 use lcdhil_record::{Check, Estimate};
 use lcdhil_spec::{
     BusWidth, CheckId, ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, Parameter,
 };
+use lcdhil_waveform::Resolution;
 
 use crate::job::Job;
 use crate::plan::StepName;
 use crate::run::Run;
-use crate::session::Session;
 
-const NO_READS: &str = "RW is tied low, so nothing can be read back.";
-const NO_SUPPLY: &str = "The bench has no programmable supply.";
+const ADD_SUPPLY: Option<&str> = Some("Add a programmable supply to the bench and to hil.toml.");
+
+pub(crate) const NO_READS: Skip = Skip {
+    reason: "RW is tied low, so nothing can be read back.",
+    hint: Some("Wire RW to the bridge."),
+};
+const NO_SUPPLY: Skip = Skip {
+    reason: "The bench has no programmable supply.",
+    hint: ADD_SUPPLY,
+};
+const NO_SUPPLY_ENDS: Skip = Skip {
+    reason: "The bench has no programmable supply, so function and timing are tested at one \
+             voltage only.",
+    hint: ADD_SUPPLY,
+};
+const NO_SWITCH: Skip = Skip {
+    reason: "The bench cannot switch the module's power.",
+    hint: Some("Add a power switch or a programmable supply."),
+};
+const FOUR_LINES: Skip = Skip {
+    reason: "Only four data lines are in use.",
+    hint: Some("Wire and probe DB0 to DB3, and use --bus 8."),
+};
+const FAST_ANALYSER: Skip = Skip {
+    reason: "The analyser is fast enough to need no averaging.",
+    hint: None,
+};
+
+/// Why a step is not taken, or a check is not made.
+#[derive(Clone, Copy)]
+pub(crate) struct Skip {
+    pub(crate) reason: &'static str,
+    /// What the bench would need.
+    hint: Option<&'static str>,
+}
+
+impl Skip {
+    pub(crate) fn explain(self, check: &mut Check) {
+        check.detail = Some(self.reason.into());
+        check.hint = self.hint.map(String::from);
+    }
+}
 
 /// What follows a step.
 pub(crate) enum Next {
@@ -35,40 +76,44 @@ pub(crate) enum Next {
 }
 
 /// Why this bench cannot take the step, or has no need to.
-pub(crate) fn skip_reason(step: StepName, session: &Session) -> Option<&'static str> {
-    let bus = &session.bus;
+pub(crate) fn skip(step: StepName, bench: &BenchSettings, resolution: Resolution) -> Option<Skip> {
+    let has_supply = bench.supply.is_some();
     match step {
         StepName::Lines | StepName::Electrical | StepName::Pattern => None,
-        _ if !bus.can_read() => Some(NO_READS),
-        StepName::PowerOn if !session.can_switch_power() => {
-            Some("The bench cannot switch the module's power.")
-        }
-        StepName::BusWidths if bus.width() == BusWidth::Four => {
-            Some("Only four data lines are in use.")
-        }
-        StepName::Averaging if !averaging::is_needed(bus.resolution()) => {
-            Some("The analyser is fast enough to need no averaging.")
-        }
-        StepName::SupplyRange if session.supply.is_none() => Some(NO_SUPPLY),
+        _ if !can_read(bench) => Some(NO_READS),
+        StepName::PowerOn if bench.bridge.pins.power.is_none() && !has_supply => Some(NO_SWITCH),
+        StepName::BusWidths if bench.bus() == BusWidth::Four => Some(FOUR_LINES),
+        StepName::Averaging if !averaging::is_needed(resolution) => Some(FAST_ANALYSER),
+        StepName::SupplyRange if !has_supply => Some(NO_SUPPLY_ENDS),
         _ => None,
     }
 }
 
+/// False where RW is tied low.
+pub(crate) fn can_read(bench: &BenchSettings) -> bool {
+    bench.bridge.pins.rw.is_some()
+}
+
 /// The step's checks. Each is required, unless this bench has no means to make it.
-pub(crate) fn declare(step: StepName, run: &Run, skip_reason: Option<&str>) -> Vec<Check> {
+pub(crate) fn declare(step: StepName, run: &Run, skip: Option<Skip>) -> Vec<Check> {
     if step == StepName::Electrical {
         return electrical::declare(run);
     }
+    declare_fixed(step, run.job, skip)
+}
+
+/// As `declare`, for the checks that do not depend on the profile.
+pub(crate) fn declare_fixed(step: StepName, job: Job, skip: Option<Skip>) -> Vec<Check> {
     let mut checks = Vec::new();
     for id in checks_of(step) {
         let mut check = Check::new(id);
-        check.detail = match skip_reason {
-            Some(reason) => Some(reason.into()),
-            None => check_skip_reason(id, run),
-        };
+        match skip {
+            Some(skip) => skip.explain(&mut check),
+            None => explain_if_impossible(&mut check, job),
+        }
         check.required = check.detail.is_none();
         // With no read at all, an empty socket would pass. So this one stays required.
-        if id == FunctionCheck::Lines.into() && !run.session.bus.can_read() {
+        if id == FunctionCheck::Lines.into() && !can_read(job.bench) {
             lines::explain_missing_reads(&mut check);
         }
         checks.push(check);
@@ -96,17 +141,22 @@ fn checks_of(step: StepName) -> Vec<CheckId> {
     }
 }
 
-/// Why one check of a step that is taken cannot be made.
-fn check_skip_reason(id: CheckId, run: &Run) -> Option<String> {
-    match id {
-        CheckId::Electrical(ElectricalCheck::CurrentLimit) if run.session.supply.is_none() => {
-            Some(NO_SUPPLY.into())
+/// Says why one check of a step that is taken cannot be made, if it cannot.
+fn explain_if_impossible(check: &mut Check, job: Job) {
+    match check.id {
+        CheckId::Electrical(ElectricalCheck::CurrentLimit) if job.bench.supply.is_none() => {
+            NO_SUPPLY.explain(check);
         }
-        CheckId::Function(FunctionCheck::Pattern) if !run.session.bus.can_read() => {
-            Some(NO_READS.into())
+        CheckId::Function(FunctionCheck::Pattern) if !can_read(job.bench) => {
+            NO_READS.explain(check);
         }
-        CheckId::Function(check) => supply_range::skip_reason(check, run.job),
-        _ => None,
+        CheckId::Function(function) => {
+            if let Some(reason) = supply_range::skip_reason(function, job) {
+                check.detail = Some(reason);
+                check.hint = Some("Use a level shifter that follows the module's supply.".into());
+            }
+        }
+        _ => {}
     }
 }
 

@@ -9,6 +9,7 @@ use serde_json::json;
 
 use crate::args::{BenchArgs, ModuleArgs};
 use crate::context::Context;
+use crate::coverage;
 use crate::output::{Exit, simulated_mark};
 use crate::signals::cancel_on_signals;
 use crate::table::Table;
@@ -21,6 +22,9 @@ pub(crate) struct Doctor {
     bench: BenchArgs,
     #[command(flatten)]
     module: ModuleArgs,
+    /// Show what this plan can cover: `quick`, `full`, or a plan in hil.toml [default: full]
+    #[arg(long, value_name = "NAME", conflicts_with = "udev_rules")]
+    plan: Option<String>,
     /// Write the result, the log and any rejected capture to this new folder
     #[arg(long, value_name = "DIR", conflicts_with = "udev_rules")]
     out: Option<PathBuf>,
@@ -39,6 +43,7 @@ impl Doctor {
         let request = DoctorRequest {
             bench: self.bench.into(),
             module: self.module.into(),
+            plan: self.plan,
             out: self.out,
         };
         let config = context.config()?;
@@ -72,6 +77,16 @@ fn text(findings: &BenchFindings) -> String {
              The bench makes its own timing longer until the analyser can prove it.\n{}\n",
             findings.uncertainty,
             limit_table(&findings.limits)
+        );
+    }
+    if let Some(plan) = &findings.plan {
+        text += &format!(
+            "What a run with the plan `{plan}` can prove on this bench\n{}\n",
+            coverage::table(&findings.coverage, "CAN PROVE")
+        );
+        text += &section(
+            "What it cannot prove, and why",
+            &coverage::reasons(&findings.coverage),
         );
     }
     text += &section("Warnings", &findings.warnings);

@@ -13,6 +13,7 @@ mod interface;
 mod lots;
 mod manual;
 mod messages;
+mod not_covered;
 mod outputs;
 mod page;
 #[cfg(feature = "hardware")]

@@ -1,5 +1,6 @@
 //! The one place where a run's verdict is reached.
 
+mod gaps;
 mod lists;
 
 use std::cmp::Reverse;
@@ -8,7 +9,7 @@ use lcdhil_base::count_of;
 use lcdhil_spec::{CheckGroup, Verdict};
 
 use crate::inspection::Inspection;
-use crate::{Check, Record};
+use crate::{Check, Coverage, Kind, Record};
 
 /// If more required checks than this were not measured, they are counted and not explained.
 const MAX_MISSING_EXPLAINED: usize = 2;
@@ -33,22 +34,24 @@ impl Reason {
 }
 
 impl Record {
-    /// Sets `verdict` and `reasons` from the rest of the record.
+    /// Sets `verdict`, `reasons` and `not_covered` from the rest of the record.
     pub fn conclude(&mut self) {
-        let blocking = self.blocking_reasons();
+        let coverage = self.coverage();
+        self.store_coverage(&coverage);
+        let blocking = self.blocking_reasons(&coverage);
         if let Some(worst) = blocking.first() {
             self.verdict = worst.verdict;
             self.reasons = blocking.into_iter().map(|reason| reason.text).collect();
         } else {
             self.verdict = Verdict::Pass;
-            self.reasons = self.reasons_for_a_pass();
+            self.reasons = self.reasons_for_a_pass(&coverage);
         }
         self.reasons.extend(marginal_notes(&self.checks));
         self.reasons.extend(waiver_notes(&self.checks));
     }
 
     /// Everything that prevents a pass, with the worst first.
-    fn blocking_reasons(&self) -> Vec<Reason> {
+    fn blocking_reasons(&self, coverage: &Coverage) -> Vec<Reason> {
         let mut reasons = Vec::new();
         if let Some(error) = &self.error {
             let text = format!("Bench fault, not a fault of the module: {error}");
@@ -64,6 +67,11 @@ impl Record {
         if let Some(inspection) = &self.inspection {
             reasons.extend(blocking_items(inspection));
         }
+        // Until a test has ended, nothing is covered, and there is a reason already.
+        if self.completed && self.error.is_none() {
+            let texts = gaps::required(coverage);
+            reasons.extend(texts.into_iter().map(Reason::inconclusive));
+        }
         if reasons.is_empty() && self.passed_checks() == 0 {
             reasons.push(Reason::inconclusive("Nothing was measured."));
         }
@@ -72,7 +80,7 @@ impl Record {
     }
 
     /// What passed, and what the pass does not cover.
-    fn reasons_for_a_pass(&self) -> Vec<String> {
+    fn reasons_for_a_pass(&self, coverage: &Coverage) -> Vec<String> {
         let mut reasons = vec![format!(
             "{} passed, including measurement uncertainty.",
             count_of(self.passed_checks(), "check")
@@ -84,6 +92,10 @@ impl Record {
                 "The inspection found no defect beyond its limits in {}.",
                 count_of(passed, "item")
             ));
+        }
+        if self.kind != Kind::Check {
+            reasons.push(gaps::left_by_a_pass(coverage));
+            return reasons;
         }
         let not_judged: Vec<&Check> = self
             .checks

@@ -5,8 +5,8 @@ use lcdhil_spec::{CheckId, FunctionCheck};
 use rstest::rstest;
 
 use super::*;
+use crate::RunMetadata;
 use crate::inspection::InspectedItem;
-use crate::{Kind, RunMetadata};
 
 fn check(id: &str, verdict: Verdict) -> Check {
     let mut check = Check::new(id.parse::<CheckId>().unwrap());
@@ -145,8 +145,9 @@ fn a_long_list_of_alike_failures_ends_in_a_count() {
     &["read.tC", "read.tPW", "edge.tR", "read.tAS", "read.tAH"],
     "4 read timing checks; Enable rise time"
 )]
-fn a_pass_says_what_it_leaves_out(#[case] not_measured: &[&str], #[case] list: &str) {
+fn a_passed_capture_says_what_it_leaves_out(#[case] not_measured: &[&str], #[case] list: &str) {
     let mut record = finished(&[Pass]);
+    record.kind = Kind::Check;
     for id in not_measured {
         record.checks.push(check(id, NotMeasured));
     }

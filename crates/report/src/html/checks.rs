@@ -21,6 +21,22 @@ pub(super) fn bus_timing(record: &Record) -> Markup {
                     " measurement uncertainty. In each gauge, the hatched side fails."
                 }
                 (interval_table(&checks))
+            }
+        }
+    }
+}
+
+pub(super) fn read_timing(record: &Record) -> Markup {
+    let checks = Section::ReadTiming.checks(record);
+    html! {
+        @if !checks.is_empty() {
+            section {
+                h2 { (Section::ReadTiming.heading()) }
+                p.note {
+                    "How soon the module drives the data lines, and how long it holds them. "
+                    (uncertainty_note(&record.capture))
+                }
+                (interval_table(&checks))
                 @for estimate in &record.estimates {
                     (estimate_note(estimate))
                 }

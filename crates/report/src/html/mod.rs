@@ -5,6 +5,7 @@
 mod check_table;
 mod checklist;
 mod checks;
+mod coverage;
 mod figures;
 mod lot;
 mod parts;

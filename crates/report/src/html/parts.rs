@@ -101,6 +101,16 @@ pub(super) fn aside(heading: &str, lines: &[String]) -> Markup {
     }
 }
 
+/// Starts a part of a page, which has several sections.
+pub(super) fn part_heading(heading: &str, note: &str) -> Markup {
+    html! {
+        header.part {
+            h2 { (heading) }
+            p { (note) }
+        }
+    }
+}
+
 pub(super) fn list_items(lines: &[String]) -> Markup {
     html! {
         @for line in lines {

@@ -1,12 +1,14 @@
 //! Which section of a run's page shows each check.
 
-use lcdhil_record::{Check, Record};
-use lcdhil_spec::CheckGroup;
+use lcdhil_record::{Check, Kind, Record};
+use lcdhil_spec::{CheckGroup, Parameter};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Section {
     Stress,
     BusTiming,
+    /// The rows of the read table that test the module. A capture has them in `BusTiming`.
+    ReadTiming,
     Protocol,
     Function,
     ExecutionTimes,
@@ -17,8 +19,16 @@ pub(super) enum Section {
 }
 
 impl Section {
+    fn of(check: &Check, kind: Kind) -> Self {
+        let parameter = check.id.parameter();
+        if kind != Kind::Check && parameter.is_some_and(Parameter::tests_the_module) {
+            return Self::ReadTiming;
+        }
+        Self::of_group(check.id.group())
+    }
+
     /// There is no wildcard, so a new group does not compile until it has a section.
-    fn of(group: CheckGroup) -> Self {
+    fn of_group(group: CheckGroup) -> Self {
         match group {
             CheckGroup::Soak => Self::Stress,
             CheckGroup::Write | CheckGroup::Read | CheckGroup::Edge => Self::BusTiming,
@@ -35,7 +45,7 @@ impl Section {
         record
             .checks
             .iter()
-            .filter(|check| Self::of(check.id.group()) == self)
+            .filter(|check| Self::of(check, record.kind) == self)
             .collect()
     }
 
@@ -43,6 +53,7 @@ impl Section {
         match self {
             Self::Stress => "Stress",
             Self::BusTiming => "Bus timing",
+            Self::ReadTiming => "The module's read timing",
             Self::Protocol => "Protocol",
             Self::Function => "Function",
             Self::ExecutionTimes => "The module's execution times",

@@ -4,6 +4,7 @@ use lcdhil_base::Time;
 use lcdhil_record::{Kind, Record, Step};
 use maud::{Markup, html};
 
+use super::coverage;
 use super::parts::Column::{Number, Text};
 use super::parts::{aside, date_and_time, fact, headline, list_items, optional_fact, table_head};
 
@@ -30,8 +31,13 @@ pub(super) fn opening(record: &Record, kind: &str) -> Markup {
         }
         (headline(record.verdict, &record.verdict.capitals(), &record.reasons))
         (aside("Likely cause", &record.diagnosis))
+        (coverage::table(record))
         (aside("Warnings", &record.warnings))
-        p.note { (scope(record)) }
+        @if record.kind == Kind::Check {
+            p.note {
+                "This report covers the electrical tests only, and only what the capture shows."
+            }
+        }
     }
 }
 
@@ -41,16 +47,6 @@ fn checked_file(record: &Record) -> Option<&str> {
         return None;
     }
     Some(&record.capture.files.first()?.name)
-}
-
-fn scope(record: &Record) -> &'static str {
-    if record.kind == Kind::Check {
-        "This report covers the electrical tests only, and only what the capture shows."
-    } else if record.inspection.is_none() {
-        "This report covers the electrical tests only. The module has not been inspected."
-    } else {
-        "This report covers the electrical tests and the inspection checklist."
-    }
 }
 
 pub(super) fn closing(record: &Record) -> Markup {

@@ -5,6 +5,7 @@ mod faults;
 mod good_modules;
 mod limits;
 mod measurements;
+mod not_covered;
 mod readings;
 mod reset_and_patterns;
 mod resumed_soaks;
