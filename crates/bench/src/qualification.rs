@@ -188,9 +188,9 @@ fn take_steps(run: &mut Run, planned: &[PlannedStep], clock: &dyn Clock) -> Resu
         });
     }
 
-    // These checks stay required, so a waiver of the one that ended the run makes no pass.
+    // Required checks stay required, so a waiver of the one that ended the run makes no pass.
     for check in &mut run.record.checks {
-        if check.required && check.count == 0 && check.detail.is_none() {
+        if check.count == 0 && check.detail.is_none() {
             check.detail = abort_reason.map(String::from);
         }
     }

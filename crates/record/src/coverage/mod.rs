@@ -5,12 +5,19 @@ mod of_others;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use lcdhil_spec::{RequirementId, Topic};
+use lcdhil_spec::{ElectricalCheck, RequirementId, Topic};
 
 use crate::{Kind, NotCovered, Outcome, Record};
 
-/// A row of the coverage table names this many IDs. More are counted.
-const MAX_NAMED_IDS: usize = 5;
+/// In a row of the coverage table, a longer list of IDs is replaced by their number.
+const MAX_LIST_CHARS: usize = 84;
+/// What the datasheets of modules give a figure for.
+const USUAL_READINGS: [ElectricalCheck; 4] = [
+    ElectricalCheck::SupplyCurrent,
+    ElectricalCheck::LcdVoltage,
+    ElectricalCheck::OutputHigh,
+    ElectricalCheck::OutputLow,
+];
 
 /// One requirement, and how it ended.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +30,12 @@ pub struct Requirement {
     pub hint: Option<String>,
     /// It is a gap that `require` in `hil.toml` does not allow.
     pub blocks_a_pass: bool,
+}
+
+impl Requirement {
+    fn ended_like(&self, other: &Self) -> bool {
+        self.outcome == other.outcome && self.reason == other.reason && self.hint == other.hint
+    }
 }
 
 /// How a requirement ended, and why.
@@ -83,10 +96,11 @@ impl CoverageRow {
         let mut parts = Vec::new();
         for outcome in Outcome::WORST_FIRST {
             let members = self.with_outcome(outcome);
-            if members.len() > MAX_NAMED_IDS {
+            let list = id_list(&members);
+            if members.len() > 1 && list.len() > MAX_LIST_CHARS {
                 parts.push(format!("{} {}", members.len(), outcome.words()));
             } else if !members.is_empty() {
-                parts.push(format!("{}: {}", outcome.words(), id_list(&members)));
+                parts.push(format!("{}: {list}", outcome.words()));
             }
         }
         parts.join("; ")
@@ -115,13 +129,16 @@ impl Coverage {
         self.requirements().filter(|each| each.outcome.is_gap())
     }
 
-    /// The gaps, with neighbours that have the same outcome, reason and hint together.
+    /// The gaps, with those that have the same outcome, reason and hint together.
     pub fn gaps_by_reason(&self) -> Vec<Vec<&Requirement>> {
-        let gaps: Vec<&Requirement> = self.gaps().collect();
-        let alike = gaps.chunk_by(|one, next| {
-            one.outcome == next.outcome && one.reason == next.reason && one.hint == next.hint
-        });
-        alike.map(<[&Requirement]>::to_vec).collect()
+        let mut groups: Vec<Vec<&Requirement>> = Vec::new();
+        for gap in self.gaps() {
+            match groups.iter_mut().find(|group| group[0].ended_like(gap)) {
+                Some(group) => group.push(gap),
+                None => groups.push(vec![gap]),
+            }
+        }
+        groups
     }
 
     pub fn not_covered(&self) -> Vec<NotCovered> {
@@ -174,15 +191,26 @@ impl Record {
     }
 
     fn requirement_ids(&self) -> BTreeSet<RequirementId> {
-        let mut ids: BTreeSet<RequirementId> = self.requirements.keys().cloned().collect();
-        if !self.lists_requirements() {
-            ids = RequirementId::common();
-            ids.insert(RequirementId::Inspection);
-            if let Some(soak) = &self.soak {
-                ids.insert(RequirementId::Reliability(soak.test.clone()));
-            }
-        }
+        let mut ids = if self.lists_requirements() {
+            self.requirements.keys().cloned().collect()
+        } else {
+            self.usual_requirements()
+        };
         ids.extend(self.checks.iter().map(|check| check.id.into()));
+        ids
+    }
+
+    /// Stands in for the list that an early record does not have.
+    fn usual_requirements(&self) -> BTreeSet<RequirementId> {
+        let mut ids = RequirementId::common();
+        ids.insert(RequirementId::Inspection);
+        if let Some(soak) = &self.soak {
+            ids.insert(RequirementId::Reliability(soak.test.clone()));
+        }
+        // A plan that takes readings has a check for each, and always one for the supply voltage.
+        if self.check(ElectricalCheck::SupplyVoltage).is_none() {
+            ids.extend(USUAL_READINGS.map(RequirementId::from));
+        }
         ids
     }
 

@@ -1,11 +1,14 @@
 //! What one check proves.
 
 use lcdhil_base::Time;
-use lcdhil_spec::{CheckGroup, CheckId, Parameter, RequirementId, SoakCheck, Verdict};
+use lcdhil_spec::{
+    CheckGroup, CheckId, FunctionCheck, Parameter, RequirementId, SoakCheck, Verdict,
+};
 
 use super::{Ending, Outcome, of_others};
 use crate::{Check, FULL_PLAN, Kind, Record};
 
+const FIX_THE_CAUSE: &str = "Fix the cause, and test again.";
 const RUN_AGAIN: &str = "Run the test again.";
 
 pub(super) fn ending(record: &Record, id: CheckId) -> Ending {
@@ -88,6 +91,16 @@ fn passed(record: &Record, check: &Check) -> Ending {
     if let Some(ending) = unfinished(record, Outcome::Undecided) {
         return ending;
     }
+    // A line that does not move shows no delay.
+    let lines = record.check(FunctionCheck::Lines);
+    if check
+        .id
+        .parameter()
+        .is_some_and(Parameter::tests_the_module)
+        && lines.is_some_and(|lines| lines.verdict == Verdict::Fail)
+    {
+        return spoilt_by_the_lines();
+    }
     if check.id == SoakCheck::Duration.into()
         && let Some(ending) = record.soak.as_ref().and_then(of_others::shortened)
     {
@@ -99,6 +112,11 @@ fn passed(record: &Record, check: &Check) -> Ending {
         return ending;
     }
     Ending::of(Outcome::Proved)
+}
+
+pub(super) fn spoilt_by_the_lines() -> Ending {
+    let reason = "The module failed the test of its lines, so this has no clear result.";
+    Ending::gap(Outcome::Undecided, reason, FIX_THE_CAUSE)
 }
 
 /// Early records pass a margin check at the shortest interval that the bench could make.
@@ -134,7 +152,7 @@ fn open(outcome: Outcome, check: &Check, usual_reason: &str) -> Ending {
 /// For a check that has no hint of its own.
 fn usual_hint(check: &Check) -> Option<&'static str> {
     if check.verdict != Verdict::NotMeasured || check.required {
-        return Some("Fix the cause, and test again.");
+        return Some(FIX_THE_CAUSE);
     }
     if let Some(reading) = &check.reading
         && reading.min.is_none()

@@ -1,11 +1,11 @@
 //! The requirements that are not checks: DB0 to DB3, the inspection and the reliability tests.
 
 use lcdhil_base::{Time, count_of};
-use lcdhil_spec::{BusWidth, CheckGroup, FunctionCheck, SoakCheck, Verdict};
+use lcdhil_spec::{BusWidth, CheckGroup, FunctionCheck, Line, SoakCheck, Verdict};
 
 use super::{Ending, Outcome, of_check};
 use crate::soak::Soak;
-use crate::{Check, Record};
+use crate::{Check, DiagnosisCode, Record};
 
 /// On an 8-bit bus, the walking ones and zeros test these lines with the others.
 pub(super) fn low_data_lines(record: &Record) -> Ending {
@@ -15,7 +15,24 @@ pub(super) fn low_data_lines(record: &Record) -> Ending {
             "Wire and probe DB0 to DB3, and use --bus 8.",
         );
     }
-    of_check::ending(record, FunctionCheck::Lines.into())
+    let lines = of_check::ending(record, FunctionCheck::Lines.into());
+    if lines.outcome == Outcome::Failed && !record.diagnosis_codes.iter().any(names_a_low_line) {
+        return of_check::spoilt_by_the_lines();
+    }
+    lines
+}
+
+fn names_a_low_line(code: &DiagnosisCode) -> bool {
+    match code {
+        // Of two shorted lines, the lower comes first.
+        DiagnosisCode::StuckLow(line)
+        | DiagnosisCode::StuckHigh(line)
+        | DiagnosisCode::Open(line)
+        | DiagnosisCode::Short(line, _) => {
+            matches!(line, Line::Db0 | Line::Db1 | Line::Db2 | Line::Db3)
+        }
+        _ => false,
+    }
 }
 
 pub(super) fn inspection(record: &Record) -> Ending {

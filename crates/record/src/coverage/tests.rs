@@ -1,13 +1,13 @@
 //! How requirements end, and what `require` does to the verdict.
 
 use lcdhil_spec::Verdict::{self, Error, Fail, Inconclusive, NotMeasured, Pass};
-use lcdhil_spec::{CheckId, IdPattern, MarginCheck, SoakCheck};
+use lcdhil_spec::{CheckId, IdPattern, Line, MarginCheck, SoakCheck};
 use rstest::rstest;
 
 use super::*;
 use crate::inspection::{InspectedItem, Inspection};
 use crate::soak::Soak;
-use crate::{Check, RunMetadata};
+use crate::{Check, DiagnosisCode, RunMetadata};
 
 const HOT: &str = "reliability.high-temperature-operation";
 
@@ -147,6 +147,22 @@ fn only_an_8_bit_bus_covers_the_low_data_lines(#[case] width: u8, #[case] verdic
     record.capture.bus_width = width;
     assert_eq!(verdict_requiring(&mut record, "function.db0-3"), verdict);
     assert_eq!(verdict_requiring(&mut record, "margin.*"), Pass);
+}
+
+#[rstest]
+#[case(DiagnosisCode::Open(Line::Db3), Outcome::Failed)]
+#[case(DiagnosisCode::Short(Line::Db3, Line::Db4), Outcome::Failed)]
+#[case(DiagnosisCode::Open(Line::Db4), Outcome::Undecided)]
+#[case(DiagnosisCode::NoAnswer, Outcome::Undecided)]
+fn the_low_data_lines_fail_only_for_a_fault_of_their_own(
+    #[case] code: DiagnosisCode,
+    #[case] outcome: Outcome,
+) {
+    let mut record = good_run();
+    check_mut(&mut record, "function.lines").verdict = Fail;
+    record.diagnosis_codes.push(code);
+    assert_eq!(outcome_of(&record, "function.db0-3"), outcome);
+    assert_eq!(outcome_of(&record, "read.tDDR"), Outcome::Undecided);
 }
 
 #[test]

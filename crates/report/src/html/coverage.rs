@@ -14,12 +14,6 @@ const COLUMNS: &[Column] = &[
     Text(""),
     Text("Not proved"),
 ];
-const GAP_COLUMNS: &[Column] = &[
-    Text("Requirement"),
-    Text("Why"),
-    Text("What would cover it"),
-    Text("Result"),
-];
 
 pub(super) fn table(record: &Record) -> Markup {
     let coverage = record.coverage();
@@ -72,7 +66,12 @@ fn topic_row(row: &CoverageRow) -> Markup {
                     (outcome_badge(worst))
                 }
             }
-            td.rest { (row.rest_text()) }
+            td.rest {
+                @match &row.requirements[..] {
+                    [only] => (only.reason),
+                    _ => (row.rest_text()),
+                }
+            }
         }
     }
 }
@@ -100,13 +99,16 @@ pub(super) fn gaps(record: &Record) -> Markup {
         section {
             h2 { "What is not covered" }
             p.note {
-                "The verdict proves nothing about these."
+                @if record.inspection.is_none() {
+                    "This report covers the electrical tests only. "
+                }
+                "The verdict proves nothing about the items below. "
+                em { "What would cover each is in italics." }
                 @if !required.is_empty() {
                     " For a pass, hil.toml requires: " (required.join(", ")) "."
                 }
             }
             table.gaps {
-                (table_head(GAP_COLUMNS))
                 @for alike in coverage.gaps_by_reason() {
                     (gap_row(&alike))
                 }
@@ -121,17 +123,23 @@ fn gap_row(alike: &[&Requirement]) -> Markup {
     html! {
         tr {
             td {
-                @if alike.len() == 1 {
-                    (first.id.title())
-                    br;
+                div {
+                    @if alike.len() == 1 {
+                        strong { (first.id.title()) ": " }
+                    }
+                    (first.reason)
+                    @if let Some(hint) = &first.hint {
+                        " "
+                        em { (hint) }
+                    }
                 }
-                @for (index, gap) in alike.iter().enumerate() {
-                    @if index > 0 { ", " }
-                    code { (gap.id) }
+                div.id {
+                    @for (index, gap) in alike.iter().enumerate() {
+                        @if index > 0 { ", " }
+                        span { (gap.id) }
+                    }
                 }
             }
-            td { (first.reason) }
-            td { (first.hint.as_deref().unwrap_or_default()) }
             td.result { (outcome_badge(first.outcome)) }
         }
     }

@@ -75,6 +75,7 @@ fn the_full_plan_leaves_out_only_what_it_must(
         if is_timing || belongs_to_a_step(check) {
             assert_eq!(check.required, check.verdict == Pass, "{check:?}");
         }
+        // A check that was not made says what would cover it.
         if check.verdict == Pass {
             assert_eq!(check.hint, None, "{check:?}");
         }
