@@ -1,13 +1,14 @@
 //! What a run on a bench can prove, worked out from the settings alone.
 
 use lcdhil_record::{Check, Coverage, Kind, Record, RunMetadata};
-use lcdhil_spec::{Access, CheckGroup, Parameter, Quantity, Verdict};
+use lcdhil_spec::{Access, CheckGroup, CheckId, Parameter, Quantity, Verdict};
 use lcdhil_waveform::Resolution;
 
 use super::limits::limit_resolutions;
 use crate::job::Job;
+use crate::measurement::Instrument;
 use crate::plan::StepName;
-use crate::steps;
+use crate::steps::{self, margins};
 
 /// The coverage of the record that a good module would get. It touches no device.
 pub fn forecast(job: Job, resolution: Resolution) -> Coverage {
@@ -22,7 +23,7 @@ pub fn forecast(job: Job, resolution: Resolution) -> Coverage {
     for &step in job.plan.steps() {
         let skip = steps::skip(step, job.bench, resolution);
         for check in steps::declare_fixed(step, job, skip) {
-            record.checks.push(step_check(check));
+            record.checks.push(step_check(check, job, resolution));
         }
         if step == StepName::Electrical {
             record.checks.extend(reading_checks(job));
@@ -43,8 +44,17 @@ pub fn forecast(job: Job, resolution: Resolution) -> Coverage {
 }
 
 /// A declared check has a detail only if the bench cannot make it.
-fn step_check(mut check: Check) -> Check {
-    if check.detail.is_none() {
+fn step_check(mut check: Check, job: Job, resolution: Resolution) -> Check {
+    if check.detail.is_some() {
+        return check;
+    }
+    let pins = &job.bench.bridge.pins;
+    if let CheckId::Margin(margin) = check.id
+        && let Some(gap) = margins::forecast(margin, job.profile, pins, resolution.uncertainty())
+    {
+        check.detail = Some(gap.reason);
+        check.hint = Some(gap.hint);
+    } else {
         check.add(Verdict::Pass);
     }
     check
@@ -75,10 +85,7 @@ fn reading_checks(job: Job) -> Vec<Check> {
 }
 
 fn is_measured(quantity: Quantity, job: Job) -> bool {
-    let bench = job.bench;
-    let mut instruments = bench.supply.iter().chain(&bench.meters);
-    bench.ask.contains(&quantity)
-        || instruments.any(|instrument| instrument.measures.contains(&quantity))
+    job.bench.ask.contains(&quantity) || Instrument::wired_for(quantity, job.bench).is_some()
 }
 
 fn capture_check(parameter: Parameter, job: Job, resolution: Resolution) -> Check {
