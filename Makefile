@@ -15,8 +15,10 @@ build:
 	@$(NEED) $(BUILD_PACKAGES)
 	cargo build --locked --release -p lcdhil --features hardware
 
-demo: build
-	@$(LCDHIL) run --bench virtual --serial DEMO
+demo:
+	@$(NEED) build-essential
+	cargo build --locked --profile demo -p lcdhil
+	@$(TARGET)/demo/lcdhil run --bench virtual --serial DEMO
 
 test:
 	@$(NEED) $(BUILD_PACKAGES) $(TEST_PACKAGES)
@@ -34,6 +36,9 @@ lint:
 	cargo check --locked --workspace --features hardware
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --workspace --all-targets --features hardware -- -D warnings
+	cargo clippy --locked --workspace --lib --bins --features hardware -- -D unused_crate_dependencies
+	RUSTDOCFLAGS="-D warnings" \
+	    cargo doc --locked --workspace --features hardware --no-deps --document-private-items
 
 bench:
 	@$(NEED) $(BUILD_PACKAGES) sigrok-cli time
