@@ -8,7 +8,7 @@ use lcdhil_spec::{Parameter, Verdict};
 
 use crate::host_timing::require_sound_host;
 use crate::session::Session;
-use crate::steps::{execution, read_timing};
+use crate::steps::{execution, read_delay, read_timing};
 
 /// DDRAM's addresses have seven bits, and CGRAM's fewer.
 const ADDRESSES: usize = 128;
@@ -95,8 +95,13 @@ fn check_reads(session: &mut Session) -> Result<(Vec<Check>, SequenceResult)> {
     for capture in &result.captures {
         checker.add_capture(None, &capture.edges, capture.end);
     }
-    let checks = checker.finish().checks;
+    let mut checks = checker.finish().checks;
     require_sound_host(&checks)?;
+    for check in &mut checks {
+        if check.id == Parameter::ReadDelay.into() {
+            read_delay::allow_for_slope(check, &mut [], session.bench.analyser.slope_allowance);
+        }
+    }
     Ok((checks, result))
 }
 

@@ -20,7 +20,7 @@ const REJECTED_CAPTURE: &str = "rejected.sr";
 pub struct Session<'a> {
     pub bus: BusDriver,
     pub(crate) profile: &'a Profile,
-    bench: &'a BenchSettings,
+    pub(crate) bench: &'a BenchSettings,
     pub(crate) supply: Option<Supply>,
     /// In the order of `bench.meters`.
     meters: Vec<Meter>,

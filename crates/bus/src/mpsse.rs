@@ -227,10 +227,12 @@ pub(crate) fn set_period(out: &mut Vec<u8>, period: Period) {
     out.extend([SET_DIVISOR, low, high]);
 }
 
-/// Gives TMS each of `bits` for one period, with TDI at `tdi` from the start.
+/// Gives TMS each of `bits` for one period, with TDI at `tdi` from the start. AN_108 does not say
+/// whether the last edge of the clock shifts out one more bit, so the unused bits repeat the last.
 pub(crate) fn clock_tms(out: &mut Vec<u8>, bits: &[bool], tdi: bool) {
     let mut data = u8::from(tdi) << MAX_TMS_BITS;
-    for (position, &bit) in bits.iter().enumerate() {
+    for position in 0..MAX_TMS_BITS {
+        let bit = bits[position.min(bits.len() - 1)];
         data |= u8::from(bit) << position;
     }
     out.extend([CLOCK_TMS, bits.len() as u8 - 1, data]);

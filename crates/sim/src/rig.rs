@@ -111,10 +111,13 @@ impl Rig for VirtualRig {
     }
 
     /// A virtual bench never speaks to a real instrument, whatever address it is given.
-    fn link(&mut self, role: Role, _: &InstrumentSettings) -> Result<Box<dyn Link>> {
+    fn link(&mut self, role: Role, settings: &InstrumentSettings) -> Result<Box<dyn Link>> {
+        let simulation = self.bench.simulation.unwrap_or_default();
+        let responder =
+            Responder::with_settings(role, settings, simulation.seed, simulation.fixture_current);
         Ok(Box::new(VirtualLink {
             circuit: Rc::clone(&self.circuit),
-            responder: Responder::new(role),
+            responder,
             answer: None,
         }))
     }

@@ -10,6 +10,7 @@ pub(crate) mod margins;
 mod memory;
 mod pattern;
 mod power_on;
+pub(crate) mod read_delay;
 pub(crate) mod read_timing;
 mod supply_range;
 
@@ -198,9 +199,10 @@ pub(crate) fn amend(
             }
         }
         Parameter::ReadDelay => {
-            for estimate in estimates {
+            for estimate in estimates.iter_mut() {
                 averaging::apply(check, estimate, limit, job.config.accept_averaging);
             }
+            read_delay::allow_for_slope(check, estimates, job.bench.analyser.slope_allowance);
         }
         _ => {}
     }

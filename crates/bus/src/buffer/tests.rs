@@ -126,7 +126,7 @@ fn the_latch_opens_half_a_period_before_e_falls() {
         &[0x82, 0x41, 0xFF],     // the right byte waits behind it
         &[0x8E, 2],
         &[0x86, 1, 0],           // a period of 67 ns
-        &[0x4B, 0, 0b0000_0001], // E rises
+        &[0x4B, 0, 0b0111_1111], // E rises
         &[0x8E, 0],
         &[0x4B, 1, 0b1000_0001], // the latch opens within E's last period, and E falls
         &[0x86, 0, 0],

@@ -12,6 +12,7 @@ pub const PRE_TRIGGER_PERCENT: u64 = 5;
 
 const RATES: RangeInclusive<Hertz> = Hertz(100e3)..=Hertz(2e9);
 const SKEWS: RangeInclusive<Time> = Time::ZERO..=Time::us(1);
+const SLOPE_ALLOWANCES: RangeInclusive<Time> = Time::ZERO..=Time::us(1);
 const WAITS: RangeInclusive<Time> = Time::ZERO..=Time::minutes(5);
 const DEFAULT_SLACK: Time = Time::ms(100);
 const DEFAULT_TRIGGERED_SLACK: Time = Time::ms(1);
@@ -35,6 +36,8 @@ pub struct AnalyserSettings {
     pub sample_rate: Option<Hertz>,
     pub threshold: Option<Volts>,
     pub skew: Time,
+    /// The longest time that a data line takes from the threshold to VOH or VOL.
+    pub slope_allowance: Time,
     pub mode: AnalyserMode,
     /// The most samples that one capture can hold.
     pub memory: Option<u64>,
@@ -55,6 +58,7 @@ impl Default for AnalyserSettings {
             sample_rate: None,
             threshold: None,
             skew: Time::ZERO,
+            slope_allowance: Time::ZERO,
             mode: AnalyserMode::Streaming,
             memory: None,
             arm_delay: Time::ms(20),
@@ -94,6 +98,12 @@ impl AnalyserSettings {
             return Err(Error::input(
                 format!("a bench cannot work at a sample rate of {rate}"),
                 "Use 100 kHz to 2 GHz, with its unit.",
+            ));
+        }
+        if !SLOPE_ALLOWANCES.contains(&self.slope_allowance) {
+            return Err(Error::input(
+                "`slope_allowance` is out of range",
+                "Use 0 to 1 us.",
             ));
         }
         let waits = [self.arm_delay, self.lead(), self.timeout];

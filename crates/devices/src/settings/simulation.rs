@@ -3,9 +3,10 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use lcdhil_base::{Error, Hertz, Result, Time};
+use lcdhil_base::{Amps, Error, Hertz, Result, Time};
 use serde::Deserialize;
 
+const FIXTURE_CURRENTS: RangeInclusive<Amps> = Amps(0.0)..=Amps(1.0);
 const OSCILLATORS: RangeInclusive<Hertz> = Hertz(10e3)..=Hertz(5e6);
 const CLOCK_PPMS: RangeInclusive<f64> = -100.0..=100.0;
 const COMMAND_TIMES: RangeInclusive<Time> = Time::ZERO..=Time::ns(500);
@@ -17,6 +18,8 @@ const NEEDS: RangeInclusive<Time> = Time::ZERO..=Time::us(100);
 pub struct Simulation {
     /// Draws a module from within the datasheet's tolerances. Without it, a typical one.
     pub seed: Option<u64>,
+    /// What the fixture draws from the module's supply, with or without a module.
+    pub fixture_current: Amps,
     pub oscillator: Option<Hertz>,
     /// How far the analyser's clock is off. 0 locks it to the bridge's.
     pub clock_ppm: Option<f64>,
@@ -58,6 +61,11 @@ impl Simulation {
             "clocked_overhead",
             Some(self.clocked_overhead),
             COMMAND_TIMES,
+        )?;
+        require_within(
+            "fixture_current",
+            Some(self.fixture_current),
+            FIXTURE_CURRENTS,
         )?;
         require_within("latch_skew", self.latch_skew, LATCH_SKEWS)?;
         require_within("needs.tPW", self.needs.pulse, NEEDS)?;

@@ -1,5 +1,6 @@
 //! The bench's plans, run on the virtual devices.
 
+mod bench_errors;
 mod coverage;
 mod faults;
 mod good_modules;

@@ -1,7 +1,6 @@
 //! What the bench measures, against the virtual module's true values.
 
 use lcdhil_base::{Time, Volts};
-use lcdhil_instruments::Readings;
 
 use lcdhil_spec::Verdict;
 use rstest::rstest;
@@ -83,56 +82,6 @@ fn the_average_decides_a_check_only_where_that_is_allowed(
     );
 }
 
-#[rstest]
-#[case("", Verdict::NotMeasured)]
-#[case("limits.supply-current = { max = '1.2 mA' }", Verdict::Pass)]
-#[case("limits.supply-current = { max = '1.19 mA' }", Verdict::Fail)]
-fn a_typical_figure_is_shown_and_judged_only_against_the_users_limit(
-    #[case] limit: &str,
-    #[case] verdict: Verdict,
-) {
-    let record = Setup::new("WH1602B", 8, &(only_step("electrical") + limit), "").run();
-    let check = check_of(&record, "electrical.supply-current");
-    assert_eq!(check.verdict, verdict);
-    assert_eq!(check.value_text(), "1.2 mA");
-}
-
-#[rstest]
-#[case("supply-current,1.49 mA", "electrical.supply-current", Verdict::Pass)]
-#[case("supply-current,1491 uA", "electrical.supply-current", Verdict::Fail)]
-#[case("Supply Current,1.01mA", "electrical.supply-current", Verdict::Fail)]
-#[case("e-rise,25 ns", "edge.tR", Verdict::Pass)]
-#[case("e-fall,26 ns", "edge.tF", Verdict::Fail)]
-#[case("e-fall,0 ns", "edge.tF", Verdict::Inconclusive)]
-#[case("supply-voltage,5.6 V", "electrical.supply-voltage", Verdict::Error)]
-fn a_readings_file_is_judged(#[case] row: &str, #[case] id: &str, #[case] verdict: Verdict) {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, format!("quantity,value\n{row}\n")).unwrap();
-    let mut setup = Setup::new("WH2004A", 8, &only_step("electrical"), "");
-    setup.readings = Readings::load(file.path()).unwrap();
-    let record = setup.run();
-    assert_eq!(check_of(&record, id).verdict, verdict);
-    assert_verdict(&record, verdict);
-    let rows = record.checks.iter().filter(|check| check.id.name() == id);
-    assert_eq!(rows.count(), 1);
-}
-
-#[test]
-fn the_operator_is_asked_again_after_a_wrong_unit_and_silence_is_no_pass() {
-    let settings = only_step("electrical") + "@.ask = ['voh']";
-    let setup = Setup::new("WH2004A", 8, &settings, "");
-    let mut operator = Operator {
-        answers: vec!["4.2 mA", "3,8 V"],
-        ..Operator::default()
-    };
-    let (record, _) = setup.run_with(&mut operator);
-    assert_eq!(with_verdict(&record, Verdict::Fail), ["electrical.voh"]);
-    assert_mentions(&operator.heard[0], "module pin 14");
-    assert_mentions(&operator.heard[1], "it in V");
-    assert_verdict(&setup.run(), Verdict::Inconclusive);
-}
-
-/// The virtual module stops at 2 V.
 #[test]
 fn a_module_that_needs_more_supply_than_its_datasheet_promises_fails_there() {
     let mut setup = Setup::new("WH1602B", 8, &only_step("supply-range"), "");
