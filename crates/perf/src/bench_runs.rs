@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use lcdhil_base::sha256;
+
 use crate::Result;
 use crate::measure::{Cost, time_command};
 use crate::table::{peer, print_row};
@@ -47,19 +49,25 @@ pub(crate) fn lot(folder: &Path) -> Result {
     Ok(())
 }
 
-/// Copies of one run in the folder `lot`, each with a serial number of its own.
+/// Copies of one run in the folder `lot`, each with a serial number and a hash of its own.
 fn make_lot(folder: &Path) -> Result {
     let line = "lcdhil run --bench virtual --module WH2004A --serial SERIAL --lot L1";
     time_command(folder, line, "PASS")?;
     let mut runs = fs::read_dir(folder.join("reports"))?;
     let run = runs.next().ok_or("no run was made")??.path();
     let record = fs::read_to_string(run.join("record.json"))?;
+    let hash = sha256(record.as_bytes());
+    let hashes = fs::read_to_string(run.join("SHA256SUMS"))?;
     for serial in 0..LOT_SIZE {
         let copy = folder.join(format!("lot/{serial}"));
         fs::create_dir_all(&copy)?;
         let own_record = record.replace("SERIAL", &serial.to_string());
+        let own_hash = sha256(own_record.as_bytes());
+        fs::write(copy.join("SHA256SUMS"), hashes.replace(&hash, &own_hash))?;
         fs::write(copy.join("record.json"), own_record)?;
         fs::hard_link(run.join("profile.toml"), copy.join("profile.toml"))?;
     }
+    // It names the same lot, and is not one of its units.
+    fs::remove_dir_all(run)?;
     Ok(())
 }

@@ -14,4 +14,7 @@ mod switching;
 
 pub use inspector::{Checklist, Inspector};
 pub use rules::how_to_answer;
-pub use runs::{RunSummary, scan_runs};
+pub use runs::{
+    JournalReader, Ruling, RulingDecision, RunScanner, RunSummary, Statement, StoredRuling,
+    clean_label, label_key, read_run, rule_on,
+};

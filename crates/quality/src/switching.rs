@@ -9,13 +9,15 @@ const REJECTIONS_TO_TIGHTEN: usize = 2;
 /// Since tightened inspection began.
 const REJECTIONS_TO_DISCONTINUE: usize = 5;
 
-/// One lot's first decision in one class of defect. Resubmitted lots do not count.
+/// One lot's decision in one class of defect. A lot counts once, however often it is judged.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LotOutcome {
     pub(crate) severity: InspectionSeverity,
     pub(crate) accepted: bool,
     /// Under reduced inspection, the count lay between Ac and Re.
     pub(crate) above_accept_number: bool,
+    /// A person resumed acceptance with this lot, after it was discontinued.
+    pub(crate) resumes: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,7 +34,11 @@ pub(crate) enum NextInspection {
 pub(crate) fn next(history: &[LotOutcome]) -> NextInspection {
     let mut state = NextInspection::AsChosen;
     let mut period_start = 0;
-    for index in 0..history.len() {
+    for (index, lot) in history.iter().enumerate() {
+        if state == NextInspection::Discontinue && lot.resumes {
+            state = NextInspection::Tightened;
+            period_start = index;
+        }
         let period = &history[period_start..=index];
         let new_state = if state >= NextInspection::Tightened {
             after_tightened(state, period)
@@ -88,7 +94,8 @@ mod tests {
     use rstest::rstest;
 
     /// `a` and `r` are accepted and rejected under normal inspection, capitals under tightened,
-    /// `-` is accepted under reduced, and `~` is a count between its Ac and Re.
+    /// `-` is accepted under reduced, and `~` is a count between its Ac and Re. `+` is
+    /// accepted under tightened, and resumes acceptance.
     #[rstest]
     #[case("", NextInspection::AsChosen)]
     #[case("raaar", NextInspection::Tightened)]
@@ -100,6 +107,9 @@ mod tests {
     #[case("rrAAAAAr", NextInspection::AsChosen)]
     #[case("rrRRRR", NextInspection::Tightened)]
     #[case("rrRARRARR", NextInspection::Discontinue)]
+    #[case("rrRRRRR+", NextInspection::Tightened)]
+    #[case("rrRRRRR+AAAA", NextInspection::AsChosen)]
+    #[case("rrRRRRR+RRRRR", NextInspection::Discontinue)]
     #[case("aa~", NextInspection::Normal)]
     #[case("aa-", NextInspection::AsChosen)]
     fn follows_the_standard(#[case] lots: &str, #[case] expected: NextInspection) {
@@ -110,13 +120,14 @@ mod tests {
     fn outcome(lot: char) -> LotOutcome {
         let severity = match lot {
             '~' | '-' => InspectionSeverity::Reduced,
-            'A' | 'R' => InspectionSeverity::Tightened,
+            'A' | 'R' | '+' => InspectionSeverity::Tightened,
             _ => InspectionSeverity::Normal,
         };
         LotOutcome {
             severity,
             accepted: !"rR".contains(lot),
             above_accept_number: lot == '~',
+            resumes: lot == '+',
         }
     }
 }

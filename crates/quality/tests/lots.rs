@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use lcdhil_quality::RunSummary;
-use lcdhil_quality::lot::{self, Lot, Terms};
+use lcdhil_quality::lot::{self, Lot, LotFilter, Terms};
 use lcdhil_quality::sampling::{InspectionSeverity, Plan};
 use lcdhil_record::Kind;
 use lcdhil_record::Record;
@@ -58,7 +58,12 @@ fn terms(size: u32, aql: &str) -> Terms {
 }
 
 fn try_judge(runs: &[RunSummary], size: u32, aql: &str) -> lcdhil_base::Result<Lot> {
-    lot::judge(runs, &load_profile("ELC1602Q8").unwrap(), terms(size, aql))
+    let selection = lot::select(runs.to_vec(), Vec::new(), LotFilter::default())?;
+    lot::judge(
+        &selection,
+        &load_profile("ELC1602Q8").unwrap(),
+        terms(size, aql),
+    )
 }
 
 /// A lot of 50 at AQL 6.5 takes eight units, accepts on one and rejects on two.
@@ -79,7 +84,9 @@ fn judge(runs: &[RunSummary]) -> Lot {
 #[case::later_units_rescue_nothing("MM..................", Fail, 0)]
 #[case::later_units_can_reject("M.......M", Fail, 0)]
 // The plan for 13 units rejects on three.
-#[case("M.......M....", Pass, 0)]
+#[case("M...........M", Pass, 0)]
+#[case::more_units_do_not_undo_a_rejection("M.......M....", Fail, 0)]
+#[case::the_open_unit_decides("?M..........M", Inconclusive, 1)]
 #[case("M.......MM...", Fail, 0)]
 fn the_counts_decide(#[case] units: &str, #[case] verdict: Verdict, #[case] more: u32) {
     let lot = judge(&runs(units));
@@ -192,7 +199,7 @@ fn only_whole_tests_count_as_pieces(
             all.push(RunSummary {
                 kind: Kind::Soak,
                 test: Some(test.clone()),
-                datasheet_condition_met: in_full,
+                is_whole_reliability_test: in_full,
                 ..run
             });
         }
@@ -201,6 +208,7 @@ fn only_whole_tests_count_as_pieces(
     assert!(warnings.contains(words), "{warnings}");
     assert!(!warnings.contains("FAILED"), "{warnings}");
     all[0].verdict = Fail;
+    all[0].major_defects.push("Failed".into());
     let lot = judge(&all);
     assert_eq!(
         (lot.reliability[0].passed, lot.reliability[0].failed),
@@ -218,11 +226,11 @@ fn where_no_pieces_are_required_only_the_tests_done_are_listed(
     let soak = RunSummary {
         kind: Kind::Soak,
         test: Some("esd".into()),
-        datasheet_condition_met: true,
-        verdict,
-        ..runs(".").remove(0)
+        is_whole_reliability_test: true,
+        ..burn_in("S0", verdict)
     };
-    let listed = lot::judge(&[soak], &profile, terms(50, "6.5"))
+    let selection = lot::select(vec![soak], Vec::new(), LotFilter::default()).unwrap();
+    let listed = lot::judge(&selection, &profile, terms(50, "6.5"))
         .unwrap()
         .reliability;
     assert_eq!(
@@ -235,7 +243,13 @@ fn where_no_pieces_are_required_only_the_tests_done_are_listed(
 }
 
 fn burn_in(serial: &str, verdict: Verdict) -> RunSummary {
+    let mut major_defects = Vec::new();
+    if verdict == Fail {
+        major_defects.push("Failed burn-in".into());
+    }
     RunSummary {
+        major_defects,
+        major_complete: verdict == Pass,
         kind: Kind::Soak,
         folder: format!("soak-{serial}"),
         serial: Some(serial.into()),

@@ -37,12 +37,16 @@ fn judge(shared: &Shared, test: &PreparedTest, scan: &Scan, name: &str) -> Resul
             ..LotView::default()
         });
     }
+    let mut lines = lot.reasons.clone();
+    lines.extend(lot.in_doubt.iter().map(|run| run.sentence()));
+    lines.extend(lot.rulings.iter().map(|ruling| ruling.sentence()));
+    lines.extend_from_slice(&lot.warnings);
     let major_class = &lot.classes[0];
     Ok(LotView {
         name: name.into(),
         state: lot.decision.to_uppercase(),
         done: major_class.judged,
         total: major_class.judged + lot.more_needed,
-        lines: [lot.reasons, lot.warnings].concat(),
+        lines,
     })
 }

@@ -6,11 +6,12 @@ use jiff::civil::Date;
 use jiff::tz::TimeZone;
 use lcdhil_base::Result;
 use lcdhil_bench::Config;
-use lcdhil_quality::{RunSummary, scan_runs};
+use lcdhil_quality::{RunScanner, RunSummary};
 use lcdhil_spec::{Verdict, load_profile};
 use serde::Serialize;
 
 use crate::labels::label_matches;
+use crate::store::current_record;
 
 /// A run must match each field that is set.
 #[derive(Clone, Default)]
@@ -34,6 +35,13 @@ pub struct FoundRuns {
     pub unreadable: Vec<String>,
 }
 
+impl FoundRuns {
+    pub fn to_json(&self) -> String {
+        let json = serde_json::to_string_pretty(self);
+        json.expect("a summary holds only strings, numbers and lists") + "\n"
+    }
+}
+
 /// Where to look when the user names no folder.
 pub fn default_folders(config: &Config) -> Vec<PathBuf> {
     let reports = config.reports();
@@ -47,7 +55,7 @@ pub fn default_folders(config: &Config) -> Vec<PathBuf> {
 pub fn find_runs(folders: &[PathBuf], filter: &RunFilter) -> Result<FoundRuns> {
     let module = filter.module.as_deref().map(stored_module_id);
     let mut found = FoundRuns::default();
-    for scanned in scan_runs(folders)? {
+    for scanned in RunScanner::new(current_record).scan(folders)? {
         match scanned {
             Ok(run) => found.runs.push(run),
             Err(error) => found.unreadable.push(error.to_string()),

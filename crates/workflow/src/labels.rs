@@ -2,6 +2,7 @@
 
 use lcdhil_base::{Error, Result};
 use lcdhil_bench::Config;
+use lcdhil_quality::{clean_label, label_key};
 use lcdhil_record::RunMetadata;
 
 /// Longer than any real label, and short enough for a line of a report.
@@ -19,9 +20,11 @@ pub struct Labels {
 impl Labels {
     pub(crate) fn metadata(&self, config: &Config) -> Result<RunMetadata> {
         let operator = self.operator.as_deref().or(config.operator.as_deref());
+        let serial = self.serial.as_deref().map(clean_label);
+        let lot = self.lot.as_deref().map(clean_label);
         Ok(RunMetadata {
-            serial: checked("serial", self.serial.as_deref())?,
-            lot: checked("lot", self.lot.as_deref())?,
+            serial: checked("serial", serial.as_deref())?,
+            lot: checked("lot", lot.as_deref())?,
             operator: checked("operator's name", operator)?,
             ..RunMetadata::default()
         })
@@ -47,6 +50,6 @@ pub(crate) fn label_matches(filter: Option<&str>, label: Option<&str>) -> bool {
     match (filter, label) {
         (None, _) => true,
         (Some(_), None) => false,
-        (Some(filter), Some(label)) => label.to_uppercase() == filter.trim().to_uppercase(),
+        (Some(filter), Some(label)) => label_key(label) == label_key(filter),
     }
 }

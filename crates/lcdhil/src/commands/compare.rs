@@ -48,11 +48,22 @@ impl Compare {
 }
 
 fn text(comparison: &Comparison) -> String {
-    let changes = if comparison.changes.is_empty() {
+    let mut changes = if comparison.changes.is_empty() {
         "No check changed.\n".into()
     } else {
         change_table(&comparison.changes).to_string()
     };
+    for item in &comparison.items {
+        let mark = if item.lost { "  LOST" } else { "" };
+        let line = format!(
+            "Item {} ({}): {} → {}{mark}",
+            item.id, item.text, item.old_verdict, item.new_verdict
+        );
+        changes += &(line.replace('\n', " ") + "\n");
+    }
+    for note in &comparison.notes {
+        changes += &format!("Note: {}\n", note.replace('\n', " "));
+    }
     format!(
         "{changes}\n{} → {}{}",
         comparison.old_verdict.capitals(),

@@ -8,10 +8,9 @@ use lcdhil_quality::RunSummary;
 use lcdhil_record::Kind;
 use lcdhil_spec::Verdict;
 use lcdhil_workflow::history::{RunFilter, default_folders, find_runs};
-use serde_json::json;
 
 use crate::context::Context;
-use crate::output::{self, Exit};
+use crate::output::{self, Exit, Output};
 use crate::table::Table;
 
 const RUN_VERDICTS: [Verdict; 4] = [
@@ -70,7 +69,16 @@ impl History {
         for error in &found.unreadable {
             output::say(&format!("Warning: {error}"));
         }
-        context.output.result(&json!(found), &text(&found.runs));
+        for run in &found.runs {
+            if let Err(error) = run.require_intact() {
+                output::say(&format!("Warning: {error}"));
+            }
+        }
+        // As a tree of JSON values, many runs would take many times the memory of their text.
+        match context.output {
+            Output::Text => output::print_text(&text(&found.runs)),
+            Output::Json => output::print(&found.to_json()),
+        }
         Ok(Exit::Pass)
     }
 }
@@ -111,6 +119,9 @@ fn kind_name(kind: Kind) -> &'static str {
 }
 
 fn verdict_text(run: &RunSummary) -> String {
+    if run.altered.is_some() {
+        return "ALTERED".into();
+    }
     let mut text = run.verdict.capitals();
     if !run.completed {
         text += ", unfinished";

@@ -1,16 +1,19 @@
-//! `lcdhil lot plan` and `lcdhil lot judge`
+//! `lcdhil lot plan`, `lcdhil lot judge` and `lcdhil lot rule`
 
 use std::path::PathBuf;
 
 use lcdhil_base::Result;
-use lcdhil_quality::lot;
 use lcdhil_quality::sampling::{self, InspectionSeverity, STANDARD};
+use lcdhil_quality::{RulingDecision, lot};
 use lcdhil_spec::checklist::{Aql, Level};
-use lcdhil_workflow::lot::{LotRequest, TermsRequest, judge};
+use lcdhil_workflow::lot::{
+    LotRequest, RulingRequest, Signature, TermsRequest, judge, rule, to_json,
+};
+use lcdhil_workflow::shell_quoted;
 use serde_json::{Value, json};
 
 use crate::context::Context;
-use crate::output::{Exit, simulated_mark};
+use crate::output::{self, Exit, Output, simulated_mark};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Lot {
@@ -18,6 +21,8 @@ pub(crate) enum Lot {
     Plan(Plan),
     /// Accept or reject a lot from its runs
     Judge(Judge),
+    /// Decide on a failure that a lot waits for, with your name and a reason
+    Rule(Rule),
 }
 
 #[derive(clap::Args)]
@@ -44,7 +49,7 @@ pub(crate) struct Judge {
     /// The number of units in the lot [default: the number of units found]
     #[arg(long, value_name = "N")]
     size: Option<u32>,
-    /// Use only the runs of this lot
+    /// Use the runs of this lot. A failure of one of its serials counts from any run
     #[arg(long)]
     lot: Option<String>,
     /// Use only the runs of this module
@@ -65,12 +70,37 @@ pub(crate) struct Judge {
     /// Use simulated runs too, and mark the lot as simulated
     #[arg(long)]
     allow_simulated: bool,
-    /// The folder of earlier lots' results [default: reports/lots]
+    /// The folder of earlier lots' results. Each decision is added to it [default: reports/lots]
     #[arg(long, value_name = "DIR")]
     history: Option<PathBuf>,
     /// A new folder for the lot's report [default: one under reports/lots]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Who resumes acceptance after it was discontinued
+    #[arg(long, value_name = "NAME", requires = "reason")]
+    resumed_by: Option<String>,
+    /// Why acceptance can be resumed
+    #[arg(long, value_name = "TEXT", requires = "resumed_by")]
+    reason: Option<String>,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Rule {
+    /// The folder of the run that has the failure
+    dir: PathBuf,
+    /// defect (the module failed), no-defect (the bench caused it), or other-unit (another module
+    /// has the same serial)
+    #[arg(long)]
+    decision: RulingDecision,
+    /// Who decided
+    #[arg(long, value_name = "NAME")]
+    by: String,
+    /// Why. The lot's report prints it
+    #[arg(long, value_name = "TEXT")]
+    reason: String,
+    /// With other-unit: the lot that this module is not in
+    #[arg(long)]
+    lot: Option<String>,
 }
 
 impl Lot {
@@ -78,6 +108,7 @@ impl Lot {
         match self {
             Self::Plan(plan) => plan.run(context),
             Self::Judge(judge) => judge.run(context),
+            Self::Rule(rule) => rule.run(context),
         }
     }
 }
@@ -133,6 +164,10 @@ impl Plan {
 
 impl Judge {
     fn run(self, context: &Context) -> Result<Exit> {
+        let resumption = match (self.resumed_by, self.reason) {
+            (Some(by), Some(reason)) => Some(Signature { by, reason }),
+            _ => None,
+        };
         let request = LotRequest {
             folders: self.dirs,
             lot: self.lot,
@@ -147,23 +182,65 @@ impl Judge {
             },
             history: self.history,
             out: self.out,
+            resumption,
         };
         let stored = judge(&request, &context.config()?)?;
         let output = context.output;
-        output.result(&json!(stored.lot), &decision_text(&stored.lot));
+        // As a tree of JSON values, a large lot would take many times the memory of its text.
+        match output {
+            Output::Text => output::print_text(&decision_text(&stored.lot)),
+            Output::Json => output::print(&to_json(&stored.lot)),
+        }
         output.footer(&format!("Report: {}", stored.report.display()));
         Ok(stored.lot.verdict.into())
     }
 }
 
+impl Rule {
+    fn run(self, context: &Context) -> Result<Exit> {
+        let stored = rule(&RulingRequest {
+            folder: self.dir,
+            decision: self.decision,
+            lot: self.lot,
+            signature: Signature {
+                by: self.by,
+                reason: self.reason,
+            },
+        })?;
+        let file = stored.file.display().to_string();
+        let text = format!(
+            "{}: {}.\nThe ruling is in {file}. Judge the lot again.",
+            stored.ruling.failures.join("; "),
+            self.decision.meaning()
+        );
+        let document = json!({ "file": file, "ruling": stored.ruling });
+        context.output.result(&document, &text);
+        Ok(Exit::Pass)
+    }
+}
+
 fn decision_text(lot: &lot::Lot) -> String {
+    let mut lines = lot.reasons.clone();
+    for run in &lot.in_doubt {
+        lines.push(run.sentence());
+        lines.push(format!(
+            "  lcdhil lot rule {} --decision DECISION --by NAME --reason TEXT",
+            shell_quoted(&run.folder)
+        ));
+    }
+    lines.extend(lot.rulings.iter().map(lot::AppliedRuling::sentence));
+    for warning in &lot.warnings {
+        lines.push(format!("Note: {warning}"));
+    }
+    for group in lot::group_gaps(&lot.not_covered) {
+        lines.push(group.sentence());
+    }
+
     let mark = simulated_mark(lot.simulated);
     let mut text = format!("{}{mark}\n", lot.decision.to_uppercase());
-    for reason in &lot.reasons {
-        text += &format!("  {reason}\n");
-    }
-    for warning in &lot.warnings {
-        text += &format!("  Note: {warning}\n");
+    for line in lines {
+        // A line break in a user's text must not start a line that looks like a verdict.
+        text += &format!("  {}\n", line.replace('\n', " "));
     }
     text
 }

@@ -10,6 +10,8 @@ mod help;
 mod http;
 mod inspection;
 mod interface;
+mod lot_evidence;
+mod lot_saves;
 mod lots;
 mod manual;
 mod messages;

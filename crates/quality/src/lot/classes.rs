@@ -22,7 +22,7 @@ pub struct ClassResult {
 
 impl ClassResult {
     /// The sample is the first units tested. Later units cannot make a rejected lot pass. They
-    /// reject it if they reach the reject number that the table gives for that many units.
+    /// reject it as soon as they reach the reject number that the table gives for that many units.
     pub(super) fn judge(
         class: Class,
         units: &[Unit],
@@ -34,25 +34,27 @@ impl ClassResult {
         let plan = Plan::new(lot_size, aql, terms.level, terms.severity)?;
         let mut judged = 0;
         let mut defective = 0;
-        let mut defective_in_sample = 0;
-        for unit in units {
+        let mut rejects = false;
+        // Units that are still open count in the order of testing, as they may yet pass. The lot
+        // waits for them if it would be rejected without them.
+        let mut rejects_without_open_units = false;
+        for (position, unit) in (1..).zip(units) {
             match unit.state(class) {
                 ClassState::Open => {}
                 ClassState::Good => judged += 1,
                 ClassState::Defective => {
                     judged += 1;
                     defective += 1;
-                    if judged <= plan.sample_size {
-                        defective_in_sample += 1;
-                    }
+                    rejects |= defective >= reject_number(plan, position, aql, terms);
+                    rejects_without_open_units |=
+                        defective >= reject_number(plan, judged, aql, terms);
                 }
             }
         }
-        // A lot too small to reach the table's reject number would otherwise always pass.
-        let sample_rejects = defective_in_sample >= plan.reject.min(plan.sample_size);
-        let all_units_reject = defective >= plan.reject_among(judged, aql, terms.severity);
-        let verdict = if sample_rejects || all_units_reject {
+        let verdict = if rejects {
             Verdict::Fail
+        } else if rejects_without_open_units {
+            Verdict::Inconclusive
         } else if class == Class::Minor && scope == Scope::ElectricalOnly {
             Verdict::NotMeasured
         } else if judged >= plan.sample_size {
@@ -73,7 +75,7 @@ impl ClassResult {
     /// How many more units have to be judged to decide this class.
     pub(super) fn more_needed(&self) -> u32 {
         match self.verdict {
-            Verdict::Inconclusive => self.plan.sample_size.saturating_sub(self.judged),
+            Verdict::Inconclusive => self.plan.sample_size.saturating_sub(self.judged).max(1),
             _ => 0,
         }
     }
@@ -101,4 +103,13 @@ impl ClassResult {
             self.plan.reject
         )
     }
+}
+
+/// How many defective units among the first `count` reject the lot.
+fn reject_number(plan: Plan, count: u32, aql: Aql, terms: Terms) -> u32 {
+    if count <= plan.sample_size {
+        // A lot too small to reach the table's reject number would otherwise always pass.
+        return plan.reject.min(plan.sample_size);
+    }
+    plan.reject_among(count, aql, terms.severity)
 }

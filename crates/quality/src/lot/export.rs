@@ -5,7 +5,7 @@ use lcdhil_base::table::to_csv;
 
 use super::{Lot, Unit};
 
-const HEADER: [&str; 14] = [
+const HEADER: [&str; 15] = [
     "serial",
     "lot",
     "module",
@@ -20,6 +20,7 @@ const HEADER: [&str; 14] = [
     "runs",
     "plans",
     "waived",
+    "ruling needed",
 ];
 const DIGITS: i32 = 6;
 
@@ -44,6 +45,7 @@ impl Lot {
             unit.runs.join("; "),
             unit.plans.join("; "),
             unit.waived.join("; "),
+            unit.in_doubt.join("; "),
         ]
     }
 }

@@ -1,9 +1,14 @@
 //! The verdict on a lot, from the runs of its units.
 
 mod classes;
+mod coverage;
 mod export;
 mod history;
+mod names;
+mod profiles;
 mod reliability;
+mod rulings;
+mod selection;
 mod units;
 mod warnings;
 
@@ -20,13 +25,15 @@ use serde::{Deserialize, Serialize};
 use crate::RunSummary;
 use crate::sampling::{InspectionSeverity, STANDARD};
 pub use classes::ClassResult;
-pub use history::{FILE_NAME, earlier_lots};
+pub use coverage::{GapGroup, LotGap, group_gaps};
+pub use history::{FILE_NAME, Judgement, Resumption, earlier_judgements};
+pub use profiles::weigh_profiles;
 pub use reliability::ReliabilityResult;
+pub use rulings::{AppliedRuling, RunInDoubt};
+pub use selection::{LotFilter, Selection, select};
 use units::Scope;
 pub use units::Unit;
 
-/// How many different modules or lots an error names.
-const MAX_LISTED: usize = 10;
 /// The version of `lot.json`.
 const FORMAT: u32 = 1;
 
@@ -57,20 +64,28 @@ enum Decision {
     Reject,
     /// This many more units have to be judged.
     MoreNeeded(u32),
+    /// A person has to rule on a failure that is in doubt.
+    RulingNeeded,
+    /// The lot has defects, and only its size can say how many are allowed.
+    SizeNeeded,
+    /// The switching rules allow no lot to be accepted.
+    Discontinued,
 }
 
 impl Decision {
-    fn of(classes: &[ClassResult]) -> Self {
-        match classes.iter().map(|class| class.verdict).max() {
-            Some(Verdict::Pass) => Self::Accept,
+    fn of(classes: &[ClassResult], in_doubt: &[RunInDoubt], terms: Terms) -> Self {
+        let worst = classes.iter().map(|class| class.verdict).max();
+        let has_defects = classes.iter().any(|class| class.defective > 0);
+        match worst {
             Some(Verdict::Fail) => Self::Reject,
-            _ => Self::MoreNeeded(
-                classes
-                    .iter()
-                    .map(ClassResult::more_needed)
-                    .max()
-                    .unwrap_or(0),
-            ),
+            _ if !in_doubt.is_empty() => Self::RulingNeeded,
+            // Otherwise each new unit would make the lot larger, until its defects were allowed.
+            Some(Verdict::Pass) if has_defects && terms.size.is_none() => Self::SizeNeeded,
+            Some(Verdict::Pass) => Self::Accept,
+            _ => {
+                let more_needed = classes.iter().map(ClassResult::more_needed).max();
+                Self::MoreNeeded(more_needed.unwrap_or(0))
+            }
         }
     }
 
@@ -78,14 +93,16 @@ impl Decision {
         match self {
             Self::Accept => Verdict::Pass,
             Self::Reject => Verdict::Fail,
-            Self::MoreNeeded(_) => Verdict::Inconclusive,
+            Self::MoreNeeded(_) | Self::RulingNeeded | Self::SizeNeeded | Self::Discontinued => {
+                Verdict::Inconclusive
+            }
         }
     }
 
     fn more_needed(self) -> u32 {
         match self {
-            Self::Accept | Self::Reject => 0,
             Self::MoreNeeded(count) => count,
+            _ => 0,
         }
     }
 }
@@ -97,6 +114,9 @@ impl fmt::Display for Decision {
             Self::Accept => f.write_str("accept"),
             Self::Reject => f.write_str("reject"),
             Self::MoreNeeded(count) => write!(f, "{count} more needed"),
+            Self::RulingNeeded => f.write_str("ruling needed"),
+            Self::SizeNeeded => f.write_str("lot size needed"),
+            Self::Discontinued => f.write_str("acceptance discontinued"),
         }
     }
 }
@@ -105,7 +125,7 @@ impl fmt::Display for Decision {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Lot {
     pub format: u32,
-    /// `pass` is accept, `fail` is reject, and `inconclusive` is more needed.
+    /// `pass` is accept, `fail` is reject, and `inconclusive` is a lot that has to wait.
     pub verdict: Verdict,
     /// `verdict` and `more_needed` in words. Code decides by those two.
     pub decision: String,
@@ -126,13 +146,25 @@ pub struct Lot {
     /// Defects with the number of units that have them, the commonest first.
     pub pareto: Vec<(String, u32)>,
     pub reliability: Vec<ReliabilityResult>,
+    /// What the units were not held to.
+    #[serde(default)]
+    pub not_covered: Vec<LotGap>,
+    /// The runs that the lot waits for a ruling on.
+    #[serde(default)]
+    pub in_doubt: Vec<RunInDoubt>,
+    #[serde(default)]
+    pub rulings: Vec<AppliedRuling>,
+    /// The number of runs that were found, and are of another lot or module.
+    #[serde(default)]
+    pub runs_left_out: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub resumption: Option<Resumption>,
     pub units: Vec<Unit>,
 }
 
-/// Judges `runs`, which hold no `check` records, under `terms`.
-pub fn judge(runs: &[RunSummary], profile: &Profile, terms: Terms) -> Result<Lot> {
-    common_value("module", runs.iter().map(|run| Some(run.module.as_str())))?;
-    let lot = common_value("lot", runs.iter().map(|run| run.lot.as_deref()))?;
+/// Judges the runs that [`select`] chose.
+pub fn judge(selection: &Selection, profile: &Profile, terms: Terms) -> Result<Lot> {
+    let runs = &selection.runs;
     if !terms.allow_simulated {
         refuse_simulated(runs)?;
     }
@@ -143,19 +175,15 @@ pub fn judge(runs: &[RunSummary], profile: &Profile, terms: Terms) -> Result<Lot
     for &class in Class::ALL {
         classes.push(ClassResult::judge(class, &units, size, terms, scope)?);
     }
-    let decision = Decision::of(&classes);
+    let in_doubt = rulings::in_doubt(runs);
+    let decision = Decision::of(&classes, &in_doubt, terms);
     let reliability = reliability::results(runs, profile);
-
-    let mut warnings = warnings::about_counting(runs, &units);
-    warnings.extend(warnings::about_coverage(&units));
-    if terms.size.is_none() {
-        warnings.push(format!(
-            "No --size was given, so the lot is only the {} tested. The verdict does not cover \
-             any other unit.",
-            count_of(size, "unit")
-        ));
-    }
+    let mut warnings = selection.notes.clone();
+    warnings.extend(warnings_about(runs, &units, terms));
     warnings.extend(reliability::warnings(&reliability));
+
+    let mut not_covered = coverage::of_units(runs, &units);
+    not_covered.extend(coverage::of_reliability_tests(runs, profile, &reliability));
 
     Ok(Lot {
         format: FORMAT,
@@ -164,43 +192,66 @@ pub fn judge(runs: &[RunSummary], profile: &Profile, terms: Terms) -> Result<Lot
         more_needed: decision.more_needed(),
         simulated: runs.iter().any(|run| run.simulated),
         module: profile.id.clone(),
-        lot,
+        lot: selection.lot.clone(),
         size,
         judged: Timestamp::now(),
         standard: STANDARD.into(),
         level: terms.level,
         inspection: terms.severity,
-        reasons: classes.iter().map(ClassResult::reason).collect(),
+        reasons: reasons_for(decision, &classes, &in_doubt),
         warnings,
         classes,
         first_pass_yield: first_pass_yield(&units),
         pareto: pareto(&units),
         reliability,
+        not_covered,
+        in_doubt,
+        rulings: rulings::applied(runs),
+        runs_left_out: selection.left_out,
+        resumption: None,
         units,
     })
 }
 
-/// The module or the lot that all the runs have, in any letter case. `what` is also its flag.
-fn common_value<'a>(
-    what: &str,
-    values: impl Iterator<Item = Option<&'a str>>,
-) -> Result<Option<String>> {
-    let mut distinct = BTreeMap::new();
-    for value in values {
-        distinct.insert(value.unwrap_or("none").to_uppercase(), value);
+fn reasons_for(
+    decision: Decision,
+    classes: &[ClassResult],
+    in_doubt: &[RunInDoubt],
+) -> Vec<String> {
+    let mut reasons = Vec::new();
+    match decision {
+        Decision::RulingNeeded => reasons.push(format!(
+            "A failure is in doubt in {}. The lot waits until a person decides, with `lcdhil lot \
+             rule`.",
+            count_of(in_doubt.len(), "run")
+        )),
+        Decision::SizeNeeded => reasons.push(
+            "The lot has defective units, and its size decides how many are allowed. Use --size."
+                .into(),
+        ),
+        _ => {}
     }
-    if distinct.len() > 1 {
-        let names = distinct.values().map(|value| value.unwrap_or("none"));
-        let listed: Vec<&str> = names.take(MAX_LISTED).collect();
-        return Err(Error::input(
-            format!(
-                "the runs are of more than one {what}: {}",
-                listed.join(", ")
-            ),
-            format!("Choose one with --{what}."),
+    reasons.extend(classes.iter().map(ClassResult::reason));
+    reasons
+}
+
+fn warnings_about(runs: &[RunSummary], units: &[Unit], terms: Terms) -> Vec<String> {
+    let mut warnings = warnings::about_counting(runs, units);
+    if let Some(warning) = warnings::about_twins(units) {
+        warnings.push(warning);
+    }
+    if let Some(warning) = warnings::about_changed_answers(runs) {
+        warnings.push(warning);
+    }
+    warnings.extend(warnings::about_coverage(units));
+    if terms.size.is_none() {
+        warnings.push(format!(
+            "No --size was given, so the lot is only the {} tested. The verdict does not cover \
+             any other unit.",
+            count_of(units.len().max(1), "unit")
         ));
     }
-    Ok(distinct.into_values().next().flatten().map(String::from))
+    warnings
 }
 
 fn refuse_simulated(runs: &[RunSummary]) -> Result<()> {

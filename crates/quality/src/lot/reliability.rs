@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use lcdhil_spec::{Profile, Verdict};
+use lcdhil_spec::Profile;
 use serde::{Deserialize, Serialize};
 
+use super::names::first_few;
 use crate::RunSummary;
 
 /// The units that have been through one reliability test in full.
@@ -17,6 +18,9 @@ pub struct ReliabilityResult {
     /// By serial, or by folder where there is none.
     #[serde(default)]
     pub failed_units: Vec<String>,
+    /// Each waiver that a test needed, with its unit.
+    #[serde(default)]
+    pub waived: Vec<String>,
 }
 
 struct TestedUnit<'a> {
@@ -27,18 +31,19 @@ struct TestedUnit<'a> {
 impl ReliabilityResult {
     fn count(test: &str, runs: &[RunSummary], profile: &Profile) -> Self {
         let mut units = BTreeMap::new();
+        let mut waived = Vec::new();
         for run in runs {
             if run.test.as_deref() != Some(test) {
                 continue;
             }
-            // A shortened test can fail a unit, but cannot pass one.
-            let failed = run.verdict == Verdict::Fail;
-            let passed =
-                run.verdict == Verdict::Pass && run.datasheet_condition_met && run.serial.is_some();
-            if failed || passed {
-                let name = run.unit_name();
+            let name = run.unit_name();
+            for waiver in &run.waived {
+                waived.push(format!("{name}: {waiver}"));
+            }
+            let failed = !run.major_defects.is_empty();
+            if failed || passed_in_full(run) {
                 let unit = units
-                    .entry(name.to_uppercase())
+                    .entry(run.unit_key())
                     .or_insert(TestedUnit { name, failed });
                 unit.failed |= failed;
             }
@@ -58,12 +63,18 @@ impl ReliabilityResult {
             passed: (units.len() - failed_units.len()) as u32,
             failed: failed_units.len() as u32,
             failed_units,
+            waived,
         }
     }
 
     fn tested(&self) -> u32 {
         self.passed + self.failed
     }
+}
+
+/// A shortened test can fail a unit, but cannot pass one.
+fn passed_in_full(soak: &RunSummary) -> bool {
+    soak.major_complete && soak.is_whole_reliability_test && soak.in_lot && soak.serial.is_some()
 }
 
 /// One result for each test that is required or was done.
@@ -74,7 +85,7 @@ pub(super) fn results(runs: &[RunSummary], profile: &Profile) -> Vec<Reliability
     let mut results = Vec::new();
     for test in tests {
         let result = ReliabilityResult::count(test, runs, profile);
-        if result.required.is_some() || result.tested() > 0 {
+        if result.required.is_some() || result.tested() > 0 || !result.waived.is_empty() {
             results.push(result);
         }
     }
@@ -112,6 +123,15 @@ pub(super) fn warnings(results: &[ReliabilityResult]) -> Vec<String> {
             "Units FAILED these tests: {}. Each of those units has a major defect.",
             failed.join(", ")
         ));
+    }
+    for result in results {
+        if !result.waived.is_empty() {
+            warnings.push(format!(
+                "Waived in {}: {}. A test with a waived failure does not count as passed.",
+                result.test,
+                first_few(&result.waived)
+            ));
+        }
     }
     warnings
 }

@@ -7,18 +7,20 @@ use lcdhil_record::{FULL_PLAN, Kind};
 use lcdhil_spec::Verdict;
 use lcdhil_spec::checklist::Class;
 
+use super::names::first_few;
 use super::units::{ClassState, Unit};
 use crate::RunSummary;
+use crate::runs::twin_key;
 
 pub(super) fn about_counting(runs: &[RunSummary], units: &[Unit]) -> Vec<String> {
     let mut without_serial = 0_u32;
     let mut open_soaks = 0_u32;
-    for run in runs {
+    for run in runs.iter().filter(|run| run.in_lot && !run.has_failure()) {
         if run.kind == Kind::Run {
-            if run.serial.is_none() && run.verdict != Verdict::Fail {
+            if run.serial.is_none() {
                 without_serial += 1;
             }
-        } else if !matches!(run.verdict, Verdict::Pass | Verdict::Fail) {
+        } else if run.verdict != Verdict::Pass {
             open_soaks += 1;
         }
     }
@@ -86,4 +88,46 @@ pub(super) fn about_coverage(units: &[Unit]) -> Vec<String> {
         warnings.push(format!("Waived, not passed, in {units}: {waiver}."));
     }
     warnings
+}
+
+/// Serials that may be one unit, typed in two ways.
+pub(super) fn about_twins(units: &[Unit]) -> Option<String> {
+    let mut serials_by_key: BTreeMap<String, Vec<&str>> = BTreeMap::new();
+    for serial in units.iter().filter_map(|unit| unit.serial.as_deref()) {
+        serials_by_key
+            .entry(twin_key(serial))
+            .or_default()
+            .push(serial);
+    }
+    let mut groups = Vec::new();
+    for serials in serials_by_key.values() {
+        if serials.len() > 1 {
+            groups.push(format!("\"{}\"", serials.join("\" and \"")));
+        }
+    }
+    if groups.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "These serials are nearly the same, but count as different units: {}. Check that they \
+         are not one module.",
+        first_few(&groups)
+    ))
+}
+
+/// An answer can be corrected, and so an NG can become a pass.
+pub(super) fn about_changed_answers(runs: &[RunSummary]) -> Option<String> {
+    let mut changes = Vec::new();
+    for run in runs {
+        for change in &run.changed_answers {
+            changes.push(format!("{}, {change}", run.unit_name()));
+        }
+    }
+    if changes.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "Answers were changed, and the last one counts: {}.",
+        first_few(&changes)
+    ))
 }

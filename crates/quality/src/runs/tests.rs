@@ -4,9 +4,8 @@ use std::fs;
 
 use super::*;
 use Verdict::*;
-use lcdhil_base::Result;
-use lcdhil_record::RunMetadata;
-use lcdhil_record::inspection::Inspection;
+use lcdhil_record::inspection::{InspectedItem, Inspection};
+use lcdhil_record::{Check, RunMetadata};
 use rstest::rstest;
 
 fn item(class: Option<&str>, verdict: Verdict, from_run: bool) -> InspectedItem {
@@ -106,6 +105,29 @@ fn failed_checks_are_one_defect_if_diagnosed_and_none_after_a_bench_fault() {
 }
 
 #[test]
+fn a_bench_fault_leaves_only_the_modules_own_failures_in_doubt() {
+    let mut record = record_of(&[Fail]);
+    record.error = Some("unplugged".into());
+    assert!(summary(&record).doubts.is_empty());
+    record.checks.push(Check {
+        verdict: Fail,
+        ..Check::new(Parameter::ReadDelay)
+    });
+    assert_eq!(summary(&record).doubts.len(), 1);
+    assert_eq!(summary(&record).cause_of_doubt, "Bench fault: unplugged");
+}
+
+#[test]
+fn runs_that_are_alike_share_their_gaps_and_their_basis() {
+    let mut record = record_of(&[Pass]);
+    record.conclude();
+    let one = summary(&record);
+    let other = summary(&record);
+    assert!(Arc::ptr_eq(&one.basis, &other.basis));
+    assert!(Arc::ptr_eq(&one.gaps[0], &other.gaps[0]));
+}
+
+#[test]
 fn a_diagnosis_without_a_code_is_one_defect() {
     let record = Record {
         diagnosis: vec!["DB3 is open: check pin 10".into(), "E is slow".into()],
@@ -180,7 +202,10 @@ fn every_run_is_found_once_however_it_is_nested_or_linked() {
     ] {
         std::os::unix::fs::symlink(top.join(target), top.join("reports").join(link)).unwrap();
     }
-    let found = scan_runs(&[top.join("reports"), top.join("reports/a")]).unwrap();
+    let mut scanner = RunScanner::new(|_| Err(lcdhil_base::Error::internal("there is no soak")));
+    let found = scanner
+        .scan(&[top.join("reports"), top.join("reports/a")])
+        .unwrap();
     assert_eq!(
         found.iter().map(Result::is_ok).collect::<Vec<_>>(),
         [true, true, true, false]

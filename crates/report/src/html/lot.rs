@@ -1,5 +1,7 @@
 //! The page of a lot.
 
+mod evidence;
+
 use lcdhil_base::significant;
 use lcdhil_quality::lot::{ClassResult, Lot, Unit};
 use lcdhil_spec::{InstructionClass, Profile, Verdict};
@@ -34,7 +36,7 @@ const RELIABILITY_COLUMNS: &[Column] = &[
     Number("Units required"),
     Number("Passed in full"),
     Number("Failed"),
-    Text("Failed units"),
+    Text("Failed units, and waivers"),
 ];
 const UNIT_COLUMNS: &[Column] = &[
     Text("Serial"),
@@ -52,7 +54,10 @@ pub fn lot_page(lot: &Lot, profile: &Profile, link_to: &dyn Fn(&str) -> String) 
     let body = html! {
         (header(lot, name, profile))
         (headline(lot.verdict, &decision, &lot.reasons))
+        (evidence::in_doubt(&lot.in_doubt, link_to))
+        (evidence::rulings(&lot.rulings, link_to))
         (aside("Warnings", &lot.warnings))
+        (evidence::not_covered(&lot.not_covered))
         (sampling_plan(&lot.classes))
         (defects(lot))
         (timing(&lot.units, profile))
@@ -236,7 +241,12 @@ fn reliability(lot: &Lot) -> Markup {
                             }
                             td.number { (result.passed) }
                             td.number { (result.failed) }
-                            td { (result.failed_units.join(", ")) }
+                            td {
+                                (result.failed_units.join(", "))
+                                @for waiver in &result.waived {
+                                    div { "Waived for " (waiver) }
+                                }
+                            }
                         }
                     }
                 }
@@ -272,6 +282,9 @@ fn unit_row(unit: &Unit, link_to: &dyn Fn(&str) -> String) -> Markup {
             td { (unit.plans.join(", ")) }
             td {
                 (defects.join("; "))
+                @for failure in &unit.in_doubt {
+                    div { "In doubt: " (failure) }
+                }
                 @for waiver in &unit.waived {
                     div { "Waived: " (waiver) }
                 }

@@ -1,23 +1,23 @@
 //! Decides which runs make a lot and on which terms it is judged, and stores the result.
 
-use std::fs;
+mod folder;
+mod ruling;
+
 use std::path::{Path, PathBuf};
 
-use lcdhil_base::{Error, Result, file};
+use lcdhil_base::{Error, Result};
 use lcdhil_bench::Config;
-use lcdhil_quality::lot::{self, Lot, Terms};
+use lcdhil_quality::lot::{self, Lot, LotFilter, Resumption, Terms};
 use lcdhil_quality::sampling::InspectionSeverity;
-use lcdhil_quality::{RunSummary, scan_runs};
-use lcdhil_record::{Kind, RunFolder, new_folder_under};
-use lcdhil_spec::Profile;
+use lcdhil_quality::{RunScanner, RunSummary};
 use lcdhil_spec::checklist::{Aql, Level, Sampling};
-use serde_json::json;
+use lcdhil_spec::{Profile, Verdict};
 
-use crate::history::stored_module_id;
-use crate::labels::label_matches;
-use crate::paths::relative_link;
+use crate::history::{default_folders, stored_module_id};
 use crate::prepare::PreparedTest;
 use crate::store;
+pub use folder::to_json;
+pub use ruling::{RulingRequest, Signature, rule};
 
 /// For a module whose datasheet has no sampling plan.
 const DEFAULT_LEVEL: Level = Level::II;
@@ -26,7 +26,6 @@ const DEFAULT_MINOR_AQL: &str = "2.5";
 
 /// Inside the reports folder.
 const LOTS_FOLDER: &str = "lots";
-const REPORT: &str = "report.html";
 
 /// A level or an AQL that is not set comes from `hil.toml`, or else from the profile.
 pub struct TermsRequest {
@@ -49,6 +48,8 @@ pub struct LotRequest {
     pub history: Option<PathBuf>,
     /// A new folder. With none, one is made among the earlier lots.
     pub out: Option<PathBuf>,
+    /// Who resumes acceptance after it was discontinued, and why.
+    pub resumption: Option<Signature>,
 }
 
 pub struct StoredLot {
@@ -58,11 +59,6 @@ pub struct StoredLot {
 
 pub fn judge(request: &LotRequest, config: &Config) -> Result<StoredLot> {
     store::require_free(request.out.as_deref())?;
-    let module = request.module.as_deref().map(stored_module_id);
-    let runs = runs_of_lot(&request.folders, request.lot.as_deref(), module.as_deref())?;
-    let profile = newest_profile(&runs)?;
-    let mut lot = lot::judge(&runs, &profile, request.terms.complete(config, &profile)?)?;
-
     let lots_folder = config.reports().join(LOTS_FOLDER);
     if let Some(history) = &request.history
         && !history.is_dir()
@@ -73,57 +69,84 @@ pub fn judge(request: &LotRequest, config: &Config) -> Result<StoredLot> {
         ));
     }
     let history = request.history.as_ref().unwrap_or(&lots_folder);
-    lot.weigh_history(&lot::earlier_lots(history)?);
+    let mut resumption = None;
+    if let Some(signature) = &request.resumption {
+        let Signature { by, reason } = signature.checked()?;
+        resumption = Some(Resumption { by, reason });
+    }
 
-    let out = match &request.out {
-        Some(out) => out.clone(),
-        None => new_folder_under(&lots_folder, &lot.module, lot.lot.as_deref())?,
+    let module = request.module.as_deref().map(stored_module_id);
+    let filter = request
+        .terms
+        .filter(request.lot.as_deref(), module.as_deref());
+    let JudgedLot { mut lot, profile } =
+        judge_runs(&request.folders, filter, &request.terms, config)?;
+    lot.weigh_history(lot::earlier_judgements(history)?, resumption)?;
+
+    // The history comes first, so that no decision is reported that the next lot would not see.
+    let parent = match &request.out {
+        Some(out) => out.parent().unwrap_or(out),
+        None => &lots_folder,
     };
-    save(&lot, &profile, &out)?;
-    Ok(StoredLot {
-        lot,
-        report: out.join(REPORT),
-    })
+    if lot.verdict != Verdict::Inconclusive && !is_same_folder(parent, history) {
+        folder::save_in_history(&lot, history)?;
+    }
+    let report = match &request.out {
+        Some(out) => folder::save_as(&lot, &profile, out)?,
+        None => folder::save_under(&lot, &profile, &lots_folder)?,
+    };
+    Ok(StoredLot { lot, report })
 }
 
 /// Judges the lot that a station is working on, from the runs so far. Nothing is stored.
 pub fn judge_so_far(test: &PreparedTest, name: &str, terms: &TermsRequest) -> Result<Lot> {
     let reports = test.config.reports();
     let history = reports.join(LOTS_FOLDER);
-    let terms = terms.complete(&test.config, &test.profile)?;
-    let runs = runs_of_lot(&[reports], Some(name), Some(&test.profile.id))?;
-    let mut lot = lot::judge(&runs, &test.profile, terms)?;
-    lot.weigh_history(&lot::earlier_lots(&history)?);
+    let filter = terms.filter(Some(name), Some(&test.profile.id));
+    let mut lot = judge_runs(&[reports], filter, terms, &test.config)?.lot;
+    lot.weigh_history(lot::earlier_judgements(&history)?, None)?;
     Ok(lot)
 }
 
-fn runs_of_lot(
-    folders: &[PathBuf],
-    lot: Option<&str>,
-    module_id: Option<&str>,
-) -> Result<Vec<RunSummary>> {
-    let mut runs = Vec::new();
-    for scanned in scan_runs(folders)? {
-        // A run that cannot be read might be a failure, so it stops the judgement.
-        let run = scanned?;
-        if run.kind != Kind::Check
-            && label_matches(lot, run.lot.as_deref())
-            && label_matches(module_id, Some(&run.module))
-        {
-            runs.push(run);
-        }
-    }
-    Ok(runs)
+struct JudgedLot {
+    lot: Lot,
+    profile: Profile,
 }
 
-fn newest_profile(runs: &[RunSummary]) -> Result<Profile> {
-    let Some(newest) = runs.iter().max_by_key(|run| run.started) else {
-        return Err(Error::input(
-            "no run was found",
-            "Check the folders and the filters. `lcdhil history` lists runs.",
-        ));
-    };
-    RunFolder::open(Path::new(&newest.folder))?.profile()
+/// The reports folder is searched too, so that leaving out a folder hides no failure.
+fn judge_runs(
+    folders: &[PathBuf],
+    filter: LotFilter,
+    terms: &TermsRequest,
+    config: &Config,
+) -> Result<JudgedLot> {
+    let mut scanner = RunScanner::new(store::current_record);
+    // A run that cannot be read might be a failure, so it stops the judgement.
+    let named: Result<Vec<RunSummary>> = scanner.scan(folders)?.into_iter().collect();
+    let named = named?;
+    let mut elsewhere = Vec::new();
+    let mut warnings = Vec::new();
+    for scanned in scanner.scan(&default_folders(config))? {
+        match scanned {
+            Ok(run) => elsewhere.push(run),
+            Err(error) => warnings.push(format!(
+                "A run outside the named folders cannot be read, and may be a failure: {error}"
+            )),
+        }
+    }
+    let mut selection = lot::select(named, elsewhere, filter)?;
+    let profile = lot::weigh_profiles(&mut selection.runs)?;
+    let mut lot = lot::judge(&selection, &profile, terms.complete(config, &profile)?)?;
+    lot.warnings.extend(warnings);
+    Ok(JudgedLot { lot, profile })
+}
+
+fn is_same_folder(one: &Path, other: &Path) -> bool {
+    let real_one = Path::new(".").join(one).canonicalize();
+    match (real_one, other.canonicalize()) {
+        (Ok(one), Ok(other)) => one == other,
+        _ => one == other,
+    }
 }
 
 impl TermsRequest {
@@ -136,6 +159,15 @@ impl TermsRequest {
             major_aql: None,
             minor_aql: None,
             allow_simulated: false,
+        }
+    }
+
+    fn filter<'a>(&self, lot: Option<&'a str>, module: Option<&'a str>) -> LotFilter<'a> {
+        LotFilter {
+            lot,
+            module,
+            allow_simulated: self.allow_simulated,
+            is_whole_lot: self.size.is_some(),
         }
     }
 
@@ -163,20 +195,4 @@ impl TermsRequest {
             allow_simulated: self.allow_simulated,
         })
     }
-}
-
-fn save(lot: &Lot, profile: &Profile, out: &Path) -> Result<()> {
-    fs::create_dir_all(out).map_err(|error| Error::write(out, &error))?;
-    let from = out
-        .canonicalize()
-        .map_err(|error| Error::read(out, &error))?;
-    let page = lcdhil_report::lot_page(lot, profile, &|run_folder| {
-        let run_folder = Path::new(run_folder);
-        let resolved = run_folder.canonicalize().unwrap_or(run_folder.into());
-        relative_link(&from, &resolved.join(REPORT))
-    });
-    let document = format!("{:#}\n", json!(lot));
-    file::replace(&out.join(lot::FILE_NAME), document.as_bytes())?;
-    file::replace(&out.join(REPORT), page.as_bytes())?;
-    file::replace(&out.join("units.csv"), lot.to_csv().as_bytes())
 }
