@@ -123,21 +123,22 @@ fn gap_row(alike: &[&Requirement]) -> Markup {
     html! {
         tr {
             td {
-                div {
+                div.names {
                     @if alike.len() == 1 {
-                        strong { (first.id.title()) ": " }
+                        (first.id.title()) ": "
                     }
-                    (first.reason)
-                    @if let Some(hint) = &first.hint {
+                    @for (index, gap) in alike.iter().enumerate() {
+                        span {
+                            (gap.id)
+                            @if index + 1 < alike.len() { "," }
+                        }
                         " "
-                        em { (hint) }
                     }
                 }
-                div.id {
-                    @for (index, gap) in alike.iter().enumerate() {
-                        @if index > 0 { ", " }
-                        span { (gap.id) }
-                    }
+                (first.reason)
+                @if let Some(hint) = &first.hint {
+                    " "
+                    em { (hint) }
                 }
             }
             td.result { (outcome_badge(first.outcome)) }
