@@ -80,6 +80,9 @@ fn is_measured_in_run(run: &Run, quantity: Quantity) -> bool {
 }
 
 pub(super) fn take(run: &mut Run) -> Result<()> {
+    for note in &run.job.readings.notes {
+        run.console.say(note);
+    }
     for &quantity in Quantity::ALL {
         if run.job.range_of(quantity).is_none() && is_in_file(run, quantity) {
             run.record.warnings.push(format!(

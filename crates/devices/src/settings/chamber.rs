@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use lcdhil_base::{Celsius, Error, Humidity, Result, Time};
+use lcdhil_base::{Celsius, Error, Humidity, Result, Time, named_enum};
 use serde::Deserialize;
 
 use super::instrument::InstrumentSettings;
@@ -11,6 +11,15 @@ use crate::instrument::Role;
 const MAX_TOLERANCE: Celsius = Celsius(10.0);
 const MAX_HUMIDITY_TOLERANCE: Humidity = Humidity(15.0);
 const MAX_VALID_FOR: Time = Time::hours(24);
+
+named_enum! {
+    /// The unit of the temperatures in a logger's file.
+    pub enum TemperatureUnit as "temperature unit" {
+        Celsius = "C",
+        Fahrenheit = "F",
+        Kelvin = "K",
+    }
+}
 
 /// Where a soak learns the climate. With neither an instrument nor a log, it asks the operator.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -21,6 +30,14 @@ pub struct ChamberSettings {
     pub control: bool,
     /// A CSV file that a logger appends to.
     pub log: Option<PathBuf>,
+    /// The headings of the log's columns. Where a list is empty, they are found by their words.
+    pub time_columns: Vec<String>,
+    pub temperature_columns: Vec<String>,
+    pub humidity_columns: Vec<String>,
+    /// For a log that does not state it.
+    pub temperature_unit: Option<TemperatureUnit>,
+    /// For a logger whose clock is wrong. A row is then as old as the change that added it.
+    pub ignore_log_dates: bool,
     pub tolerance: Option<Celsius>,
     pub humidity_tolerance: Option<Humidity>,
     /// How long a reading from the log or the operator is valid.
@@ -37,6 +54,12 @@ impl ChamberSettings {
                 "Set an instrument or a log, not both. `control` needs the instrument.",
             ));
         }
+        if self.log.is_none() && self.describes_log() {
+            return Err(Error::input(
+                "the chamber's settings describe a log, but no log is set",
+                "Set `log` to the logger's file, or remove the settings for it.",
+            ));
+        }
         if !is_positive_up_to(self.tolerance, MAX_TOLERANCE)
             || !is_positive_up_to(self.humidity_tolerance, MAX_HUMIDITY_TOLERANCE)
             || !is_positive_up_to(self.valid_for, MAX_VALID_FOR)
@@ -50,6 +73,14 @@ impl ChamberSettings {
             instrument.validate(Role::Chamber)?;
         }
         Ok(())
+    }
+
+    fn describes_log(&self) -> bool {
+        !self.time_columns.is_empty()
+            || !self.temperature_columns.is_empty()
+            || !self.humidity_columns.is_empty()
+            || self.temperature_unit.is_some()
+            || self.ignore_log_dates
     }
 }
 

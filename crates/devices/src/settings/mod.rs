@@ -15,7 +15,7 @@ pub use address::Address;
 pub use analyser::{AnalyserMode, AnalyserSettings, PRE_TRIGGER_PERCENT};
 pub use bench::{BenchSettings, VIRTUAL};
 pub use bridge::{BridgeSettings, FtdiChannel};
-pub use chamber::ChamberSettings;
+pub use chamber::{ChamberSettings, TemperatureUnit};
 pub use instrument::InstrumentSettings;
 pub use pins::{Pin, PinMap};
 pub use simulation::{Needs, Simulation};

@@ -30,5 +30,6 @@ mod soaks;
 mod stand_ins;
 mod station;
 mod stored_data;
-mod tare;
+mod tables;
+
 mod text;

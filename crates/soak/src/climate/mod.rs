@@ -2,7 +2,6 @@
 
 mod chamber;
 mod log;
-mod log_reader;
 mod operator;
 mod reading;
 mod watch;
@@ -10,6 +9,7 @@ mod watch;
 use lcdhil_base::{Celsius, Error, Result, Time};
 use lcdhil_bench::Job;
 use lcdhil_devices::Rig;
+use lcdhil_devices::settings::ChamberSettings;
 use lcdhil_instruments::open_chamber;
 use lcdhil_record::RunFolder;
 use lcdhil_spec::Ratings;
@@ -42,11 +42,12 @@ impl ClimateSource {
         }
         if let Some(path) = &settings.log {
             let valid_for = settings.valid_for.unwrap_or(LOGGER_VALID_FOR);
-            let log = ChamberLog::new(job.config.beside(path), valid_for);
+            let log = ChamberLog::new(job.config.beside(path), settings.clone(), valid_for);
             return Ok(Self::Logger(log));
         }
         let valid_for = settings.valid_for.unwrap_or(OPERATOR_VALID_FOR);
-        let log = ChamberLog::new(operator::log_path(folder), valid_for);
+        let path = operator::log_path(folder);
+        let log = ChamberLog::new(path, ChamberSettings::default(), valid_for);
         Ok(Self::Operator(log))
     }
 
@@ -78,8 +79,15 @@ impl ClimateSource {
                 chamber.set(temperature, humidity)?;
                 Ok(None)
             }
-            Self::Chamber(_) | Self::Logger(_) => {
-                Ok(Some(format!("Bring the chamber to {climate}.")))
+            Self::Chamber(_) => Ok(Some(format!("Bring the chamber to {climate}."))),
+            Self::Logger(log) => {
+                // The first sample reports a log that cannot be read.
+                if let Err(error) = log.catch_up() {
+                    tracing::info!("the chamber's log cannot be read yet: {error}");
+                }
+                let mut lines = log.take_notes();
+                lines.push(format!("Bring the chamber to {climate}."));
+                Ok(Some(lines.join("\n")))
             }
             Self::Operator(log) => Ok(Some(format!(
                 "Bring the module to {climate}. At least every {}, enter a reading from another \
@@ -95,7 +103,15 @@ impl ClimateSource {
         match self {
             Self::Chamber(chamber) => chamber.read(sensors),
             Self::Operator(log) if !log.exists() => Ok(ClimateReading::default()),
-            Self::Logger(log) | Self::Operator(log) => log.read(now),
+            Self::Logger(log) | Self::Operator(log) => log.read(now, sensors),
+        }
+    }
+
+    /// What the operator has not yet been told about how a logger's file is read.
+    pub(crate) fn take_notes(&mut self) -> Vec<String> {
+        match self {
+            Self::Logger(log) => log.take_notes(),
+            Self::Chamber(_) | Self::Operator(_) => Vec::new(),
         }
     }
 

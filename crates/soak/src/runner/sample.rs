@@ -73,6 +73,9 @@ impl SoakRunner<'_> {
             ClimateSensors::Temperature
         };
         let reading = source.read(now, sensors)?;
+        for note in source.take_notes() {
+            self.console.say(&note);
+        }
         self.climate = Some(source);
         Ok(reading)
     }

@@ -1,0 +1,20 @@
+//! What the commands say about the tables that they read.
+
+use crate::desk::Desk;
+use crate::text::assert_contains;
+
+#[test]
+fn a_soak_says_which_columns_it_reads_and_counts_no_set_point() {
+    let desk = Desk::with_config(
+        "[soak]\nsettle_within = '2 min'\n[bench.virtual.chamber]\nlog = 'log.csv'\n\
+         temperature_columns = ['CH1']\ntemperature_unit = 'F'",
+    );
+    desk.write("log.csv", "time,Target Temp,CH1\n1,158,70\n");
+    let outcome = desk.run(
+        "soak --bench virtual --module WH2004A --plan quick --test high-temperature-operation \
+         --duration 1min --out soak",
+    );
+    let outcome = outcome.exits(2);
+    assert_contains(&outcome.err, "is read from `CH1` (in °F)");
+    assert_eq!(desk.record("soak")["soak"]["credited_s"], 0.0);
+}
