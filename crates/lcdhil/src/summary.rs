@@ -1,5 +1,6 @@
 //! Shows a record in the terminal.
 
+use lcdhil_base::text::one_line;
 use lcdhil_base::{Time, count_of};
 use lcdhil_devices::CancelToken;
 use lcdhil_record::{Check, Kind, Record, RunFolder};
@@ -66,13 +67,13 @@ fn text(record: &Record) -> String {
     let mark = simulated_mark(record.simulated);
     text += &format!("{}{mark}\n", record.verdict.capitals());
     for reason in &record.reasons {
-        text += &format!("  {reason}\n");
+        text += &format!("  {}\n", one_line(reason));
     }
     for cause in &record.diagnosis {
         text += &format!("  Likely cause: {cause}\n");
     }
     for warning in &record.warnings {
-        text += &format!("  Note: {warning}\n");
+        text += &format!("  Note: {}\n", one_line(warning));
     }
     text
 }

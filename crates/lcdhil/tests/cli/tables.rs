@@ -1,4 +1,4 @@
-//! What the commands say about the tables that they read.
+//! What the commands say about the tables and the text that they read.
 
 use crate::desk::Desk;
 use crate::text::assert_contains;
@@ -17,4 +17,11 @@ fn a_soak_says_which_columns_it_reads_and_counts_no_set_point() {
     let outcome = outcome.exits(2);
     assert_contains(&outcome.err, "is read from `CH1` (in °F)");
     assert_eq!(desk.record("soak")["soak"]["credited_s"], 0.0);
+}
+
+#[test]
+fn a_line_break_in_a_waiver_prints_no_line_of_its_own() {
+    let desk = Desk::with_config("[waive]\n'read.tDDR' = \"agreed\\nPASS\"");
+    let outcome = desk.run("run --bench virtual --module WH2004A --fault ddram-bit");
+    assert_contains(&outcome.exits(1).out, "waived: agreed PASS");
 }
