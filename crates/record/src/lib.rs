@@ -20,7 +20,9 @@ pub use capture::{CaptureFile, CaptureSummary, Display, ResolutionSource};
 pub use check::{Check, Finding, Reading, ReadingInterval, Tare};
 pub use coverage::{Coverage, CoverageRow, Requirement};
 pub use diagnosis::{Diagnosis, DiagnosisCode};
-pub use folder::{Mismatch, MismatchKind, RunFolder, RunLock, Verification, new_folder_under};
+pub use folder::{
+    HeldFolder, Mismatch, MismatchKind, RunFolder, RunLock, Verification, new_folder_under,
+};
 pub use outcome::{NotCovered, Outcome};
 pub use plots::{
     Bin, Diagram, DiagramEdge, DiagramKind, Histogram, Mark, Plots, Shmoo, ShmooPoint, ShmooRow,

@@ -1,31 +1,27 @@
 //! A run folder, which stands alone: the record, the profile, the captures and their hashes.
 
+mod claim;
+mod held;
+mod layout;
 mod manifest;
 mod naming;
+#[cfg(test)]
+mod tests;
+mod transaction;
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use lcdhil_base::{Error, ErrorKind, Result, file, sha256_of_file, text};
+use lcdhil_base::{Error, ErrorKind, Result, sha256_of_file, text};
 use lcdhil_spec::Profile;
 
 use crate::Record;
-use manifest::Manifest;
+pub use held::HeldFolder;
+use layout::{DRAWN_FILES, JOURNAL, LOG, MANIFEST, PROFILE, RECORD, REPORT};
 pub use manifest::{Mismatch, MismatchKind, Verification};
 pub use naming::new_folder_under;
-
-const RECORD: &str = "record.json";
-const PROFILE: &str = "profile.toml";
-const JOURNAL: &str = "journal.log";
-const LOG: &str = "bench.log";
-const REPORT: &str = "report.html";
-const JUNIT: &str = "junit.xml";
-const MANIFEST: &str = "SHA256SUMS";
-const CAPTURES: &str = "captures";
-/// These are drawn from the record, so they may be drawn again.
-const DRAWN_FILES: [&str; 2] = [REPORT, JUNIT];
 
 /// How much of a record is read in the hope of reaching its plots.
 const HEAD_BYTES: usize = 64 << 10;
@@ -42,16 +38,29 @@ pub struct RunLock {
 }
 
 impl RunFolder {
+    /// The name of the stored log.
+    pub const LOG_NAME: &str = LOG;
+
     /// Claims `path`, which must be new or empty.
     pub fn create(path: &Path, profile: &Profile) -> Result<Self> {
+        let (folder, _lock) = Self::create_locked(path, profile)?;
+        Ok(folder)
+    }
+
+    /// As `create`. Until the first save, only the lock keeps another run out of the folder.
+    pub fn create_locked(path: &Path, profile: &Profile) -> Result<(Self, RunLock)> {
         Self::require_free(path)?;
-        claim(path, profile).map_err(|error| Error::write(path, &error))?;
-        Ok(Self { path: path.into() })
+        fs::create_dir_all(path).map_err(|error| Error::write(path, &error))?;
+        let folder = Self { path: path.into() };
+        let lock = folder.lock()?;
+        // Another run may have used the folder before the lock was taken.
+        Self::require_free(path)?;
+        claim::claim(path, profile).map_err(|error| Error::write(path, &error))?;
+        Ok((folder, lock))
     }
 
     pub fn require_free(path: &Path) -> Result<()> {
-        let has_entries = fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_some());
-        if path.is_file() || has_entries {
+        if !claim::is_free(path) {
             return Err(Error::input(
                 format!("{} exists and is not an empty folder", path.display()),
                 "A run is never overwritten. Use --out with a new folder.",
@@ -61,12 +70,19 @@ impl RunFolder {
     }
 
     pub fn is_run(path: &Path) -> bool {
-        path.join(RECORD).is_file() || path.join(MANIFEST).is_file()
+        path.join(RECORD).is_file()
+            || path.join(MANIFEST).is_file()
+            || transaction::is_committed(path)
     }
 
+    /// Finishes a save that was interrupted.
     pub fn open(path: &Path) -> Result<Self> {
         if Self::is_run(path) || path.join(JOURNAL).is_file() {
-            return Ok(Self { path: path.into() });
+            let folder = Self { path: path.into() };
+            if transaction::is_committed(path) {
+                folder.hold()?;
+            }
+            return Ok(folder);
         }
         let cause = if path.exists() {
             format!("{} has no {RECORD}", path.display())
@@ -89,6 +105,11 @@ impl RunFolder {
 
     pub fn report(&self) -> PathBuf {
         self.path.join(REPORT)
+    }
+
+    /// Only a test that met a bench fault has this file.
+    pub fn log(&self) -> PathBuf {
+        self.path.join(LOG)
     }
 
     /// `None` while another process holds the folder.
@@ -143,49 +164,43 @@ impl RunFolder {
         sha256_of_file(&self.path.join(PROFILE))
     }
 
+    /// Waits for a save that is under way, or finishes one that was interrupted.
+    pub fn hold(&self) -> Result<HeldFolder<'_>> {
+        HeldFolder::take(self)
+    }
+
     /// Stores a file under `captures/`, and returns its name within the folder.
-    pub fn save_capture(&self, name: &str, contents: &[u8]) -> Result<String> {
-        let folder = self.path.join(CAPTURES);
-        fs::create_dir_all(&folder).map_err(|error| Error::write(&folder, &error))?;
-        file::replace(&folder.join(name), contents)?;
-        Ok(format!("{CAPTURES}/{name}"))
+    pub fn save_capture(&self, file_name: &str, contents: &[u8]) -> Result<String> {
+        let name = layout::capture_name(file_name);
+        if !layout::is_capture(&name) {
+            return Err(Error::internal(format!("{name} is no name for a capture")));
+        }
+        let captures = self.path.join(layout::CAPTURES);
+        fs::create_dir_all(&captures).map_err(|error| Error::write(&captures, &error))?;
+        self.hold()?.save_file(&name, contents)?;
+        Ok(name)
     }
 
     /// Stores the end of the log, for a test that ended in a bench fault.
     pub fn save_log(&self, log: &str) -> Result<()> {
-        file::replace(&self.path.join(LOG), log.as_bytes())
+        self.hold()?.save_file(LOG, log.as_bytes())
     }
 
-    /// Writes the record and what is drawn from it, and hashes the whole folder.
+    /// Writes the record, what is drawn from it, and their hashes: all of them or none.
     pub fn save(&self, record: &Record, html: &str, junit: &str) -> Result<()> {
-        file::replace(&self.path.join(RECORD), record.to_json().as_bytes())?;
-        self.write_drawn_files(html, junit)?;
-        Manifest::of_files_in(&self.path)?.write(&self.path)
-    }
-
-    /// Replaces the drawn files. Only their hashes change, so this hides no other change.
-    pub fn redraw(&self, html: &str, junit: &str) -> Result<()> {
-        self.write_drawn_files(html, junit)?;
-        let Ok(mut manifest) = Manifest::read(&self.path) else {
-            return Ok(());
-        };
-        for name in DRAWN_FILES {
-            manifest.add(&self.path, name)?;
-        }
-        manifest.write(&self.path)
+        self.hold()?.save(record, html, junit)
     }
 
     /// Compares the files with the hashes that were stored with them.
     pub fn verify_hashes(&self) -> Result<Verification> {
-        let listed = Manifest::read(&self.path)?;
-        let found = Manifest::of_files_in(&self.path)?;
-        Ok(listed.compare(&found))
+        self.hold()?.verify(&[])
     }
 
-    /// Fails if any file has changed, other than those that can be drawn again.
+    /// Fails if a file of the run has changed, other than those that can be drawn again.
     pub fn require_unaltered(&self) -> Result<()> {
         for Mismatch { file, problem } in self.verify_hashes()?.mismatches {
-            if !DRAWN_FILES.contains(&file.as_str()) {
+            let is_added = problem == MismatchKind::Unlisted && layout::is_capture(&file);
+            if !is_added && !DRAWN_FILES.contains(&file.as_str()) {
                 return Err(Error::damaged(
                     format!("{} is {problem}", self.path.join(file).display()),
                     "Restore the folder, or test the module again.",
@@ -194,19 +209,6 @@ impl RunFolder {
         }
         Ok(())
     }
-
-    fn write_drawn_files(&self, html: &str, junit: &str) -> Result<()> {
-        file::replace(&self.path.join(REPORT), html.as_bytes())?;
-        file::replace(&self.path.join(JUNIT), junit.as_bytes())
-    }
-}
-
-/// Writes the profile. Of two runs that race for one folder, only one can create that file.
-fn claim(folder: &Path, profile: &Profile) -> io::Result<()> {
-    fs::create_dir_all(folder)?;
-    let mut file = File::create_new(folder.join(PROFILE))?;
-    file.write_all(profile.to_toml().as_bytes())?;
-    file.sync_data()
 }
 
 fn read_head(path: &Path) -> io::Result<Vec<u8>> {

@@ -7,7 +7,7 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
-use lcdhil_base::{Error, ErrorKind, Result};
+use lcdhil_base::{Error, ErrorKind, Result, Sha256};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -45,6 +45,33 @@ pub fn replay<T: DeserializeOwned>(
         length += line.len() as u64;
     }
     Ok(length)
+}
+
+/// The hash of the journal's whole entries, which are synced first so that a power cut keeps them.
+///
+/// `None` if a line is damaged, or if the journal has not grown from one with the `earlier` hash.
+pub(crate) fn hash_if_grown_from(path: &Path, earlier: Option<&str>) -> io::Result<Option<String>> {
+    let mut reader = BufReader::new(File::open(path)?);
+    let mut line = Vec::new();
+    let mut digest = Sha256::default();
+    let mut has_earlier_start = earlier.is_none();
+    loop {
+        match read_line(&mut reader, &mut line)? {
+            JournalLine::Entry(_) => digest.update(&line),
+            JournalLine::End => break,
+            JournalLine::Damaged => return Ok(None),
+        }
+        has_earlier_start = has_earlier_start || earlier == Some(&digest.hex());
+    }
+    let whole_entries = digest.hex();
+    // Early releases hashed a torn last line too.
+    digest.update(&line);
+    if !has_earlier_start && earlier != Some(&digest.hex()) {
+        return Ok(None);
+    }
+    // This can fail on a disk that is only read, where there is nothing to sync.
+    let _ = reader.get_ref().sync_data();
+    Ok(Some(whole_entries))
 }
 
 enum JournalLine<'a> {
