@@ -6,6 +6,8 @@
 //! Internal to the `lcdhil` binary: nothing here is a stable interface.
 
 mod checklist;
+mod connections;
+mod file_body;
 mod guard;
 mod lot;
 mod operator;

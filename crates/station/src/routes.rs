@@ -14,7 +14,7 @@ use axum::{Json, Router, middleware};
 use crate::order::Order;
 use crate::shared::Shared;
 use crate::view::{StationPhase, View};
-use crate::{guard, reports};
+use crate::{connections, guard, reports};
 
 const MAX_REQUEST_BYTES: usize = 16 << 10;
 
@@ -45,7 +45,9 @@ async fn serve(listener: TcpListener, shared: Arc<Shared>) -> io::Result<()> {
         .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
         .layer(guard)
         .with_state(shared);
-    axum::serve(tokio::net::TcpListener::from_std(listener)?, router).await
+    let listener = tokio::net::TcpListener::from_std(listener)?;
+    connections::serve(listener, router, connections::IDLE_TIMEOUT).await;
+    Ok(())
 }
 
 fn asset(content_type: &'static str, text: &'static str) -> MethodRouter<Arc<Shared>> {
