@@ -1,5 +1,7 @@
 //! The person, or the CI job, that a test talks to.
 
+use lcdhil_record::Record;
+
 /// How far a test has come.
 pub struct Progress<'a> {
     /// What is being done. It stays the same for a whole step or phase.
@@ -29,4 +31,7 @@ pub trait Console {
     fn confirm(&mut self, _question: &str) -> Option<OperatorAnswer> {
         None
     }
+
+    /// Called often while a qualification is under way. The record has no verdict yet.
+    fn results_so_far(&mut self, _record: &Record) {}
 }

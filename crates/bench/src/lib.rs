@@ -8,6 +8,7 @@ mod console;
 mod diagnosis;
 pub mod doctor;
 pub mod exercise;
+mod failure_watch;
 mod host_timing;
 mod job;
 mod latch;
@@ -23,6 +24,7 @@ mod tare;
 
 pub use config::{Config, SamplingSettings, SoakSettings};
 pub use console::{Console, OperatorAnswer, Progress};
+pub use failure_watch::FailureWatch;
 pub use job::Job;
 pub use measurement::{MIN_SUPPLY_CURRENT_MA, Measurement};
 pub use plan::{Plan, StepName};

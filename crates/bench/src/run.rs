@@ -61,6 +61,7 @@ impl Run<'_, '_> {
         sequence: LcdSequence,
         timing: CaptureTiming,
     ) -> Result<Captured> {
+        self.console.results_so_far(self.record);
         let result = self.session.bus.record(sequence)?;
         let mut file_names = Vec::new();
         for capture in &result.captures {
@@ -93,6 +94,7 @@ impl Run<'_, '_> {
             count_read(self.check(id)?, read);
         }
         self.wrong_reads.extend(captured.result.wrong_reads());
+        self.console.results_so_far(self.record);
         Ok(captured)
     }
 

@@ -14,10 +14,12 @@ mod summary;
 mod table;
 mod terminal;
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{ArgAction, Parser};
+use lcdhil_base::Result;
 
 use context::Context;
 use output::{Exit, Output};
@@ -43,6 +45,9 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
+    if let Err(error) = signals::survive_file_size_limit() {
+        output::say(&format!("Warning: {error}"));
+    }
     let cli = match Cli::try_parse() {
         Ok(cli) => cli,
         Err(error) => return usage_error(&error),
@@ -55,10 +60,16 @@ fn main() -> ExitCode {
     if cli.verbose > 0 || cli.command.keeps_a_log() {
         logging::install(cli.verbose, &context.log);
     }
-    match cli.command.run(&context) {
+    let outcome = cli.command.run(&context);
+    exit_code(outcome, context.output)
+}
+
+/// Output that was lost is an error, whatever the command found.
+fn exit_code(outcome: Result<Exit>, output: Output) -> ExitCode {
+    match outcome.and_then(|exit| output::require_written().and(Ok(exit))) {
         Ok(exit) => exit.into(),
         Err(error) => {
-            context.output.failure(&error);
+            output.failure(&error);
             Exit::Error.into()
         }
     }
@@ -67,7 +78,11 @@ fn main() -> ExitCode {
 /// clap reports `--help` and `--version` as errors too, and prints those on standard output.
 fn usage_error(error: &clap::Error) -> ExitCode {
     let wants_json = std::env::args_os().any(|argument| argument == "--json");
-    if !wants_json || !error.use_stderr() {
+    if !error.use_stderr() {
+        output::note_write(error.print().and_then(|()| io::stdout().flush()));
+        return exit_code(Ok(Exit::Pass), Output::Text);
+    }
+    if !wants_json {
         error.exit();
     }
     let message = error.to_string();

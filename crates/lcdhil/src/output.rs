@@ -1,12 +1,17 @@
 //! Standard output, standard error and the exit code.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
+use std::path::Path;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
-use lcdhil_base::Error;
 use lcdhil_base::text::printable;
+use lcdhil_base::{Error, Result};
 use lcdhil_spec::Verdict;
 use serde_json::{Value, json};
+
+/// The first write to standard output that failed.
+static WRITE_ERROR: OnceLock<io::Error> = OnceLock::new();
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exit {
@@ -52,9 +57,10 @@ impl Output {
 
     /// A line after the result. It goes to standard error if standard output holds JSON.
     pub(crate) fn footer(self, line: &str) {
+        let line = one_line(line);
         match self {
-            Self::Text => print_text(line),
-            Self::Json => say(line),
+            Self::Text => print_text(&line),
+            Self::Json => say(&line),
         }
     }
 
@@ -66,9 +72,36 @@ impl Output {
     }
 }
 
-/// Writes to standard output. A reader that has gone away, as `head` does, is no error.
+/// Writes to standard output. `require_written` reports a failure.
 pub(crate) fn print(text: &str) {
-    let _ = io::stdout().lock().write_all(text.as_bytes());
+    print_from(text.as_bytes());
+}
+
+/// As `print`, for text that may not fit in memory.
+pub(crate) fn print_from(mut source: impl Read) {
+    // Text that follows a hole would make the output look whole.
+    if WRITE_ERROR.get().is_some() {
+        return;
+    }
+    let mut out = io::stdout().lock();
+    note_write(io::copy(&mut source, &mut out).and_then(|_length| out.flush()));
+}
+
+/// For a write to standard output that a library made.
+pub(crate) fn note_write(outcome: io::Result<()>) {
+    if let Err(error) = outcome {
+        WRITE_ERROR.get_or_init(|| error);
+    }
+}
+
+/// Fails if any output was lost. A reader that has gone away, as `head` does, is no error.
+pub(crate) fn require_written() -> Result<()> {
+    match WRITE_ERROR.get() {
+        Some(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::write(Path::new("standard output"), error))
+        }
+        _ => Ok(()),
+    }
 }
 
 pub(crate) fn print_text(text: &str) {
@@ -100,6 +133,12 @@ pub(crate) fn for_people(text: &str) -> String {
         }
     }
     lines.join("\n")
+}
+
+/// For text that may hold a user's words, which must not be able to start a line of their own.
+pub(crate) fn one_line(text: &str) -> String {
+    text.replace("\r\n", " ")
+        .replace(['\n', '\r', '\u{2028}', '\u{2029}'], " ")
 }
 
 /// Follows a verdict, so that a simulation is never taken for a real test.

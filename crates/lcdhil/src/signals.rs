@@ -16,10 +16,13 @@ pub(crate) fn cancel_on_signals() -> Result<CancelToken> {
     if !is_under_nohup() {
         register(SIGHUP, &cancel)?;
     }
-    // With a handler, a file past its size limit gives a write error, as a full disk does.
-    // Without one, it ends the process.
-    register(SIGXFSZ, &CancelToken::default())?;
     Ok(cancel)
+}
+
+/// With a handler, a file past its size limit gives a write error, as a full disk does.
+/// Without one, it ends the process.
+pub(crate) fn survive_file_size_limit() -> Result<()> {
+    register(SIGXFSZ, &CancelToken::default())
 }
 
 fn register(signal: c_int, cancel: &CancelToken) -> Result<()> {

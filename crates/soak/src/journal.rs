@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use lcdhil_base::Result;
-use lcdhil_record::RunFolder;
 use lcdhil_record::journal::Journal;
+use lcdhil_record::{Record, RunFolder};
 
 use crate::entry::{JournalEntry, SoakEvent};
 use crate::history::History;
@@ -20,13 +20,19 @@ pub(crate) enum SyncPolicy {
     BatchSamples,
 }
 
-pub(crate) struct ModuleJournal {
+/// Stores a record in the soak's folder.
+pub(crate) type SaveRecord<'a> = &'a mut dyn FnMut(&Record) -> Result<()>;
+
+pub(crate) struct ModuleJournal<'a> {
     file: Journal,
     history: History,
     last_sync: Instant,
+    save: SaveRecord<'a>,
+    /// Whether the stored record shows a failure.
+    failure_is_saved: bool,
 }
 
-impl ModuleJournal {
+impl<'a> ModuleJournal<'a> {
     /// Starts a journal that holds only `first`.
     pub(crate) fn create(folder: &RunFolder, first: &JournalEntry) -> Result<()> {
         let mut file = Journal::open(&folder.journal(), 0)?;
@@ -35,11 +41,13 @@ impl ModuleJournal {
     }
 
     /// Continues the journal that `history` was read from.
-    pub(crate) fn open(folder: &RunFolder, history: History) -> Result<Self> {
+    pub(crate) fn open(folder: &RunFolder, history: History, save: SaveRecord<'a>) -> Result<Self> {
         Ok(Self {
             file: Journal::open(&folder.journal(), history.journal_length)?,
+            failure_is_saved: history.has_failure(),
             history,
             last_sync: Instant::now(),
+            save,
         })
     }
 
@@ -64,6 +72,23 @@ impl ModuleJournal {
             self.file.sync()?;
             self.last_sync = Instant::now();
         }
+        self.save_first_failure();
         Ok(())
+    }
+
+    pub(crate) fn save_record(&mut self) -> Result<()> {
+        (self.save)(&self.history.record())
+    }
+
+    /// So that the record of a killed soak shows that the module failed.
+    fn save_first_failure(&mut self) {
+        if self.failure_is_saved || self.history.is_finished() || !self.history.has_failure() {
+            return;
+        }
+        self.failure_is_saved = true;
+        // The journal has the failure, so the soak can continue.
+        if let Err(error) = self.save_record() {
+            tracing::info!("the failure is not in the record yet: {error}");
+        }
     }
 }

@@ -18,6 +18,7 @@ mod runner;
 mod schedule;
 
 pub use climate::add_operator_reading;
+pub use clock::require_countable;
 pub use entry::Origin;
 pub use history::History;
 pub use runner::{SoakRunner, SoakStart};

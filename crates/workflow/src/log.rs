@@ -3,10 +3,11 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use lcdhil_record::RunFolder;
 use tracing::Level;
 
-/// The name of the stored log, in a run folder or in the folder of `doctor`.
-pub(crate) const FILE_NAME: &str = "bench.log";
+/// The folder of `doctor` stores its log under the same name as a run folder.
+pub(crate) const FILE_NAME: &str = RunFolder::LOG_NAME;
 
 const MAX_BYTES: usize = 512 << 10;
 const CUT_NOTICE: &str = "[The start of this log was cut. Only its end is kept.]\n";

@@ -7,7 +7,7 @@ use lcdhil_bench::{Config, Console, Job, Plan, StepName};
 use lcdhil_devices::settings::BenchSettings;
 use lcdhil_devices::{BenchMoment, CancelToken, Rig};
 use lcdhil_instruments::Readings;
-use lcdhil_record::{RunFolder, RunMetadata, new_folder_under};
+use lcdhil_record::{RunFolder, RunLock, RunMetadata, new_folder_under};
 use lcdhil_sim::Fault;
 use lcdhil_spec::Profile;
 
@@ -44,9 +44,13 @@ pub struct PreparedTest {
 
 impl TestRequest {
     pub fn prepare(&self, config: Config) -> Result<PreparedTest> {
+        let plan = config.plan(self.plan.as_deref())?;
+        self.prepare_with_plan(config, plan)
+    }
+
+    pub(crate) fn prepare_with_plan(&self, config: Config, plan: Plan) -> Result<PreparedTest> {
         let bench = self.bench.choose(&config)?;
         let profile = self.module.profile(&config)?;
-        let plan = config.plan(self.plan.as_deref())?;
         let readings = self.load_readings(&plan)?;
         Ok(PreparedTest {
             config,
@@ -115,18 +119,18 @@ impl PreparedTest {
         }
     }
 
-    /// Creates `out`, or else a new folder under the reports folder.
+    /// Creates and locks `out`, or else a new folder under the reports folder.
     pub(crate) fn create_folder(
         &self,
         out: Option<&Path>,
         metadata: &RunMetadata,
-    ) -> Result<RunFolder> {
+    ) -> Result<(RunFolder, RunLock)> {
         let serial = metadata.serial.as_deref();
         let path = match out {
             Some(out) => out.to_owned(),
             None => new_folder_under(&self.config.reports(), &self.profile.id, serial)?,
         };
         tracing::info!("storing the run in {}", path.display());
-        RunFolder::create(&path, &self.profile)
+        RunFolder::create_locked(&path, &self.profile)
     }
 }

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use lcdhil_base::Result;
-use lcdhil_bench::qualify;
+use lcdhil_bench::{FailureWatch, qualify};
 use lcdhil_devices::Rig;
-use lcdhil_record::{Kind, Record, RunMetadata};
+use lcdhil_record::{Kind, Record, RunFolder, RunMetadata};
 use lcdhil_sim::Fault;
 use tracing::Level;
 
@@ -38,8 +38,7 @@ pub fn run(
     store::require_free(out)?;
     context.log.start(Level::DEBUG);
     let mut rig = test.open_bench(&request.extra_faults, None, context.cancel)?;
-    let folder = test.create_folder(out, &request.metadata)?;
-    let _lock = folder.lock()?;
+    let (folder, _lock) = test.create_folder(out, &request.metadata)?;
 
     // A record is stored before the first strobe too, so that even a killed run leaves one.
     let mut record = Record::begin(Kind::Run, &test.profile, request.metadata);
@@ -48,10 +47,21 @@ pub fn run(
     store::save(&folder, &record)?;
 
     let job = test.job(&folder, context.cancel);
-    qualify(&mut *rig, job, context.console, &mut record);
+    let mut on_failure = |so_far| save_unfinished(&folder, so_far);
+    let mut console = FailureWatch::new(context.console, &test.config, &mut on_failure);
+    qualify(&mut *rig, job, &mut console, &mut record);
     store::save_with_log(&folder, &record, &mut context)?;
     Ok(FinishedRun {
         stored: StoredRun { record, folder },
         rig,
     })
+}
+
+/// So that the record of a killed run shows what had failed.
+fn save_unfinished(folder: &RunFolder, mut so_far: Record) {
+    so_far.conclude();
+    // The last save holds the failure too, and reports a full disk.
+    if let Err(error) = store::save(folder, &so_far) {
+        tracing::info!("the failure is not in the record yet: {error}");
+    }
 }

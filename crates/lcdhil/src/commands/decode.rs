@@ -91,13 +91,8 @@ impl Listing {
     }
 }
 
-/// A reader that has gone away, as `head` does, is no error.
-fn print_file(mut file: SpooledTempFile) {
-    let _ = io::copy(&mut file, &mut io::stdout().lock());
-}
-
 fn print_text(record: &Record, transfers: SpooledTempFile) {
-    print_file(transfers);
+    output::print_from(transfers);
     if let Some(display) = &record.display {
         output::print(&drawing::as_characters(display));
     }
@@ -115,7 +110,7 @@ fn print_json(record: &Record, transfers: SpooledTempFile) {
     let head = format!("{head:#}");
     output::print(head.trim_end_matches('}').trim_end());
     output::print(",\n  \"transfers\": [");
-    print_file(transfers);
+    output::print_from(transfers);
     output::print("\n  ]\n}\n");
 }
 

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use lcdhil_base::Result;
-use lcdhil_workflow::store::{StoredRun, redraw};
+use lcdhil_workflow::store::{StoredRun, damage_warnings, redraw};
 use serde_json::json;
 
 use crate::context::Context;
-use crate::output::Exit;
+use crate::output::{self, Exit, one_line};
 
 #[derive(clap::Args)]
 pub(crate) struct Report {
@@ -18,6 +18,9 @@ pub(crate) struct Report {
 impl Report {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
         let StoredRun { record, folder } = redraw(&self.dir)?;
+        for warning in damage_warnings(&folder)? {
+            output::say(&one_line(&warning));
+        }
         let report = folder.report().display().to_string();
         let document = json!({
             "report": report,
@@ -27,7 +30,7 @@ impl Report {
         });
         context
             .output
-            .result(&document, &format!("Report: {report}"));
+            .result(&document, &one_line(&format!("Report: {report}")));
         Ok(Exit::Pass)
     }
 }

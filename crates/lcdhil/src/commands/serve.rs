@@ -9,7 +9,7 @@ use serde_json::json;
 
 use crate::args::TestArgs;
 use crate::context::Context;
-use crate::output::Exit;
+use crate::output::{self, Exit};
 use crate::signals::cancel_on_signals;
 
 #[derive(clap::Args)]
@@ -45,6 +45,8 @@ impl Serve {
         };
         let text = format!("The station is at {url}{query} (Ctrl-C stops it).");
         context.output.result(&json!({ "url": url }), &text);
+        // Whoever started the station may need the address to find it.
+        output::require_written()?;
         station.serve(&cancel, &context.log)?;
         Ok(Exit::Stopped)
     }

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use lcdhil_base::{Result, count_of};
 use lcdhil_record::RunFolder;
 use lcdhil_spec::Verdict;
+use lcdhil_workflow::store;
 use serde_json::json;
 
 use crate::context::Context;
-use crate::output::Exit;
+use crate::output::{Exit, one_line};
 
 #[derive(clap::Args)]
 pub(crate) struct Verify {
@@ -18,13 +19,13 @@ pub(crate) struct Verify {
 
 impl Verify {
     pub(super) fn run(self, context: &Context) -> Result<Exit> {
-        let verification = RunFolder::open(&self.dir)?.verify_hashes()?;
+        let verification = store::verify(&RunFolder::open(&self.dir)?)?;
         let files = verification.listed_files;
         let mismatches = verification.mismatches;
         let verdict = Verdict::of(mismatches.is_empty());
         let mut text = String::new();
         for mismatch in &mismatches {
-            text += &format!("{} is {}\n", mismatch.file, mismatch.problem);
+            text += &format!("{} is {}\n", one_line(&mismatch.file), mismatch.problem);
         }
         if mismatches.is_empty() {
             text = format!("All {} match their hashes.", count_of(files, "file"));

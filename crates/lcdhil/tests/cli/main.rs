@@ -25,10 +25,13 @@ mod redact;
 mod released_checklists;
 mod reports;
 mod sampling_tables;
+mod saves;
+mod soak_rules;
 mod soaks;
 #[cfg(feature = "hardware")]
 mod stand_ins;
 mod station;
+mod station_load;
 mod stored_data;
 mod tables;
 

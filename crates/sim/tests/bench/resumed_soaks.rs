@@ -178,7 +178,8 @@ fn the_operators_answers_decide(
     assert!(record.simulated);
     assert_eq!(esd.heard.contains("resume it in a terminal"), !completed);
     assert_eq!(record.soak.unwrap().gaps, []);
-    assert_eq!(esd.saves, 1, "after the baseline; the caller saves the end");
+    // After the baseline, and at the first failure. The caller saves the end.
+    assert_eq!(esd.saves, 1 + u32::from(verdict == Fail));
 }
 
 #[rstest]

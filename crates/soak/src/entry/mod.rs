@@ -5,10 +5,11 @@ mod tests;
 
 use jiff::Timestamp;
 use lcdhil_record::soak::{Confirmation, ReadBackError};
-use lcdhil_record::{CaptureFile, Record};
+use lcdhil_record::{CaptureFile, Check, Record};
 use lcdhil_spec::Verdict;
 use serde::{Deserialize, Serialize};
 
+use crate::clock::SoakMoment;
 use crate::min_max::MinMax;
 use crate::schedule::Schedule;
 
@@ -23,6 +24,16 @@ pub(crate) struct JournalEntry {
     pub(crate) event: SoakEvent,
 }
 
+impl JournalEntry {
+    pub(crate) fn at(moment: SoakMoment, event: SoakEvent) -> Self {
+        Self {
+            at: moment.wall,
+            elapsed_s: moment.elapsed_s,
+            event,
+        }
+    }
+}
+
 /// How the soak was asked for, so that resuming needs only its folder.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Origin {
@@ -33,6 +44,10 @@ pub struct Origin {
     pub readings: Option<String>,
     pub bus: u8,
     pub faults: Vec<String>,
+    /// The text of `config` as the soak began, and empty with no such file. Early journals do not
+    /// have it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub settings: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,6 +61,12 @@ pub(crate) enum SoakEvent {
     },
     /// Ends a phase that qualifies the module.
     Qualified(Box<Record>),
+    /// The checks that have failed so far in the qualification under way.
+    Failing(Vec<Check>),
+    /// A qualification that was failing did not reach its end. After a kill, a gap says so.
+    Interrupted {
+        bench: BenchState,
+    },
     /// Ends a phase that needs the operator.
     Confirmed(Confirmation),
     /// Ends a dwell, once all of its time has been counted.
@@ -69,6 +90,13 @@ pub(crate) enum SoakEvent {
     Halted(HaltReason),
     /// The rest of the phases are left out, for this reason.
     Abandoned(String),
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum BenchState {
+    Sound,
+    Faulty,
 }
 
 /// What happened since the sample before.

@@ -37,6 +37,8 @@ fn the_released_journal_is_written_back_byte_for_byte() {
 #[case(r#""sample":{"credit_ms":0,"in_tolerance":false,"errors":2,"humidity":[88.0,91.0]}"#)]
 #[case(r#""doubt":"unplugged""#)]
 #[case(r#""gap":{"length_s":null,"reason":"killed"}"#)]
+#[case(r#""failing":[]"#)]
+#[case(r#""interrupted":{"bench":"faulty"}"#)]
 #[case(r#""halted":null"#)]
 #[case(r#""halted":"unplugged""#)]
 #[case(r#""abandoned":"failed""#)]

@@ -6,8 +6,8 @@ use lcdhil_record::soak::{Confirmation, Gap};
 use lcdhil_spec::Verdict;
 
 use super::{History, JudgedAnswer};
-use crate::clock::SoakMoment;
-use crate::entry::{JournalEntry, SoakEvent, SoakSample, TimingResult};
+use crate::clock::{SoakMoment, elapsed_text};
+use crate::entry::{BenchState, JournalEntry, SoakEvent, SoakSample, TimingResult};
 use crate::min_max::MinMax;
 use crate::schedule::{Dwell, SoakPhase};
 
@@ -28,6 +28,11 @@ impl History {
         match entry.event {
             SoakEvent::Begin { .. } => {}
             SoakEvent::Qualified(record) => self.add_qualification(*record),
+            SoakEvent::Failing(checks) => self.interrupted.set_latest(checks),
+            SoakEvent::Interrupted { bench } => match bench {
+                BenchState::Sound => self.interrupted.keep_latest(),
+                BenchState::Faulty => self.interrupted.keep_latest_as_inconclusive(),
+            },
             SoakEvent::Confirmed(confirmation) => self.add_answer(confirmation),
             SoakEvent::Sample(sample) => self.add_sample(now_s, sample),
             SoakEvent::Timing(timing) => self.add_timing(now_s, timing),
@@ -54,6 +59,7 @@ impl History {
                     reason,
                 });
                 self.last_settled_sample_s = None;
+                self.interrupted.keep_latest();
             }
             SoakEvent::Halted(reason) => self.halt_reason = Some(reason),
             SoakEvent::Abandoned(reason) => self.abandon_reason = Some(reason),
@@ -71,6 +77,7 @@ impl History {
             self.abandon_reason =
                 Some("The module failed before the stress, so no stress was applied.".into());
         }
+        self.interrupted.forget_latest();
         self.qualifications.push(record);
         self.next_phase();
     }
@@ -95,7 +102,7 @@ impl History {
         self.trends.add_timing(now_s, &timing);
         match timing.finding {
             Some(finding) if timing.verdict > self.timing_check.verdict => {
-                let detail = format!("After {}: {finding}", Time::from_seconds(now_s));
+                let detail = format!("After {}: {finding}", elapsed_text(now_s));
                 self.timing_check.judge(timing.verdict, detail);
             }
             _ => self.timing_check.add(timing.verdict),

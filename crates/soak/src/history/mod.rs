@@ -2,6 +2,7 @@
 
 mod apply;
 mod checks;
+mod interrupted;
 mod record;
 mod series;
 mod summary;
@@ -19,6 +20,7 @@ use crate::clock::SoakMoment;
 use crate::entry::{FORMAT, HaltReason, JournalEntry, Origin, SoakEvent};
 use crate::min_max::MinMax;
 use crate::schedule::{Dwell, Schedule, SoakPhase};
+use interrupted::InterruptedFailures;
 use trends::Trends;
 
 /// An answer of the operator, and what it means for the test.
@@ -54,6 +56,7 @@ pub struct History {
     // What has been found.
     /// The one before the stress, and then the one after it.
     qualifications: Vec<Record>,
+    interrupted: InterruptedFailures,
     answers: Vec<JudgedAnswer>,
     pub(crate) cycles: u64,
     pub(crate) errors: u64,
@@ -121,6 +124,7 @@ impl History {
             halt_reason: None,
             abandon_reason: None,
             qualifications: Vec::new(),
+            interrupted: InterruptedFailures::default(),
             answers: Vec::new(),
             cycles: 0,
             errors: 0,
@@ -131,6 +135,18 @@ impl History {
             files: Vec::new(),
             trends: Trends::default(),
         })
+    }
+
+    /// Cuts off a line that a kill left unfinished. The caller holds the folder's lock.
+    pub fn drop_torn_entry(&self, folder: &RunFolder) -> Result<()> {
+        let path = folder.journal();
+        let metadata = path
+            .metadata()
+            .map_err(|error| Error::read(&path, &error))?;
+        if metadata.len() > self.journal_length {
+            journal::Journal::open(&path, self.journal_length)?;
+        }
+        Ok(())
     }
 
     pub fn is_finished(&self) -> bool {
@@ -155,8 +171,25 @@ impl History {
     }
 
     /// The qualification before the stress.
-    pub(crate) fn baseline(&self) -> Option<&Record> {
+    pub fn baseline(&self) -> Option<&Record> {
         self.qualifications.first()
+    }
+
+    /// Whether a check has failed in the qualification under way.
+    pub(crate) fn is_failing_qualification(&self) -> bool {
+        self.interrupted.has_latest()
+    }
+
+    /// How many qualifications found a failure, and did not reach their end.
+    pub(crate) fn failed_attempts(&self) -> u32 {
+        self.interrupted.attempts()
+    }
+
+    /// Whether anything has failed that does not end the soak at once.
+    pub(crate) fn has_failure(&self) -> bool {
+        let mut own_checks = self.checks_with_waivers().into_iter();
+        self.interrupted.has_failure()
+            || own_checks.any(|check| check.effective_verdict() == Verdict::Fail)
     }
 
     /// The qualification after the stress.

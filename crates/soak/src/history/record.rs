@@ -14,6 +14,8 @@ impl History {
         record.simulated =
             self.opening.simulated || self.qualifications.iter().any(|each| each.simulated);
         record.metadata.started = self.opening.metadata.started;
+        // The folder keeps the profile that the soak began with.
+        record.profile = self.opening.profile.clone();
         self.describe_end(&mut record);
 
         let mut files = self.earlier_captures();
@@ -24,6 +26,7 @@ impl History {
         record
             .checks
             .retain(|check| check.id.group() != CheckGroup::Soak);
+        self.interrupted.add_to(&mut record.checks);
         let mut checks = self.checks_with_waivers();
         checks.append(&mut record.checks);
         record.checks = checks;
@@ -78,7 +81,7 @@ impl History {
     }
 
     /// The waivers are those that the soak began with.
-    fn checks_with_waivers(&self) -> Vec<Check> {
+    pub(super) fn checks_with_waivers(&self) -> Vec<Check> {
         let mut checks = self.checks();
         for check in &mut checks {
             if let Some(declared) = self.opening.check(check.id) {

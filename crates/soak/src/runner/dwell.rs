@@ -91,6 +91,7 @@ impl SoakRunner<'_> {
             next_timing: None,
         };
         while self.is_in_phase(phase_index) {
+            self.clock.require_time_left().map_err(SoakError::Fatal)?;
             if let Some(session) = session.as_deref_mut() {
                 self.exercise_if_due(session, &mut state)?;
             }

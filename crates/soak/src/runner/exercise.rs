@@ -48,14 +48,20 @@ impl SoakRunner<'_> {
         let is_first = so_far.count == 0;
         let is_early_failure =
             timing.verdict == Verdict::Fail && so_far.failed < MAX_FAILED_TIMING_CAPTURES;
+        let has_failed =
+            timing.verdict == Verdict::Fail || timing.reads.wrong_reads().next().is_some();
 
         let mut files = Vec::new();
         if is_first || is_early_failure {
             let number = so_far.count + 1;
             for (kind, result) in [("reads", &timing.reads), ("clear", &timing.clear)] {
                 let name = format!("timing-{number:05}-{kind}");
-                let stored = self.store_captures(session, result, &name);
-                files.extend(stored.map_err(SoakError::Fatal)?);
+                match self.store_captures(session, result, &name) {
+                    Ok(stored) => files.extend(stored),
+                    // A failure matters more than its capture.
+                    Err(error) if has_failed => tracing::info!("{name} is not stored: {error}"),
+                    Err(error) => return Err(SoakError::Fatal(error)),
+                }
             }
         }
         self.write(SoakEvent::Timing(TimingResult {

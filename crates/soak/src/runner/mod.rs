@@ -5,13 +5,13 @@ mod exercise;
 mod operator;
 mod outage;
 mod progress;
+mod qualify;
 mod sample;
 
 use lcdhil_base::{Error, ErrorKind, Result};
 use lcdhil_bench::{Console, Job, Session};
 use lcdhil_devices::Rig;
-use lcdhil_instruments::Readings;
-use lcdhil_record::{Check, Kind, Record, RunFolder};
+use lcdhil_record::{Check, Record, RunFolder};
 use lcdhil_spec::{Quantity, SoakCheck};
 
 use crate::climate::ClimateSource;
@@ -39,7 +39,7 @@ pub struct SoakRunner<'a> {
 
     // The module.
     folder: &'a RunFolder,
-    journal: ModuleJournal,
+    journal: ModuleJournal<'a>,
 
     // The chamber and the clock.
     /// Opened for the first dwell that has a temperature, and again after it failed.
@@ -80,14 +80,14 @@ impl<'a> SoakRunner<'a> {
     }
 
     /// Runs until the test ends or cannot continue. `save` is given the record once the baseline
-    /// is known; the caller saves the one that is returned.
+    /// is known, and at the first failure; the caller saves the one that is returned.
     pub fn run(
         history: History,
         start: SoakStart,
         rig: &'a mut dyn Rig,
         job: Job<'a>,
         console: &'a mut dyn Console,
-        save: &mut dyn FnMut(&Record) -> Result<()>,
+        save: &'a mut dyn FnMut(&Record) -> Result<()>,
     ) -> Result<Record> {
         let Some(folder) = job.folder else {
             return Err(Error::internal("a soak was started without a folder"));
@@ -98,7 +98,7 @@ impl<'a> SoakRunner<'a> {
             console,
             start,
             folder,
-            journal: ModuleJournal::open(folder, history)?,
+            journal: ModuleJournal::open(folder, history, save)?,
             climate: None,
             clock: SoakClock::starting_at(rig.clock(), elapsed_s),
             rig,
@@ -106,7 +106,7 @@ impl<'a> SoakRunner<'a> {
             has_opened_bench: false,
             outage: None,
         };
-        let outcome = runner.run_phases(save);
+        let outcome = runner.run_phases();
         Ok(runner.finish(outcome))
     }
 
@@ -115,12 +115,7 @@ impl<'a> SoakRunner<'a> {
     }
 
     fn write(&mut self, event: SoakEvent) -> Result<(), SoakError> {
-        let now = self.clock.moment();
-        let entry = JournalEntry {
-            at: now.wall,
-            elapsed_s: now.elapsed_s,
-            event,
-        };
+        let entry = JournalEntry::at(self.clock.moment(), event);
         let policy = if self.rig.is_simulated() {
             SyncPolicy::BatchSamples
         } else {
@@ -129,7 +124,7 @@ impl<'a> SoakRunner<'a> {
         self.journal.write(entry, policy).map_err(SoakError::Fatal)
     }
 
-    fn run_phases(&mut self, save: &mut dyn FnMut(&Record) -> Result<()>) -> Result<(), SoakError> {
+    fn run_phases(&mut self) -> Result<(), SoakError> {
         if self.start == SoakStart::Resumed {
             self.write_pause()?;
         }
@@ -141,7 +136,7 @@ impl<'a> SoakRunner<'a> {
             );
             self.run_phase_with_retries(&phase)?;
             if matches!(phase, SoakPhase::Qualify) && !self.history().is_finished() {
-                save(&self.history().record()).map_err(SoakError::Fatal)?;
+                self.journal.save_record().map_err(SoakError::Fatal)?;
             }
         }
         Ok(())
@@ -163,6 +158,7 @@ impl<'a> SoakRunner<'a> {
         // A phase can end, or the test be abandoned, just before a device is lost.
         while self.is_in_phase(index) {
             self.job.cancel.check()?;
+            self.clock.require_time_left().map_err(SoakError::Fatal)?;
             match self.run_phase(phase) {
                 Err(SoakError::Retry(error)) => self.wait_to_retry(error)?,
                 outcome => outcome?,
@@ -208,40 +204,6 @@ impl<'a> SoakRunner<'a> {
             )));
         }
         Ok(session)
-    }
-
-    fn qualify(&mut self) -> Result<(), SoakError> {
-        let no_readings = Readings::default();
-        let mut job: Job = self.job;
-        let mut file_prefix = "before-";
-        if !self.history().needs_baseline() {
-            // Readings from a file were taken before the stress, and say nothing about afterwards.
-            job.readings = &no_readings;
-            file_prefix = "after-";
-        }
-
-        let metadata = self.history().opening().metadata.clone();
-        let mut record = Record::begin(Kind::Run, job.profile, metadata);
-        let mut session = self.take_session()?;
-        record.simulated = self.rig.is_simulated();
-        let outcome = lcdhil_bench::qualify_in(
-            &mut session,
-            self.rig,
-            job,
-            file_prefix,
-            self.console,
-            &mut record,
-        );
-        if let Err(error) = outcome {
-            // It may hold a rejected capture.
-            self.session = Some(session);
-            return Err(error.into());
-        }
-
-        session.make_safe()?;
-        lcdhil_bench::conclude(&mut record, Ok(()), job);
-        self.end_outage()?;
-        self.write(SoakEvent::Qualified(Box::new(record)))
     }
 
     /// Leaves the bench and the chamber safe, and notes why the soak stopped early, if it did.

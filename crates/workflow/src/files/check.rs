@@ -49,7 +49,7 @@ pub fn check(request: &CheckRequest, config: &Config) -> Result<CheckOutcome> {
 
     let mut folder = None;
     if let Some(out) = &request.out {
-        let created = RunFolder::create(out, &profile)?;
+        let (created, _lock) = RunFolder::create_locked(out, &profile)?;
         store::save(&created, &record)?;
         folder = Some(created);
     }

@@ -41,7 +41,7 @@ impl RunToInspect {
                 "Inspect the module after the soak.",
             ));
         }
-        // Saving hashes the folder again, which would hide a file that was altered.
+        // Saving gives the record a new hash, which would hide that it was altered.
         folder.require_unaltered()?;
         Ok(Self {
             folder,

@@ -2,11 +2,12 @@
 
 mod operator;
 mod origin;
+mod rules;
 
 use std::path::{Path, PathBuf};
 
 use lcdhil_base::{Celsius, Error, Humidity, Result, Time};
-use lcdhil_bench::Config;
+use lcdhil_bench::{Config, Console};
 use lcdhil_devices::Rig;
 use lcdhil_record::{Kind, Record, RunFolder};
 use lcdhil_soak::{History, Schedule, SoakRunner, SoakStart};
@@ -55,14 +56,14 @@ struct OpenSoak {
 pub fn start(request: &SoakRequest, config: Config, context: TestContext) -> Result<StoredRun> {
     let test = request.test.prepare(config)?;
     let schedule = Schedule::new(&test.profile, &request.name, request.duration, &test.bench)?;
-    let origin = origin::of(&request.test, &test);
+    lcdhil_soak::require_countable(&schedule)?;
+    let origin = origin::of(&request.test, &test)?;
     let metadata = test.metadata(&request.labels)?;
     let operator = metadata.operator.clone();
 
     context.log.start(log_level(&test));
     let rig = test.open_bench(&[], None, context.cancel)?;
-    let folder = test.create_folder(request.out.as_deref(), &metadata)?;
-    let _lock = folder.lock()?;
+    let (folder, _lock) = test.create_folder(request.out.as_deref(), &metadata)?;
     let mut record = Record::begin(Kind::Soak, &test.profile, metadata);
     record.simulated = rig.is_simulated();
     let job = test.job(&folder, context.cancel);
@@ -92,12 +93,22 @@ pub fn resume(request: &ResumeRequest, context: TestContext) -> Result<StoredRun
     let history = History::read(&folder)?;
     if history.is_finished() {
         let record = store::update_record(&folder)?;
+        warn_of_damage(&folder, context.console)?;
         return Ok(StoredRun { record, folder });
     }
 
-    let config = origin::config(&history, request.config_path.as_deref())?;
-    let mut test = origin::test_request(&history, request.wait)?.prepare(config)?;
+    let test_request = origin::test_request(&history, request.wait)?;
+    let mut test = rules::prepare(&history, &test_request, request.config_path.as_deref())?;
     test.profile = origin::unchanged_profile(&history, &folder, &test.profile)?;
+    // This refuses a journal that was altered, before anything is added to it.
+    store::update_record(&folder)?;
+    warn_of_damage(&folder, context.console)?;
+    if origin::settings_have_changed(&history, &test) {
+        context.console.say(
+            "Note: the settings have changed. The soak keeps the limits, waivers and steps that \
+             it began with.",
+        );
+    }
     let labels = Labels {
         operator: request.operator.clone(),
         ..Labels::default()
@@ -116,6 +127,13 @@ pub fn resume(request: &ResumeRequest, context: TestContext) -> Result<StoredRun
         attendance: request.attendance,
     };
     soak.run(context)
+}
+
+fn warn_of_damage(folder: &RunFolder, console: &mut dyn Console) -> Result<()> {
+    for warning in store::damage_warnings(folder)? {
+        console.say(&warning);
+    }
+    Ok(())
 }
 
 /// Gives a running soak what the operator read from its chamber.

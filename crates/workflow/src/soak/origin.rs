@@ -2,8 +2,7 @@
 
 use std::path::{self, Path, PathBuf};
 
-use lcdhil_base::{Error, Result, Time};
-use lcdhil_bench::Config;
+use lcdhil_base::{Error, Result, Time, text};
 use lcdhil_record::RunFolder;
 use lcdhil_soak::{History, Origin};
 use lcdhil_spec::Profile;
@@ -13,12 +12,16 @@ use crate::module::ModuleRequest;
 use crate::prepare::{PreparedTest, TestRequest};
 
 /// Paths are made absolute, so that the soak can be resumed from any folder.
-pub(super) fn of(request: &TestRequest, test: &PreparedTest) -> Origin {
+pub(super) fn of(request: &TestRequest, test: &PreparedTest) -> Result<Origin> {
     let mut module = request.module.chosen_name(&test.config).unwrap_or_default();
     if Path::new(&module).is_file() {
         module = absolute(Path::new(&module));
     }
-    Origin {
+    let settings = match &test.config.path {
+        Some(path) => text::read(path)?,
+        None => String::new(),
+    };
+    Ok(Origin {
         module,
         size: request.module.size.map(|size| size.to_string()),
         config: test.config.path.as_deref().map(absolute),
@@ -30,21 +33,21 @@ pub(super) fn of(request: &TestRequest, test: &PreparedTest) -> Origin {
             .iter()
             .map(ToString::to_string)
             .collect(),
-    }
+        settings: Some(settings),
+    })
+}
+
+/// Whether the settings file in use differs from the one that the soak began with.
+pub(super) fn settings_have_changed(history: &History, test: &PreparedTest) -> bool {
+    let (Some(began), Some(path)) = (&history.origin.settings, &test.config.path) else {
+        return false;
+    };
+    text::read(path).is_ok_and(|today| today != *began)
 }
 
 fn absolute(path: &Path) -> String {
     let path = path::absolute(path).unwrap_or(path.into());
     path.display().to_string()
-}
-
-/// The settings in `named`, or else those that the soak began with.
-pub(super) fn config(history: &History, named: Option<&Path>) -> Result<Config> {
-    let original = history.origin.config.as_deref().map(Path::new);
-    match named.or(original) {
-        Some(path) => Config::load(Some(path)),
-        None => Ok(Config::default()),
-    }
 }
 
 pub(super) fn test_request(history: &History, wait: Time) -> Result<TestRequest> {

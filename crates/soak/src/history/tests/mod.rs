@@ -1,5 +1,6 @@
 //! From journal entries to a verdict, with no devices. This file builds the entries.
 
+mod interrupted;
 mod module;
 mod time;
 
