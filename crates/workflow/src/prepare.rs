@@ -51,6 +51,7 @@ impl TestRequest {
     pub(crate) fn prepare_with_plan(&self, config: Config, plan: Plan) -> Result<PreparedTest> {
         let bench = self.bench.choose(&config)?;
         let profile = self.module.profile(&config)?;
+        config.validate_for(&profile)?;
         let readings = self.load_readings(&plan)?;
         Ok(PreparedTest {
             config,

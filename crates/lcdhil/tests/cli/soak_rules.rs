@@ -87,6 +87,15 @@ fn a_soak_keeps_its_bench(#[case] script: &str) {
 }
 
 #[test]
+fn a_soak_keeps_what_it_requires() {
+    let desk = Desk::with_config(&format!("{BENCH}{STEPS}require = ['margin.*']"));
+    let soak = "soak --test burn-in --duration 10h --out soak";
+    kill_after(&desk, soak, "\"sample\"");
+    desk.write("hil.toml", format!("{BENCH}{STEPS}"));
+    assert_eq!(desk.json("soak --resume soak", 3)["require"][0], "margin.*");
+}
+
+#[test]
 fn a_bench_that_can_test_less_is_refused() {
     let desk = stopped_in_the_stress();
     let weaker = "bench.virtual.simulation.instruments = false";

@@ -10,6 +10,7 @@ use lcdhil_bench::{Config, Plan, StepName};
 use lcdhil_devices::settings::{BenchSettings, InstrumentSettings};
 use lcdhil_record::{Reading, Record};
 use lcdhil_soak::History;
+use lcdhil_spec::Quantity;
 use serde_json::{Map, Value, json};
 
 use crate::prepare::{PreparedTest, TestRequest};
@@ -71,13 +72,11 @@ fn reconnect(bench: &mut BenchSettings, today: BenchSettings) -> Result<()> {
     {
         reconnect_instrument(supply, supply_today);
     }
-    let same_count = bench.meters.len() == today.meters.len();
-    for (index, meter) in bench.meters.iter_mut().enumerate() {
-        let mut candidates = today.meters.iter();
-        if let Some(same_job) = candidates.find(|other| other.measures == meter.measures) {
-            reconnect_instrument(meter, same_job);
-        } else if same_count {
-            reconnect_instrument(meter, &today.meters[index]);
+    // A meter whose quantities were taken out of the file is used as it was.
+    for meter in &mut bench.meters {
+        let mut meters_today = today.meters.iter();
+        if let Some(meter_today) = meters_today.find(|other| can_replace(other, meter)) {
+            reconnect_instrument(meter, meter_today);
         }
     }
 
@@ -87,6 +86,11 @@ fn reconnect(bench: &mut BenchSettings, today: BenchSettings) -> Result<()> {
         bench.chamber = Some(chamber);
     }
     bench.validate()
+}
+
+fn can_replace(meter_today: &InstrumentSettings, meter: &InstrumentSettings) -> bool {
+    let mut needed = meter.measures.iter();
+    needed.all(|quantity| meter_today.measures.contains(quantity))
 }
 
 fn reconnect_instrument(instrument: &mut InstrumentSettings, today: &InstrumentSettings) {
@@ -148,7 +152,7 @@ fn settings_shown_by(baseline: &Record) -> Result<Config> {
         }
     }
     let mut limits = Map::new();
-    for quantity in lcdhil_spec::Quantity::ALL {
+    for quantity in Quantity::ALL {
         if let Some(check) = baseline.check(quantity.check_id())
             && check.source.as_deref() == Some(LIMITS_SOURCE)
             && let Some(reading) = &check.reading
