@@ -7,7 +7,7 @@ use lcdhil_record::{Check, Kind, Record, RunFolder};
 use lcdhil_spec::{CheckGroup, Verdict};
 use lcdhil_workflow::store::StoredRun;
 
-use crate::output::{self, Exit, Output, simulated_mark};
+use crate::output::{self, Exit, Output, one_line, simulated_mark};
 use crate::table::Table;
 use crate::{coverage, drawing, github};
 
@@ -70,7 +70,7 @@ fn text(record: &Record) -> String {
         text += &format!("  {}\n", one_line(reason));
     }
     for cause in &record.diagnosis {
-        text += &format!("  Likely cause: {cause}\n");
+        text += &format!("  Likely cause: {}\n", one_line(cause));
     }
     for warning in &record.warnings {
         text += &format!("  Note: {}\n", one_line(warning));
@@ -87,7 +87,7 @@ fn capture_line(record: &Record) -> String {
     };
     format!(
         "{}: {}, {}-bit bus, {uncertainty} ({})",
-        record.module,
+        one_line(&record.module),
         count_of(capture.strobes, "strobe"),
         capture.bus_width,
         capture.resolution_source

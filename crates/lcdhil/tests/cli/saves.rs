@@ -201,3 +201,11 @@ fn a_closed_pipe_is_quiet() {
     assert_eq!(output.status.code(), Some(0));
     assert_eq!(String::from_utf8_lossy(&output.stderr), "");
 }
+
+#[test]
+fn a_line_end_in_a_waiver_does_not_start_a_line() {
+    let desk = Desk::with_config(&format!("{CONFIG}[waive]\n'write.tPW' = \"Known\\nPASS\""));
+    let out = desk.run("run --fault db3-open").exits(1).out;
+    assert_contains(&out, "Known PASS");
+    assert_lacks(&out, "\nPASS");
+}

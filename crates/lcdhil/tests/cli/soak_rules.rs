@@ -164,3 +164,12 @@ fn a_soak_longer_than_the_clock_is_refused_before_it_starts() {
     desk.refuses(soak, &["2500 h", "--duration"]);
     assert!(!desk.path("soak").exists());
 }
+
+#[test]
+fn a_short_burn_in_says_that_it_is_short() {
+    let desk = Desk::with_config(&format!("{BENCH}{STEPS}"));
+    let record = desk.json("soak --module WH2004A --test burn-in --duration 1s", 0);
+    assert_eq!(record["soak"]["datasheet_condition_met"], false);
+    assert_eq!(record["soak"]["datasheet_s"], 24 * 3600);
+    assert_eq!(check(&record, "soak.duration")["marginal"], true);
+}

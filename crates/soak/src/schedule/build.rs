@@ -23,8 +23,10 @@ impl Schedule {
         bench: &BenchSettings,
     ) -> Result<Self> {
         let name = test_name(profile, name)?;
+        // Burn-in is in no datasheet. Its usual length stands in, so that a short one is marked.
         let in_datasheet = profile.reliability.get(name);
-        let mut test = in_datasheet.cloned().unwrap_or_else(Test::burn_in);
+        let condition = in_datasheet.cloned().unwrap_or_else(Test::burn_in);
+        let mut test = condition.clone();
         if let Some(duration) = duration {
             test = with_duration(test, duration)?;
         }
@@ -35,8 +37,6 @@ impl Schedule {
             ));
         }
 
-        // Burn-in is no datasheet's test, so whatever length is asked for is the condition.
-        let condition = in_datasheet.unwrap_or(&test);
         Ok(Self {
             name: name.into(),
             title: test.title.clone(),
