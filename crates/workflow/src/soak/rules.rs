@@ -63,9 +63,10 @@ fn reconnect(bench: &mut BenchSettings, today: BenchSettings) -> Result<()> {
     require_same_kind(bench, &today)?;
     bench.bridge = today.bridge;
 
-    let skew = bench.analyser.skew.max(today.analyser.skew);
-    bench.analyser = today.analyser;
-    bench.analyser.skew = skew;
+    let began = std::mem::replace(&mut bench.analyser, today.analyser);
+    let analyser = &mut bench.analyser;
+    analyser.skew = analyser.skew.max(began.skew);
+    analyser.slope_allowance = analyser.slope_allowance.max(began.slope_allowance);
 
     if let Some(supply) = &mut bench.supply
         && let Some(supply_today) = &today.supply
