@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::OnceLock;
 
-use lcdhil_base::text::printable;
+use lcdhil_base::text::{one_line, printable};
 use lcdhil_base::{Error, Result};
 use lcdhil_spec::Verdict;
 use serde_json::{Value, json};
@@ -133,12 +133,6 @@ pub(crate) fn for_people(text: &str) -> String {
         }
     }
     lines.join("\n")
-}
-
-/// For text that may hold a user's words, which must not be able to start a line of their own.
-pub(crate) fn one_line(text: &str) -> String {
-    text.replace("\r\n", " ")
-        .replace(['\n', '\r', '\u{2028}', '\u{2029}'], " ")
 }
 
 /// Follows a verdict, so that a simulation is never taken for a real test.

@@ -7,7 +7,7 @@ use lcdhil_record::{Check, Kind, Record, RunFolder};
 use lcdhil_spec::{CheckGroup, Verdict};
 use lcdhil_workflow::store::StoredRun;
 
-use crate::output::{self, Exit, Output, one_line, simulated_mark};
+use crate::output::{self, Exit, Output, simulated_mark};
 use crate::table::Table;
 use crate::{coverage, drawing, github};
 

@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use lcdhil_base::Result;
+use lcdhil_base::text::one_line;
 use lcdhil_workflow::store::{StoredRun, damage_warnings, redraw};
 use serde_json::json;
 
 use crate::context::Context;
-use crate::output::{self, Exit, one_line};
+use crate::output::{self, Exit};
 
 #[derive(clap::Args)]
 pub(crate) struct Report {

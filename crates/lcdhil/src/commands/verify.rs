@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use lcdhil_base::text::one_line;
 use lcdhil_base::{Result, count_of};
 use lcdhil_record::RunFolder;
 use lcdhil_spec::Verdict;
@@ -9,7 +10,7 @@ use lcdhil_workflow::store;
 use serde_json::json;
 
 use crate::context::Context;
-use crate::output::{Exit, one_line};
+use crate::output::Exit;
 
 #[derive(clap::Args)]
 pub(crate) struct Verify {
