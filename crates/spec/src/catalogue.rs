@@ -62,6 +62,24 @@ pub fn load_profile(wanted: &str) -> Result<Profile> {
     ))
 }
 
+/// Whether each figure that the file at `path` states itself is also in `stored`. The built-in
+/// files that it includes are not compared, as a later release may have corrected them.
+pub fn file_agrees_with(path: &Path, stored: &Profile) -> Result<bool> {
+    let name = path.display().to_string();
+    let file = ProfileFile::parse(&text::read(path)?, &name)?;
+    let below = ProfileFile::parse(&stored.to_toml(), &name)?;
+    let Ok(mut profile) = file.laid_over(below).into_profile() else {
+        return Ok(false);
+    };
+    // These change no result. And `--size` replaces the display of the file.
+    profile.notes.clone_from(&stored.notes);
+    profile.sources.clone_from(&stored.sources);
+    if stored.source("glass").as_deref() == Some("--size") {
+        profile.glass = stored.glass.clone();
+    }
+    Ok(profile == *stored)
+}
+
 /// A part number is the same with and without a `#` at its end.
 fn normalise(name: &str) -> String {
     name.trim().trim_end_matches('#').to_uppercase()

@@ -23,7 +23,7 @@ mod requirement;
 mod validate;
 mod verdict;
 
-pub use catalogue::{built_in_profiles, load_profile};
+pub use catalogue::{built_in_profiles, file_agrees_with, load_profile};
 pub use check_group::CheckGroup;
 pub use check_id::{
     CheckId, ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, SoakCheck,

@@ -32,6 +32,9 @@ pub struct Test {
     pub questions: Vec<String>,
     /// The supply current afterwards must stay below this multiple of its first value.
     pub current_ratio: Option<f64>,
+    /// At the end, the operator looks at a pattern on the display.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub look: bool,
 }
 
 fn one_cycle() -> u32 {
@@ -72,6 +75,7 @@ impl Test {
             recovery: Time::ZERO,
             questions: Vec::new(),
             current_ratio: None,
+            look: false,
         }
     }
 

@@ -62,6 +62,7 @@ fn what_all_five_modules_share(
     };
     assert_eq!(profile.init.flow, Some(flow));
     assert_eq!(profile.init.promises_reset(), module == "ELC1602Q8");
+    assert!(profile.reliability.values().all(|test| test.look));
     assert!(
         profile
             .notes
@@ -106,6 +107,7 @@ fn a_stored_profile_is_written_out_as_it_was(#[values(STORED_RUN, STORED_SOAK)] 
     let profile = load_profile(path).unwrap();
     assert_eq!(profile.to_toml(), std::fs::read_to_string(path).unwrap());
     assert!(profile.init.promises_reset());
+    assert!(profile.reliability.values().all(|test| !test.look));
 }
 
 #[test]
@@ -116,6 +118,25 @@ fn every_stored_item_still_has_its_id_class_and_kind_of_answer() {
         assert_eq!(item.class, stored.class, "{}", item.id);
         assert_eq!(item.is_measured(), stored.is_measured(), "{}", item.id);
     }
+}
+
+/// The stored WH2004A has none of the later corrections, and a rise time of 25 ns.
+#[rstest]
+#[case("25 ns", true)]
+#[case("30 ns", false)]
+fn only_a_files_own_figures_must_agree_with_a_stored_profile(
+    #[case] rise: &str,
+    #[case] agrees: bool,
+) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let source = format!(
+        "id = 'WH2004A'\npart = 'WH2004A-CFH-JT#'\ninclude = ['WH2004A']\nnotes = ['Mine.']\n\
+         sources.edge = '§9'\nedge = {{ tR = '{rise}', tF = '25 ns' }}"
+    );
+    std::fs::write(&file, source).unwrap();
+    let stored = load_profile(STORED_RUN).unwrap();
+    let result = lcdhil_spec::file_agrees_with(file.path(), &stored);
+    assert_eq!(result.unwrap(), agrees);
 }
 
 const ITEM: &str = "sources.checklist = 'x'\n[[checklist]]\nid = 'X'\ngroup = 'X'\ntext = 'X'\n";

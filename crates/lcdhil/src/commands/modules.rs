@@ -92,6 +92,7 @@ fn details(profile: &Profile) -> String {
     figures.add_display();
     figures.add_timing();
     figures.add_electrical();
+    figures.add_reference_figures();
     let title = format!("{} {}", profile.maker, profile.part);
     let mut text = format!("{}\n\n{}", title.trim(), figures.table);
     if !profile.pins.is_empty() {
@@ -164,6 +165,15 @@ impl Figures<'_> {
                 execution.oscillator_min
             );
             self.add(name, value, "execution");
+        }
+    }
+
+    fn add_reference_figures(&mut self) {
+        if let Some(rise) = self.profile.init.supply_rise {
+            self.add("tPOR", format!("{} to {}", rise.min, rise.max), "init");
+        }
+        for (name, figure) in &self.profile.figures {
+            self.table.push([name, figure, &figure.source]);
         }
     }
 

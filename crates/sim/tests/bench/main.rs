@@ -11,4 +11,5 @@ mod readings;
 mod reset_and_patterns;
 mod resumed_soaks;
 mod setup;
+mod soak_look;
 mod soaks;

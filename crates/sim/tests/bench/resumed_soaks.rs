@@ -89,7 +89,9 @@ impl EsdSoak {
         Self::on(Setup::new("ELC1602Q8", 8, SETTINGS, ""))
     }
 
-    fn on(setup: Setup) -> Self {
+    fn on(mut setup: Setup) -> Self {
+        // The look at the display has its own tests.
+        setup.profile.reliability.get_mut("esd").unwrap().look = false;
         let place = tempfile::tempdir().unwrap();
         let folder = RunFolder::create(place.path(), &setup.profile).unwrap();
         let schedule = Schedule::new(&setup.profile, "esd", None, &setup.bench).unwrap();

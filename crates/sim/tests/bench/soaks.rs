@@ -191,7 +191,10 @@ fn soak_on(setup: &Setup, rig: &mut dyn Rig) -> FinishedSoak {
     let opening = Record::begin(Kind::Soak, &setup.profile, RunMetadata::default());
     let history = SoakRunner::begin(&folder, job, Origin::default(), schedule, opening).unwrap();
 
-    let mut operator = Operator::default();
+    let mut operator = Operator {
+        confirmations: "y",
+        ..Operator::default()
+    };
     let outcome = SoakRunner::run(
         history,
         SoakStart::New,

@@ -85,7 +85,7 @@ impl History {
     fn add_answer(&mut self, confirmation: Confirmation) {
         let verdict = if confirmation.yes {
             Verdict::Pass
-        } else if matches!(self.current_phase(), Some(SoakPhase::Question(_))) {
+        } else if self.current_phase().is_some_and(SoakPhase::fails_on_no) {
             Verdict::Fail
         } else {
             Verdict::Inconclusive

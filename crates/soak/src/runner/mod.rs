@@ -2,6 +2,7 @@
 
 mod dwell;
 mod exercise;
+mod look;
 mod operator;
 mod outage;
 mod progress;
@@ -182,6 +183,7 @@ impl<'a> SoakRunner<'a> {
             SoakPhase::Instruct(text) => self.instruct_operator(text),
             SoakPhase::Confirm(text) => self.confirm_with_operator(text),
             SoakPhase::Question(text) => self.ask_operator(text),
+            SoakPhase::Look(text) => self.ask_about_display(text),
             SoakPhase::Dwell(dwell) => self.run_dwell(*dwell),
         }
     }

@@ -9,6 +9,8 @@ use super::duration::with_duration;
 use super::{ClimateTolerance, Dwell, ROOM_TEMPERATURE, Schedule, SoakPhase, ThermalCycling};
 
 const BURN_IN: &str = "burn-in";
+const LOOK_QUESTION: &str =
+    "Look at the display. Does every character show a complete checkerboard, with even contrast?";
 const DEFAULT_TEMPERATURE_TOLERANCE: Celsius = Celsius(2.0);
 const DEFAULT_HUMIDITY_TOLERANCE: Humidity = Humidity(5.0);
 /// 15 to 35 °C, the usual range of a test laboratory.
@@ -114,6 +116,10 @@ fn phases(test: &Test, bench: &BenchSettings) -> Vec<SoakPhase> {
         ));
     }
     phases.push(SoakPhase::Qualify);
+    // This comes last, so that the measurements do not wait for the operator.
+    if test.look {
+        phases.push(SoakPhase::Look(LOOK_QUESTION.into()));
+    }
     phases
 }
 

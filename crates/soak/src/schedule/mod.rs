@@ -67,6 +67,8 @@ pub(crate) enum SoakPhase {
     Confirm(String),
     /// "No" fails the module.
     Question(String),
+    /// A question that is asked while the display shows a checkerboard. "No" fails the module.
+    Look(String),
     #[serde(rename = "hold")]
     Dwell(Dwell),
 }
@@ -81,7 +83,7 @@ impl SoakPhase {
 
     pub(crate) fn is_powered(&self) -> bool {
         match self {
-            Self::Qualify => true,
+            Self::Qualify | Self::Look(_) => true,
             Self::Dwell(dwell) => dwell.powered,
             Self::Instruct(_) | Self::Confirm(_) | Self::Question(_) => false,
         }
@@ -90,8 +92,12 @@ impl SoakPhase {
     pub(crate) fn needs_operator(&self) -> bool {
         matches!(
             self,
-            Self::Instruct(_) | Self::Confirm(_) | Self::Question(_)
+            Self::Instruct(_) | Self::Confirm(_) | Self::Question(_) | Self::Look(_)
         )
+    }
+
+    pub(crate) fn fails_on_no(&self) -> bool {
+        matches!(self, Self::Question(_) | Self::Look(_))
     }
 }
 
@@ -103,6 +109,7 @@ impl Display for SoakPhase {
             Self::Instruct(text) => write!(f, "instruction to the operator: {text}"),
             Self::Confirm(text) => write!(f, "confirmation by the operator: {text}"),
             Self::Question(text) => write!(f, "question to the operator: {text}"),
+            Self::Look(text) => write!(f, "look at the display: {text}"),
             Self::Dwell(dwell) => {
                 let purpose = if dwell.recovery { "recovery" } else { "dwell" };
                 let power = if dwell.powered { "on" } else { "off" };

@@ -5,7 +5,7 @@ use std::path::{self, Path, PathBuf};
 use lcdhil_base::{Error, Result, Time, text};
 use lcdhil_record::RunFolder;
 use lcdhil_soak::{History, Origin};
-use lcdhil_spec::Profile;
+use lcdhil_spec::{Profile, file_agrees_with};
 
 use crate::bench::{BenchRequest, stored_bus_width};
 use crate::module::ModuleRequest;
@@ -87,8 +87,9 @@ pub(super) fn test_request(history: &History, wait: Time) -> Result<TestRequest>
 
 /// The profile that the soak began with. `current` is what its name gives today.
 ///
-/// A later release may correct a built-in profile, and the soak keeps the old one. A change to
-/// the user's own file, or to the copy in the folder, is refused.
+/// A later release may correct a built-in profile, also one that the user's file includes, and
+/// the soak keeps the old one. A change to the user's own figures, or to the copy in the folder,
+/// is refused.
 pub(super) fn unchanged_profile(
     history: &History,
     folder: &RunFolder,
@@ -100,8 +101,9 @@ pub(super) fn unchanged_profile(
     if folder.profile_sha256()? != history.opening().profile.sha256 {
         return Err(Error::damaged(cause, hint));
     }
-    let is_users_file = Path::new(&history.origin.module).is_absolute();
-    if is_users_file && *current != stored {
+    let module = Path::new(&history.origin.module);
+    let is_users_file = module.is_absolute();
+    if is_users_file && *current != stored && !file_agrees_with(module, &stored)? {
         return Err(Error::input(cause, hint));
     }
     Ok(stored)
