@@ -89,7 +89,7 @@ impl Inspect {
         let operator = run.operator(self.operator.as_deref(), &config);
         let cancel = cancel_on_signals()?;
         let inspected = match &self.answers {
-            Some(file) => run.answer_from_file(file, operator)?,
+            Some(file) => run.answer_from_file(file, operator, crate::output::say)?,
             None => {
                 let request = InterviewRequest {
                     items: self.item.clone(),

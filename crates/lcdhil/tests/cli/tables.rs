@@ -25,3 +25,14 @@ fn a_line_break_in_a_waiver_prints_no_line_of_its_own() {
     let outcome = desk.run("run --bench virtual --module WH2004A --fault ddram-bit");
     assert_contains(&outcome.exits(1).out, "waived: agreed PASS");
 }
+
+#[test]
+fn inspect_says_which_columns_and_code_page_it_read() {
+    let desk = Desk::new();
+    desk.run("run --bench virtual --module WH2004A --plan quick --out run")
+        .exits(0);
+    desk.write("a.csv", b"item,answer,remark\n7,ng,\xe1\xf0\xe0\xea\n");
+    let outcome = desk.run("inspect run --answers a.csv").exits(1);
+    assert_contains(&outcome.err, "read the columns `item`, `answer`, `remark`");
+    assert_contains(&outcome.err, "windows-1251");
+}

@@ -64,12 +64,20 @@ impl RunToInspect {
         Some(name.into())
     }
 
-    /// With no operator, the answers are recorded under the name of the file.
-    pub fn answer_from_file(self, path: &Path, operator: Option<String>) -> Result<StoredRun> {
+    /// With no operator, the answers are recorded under the name of the file. `say` is told how
+    /// the file was read.
+    pub fn answer_from_file(
+        self,
+        path: &Path,
+        operator: Option<String>,
+        say: fn(&str),
+    ) -> Result<StoredRun> {
         let file_name = path.file_name().unwrap_or_default().display();
         let by = operator.unwrap_or_else(|| format!("the file {file_name}"));
         let mut inspector = self.inspector()?;
-        answers::apply(path, &mut inspector, &by)?;
+        for note in answers::apply(path, &mut inspector, &by)? {
+            say(&note);
+        }
         let record = inspector.record;
         self.finish(record)
     }
