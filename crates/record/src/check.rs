@@ -3,7 +3,7 @@
 mod reading;
 
 use lcdhil_base::Time;
-use lcdhil_spec::{Bound, CheckId, Verdict};
+use lcdhil_spec::{Bound, CheckGroup, CheckId, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -155,6 +155,9 @@ impl Check {
         if has_reading && self.verdict == Verdict::NotMeasured {
             return "NOT JUDGED".into();
         }
+        if self.is_margin() && self.verdict == Verdict::NotMeasured {
+            return "NOT COVERED".into();
+        }
         let verdict = self.verdict.capitals();
         if self.waived.is_some() {
             format!("{verdict}, waived")
@@ -165,12 +168,22 @@ impl Check {
         }
     }
 
+    fn is_margin(&self) -> bool {
+        self.id.group() == CheckGroup::Margin
+    }
+
     /// "≥ 140 ns", "1.02 to 1.49 mA", or nothing.
     pub fn limit_text(&self) -> String {
         if let Some(reading) = &self.reading {
             return reading.limit_text();
         }
-        match (self.bound, self.limit_ns) {
+        // The shortest interval that works must not be longer than the datasheet's minimum.
+        let bound = if self.is_margin() {
+            Some(Bound::Max)
+        } else {
+            self.bound
+        };
+        match (bound, self.limit_ns) {
             (Some(bound), Some(limit)) => format!("{} {}", bound.sign(), Time::from_ns(limit)),
             _ => String::new(),
         }

@@ -300,7 +300,7 @@ fn margin_of(check: &Check) -> Option<Margin> {
         };
         return Some(Margin {
             value,
-            uncertainty: 0.0,
+            uncertainty: reading.uncertainty.unwrap_or(0.0),
         });
     }
     let uncertainty = check.uncertainty_ns.unwrap_or(0.0);

@@ -104,7 +104,8 @@ pub(super) fn margins(record: &Record) -> Markup {
                     "The bench makes one interval shorter until read-back fails: "
                     "● works, ✕ fails. The axis shows the interval as it was captured. "
                     "The hatched area is below the datasheet's limit, so a failure there is not "
-                    "a defect. The result is for the nominal supply voltage."
+                    "a defect. A result names the supply voltages at which it was judged. "
+                    "If it names none, it is for the nominal supply."
                 }
                 div.grid.two {
                     @for check in checks {
