@@ -301,6 +301,24 @@ fn a_failure_in_doubt_waits_for_a_ruling(
 }
 
 #[rstest]
+#[case::it_failed(Verdict::Fail, true)]
+#[case::it_was_too_close_to_its_limit(Verdict::Inconclusive, false)]
+fn a_check_of_a_soak_before_a_bench_fault_needs_a_ruling_only_if_it_failed(
+    #[case] found: Verdict,
+    #[case] needs_a_ruling: bool,
+) {
+    let mut check = Check::new(FunctionCheck::Ddram);
+    check.add(found);
+    check.verdict = Verdict::Inconclusive;
+    let mut soak = record(Kind::Soak, Verdict::Pass);
+    soak.checks.push(check);
+    let mut reports = Reports::with_good_units(6);
+    reports.add(2, Some(LOT), soak);
+    let decision = reports.judge_sample().decision;
+    assert_eq!(decision == "ruling needed", needs_a_ruling, "{decision}");
+}
+
+#[rstest]
 #[case::the_same_module("WH1602B", Verdict::Fail)]
 #[case::another_module("WH2004A", Verdict::Inconclusive)]
 fn a_serial_that_was_used_twice_needs_a_ruling(#[case] module: &str, #[case] before: Verdict) {

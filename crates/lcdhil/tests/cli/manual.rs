@@ -104,7 +104,10 @@ fn assert_link_leads_somewhere(page: &Path, link: &str) {
         return;
     }
     let heading = format!("# {}\n", anchor.replace('-', " "));
-    let text = String::from_utf8(target).unwrap().to_lowercase();
+    let text = String::from_utf8(target)
+        .unwrap()
+        .to_lowercase()
+        .replace('-', " ");
     assert!(
         text.contains(&heading),
         "{}: no heading for {link}",

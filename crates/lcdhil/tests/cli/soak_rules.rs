@@ -104,6 +104,21 @@ fn a_bench_that_can_test_less_is_refused() {
 }
 
 #[test]
+fn a_soak_with_no_stored_settings_refuses_a_new_tare() {
+    let meter = "bench.virtual.meter = [{ address = 'serial:unused@9600', \
+                 measures = ['supply-current'] }]";
+    let desk = Desk::with_config(&format!("{BENCH}{STEPS}{RULES}{meter}"));
+    let soak = "soak --test burn-in --duration 200h --out soak";
+    desk.shell(&format!("ulimit -f 200; lcdhil {soak}"))
+        .exits(2);
+    remove_the_settings(&desk);
+    let with_tare = meter.replace(" }", ", tare = '0.5 mA' }");
+    desk.write("hil.toml", format!("{BENCH}{STEPS}{RULES}{with_tare}"));
+    let output = desk.run("soak --resume soak").exits(2);
+    assert_contains(&output.err, "another tare");
+}
+
+#[test]
 fn a_failure_in_a_killed_qualification_stays() {
     let desk = Desk::with_config(&format!("{BENCH}{STEPS}"));
     let soak = "soak --test burn-in --duration 1h --plan full --fault ddram-bit --out soak";

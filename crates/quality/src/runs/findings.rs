@@ -24,7 +24,11 @@ pub(super) fn failures_in_doubt(record: &Record) -> Vec<String> {
         if has_unverified_error {
             return vec![format!("Wrong read-back in {}", soak.test)];
         }
-        return Vec::new();
+        let interrupted = record
+            .checks
+            .iter()
+            .filter(|check| failed_before_a_bench_fault(check) && !judges_the_host(check));
+        return name_failures(record, interrupted);
     }
     if record.error.is_none() {
         return Vec::new();
@@ -38,6 +42,11 @@ pub(super) fn failures_in_doubt(record: &Record) -> Vec<String> {
 
 fn has_failed(check: &Check) -> bool {
     check.effective_verdict() == Verdict::Fail
+}
+
+/// A soak keeps such a check of its qualification as inconclusive, with its count of failures.
+fn failed_before_a_bench_fault(check: &Check) -> bool {
+    check.verdict == Verdict::Inconclusive && check.failed > 0 && check.waived.is_none()
 }
 
 /// On a bench the host is the bench itself, so such a check says nothing about the module.

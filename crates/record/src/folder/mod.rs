@@ -24,7 +24,7 @@ pub use manifest::{Mismatch, MismatchKind, Verification};
 pub use naming::new_folder_under;
 
 /// How much of a record is read in the hope of reaching its plots.
-const HEAD_BYTES: usize = 64 << 10;
+const HEAD_BYTES: usize = 96 << 10;
 const LOCK_RETRY_DELAY: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Debug)]
