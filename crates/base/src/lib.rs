@@ -46,6 +46,26 @@ macro_rules! serde_as_text {
     };
 }
 
+/// Describes a type as any text in the record's JSON Schema.
+#[macro_export]
+macro_rules! schema_as_text {
+    ($type:ty) => {
+        impl schemars::JsonSchema for $type {
+            fn inline_schema() -> bool {
+                true
+            }
+
+            fn schema_name() -> std::borrow::Cow<'static, str> {
+                <String as schemars::JsonSchema>::schema_name()
+            }
+
+            fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+                <String as schemars::JsonSchema>::json_schema(generator)
+            }
+        }
+    };
+}
+
 /// Declares an enum whose variants users name, in any letter case, in files and flags.
 #[macro_export]
 macro_rules! named_enum {

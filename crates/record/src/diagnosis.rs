@@ -1,6 +1,5 @@
 //! The likely cause of a failure: a code for programs and lots, and a sentence for people.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -8,7 +7,6 @@ use std::sync::LazyLock;
 
 use lcdhil_base::UnknownName;
 use lcdhil_spec::{Line, MarginCheck};
-use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -177,20 +175,8 @@ impl<'de> Deserialize<'de> for DiagnosisCode {
     }
 }
 
-/// Any text, because a later release may add codes.
-impl JsonSchema for DiagnosisCode {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        String::schema_name()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        String::json_schema(generator)
-    }
-}
+// Any text, because a later release may add codes.
+lcdhil_base::schema_as_text!(DiagnosisCode);
 
 #[cfg(test)]
 mod tests {

@@ -1,12 +1,10 @@
 //! All that a datasheet requires of a module, and the topics that reports group it by.
 
-use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 
 use lcdhil_base::{Error, Result};
-use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::IntoDeserializer;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -245,20 +243,8 @@ impl<'de> Deserialize<'de> for RequirementId {
     }
 }
 
-/// Any text, because profiles name their own reliability tests.
-impl JsonSchema for RequirementId {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        String::schema_name()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        String::json_schema(generator)
-    }
-}
+// Any text, because profiles name their own reliability tests.
+lcdhil_base::schema_as_text!(RequirementId);
 
 #[cfg(test)]
 mod tests {

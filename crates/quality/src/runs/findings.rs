@@ -11,7 +11,10 @@ pub(super) fn proved_failures(record: &Record) -> Vec<String> {
         // A journal takes a failure only from a sound bench, so it stays however the soak ends.
         Some(soak) if record.checks.iter().any(has_failed) => vec![format!("Failed {}", soak.test)],
         _ if record.error.is_some() => Vec::new(),
-        _ => name_failures(record, record.checks.iter().filter(|c| has_failed(c))),
+        _ => name_failures(
+            record,
+            record.checks.iter().filter(|check| has_failed(check)),
+        ),
     }
 }
 

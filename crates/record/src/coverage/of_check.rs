@@ -5,7 +5,8 @@ use lcdhil_spec::{
     CheckGroup, CheckId, FunctionCheck, Parameter, RequirementId, SoakCheck, Verdict,
 };
 
-use super::{Ending, Outcome, of_others};
+use super::{Ending, Outcome};
+use crate::soak::Soak;
 use crate::{Check, FULL_PLAN, Kind, Record};
 
 const FIX_THE_CAUSE: &str = "Fix the cause, and test again.";
@@ -102,7 +103,7 @@ fn passed(record: &Record, check: &Check) -> Ending {
         return spoilt_by_the_lines();
     }
     if check.id == SoakCheck::Duration.into()
-        && let Some(ending) = record.soak.as_ref().and_then(of_others::shortened)
+        && let Some(ending) = record.soak.as_ref().and_then(shortened)
     {
         return ending;
     }
@@ -112,6 +113,21 @@ fn passed(record: &Record, check: &Check) -> Ending {
         return ending;
     }
     Ending::of(Outcome::Proved)
+}
+
+pub(super) fn shortened(soak: &Soak) -> Option<Ending> {
+    if soak.required_s >= soak.datasheet_s {
+        return None;
+    }
+    let reason = format!(
+        "The test was shortened from {} to {}.",
+        Time::from_seconds(soak.datasheet_s as f64),
+        Time::from_seconds(soak.required_s as f64)
+    );
+    Some(Ending::not_covered(
+        reason,
+        "Repeat the soak without --duration.",
+    ))
 }
 
 pub(super) fn spoilt_by_the_lines() -> Ending {

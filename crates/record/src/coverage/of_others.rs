@@ -1,10 +1,9 @@
 //! The requirements that are not checks: DB0 to DB3, the inspection and the reliability tests.
 
-use lcdhil_base::{Time, count_of};
+use lcdhil_base::count_of;
 use lcdhil_spec::{BusWidth, CheckGroup, FunctionCheck, Line, SoakCheck, Verdict};
 
 use super::{Ending, Outcome, of_check};
-use crate::soak::Soak;
 use crate::{Check, DiagnosisCode, Record};
 
 /// On an 8-bit bus, the walking ones and zeros test these lines with the others.
@@ -81,7 +80,7 @@ pub(super) fn reliability(record: &Record, name: &str) -> Ending {
     if let Some(ending) = of_check::unfinished(record, Outcome::Undecided) {
         return ending;
     }
-    if let Some(ending) = shortened(soak) {
+    if let Some(ending) = of_check::shortened(soak) {
         return ending;
     }
     if !soak.datasheet_condition_met || verdicts.iter().any(|&verdict| verdict > Verdict::Pass) {
@@ -106,19 +105,4 @@ fn needed_waiver(check: &Check) -> Option<&String> {
         return check.waived.as_ref();
     }
     None
-}
-
-pub(super) fn shortened(soak: &Soak) -> Option<Ending> {
-    if soak.required_s >= soak.datasheet_s {
-        return None;
-    }
-    let reason = format!(
-        "The test was shortened from {} to {}.",
-        Time::from_seconds(soak.datasheet_s as f64),
-        Time::from_seconds(soak.required_s as f64)
-    );
-    Some(Ending::not_covered(
-        reason,
-        "Repeat the soak without --duration.",
-    ))
 }

@@ -2,14 +2,12 @@
 
 mod lists;
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
 use lcdhil_base::{Error, Result, UnknownName, did_you_mean, text};
-use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::{CheckGroup, Parameter};
@@ -151,20 +149,8 @@ impl<'de> Deserialize<'de> for CheckId {
     }
 }
 
-/// Any text, because a later release may add checks.
-impl JsonSchema for CheckId {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        String::schema_name()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        String::json_schema(generator)
-    }
-}
+// Any text, because a later release may add checks.
+lcdhil_base::schema_as_text!(CheckId);
 
 #[cfg(test)]
 mod tests {

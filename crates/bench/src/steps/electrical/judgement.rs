@@ -61,14 +61,13 @@ impl JudgedReading {
     fn describe(&mut self, found: &str, range: Range) {
         let limit = self.reading.limit_text();
         match self.verdict {
-            Verdict::NotMeasured if range.typ.is_some() => {
-                let detail = "The datasheet gives only a typical figure. Set a limit in hil.toml \
-                              to judge it.";
-                self.detail = Some(detail.into());
-            }
             Verdict::NotMeasured => {
-                let detail = "The datasheet gives no figure. Set a limit in hil.toml to judge it.";
+                let detail = match range.typ {
+                    Some(_) => "The datasheet gives only a typical figure.",
+                    None => "The datasheet gives no figure.",
+                };
                 self.detail = Some(detail.into());
+                self.hint = Some("Add a range under [limits] in hil.toml.".into());
             }
             Verdict::Pass => {}
             Verdict::Inconclusive => {
