@@ -35,12 +35,23 @@ fn reason_for(lot: &Value, id: &str) -> String {
 #[test]
 fn a_killed_soak_with_no_lot_is_judged_by_its_journal() {
     let desk = desk_with_one_good_unit();
-    let mut soak = desk.start(
-        "soak --test burn-in --duration 2000h --serial 1 --fault intermittent --out reports/soak",
-    );
+    // The first release did not save the record at a failure, so an earlier save is put back.
+    let soak = "lcdhil soak --test high-temperature-operation --duration 2000h --serial 1 \
+                --fault hot-bit --out reports/soak";
+    desk.shell(&format!("ulimit -f 100; {soak}")).exits(2);
+    desk.run("report reports/soak").exits(0);
+    desk.shell("cp -r reports/soak earlier && rm earlier/journal.log")
+        .exits(0);
+
+    let mut soak = desk.start("soak --resume reports/soak");
     wait_until(|| desk.journal("reports/soak").matches("\"error\":{").count() > 3);
     soak.signal("KILL");
     let _ = soak.finish();
+    desk.shell(
+        "mv reports/soak/journal.log earlier && rm -r reports/soak && mv earlier reports/soak",
+    )
+    .exits(0);
+
     assert_eq!(desk.record("reports/soak")["soak"]["errors"], 0);
 
     for line in [
@@ -48,7 +59,10 @@ fn a_killed_soak_with_no_lot_is_judged_by_its_journal() {
         "lot judge reports/good --allow-simulated".into(),
     ] {
         let lot = desk.json(&line, 1);
-        assert_eq!(lot["units"][0]["major"], json!(["Failed burn-in"]));
+        assert_eq!(
+            lot["units"][0]["major"],
+            json!(["Failed high-temperature-operation"])
+        );
     }
     assert_eq!(desk.json("history", 0)["runs"][1]["verdict"], "fail");
     desk.shell("rm reports/soak/journal.log").exits(0);

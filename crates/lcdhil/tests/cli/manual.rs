@@ -96,8 +96,13 @@ fn every_settings_example_is_valid() {
 
 fn assert_link_leads_somewhere(page: &Path, link: &str) {
     let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+    let path = if file.is_empty() {
+        page.to_owned()
+    } else {
+        page.with_file_name(file)
+    };
     // Read as bytes, because the target may be a picture.
-    let Ok(target) = std::fs::read(page.with_file_name(file)) else {
+    let Ok(target) = std::fs::read(path) else {
         panic!("{}: no file for {link}", page.display());
     };
     if anchor.is_empty() {
