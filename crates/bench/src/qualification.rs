@@ -114,6 +114,7 @@ pub fn qualify_in(
         record,
         file_prefix,
         wrong_reads: Vec::new(),
+        is_too_slow: false,
         command_time: Time::ZERO,
         clocked_power_on: None,
     };
@@ -163,9 +164,13 @@ fn declare_checks(run: &mut Run) -> Vec<PlannedStep> {
 
 fn take_steps(run: &mut Run, planned: &[PlannedStep], clock: &dyn Clock) -> Result<()> {
     let mut abort_reason = None;
+    let mut still_to_take = None;
     for (index, step) in planned.iter().enumerate() {
         let start = clock.now();
-        let skip_reason = step.skip_reason.or(abort_reason);
+        let mut skip_reason = step.skip_reason;
+        if still_to_take != Some(step.name) {
+            skip_reason = skip_reason.or(abort_reason);
+        }
         if let Some(reason) = skip_reason {
             tracing::info!("skipping the step {}: {reason}", step.name);
         } else {
@@ -176,8 +181,13 @@ fn take_steps(run: &mut Run, planned: &[PlannedStep], clock: &dyn Clock) -> Resu
                 done: index as u64,
                 total: planned.len() as u64,
             });
-            if let Next::Abort(reason) = steps::take(step.name, run)? {
-                abort_reason = Some(reason);
+            match steps::take(step.name, run)? {
+                Next::Continue => {}
+                Next::Abort(reason) => abort_reason = Some(reason),
+                Next::SkipToMargins(reason) => {
+                    abort_reason = Some(reason);
+                    still_to_take = Some(StepName::Margins);
+                }
             }
         }
         run.record.steps.push(Step {

@@ -35,6 +35,8 @@ pub(crate) struct Run<'r, 'a> {
     pub(crate) file_prefix: &'r str,
     /// The wrong reads that no diagnosis explains yet.
     pub(crate) wrong_reads: Vec<ReadBack>,
+    /// The module works only when the bus is much slower than usual.
+    pub(crate) is_too_slow: bool,
     /// How long the bridge takes over one pin command, as captured.
     pub(crate) command_time: Time,
     /// The power-on wait, where the bridge timed it and no probe saw it.

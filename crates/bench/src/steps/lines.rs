@@ -8,6 +8,7 @@ use lcdhil_record::{Check, Diagnosis, DiagnosisCode};
 use lcdhil_spec::{BusWidth, FunctionCheck, Quantity};
 
 use super::Next;
+use super::margins::slow_module;
 use crate::diagnosis;
 use crate::measurement::MIN_SUPPLY_CURRENT_MA;
 use crate::run::{CaptureTiming, Captured, Run};
@@ -94,6 +95,9 @@ fn diagnose(run: &mut Run, result: &SequenceResult) -> Result<Next> {
     if wrong == 0 {
         return Ok(Next::Continue);
     }
+    if wrong > MAX_WRONG_FOR_BAD_CELLS && walks_when_slowed(run)? {
+        return Ok(slow_module::skip_to_sweep(run));
+    }
     let current = telling_current(run)?;
     let diagnosis =
         match diagnosis::of_lines(result, run.session.bus.width(), current, run.job.profile) {
@@ -110,6 +114,13 @@ fn diagnose(run: &mut Run, result: &SequenceResult) -> Result<Next> {
     Ok(Next::Abort(
         "Not tried, as the module failed the test of its lines.",
     ))
+}
+
+fn walks_when_slowed(run: &mut Run) -> Result<bool> {
+    let mut sequence = run.sequence();
+    sequence.timing = slow_module::slowed(sequence.timing);
+    add_walk(&mut sequence);
+    Ok(run.session.bus.play(sequence)?.wrong_reads().count() == 0)
 }
 
 /// The supply current, if the instrument is accurate enough to tell a module from an empty socket.

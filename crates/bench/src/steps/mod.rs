@@ -74,6 +74,8 @@ pub(crate) enum Next {
     Continue,
     /// Later steps would only repeat this failure, or harm the module.
     Abort(&'static str),
+    /// The same, but the step `margins` can still find the cause.
+    SkipToMargins(&'static str),
 }
 
 /// Why this bench cannot take the step, or has no need to.

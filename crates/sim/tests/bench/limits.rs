@@ -75,6 +75,33 @@ fn a_module_well_outside_a_limit_fails_and_the_diagnosis_names_it(
     }
 }
 
+/// Such a module fails the other steps too, where it looks like one with a faulty line.
+#[rstest]
+fn a_module_far_outside_a_limit_is_not_taken_for_a_faulty_line(
+    #[values("WH1602B", "RC1604A")] module: &str,
+    #[values(4, 8)] bus: u8,
+) {
+    for (key, parameter, _) in NEEDS {
+        let settings = needing(key, limit(module, parameter) + Time::ns(1500));
+        let record = Setup::new(module, bus, &settings, "").run();
+        let codes = codes(&record);
+        assert_verdict(&record, Verdict::Fail);
+        assert_eq!(margin(&record, key), Verdict::Fail, "{key}: {codes:?}");
+        assert!(codes.contains(&format!("needs-{}", key.to_lowercase())));
+        for code in &codes {
+            assert!(code.starts_with("needs-"), "{key}: {codes:?}");
+        }
+    }
+}
+
+#[test]
+fn a_plan_with_no_sweep_still_says_that_the_module_is_slow() {
+    let settings = "plan = 'quick'\n".to_owned() + &needing("tAS", Time::ns(300));
+    let record = Setup::new("WH1602B", 8, &settings, "").run();
+    assert_verdict(&record, Verdict::Fail);
+    assert_mentions(&record.diagnosis.concat(), "much slower");
+}
+
 #[rstest]
 fn no_module_outside_a_limit_passes_that_check(
     #[values(0, 1, 2, 3, 4)] module: usize,

@@ -7,6 +7,7 @@ use lcdhil_base::{Result, Time};
 use lcdhil_spec::ExecutionCheck;
 
 use super::Next;
+use super::margins::slow_module;
 use crate::run::{CaptureTiming, Run};
 pub(crate) use judgement::judge;
 pub(crate) use trains::{CLEAR, add_trains, bracket};
@@ -28,10 +29,22 @@ pub(super) fn take(run: &mut Run) -> Result<Next> {
         .capture("execution-time", sequence, CaptureTiming::Exempt)?
         .strobes;
 
+    let mut times = Vec::new();
     let mut slowness: f64 = 1.0;
     let mut stays_busy = false;
     for (timed, trains) in trains_of_each {
         let time = bracket(&trains, &strobes, run.session.bus.uncertainty());
+        let limit = profile.execution.slowest(timed.class());
+        slowness = slowness.max(time.min.as_ns() / limit.as_ns());
+        stays_busy |= time.max == Time::MAX;
+        times.push((timed, time));
+    }
+    // A module that misses some of the status reads only looks busy.
+    if (stays_busy || slowness > 1.0) && slow_module::works_only_when_slowed(run)? {
+        return Ok(slow_module::skip_to_sweep(run));
+    }
+
+    for (timed, time) in times {
         let check = run.check(timed.check)?;
         judge(check, timed, time, profile);
         if timed.check == ExecutionCheck::Clear {
@@ -43,9 +56,6 @@ pub(super) fn take(run: &mut Run) -> Result<Next> {
                 profile,
             );
         }
-        let limit = profile.execution.slowest(timed.class());
-        slowness = slowness.max(time.min.as_ns() / limit.as_ns());
-        stays_busy |= time.max == Time::MAX;
     }
     if stays_busy {
         return Ok(Next::Abort(

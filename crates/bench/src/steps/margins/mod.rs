@@ -9,6 +9,7 @@ mod judgement;
 mod limits;
 mod planner;
 mod point;
+pub(super) mod slow_module;
 mod sweep;
 mod together;
 mod trial;
@@ -17,7 +18,7 @@ use std::collections::BTreeMap;
 
 use lcdhil_base::{Result, Volts};
 use lcdhil_record::{Check, Shmoo, ShmooPoint, ShmooRow};
-use lcdhil_spec::{MarginCheck, Profile, Verdict};
+use lcdhil_spec::{CheckGroup, MarginCheck, Profile, Verdict};
 
 use super::supply_range;
 use crate::latch;
@@ -39,14 +40,37 @@ struct SupplyRow {
 }
 
 pub(super) fn take(run: &mut Run) -> Result<()> {
-    if !run.wrong_reads.is_empty() {
-        for &check in MarginCheck::ALL {
-            run.check(check)?.detail =
-                Some("Not tried, as read-back fails even at slow timing.".into());
-        }
-        return Ok(());
+    if run.is_too_slow || slow_module::may_explain_wrong_reads(run)? {
+        return try_limits_of_slow_module(run);
     }
+    if run.wrong_reads.is_empty() {
+        return try_limits(run);
+    }
+    for &check in MarginCheck::ALL {
+        run.check(check)?.detail =
+            Some("Not tried, as read-back fails even at slow timing.".into());
+    }
+    Ok(())
+}
 
+/// The slow timing stays, so that the later steps test what they are for.
+fn try_limits_of_slow_module(run: &mut Run) -> Result<()> {
+    let bus = &mut run.session.bus;
+    bus.timing = slow_module::slowed(bus.timing);
+    try_limits(run)?;
+
+    let mut checks = run.record.checks.iter();
+    if checks.any(|check| check.id.group() == CheckGroup::Margin && check.verdict == Verdict::Fail)
+    {
+        // Its timing explains them, so they are no sign of bad cells.
+        run.wrong_reads.clear();
+    } else if run.is_too_slow {
+        run.record.add_diagnosis(slow_module::diagnosis());
+    }
+    Ok(())
+}
+
+fn try_limits(run: &mut Run) -> Result<()> {
     latch::verify(&mut run.session.bus)?;
     let profile = run.job.profile;
     let planner = Planner::new(profile, &run.session.bus);
