@@ -5,7 +5,7 @@ use std::path::Path;
 use lcdhil_base::{Error, Result, text};
 use lcdhil_quality::read_run;
 use lcdhil_record::inspection::InspectedItem;
-use lcdhil_record::{Check, Kind, Record, RunFolder};
+use lcdhil_record::{Check, Kind, Record, RunFolder, ShmooRow};
 use lcdhil_spec::{Bound, CheckGroup, CheckId, MarginCheck, Parameter, Verdict};
 use serde::Serialize;
 
@@ -88,7 +88,14 @@ pub fn compare(old: &Path, new: &Path, max_loss_percent: f64) -> Result<Comparis
         if let Some(note) = note_on_limits(before, after) {
             notes.push(note);
         }
-        let change = CheckChange::between(before, after, conditions, max_loss_percent);
+        let mut margin_lost = None;
+        if conditions.can_compare_margin(before) {
+            margin_lost = margin_lost_percent(before, after);
+        }
+        if margin_lost.is_some() && sweeps_agree(&old, &new, id) {
+            margin_lost = Some(0.0);
+        }
+        let change = CheckChange::between(before, after, conditions, margin_lost, max_loss_percent);
         if change.is_worth_listing() {
             changes.push(change);
         }
@@ -228,6 +235,7 @@ impl CheckChange {
         before: &Check,
         after: &Check,
         conditions: Conditions,
+        margin_lost_percent: Option<f64>,
         max_loss_percent: f64,
     ) -> Self {
         let is_left_out =
@@ -235,11 +243,7 @@ impl CheckChange {
         let stopped_passing =
             before.verdict == Verdict::Pass && after.verdict != Verdict::Pass && !is_left_out;
         let got_worse = after.verdict > before.verdict && after.verdict > Verdict::Pass;
-        let margin_lost_percent = if conditions.can_compare_margin(before) {
-            margin_lost_percent(before, after)
-        } else {
-            None
-        };
+
         let lost_too_much = margin_lost_percent.is_some_and(|lost| lost > max_loss_percent);
         Self {
             id: before.id,
@@ -255,6 +259,36 @@ impl CheckChange {
     fn is_worth_listing(&self) -> bool {
         self.lost || self.old_verdict != self.new_verdict || self.old_value != self.new_value
     }
+}
+
+/// Two sweeps may try different intervals. The shortest that works then differs for one and the
+/// same module, which is no loss unless the new sweep fails where the old one worked.
+fn sweeps_agree(old: &Record, new: &Record, id: CheckId) -> bool {
+    let (Some(old_rows), Some(new_rows)) = (shmoo_rows(old, id), shmoo_rows(new, id)) else {
+        return false;
+    };
+    let tolerance_ns = old.capture.resolution_ns + new.capture.resolution_ns;
+    let mut has_common_supply = false;
+    for old_row in old_rows {
+        let Some(new_row) = new_rows.iter().find(|row| row.supply_v == old_row.supply_v) else {
+            continue;
+        };
+        has_common_supply = true;
+        let mut shortest_ns = f64::INFINITY;
+        for point in old_row.points.iter().take_while(|point| point.works) {
+            shortest_ns = shortest_ns.min(point.interval_ns);
+        }
+        let mut failing = new_row.points.iter().filter(|point| !point.works);
+        if failing.any(|point| point.interval_ns + tolerance_ns >= shortest_ns) {
+            return false;
+        }
+    }
+    has_common_supply
+}
+
+fn shmoo_rows(record: &Record, id: CheckId) -> Option<&[ShmooRow]> {
+    let mut shmoos = record.plots.shmoos.iter();
+    Some(&shmoos.find(|shmoo| shmoo.check == id)?.rows)
 }
 
 fn margin_lost_percent(before: &Check, after: &Check) -> Option<f64> {

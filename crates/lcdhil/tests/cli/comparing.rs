@@ -116,6 +116,25 @@ fn what_a_check_lost(
     assert_eq!(change["lost"], is_lost);
 }
 
+/// Each sweep has one interval that works and one that fails.
+#[rstest]
+#[case::other_intervals_were_tried(20.0, false)]
+#[case::it_fails_where_it_worked(80.0, true)]
+fn a_sweep_loses_margin_only_where_it_fails(#[case] fails_at_ns: f64, #[case] is_lost: bool) {
+    let swept = |works_ns: f64, fails_ns: f64| {
+        let points = json!([
+            { "interval_ns": works_ns, "works": true },
+            { "interval_ns": fails_ns, "works": false },
+        ]);
+        let shmoo =
+            json!({ "check": "margin.tPW", "limit_ns": 200, "rows": [{ "points": points }] });
+        json!({ "checks": [sweep(works_ns)], "plots": { "shmoos": [shmoo] } })
+    };
+    records(swept(70.0, 20.0), swept(120.0, fails_at_ns))
+        .run("compare old.json new.json --fail-on-loss")
+        .exits(exit_code(is_lost));
+}
+
 #[rstest]
 #[case::a_check_has_gone(only_check("pass"), json!({ "checks": [] }), 1, true)]
 #[case::a_new_one_fails(json!({ "checks": [] }), only_check("fail"), 1, true)]

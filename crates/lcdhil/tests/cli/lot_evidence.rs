@@ -200,6 +200,7 @@ fn an_early_record_joins_a_lot_and_covers_only_what_it_proved() {
         "1 unit (F1)",
     );
     assert_contains(&reason_for(&lot, "margin.tPW"), "1 unit (F1)");
+    assert_lacks(&lot["not_covered"].to_string(), "profile differs");
 }
 
 #[test]

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use lcdhil_base::{Error, Result, significant};
 use lcdhil_record::RunFolder;
 use lcdhil_spec::{
-    Bound, CheckGroup, Limit, Magnitude, Parameter, Profile, Quantity, RequirementId, SoakCheck,
-    built_in_profiles,
+    Bound, CheckGroup, Inputs, Limit, Magnitude, Parameter, Profile, Quantity, RequirementId,
+    SoakCheck, built_in_profiles,
 };
 
 use crate::runs::{Basis, Gap, UsedLimit};
@@ -234,6 +234,15 @@ fn unknown_requirements(basis: &Basis, reference: &Profile) -> Vec<Gap> {
     gaps
 }
 
+fn has_init_of(own: &Profile, reference: &Profile) -> bool {
+    // The first release had none of these keys. Leaving them out makes no test easier.
+    let mut init = own.init.clone();
+    init.power_on_reset = init.power_on_reset.or(reference.init.power_on_reset);
+    init.supply_rise = init.supply_rise.or(reference.init.supply_rise);
+    init.flow = init.flow.or(reference.init.flow);
+    init == reference.init
+}
+
 /// The tables that bear on this run, other than the limits that are compared one by one.
 fn differing_tables(run: &RunSummary, own: &Profile, reference: &Profile) -> Vec<&'static str> {
     let mut tables = Vec::new();
@@ -244,10 +253,15 @@ fn differing_tables(run: &RunSummary, own: &Profile, reference: &Profile) -> Vec
     if own.execution != reference.execution {
         tables.push("execution");
     }
-    if own.init != reference.init {
+    if !has_init_of(own, reference) {
         tables.push("init");
     }
-    if own.inputs != reference.inputs {
+    let inputs = Inputs {
+        // This only adds supplies at which a run is judged, and the run names those.
+        timing_over_whole_range: reference.inputs.timing_over_whole_range,
+        ..own.inputs
+    };
+    if inputs != reference.inputs {
         tables.push("inputs");
     }
     if run.inspected && own.checklist != reference.checklist {
