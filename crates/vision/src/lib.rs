@@ -1,0 +1,1 @@
+//! Finds a display in a picture, and reads its dots.
