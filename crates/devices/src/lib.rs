@@ -6,6 +6,7 @@
 mod analyser;
 mod bridge;
 mod cancel;
+mod capabilities;
 mod clock;
 mod instrument;
 mod rig;
@@ -14,6 +15,7 @@ pub mod settings;
 pub use analyser::{Analyser, AnalyserFacts, Probes, Recording, require_whole_capture};
 pub use bridge::{Bridge, Chip};
 pub use cancel::CancelToken;
+pub use capabilities::{AnalyserCapabilities, SampleRates, ThresholdChoice};
 pub use clock::{BenchMoment, Clock};
 pub use instrument::{Chamber, Link, Role};
 pub use rig::Rig;

@@ -2,7 +2,7 @@
 
 use lcdhil_base::{Error, ErrorKind, Result, Time};
 use lcdhil_devices::settings::BenchSettings;
-use lcdhil_devices::{CancelToken, Rig};
+use lcdhil_devices::{AnalyserCapabilities, CancelToken, Rig};
 
 use super::{CaptureOutcome, CaptureRequest};
 
@@ -25,6 +25,10 @@ pub(crate) fn find_bridges() -> Result<Vec<String>> {
 
 pub(crate) fn find_analysers(_: &CancelToken) -> Vec<String> {
     Vec::new()
+}
+
+pub fn analyser_capabilities(_: &str, _: &CancelToken) -> Result<AnalyserCapabilities> {
+    Err(unsupported())
 }
 
 pub fn capture(_: &CaptureRequest, _: &CancelToken) -> Result<CaptureOutcome> {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use lcdhil_base::{ErrorKind, Result, Time};
 use lcdhil_devices::settings::BenchSettings;
-use lcdhil_devices::{CancelToken, Rig};
+use lcdhil_devices::{AnalyserCapabilities, CancelToken, Rig};
 use lcdhil_hardware::{Acquisition, AcquisitionRequest, HardwareRig, list_bridges};
 
 /// The USB analysers that `doctor` looks for when no bench is configured.
@@ -34,6 +34,27 @@ pub(crate) fn find_bridges() -> Result<Vec<String>> {
         }
     }
     Ok(lines)
+}
+
+/// Opens the one analyser that `driver` finds, and asks what it can do. `driver` is written as in
+/// `hil.toml`. If there is none, the error is of the kind `NoDevice`.
+pub fn analyser_capabilities(driver: &str, cancel: &CancelToken) -> Result<AnalyserCapabilities> {
+    let request = AcquisitionRequest {
+        driver: driver.into(),
+        ..AcquisitionRequest::default()
+    };
+    let found = Acquisition::begin(&request, SEARCH_TIMEOUT, cancel)?;
+    Ok(AnalyserCapabilities {
+        driver: driver.split(':').next().unwrap_or_default().into(),
+        model: String::new(),
+        rates: None,
+        thresholds: Vec::new(),
+        channels: found.facts.channels.iter().flatten().cloned().collect(),
+        sample_limit: None,
+        can_stream: false,
+        port: None,
+        serial: None,
+    })
 }
 
 /// A line for each analyser, with its problem if it has one.

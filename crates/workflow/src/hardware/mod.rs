@@ -13,11 +13,13 @@ use lcdhil_analysis::ChannelMap;
 use lcdhil_base::{Hertz, Time, Volts};
 
 #[cfg(not(feature = "hardware"))]
-pub use absent::capture;
+pub use absent::{analyser_capabilities, capture};
 #[cfg(not(feature = "hardware"))]
 pub(crate) use absent::{find_analysers, find_bridges, open_rig};
 #[cfg(feature = "hardware")]
 pub use capture::capture;
+#[cfg(feature = "hardware")]
+pub use devices::analyser_capabilities;
 #[cfg(feature = "hardware")]
 pub(crate) use devices::{find_analysers, find_bridges, open_rig};
 #[cfg(feature = "hardware")]
