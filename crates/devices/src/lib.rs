@@ -5,6 +5,7 @@
 
 mod analyser;
 mod bridge;
+mod camera;
 mod cancel;
 mod capabilities;
 mod clock;
@@ -14,6 +15,7 @@ pub mod settings;
 
 pub use analyser::{Analyser, AnalyserFacts, Probes, Recording, require_whole_capture};
 pub use bridge::{Bridge, Chip};
+pub use camera::{Camera, CameraControl, CameraFrame};
 pub use cancel::CancelToken;
 pub use capabilities::{AnalyserCapabilities, SampleRates, ThresholdChoice};
 pub use clock::{BenchMoment, Clock};

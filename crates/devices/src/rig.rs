@@ -1,12 +1,13 @@
 //! The source of a bench's devices, real or virtual.
 
-use lcdhil_base::Result;
+use lcdhil_base::{Error, ErrorKind, Result};
 
 use crate::analyser::{Analyser, Probes};
 use crate::bridge::Bridge;
+use crate::camera::Camera;
 use crate::clock::Clock;
 use crate::instrument::{Link, Role};
-use crate::settings::{AnalyserSettings, InstrumentSettings};
+use crate::settings::{AnalyserSettings, CameraSettings, InstrumentSettings};
 
 /// Opens devices, and opens them again after they were lost.
 pub trait Rig {
@@ -19,6 +20,14 @@ pub trait Rig {
     ) -> Result<Box<dyn Analyser>>;
 
     fn link(&mut self, role: Role, settings: &InstrumentSettings) -> Result<Box<dyn Link>>;
+
+    fn camera(&mut self, _settings: &CameraSettings) -> Result<Box<dyn Camera>> {
+        Err(Error::new(
+            ErrorKind::Unsupported,
+            "this bench cannot open a camera",
+            "Remove its `camera` table.",
+        ))
+    }
 
     fn clock(&self) -> Box<dyn Clock>;
 

@@ -6,6 +6,7 @@ use serde::Deserialize;
 
 use super::analyser::AnalyserSettings;
 use super::bridge::BridgeSettings;
+use super::camera::CameraSettings;
 use super::chamber::ChamberSettings;
 use super::instrument::InstrumentSettings;
 use super::simulation::Simulation;
@@ -14,6 +15,8 @@ use crate::instrument::Role;
 
 /// The name of the simulated bench that is built in.
 pub const VIRTUAL: &str = "virtual";
+/// The same bench, with a camera.
+pub const VIRTUAL_CAMERA: &str = "virtual-camera";
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -30,6 +33,7 @@ pub struct BenchSettings {
     /// Quantities that the operator reads off a meter and types in.
     pub ask: Vec<Quantity>,
     pub chamber: Option<ChamberSettings>,
+    pub camera: Option<CameraSettings>,
     /// Present on a virtual bench.
     pub simulation: Option<Simulation>,
     /// How the probes are connected, which `--bus` does not change on a real bench.
@@ -45,6 +49,11 @@ impl BenchSettings {
         self.probed_for = Some(self.bus());
         if name == VIRTUAL && self.simulation.is_none() {
             self.simulation = Some(Simulation::default());
+        }
+        // A real bench that has this name stays real.
+        if name == VIRTUAL_CAMERA && self.analyser.driver.is_none() {
+            self.simulation.get_or_insert_default();
+            self.camera.get_or_insert_with(CameraSettings::built_in);
         }
         self
     }
@@ -108,6 +117,9 @@ impl BenchSettings {
         }
         if let Some(chamber) = &self.chamber {
             chamber.validate()?;
+        }
+        if let Some(camera) = &self.camera {
+            camera.validate(self.simulation.is_some())?;
         }
         Ok(())
     }

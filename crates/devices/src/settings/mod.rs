@@ -5,6 +5,7 @@ mod address;
 mod analyser;
 mod bench;
 mod bridge;
+mod camera;
 mod chamber;
 mod instrument;
 mod pins;
@@ -13,8 +14,9 @@ mod simulation;
 
 pub use address::Address;
 pub use analyser::{AnalyserMode, AnalyserSettings, PRE_TRIGGER_PERCENT};
-pub use bench::{BenchSettings, VIRTUAL};
+pub use bench::{BenchSettings, VIRTUAL, VIRTUAL_CAMERA};
 pub use bridge::{BridgeSettings, FtdiChannel};
+pub use camera::{CameraSettings, FrameSize, PICTURE_PLACEHOLDER};
 pub use chamber::{ChamberSettings, TemperatureUnit};
 pub use instrument::InstrumentSettings;
 pub use pins::{Pin, PinMap};
