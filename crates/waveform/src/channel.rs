@@ -13,6 +13,8 @@ pub struct Channel {
     pub analog: bool,
     /// Equal for channels that are one signal under several names.
     pub signal: usize,
+    /// What a protocol decoder in the file takes the channel for, such as `DB4`.
+    pub role: Option<String>,
 }
 
 impl Channel {
@@ -22,6 +24,7 @@ impl Channel {
             scope: "".into(),
             analog: false,
             signal,
+            role: None,
         }
     }
 
@@ -48,6 +51,9 @@ pub struct Selection {
     pub channels: Vec<Option<usize>>,
     /// `(bit, channel)`: namesakes in other scopes, which must agree with that bit.
     pub twins: Vec<Twin>,
+    /// Bits whose channel may be a decoder's column. A cell of it that holds no level is unknown,
+    /// and not an error.
+    pub optional: u32,
     /// For analogue channels.
     pub thresholds: VoltageThresholds,
 }

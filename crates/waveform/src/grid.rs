@@ -32,7 +32,7 @@ pub(crate) struct Grid {
     pub(crate) step: Time,
 }
 
-/// The times between neighbouring stamps.
+/// The times between neighbouring stamps, and from the first stamp to each other one.
 struct Gaps {
     /// Sorted, each once, and never empty.
     lengths: Vec<u64>,
@@ -79,8 +79,10 @@ impl Gaps {
         let mut lengths: Vec<u64> = inner
             .windows(2)
             .map(|pair| pair[1].0.abs_diff(pair[0].0))
-            .filter(|&gap| gap > 0)
             .collect();
+        // Gaps can each be within the rounding of a wrong grid. Their sums then drift off it.
+        lengths.extend(inner.iter().map(|stamp| stamp.0.abs_diff(inner[0].0)));
+        lengths.retain(|&gap| gap > 0);
         lengths.sort_unstable();
         lengths.dedup();
         let divisor = lengths.iter().copied().reduce(gcd)?;
@@ -232,7 +234,7 @@ mod tests {
     /// No sample at 12 MHz lies halfway between two steps, so 260 ns is not three of them.
     #[test]
     fn a_gap_is_a_whole_step_off_only_where_there_are_ties() {
-        for (gap, mhz) in [(250, 12), (260, 23)] {
+        for (gap, mhz) in [(250, 12), (260, 24)] {
             let stamps = [0, 10, 90, 260, 260 + gap, 9_000].map(Time::ns);
             assert_eq!(infer(&stamps).clock.rate(), Hertz::mhz(mhz));
         }
@@ -246,6 +248,20 @@ mod tests {
         ]
         .map(Time::ns);
         assert_eq!(infer(&stamps).clock.rate(), Hertz::mhz(100));
+    }
+
+    /// Each gap is within one step of the 125 ns grid, but always on the same side.
+    #[rstest]
+    #[case(120, 20)]
+    #[case(130, 10)]
+    #[case(116, 4)]
+    fn stamps_that_drift_off_a_grid_are_not_on_it(#[case] pulse: i64, #[case] period: i64) {
+        let mut stamps = vec![Time::ZERO];
+        for cycle in 1..40 {
+            let start = cycle * (1_500 + pulse) + cycle * cycle * 1_000;
+            stamps.extend([start, start + 500, start + 500 + pulse].map(Time::ns));
+        }
+        assert_eq!(infer(&stamps).clock.period(), Time::ns(period));
     }
 
     #[test]

@@ -32,7 +32,9 @@ pub struct Info {
     pub resolution: Resolution,
     /// Written by a simulator or a virtual bench, not recorded from hardware.
     pub simulated: bool,
-    /// Problems with the time base that the user should see.
+    /// Written by a logic or processor simulator, in which any device is only a model.
+    pub from_simulator: bool,
+    /// Problems with the file that the user should see.
     pub warnings: Vec<String>,
     /// Why the rate that the user stated, or `exact`, does not match the file. No full stop.
     pub rate_conflict: Option<String>,

@@ -11,6 +11,7 @@ fn choose(names: &str, map: &str) -> Result<String, String> {
     let mut channels = Vec::new();
     for (signal, name) in names.split(',').enumerate() {
         channels.push(Channel {
+            role: None,
             name: name.into(),
             scope: "".into(),
             analog: false,

@@ -1,4 +1,4 @@
-//! The zip archives that sigrok and DSView save.
+//! The zip archives that sigrok, DSView and Logic 2 save.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -138,7 +138,8 @@ impl Archive {
         Ok(chunks)
     }
 
-    pub(super) fn settings(&self, member: Member) -> Result<ArchiveSettings> {
+    /// A member that describes the capture, and is small enough to hold.
+    pub(super) fn header(&self, member: Member) -> Result<Vec<u8>> {
         if member.size > limits::LINE_BYTES as u64 {
             return Err(exceeded("the archive's header", "1 MiB"));
         }
@@ -146,7 +147,11 @@ impl Archive {
         self.stream(&[member])
             .read_to_end(&mut bytes)
             .map_err(damaged)?;
-        Ok(ArchiveSettings::parse(&text::decode(&bytes)))
+        Ok(bytes)
+    }
+
+    pub(super) fn settings(&self, member: Member) -> Result<ArchiveSettings> {
+        Ok(ArchiveSettings::parse(&text::decode(&self.header(member)?)))
     }
 
     fn packed(&self, member: Member) -> io::Result<impl Read + '_> {

@@ -6,6 +6,7 @@
 // The formats.
 mod csv;
 mod dsview;
+mod sal;
 mod saleae;
 mod sigrok;
 mod vcd;
@@ -31,8 +32,8 @@ pub(crate) use errors::no_samples;
 pub(crate) use source::{Batcher, Opened, Source};
 use text::{Input, TextReader};
 
-const KNOWN_FORMATS: &str =
-    "lcdhil reads sigrok .sr, VCD, CSV with a time column, DSView .dsl and Saleae's binary export.";
+const KNOWN_FORMATS: &str = "lcdhil reads sigrok .sr, VCD, CSV with a time column, DSView .dsl, \
+    and Saleae's .sal and binary export.";
 
 /// Enough of a file's start to tell the binary formats apart.
 const MAGIC_BYTES: u64 = 8;
@@ -93,8 +94,8 @@ fn open_archive(file: File, path: &Path, stated: Option<StatedRate>) -> Result<O
         sigrok::open(archive, metadata, path, stated)
     } else if let Some(header) = archive.member("header") {
         dsview::open(archive, header, path, stated)
-    } else if archive.member("meta.json").is_some() {
-        Err(unpublished_format("Saleae Logic 2"))
+    } else if let Some(meta) = archive.member("meta.json") {
+        sal::open(archive, meta, path, stated)
     } else {
         Err(Error::input(
             "this zip archive is not a capture",
@@ -122,7 +123,10 @@ fn open_text(input: Input, stated: Option<StatedRate>) -> Result<Opened> {
 
 fn require_text(head: &[u8]) -> Result<()> {
     if head.starts_with(LOGIC_1_MAGIC) {
-        return Err(unpublished_format("Saleae Logic 1"));
+        return Err(Error::input(
+            "this is a Saleae Logic 1 session, whose format is not published",
+            SALEAE_EXPORT_HINT,
+        ));
     }
     if head.starts_with(ZIP_MAGIC) || head.starts_with(saleae::MAGIC) {
         return Err(Error::input(
@@ -138,13 +142,6 @@ fn require_text(head: &[u8]) -> Result<()> {
         return Err(not_a_capture());
     }
     Ok(())
-}
-
-fn unpublished_format(program: &str) -> Error {
-    Error::input(
-        format!("this is a {program} session, whose format is not published"),
-        SALEAE_EXPORT_HINT,
-    )
 }
 
 fn not_a_capture() -> Error {

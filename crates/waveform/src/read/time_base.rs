@@ -39,6 +39,7 @@ pub(super) struct TimeEvidence {
     pub(super) rounded_to: Time,
     pub(super) exact: bool,
     pub(super) simulated: bool,
+    pub(super) from_simulator: bool,
 }
 
 struct TimeBaseWarning {
@@ -65,7 +66,8 @@ impl TimeEvidence {
             format,
             channels,
             resolution,
-            simulated: self.simulated,
+            simulated: self.simulated || self.from_simulator,
+            from_simulator: self.from_simulator,
             warnings: warnings
                 .iter()
                 .map(|warning| format!("{}. {}", warning.cause, warning.advice))

@@ -84,6 +84,14 @@ proptest! {
         for NamedBytes { name, bytes } in exports::all(SAMPLES) {
             assert_in_order_or_refused(&name, read_bytes(&mutate(bytes, &mutations)));
         }
+        // An archive's checksums hide damage from the reader, unless it is done before packing.
+        for version in 1..=2 {
+            for damaged in [0, 1] {
+                let mut members = exports::sal::members(SAMPLES, version);
+                members[damaged].bytes = mutate(members[damaged].bytes.clone(), &mutations);
+                assert_in_order_or_refused("Logic 2 session", read_bytes(&exports::zip(&members)));
+            }
+        }
         let folder = tempfile::tempdir().unwrap();
         for NamedBytes { name, bytes } in exports::saleae_files(SAMPLES).into_iter().take(2) {
             std::fs::write(folder.path().join(name), mutate(bytes, &mutations)).unwrap();

@@ -4,6 +4,8 @@ use std::io::Write;
 
 use rawzip::ZipArchiveWriter;
 
+pub(crate) mod sal;
+
 pub(crate) const PERIOD_NS: usize = 40;
 
 /// A file's bytes, and its name or that of its format.
@@ -92,6 +94,9 @@ pub(crate) fn all(samples: &[u8]) -> Vec<NamedBytes> {
         named("sigrok 2", sigrok_2(samples)),
         named("sigrok analogue", sigrok_analogue(samples)),
         named("DSView", dsview(samples)),
+        named("Logic 2 session 1", zip(&sal::members(samples, 1))),
+        named("Logic 2 session 2", zip(&sal::members(samples, 2))),
+        named("Logic 2 session 3", zip(&sal::members(samples, 3))),
     ]
 }
 

@@ -3,6 +3,8 @@
 mod damage;
 mod exports;
 mod oracle;
+mod producers;
+mod sal;
 mod same_waveform;
 mod spellings;
 mod time_base;
@@ -38,11 +40,11 @@ fn contents_of(capture: Capture) -> Result<Contents> {
     let info = capture.info.clone();
     let selection = Selection {
         channels: (0..info.channels.len().min(32)).map(Some).collect(),
-        twins: Vec::new(),
         thresholds: VoltageThresholds {
             low: Volts(0.6),
             high: Volts(2.2),
         },
+        ..Selection::default()
     };
     let mut edges = Vec::new();
     capture.read(&selection, &mut |batch| {

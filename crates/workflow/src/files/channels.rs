@@ -37,11 +37,11 @@ pub(super) fn selection_of(chosen: &[usize], profile: &Profile) -> Selection {
     let levels = profile.inputs.levels();
     Selection {
         channels: chosen.iter().copied().map(Some).collect(),
-        twins: Vec::new(),
         thresholds: VoltageThresholds {
             low: levels.vil,
             high: levels.vih,
         },
+        ..Selection::default()
     }
 }
 

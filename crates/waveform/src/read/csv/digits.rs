@@ -5,6 +5,8 @@
 
 use lcdhil_base::Time;
 
+use crate::clock::SampleClock;
+
 /// Fewer round stamps than this after fine ones are taken for chance, or for the end of the view.
 const MIN_STAMPS_TO_SHOW_LOSS: usize = 4;
 
@@ -34,6 +36,8 @@ pub(super) struct DigitLoss {
 pub(super) struct DigitCounter {
     decades: [Decade; DECADES],
     last: Option<Time>,
+    /// Where the stamps are sample numbers. Each sample is then counted as one harmless step.
+    sample_clock: Option<SampleClock>,
 }
 
 impl DigitCounter {
@@ -44,6 +48,14 @@ impl DigitCounter {
                 step: 10_u64.pow(power as u32),
             }),
             last: None,
+            sample_clock: None,
+        }
+    }
+
+    pub(super) fn of_sample_numbers(clock: SampleClock) -> Self {
+        Self {
+            sample_clock: Some(clock),
+            ..Self::new()
         }
     }
 
@@ -51,9 +63,16 @@ impl DigitCounter {
     pub(super) fn add(&mut self, time: Time) {
         // The first row is where the view began, and need not lie on any grid.
         let is_new = self.last.replace(time).is_some_and(|last| last != time);
-        let size = time.0.unsigned_abs();
-        if is_new && let Some(power) = size.checked_ilog10() {
-            let decade = &mut self.decades[power as usize];
+        let size = match self.sample_clock {
+            Some(clock) => clock
+                .nearest_sample(time)
+                .saturating_mul(MAX_HARMLESS_STEP_PS),
+            None => time.0.unsigned_abs(),
+        };
+        if is_new
+            && let Some(power) = size.checked_ilog10()
+            && let Some(decade) = self.decades.get_mut(power as usize)
+        {
             decade.stamps += 1;
             while decade.step > MAX_HARMLESS_STEP_PS && !size.is_multiple_of(decade.step) {
                 decade.step /= 10;
@@ -62,6 +81,17 @@ impl DigitCounter {
     }
 
     pub(super) fn loss(&self) -> Option<DigitLoss> {
+        let loss = self.loss_as_counted()?;
+        let Some(clock) = self.sample_clock else {
+            return Some(loss);
+        };
+        Some(DigitLoss {
+            from: clock.time_of(loss.from.0 as u64 / MAX_HARMLESS_STEP_PS),
+            step: clock.time_of(loss.step.0 as u64 / MAX_HARMLESS_STEP_PS),
+        })
+    }
+
+    fn loss_as_counted(&self) -> Option<DigitLoss> {
         let mut loss: Option<DigitLoss> = None;
         let mut has_enough_stamps = false;
         let mut finest_step = u64::MAX;

@@ -17,7 +17,7 @@ use super::source::Opened;
 use super::text::TextReader;
 use super::time_base::TimeEvidence;
 use crate::channel::Channel;
-use crate::clock::PICOSECONDS_PER_SECOND;
+use crate::clock::{PICOSECONDS_PER_SECOND, SampleClock};
 use crate::info::StatedRate;
 use columns::Columns;
 use dialect::lines;
@@ -38,6 +38,9 @@ pub(super) fn open(mut text: TextReader, stated: Option<StatedRate>) -> Result<O
         .ok_or_else(no_samples)?;
     let time_column = TimeColumn::choose(&header, first_cell, stated)?;
     let Columns { columns, channels } = Columns::classify(&header, &first_rows)?;
+    let stamps = first_rows
+        .iter()
+        .filter_map(|row| time_column.time_of(dialect.cells(row).next()?, 0).ok());
     let evidence = match time_column {
         // Its clock is the user's, and says nothing about the file.
         TimeColumn::RowNumber(_) if header.rate.is_none() => TimeEvidence::default(),
@@ -45,10 +48,8 @@ pub(super) fn open(mut text: TextReader, stated: Option<StatedRate>) -> Result<O
             rate: Some(clock.rate()),
             ..TimeEvidence::default()
         },
+        TimeColumn::SampleNumber(clock) => evidence_of_sample_numbers(stamps, clock),
         TimeColumn::Decimal { .. } | TimeColumn::Calendar { .. } => {
-            let stamps = first_rows
-                .iter()
-                .filter_map(|row| time_column.time_of(dialect.cells(row).next()?, 0).ok());
             evidence_of_stamps(stamps.collect(), header.rate, &channels)
         }
     };
@@ -62,6 +63,21 @@ pub(super) fn open(mut text: TextReader, stated: Option<StatedRate>) -> Result<O
         resolution: info.resolution,
     });
     Ok(Opened { info, source })
+}
+
+fn evidence_of_sample_numbers(
+    stamps: impl Iterator<Item = Time>,
+    clock: SampleClock,
+) -> TimeEvidence {
+    let mut digits = DigitCounter::of_sample_numbers(clock);
+    for time in stamps {
+        digits.add(time);
+    }
+    TimeEvidence {
+        rate: Some(clock.rate()),
+        rounded_to: digits.loss().map_or(Time::ZERO, |loss| loss.step),
+        ..TimeEvidence::default()
+    }
 }
 
 fn evidence_of_stamps(

@@ -70,17 +70,20 @@ struct RowParser {
     /// For each column, its selected channels.
     wanted: Vec<Vec<ColumnBit>>,
     shape: RowShape,
+    /// As `Selection::optional`.
+    optional: u32,
     rows: u64,
     now: Time,
-    /// `None` where lost digits cannot matter: the rows hold counts, or the times count as exact.
+    levels: u32,
+    /// `None` where lost digits cannot matter, or are found in another way.
     digits: Option<DigitCounter>,
 }
 
 impl RowParser {
     fn new(file: &CsvFile, selection: &Selection) -> Self {
         let selected = selection.selected();
-        let digits = if file.time_column.holds_times() && file.resolution.clock().is_some() {
-            Some(DigitCounter::new())
+        let digits = if file.resolution.clock().is_some() {
+            file.time_column.digit_counter()
         } else {
             None
         };
@@ -95,7 +98,9 @@ impl RowParser {
                 .map(|column| wanted_bits(column, &selected))
                 .collect(),
             shape: RowShape::default(),
+            optional: selection.optional,
             rows: 0,
+            levels: 0,
             now: Time::ZERO - limits::TIME_STAMP,
             digits,
         }
@@ -109,6 +114,7 @@ impl RowParser {
             if let Some(time) = self.time_column.leading(rest, decimal_mark, self.rows)
                 && (self.now..=limits::TIME_STAMP).contains(&time.value)
                 && let Some(levels) = self.shape.read(&rest[time.length..])
+                && !self.changes_a_sample(time.value, levels)
             {
                 self.accept(Edge::new(time.value, levels), edges);
                 offset += time.length + self.shape.length;
@@ -137,7 +143,14 @@ impl RowParser {
             digits.add(edge.time);
         }
         self.now = edge.time;
+        self.levels = edge.levels;
         self.rows += 1;
+    }
+
+    /// Two rows for one sample, with different levels, show that the counts were rounded.
+    #[inline(always)]
+    fn changes_a_sample(&self, time: Time, levels: u32) -> bool {
+        time == self.now && levels != self.levels && self.time_column.counts_samples()
     }
 
     /// The slow path, cell by cell.
@@ -159,9 +172,11 @@ impl RowParser {
                 )));
             }
             for channel in wanted {
-                let level = self
-                    .level_in(cell, kind, channel.bit)
-                    .map_err(|expected| bad_cell(cell, index, expected))?;
+                let level = match self.level_in(cell, kind, channel.bit) {
+                    Ok(level) => level,
+                    Err(_) if channel.mask & self.optional != 0 => None,
+                    Err(expected) => return Err(bad_cell(cell, index, expected)),
+                };
                 edge.set(channel.mask, level);
             }
         }
@@ -169,6 +184,15 @@ impl RowParser {
             return Err(Error::input(
                 "the row has more cells than the header",
                 "With decimal commas, separate the cells by semicolons or tabs.",
+            ));
+        }
+        if self.changes_a_sample(time, edge.levels) {
+            return Err(Error::input(
+                format!(
+                    "two rows give different levels for the sample {}",
+                    quoted(first_cell)
+                ),
+                "A spreadsheet may have rounded the first column. Use the analyser's own export.",
             ));
         }
         Ok(edge)

@@ -3,6 +3,7 @@
 use lcdhil_base::text::excerpt;
 use lcdhil_base::{Error, Hertz, Result, Time, parse_number};
 
+use super::digits::DigitCounter;
 use super::header::{CsvHeader, Exporter};
 use crate::clock::SampleClock;
 use crate::info::StatedRate;
@@ -21,7 +22,9 @@ pub(super) enum TimeColumn {
     Decimal { scale: i32 },
     /// ISO 8601, counted from the first row.
     Calendar { origin: jiff::Timestamp },
-    /// A count that grows by `step` a sample.
+    /// The number of a sample. Not every sample need have a row.
+    SampleNumber(SampleClock),
+    /// A count that grows by `step` a sample, with a row for every sample.
     Counted {
         clock: SampleClock,
         step: u64,
@@ -53,11 +56,7 @@ impl TimeColumn {
         }
         let name = header.names[0].to_lowercase().replace(['µ', 'μ'], "u");
         if name.starts_with("sample") {
-            return Ok(Self::Counted {
-                clock: sample_clock(header.rate, stated)?,
-                step: 1,
-                start: Time::ZERO,
-            });
+            return sample_clock(header.rate, stated).map(Self::SampleNumber);
         }
         let scale_in_name = name.split(|c: char| !c.is_alphabetic()).find_map(scale_of);
         let scale_in_units = header.units.first().and_then(|unit| scale_of(unit));
@@ -97,9 +96,18 @@ impl TimeColumn {
         })
     }
 
-    /// Whether the rows hold times, which may have been rounded, and not counts.
-    pub(super) fn holds_times(self) -> bool {
-        matches!(self, Self::Decimal { .. } | Self::Calendar { .. })
+    /// `None` where the rows have no stamps, or where rounded ones would show as repeats.
+    pub(super) fn digit_counter(self) -> Option<DigitCounter> {
+        match self {
+            Self::Decimal { .. } | Self::Calendar { .. } => Some(DigitCounter::new()),
+            Self::SampleNumber(clock) => Some(DigitCounter::of_sample_numbers(clock)),
+            Self::Counted { .. } | Self::RowNumber(_) => None,
+        }
+    }
+
+    /// Whether each sample has at most one row.
+    pub(super) fn counts_samples(self) -> bool {
+        matches!(self, Self::SampleNumber(_) | Self::Counted { .. })
     }
 
     /// The time at the start of `text`, in the forms that can be read quickly.
@@ -110,6 +118,13 @@ impl TimeColumn {
                 let number = decimal::scaled(text, decimal_mark, scale)?;
                 Some(Leading {
                     value: Time(number.value),
+                    length: number.length,
+                })
+            }
+            Self::SampleNumber(clock) => {
+                let number = decimal::scaled(text, decimal_mark, 0)?;
+                Some(Leading {
+                    value: clock.time_of(u64::try_from(number.value).ok()?),
                     length: number.length,
                 })
             }
@@ -136,10 +151,12 @@ impl TimeColumn {
         let time = match self {
             Self::RowNumber(clock) => Some(clock.time_of(row)),
             Self::Calendar { origin } => time_since(origin, cell),
-            Self::Decimal { .. } | Self::Counted { .. } => match self.leading(cell, b',', row) {
-                Some(time) if time.length == cell.len() => Some(time.value),
-                _ => None,
-            },
+            Self::Decimal { .. } | Self::SampleNumber(_) | Self::Counted { .. } => {
+                match self.leading(cell, b',', row) {
+                    Some(time) if time.length == cell.len() => Some(time.value),
+                    _ => None,
+                }
+            }
         };
         match time {
             Some(time) => checked_stamp(time),

@@ -24,6 +24,7 @@ pub(super) struct VcdHeader {
     pub(super) timescale: Timescale,
     pub(super) version: String,
     pub(super) comments: String,
+    pub(super) has_date: bool,
     pub(super) variables: Variables,
 }
 
@@ -60,6 +61,7 @@ impl VcdHeader {
         let mut timescale = None;
         let mut version = String::new();
         let mut comments = String::new();
+        let mut has_date = false;
         let mut variables = Variables::default();
         let mut scopes: Vec<Arc<str>> = Vec::new();
         loop {
@@ -71,6 +73,7 @@ impl VcdHeader {
             let scope = scopes.last().cloned().unwrap_or_default();
             match &keyword[..] {
                 b"$enddefinitions" => break,
+                b"$date" => has_date = true,
                 b"$version" => version = joined(&words),
                 b"$comment" if comments.len() < MAX_KEPT_BYTES => {
                     comments += &joined(&words);
@@ -97,6 +100,7 @@ impl VcdHeader {
             timescale,
             version,
             comments,
+            has_date,
             variables,
         })
     }

@@ -2,6 +2,7 @@
 
 mod body;
 mod header;
+mod producer;
 mod slots;
 mod timescale;
 
@@ -14,13 +15,8 @@ use crate::info::StatedRate;
 use crate::vcd_marks::{EXACT_MARK, SIMULATED_MARK};
 use body::VcdFile;
 use header::VcdHeader;
+use producer::Producer;
 use timescale::Timescale;
-
-/// Found, in lower case, in the `$version` of files whose times are exact.
-const SIMULATORS: [&str; 12] = [
-    "icarus", "verilat", "ghdl", "modelsim", "questa", "simavr", "wokwi", "nvc", "xcelium", "vcs",
-    "xsim", "cocotb",
-];
 
 /// A dump has a line that starts with one of these, near its top.
 const OPENING_KEYWORDS: [&[u8]; 6] = [
@@ -42,13 +38,14 @@ pub(super) fn recognises(block: &[u8]) -> bool {
 
 pub(super) fn open(mut text: TextReader, stated: Option<StatedRate>) -> Result<Opened> {
     let header = VcdHeader::read(&mut text)?;
-    let version = header.version.to_lowercase();
-    let by_simulator = SIMULATORS.iter().any(|name| version.contains(name));
+    let producer = Producer::of(&header);
     let rate = rate_in_comments(&header.comments);
     let mut evidence = TimeEvidence {
         rate,
-        exact: (by_simulator && rate.is_none()) || header.comments.contains(EXACT_MARK),
-        simulated: by_simulator || header.comments.contains(SIMULATED_MARK),
+        exact: (producer == Producer::Simulator && rate.is_none())
+            || header.comments.contains(EXACT_MARK),
+        simulated: header.comments.contains(SIMULATED_MARK),
+        from_simulator: producer != Producer::Other,
         ..TimeEvidence::default()
     };
     if !evidence.exact {

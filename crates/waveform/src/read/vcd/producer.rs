@@ -1,0 +1,59 @@
+//! Tells from a VCD file's header whether a simulator wrote it.
+
+use lcdhil_base::Time;
+
+use super::header::VcdHeader;
+
+/// Found, in lower case, in the `$version` of simulators that count in the file's own time unit.
+const LOGIC_SIMULATORS: [&str; 11] = [
+    "icarus", "verilat", "ghdl", "modelsim", "questa", "wokwi", "nvc", "xcelium", "vcs", "xsim",
+    "cocotb",
+];
+const SIMAVR_SCOPE: &str = "logic";
+/// simavr gives its signals the codes from this one up, in order.
+const SIMAVR_FIRST_CODE: usize = b'!' as usize;
+/// simavr cuts its times to the file's unit. Up to this, no two AVR cycles get the same stamp.
+const SIMAVR_FINE_UNIT: Time = Time::ns(10);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Producer {
+    /// Its times are exact.
+    Simulator,
+    /// An early simavr, which writes whole microseconds.
+    CoarseSimulator,
+    Other,
+}
+
+impl Producer {
+    pub(super) fn of(header: &VcdHeader) -> Self {
+        let version = header.version.to_lowercase();
+        if version.contains("simavr") || has_layout_of_simavr(header) {
+            let unit = header.timescale.time_of(1);
+            return if unit.is_ok_and(|unit| unit <= SIMAVR_FINE_UNIT) {
+                Self::Simulator
+            } else {
+                Self::CoarseSimulator
+            };
+        }
+        if LOGIC_SIMULATORS.iter().any(|name| version.contains(name)) {
+            Self::Simulator
+        } else {
+            Self::Other
+        }
+    }
+}
+
+/// simavr 1.6 does not name itself.
+fn has_layout_of_simavr(header: &VcdHeader) -> bool {
+    if header.has_date || !header.version.is_empty() || !header.comments.is_empty() {
+        return false;
+    }
+    let variables = &header.variables;
+    for (code, &number) in &variables.by_code {
+        if code.len() != 1 || usize::from(code[0]) != SIMAVR_FIRST_CODE + number {
+            return false;
+        }
+    }
+    let mut channels = variables.channels.iter();
+    channels.all(|channel| &*channel.scope == SIMAVR_SCOPE && !channel.analog)
+}
