@@ -45,6 +45,13 @@ pub fn character(rom: Rom, code: u8) -> Option<char> {
     }
 }
 
+/// Whether the drawing of this code agrees with photographs of real displays. Those had the
+/// Japanese ROM. In the other ROMs, this holds only for the codes with the same character.
+pub fn is_confirmed(rom: Rom, code: u8) -> bool {
+    let was_seen = matches!(code, 0x20..=0x7D | 0xDF) && !b"qxz{}".contains(&code);
+    was_seen && character(rom, code) == character(Rom::Japanese, code)
+}
+
 fn listed(list: &str, index: u8) -> Option<char> {
     list.chars()
         .nth(index.into())
@@ -61,6 +68,14 @@ mod tests {
             [0xB1, 0xC4, 0xDD].map(|code| character(Rom::Japanese, code)),
             ['ｱ', 'ﾄ', 'ﾝ'].map(Some)
         );
+    }
+
+    #[test]
+    fn ninety_drawings_are_confirmed() {
+        let confirmed = (0..=255).filter(|&code| is_confirmed(Rom::Japanese, code));
+        assert_eq!(confirmed.count(), 90);
+        assert!(is_confirmed(Rom::Cyrillic, b'A'));
+        assert!(!is_confirmed(Rom::European, b'\\'));
     }
 
     #[test]

@@ -51,13 +51,22 @@ pub enum DiagnosisCode {
     Overcurrent,
     SupplyCurrent,
     SupplyRange,
+    DeadDot,
+    StuckDot,
+    SegmentOpen,
+    SegmentStuck,
+    CommonOpen,
+    CommonStuck,
+    WholeCell,
+    NoBacklight,
+    LowContrast,
     /// In a record from a later release.
     Unknown(UnknownName),
 }
 
 impl DiagnosisCode {
     /// The codes that name no line.
-    const PLAIN: [Self; 15] = [
+    const PLAIN: [Self; 24] = [
         Self::NoAnswer,
         Self::Unexplained,
         Self::BusyStuck,
@@ -73,6 +82,15 @@ impl DiagnosisCode {
         Self::Overcurrent,
         Self::SupplyCurrent,
         Self::SupplyRange,
+        Self::DeadDot,
+        Self::StuckDot,
+        Self::SegmentOpen,
+        Self::SegmentStuck,
+        Self::CommonOpen,
+        Self::CommonStuck,
+        Self::WholeCell,
+        Self::NoBacklight,
+        Self::LowContrast,
     ];
 
     fn all() -> Vec<Self> {
@@ -129,6 +147,15 @@ impl DiagnosisCode {
             Self::Overcurrent => "The module draws too much current",
             Self::SupplyCurrent => "The supply current is outside its limits",
             Self::SupplyRange => "The module fails at an end of its supply range",
+            Self::DeadDot => "A dot stays off",
+            Self::StuckDot => "A dot stays on",
+            Self::SegmentOpen => "A segment line is open",
+            Self::SegmentStuck => "A segment line stays on",
+            Self::CommonOpen => "A common line is open",
+            Self::CommonStuck => "A common line stays on",
+            Self::WholeCell => "A whole character cell is wrong",
+            Self::NoBacklight => "The backlight is dark",
+            Self::LowContrast => "The contrast is low",
         };
         title.into()
     }
@@ -158,6 +185,15 @@ impl fmt::Display for DiagnosisCode {
             Self::Overcurrent => "overcurrent",
             Self::SupplyCurrent => "supply-current",
             Self::SupplyRange => "supply-range",
+            Self::DeadDot => "dead-dot",
+            Self::StuckDot => "stuck-dot",
+            Self::SegmentOpen => "segment-open",
+            Self::SegmentStuck => "segment-stuck",
+            Self::CommonOpen => "common-open",
+            Self::CommonStuck => "common-stuck",
+            Self::WholeCell => "whole-cell",
+            Self::NoBacklight => "no-backlight",
+            Self::LowContrast => "low-contrast",
         };
         f.pad(&code.to_lowercase())
     }
@@ -203,7 +239,7 @@ mod tests {
 
     #[test]
     fn a_code_from_a_later_release_is_kept() {
-        let code: DiagnosisCode = serde_json::from_str("\"dead-dot\"").unwrap();
-        assert_eq!(serde_json::to_string(&code).unwrap(), "\"dead-dot\"");
+        let code: DiagnosisCode = serde_json::from_str("\"cracked-glass\"").unwrap();
+        assert_eq!(serde_json::to_string(&code).unwrap(), "\"cracked-glass\"");
     }
 }

@@ -8,6 +8,7 @@ mod check;
 mod conclusion;
 mod coverage;
 mod diagnosis;
+mod dots;
 mod folder;
 pub mod inspection;
 pub mod journal;
@@ -20,6 +21,7 @@ pub use capture::{CaptureFile, CaptureSummary, Display, ResolutionSource};
 pub use check::{Check, Finding, Reading, ReadingInterval, Tare};
 pub use coverage::{Coverage, CoverageRow, Requirement};
 pub use diagnosis::{Diagnosis, DiagnosisCode};
+pub use dots::{Dot, DotMark, DotState, Dots, MarkedPicture, WrongDot};
 pub use folder::{
     HeldFolder, Mismatch, MismatchKind, RunFolder, RunLock, Verification, new_folder_under,
 };

@@ -4,6 +4,7 @@ use lcdhil_spec::{Bound, CheckId, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::dots::MarkedPicture;
 use crate::soak::Trend;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -13,6 +14,8 @@ pub struct Plots {
     pub diagrams: Vec<Diagram>,
     pub shmoos: Vec<Shmoo>,
     pub trends: Vec<Trend>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub pictures: Vec<MarkedPicture>,
 }
 
 impl Plots {

@@ -8,6 +8,7 @@ use lcdhil_spec::{CheckId, IdPattern, Profile, RequirementId, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::dots::Dots;
 use crate::inspection::Inspection;
 use crate::soak::Soak;
 use crate::{CaptureSummary, Check, Diagnosis, DiagnosisCode, Display, NotCovered, Outcome, Plots};
@@ -57,6 +58,9 @@ pub struct Record {
     pub capture: CaptureSummary,
     pub checks: Vec<Check>,
     pub display: Option<Display>,
+    /// Present where a picture of the display was judged.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dots: Option<Dots>,
     pub profile: ProfileSummary,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub steps: Vec<Step>,
@@ -176,6 +180,7 @@ impl Record {
             capture: CaptureSummary::default(),
             checks: Vec::new(),
             display: None,
+            dots: None,
             profile: ProfileSummary {
                 part: profile.part.clone(),
                 maker: profile.maker.clone(),

@@ -18,8 +18,8 @@ use crate::file_body::FileBody;
 use crate::shared::Shared;
 
 /// A file in the reports folder can be looked at, but can run nothing.
-const FILE_POLICY: &str =
-    "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'; form-action 'none'";
+const FILE_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; \
+                           frame-ancestors 'none'; form-action 'none'";
 
 /// Drawing a soak's report replays its whole journal, so only one is drawn at a time.
 static DRAWING: Semaphore = Semaphore::const_new(1);

@@ -8,12 +8,13 @@ pub(super) const REPORT: &str = "report.html";
 pub(super) const JUNIT: &str = "junit.xml";
 pub(super) const MANIFEST: &str = "SHA256SUMS";
 pub(super) const CAPTURES: &str = "captures";
+pub(super) const PICTURES: &str = "pictures";
 /// An empty file that is there from the folder's creation until its first save.
 pub(super) const UNSAVED_MARK: &str = ".unsaved";
 
 /// These are drawn from the record, so they may be drawn again.
 pub(super) const DRAWN_FILES: [&str; 2] = [REPORT, JUNIT];
-/// With the captures, these are the files that have a hash.
+/// With the captures and pictures, these are the files that have a hash.
 pub(super) const HASHED_FILES: [&str; 6] = [RECORD, PROFILE, LOG, JOURNAL, REPORT, JUNIT];
 
 /// A capture's name within the folder.
@@ -30,7 +31,20 @@ pub(super) fn is_capture(name: &str) -> bool {
     file_name.ends_with(".sr") && !file_name.starts_with('.') && !file_name.contains('/')
 }
 
-/// Users may keep other files in the folder, such as photographs.
+pub(super) fn picture_name(file_name: &str) -> String {
+    format!("{PICTURES}/{file_name}")
+}
+
+/// Whether lcdhil could have stored a picture under this name within the folder.
+pub(super) fn is_picture(name: &str) -> bool {
+    let Some((PICTURES, file_name)) = name.split_once('/') else {
+        return false;
+    };
+    let has_extension = file_name.ends_with(".png") || file_name.ends_with(".jpg");
+    has_extension && !file_name.starts_with('.') && !file_name.contains('/')
+}
+
+/// Users may keep other files in the folder. Their own pictures are not listed, and not checked.
 pub(super) fn is_hashed(name: &str) -> bool {
-    HASHED_FILES.contains(&name) || is_capture(name)
+    HASHED_FILES.contains(&name) || is_capture(name) || is_picture(name)
 }

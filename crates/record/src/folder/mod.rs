@@ -181,6 +181,18 @@ impl RunFolder {
         Ok(name)
     }
 
+    /// Stores a `.png` or `.jpg` file under `pictures/`, and returns its name within the folder.
+    pub fn save_picture(&self, file_name: &str, contents: &[u8]) -> Result<String> {
+        let name = layout::picture_name(file_name);
+        if !layout::is_picture(&name) {
+            return Err(Error::internal(format!("{name} is no name for a picture")));
+        }
+        let pictures = self.path.join(layout::PICTURES);
+        fs::create_dir_all(&pictures).map_err(|error| Error::write(&pictures, &error))?;
+        self.hold()?.save_file(&name, contents)?;
+        Ok(name)
+    }
+
     /// Stores the end of the log, for a test that ended in a bench fault.
     pub fn save_log(&self, log: &str) -> Result<()> {
         self.hold()?.save_file(LOG, log.as_bytes())

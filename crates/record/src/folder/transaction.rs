@@ -132,7 +132,7 @@ fn discard(folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Captures are staged in the run folder itself too, so that one sync covers the whole change.
+/// Captures and pictures are staged in the run folder itself too, so that one sync covers all.
 pub(super) fn staged_path(folder: &Path, name: &str) -> PathBuf {
     let file_name = name.rsplit('/').next().unwrap_or(name);
     folder.join(format!(".{file_name}{STAGED_SUFFIX}"))
@@ -147,6 +147,10 @@ fn unstaged(file_name: &str) -> Option<String> {
     let capture = layout::capture_name(name);
     if layout::is_capture(&capture) {
         return Some(capture);
+    }
+    let picture = layout::picture_name(name);
+    if layout::is_picture(&picture) {
+        return Some(picture);
     }
     None
 }

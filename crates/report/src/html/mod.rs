@@ -9,6 +9,7 @@ mod coverage;
 mod figures;
 mod lot;
 mod parts;
+mod pictures;
 mod run;
 mod section;
 mod soak;

@@ -13,7 +13,7 @@ const SIMULATED_FOOTER_STYLE: &str = r#"
 }
 "#;
 /// A page loads nothing and runs nothing.
-const SECURITY_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
+const SECURITY_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
 pub(super) struct Page {
     pub(super) title: String,

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 
 use super::parts::{Page, part_heading};
 use super::section::Section;
-use super::{checklist, checks, coverage, figures, soak, summary};
+use super::{checklist, checks, coverage, figures, pictures, soak, summary};
 
 pub fn run_page(record: &Record) -> String {
     let kind = kind_of_test(record);
@@ -50,6 +50,7 @@ fn module_sections(record: &Record) -> Markup {
         (checks::execution_times(record))
         (checks::electrical(record))
         (checks::other(record))
+        (pictures::section(record))
         (figures::display(record))
         (checklist::section(record))
     }
