@@ -3,6 +3,7 @@
 //! Internal to the `lcdhil` binary. The JSON is a stable interface; the Rust types are not.
 //! The comments on the types become the descriptions in the JSON Schema.
 
+mod camera;
 mod capture;
 mod check;
 mod conclusion;
@@ -17,6 +18,7 @@ mod plots;
 mod record;
 pub mod soak;
 
+pub use camera::CameraView;
 pub use capture::{CaptureFile, CaptureSummary, Display, ResolutionSource};
 pub use check::{Check, Finding, Reading, ReadingInterval, Tare};
 pub use coverage::{Coverage, CoverageRow, Requirement};

@@ -70,6 +70,9 @@ pub struct Record {
     pub soak: Option<Soak>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub inspection: Option<Inspection>,
+    /// Present where the bench's camera found the display.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub camera: Option<crate::CameraView>,
     // Last, so that a reader that does not draw can stop short of it.
     #[serde(default)]
     pub plots: Plots,
@@ -193,6 +196,7 @@ impl Record {
             estimates: Vec::new(),
             soak: None,
             inspection: None,
+            camera: None,
             plots: Plots::default(),
         }
     }

@@ -13,13 +13,14 @@ pub enum CheckGroup {
     Module,
     Margin,
     Electrical,
+    Camera,
     Soak,
     /// A group that a later release added.
     Unknown,
 }
 
 impl CheckGroup {
-    const KNOWN: [Self; 9] = [
+    const KNOWN: [Self; 10] = [
         Self::Write,
         Self::Read,
         Self::Edge,
@@ -28,6 +29,7 @@ impl CheckGroup {
         Self::Module,
         Self::Margin,
         Self::Electrical,
+        Self::Camera,
         Self::Soak,
     ];
 
@@ -50,6 +52,7 @@ impl CheckGroup {
             Self::Module => "module",
             Self::Margin => "margin",
             Self::Electrical => "electrical",
+            Self::Camera => "camera",
             Self::Soak => "soak",
             Self::Unknown => "unknown",
         }

@@ -26,7 +26,7 @@ mod verdict;
 pub use catalogue::{built_in_profiles, file_agrees_with, load_profile};
 pub use check_group::CheckGroup;
 pub use check_id::{
-    CheckId, ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, SoakCheck,
+    CameraCheck, CheckId, ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, SoakCheck,
 };
 pub use electrical::{Accuracy, Dimension, Magnitude, Quantity, Range, StatedValue};
 pub use figure::Figure;

@@ -9,8 +9,8 @@ use serde::de::IntoDeserializer;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::{
-    CheckGroup, CheckId, ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, Parameter,
-    Profile, Quantity,
+    CameraCheck, CheckGroup, CheckId, ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck,
+    Parameter, Profile, Quantity,
 };
 
 const LOW_DATA_LINES: &str = "function.db0-3";
@@ -36,6 +36,7 @@ pub enum Topic {
     ExecutionTimes,
     Function,
     LowDataLines,
+    Display,
     Electrical,
     SupplyEnds,
     Inspection,
@@ -55,6 +56,7 @@ impl Topic {
             Self::ExecutionTimes => "Execution times",
             Self::Function => "Function and memory",
             Self::LowDataLines => "Data lines DB0 to DB3",
+            Self::Display => "The display, seen by a camera",
             Self::Electrical => "Electrical limits",
             Self::SupplyEnds => "Lowest and highest supply",
             Self::Inspection => "Inspection checklist",
@@ -73,6 +75,7 @@ impl Topic {
             Self::ExecutionTimes => "execution-times",
             Self::Function => "function",
             Self::LowDataLines => "db0-3",
+            Self::Display => "display",
             Self::Electrical => "electrical",
             Self::SupplyEnds => "supply-ends",
             Self::Inspection => "inspection",
@@ -97,6 +100,7 @@ impl Topic {
                 Self::SupplyEnds
             }
             CheckId::Electrical(ElectricalCheck::SupplyVoltage) => Self::Stimulus,
+            CheckId::Camera(CameraCheck::View) => Self::Stimulus,
             _ => Self::of_group(id.group()),
         }
     }
@@ -109,6 +113,7 @@ impl Topic {
             CheckGroup::Module => Self::ExecutionTimes,
             CheckGroup::Margin => Self::TimingLimits,
             CheckGroup::Electrical => Self::Electrical,
+            CheckGroup::Camera => Self::Display,
             CheckGroup::Soak => Self::Stress,
             CheckGroup::Unknown => Self::Other,
         }

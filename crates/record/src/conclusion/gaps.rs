@@ -58,6 +58,7 @@ fn phrase(topic: Topic, count: usize) -> String {
         Topic::ExecutionTimes => count_of(count, "execution time"),
         Topic::Function => count_of(count, "function check"),
         Topic::LowDataLines => "DB0 to DB3".into(),
+        Topic::Display => count_of(count, "camera check"),
         Topic::Electrical => count_of(count, "electrical check"),
         Topic::SupplyEnds => format!("{} of the supply range", count_of(count, "end")),
         Topic::Inspection => "the inspection".into(),

@@ -54,6 +54,7 @@ fn noun_of(group: CheckGroup) -> &'static str {
         CheckGroup::Module => "execution time check",
         CheckGroup::Margin => "margin check",
         CheckGroup::Electrical => "electrical check",
+        CheckGroup::Camera => "camera check",
         CheckGroup::Soak => "soak check",
         CheckGroup::Unknown => "other check",
     }

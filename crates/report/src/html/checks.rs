@@ -109,6 +109,12 @@ pub(super) fn electrical(record: &Record) -> Markup {
     table_section(record, Section::Electrical, note)
 }
 
+pub(super) fn camera(record: &Record) -> Markup {
+    let note = "Contrast and evenness are relative to this camera and its light. They are not \
+                the datasheet's figures, and are judged only against a limit in hil.toml.";
+    table_section(record, Section::Camera, note)
+}
+
 pub(super) fn other(record: &Record) -> Markup {
     let note = "A newer version of lcdhil made these checks.";
     table_section(record, Section::Other, note)

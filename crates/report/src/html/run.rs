@@ -47,6 +47,7 @@ fn module_sections(record: &Record) -> Markup {
         (figures::margins(record))
         (checks::read_timing(record))
         (checks::function(record))
+        (checks::camera(record))
         (checks::execution_times(record))
         (checks::electrical(record))
         (checks::other(record))

@@ -14,6 +14,7 @@ pub(super) enum Section {
     ExecutionTimes,
     Electrical,
     Margins,
+    Camera,
     /// For the groups that a later release added.
     Other,
 }
@@ -37,6 +38,7 @@ impl Section {
             CheckGroup::Module => Self::ExecutionTimes,
             CheckGroup::Electrical => Self::Electrical,
             CheckGroup::Margin => Self::Margins,
+            CheckGroup::Camera => Self::Camera,
             CheckGroup::Unknown => Self::Other,
         }
     }
@@ -59,6 +61,7 @@ impl Section {
             Self::ExecutionTimes => "The module's execution times",
             Self::Electrical => "Electrical",
             Self::Margins => "Margins",
+            Self::Camera => "The display, seen by a camera",
             Self::Other => "Other checks",
         }
     }
@@ -75,6 +78,7 @@ pub(super) fn subheading_of(group: CheckGroup) -> Option<&'static str> {
         | CheckGroup::Module
         | CheckGroup::Margin
         | CheckGroup::Electrical
+        | CheckGroup::Camera
         | CheckGroup::Soak
         | CheckGroup::Unknown => None,
     }

@@ -159,8 +159,36 @@ checks! {
         Duration = "soak.duration", "Length of the stress";
         Errors = "soak.errors", "Read-back under stress";
         Timing = "soak.timing", "Timing under stress";
+        Display = "soak.display", "The display under stress";
         Current = "soak.current", "Supply current under stress";
         CurrentRatio = "soak.current-ratio", "Supply current after the stress, against before";
         Conditions = "soak.conditions", "Confirmed by the operator";
+    }
+}
+
+checks! {
+    /// Judged from pictures of the display.
+    CameraCheck in CheckId::Camera {
+        View = "camera.view", "The camera sees the display clearly";
+        DotsOn = "camera.dots-on", "Every dot turns on";
+        DotsOff = "camera.dots-off", "Every dot turns off";
+        Shift = "camera.shift", "The display shifts";
+        Cursor = "camera.cursor", "The cursor shows";
+        Blink = "camera.blink", "The cursor's cell blinks";
+        Rom = "camera.rom", "ROM characters with a confirmed drawing";
+        RomRest = "camera.rom-rest", "The other ROM characters";
+        Backlight = "camera.backlight", "The backlight lights";
+        Contrast = "camera.contrast", "Relative contrast";
+        Evenness = "camera.evenness", "Evenness of light and contrast";
+        Photo = "camera.photo", "The picture shows the expected text";
+    }
+}
+
+impl CameraCheck {
+    /// Those that a bench with a camera makes.
+    pub fn of_a_bench() -> Vec<Self> {
+        let mut checks = Self::ALL.to_vec();
+        checks.retain(|&check| check != Self::Photo);
+        checks
     }
 }

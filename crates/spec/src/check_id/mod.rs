@@ -11,7 +11,9 @@ use lcdhil_base::{Error, Result, UnknownName, did_you_mean, text};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::{CheckGroup, Parameter};
-pub use lists::{ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, SoakCheck};
+pub use lists::{
+    CameraCheck, ElectricalCheck, ExecutionCheck, FunctionCheck, MarginCheck, SoakCheck,
+};
 
 /// Stored, and written by users, as text such as `write.tPW`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -22,6 +24,7 @@ pub enum CheckId {
     Execution(ExecutionCheck),
     Margin(MarginCheck),
     Electrical(ElectricalCheck),
+    Camera(CameraCheck),
     Soak(SoakCheck),
     /// In a record from a later release.
     Unknown(UnknownName),
@@ -39,6 +42,7 @@ impl CheckId {
             Self::list(ExecutionCheck::ALL),
             Self::list(MarginCheck::ALL),
             Self::list(ElectricalCheck::ALL),
+            Self::list(CameraCheck::ALL),
             Self::list(SoakCheck::ALL),
         ]
         .concat()
@@ -60,6 +64,7 @@ impl CheckId {
             Self::Execution(check) => check.name(),
             Self::Margin(check) => check.name(),
             Self::Electrical(check) => check.name(),
+            Self::Camera(check) => check.name(),
             Self::Soak(check) => check.name(),
             Self::Unknown(name) => name.as_str(),
         }
@@ -72,6 +77,7 @@ impl CheckId {
             Self::Execution(check) => check.title(),
             Self::Margin(check) => check.title(),
             Self::Electrical(check) => check.title(),
+            Self::Camera(check) => check.title(),
             Self::Soak(check) => check.title(),
             Self::Unknown(name) => name.as_str(),
         }
@@ -95,6 +101,7 @@ impl CheckId {
             Self::Execution(_) => CheckGroup::Module,
             Self::Margin(_) => CheckGroup::Margin,
             Self::Electrical(_) => CheckGroup::Electrical,
+            Self::Camera(_) => CheckGroup::Camera,
             Self::Soak(_) => CheckGroup::Soak,
             Self::Unknown(name) => CheckGroup::of_unknown(name),
         }
