@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lcdhil_base::{Error, Result, Time, choose, strict_toml, text};
-use lcdhil_devices::settings::{BenchSettings, VIRTUAL};
+use lcdhil_devices::settings::{BenchSettings, CameraSettings, VIRTUAL};
 use lcdhil_record::{Check, FULL_PLAN, Record};
 use lcdhil_spec::checklist::{Aql, Level};
 use lcdhil_spec::{CheckId, IdPattern, Profile, Quantity, Range};
@@ -209,10 +209,28 @@ impl Config {
     fn benches(&self) -> Vec<BenchSettings> {
         let mut benches = self.bench.clone();
         benches.entry(VIRTUAL.into()).or_default();
+        for camera in benches
+            .values_mut()
+            .filter_map(|bench| bench.camera.as_mut())
+        {
+            self.resolve_paths(camera);
+        }
         benches
             .into_iter()
             .map(|(name, bench)| bench.named(&name))
             .collect()
+    }
+
+    /// A program with no slash in its name is left for the system to find.
+    fn resolve_paths(&self, camera: &mut CameraSettings) {
+        if let Some(device) = &mut camera.device {
+            *device = self.beside(device);
+        }
+        if let Some(program) = camera.command.first_mut()
+            && program.contains('/')
+        {
+            *program = self.beside(Path::new(program)).display().to_string();
+        }
     }
 
     fn validate(&self) -> Result<()> {

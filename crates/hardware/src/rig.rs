@@ -3,9 +3,12 @@
 use std::time::{Duration, Instant};
 
 use lcdhil_base::{Result, Time};
-use lcdhil_devices::settings::{AnalyserSettings, BridgeSettings, FtdiChannel, InstrumentSettings};
-use lcdhil_devices::{Analyser, Bridge, CancelToken, Clock, Link, Probes, Rig, Role};
+use lcdhil_devices::settings::{
+    AnalyserSettings, BridgeSettings, CameraSettings, FtdiChannel, InstrumentSettings,
+};
+use lcdhil_devices::{Analyser, Bridge, Camera, CancelToken, Clock, Link, Probes, Rig, Role};
 
+use crate::camera;
 use crate::ftdi::{self, FoundBridge, FtdiBridge};
 use crate::link;
 use crate::lock::BridgeLock;
@@ -73,6 +76,10 @@ impl Rig for HardwareRig {
 
     fn link(&mut self, _: Role, instrument: &InstrumentSettings) -> Result<Box<dyn Link>> {
         link::open(&instrument.address, instrument.timeout().as_duration())
+    }
+
+    fn camera(&mut self, settings: &CameraSettings) -> Result<Box<dyn Camera>> {
+        camera::open(settings, &self.cancel)
     }
 
     fn clock(&self) -> Box<dyn Clock> {

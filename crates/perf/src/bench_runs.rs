@@ -6,7 +6,7 @@ use std::path::Path;
 use lcdhil_base::sha256;
 
 use crate::Result;
-use crate::measure::{Cost, time_command};
+use crate::measure::{Cost, command, time_command};
 use crate::table::{peer, print_row};
 
 const SIMULATED_PASS: &str = "PASS (SIMULATED)";
@@ -52,7 +52,7 @@ pub(crate) fn lot(folder: &Path) -> Result {
 /// Copies of one run in the folder `lot`, each with a serial number and a hash of its own.
 fn make_lot(folder: &Path) -> Result {
     let line = "lcdhil run --bench virtual --module WH2004A --serial SERIAL --lot L1";
-    time_command(folder, line, "PASS")?;
+    command(line, "PASS").run(folder)?;
     let mut runs = fs::read_dir(folder.join("reports"))?;
     let run = runs.next().ok_or("no run was made")??.path();
     let record = fs::read_to_string(run.join("record.json"))?;

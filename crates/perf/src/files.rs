@@ -8,7 +8,7 @@ use lcdhil_waveform::Edge;
 
 use crate::Result;
 use crate::host::{self, SLOW_CYCLE};
-use crate::measure::{Cost, time_command};
+use crate::measure::{TimedCommand, command, time_commands};
 use crate::table::{peer, print_row};
 
 const SR_STROBES: i64 = 30_000;
@@ -25,86 +25,113 @@ fn make(folder: &Path, file: &str, strobes: i64) -> Result<f64> {
     host::save(&folder.join(file), edges, SLOW_CYCLE * strobes)
 }
 
-fn check(folder: &Path, file: &str, strobes: i64) -> Result<Cost> {
+fn check(file: &str, strobes: i64) -> TimedCommand {
     let line = format!("lcdhil check {file} --module WH1602B --bus 8");
-    time_command(folder, &line, &format!(" {strobes} strobes"))
+    command(&line, &format!(" {strobes} strobes"))
 }
 
-fn ten_times(folder: &Path, file: &str, strobes: i64, once: Cost) -> Result {
-    make(folder, file, strobes * 10)?;
-    let cost = check(folder, file, strobes * 10)?;
-    print_row("… ten times the size", cost, &[peer("the smaller", once)]);
+fn inflate(file: &str, proof: &str) -> TimedCommand {
+    command(&format!("lcdhil-perf inflate {file}"), proof)
+}
+
+fn ten_times(folder: &Path, file: &str, strobes: i64) -> Result {
+    let large_file = format!("large-{file}");
+    make(folder, &large_file, strobes * 10)?;
+    let commands = [check(&large_file, strobes * 10), check(file, strobes)];
+    let [large, small] = time_commands(folder, commands)?;
+    print_row("… ten times the size", large, &[peer("the smaller", small)]);
     Ok(())
 }
 
 pub(crate) fn sr(folder: &Path) -> Result {
     make(folder, "own.sr", SR_STROBES)?;
-    let own_file = check(folder, "own.sr", SR_STROBES)?;
     // Packed again by sigrok, as a user's file would be.
     Command::new("sigrok-cli")
         .args(["-i", "own.sr", "-o", "bus.sr"])
         .current_dir(folder)
         .status()?;
-    let sigrok_file = check(folder, "bus.sr", SR_STROBES)?;
-
     let data: String = (0..8).map(|bit| format!(":d{bit}=DB{bit}")).collect();
-    let line = format!("sigrok-cli -i bus.sr -P parallel:clk=E:clock_edge=falling{data}");
-    let sigrok = time_command(folder, &line, "parallel-1")?;
-    let inflate = time_command(folder, "lcdhil-perf inflate bus.sr", SR_INFLATED_BYTES)?;
+    let decode = format!("sigrok-cli -i bus.sr -P parallel:clk=E:clock_edge=falling{data}");
+    let commands = [
+        check("bus.sr", SR_STROBES),
+        inflate("bus.sr", SR_INFLATED_BYTES),
+        command(&decode, "parallel-1"),
+    ];
+    let [ours, inflated, sigrok] = time_commands(folder, commands)?;
     print_row(
         "`.sr` saved by sigrok, 190 M samples, 30,000 strobes",
-        sigrok_file,
+        ours,
         &[
             peer("sigrok-cli's `parallel`", sigrok),
-            peer("a bare inflate", inflate),
+            peer("a bare inflate", inflated),
         ],
     );
 
-    let inflate = time_command(folder, "lcdhil-perf inflate own.sr", SR_INFLATED_BYTES)?;
+    let commands = [
+        check("own.sr", SR_STROBES),
+        inflate("own.sr", SR_INFLATED_BYTES),
+    ];
+    let [ours, inflated] = time_commands(folder, commands)?;
     print_row(
         "The same, saved by lcdhil",
-        own_file,
-        &[peer("a bare inflate", inflate)],
+        ours,
+        &[peer("a bare inflate", inflated)],
     );
-    ten_times(folder, "own.sr", SR_STROBES, own_file)
+    ten_times(folder, "own.sr", SR_STROBES)
 }
 
 pub(crate) fn vcd(folder: &Path) -> Result {
     let size = make(folder, "bus.vcd", VCD_STROBES)?;
-    let ours = check(folder, "bus.vcd", VCD_STROBES)?;
-    let wellen = time_command(folder, "lcdhil-perf wellen bus.vcd", "changes")?;
+    let stream = command("lcdhil-perf wellen bus.vcd", "changes");
+    let [ours, wellen] = time_commands(folder, [check("bus.vcd", VCD_STROBES), stream])?;
     print_row(
         &format!("VCD, {size:.0} MB"),
         ours,
         &[peer("wellen only streaming it", wellen)],
     );
-    ten_times(folder, "bus.vcd", VCD_STROBES, ours)
+    ten_times(folder, "bus.vcd", VCD_STROBES)
 }
 
 pub(crate) fn csv(folder: &Path) -> Result {
     let size = make(folder, "bus.csv", CSV_STROBES)?;
-    let ours = check(folder, "bus.csv", CSV_STROBES)?;
     // It takes each row as one sample, which is the least work that it can do.
     let line = "sigrok-cli -I csv:column_formats=-,11l:samplerate=100000000 -i bus.csv -O null";
-    let sigrok = time_command(folder, line, "")?;
+    let commands = [check("bus.csv", CSV_STROBES), command(line, "")];
+    let [ours, sigrok] = time_commands(folder, commands)?;
     print_row(
         &format!("CSV, {size:.0} MB"),
         ours,
         &[peer("sigrok-cli only importing it", sigrok)],
     );
-    ten_times(folder, "bus.csv", CSV_STROBES, ours)
+    ten_times(folder, "bus.csv", CSV_STROBES)
+}
+
+pub(crate) fn sal(folder: &Path) -> Result {
+    make(folder, "bus.sal", CSV_STROBES)?;
+    make(folder, "bus.csv", CSV_STROBES)?;
+    let commands = [check("bus.sal", CSV_STROBES), check("bus.csv", CSV_STROBES)];
+    let [session, export] = time_commands(folder, commands)?;
+    print_row(
+        "`.sal` of the same 980,000 strobes",
+        session,
+        &[peer("its CSV export", export)],
+    );
+    ten_times(folder, "bus.sal", CSV_STROBES)
 }
 
 pub(crate) fn worst_case(folder: &Path) -> Result {
     let samples = 2 * WORST_CASE_STROBES + 1;
     let end = host::clock().time_of(samples.into());
     host::save(&folder.join("noise.sr"), (0..samples).map(noise), end)?;
-    let inflate = time_command(folder, "lcdhil-perf inflate noise.sr", "bytes")?;
-    let ours = check(folder, "noise.sr", WORST_CASE_STROBES.into())?;
+    let commands = [
+        check("noise.sr", WORST_CASE_STROBES.into()),
+        inflate("noise.sr", "bytes"),
+    ];
+    let [ours, inflated] = time_commands(folder, commands)?;
     print_row(
         "`.sr` in which all 20 M samples change: 10 M faulty strobes",
         ours,
-        &[peer("a bare inflate", inflate)],
+        &[peer("a bare inflate", inflated)],
     );
     Ok(())
 }

@@ -10,6 +10,7 @@ use lcdhil_waveform::{Edge, SampleClock, SrWriter, VcdWriter};
 
 use crate::Result;
 use crate::measure::BYTES_PER_MB;
+use crate::sal;
 
 /// Slow enough for the module, so that every check passes. 30,000 strobes are 190 M samples.
 pub(crate) const SLOW_CYCLE: Time = Time::ns(63_330);
@@ -89,6 +90,7 @@ pub(crate) fn save(path: &Path, edges: impl Iterator<Item = Edge>, end: Time) ->
             }
             writer.finish(end)?;
         }
+        Some("sal") => sal::write(&mut out, edges, end)?,
         _ => write_csv(&mut out, edges)?,
     }
     out.flush()?;

@@ -10,7 +10,7 @@ use lcdhil_waveform::{Basis, Resolution, Scanner};
 
 use crate::Result;
 use crate::host::{self, CHANNELS, SAMPLE_BYTES, SLOW_CYCLE};
-use crate::measure::{Cost, best_of};
+use crate::measure::{Cost, time_in_turns, time_work};
 use crate::table::{peer, print_row};
 
 /// One second at 100 MS/s.
@@ -35,8 +35,10 @@ fn scanner() -> Scanner {
 
 pub(crate) fn scan(_: &Path) -> Result {
     let bytes = host::samples(host::writes(SPARSE_STROBES, SLOW_CYCLE), SAMPLES);
-    let ours = best_of(|| count_edges(black_box(&bytes)))?;
-    let read = best_of(|| {
+    let [ours, read] = time_in_turns(|turn| {
+        if turn == 0 {
+            return count_edges(black_box(&bytes));
+        }
         black_box(xor_of_words(black_box(&bytes)));
         Ok(())
     })?;
@@ -71,13 +73,13 @@ pub(crate) fn live(_: &Path) -> Result {
     let bytes = host::samples(host::writes(DENSE_STROBES, FAST_CYCLE), SAMPLES);
     let profile = load_profile("WH1602B")?;
     let signal = [peer("the signal", SIGNAL)];
-    let checking = best_of(|| scan_and_check(&bytes, &profile))?;
+    let checking = time_work(|| scan_and_check(&bytes, &profile))?;
     print_row(
         "Scan and check of 16 channels at 100 MS/s with back-to-back strobes, on one core",
         checking,
         &signal,
     );
-    let saving = best_of(|| scan_and_save(&bytes))?;
+    let saving = time_work(|| scan_and_save(&bytes))?;
     print_row(
         "… scanned and saved as `.sr`, as `capture` does",
         saving,

@@ -8,6 +8,7 @@ mod host;
 mod in_memory;
 mod measure;
 mod peers;
+mod sal;
 mod table;
 
 use std::path::Path;
@@ -24,10 +25,11 @@ const fn group(name: &'static str, run: fn(&Path) -> Result) -> BenchmarkGroup {
     BenchmarkGroup { name, run }
 }
 
-const GROUPS: [BenchmarkGroup; 9] = [
+const GROUPS: &[BenchmarkGroup] = &[
     group("sr", files::sr),
     group("vcd", files::vcd),
     group("csv", files::csv),
+    group("sal", files::sal),
     group("worst", files::worst_case),
     group("scan", in_memory::scan),
     group("live", in_memory::live),
@@ -47,7 +49,7 @@ fn main() -> Result {
 
 /// With no names, all of them run.
 fn run_groups(wanted: &[String]) -> Result {
-    let known = GROUPS.map(|group| group.name);
+    let known: Vec<&str> = GROUPS.iter().map(|group| group.name).collect();
     for name in wanted {
         if !known.contains(&name.as_str()) {
             return Err(format!("no group {name}; they are {}", known.join(", ")).into());

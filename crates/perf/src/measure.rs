@@ -1,4 +1,6 @@
-//! Runs a program under GNU time, and keeps its best of several tries.
+//! Times work and its peers in turns, and keeps the median of each.
+//!
+//! The speed of a shared machine drifts, and taking turns gives each side the same share of that.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -6,9 +8,10 @@ use std::time::Instant;
 
 use crate::Result;
 
-/// Tries continue until either of these is reached.
-const MAX_TRIES: usize = 9;
-const MAX_TOTAL_SECONDS: f64 = 3.0;
+/// Rounds continue until the time is used, within these counts.
+const MIN_ROUNDS: usize = 3;
+const MAX_ROUNDS: usize = 21;
+const SECONDS_FOR_ROUNDS: f64 = 10.0;
 
 pub(crate) const BYTES_PER_MB: f64 = 1e6;
 const BYTES_PER_KIB: f64 = 1024.0;
@@ -19,36 +22,77 @@ pub(crate) struct Cost {
     pub(crate) peak_mb: Option<f64>,
 }
 
-pub(crate) fn best_of(mut work: impl FnMut() -> Result) -> Result<Cost> {
-    let mut best = f64::INFINITY;
-    let mut total = 0.0;
-    for _ in 0..MAX_TRIES {
-        let start = Instant::now();
-        work()?;
-        let seconds = start.elapsed().as_secs_f64();
-        best = best.min(seconds);
-        total += seconds;
-        if total >= MAX_TOTAL_SECONDS {
+/// A command line, and what it must print, so that one that stopped early is not taken for fast.
+pub(crate) struct TimedCommand {
+    line: String,
+    proof: String,
+}
+
+pub(crate) fn command(line: &str, proof: &str) -> TimedCommand {
+    TimedCommand {
+        line: line.into(),
+        proof: proof.into(),
+    }
+}
+
+/// `work` is called with each number below `COUNT` in turn, round after round.
+pub(crate) fn time_in_turns<const COUNT: usize>(
+    mut work: impl FnMut(usize) -> Result,
+) -> Result<[Cost; COUNT]> {
+    let mut times: [Vec<f64>; COUNT] = std::array::from_fn(|_| Vec::new());
+    let first_start = Instant::now();
+    for round in 1..=MAX_ROUNDS {
+        for (index, times) in times.iter_mut().enumerate() {
+            let start = Instant::now();
+            work(index)?;
+            times.push(start.elapsed().as_secs_f64());
+        }
+        if round >= MIN_ROUNDS && first_start.elapsed().as_secs_f64() >= SECONDS_FOR_ROUNDS {
             break;
         }
     }
-    Ok(Cost {
-        seconds: best,
+    Ok(times.map(|times| Cost {
+        seconds: median(times),
         peak_mb: None,
-    })
+    }))
 }
 
-/// `line` must print `proof`, so that a program that stopped early is not taken for a fast one.
+pub(crate) fn time_work(mut work: impl FnMut() -> Result) -> Result<Cost> {
+    let [cost] = time_in_turns(|_| work())?;
+    Ok(cost)
+}
+
+pub(crate) fn time_commands<const COUNT: usize>(
+    folder: &Path,
+    commands: [TimedCommand; COUNT],
+) -> Result<[Cost; COUNT]> {
+    let mut peaks_mb = [0.0_f64; COUNT];
+    let mut costs = time_in_turns(|index| {
+        peaks_mb[index] = peaks_mb[index].max(commands[index].run(folder)?);
+        Ok(())
+    })?;
+    for (cost, peak_mb) in costs.iter_mut().zip(peaks_mb) {
+        cost.peak_mb = Some(peak_mb);
+    }
+    Ok(costs)
+}
+
 pub(crate) fn time_command(folder: &Path, line: &str, proof: &str) -> Result<Cost> {
-    let own_folder = std::env::current_exe()?.with_file_name("");
-    let search_path = format!("{}:{}", own_folder.display(), std::env::var("PATH")?);
-    let mut peak_kib = 0.0_f64;
-    let mut cost = best_of(|| {
+    let [cost] = time_commands(folder, [command(line, proof)])?;
+    Ok(cost)
+}
+
+impl TimedCommand {
+    /// Runs it once, under GNU time. Returns its peak memory in MB.
+    pub(crate) fn run(&self, folder: &Path) -> Result<f64> {
+        let Self { line, proof } = self;
+        let own_folder = std::env::current_exe()?.with_file_name("");
+        let search_path = format!("{}:{}", own_folder.display(), std::env::var("PATH")?);
         let output = Command::new("time")
             .args(["-q", "-f", "%M"])
             .args(line.split(' '))
             .current_dir(folder)
-            .env("PATH", &search_path)
+            .env("PATH", search_path)
             .stdin(Stdio::null())
             .output()?;
         let stdout = String::from_utf8_lossy(&output.stdout);
@@ -57,9 +101,12 @@ pub(crate) fn time_command(folder: &Path, line: &str, proof: &str) -> Result<Cos
             return Err(format!("`{line}` did not print `{proof}`: {stderr}").into());
         }
         // GNU time prints the peak memory last.
-        peak_kib = peak_kib.max(stderr.lines().last().unwrap_or_default().parse()?);
-        Ok(())
-    })?;
-    cost.peak_mb = Some(peak_kib * BYTES_PER_KIB / BYTES_PER_MB);
-    Ok(cost)
+        let peak_kib: f64 = stderr.lines().last().unwrap_or_default().parse()?;
+        Ok(peak_kib * BYTES_PER_KIB / BYTES_PER_MB)
+    }
+}
+
+fn median(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    f64::midpoint(times[(times.len() - 1) / 2], times[times.len() / 2])
 }
