@@ -34,6 +34,8 @@ pub struct Info {
     pub simulated: bool,
     /// Written by a logic or processor simulator, in which any device is only a model.
     pub from_simulator: bool,
+    /// That simulator steps a processor's instructions, so its models have no timing of their own.
+    pub instruction_level: bool,
     /// Problems with the file that the user should see.
     pub warnings: Vec<String>,
     /// Why the rate that the user stated, or `exact`, does not match the file. No full stop.

@@ -40,6 +40,7 @@ pub(super) struct TimeEvidence {
     pub(super) exact: bool,
     pub(super) simulated: bool,
     pub(super) from_simulator: bool,
+    pub(super) instruction_level: bool,
 }
 
 struct TimeBaseWarning {
@@ -68,6 +69,7 @@ impl TimeEvidence {
             resolution,
             simulated: self.simulated || self.from_simulator,
             from_simulator: self.from_simulator,
+            instruction_level: self.instruction_level,
             warnings: warnings
                 .iter()
                 .map(|warning| format!("{}. {}", warning.cause, warning.advice))

@@ -24,6 +24,7 @@ fn simavr_is_a_simulator(#[case] first_lines: &str, #[case] uncertainty_ns: i64)
     let info = read_bytes(text.as_bytes()).unwrap().info;
     assert!(info.simulated);
     assert!(info.from_simulator);
+    assert!(info.instruction_level);
     assert_eq!(info.resolution.uncertainty(), Time::ns(uncertainty_ns));
 }
 

@@ -4,7 +4,7 @@ use lcdhil_base::Result;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::not_understood;
+use super::fields::not_understood;
 use crate::read::archive::{Archive, Member};
 
 /// The `type` of Saleae's analyser for these displays.

@@ -42,10 +42,11 @@ pub(super) fn open(mut text: TextReader, stated: Option<StatedRate>) -> Result<O
     let rate = rate_in_comments(&header.comments);
     let mut evidence = TimeEvidence {
         rate,
-        exact: (producer == Producer::Simulator && rate.is_none())
+        exact: (producer.has_exact_times() && rate.is_none())
             || header.comments.contains(EXACT_MARK),
         simulated: header.comments.contains(SIMULATED_MARK),
         from_simulator: producer != Producer::Other,
+        instruction_level: producer.steps_instructions(),
         ..TimeEvidence::default()
     };
     if !evidence.exact {

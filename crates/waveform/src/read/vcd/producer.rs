@@ -5,9 +5,8 @@ use lcdhil_base::Time;
 use super::header::VcdHeader;
 
 /// Found, in lower case, in the `$version` of simulators that count in the file's own time unit.
-const LOGIC_SIMULATORS: [&str; 11] = [
-    "icarus", "verilat", "ghdl", "modelsim", "questa", "wokwi", "nvc", "xcelium", "vcs", "xsim",
-    "cocotb",
+const LOGIC_SIMULATORS: [&str; 10] = [
+    "icarus", "verilat", "ghdl", "modelsim", "questa", "nvc", "xcelium", "vcs", "xsim", "cocotb",
 ];
 const SIMAVR_SCOPE: &str = "logic";
 /// simavr gives its signals the codes from this one up, in order.
@@ -17,10 +16,10 @@ const SIMAVR_FINE_UNIT: Time = Time::ns(10);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Producer {
-    /// Its times are exact.
-    Simulator,
+    LogicSimulator,
+    ProcessorSimulator,
     /// An early simavr, which writes whole microseconds.
-    CoarseSimulator,
+    CoarseProcessorSimulator,
     Other,
 }
 
@@ -30,16 +29,29 @@ impl Producer {
         if version.contains("simavr") || has_layout_of_simavr(header) {
             let unit = header.timescale.time_of(1);
             return if unit.is_ok_and(|unit| unit <= SIMAVR_FINE_UNIT) {
-                Self::Simulator
+                Self::ProcessorSimulator
             } else {
-                Self::CoarseSimulator
+                Self::CoarseProcessorSimulator
             };
         }
-        if LOGIC_SIMULATORS.iter().any(|name| version.contains(name)) {
-            Self::Simulator
+        if version.contains("wokwi") {
+            Self::ProcessorSimulator
+        } else if LOGIC_SIMULATORS.iter().any(|name| version.contains(name)) {
+            Self::LogicSimulator
         } else {
             Self::Other
         }
+    }
+
+    pub(super) fn has_exact_times(self) -> bool {
+        matches!(self, Self::LogicSimulator | Self::ProcessorSimulator)
+    }
+
+    pub(super) fn steps_instructions(self) -> bool {
+        matches!(
+            self,
+            Self::ProcessorSimulator | Self::CoarseProcessorSimulator
+        )
     }
 }
 
