@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use lcdhil_base::{Error, Result, Time, choose, strict_toml, text};
 use lcdhil_devices::settings::{BenchSettings, CameraSettings, VIRTUAL};
 use lcdhil_record::{Check, FULL_PLAN, Record};
-use lcdhil_spec::checklist::{Aql, Level};
+use lcdhil_spec::checklist::{Aql, InspectionSettings, Level};
 use lcdhil_spec::{CheckId, IdPattern, Profile, Quantity, Range};
 use serde::Deserialize;
 
@@ -35,6 +35,7 @@ pub struct Config {
     /// Replaces the profile's range for a quantity.
     pub(crate) limits: BTreeMap<Quantity, Range>,
     pub sampling: SamplingSettings,
+    pub inspection: InspectionSettings,
     pub soak: SoakSettings,
     bench: BTreeMap<String, BenchSettings>,
     /// The file that this was read from.
@@ -263,6 +264,7 @@ impl Config {
                 ));
             }
         }
+        self.inspection.validate()?;
         self.soak.validate()?;
         for bench in self.benches() {
             bench

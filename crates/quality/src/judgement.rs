@@ -1,11 +1,13 @@
 //! The verdict on one checklist item, with its reason.
 
+use lcdhil_record::inspection::LeftOut;
 use lcdhil_spec::Verdict;
 
 pub(crate) struct Judgement {
     pub(crate) verdict: Verdict,
     /// Empty where the answer says everything.
     pub(crate) finding: String,
+    pub(crate) left_out: Option<LeftOut>,
 }
 
 impl Judgement {
@@ -13,6 +15,18 @@ impl Judgement {
         Self {
             verdict,
             finding: finding.into(),
+            left_out: None,
+        }
+    }
+
+    pub(crate) fn left_out(why: LeftOut) -> Self {
+        let finding = match why {
+            LeftOut::FirstUnits => "Left to the first units of the lot.",
+            LeftOut::NotMeasured => "Not measured.",
+        };
+        Self {
+            left_out: Some(why),
+            ..Self::new(Verdict::NotMeasured, finding)
         }
     }
 

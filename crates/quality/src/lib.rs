@@ -5,6 +5,7 @@
 pub mod answers;
 mod inspector;
 mod judgement;
+mod layout;
 pub mod lot;
 mod measured;
 mod rules;
@@ -13,7 +14,8 @@ pub mod sampling;
 mod switching;
 
 pub use inspector::{Checklist, Inspector};
-pub use rules::how_to_answer;
+pub use layout::{Group, Layout};
+pub use rules::{form, how_to_answer};
 pub use runs::{
     JournalReader, Ruling, RulingDecision, RunScanner, RunSummary, Statement, StoredRuling,
     clean_label, label_key, read_run, rule_on,

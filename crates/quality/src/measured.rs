@@ -47,6 +47,26 @@ pub(crate) fn judge(item: &Item, checks: &[Check]) -> Option<Judgement> {
     Some(Judgement::pass(describe(&passed)))
 }
 
+/// What the camera says of an item. Any of its checks can fail it, and all have to pass it.
+pub(crate) fn judge_by_camera(ids: &[String], checks: &[Check]) -> Option<Judgement> {
+    let mut passed = 0;
+    for id in ids {
+        let Some(check) = checks.iter().find(|check| check.id.name() == id) else {
+            continue;
+        };
+        if check.effective_verdict() == Verdict::Fail {
+            return Some(Judgement::fail(check.explanation()));
+        }
+        if check.verdict == Verdict::Pass {
+            passed += 1;
+        }
+    }
+    if ids.is_empty() || passed < ids.len() {
+        return None;
+    }
+    Some(Judgement::pass(format!("Passed: {}.", ids.join(", "))))
+}
+
 /// Readings that have no limit prove nothing, but leave the operator nothing to measure.
 fn judge_without_limits(checks: &[&Check]) -> Option<Judgement> {
     for check in checks {

@@ -71,9 +71,12 @@ fn inspect(record: &mut Record, class: &str, verdict: Verdict) {
         verdict,
         finding: String::new(),
         from_run: false,
-        answers: Vec::new(),
+        ..InspectedItem::default()
     };
-    record.inspection = Some(Inspection { items: vec![item] });
+    record.inspection = Some(Inspection {
+        items: vec![item],
+        ..Inspection::default()
+    });
 }
 
 struct StoredRun {

@@ -45,6 +45,7 @@ impl IdPattern {
     pub fn validate(&self, profile: Option<&Profile>) -> Result<()> {
         let mut ids: Vec<RequirementId> = CheckId::all().into_iter().map(Into::into).collect();
         ids.extend([RequirementId::LowDataLines, RequirementId::Inspection]);
+        ids.push(RequirementId::Measurements);
         match profile {
             Some(profile) => ids.extend(profile.requirements()),
             None if self.0.starts_with(RELIABILITY_PREFIX) => return Ok(()),

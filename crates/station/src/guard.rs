@@ -15,8 +15,8 @@ use crate::token::Token;
 
 const COOKIE_PREFIX: &str = "lcdhil_token=";
 const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
-                           connect-src 'self'; frame-ancestors 'none'; form-action 'none'; \
-                           base-uri 'none'";
+                           connect-src 'self'; img-src 'self'; frame-ancestors 'none'; \
+                           form-action 'none'; base-uri 'none'";
 /// Each response gets these, unless it has its own.
 const DEFAULT_HEADERS: [(HeaderName, &str); 4] = [
     (header::CONTENT_SECURITY_POLICY, PAGE_POLICY),

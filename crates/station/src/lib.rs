@@ -5,10 +5,14 @@
 //!
 //! Internal to the `lcdhil` binary: nothing here is a stable interface.
 
+mod assets;
 mod checklist;
 mod connections;
 mod file_body;
+mod group_view;
 mod guard;
+mod item_view;
+mod key_guard;
 mod lot;
 mod operator;
 mod order;

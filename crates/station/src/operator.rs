@@ -4,7 +4,7 @@ use std::sync::mpsc::Receiver;
 
 use lcdhil_bench::{Console, Progress};
 
-use crate::order::{Order, Scan};
+use crate::order::{GroupAction, Order};
 use crate::shared::{POLL_INTERVAL, Shared};
 
 pub(crate) struct Operator<'a> {
@@ -17,6 +17,7 @@ pub(crate) enum Reply {
     Answer { text: String, remark: String },
     MoveItems(isize),
     MoveFrames(isize),
+    Group(GroupAction),
 }
 
 impl<'a> Operator<'a> {
@@ -24,58 +25,52 @@ impl<'a> Operator<'a> {
         Self { shared, queue }
     }
 
-    /// Waits a moment for a scan.
-    pub(crate) fn poll_scan(&self) -> Option<Scan> {
-        match self.queue.recv_timeout(POLL_INTERVAL) {
-            Ok(Order::Scan(scan)) => Some(scan),
-            _ => None,
-        }
+    /// Waits a moment for an order.
+    pub(crate) fn poll_order(&self) -> Option<Order> {
+        self.queue.recv_timeout(POLL_INTERVAL).ok()
     }
 
-    /// Waits for a reply to what the page shows. `None` if the operator stops the test.
-    pub(crate) fn next_reply(&self) -> Option<Reply> {
-        while !self.shared.abort.is_requested() {
-            let Ok(order) = self.queue.recv_timeout(POLL_INTERVAL) else {
-                continue;
-            };
-            let current_turn = self.shared.view().turn;
-            match order {
-                Order::Answer {
-                    turn,
-                    answer,
+    /// Waits a moment for a reply to what the page shows.
+    pub(crate) fn poll_reply(&self) -> Option<Reply> {
+        let (turn, reply) = match self.poll_order()? {
+            Order::Answer {
+                turn,
+                answer,
+                remark,
+            } => (
+                turn,
+                Reply::Answer {
+                    text: answer,
                     remark,
-                } if turn == current_turn => {
-                    return Some(Reply::Answer {
-                        text: answer,
-                        remark,
-                    });
-                }
-                Order::Move {
-                    turn,
-                    items,
-                    frames,
-                } if turn == current_turn => {
-                    if items == 0 {
-                        return Some(Reply::MoveFrames(frames));
-                    }
-                    return Some(Reply::MoveItems(items));
-                }
-                _ => {}
-            }
+                },
+            ),
+            Order::Move {
+                turn,
+                items: 0,
+                frames,
+            } => (turn, Reply::MoveFrames(frames)),
+            Order::Move { turn, items, .. } => (turn, Reply::MoveItems(items)),
+            Order::Group { turn, action } => (turn, Reply::Group(action)),
+            Order::Scan(_) | Order::Reopen { .. } | Order::Abort => return None,
+        };
+        if turn != self.shared.view().turn {
+            return None;
         }
-        None
+        Some(reply)
     }
 
     pub(crate) fn show_problem(&self, text: String) {
         self.shared.view().problem = Some(text);
     }
 
+    /// `None` if the operator stops the test.
     fn next_answer(&self) -> Option<String> {
-        loop {
-            if let Reply::Answer { text, .. } = self.next_reply()? {
+        while !self.shared.abort.is_requested() {
+            if let Some(Reply::Answer { text, .. }) = self.poll_reply() {
                 return Some(text);
             }
         }
+        None
     }
 }
 

@@ -1,6 +1,7 @@
 //! What the page can ask for.
 
 use lcdhil_base::{Error, Result};
+use lcdhil_quality::form::DefectEntry;
 use lcdhil_workflow::{Fault, Labels};
 use serde::{Deserialize, Serialize};
 
@@ -20,7 +21,52 @@ pub(crate) enum Order {
         items: isize,
         frames: isize,
     },
+    Group {
+        turn: u64,
+        #[serde(flatten)]
+        action: GroupAction,
+    },
+    /// Opens the checklist of the last module again.
+    Reopen {
+        turn: u64,
+    },
     Abort,
+}
+
+/// What the operator does in the group that the page shows.
+#[derive(Debug, Deserialize)]
+#[serde(tag = "action", rename_all = "kebab-case")]
+pub(crate) enum GroupAction {
+    /// `typed` came just before the key. Only a scanner types anything there.
+    Confirm {
+        #[serde(default)]
+        typed: String,
+    },
+    SkipMeasurements,
+    GoTo {
+        group: usize,
+    },
+    StepPattern {
+        step: isize,
+    },
+    HoldPattern {
+        held: bool,
+    },
+    Answer {
+        item: String,
+        text: String,
+    },
+    AddDefect {
+        item: String,
+        defect: DefectEntry,
+    },
+    RemoveDefect {
+        item: String,
+        index: usize,
+    },
+    TakeBack {
+        item: String,
+    },
 }
 
 /// The form that starts a test, as it was typed.

@@ -54,6 +54,8 @@ fn content_type(path: &Path) -> &'static str {
     match path.extension().and_then(OsStr::to_str) {
         Some("html") => "text/html; charset=utf-8",
         Some("json" | "toml" | "csv" | "xml" | "log") => "text/plain; charset=utf-8",
+        Some("jpg" | "jpeg") => "image/jpeg",
+        Some("png") => "image/png",
         _ => "application/octet-stream",
     }
 }

@@ -4,17 +4,18 @@ use std::io;
 use std::net::TcpListener;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
+use std::time::Instant;
 
 use axum::extract::{DefaultBodyLimit, State};
-use axum::http::{StatusCode, header};
-use axum::response::{Html, IntoResponse, Response};
-use axum::routing::{MethodRouter, get, post};
-use axum::{Json, Router, middleware};
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use axum::{Json, middleware};
 
-use crate::order::Order;
+use crate::order::{GroupAction, Order};
 use crate::shared::Shared;
 use crate::view::{StationPhase, View};
-use crate::{connections, guard, reports};
+use crate::{assets, connections, guard, reports};
 
 const MAX_REQUEST_BYTES: usize = 16 << 10;
 
@@ -32,13 +33,8 @@ pub(crate) fn start(
 }
 
 async fn serve(listener: TcpListener, shared: Arc<Shared>) -> io::Result<()> {
-    let style = asset("text/css; charset=utf-8", include_str!("page.css"));
-    let script = asset("text/javascript; charset=utf-8", include_str!("page.js"));
     let guard = middleware::from_fn_with_state(Arc::clone(&shared), guard::guard);
-    let router = Router::new()
-        .route("/", get(Html(include_str!("page.html"))))
-        .route("/page.css", style)
-        .route("/page.js", script)
+    let router = assets::routes()
         .route("/internal/view", get(view))
         .route("/internal/order", post(order))
         .route("/reports/{*path}", get(reports::file))
@@ -50,42 +46,71 @@ async fn serve(listener: TcpListener, shared: Arc<Shared>) -> io::Result<()> {
     Ok(())
 }
 
-fn asset(content_type: &'static str, text: &'static str) -> MethodRouter<Arc<Shared>> {
-    get(([(header::CONTENT_TYPE, content_type)], text))
-}
-
 async fn view(State(shared): State<Arc<Shared>>) -> Json<View> {
-    Json(shared.view().clone())
+    let mut view = shared.view().clone();
+    view.can_confirm &= view.key_guard.is_quiet(Instant::now());
+    Json(view)
 }
 
 async fn order(State(shared): State<Arc<Shared>>, Json(order): Json<Order>) -> Response {
     // The view stays locked, so of two scans at once only one finds the station ready.
     let mut view = shared.view();
-    let is_ready = view.phase == StationPhase::Ready;
-    match order {
-        Order::Abort => {
-            shared.abort.request();
-            return StatusCode::ACCEPTED.into_response();
-        }
-        Order::Scan(_) if !is_ready => {
-            let text = "A module is being tested. Finish or stop that test first.";
-            return (StatusCode::CONFLICT, text).into_response();
-        }
-        Order::Answer { turn, .. } | Order::Move { turn, .. } if is_ready || turn != view.turn => {
-            let text = "The question has changed. Please answer again.";
-            return (StatusCode::CONFLICT, text).into_response();
-        }
-        Order::Scan(_) => shared.abort.clear(),
-        Order::Answer { .. } | Order::Move { .. } => {}
+    if let Order::Abort = order {
+        shared.abort.request();
+        return StatusCode::ACCEPTED.into_response();
+    }
+    if let Some(text) = key_refusal(&order, &mut view).or(turn_refusal(&order, &view)) {
+        return (StatusCode::CONFLICT, text).into_response();
     }
 
-    let is_scan = matches!(order, Order::Scan(_));
+    let starts_work = matches!(order, Order::Scan(_) | Order::Reopen { .. });
+    if starts_work {
+        shared.abort.clear();
+    }
     if shared.orders.try_send(order).is_err() {
         let text = "The bench is busy. Try again.";
         return (StatusCode::SERVICE_UNAVAILABLE, text).into_response();
     }
-    if is_scan {
+    if starts_work {
         view.start_testing();
     }
     StatusCode::ACCEPTED.into_response()
+}
+
+/// Each press is timed as it arrives, even one for an earlier group.
+fn key_refusal(order: &Order, view: &mut View) -> Option<&'static str> {
+    let Order::Group { action, .. } = order else {
+        return None;
+    };
+    let is_from_scanner = match action {
+        GroupAction::Confirm { typed } => !typed.is_empty(),
+        GroupAction::SkipMeasurements => false,
+        _ => return None,
+    };
+    let counts = view.key_guard.press(Instant::now());
+    if is_from_scanner {
+        return Some("A scan confirms nothing. Finish this module before you scan the next.");
+    }
+    if !counts {
+        return Some("That came too soon after the last press. Look, and then press once.");
+    }
+    None
+}
+
+fn turn_refusal(order: &Order, view: &View) -> Option<&'static str> {
+    let is_ready = view.phase == StationPhase::Ready;
+    match *order {
+        Order::Scan(_) | Order::Reopen { .. } if !is_ready => {
+            Some("A module is being tested. Finish or stop that test first.")
+        }
+        Order::Reopen { turn } if turn != view.turn || !view.can_reopen() => {
+            Some("That checklist cannot be opened here. Use `lcdhil inspect`.")
+        }
+        Order::Answer { turn, .. } | Order::Move { turn, .. } | Order::Group { turn, .. }
+            if is_ready || turn != view.turn =>
+        {
+            Some("The question has changed. Please answer again.")
+        }
+        _ => None,
+    }
 }

@@ -89,6 +89,7 @@ impl Station {
             test: &self.test,
             inspects: self.inspects,
             log,
+            last_unit: None,
         };
         thread::scope(|scope| {
             let worker = scope.spawn(|| worker.work(cancel));

@@ -5,6 +5,9 @@ use lcdhil_spec::Verdict;
 use lcdhil_workflow::PreparedTest;
 use serde::Serialize;
 
+use crate::group_view::{GroupView, PatternView};
+use crate::item_view::ItemView;
+use crate::key_guard::KeyGuard;
 use crate::order::Scan;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -32,7 +35,14 @@ pub(crate) struct View {
     pub(crate) step_count: u64,
     /// A reading that the test is waiting for.
     pub(crate) question: Option<String>,
+    /// For a program that answers the checklist item by item. The page shows `group`.
     pub(crate) item: Option<ItemView>,
+    pub(crate) group: Option<GroupView>,
+    pub(crate) pattern: Option<PatternView>,
+    /// The group has been shown for long enough, with all its patterns.
+    pub(crate) can_confirm: bool,
+    #[serde(skip)]
+    pub(crate) key_guard: KeyGuard,
     /// Why the last order could not be carried out.
     pub(crate) problem: Option<String>,
     pub(crate) result: Option<ResultView>,
@@ -85,9 +95,22 @@ impl View {
         self.problem = None;
     }
 
-    pub(crate) fn show_item(&mut self, item: ItemView) {
+    pub(crate) fn can_reopen(&self) -> bool {
+        self.result.as_ref().is_some_and(|result| result.can_reopen)
+    }
+
+    /// Starts a new turn.
+    pub(crate) fn show_checklist(
+        &mut self,
+        item: Option<ItemView>,
+        group: GroupView,
+        pattern: Option<PatternView>,
+    ) {
         self.phase = StationPhase::Inspecting;
-        self.item = Some(item);
+        self.item = item;
+        self.group = Some(group);
+        self.pattern = pattern;
+        self.can_confirm = false;
         self.problem = None;
         self.turn += 1;
     }
@@ -95,6 +118,9 @@ impl View {
     pub(crate) fn return_to_ready(&mut self, outcome: Result<ResultView>, lot: Option<LotView>) {
         self.phase = StationPhase::Ready;
         self.item = None;
+        self.group = None;
+        self.pattern = None;
+        self.can_confirm = false;
         self.clear_question();
         self.result = None;
         match outcome {
@@ -107,35 +133,13 @@ impl View {
 }
 
 #[derive(Clone, Serialize)]
-pub(crate) struct ItemView {
-    pub(crate) id: String,
-    pub(crate) group: String,
-    pub(crate) text: String,
-    pub(crate) hint: String,
-    /// The last answer to this item, if it has one.
-    pub(crate) earlier: Option<String>,
-    pub(crate) answered: usize,
-    pub(crate) count: usize,
-    /// The outcome of the answer before this one.
-    pub(crate) last: Option<String>,
-    pub(crate) frame: Option<FrameView>,
-}
-
-#[derive(Clone, Serialize)]
-pub(crate) struct FrameView {
-    pub(crate) title: String,
-    /// Drawn by lcdhil. It holds no text from a user.
-    pub(crate) svg: String,
-    pub(crate) number: usize,
-    pub(crate) count: usize,
-}
-
-#[derive(Clone, Serialize)]
 pub(crate) struct ResultView {
     pub(crate) verdict: Verdict,
     pub(crate) serial: String,
     pub(crate) lines: Vec<String>,
     pub(crate) report: Option<String>,
+    /// The module was inspected, and its answers can be corrected.
+    pub(crate) can_reopen: bool,
 }
 
 #[derive(Clone, Default, Serialize)]
@@ -144,6 +148,15 @@ pub(crate) struct LotView {
     pub(crate) state: String,
     pub(crate) done: u32,
     pub(crate) total: u32,
+    /// `None` until the lot has a size.
+    pub(crate) verdict: Option<Verdict>,
+    pub(crate) sample_size: u32,
+    pub(crate) passed: usize,
+    pub(crate) failed: usize,
+    /// Tested, and not decided.
+    pub(crate) open: usize,
+    /// The serials of the units that were measured. `None` if no unit was inspected.
+    pub(crate) measured: Option<Vec<String>>,
     pub(crate) lines: Vec<String>,
 }
 

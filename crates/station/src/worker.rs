@@ -2,16 +2,21 @@
 
 use lcdhil_base::{Error, Result};
 use lcdhil_devices::CancelToken;
+use lcdhil_quality::Checklist;
+use lcdhil_record::RunFolder;
 use lcdhil_spec::Verdict;
-use lcdhil_workflow::inspection::{inspect_after_run, is_worth_inspecting};
-use lcdhil_workflow::run::{FinishedRun, RunRequest, run};
+use lcdhil_workflow::inspection::{
+    GroupWalk, InspectionSession, InterviewRequest, RunToInspect, inspect_after_run,
+    is_worth_inspecting,
+};
+use lcdhil_workflow::run::{RunRequest, run};
 use lcdhil_workflow::store::StoredRun;
 use lcdhil_workflow::{BenchLog, PreparedTest, TestContext};
 
 use crate::checklist::ChecklistDialogue;
 use crate::lot;
 use crate::operator::Operator;
-use crate::order::Scan;
+use crate::order::{Order, Scan};
 use crate::shared::Shared;
 use crate::view::ResultView;
 
@@ -21,22 +26,33 @@ pub(crate) struct Worker<'a> {
     pub(crate) test: &'a PreparedTest,
     pub(crate) inspects: bool,
     pub(crate) log: &'a BenchLog,
+    pub(crate) last_unit: Option<TestedUnit>,
+}
+
+#[derive(Clone)]
+pub(crate) struct TestedUnit {
+    serial: String,
+    operator: String,
+    folder: RunFolder,
 }
 
 impl Worker<'_> {
     pub(crate) fn work(mut self, cancel: &CancelToken) {
         while !cancel.is_requested() {
-            let Some(scan) = self.operator.poll_scan() else {
-                continue;
+            let outcome = match self.operator.poll_order() {
+                Some(Order::Scan(scan)) => self.test_unit(&scan),
+                Some(Order::Reopen { .. }) => self.reopen(),
+                _ => continue,
             };
-            self.shared.view().show_scan(&scan);
-            let outcome = self.test_unit(&scan);
+            let scan = self.shared.view().scan.clone();
             let lot = lot::progress(self.shared, self.test, &scan);
             self.shared.view().return_to_ready(outcome, lot);
         }
     }
 
     fn test_unit(&mut self, scan: &Scan) -> Result<ResultView> {
+        let is_new_lot = self.shared.view().scan.lot != scan.lot;
+        self.shared.view().show_scan(scan);
         let metadata = self.test.metadata(&scan.labels())?;
         let (Some(serial), Some(operator)) = (metadata.serial.clone(), metadata.operator.clone())
         else {
@@ -59,37 +75,86 @@ impl Worker<'_> {
         };
         let mut finished = run(self.test, request, context)?;
         self.shared.view().simulated |= finished.stored.record.simulated;
-
-        let mut lines = Vec::new();
-        if self.inspects && is_worth_inspecting(self.test, &finished.stored.record) {
-            if let Err(error) = self.inspect(&mut finished, &operator)
-                && !self.shared.abort.is_requested()
-            {
-                lines.push(format!("The inspection stopped early: {error}"));
-            }
-            // The page shows what is on the disk.
-            finished.stored.record = finished.stored.folder.record()?;
-        }
-        lines.extend(explanation(&finished.stored));
-        let report = finished.stored.folder.report().canonicalize().ok();
-        Ok(ResultView {
-            verdict: finished.stored.record.verdict,
+        let unit = TestedUnit {
             serial,
-            lines,
-            report: report.map(|report| self.shared.link_to(&report)),
-        })
+            operator,
+            folder: finished.stored.folder.clone(),
+        };
+        self.last_unit = Some(unit.clone());
+        if !self.inspects || !is_worth_inspecting(self.test, &finished.stored.record) {
+            return Ok(self.result(&unit, &finished.stored));
+        }
+
+        let inspected =
+            inspect_after_run(self.test, &mut finished, &self.shared.abort, |session| {
+                if is_new_lot {
+                    let lot = lot::progress(self.shared, self.test, scan);
+                    self.shared.view().lot = lot;
+                }
+                self.ask_checklist(session, &unit)
+            });
+        self.inspection_result(&unit, inspected)
     }
 
-    fn inspect(&self, finished: &mut FinishedRun, operator_name: &str) -> Result<()> {
-        let mut dialogue = ChecklistDialogue {
-            shared: self.shared,
-            operator: &self.operator,
-            operator_name,
-            last_outcome: None,
+    fn reopen(&self) -> Result<ResultView> {
+        let Some(unit) = &self.last_unit else {
+            return Err(Error::internal("there is no checklist to open again"));
         };
-        inspect_after_run(self.test, finished, &self.shared.abort, |session| {
-            dialogue.run(session)
-        })
+        let request = InterviewRequest {
+            items: Vec::new(),
+            use_bench: true,
+            by_groups: true,
+        };
+        let run = RunToInspect::open(unit.folder.clone(), Checklist::Standard)?;
+        let inspected = run.interview(&request, &self.test.config, &self.shared.abort, |session| {
+            self.ask_checklist(session, unit)
+        });
+        self.inspection_result(unit, inspected.map(|_| ()))
+    }
+
+    fn ask_checklist(&self, session: &mut InspectionSession, unit: &TestedUnit) -> Result<()> {
+        if session
+            .record()
+            .inspection
+            .as_ref()
+            .is_none_or(|inspection| inspection.items.is_empty())
+        {
+            return Ok(());
+        }
+        let path = unit.folder.path();
+        let folder = path
+            .canonicalize()
+            .map_err(|error| Error::read(path, &error))?;
+        let walk = GroupWalk::new(session, &self.test.config, &unit.operator)?;
+        ChecklistDialogue::new(self.shared, &self.operator, &unit.operator, folder, walk).run()
+    }
+
+    /// The page shows what is on the disk.
+    fn inspection_result(&self, unit: &TestedUnit, inspected: Result<()>) -> Result<ResultView> {
+        let stored = StoredRun {
+            record: unit.folder.record()?,
+            folder: unit.folder.clone(),
+        };
+        let mut result = self.result(unit, &stored);
+        if let Err(error) = inspected
+            && !self.shared.abort.is_requested()
+        {
+            result
+                .lines
+                .insert(0, format!("The inspection stopped early: {error}"));
+        }
+        Ok(result)
+    }
+
+    fn result(&self, unit: &TestedUnit, run: &StoredRun) -> ResultView {
+        let report = run.folder.report().canonicalize().ok();
+        ResultView {
+            verdict: run.record.verdict,
+            serial: unit.serial.clone(),
+            lines: explanation(run),
+            report: report.map(|report| self.shared.link_to(&report)),
+            can_reopen: run.record.inspection.is_some(),
+        }
     }
 }
 

@@ -1,6 +1,8 @@
 //! `lcdhil inspect`
 
+mod defect;
 mod dialogue;
+mod groups;
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -9,7 +11,7 @@ use lcdhil_base::{Error, Result};
 use lcdhil_quality::Checklist;
 use lcdhil_record::RunFolder;
 use lcdhil_spec::load_profile;
-use lcdhil_workflow::inspection::{self, InterviewRequest, RunToInspect};
+use lcdhil_workflow::inspection::{self, GroupWalk, InterviewRequest, RunToInspect};
 use serde_json::json;
 
 use crate::context::Context;
@@ -17,6 +19,7 @@ use crate::output::Exit;
 use crate::signals::cancel_on_signals;
 use crate::summary;
 use crate::terminal::Terminal;
+use dialogue::Ending;
 
 #[derive(clap::Args)]
 pub(crate) struct Inspect {
@@ -35,6 +38,9 @@ pub(crate) struct Inspect {
     /// Ask only this item, to correct it. You can repeat this flag
     #[arg(long, value_name = "ID")]
     item: Vec<String>,
+    /// Ask by groups: enter only the defects, and confirm the rest of each group
+    #[arg(long, conflicts_with_all = ["answers", "blank", "item", "no_bench"])]
+    groups: bool,
     /// Add the sample approval sheet and any RoHS declaration
     #[arg(long)]
     sample: bool,
@@ -94,9 +100,21 @@ impl Inspect {
                 let request = InterviewRequest {
                     items: self.item.clone(),
                     use_bench: !self.no_bench,
+                    by_groups: self.groups,
                 };
                 run.interview(&request, &config, &cancel, |session| {
-                    dialogue::run(session, &mut Terminal::new(&cancel), operator)
+                    let mut terminal = Terminal::new(&cancel);
+                    let operator = match operator {
+                        Some(operator) => operator,
+                        None => dialogue::ask_name(&mut terminal)?,
+                    };
+                    if self.groups
+                        || dialogue::run(session, &mut terminal, &operator)? == Ending::GroupsWanted
+                    {
+                        let walk = GroupWalk::new(session, &config, &operator)?;
+                        groups::run(walk, &mut terminal, &cancel)?;
+                    }
+                    Ok(())
                 })?
             }
         };

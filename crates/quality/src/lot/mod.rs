@@ -4,6 +4,7 @@ mod classes;
 mod coverage;
 mod export;
 mod history;
+mod measurements;
 mod names;
 mod profiles;
 mod reliability;
@@ -27,6 +28,7 @@ use crate::sampling::{InspectionSeverity, STANDARD};
 pub use classes::ClassResult;
 pub use coverage::{GapGroup, LotGap, group_gaps};
 pub use history::{FILE_NAME, Judgement, Resumption, earlier_judgements};
+pub use measurements::LotMeasurements;
 pub use profiles::weigh_profiles;
 pub use reliability::ReliabilityResult;
 pub use rulings::{AppliedRuling, RunInDoubt};
@@ -68,6 +70,8 @@ enum Decision {
     RulingNeeded,
     /// The lot has defects, and only its size can say how many are allowed.
     SizeNeeded,
+    /// The sample is good, but too few of its units were measured.
+    MeasurementsNeeded,
     /// The switching rules allow no lot to be accepted.
     Discontinued,
 }
@@ -93,9 +97,11 @@ impl Decision {
         match self {
             Self::Accept => Verdict::Pass,
             Self::Reject => Verdict::Fail,
-            Self::MoreNeeded(_) | Self::RulingNeeded | Self::SizeNeeded | Self::Discontinued => {
-                Verdict::Inconclusive
-            }
+            Self::MoreNeeded(_)
+            | Self::RulingNeeded
+            | Self::SizeNeeded
+            | Self::MeasurementsNeeded
+            | Self::Discontinued => Verdict::Inconclusive,
         }
     }
 
@@ -116,6 +122,7 @@ impl fmt::Display for Decision {
             Self::MoreNeeded(count) => write!(f, "{count} more needed"),
             Self::RulingNeeded => f.write_str("ruling needed"),
             Self::SizeNeeded => f.write_str("lot size needed"),
+            Self::MeasurementsNeeded => f.write_str("measurements needed"),
             Self::Discontinued => f.write_str("acceptance discontinued"),
         }
     }
@@ -146,6 +153,9 @@ pub struct Lot {
     /// Defects with the number of units that have them, the commonest first.
     pub pareto: Vec<(String, u32)>,
     pub reliability: Vec<ReliabilityResult>,
+    /// Absent if no unit was inspected.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub measurements: Option<LotMeasurements>,
     /// What the units were not held to.
     #[serde(default)]
     pub not_covered: Vec<LotGap>,
@@ -176,13 +186,24 @@ pub fn judge(selection: &Selection, profile: &Profile, terms: Terms) -> Result<L
         classes.push(ClassResult::judge(class, &units, size, terms, scope)?);
     }
     let in_doubt = rulings::in_doubt(runs);
-    let decision = Decision::of(&classes, &in_doubt, terms);
+    let mut decision = Decision::of(&classes, &in_doubt, terms);
+    let measurements = LotMeasurements::of_lot(runs, &units);
+    let shortage = measurements.as_ref().and_then(LotMeasurements::reason);
+    if decision == Decision::Accept && shortage.is_some() {
+        decision = Decision::MeasurementsNeeded;
+    }
+    let mut reasons = Vec::new();
+    if decision != Decision::Reject {
+        reasons.extend(shortage);
+    }
+    reasons.extend(reasons_for(decision, &classes, &in_doubt));
     let reliability = reliability::results(runs, profile);
     let mut warnings = selection.notes.clone();
     warnings.extend(warnings_about(runs, &units, terms));
     warnings.extend(reliability::warnings(&reliability));
 
     let mut not_covered = coverage::of_units(runs, &units);
+    not_covered.extend(measurements.as_ref().and_then(|found| found.gap(&units)));
     not_covered.extend(coverage::of_reliability_tests(runs, profile, &reliability));
 
     Ok(Lot {
@@ -198,12 +219,13 @@ pub fn judge(selection: &Selection, profile: &Profile, terms: Terms) -> Result<L
         standard: STANDARD.into(),
         level: terms.level,
         inspection: terms.severity,
-        reasons: reasons_for(decision, &classes, &in_doubt),
+        reasons,
         warnings,
         classes,
         first_pass_yield: first_pass_yield(&units),
         pareto: pareto(&units),
         reliability,
+        measurements,
         not_covered,
         in_doubt,
         rulings: rulings::applied(runs),

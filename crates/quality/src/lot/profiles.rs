@@ -243,6 +243,13 @@ fn has_init_of(own: &Profile, reference: &Profile) -> bool {
     init == reference.init
 }
 
+/// Either profile may lack the keys that only say how an item is asked.
+fn has_checklist_of(own: &Profile, reference: &Profile) -> bool {
+    let mut pairs = own.checklist.iter().zip(&reference.checklist);
+    own.checklist.len() == reference.checklist.len()
+        && pairs.all(|(own, asked)| own.completed_from(asked) == asked.completed_from(own))
+}
+
 /// The tables that bear on this run, other than the limits that are compared one by one.
 fn differing_tables(run: &RunSummary, own: &Profile, reference: &Profile) -> Vec<&'static str> {
     let mut tables = Vec::new();
@@ -264,7 +271,7 @@ fn differing_tables(run: &RunSummary, own: &Profile, reference: &Profile) -> Vec
     if inputs != reference.inputs {
         tables.push("inputs");
     }
-    if run.inspected && own.checklist != reference.checklist {
+    if run.inspected && !has_checklist_of(own, reference) {
         tables.push("checklist");
     }
     if let Some(test) = &run.test

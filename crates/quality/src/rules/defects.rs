@@ -145,7 +145,10 @@ fn describe_band(band: &Band) -> String {
     }
 }
 
-fn describe_end(up_to: Option<Millimetres>, below: Option<Millimetres>) -> Option<String> {
+pub(super) fn describe_end(
+    up_to: Option<Millimetres>,
+    below: Option<Millimetres>,
+) -> Option<String> {
     match (up_to, below) {
         (Some(limit), _) => Some(format!("up to {limit}")),
         (None, Some(limit)) => Some(format!("below {limit}")),
@@ -153,14 +156,7 @@ fn describe_end(up_to: Option<Millimetres>, below: Option<Millimetres>) -> Optio
     }
 }
 
-pub(super) fn how_to_answer(rule: &DefectRule) -> String {
-    let what = if rule.lines {
-        "the length x width of each line in mm, like 2.5x0.03 1x0.02"
-    } else if rule.longest {
-        "the longest dimension of each defect in mm, like 0.15 0.2"
-    } else {
-        "the size of each defect in mm, like 0.15 0.3x0.1"
-    };
+pub(super) fn describe_limits(rule: &DefectRule) -> String {
     let mut limits = Vec::new();
     for band in &rule.bands {
         let size = describe_band(band);
@@ -178,7 +174,18 @@ pub(super) fn how_to_answer(rule: &DefectRule) -> String {
             crowding.max, crowding.within
         ));
     }
-    let mut text = format!("Enter none, or {what}. Allowed: {}.", limits.join("; "));
+    limits.join("; ")
+}
+
+pub(super) fn how_to_answer(rule: &DefectRule) -> String {
+    let what = if rule.lines {
+        "the length x width of each line in mm, like 2.5x0.03 1x0.02"
+    } else if rule.longest {
+        "the longest dimension of each defect in mm, like 0.15 0.2"
+    } else {
+        "the size of each defect in mm, like 0.15 0.3x0.1"
+    };
+    let mut text = format!("Enter none, or {what}. Allowed: {}.", describe_limits(rule));
     if !rule.spaced_with.is_empty() {
         text += &format!(
             " The spacing includes the defects of item {}: `gap 12` is the smallest distance from \

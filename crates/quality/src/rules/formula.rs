@@ -222,17 +222,21 @@ pub(super) fn how_to_answer(rule: &FormulaRule) -> String {
         .into_iter()
         .map(|letter| format!("{letter}=…"))
         .collect();
+    format!(
+        "Enter none, or {} for each defect. Lengths are in mm ({}). {}",
+        letters.join(" "),
+        rule.legend,
+        describe_limits(rule)
+    )
+}
+
+pub(super) fn describe_limits(rule: &FormulaRule) -> String {
     let mut alternatives = Vec::new();
     for conditions in &rule.accept {
         let conditions: Vec<String> = conditions.iter().map(Condition::to_string).collect();
         alternatives.push(conditions.join(", "));
     }
-    let mut text = format!(
-        "Enter none, or {} for each defect. Lengths are in mm ({}). Allowed: {}.",
-        letters.join(" "),
-        rule.legend,
-        alternatives.join("; or ")
-    );
+    let mut text = format!("Allowed: {}.", alternatives.join("; or "));
     if let Some(letter) = &rule.sum {
         text += &format!(" The limit on {letter} is for the sum of all defects.");
     }

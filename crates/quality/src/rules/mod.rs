@@ -6,6 +6,7 @@
 mod context;
 mod defect_list;
 mod defects;
+pub mod form;
 mod formula;
 mod separation;
 mod signature;
@@ -14,6 +15,7 @@ mod value;
 mod words;
 
 use lcdhil_base::{Error, Result, text};
+use lcdhil_record::inspection::LeftOut;
 use lcdhil_spec::Verdict;
 use lcdhil_spec::checklist::Item;
 
@@ -31,13 +33,17 @@ pub(crate) fn judge(item: &Item, answer: &str, context: Context) -> Result<Judge
         if !item.optional {
             return Err(Error::input("this item applies to this module", hint));
         }
+        // Every module has the quantity, so this answer too says that it was not measured.
+        if item.value.is_some() {
+            return Ok(Judgement::left_out(LeftOut::NotMeasured));
+        }
         return Ok(Judgement::without_finding(Verdict::NotMeasured));
     }
     if is_one_of(answer, words::NOT_MEASURED) {
         if !item.optional && !item.needs_instrument {
             return Err(Error::input("this item cannot be left out", hint));
         }
-        return Ok(Judgement::new(Verdict::NotMeasured, "Not measured."));
+        return Ok(Judgement::left_out(LeftOut::NotMeasured));
     }
     if is_one_of(answer, words::FAIL) {
         return Ok(Judgement::without_finding(Verdict::Fail));

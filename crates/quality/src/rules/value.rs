@@ -67,7 +67,7 @@ fn normalise(text: &str) -> String {
     lower_case.replace('²', "2").replace(['µ', 'μ'], "u")
 }
 
-fn describe_limit(rule: &ValueRule) -> String {
+pub(super) fn describe_limit(rule: &ValueRule) -> String {
     let range = match (rule.min, rule.max) {
         (Some(min), Some(max)) => Some(format!("{} to {}", figure(min), figure(max))),
         (Some(min), None) => Some(format!("at least {}", figure(min))),

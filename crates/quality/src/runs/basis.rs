@@ -35,8 +35,11 @@ pub(super) fn gaps_of(record: &Record) -> Vec<Arc<Gap>> {
 
     let mut own_gaps = Vec::new();
     for gap in &record.not_covered {
-        // A lot needs a few units in each reliability test, and counts those itself.
-        if !matches!(gap.id, RequirementId::Reliability(_)) {
+        // A lot needs only a few units for each of these, and counts them itself.
+        if !matches!(
+            gap.id,
+            RequirementId::Reliability(_) | RequirementId::Measurements
+        ) {
             own_gaps.push(Gap {
                 id: gap.id.to_string(),
                 reason: gap.reason.clone(),

@@ -3,6 +3,7 @@
 mod basis;
 mod findings;
 mod label;
+mod measurements;
 mod read;
 mod ruling;
 mod scan;
@@ -22,6 +23,7 @@ use serde::Serialize;
 pub(crate) use basis::{Basis, Gap, UsedLimit};
 pub(crate) use label::twin_key;
 pub use label::{clean_label, label_key};
+use measurements::RunMeasurements;
 pub use read::{JournalReader, StoredRuling, read_run, rule_on};
 pub use ruling::{Ruling, RulingDecision, Statement};
 pub use scan::RunScanner;
@@ -65,6 +67,8 @@ pub struct RunSummary {
     pub rulings: Vec<Ruling>,
     #[serde(skip)]
     pub changed_answers: Vec<String>,
+    #[serde(skip)]
+    pub measurements: RunMeasurements,
     #[serde(skip)]
     pub gaps: Vec<Arc<Gap>>,
     /// Where its limits or its profile ask less than the datasheet. A lot fills this in.
@@ -119,6 +123,7 @@ impl RunSummary {
             doubts,
             rulings: Vec::new(),
             changed_answers: findings::changed_answers(record),
+            measurements: RunMeasurements::of(record),
             gaps: basis::gaps_of(record),
             weaknesses: Vec::new(),
             basis: Basis::of(record),

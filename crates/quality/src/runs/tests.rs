@@ -18,7 +18,7 @@ fn item(class: Option<&str>, verdict: Verdict, from_run: bool) -> InspectedItem 
         verdict,
         finding: String::new(),
         from_run,
-        answers: Vec::new(),
+        ..InspectedItem::default()
     }
 }
 
@@ -48,7 +48,10 @@ fn inspected(items: &[(Option<&str>, Verdict, bool)]) -> RunSummary {
         .iter()
         .map(|&(class, verdict, from_run)| item(class, verdict, from_run))
         .collect();
-    let inspection = Some(Inspection { items });
+    let inspection = Some(Inspection {
+        items,
+        ..Inspection::default()
+    });
     summary(&Record {
         inspection,
         ..record_of(&[Pass])

@@ -171,7 +171,7 @@ fn item(verdict: Verdict) -> InspectedItem {
         verdict,
         finding: String::new(),
         from_run: false,
-        answers: Vec::new(),
+        ..InspectedItem::default()
     }
 }
 
@@ -182,7 +182,10 @@ fn item(verdict: Verdict) -> InspectedItem {
 #[case(item(Fail), &[Fail])]
 #[case::its_check_is_a_reason_already(InspectedItem { from_run: true, ..item(Fail) }, &[])]
 fn failed_and_open_items_block_a_pass(#[case] item: InspectedItem, #[case] expected: &[Verdict]) {
-    let reasons = blocking_items(&Inspection { items: vec![item] });
+    let reasons = blocking_items(&Inspection {
+        items: vec![item],
+        ..Inspection::default()
+    });
     let verdicts: Vec<Verdict> = reasons.iter().map(|reason| reason.verdict).collect();
     assert_eq!(verdicts, expected);
 }

@@ -2,8 +2,8 @@
 
 mod evidence;
 
-use lcdhil_base::significant;
-use lcdhil_quality::lot::{ClassResult, Lot, Unit};
+use lcdhil_base::{count_of, significant};
+use lcdhil_quality::lot::{ClassResult, Lot, LotMeasurements, Unit};
 use lcdhil_spec::{InstructionClass, Profile, Verdict};
 use maud::{Markup, html};
 
@@ -59,6 +59,7 @@ pub fn lot_page(lot: &Lot, profile: &Profile, link_to: &dyn Fn(&str) -> String) 
         (aside("Warnings", &lot.warnings))
         (evidence::not_covered(&lot.not_covered))
         (sampling_plan(&lot.classes))
+        @if let Some(found) = &lot.measurements { (measurements(found)) }
         (defects(lot))
         (timing(&lot.units, profile))
         (reliability(lot))
@@ -136,6 +137,30 @@ fn class_row(class: &ClassResult) -> Markup {
             td.number { (class.judged) }
             td.number { (class.defective) }
             td.result { (badge(class.verdict, &class.verdict.capitals())) }
+        }
+    }
+}
+
+fn measurements(found: &LotMeasurements) -> Markup {
+    html! {
+        section.whole {
+            h2 { "Measured units" }
+            p.note {
+                "Dimensions and optical and backlight values were entered for these units only."
+            }
+            dl.listing {
+                @if found.units.is_empty() {
+                    (fact("Units", "none"))
+                } @else {
+                    (fact("Units", &found.units.join(", ")))
+                }
+                @if !found.not_measured.is_empty() {
+                    (fact("Items left out", &found.not_measured.join(", ")))
+                }
+                @if found.more_needed > 0 {
+                    (fact("Still needed", &count_of(found.more_needed, "unit")))
+                }
+            }
         }
     }
 }

@@ -56,6 +56,11 @@ impl Condition {
             .filter(|operand| operand.parse::<f64>().is_err())
     }
 
+    /// Whether the letter is on the left, where a condition has what it sets a limit on.
+    pub fn limits(&self, letter: &str) -> bool {
+        self.left.split(OPERATORS).any(|operand| operand == letter)
+    }
+
     fn operands(&self) -> impl Iterator<Item = &str> {
         self.left
             .split(OPERATORS)

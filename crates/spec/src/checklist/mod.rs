@@ -4,6 +4,7 @@ mod condition;
 mod outline;
 mod rules;
 mod sampling;
+mod settings;
 
 use lcdhil_base::{Error, Result, named_enum};
 use serde::{Deserialize, Serialize};
@@ -14,6 +15,7 @@ pub use rules::{
     Band, Crowding, DefectRule, FormulaRule, PossibleRange, SeparationRule, ValueRule,
 };
 pub use sampling::{Aql, Level, Sampling};
+pub use settings::InspectionSettings;
 
 /// Values this close count as equal. It is far below anything that an operator can measure, and
 /// far above rounding error.
@@ -42,12 +44,27 @@ named_enum! {
     }
 }
 
+named_enum! {
+    /// What the operator looks at. The items of one area are confirmed together, in this order.
+    pub enum Area as "area" {
+        LitDisplay = "lit-display",
+        UnlitGlass = "unlit-glass",
+        Frame = "frame",
+        Board = "board",
+        /// Asked one by one, and only of the first units of a lot.
+        Measurements = "measurements",
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Item {
     /// The datasheet's item number, where it has one.
     pub id: String,
+    /// The datasheet's heading.
     pub group: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub area: Option<Area>,
     /// `None` for the sample approval sheet, which is not part of lot sampling.
     pub class: Option<Class>,
     /// What a good module looks like.
@@ -63,6 +80,9 @@ pub struct Item {
     /// The starts of the IDs of the run's checks that answer this item.
     #[serde(default)]
     pub checks: Vec<String>,
+    /// The IDs of the camera's checks that answer this item, if all of them pass.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub camera: Vec<String>,
     /// The answer is a name rather than a judgement.
     #[serde(default)]
     pub signature: bool,
@@ -77,6 +97,22 @@ impl Item {
     /// The operator enters measurements, and the bench judges them.
     pub fn is_measured(&self) -> bool {
         self.value.is_some() || self.defects.is_some() || self.formula.is_some()
+    }
+
+    /// Takes from `other` the keys that say how the item is asked, where it has none of its own.
+    /// Early profiles have none of these keys, and leaving them out makes no test easier.
+    pub fn completed_from(&self, other: &Self) -> Self {
+        let mut item = self.clone();
+        item.area = item.area.or(other.area);
+        if item.camera.is_empty() && item.text == other.text && item.patterns == other.patterns {
+            item.camera.clone_from(&other.camera);
+        }
+        if let (Some(own), Some(other)) = (&mut item.value, &other.value)
+            && matches!(other.side, Some(Side::ActiveWidth | Side::ActiveHeight))
+        {
+            own.side = own.side.or(other.side);
+        }
+        item
     }
 
     pub(crate) fn validate(&self, checklist: &[Item]) -> Result<()> {

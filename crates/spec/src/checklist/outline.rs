@@ -8,6 +8,9 @@ named_enum! {
     pub enum Side as "side" {
         Width = "width",
         Height = "height",
+        /// Of the active area, from the first dot to the last.
+        ActiveWidth = "active-width",
+        ActiveHeight = "active-height",
     }
 }
 

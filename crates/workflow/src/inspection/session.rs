@@ -14,10 +14,10 @@ use crate::store;
 /// The operator's place in a list of items, and in the patterns of the current item.
 pub struct InspectionSession<'a> {
     profile: &'a Profile,
-    folder: &'a RunFolder,
-    inspector: Inspector<'a>,
+    pub(super) folder: &'a RunFolder,
+    pub(super) inspector: Inspector<'a>,
     /// With none, the operator sees only the pictures of the patterns.
-    display: Option<PatternDisplay<'a>>,
+    pub(super) display: Option<PatternDisplay<'a>>,
     items: Vec<&'a Item>,
     /// Past the last item once the inspection is over.
     item_index: usize,
@@ -97,6 +97,15 @@ impl<'a> InspectionSession<'a> {
 
     pub fn profile(&self) -> &'a Profile {
         self.profile
+    }
+
+    pub fn record(&self) -> &Record {
+        &self.inspector.record
+    }
+
+    /// Whether an item that is asked has patterns, which no module shows.
+    pub fn lacks_display(&self) -> bool {
+        self.display.is_none() && self.has_patterns()
     }
 
     /// `None` once the inspection is over.

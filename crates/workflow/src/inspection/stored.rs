@@ -28,6 +28,8 @@ pub struct InterviewRequest {
     pub items: Vec<String>,
     /// Whether the patterns are shown on the bench that made the run.
     pub use_bench: bool,
+    /// The operator starts with the groups, and so may go back to any item.
+    pub by_groups: bool,
 }
 
 impl RunToInspect {
@@ -96,7 +98,12 @@ impl RunToInspect {
         let mut rig;
         let mut session =
             InspectionSession::new(profile, &self.folder, self.inspector()?, &request.items)?;
-        if request.use_bench && session.has_patterns() {
+        let may_need_any = request.by_groups
+            && profile
+                .checklist
+                .iter()
+                .any(|item| !item.patterns.is_empty());
+        if request.use_bench && (session.has_patterns() || may_need_any) {
             let bench_request = self.bench_request();
             bench = bench_request.choose(config).map_err(without_bench)?;
             rig = bench_request

@@ -10,30 +10,37 @@ use crate::drawing;
 
 const INSTRUCTIONS: &str = "To add a remark, type # and the remark after your answer.\n\
                             Press Enter with no answer to leave an item open. Ctrl-D stops.";
+const GROUPS_WORD: &str = "g";
+const GROUPS_OFFER: &str =
+    "To be quicker, type g. Then you enter only the defects, and confirm each group.";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ending {
+    Over,
+    GroupsWanted,
+}
 
 enum Next {
     Frame,
     Item,
-    Stop,
+    End(Ending),
 }
 
 struct Dialogue<'a, 'session> {
     session: &'a mut InspectionSession<'session>,
     console: &'a mut dyn Console,
-    operator: String,
+    operator: &'a str,
 }
 
-/// With no `operator`, the name is asked first.
 pub(super) fn run(
     session: &mut InspectionSession,
     console: &mut dyn Console,
-    operator: Option<String>,
-) -> Result<()> {
-    let operator = match operator {
-        Some(operator) => operator,
-        None => ask_name(console)?,
-    };
+    operator: &str,
+) -> Result<Ending> {
     console.say(INSTRUCTIONS);
+    if !session.lacks_display() {
+        console.say(GROUPS_OFFER);
+    }
     Dialogue {
         session,
         console,
@@ -42,7 +49,7 @@ pub(super) fn run(
     .ask_items()
 }
 
-fn ask_name(console: &mut dyn Console) -> Result<String> {
+pub(super) fn ask_name(console: &mut dyn Console) -> Result<String> {
     match console.ask("Your name, for the record:") {
         Some(name) if !name.is_empty() => Ok(name),
         _ => Err(Error::input("the inspector has no name", "Use --operator.")),
@@ -50,7 +57,7 @@ fn ask_name(console: &mut dyn Console) -> Result<String> {
 }
 
 impl Dialogue<'_, '_> {
-    fn ask_items(&mut self) -> Result<()> {
+    fn ask_items(&mut self) -> Result<Ending> {
         while let Some(item) = self.session.item() {
             self.introduce(item);
             loop {
@@ -58,12 +65,12 @@ impl Dialogue<'_, '_> {
                 match self.take_answer(item)? {
                     Next::Frame => self.session.move_frames(1),
                     Next::Item => break,
-                    Next::Stop => return Ok(()),
+                    Next::End(ending) => return Ok(ending),
                 }
             }
             self.session.go_to_next_item();
         }
-        Ok(())
+        Ok(Ending::Over)
     }
 
     fn introduce(&mut self, item: &Item) {
@@ -103,8 +110,14 @@ impl Dialogue<'_, '_> {
                     Next::Item
                 });
             }
+            if typed.eq_ignore_ascii_case(GROUPS_WORD)
+                && !item.signature
+                && !self.session.lacks_display()
+            {
+                return Ok(Next::End(Ending::GroupsWanted));
+            }
             let (answer, remark) = typed.split_once('#').unwrap_or((&typed, ""));
-            match self.session.answer(answer, remark, &self.operator)? {
+            match self.session.answer(answer, remark, self.operator)? {
                 AnswerOutcome::Refused(error) => self.console.say(&error.to_string()),
                 AnswerOutcome::Saved(judged) => {
                     self.console
@@ -113,6 +126,6 @@ impl Dialogue<'_, '_> {
                 }
             }
         }
-        Ok(Next::Stop)
+        Ok(Next::End(Ending::Over))
     }
 }
