@@ -15,6 +15,7 @@ use crate::{
 
 const LOW_DATA_LINES: &str = "function.db0-3";
 const INSPECTION: &str = "inspection.checklist";
+const MEASUREMENTS: &str = "inspection.measurements";
 pub(crate) const RELIABILITY_PREFIX: &str = "reliability.";
 
 /// Something that a verdict may or may not prove. Stored, and written by users, as text.
@@ -25,6 +26,8 @@ pub enum RequirementId {
     LowDataLines,
     /// The whole checklist.
     Inspection,
+    /// The checklist's measurements, in the record of a unit on which some were left out.
+    Measurements,
     /// A reliability test, by its name in the profile.
     Reliability(String),
 }
@@ -151,6 +154,7 @@ impl RequirementId {
             Self::Check(id) => id.full_title(),
             Self::LowDataLines => "8-bit transfers, which use DB0 to DB3".into(),
             Self::Inspection => "Inspection checklist".into(),
+            Self::Measurements => "Measurements of the checklist".into(),
             Self::Reliability(name) => format!("Reliability test {name}"),
         }
     }
@@ -159,7 +163,7 @@ impl RequirementId {
         match self {
             Self::Check(id) => Topic::of_check(*id),
             Self::LowDataLines => Topic::LowDataLines,
-            Self::Inspection => Topic::Inspection,
+            Self::Inspection | Self::Measurements => Topic::Inspection,
             Self::Reliability(_) => Topic::Reliability,
         }
     }
@@ -174,6 +178,7 @@ impl RequirementId {
         match name {
             LOW_DATA_LINES => Some(Self::LowDataLines),
             INSPECTION => Some(Self::Inspection),
+            MEASUREMENTS => Some(Self::Measurements),
             _ => Some(Self::Reliability(
                 name.strip_prefix(RELIABILITY_PREFIX)?.into(),
             )),
@@ -215,6 +220,7 @@ impl fmt::Display for RequirementId {
             Self::Check(id) => id.fmt(f),
             Self::LowDataLines => f.pad(LOW_DATA_LINES),
             Self::Inspection => f.pad(INSPECTION),
+            Self::Measurements => f.pad(MEASUREMENTS),
             Self::Reliability(name) => f.pad(&format!("{RELIABILITY_PREFIX}{name}")),
         }
     }

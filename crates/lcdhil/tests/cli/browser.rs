@@ -1,5 +1,6 @@
 //! Headless Chromium, driven through chromedriver on loopback.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 
@@ -12,10 +13,16 @@ const MAX_DRIVER_STARTS: usize = 10;
 /// WebDriver's codes for these keys.
 const ENTER_KEY: &str = "\u{e007}";
 const TAB_KEY: &str = "\u{e004}";
+pub(crate) const PAGE_UP: &str = "\u{e00e}";
+pub(crate) const LEFT: &str = "\u{e012}";
+pub(crate) const RIGHT: &str = "\u{e014}";
+pub(crate) const DOWN: &str = "\u{e015}";
 
 pub(crate) struct Browser {
     driver: Driver,
     session: String,
+    /// The key presses and taps so far.
+    pub(crate) inputs: Cell<usize>,
 }
 
 struct Driver {
@@ -76,6 +83,7 @@ impl Browser {
         let mut browser = Self {
             driver: start_driver(desk),
             session: "/session".into(),
+            inputs: Cell::new(0),
         };
         let wanted = json!({ "goog:chromeOptions": { "args": chromium_flags(desk) } });
         let session = browser.post("", json!({ "capabilities": { "alwaysMatch": wanted } }));
@@ -125,6 +133,7 @@ impl Browser {
         let keys = text.replace('\n', ENTER_KEY).replace('\t', TAB_KEY);
         let mut actions = Vec::new();
         for key in keys.chars() {
+            self.inputs.set(self.inputs.get() + 1);
             actions.push(json!({ "type": "keyDown", "value": key }));
             actions.push(json!({ "type": "keyUp", "value": key }));
         }
@@ -132,6 +141,38 @@ impl Browser {
             "/actions",
             json!({ "actions": [{ "type": "key", "id": "keyboard", "actions": actions }] }),
         );
+    }
+
+    /// Touches the middle of the element with a finger.
+    pub(crate) fn tap(&self, selector: &str) {
+        self.tap_at(selector, 0.5, 0.5);
+    }
+
+    /// `across` and `down` are shares of the element's width and height.
+    pub(crate) fn tap_at(&self, selector: &str, across: f64, down: f64) {
+        self.inputs.set(self.inputs.get() + 1);
+        let point = self.eval(&format!(
+            "(it => {{
+                it.scrollIntoView({{ block: 'nearest' }});
+                const box = it.getBoundingClientRect();
+                return [box.x + box.width * {across}, box.y + box.height * {down}].map(Math.round);
+            }})(document.querySelector('{selector}'))"
+        ));
+        let finger = json!({
+            "type": "pointer",
+            "id": "finger",
+            "parameters": { "pointerType": "touch" },
+            "actions": [
+                { "type": "pointerMove", "x": point[0], "y": point[1] },
+                { "type": "pointerDown", "button": 0 },
+                { "type": "pointerUp", "button": 0 },
+            ],
+        });
+        self.post("/actions", json!({ "actions": [finger] }));
+    }
+
+    pub(crate) fn resize(&self, width: u32, height: u32) {
+        self.post("/window/rect", json!({ "width": width, "height": height }));
     }
 
     /// Saves a picture in the folder `LCDHIL_SCREENSHOTS`, if that is set.

@@ -1,5 +1,7 @@
 //! The checklist, answered from files.
 
+mod terminal;
+
 use lcdhil_spec::checklist::Item;
 use rstest::rstest;
 use serde_json::Value;

@@ -1,18 +1,19 @@
-//! The operator's page.
+//! The station's server. The tests of its page and of its checklist are in the modules below.
+
+mod checklist;
+mod page;
 
 use std::io::BufReader;
 
 use rstest::rstest;
 use serde_json::{Value, json};
 
-use crate::browser::Browser;
 use crate::desk::{Desk, Running, wait_until};
 use crate::http::request;
-use crate::inspection::good_answer;
-use crate::text::assert_contains;
 
 const CONFIG: &str = "module = 'WH2004A'\ndefault_bench = 'virtual'\n";
-const MARKUP: &str = "<img src=x onerror=alert(1)>&amp;";
+/// The lot needs one measured unit, and the patterns go as fast as they may.
+const QUICK_INSPECTION: &str = "[inspection]\nfirst_units = 1\npattern_time = '0.5 s'\n";
 
 /// A running `lcdhil serve`. Dropping it ends the server.
 struct Station {
@@ -50,117 +51,18 @@ impl Station {
         request(&self.address, head, body).status
     }
 
+    /// The record of the module whose verdict is shown.
+    fn last_record(&self) -> Value {
+        let view = self.view();
+        let report = view["result"]["report"].as_str().unwrap();
+        let path = report.replace("report.html", "record.json");
+        serde_json::from_str(&self.get(&format!("/{path}"))).unwrap()
+    }
+
     /// Sends what the page would, and returns the status of the reply.
     fn order(&self, order: &Value) -> u16 {
         self.status_of("POST /internal/order HTTP/1.1", &order.to_string())
     }
-}
-
-#[test]
-#[cfg_attr(not(tools), ignore = "needs Chromium and chromedriver")]
-fn a_good_and_a_faulty_module_go_from_scan_to_report() {
-    let desk = Desk::with_config(CONFIG);
-    desk.shell("ulimit -f 400; lcdhil soak --test high-temperature-operation --serial S9")
-        .exits(2);
-    let station = Station::start(&desk, "");
-    let browser = Browser::open(&desk);
-    browser.go(&station.url());
-    browser.wait_for("#simulated", "SIMULATED");
-    browser.wait_for("#soak-list", "STOPPED");
-    browser.screenshot(&desk, "ready");
-
-    scan_a_good_module(&desk, &browser);
-    reload_during_the_inspection(&station, &browser);
-    answer_the_checklist(&desk, &station, &browser);
-    see_the_pass_and_its_report(&desk, &browser);
-
-    browser.go(&station.url());
-    browser.wait_for("#verdict", "PASS");
-    test_a_faulty_module(&desk, &station, &browser);
-
-    browser.press("B3\t\t\t\tprobe-e-open\n");
-    browser.wait_for("#verdict", "ERROR");
-    browser.screenshot(&desk, "bench-fault");
-
-    drop(station);
-    browser.wait_for("#offline", "out of date");
-    browser.screenshot(&desk, "offline");
-}
-
-/// Fills in the operator, the lot and its size, then scans a serial number that looks like HTML.
-fn scan_a_good_module(desk: &Desk, browser: &Browser) {
-    browser.press("Op\tL7\t20");
-    browser.eval("document.activeElement.blur()");
-    browser.press(&format!("{MARKUP}\n"));
-    browser.wait_for("#work-title", "Testing");
-    browser.screenshot(desk, "testing");
-    browser.wait_for("#item-name", "item 1.1.");
-}
-
-fn reload_during_the_inspection(station: &Station, browser: &Browser) {
-    browser.go(&station.url());
-    browser.wait_for("#frame-title", "1 of 2");
-    assert_eq!(browser.text("#work-title"), format!("Inspecting {MARKUP}"));
-    browser.press("\n");
-    browser.wait_for("#frame-title", "2 of 2");
-}
-
-fn answer_the_checklist(desk: &Desk, station: &Station, browser: &Browser) {
-    let profile = lcdhil_spec::load_profile("WH2004A").unwrap();
-    for item in &profile.checklist {
-        let is_asked = item.class.is_some() && item.checks.is_empty();
-        if !is_asked {
-            continue;
-        }
-        browser.wait_for("#item-name", &format!("item {}.", item.id));
-        if ["1.2", "1.7", "3.1"].contains(&item.id.as_str()) {
-            browser.screenshot(desk, &format!("item-{}", item.id));
-        }
-        show_the_remaining_patterns(station, browser);
-        if item.id == "3.1" {
-            browser.press(&format!("0.2x0.1\t{MARKUP}\n"));
-        } else {
-            browser.press(&format!("{}\n", good_answer(item)));
-        }
-    }
-}
-
-fn show_the_remaining_patterns(station: &Station, browser: &Browser) {
-    let view = station.view();
-    let frame = &view["item"]["frame"];
-    let shown = frame["number"].as_u64().unwrap_or(0);
-    let count = frame["count"].as_u64().unwrap_or(0);
-    for number in shown + 1..=count {
-        browser.press("\n");
-        browser.wait_for("#frame-title", &format!("({number} of"));
-    }
-}
-
-/// If `MARKUP` were taken as HTML, it would add an image.
-fn see_the_pass_and_its_report(desk: &Desk, browser: &Browser) {
-    browser.wait_for("#verdict", "PASS");
-    browser.wait_for("#lot-state", "19 MORE NEEDED");
-    assert_eq!(browser.text("#result-serial"), MARKUP);
-    assert_eq!(browser.eval("document.images.length"), 0);
-    browser.screenshot(desk, "pass");
-
-    let report_url = browser.eval("document.querySelector('#report').href");
-    browser.go(report_url.as_str().unwrap());
-    let shown = browser.text("body").matches(MARKUP).count();
-    assert!(shown >= 2, "the serial or the remark is not shown");
-    assert_eq!(browser.eval("document.images.length"), 0);
-}
-
-fn test_a_faulty_module(desk: &Desk, station: &Station, browser: &Browser) {
-    browser.press("B2\t\t\t\tdb3-stuck-low\n");
-    browser.wait_for("#verdict", "FAIL");
-    browser.wait_for("#lot-state", "REJECT");
-    assert_contains(&browser.text("#reasons"), "DB3 is stuck low");
-    browser.screenshot(desk, "fail");
-
-    let report_path = browser.eval("document.querySelector('#report').pathname");
-    let report = station.get(report_path.as_str().unwrap());
-    assert_contains(&report, "DB3 is stuck low");
 }
 
 #[test]

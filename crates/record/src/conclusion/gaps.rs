@@ -1,7 +1,7 @@
 //! The sentences that a verdict has about what is not covered.
 
 use lcdhil_base::count_of;
-use lcdhil_spec::Topic;
+use lcdhil_spec::{RequirementId, Topic};
 
 use crate::coverage::id_list;
 use crate::{Coverage, Requirement};
@@ -44,9 +44,11 @@ pub(super) fn left_by_a_pass(coverage: &Coverage) -> String {
     let mut parts = Vec::new();
     for row in &coverage.rows {
         let gaps = row.requirements.iter().filter(|each| each.outcome.is_gap());
-        let count = gaps.count();
-        if count > 0 {
-            parts.push(phrase(row.topic, count));
+        let ids: Vec<&RequirementId> = gaps.map(|gap| &gap.id).collect();
+        if ids == [&RequirementId::Measurements] {
+            parts.push("some measurements of the checklist".into());
+        } else if !ids.is_empty() {
+            parts.push(phrase(row.topic, ids.len()));
         }
     }
     format!("This pass does not cover: {}.", parts.join(", "))

@@ -197,6 +197,9 @@ impl Record {
             self.usual_requirements()
         };
         ids.extend(self.checks.iter().map(|check| check.id.into()));
+        if of_others::measurements(self).outcome.is_gap() {
+            ids.insert(RequirementId::Measurements);
+        }
         ids
     }
 
@@ -219,6 +222,7 @@ impl Record {
             RequirementId::Check(check) => of_check::ending(self, *check),
             RequirementId::LowDataLines => of_others::low_data_lines(self),
             RequirementId::Inspection => of_others::inspection(self),
+            RequirementId::Measurements => of_others::measurements(self),
             RequirementId::Reliability(name) => of_others::reliability(self, name),
         };
         let is_open = matches!(ending.outcome, Outcome::NotCovered | Outcome::Undecided);

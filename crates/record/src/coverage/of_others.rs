@@ -55,6 +55,14 @@ pub(super) fn inspection(record: &Record) -> Ending {
     Ending::of(Outcome::Proved)
 }
 
+pub(super) fn measurements(record: &Record) -> Ending {
+    let inspection = record.inspection.as_ref();
+    match inspection.and_then(|inspection| inspection.left_out_reason()) {
+        Some(reason) => Ending::not_covered(reason, "Use `lcdhil inspect --item ID` to add one."),
+        None => Ending::of(Outcome::Proved),
+    }
+}
+
 /// A soak proves its own test, if the module passed before, under and after the whole stress.
 pub(super) fn reliability(record: &Record, name: &str) -> Ending {
     let soak = match &record.soak {

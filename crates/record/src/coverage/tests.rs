@@ -204,9 +204,12 @@ fn a_later_inspection_is_held_to_the_stored_require(
         verdict: item,
         finding: String::new(),
         from_run: false,
-        answers: Vec::new(),
+        ..InspectedItem::default()
     }];
-    record.inspection = Some(Inspection { items });
+    record.inspection = Some(Inspection {
+        items,
+        ..Inspection::default()
+    });
     record.conclude();
     assert_eq!(record.requirements[&RequirementId::Inspection], outcome);
     assert_eq!(record.verdict, verdict);
