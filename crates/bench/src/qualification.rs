@@ -1,10 +1,11 @@
 //! Carries out a plan: declares its checks, runs its steps, and fills in the record.
 
 use lcdhil_analysis::{ChannelMap, Checker, KnownState};
-use lcdhil_base::{ErrorKind, Result, Time};
+use lcdhil_base::{ErrorKind, Result, Time, count_of};
+use lcdhil_bus::uncaptured_read_error;
 use lcdhil_devices::{Clock, Rig};
 use lcdhil_record::{Record, Step};
-use lcdhil_spec::{Access, Parameter};
+use lcdhil_spec::{Access, Parameter, Verdict};
 
 use crate::console::{Console, Progress};
 use crate::host_timing::require_sound_host;
@@ -117,6 +118,7 @@ pub fn qualify_in(
         is_too_slow: false,
         command_time: Time::ZERO,
         clocked_power_on: None,
+        uncaptured_read: None,
     };
     let planned = declare_checks(&mut run);
     let outcome = take_steps(&mut run, &planned, &*rig.clock());
@@ -181,7 +183,7 @@ fn take_steps(run: &mut Run, planned: &[PlannedStep], clock: &dyn Clock) -> Resu
                 done: index as u64,
                 total: planned.len() as u64,
             });
-            match steps::take(step.name, run)? {
+            match take_step(step.name, run)? {
                 Next::Continue => {}
                 Next::Abort(reason) => abort_reason = Some(reason),
                 Next::SkipToMargins(reason) => {
@@ -190,11 +192,13 @@ fn take_steps(run: &mut Run, planned: &[PlannedStep], clock: &dyn Clock) -> Resu
                 }
             }
         }
+        let replays = note_replays(step.name, run);
         run.record.steps.push(Step {
             name: step.name.name().into(),
             title: step.name.title().into(),
             bus_time_s: (clock.now() - start).as_seconds(),
             skipped: skip_reason.map(String::from),
+            replays,
         });
     }
 
@@ -205,6 +209,36 @@ fn take_steps(run: &mut Run, planned: &[PlannedStep], clock: &dyn Clock) -> Resu
         }
     }
     Ok(())
+}
+
+/// A failure that may rest on a read which no capture saw is left in doubt, as a bench fault.
+fn take_step(step: StepName, run: &mut Run) -> Result<Next> {
+    let failed_before = failed_checks(run.record);
+    let next = steps::take(step, run)?;
+    match run.uncaptured_read.take() {
+        Some(read) if failed_checks(run.record) > failed_before => Err(uncaptured_read_error(read)),
+        _ => Ok(next),
+    }
+}
+
+fn failed_checks(record: &Record) -> usize {
+    let checks = record.checks.iter();
+    checks
+        .filter(|check| check.verdict == Verdict::Fail)
+        .count()
+}
+
+/// Returns how many replays the step needed.
+fn note_replays(step: StepName, run: &mut Run) -> u32 {
+    let replays = run.session.bus.take_replays();
+    if let Some(cause) = replays.first_cause {
+        run.record.warnings.push(format!(
+            "The step {step} needed {}, as a capture was cut short ({cause}). Each pulse was \
+             judged once, and nothing that was captured was left out.",
+            count_of(replays.count, "replay")
+        ));
+    }
+    replays.count
 }
 
 /// Adds the checks on the captures, and the diagnosis.

@@ -2,7 +2,7 @@
 
 use lcdhil_analysis::{Checker, Strobe};
 use lcdhil_base::{Error, Result, Time};
-use lcdhil_bus::{BusCapture, LcdSequence, ReadBack, SequenceResult};
+use lcdhil_bus::{Attempt, BusCapture, LcdSequence, ReadBack, Recorder, SequenceResult};
 use lcdhil_record::{Check, Finding, Record};
 use lcdhil_spec::{CheckId, Verdict};
 
@@ -41,7 +41,15 @@ pub(crate) struct Run<'r, 'a> {
     pub(crate) command_time: Time,
     /// The power-on wait, where the bridge timed it and no probe saw it.
     pub(crate) clocked_power_on: Option<Time>,
+    /// A read of this step that belongs to no check, and was wrong only where no capture saw it.
+    pub(crate) uncaptured_read: Option<ReadBack>,
 }
+
+/// Brings the module to the state in which a sequence begins, so that it can be replayed.
+type Restart = fn(&mut Run) -> Result<()>;
+
+/// Most sequences work from the state in which they leave the module.
+const NO_RESTART: Restart = |_| Ok(());
 
 impl Run<'_, '_> {
     pub(crate) fn sequence(&self) -> LcdSequence {
@@ -63,8 +71,26 @@ impl Run<'_, '_> {
         sequence: LcdSequence,
         timing: CaptureTiming,
     ) -> Result<Captured> {
+        let captured = self.capture_with_restart(name, sequence, timing, NO_RESTART)?;
+        if let Some(&read) = captured.result.uncaptured_wrong_reads.first() {
+            self.uncaptured_read = Some(read);
+        }
+        Ok(captured)
+    }
+
+    fn capture_with_restart(
+        &mut self,
+        name: &str,
+        sequence: LcdSequence,
+        timing: CaptureTiming,
+        restart: Restart,
+    ) -> Result<Captured> {
         self.console.results_so_far(self.record);
-        let result = self.session.bus.record(sequence)?;
+        let mut recorder = Recorder::new(sequence, &self.session.bus);
+        while recorder.attempt(&mut self.session.bus)? == Attempt::CutShort {
+            restart(self)?;
+        }
+        let result = recorder.finish();
         let mut file_names = Vec::new();
         for capture in &result.captures {
             file_names.push(self.store(name, capture)?);
@@ -86,7 +112,18 @@ impl Run<'_, '_> {
         sequence: LcdSequence,
         timing: CaptureTiming,
     ) -> Result<Captured> {
-        let captured = self.capture(name, sequence, timing)?;
+        self.verify_with_restart(name, sequence, timing, NO_RESTART)
+    }
+
+    /// As `verify`, for a sequence that uses up the state in which it begins.
+    pub(crate) fn verify_with_restart(
+        &mut self,
+        name: &str,
+        sequence: LcdSequence,
+        timing: CaptureTiming,
+        restart: Restart,
+    ) -> Result<Captured> {
+        let captured = self.capture_with_restart(name, sequence, timing, restart)?;
         for read in &captured.result.reads {
             let Some(id) = read.expectation.check else {
                 return Err(Error::internal(format!(

@@ -50,10 +50,15 @@ pub(crate) fn send_all(
 
 /// Sends a few commands that have no reply.
 pub(crate) fn send_short(bridge: &mut dyn Bridge, commands: &[u8]) -> Result<()> {
+    send_for(bridge, commands, Time::ZERO)
+}
+
+/// The same for commands that take up to `max_time`.
+pub(crate) fn send_for(bridge: &mut dyn Bridge, commands: &[u8], max_time: Time) -> Result<()> {
     let batch = Batch {
         commands,
         replies: 0,
-        max_time: Time::ZERO,
+        max_time,
         fence: Fence::Batch,
     };
     batch.send(bridge)?;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use lcdhil_base::Time;
 use lcdhil_devices::Recording;
+use lcdhil_spec::Line;
 use lcdhil_waveform::{Edge, SampleClock};
 
 /// The idle time that is kept at each end of a capture.
@@ -36,5 +37,33 @@ impl BusCapture {
             end: (last_change + IDLE_MARGIN).min(recorded),
             pulses,
         }
+    }
+
+    pub(crate) fn begun_pulses(&self) -> usize {
+        self.changes_of_e_to(true).count()
+    }
+
+    pub(crate) fn whole_pulses(&self) -> usize {
+        self.changes_of_e_to(false).count()
+    }
+
+    /// The capture up to the last sample before the pulse that follows the first `count`.
+    pub(crate) fn first_pulses(&self, count: usize, clock: SampleClock) -> Self {
+        let mut start = self.clone();
+        start.pulses.end = self.pulses.start + count;
+        if let Some(rise) = self.changes_of_e_to(true).nth(count) {
+            start.edges.retain(|edge| edge.time < rise);
+            let last_change = start.edges.last().map_or(Time::ZERO, |edge| edge.time);
+            start.end = clock.time_of(clock.nearest_sample(rise.min(last_change + IDLE_MARGIN)));
+        }
+        start
+    }
+
+    fn changes_of_e_to(&self, high: bool) -> impl Iterator<Item = Time> {
+        let is_high = |edge: &Edge| edge.levels & Line::E.mask() != 0;
+        self.edges
+            .array_windows()
+            .filter(move |[before, edge]| is_high(before) != high && is_high(edge) == high)
+            .map(|[_, edge]| edge.time)
     }
 }

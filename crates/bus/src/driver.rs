@@ -1,30 +1,35 @@
 //! The bridge and the analyser, working together: it plays sequences, and captures them.
 
+mod recorder;
+mod sizing;
+
 use std::io;
 use std::ops::Range;
 
 use lcdhil_analysis::{Strobe, strobes_of};
 use lcdhil_base::{Error, ErrorKind, Result, Time};
 use lcdhil_devices::settings::BenchSettings;
-use lcdhil_devices::{Analyser, Bridge, CancelToken, Probes, Rig, require_whole_capture};
+use lcdhil_devices::{Analyser, Bridge, CancelToken, Probes, Rig};
 use lcdhil_spec::{BusWidth, Line, Profile};
 use lcdhil_waveform::{Basis, Resolution, SampleClock, SrWriter};
 
 use crate::batch;
 use crate::buffer::{Boundary, MpsseBuffer};
-use crate::capture::{BusCapture, IDLE_MARGIN};
+use crate::capture::BusCapture;
 use crate::captured_cycle::{CapturedCycle, take_valid_levels};
 use crate::compare::compare;
+use crate::expectation::ReadBack;
 use crate::layout::PinLayout;
-use crate::mpsse::{self, Pins};
+use crate::mpsse::{self, Pins, Port};
+use crate::pulse::Pulse;
 use crate::result::SequenceResult;
 use crate::sequence::LcdSequence;
 use crate::timing::BusTiming;
+pub use recorder::{Attempt, MAX_REPLAYS, Recorder, Replays, uncaptured_read_error};
+use sizing::CaptureSizing;
 
-/// Allowed in a capture for the host's turn between two batches.
-const BATCH_GAP: Time = Time::ms(4);
-/// A capture is longer than its commands should take by one part in this many.
-const SPARE_TIME_DIVISOR: i64 = 8;
+/// Long enough for a shifter or a latch to follow its control pins.
+const PIN_SETTLING: Time = Time::us(2);
 
 pub struct BusDriver {
     /// What each new sequence starts with.
@@ -35,10 +40,7 @@ pub struct BusDriver {
     /// No sequence has been played since the pins were last made safe.
     is_safe: bool,
     analyser: Box<dyn Analyser>,
-    /// How long after its first sample a capture may have its first strobe.
-    lead: Time,
-    /// The most samples that one capture can hold.
-    memory: Option<u64>,
+    sizing: CaptureSizing,
     clock: SampleClock,
     resolution: Resolution,
     /// The analyser's channel behind each bit of an edge.
@@ -47,6 +49,9 @@ pub struct BusDriver {
     stored_names: Vec<Option<String>>,
     /// The last capture that was cut short, or did not match what was driven.
     rejected: Option<BusCapture>,
+    /// A read that was wrong in the sequence of a rejected capture.
+    unverified_read: Option<ReadBack>,
+    replays: Replays,
     cancel: CancelToken,
 }
 
@@ -66,11 +71,20 @@ impl BusDriver {
         let setup = [&layout.safe_commands()[..], &mpsse::SETUP].concat();
         batch::send_short(&mut *bridge, &setup)?;
 
-        let analyser = rig.analyser(&bench.analyser, probes)?;
+        let settings = bench.analyser.completed();
+        let probe_count = bench.channels().iter().flatten().count();
+        if let Some(assumed) = settings.assumed_model() {
+            settings.require_fit(assumed, probe_count)?;
+        }
+        let analyser = rig.analyser(&settings, probes)?;
+        if let Some(found) = analyser.model() {
+            settings.require_fit(found, probe_count)?;
+        }
         let facts = analyser.facts();
         tracing::info!("opened the analyser: {}, at {}", facts.name, facts.rate);
         let resolution = Resolution::sampled(facts.rate.as_sample_rate()?, Basis::Analyser)
             .with_skew(bench.analyser.skew);
+        let clock = SampleClock::new(facts.rate);
 
         Ok(Self {
             timing: BusTiming::new(profile, resolution.max_uncertainty()),
@@ -79,13 +93,14 @@ impl BusDriver {
             layout,
             is_safe: true,
             analyser,
-            lead: bench.analyser.lead(),
-            memory: bench.analyser.memory,
-            clock: SampleClock::new(facts.rate),
+            sizing: CaptureSizing::new(&settings, settings.assumed_model(), clock),
+            clock,
             resolution,
             stored_names: stored_names(&facts.channels, probes),
             channels: facts.channels,
             rejected: None,
+            unverified_read: None,
+            replays: Replays::default(),
             cancel: cancel.clone(),
         })
     }
@@ -133,6 +148,11 @@ impl BusDriver {
         &self.channels
     }
 
+    /// `None` if the analyser streams for as long as is needed.
+    pub fn longest_capture(&self) -> Option<Time> {
+        self.sizing.longest_capture()
+    }
+
     pub fn sequence(&self) -> LcdSequence {
         LcdSequence::new(
             MpsseBuffer::new(self.layout.clone(), self.pins),
@@ -142,57 +162,52 @@ impl BusDriver {
 
     /// Plays a sequence with no capture.
     pub fn play(&mut self, mut sequence: LcdSequence) -> Result<SequenceResult> {
-        self.begin(&mut sequence);
-        let buffer = &sequence.buffer;
-        let replies = self.send(buffer, &buffer.boundaries)?;
-        Ok(self.result_of(sequence, replies, Vec::new()))
+        sequence.buffer.finish(&sequence.timing);
+        self.pins = sequence.buffer.pins;
+        self.is_safe = false;
+        let answers = self.send(&sequence.buffer, &sequence.buffer.boundaries)?;
+        let expectations = sequence.expectations.iter();
+        Ok(SequenceResult {
+            reads: expectations.map(|read| read.read_back(&answers)).collect(),
+            pulses: sequence.buffer.pulses,
+            answers,
+            captures: Vec::new(),
+            uncaptured_wrong_reads: Vec::new(),
+        })
     }
 
-    /// Plays a sequence while the analyser records, in as many captures as its memory needs.
-    pub fn record(&mut self, mut sequence: LcdSequence) -> Result<SequenceResult> {
-        self.begin(&mut sequence);
-        let buffer = &sequence.buffer;
-        let mut replies = Vec::new();
-        let mut captures = Vec::new();
+    /// Plays a sequence while the analyser records. If a capture is cut short it is replayed, so
+    /// it has to work from the state in which it leaves the module. If not, use a [`Recorder`].
+    pub fn record(&mut self, sequence: LcdSequence) -> Result<SequenceResult> {
+        let mut recorder = Recorder::new(sequence, self);
+        while recorder.attempt(self)? == Attempt::CutShort {}
+        Ok(recorder.finish())
+    }
 
-        let mut rest = &buffer.boundaries[..];
-        while rest.len() > 1 {
-            let part = self.part_that_fits(rest)?;
-            let first = part[0];
-            let last = part[part.len() - 1];
-            let has_pulses = last.max_time_to_last_pulse > first.max_time;
-            if has_pulses {
-                let samples = self.samples_between(first, last);
-                self.cancel.check()?;
-                tracing::debug!("capturing {samples} samples");
-                self.analyser.arm(samples)?;
-                replies.extend(self.send(buffer, part)?);
-                captures.push(self.collect(samples, first.pulses..last.pulses)?);
-            } else {
-                replies.extend(self.send(buffer, part)?);
-            }
-            rest = &rest[part.len() - 1..];
-        }
-        Ok(self.result_of(sequence, replies, captures))
+    /// The replays since the last call.
+    pub fn take_replays(&mut self) -> Replays {
+        std::mem::take(&mut self.replays)
     }
 
     /// A strobe for each pulse, once the captures are shown to match what was driven.
     pub fn verified_strobes(&mut self, result: &SequenceResult) -> Result<Vec<Strobe>> {
         let mut all = Vec::new();
         for capture in &result.captures {
-            let mut strobes = strobes_of(&capture.edges);
-            let pulses = &result.pulses[capture.pulses.clone()];
-            for (pulse, strobe) in pulses.iter().zip(&mut strobes) {
-                if pulse.moved.is_some() {
-                    take_valid_levels(pulse, strobe, &capture.edges, self.uncertainty());
+            match self.strobes_in(capture, &result.pulses, &result.answers) {
+                Ok(strobes) => all.extend(strobes),
+                Err(error) => {
+                    tracing::info!("rejected a capture: {}", error.cause());
+                    self.rejected = Some(capture.clone());
+                    self.unverified_read = result.wrong_reads().next();
+                    return Err(error);
                 }
             }
-            let answers = &result.answers[capture.pulses.clone()];
-            if let Err(error) = compare(pulses, answers, &strobes, self.uncertainty()) {
-                self.reject(capture.clone(), &error);
-                return Err(error);
-            }
-            all.extend(strobes);
+        }
+        if let Some(&read) = result.uncaptured_wrong_reads.first()
+            && result.uncaptured_wrong_reads.len() == result.wrong_reads().count()
+        {
+            self.unverified_read = Some(read);
+            return Err(uncaptured_read_error(read));
         }
         Ok(all)
     }
@@ -225,6 +240,11 @@ impl BusDriver {
         self.rejected.as_ref()
     }
 
+    /// A read that was wrong in a sequence that ended in a bench fault. Either may be the cause.
+    pub fn unverified_read(&self) -> Option<ReadBack> {
+        self.unverified_read
+    }
+
     /// A capture as a sigrok session file.
     pub fn to_sr(&self, capture: &BusCapture, simulated: bool) -> Result<Vec<u8>> {
         self.write_sr(capture, simulated).map_err(|error| {
@@ -247,89 +267,81 @@ impl BusDriver {
         batch::send_short(&mut *self.bridge, &self.layout.safe_commands())
     }
 
-    fn begin(&mut self, sequence: &mut LcdSequence) {
-        sequence.buffer.finish(&sequence.timing);
-        self.pins = sequence.buffer.pins;
-        self.is_safe = false;
-    }
-
+    /// Returns the bus as the bridge sampled it in each pulse, or 0 where it did not.
     fn send(&mut self, buffer: &MpsseBuffer, boundaries: &[Boundary]) -> Result<Vec<u8>> {
-        batch::send_all(&mut *self.bridge, &buffer.bytes, boundaries, &self.cancel)
-    }
-
-    fn result_of(
-        &self,
-        sequence: LcdSequence,
-        replies: Vec<u8>,
-        captures: Vec<BusCapture>,
-    ) -> SequenceResult {
-        let pulses = sequence.buffer.pulses;
+        let replies = batch::send_all(&mut *self.bridge, &buffer.bytes, boundaries, &self.cancel)?;
         let mut replies = replies.into_iter();
+        let pulses = &buffer.pulses[boundaries[0].pulses..boundaries[boundaries.len() - 1].pulses];
         let mut answers = vec![0; pulses.len()];
         for (pulse, answer) in pulses.iter().zip(&mut answers) {
             if pulse.is_sampled() {
                 *answer = self.layout.take_byte(&mut replies);
             }
         }
-        let reads = sequence
-            .expectations
-            .into_iter()
-            .map(|expectation| expectation.read_back(&answers))
-            .collect();
-        SequenceResult {
-            pulses,
-            answers,
-            reads,
-            captures,
+        Ok(answers)
+    }
+
+    /// The bridge times it, so that it passes on a virtual bench too.
+    fn pause(&mut self, time: Time) -> Result<()> {
+        if time == Time::ZERO {
+            return Ok(());
         }
+        let mut commands = Vec::new();
+        mpsse::delay(&mut commands, time);
+        batch::send_for(&mut *self.bridge, &commands, time)
     }
 
-    /// The samples that a capture needs, to hold every pulse between two boundaries.
-    fn samples_between(&self, first: Boundary, last: Boundary) -> u64 {
-        let commands = (last.max_time_to_last_pulse - first.max_time).max(Time::ZERO);
-        let gaps = BATCH_GAP * batch::max_gaps(last.replies - first.replies, commands);
-        let spare = commands / SPARE_TIME_DIVISOR;
-        self.clock
-            .nearest_sample(self.lead + commands + spare + gaps + IDLE_MARGIN * 2)
-    }
-
-    /// The longest start of `boundaries` that the analyser can hold.
-    fn part_that_fits<'b>(&self, boundaries: &'b [Boundary]) -> Result<&'b [Boundary]> {
-        let Some(memory) = self.memory else {
-            return Ok(boundaries);
-        };
-        let first = boundaries[0];
-        let fitting = boundaries[1..]
-            .iter()
-            .take_while(|&&last| self.samples_between(first, last) <= memory)
-            .count();
-        if fitting == 0 {
-            let needed = self.samples_between(first, boundaries[1]);
-            return Err(Error::input(
-                format!(
-                    "the analyser holds {memory} samples, and one part of the test that cannot \
-                     be split needs {needed}"
-                ),
-                "Lower its sample rate or its `slack`, or set its mode to \"triggered\".",
-            ));
+    /// Goes back to the state in which a sequence began. E is low in both. The data lines are
+    /// released while the shifter turns round.
+    fn return_pins_to(&mut self, start: Pins) -> Result<()> {
+        let data = self.layout.data_pins();
+        let mut commands = Vec::new();
+        for pins in [self.pins.releasing(data), start.releasing(data), start] {
+            for port in Port::holding(pins.changes_from(self.pins)) {
+                mpsse::set_port(&mut commands, port, pins);
+            }
+            mpsse::delay(&mut commands, PIN_SETTLING);
+            self.pins = pins;
         }
-        Ok(&boundaries[..=fitting])
+        batch::send_short(&mut *self.bridge, &commands)
     }
 
-    fn collect(&mut self, samples: u64, pulses: Range<usize>) -> Result<BusCapture> {
-        let recording = self.analyser.collect()?;
-        let recorded = recording.samples;
-        let capture = BusCapture::trimmed(recording, self.clock, pulses);
-        if let Err(error) = require_whole_capture(recorded, samples) {
-            self.reject(capture, &error);
-            return Err(error);
+    /// The strobes of one capture, if it matches. `pulses` and `answers` start with the sequence.
+    fn strobes_in(
+        &self,
+        capture: &BusCapture,
+        pulses: &[Pulse],
+        answers: &[u8],
+    ) -> Result<Vec<Strobe>> {
+        let mut strobes = strobes_of(&capture.edges);
+        let pulses = &pulses[capture.pulses.clone()];
+        for (pulse, strobe) in pulses.iter().zip(&mut strobes) {
+            if pulse.moved.is_some() {
+                take_valid_levels(pulse, strobe, &capture.edges, self.uncertainty());
+            }
         }
-        Ok(capture)
+        let answers = &answers[capture.pulses.clone()];
+        compare(pulses, answers, &strobes, self.uncertainty())?;
+        Ok(strobes)
     }
 
-    fn reject(&mut self, capture: BusCapture, error: &Error) {
+    /// Notes what a sequence left that could not be captured, and returns the error for it.
+    fn reject(
+        &mut self,
+        capture: Option<BusCapture>,
+        wrong_read: Option<ReadBack>,
+        error: Error,
+    ) -> Error {
         tracing::info!("rejected a capture: {}", error.cause());
-        self.rejected = Some(capture);
+        self.rejected = capture;
+        self.unverified_read = wrong_read;
+        match wrong_read {
+            // The others are wrong on purpose, or a soak reports them itself.
+            Some(read) if read.expectation.check.is_some() => {
+                error.and_hint(format!("A read was wrong too: {read}"))
+            }
+            _ => error,
+        }
     }
 
     fn write_sr(&self, capture: &BusCapture, simulated: bool) -> io::Result<Vec<u8>> {

@@ -23,7 +23,7 @@ mod timing;
 
 pub use capture::BusCapture;
 pub use captured_cycle::{CapturedCycle, LineInterval};
-pub use driver::BusDriver;
+pub use driver::{Attempt, BusDriver, MAX_REPLAYS, Recorder, Replays, uncaptured_read_error};
 pub use expectation::{Expectation, Ram, ReadBack, Subject};
 pub use mpsse::CLOCK_PERIOD;
 pub use pulse::Pulse;

@@ -11,6 +11,8 @@ pub struct SequenceResult {
     /// Every byte that was read, in order.
     pub reads: Vec<ReadBack>,
     pub captures: Vec<BusCapture>,
+    /// Those of `reads` that were right in the captured attempt, and wrong in another.
+    pub uncaptured_wrong_reads: Vec<ReadBack>,
 }
 
 impl SequenceResult {

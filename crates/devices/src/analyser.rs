@@ -1,7 +1,11 @@
 //! The logic analyser that captures the bus.
 
+mod model;
+
 use lcdhil_base::{Error, Hertz, Result};
 use lcdhil_waveform::Edge;
+
+pub use model::{AnalyserModel, driver_name};
 
 /// Which of the analyser's channels to record.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,6 +37,11 @@ pub struct Recording {
 
 pub trait Analyser {
     fn facts(&self) -> AnalyserFacts;
+
+    /// `None` if the device is not one that lcdhil knows.
+    fn model(&self) -> Option<AnalyserModel> {
+        None
+    }
 
     /// Starts a capture, and returns only once the device is sampling.
     fn arm(&mut self, samples: u64) -> Result<()>;

@@ -1,4 +1,7 @@
-//! A logic analyser with a clock of its own.
+//! A logic analyser with a clock of its own. It is an ideal one, unless the settings name a model
+//! or its driver.
+
+mod quirks;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -7,12 +10,13 @@ use lcdhil_base::{Error, Hertz, Result, Time};
 use lcdhil_devices::settings::{
     AnalyserMode, AnalyserSettings, BenchSettings, PRE_TRIGGER_PERCENT,
 };
-use lcdhil_devices::{Analyser, AnalyserFacts, Probes, Recording};
+use lcdhil_devices::{Analyser, AnalyserFacts, AnalyserModel, Probes, Recording};
 use lcdhil_spec::{BusWidth, Line};
 use lcdhil_waveform::{Edge, SampleClock};
 
 use crate::circuit::Circuit;
 use crate::sampler::Sampler;
+use quirks::{OVERRUN_TIME, Quirks};
 
 const CHANNELS: usize = 16;
 const DEFAULT_RATE: Hertz = Hertz::mhz(100);
@@ -23,23 +27,29 @@ const MIN_PPM: f64 = 5.0;
 const MAX_PPM: f64 = 30.0;
 /// Keeps the analyser's random numbers apart from the module's.
 const SEED_SALT: u64 = 0xA11A;
+const OVERRUN_SEED_SALT: u64 = 0x0F10;
 
 /// A capture that has been started.
 struct Armed {
     /// The time of sample 0.
     start: Time,
     samples: u64,
+    is_overrun: bool,
 }
 
 pub(crate) struct VirtualAnalyser {
     circuit: Rc<RefCell<Circuit>>,
     settings: AnalyserSettings,
+    model: Option<AnalyserModel>,
+    quirks: Option<Quirks>,
     rate: Hertz,
     ppm: f64,
     probed_for: BusWidth,
     /// The channel behind each bit.
     selected: Vec<Option<usize>>,
     random: fastrand::Rng,
+    overrun_share: f64,
+    overrun_random: fastrand::Rng,
     armed: Option<Armed>,
 }
 
@@ -51,19 +61,34 @@ impl VirtualAnalyser {
         probes: &Probes,
     ) -> Result<Self> {
         let simulation = bench.simulation.unwrap_or_default();
-        let mut random = fastrand::Rng::with_seed(simulation.seed.unwrap_or(0) ^ SEED_SALT);
+        let seed = simulation.seed.unwrap_or(0);
+        let mut random = fastrand::Rng::with_seed(seed ^ SEED_SALT);
         let mut drawn_ppm = MIN_PPM + (MAX_PPM - MIN_PPM) * random.f64();
         if !random.bool() {
             drawn_ppm = -drawn_ppm;
         }
+
+        let model = settings.assumed_model();
+        let selected = select(probes, model.map_or(CHANNELS, AnalyserModel::channels))?;
+        let channels: Vec<usize> = selected.iter().flatten().copied().collect();
+        let usual_rate = model.map_or(DEFAULT_RATE, |model| model.best_rate(channels.len()));
+        let rate = settings.sample_rate.unwrap_or(usual_rate);
+        let quirks = model.map(|model| Quirks::new(model, settings, rate, &channels));
+        if let Some(quirks) = &quirks {
+            circuit.borrow_mut().sleep(quirks.open_time());
+        }
         Ok(Self {
             circuit,
             settings: settings.clone(),
-            rate: settings.sample_rate.unwrap_or(DEFAULT_RATE),
+            model,
+            quirks,
+            rate,
             ppm: simulation.clock_ppm.unwrap_or(drawn_ppm),
             probed_for: bench.bus(),
-            selected: select(probes)?,
+            selected,
             random,
+            overrun_share: simulation.overruns,
+            overrun_random: fastrand::Rng::with_seed(seed ^ OVERRUN_SEED_SALT),
             armed: None,
         })
     }
@@ -119,26 +144,27 @@ impl VirtualAnalyser {
     }
 }
 
-fn select(probes: &Probes) -> Result<Vec<Option<usize>>> {
+/// `count` is how many channels the analyser has.
+fn select(probes: &Probes, count: usize) -> Result<Vec<Option<usize>>> {
     let Probes::These { channels, .. } = probes else {
-        return Ok((0..CHANNELS).map(Some).collect());
+        return Ok((0..count).map(Some).collect());
     };
     let mut selected = Vec::new();
     for name in channels {
         match name {
-            Some(name) => selected.push(Some(channel_number(name)?)),
+            Some(name) => selected.push(Some(channel_number(name, count)?)),
             None => selected.push(None),
         }
     }
     Ok(selected)
 }
 
-fn channel_number(name: &str) -> Result<usize> {
+fn channel_number(name: &str, count: usize) -> Result<usize> {
     match name.trim_start_matches(['D', 'd']).parse() {
-        Ok(number) if number < CHANNELS => Ok(number),
+        Ok(number) if number < count => Ok(number),
         _ => Err(Error::input(
             format!("the virtual analyser has no channel `{name}`"),
-            "Its channels are D0 to D15.",
+            format!("Its channels are D0 to D{}.", count - 1),
         )),
     }
 }
@@ -149,23 +175,36 @@ impl Analyser for VirtualAnalyser {
         for number in &self.selected {
             channels.push(number.map(|number| format!("D{number}")));
         }
+        let kind = self.model.map_or("analyser", AnalyserModel::title);
         AnalyserFacts {
-            name: format!("virtual analyser at {}", self.rate),
+            name: format!("virtual {kind} at {}", self.rate),
             rate: self.rate,
             channels,
         }
     }
 
-    fn arm(&mut self, samples: u64) -> Result<()> {
+    fn model(&self) -> Option<AnalyserModel> {
+        self.model
+    }
+
+    fn arm(&mut self, requested: u64) -> Result<()> {
         let mut circuit = self.circuit.borrow_mut();
+        let mut samples = requested.min(self.settings.memory.unwrap_or(u64::MAX));
+        let mut time_to_arm = HOST_DELAY + self.rate.period();
+        if let Some(quirks) = &self.quirks {
+            circuit.sleep(quirks.command_time());
+            samples = quirks.samples_given(samples);
+            time_to_arm += quirks.time_to_arm(&self.settings, samples);
+        }
         circuit.start_history();
         // Sample 0 falls at any phase of the bridge's clock.
         let phase = self.rate.period().scaled(self.random.f64());
         self.armed = Some(Armed {
             start: circuit.now() + phase,
-            samples: samples.min(self.settings.memory.unwrap_or(u64::MAX)),
+            samples,
+            is_overrun: self.overrun_random.f64() < self.overrun_share,
         });
-        circuit.advance(HOST_DELAY + self.rate.period());
+        circuit.advance(time_to_arm);
         Ok(())
     }
 
@@ -180,13 +219,24 @@ impl Analyser for VirtualAnalyser {
             self.ppm,
         );
 
+        let mut samples = armed.samples;
+        if armed.is_overrun {
+            samples = self.overrun_random.u64(0..samples.max(1));
+        }
+
         let mut circuit = self.circuit.borrow_mut();
-        let remaining = sampler.time_of(armed.samples) - circuit.now();
+        let remaining = sampler.time_of(samples) - circuit.now();
         circuit.advance(remaining.max(Time::ZERO));
         changes.extend(circuit.stop_history());
+        if let Some(quirks) = &self.quirks {
+            circuit.sleep(quirks.time_to_fetch(samples));
+            if armed.is_overrun {
+                circuit.sleep(OVERRUN_TIME);
+            }
+        }
         Ok(Recording {
-            edges: self.sample(&changes, sampler, armed.samples),
-            samples: armed.samples,
+            edges: self.sample(&changes, sampler, samples),
+            samples,
         })
     }
 }

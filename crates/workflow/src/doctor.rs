@@ -1,5 +1,7 @@
 //! Examines a bench for `doctor`, and stores what was found.
 
+mod analyser;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -20,6 +22,7 @@ use crate::bench::BenchRequest;
 use crate::log::{self, BenchLog};
 use crate::module::ModuleRequest;
 use crate::{hardware, store};
+pub use analyser::AnalyserFindings;
 
 pub struct DoctorRequest {
     pub bench: BenchRequest,
@@ -36,6 +39,7 @@ pub struct BenchFindings {
     pub ready: bool,
     pub simulated: bool,
     pub devices: Vec<String>,
+    pub analyser: AnalyserFindings,
     /// The channel on which each line was seen.
     #[serde(serialize_with = "as_map_flag")]
     pub channel_map: Option<ChannelMap>,
@@ -55,6 +59,9 @@ pub struct BenchFindings {
     /// Where the log was stored.
     #[serde(skip)]
     pub log_path: Option<PathBuf>,
+    /// For `uncertainty`, so it joins the warnings only at the end.
+    #[serde(skip)]
+    read_delay_warning: Option<String>,
     #[serde(skip)]
     rejected_capture: Option<Vec<u8>>,
 }
@@ -119,6 +126,7 @@ pub fn examine(
         findings.problems.push(error.to_string());
         findings.list_devices_plugged_in(request, config, cancel);
     }
+    findings.warnings.extend(findings.read_delay_warning.take());
     findings.warn_of_required_gaps();
     for problem in &findings.problems {
         tracing::info!("problem: {problem}");
@@ -162,6 +170,8 @@ impl BenchFindings {
         let mut rig = request.bench.open(&bench, &profile, None, cancel)?;
         let examination = doctor::examine(&mut *rig, &bench, &profile, cancel);
         self.simulated = rig.is_simulated();
+        self.analyser = AnalyserFindings::of(&examination, &bench, cancel);
+        self.warnings.extend(self.analyser.warning());
         self.add(examination, job)
     }
 
@@ -184,6 +194,7 @@ impl BenchFindings {
 
     fn set_resolution(&mut self, job: Job, resolution: Resolution) {
         self.set_limits(job.profile, resolution);
+        self.read_delay_warning = doctor::read_delay_warning(job, resolution);
         self.plan = Some(job.plan.name.clone());
         self.coverage = doctor::forecast(job, resolution);
         self.not_covered = self.coverage.not_covered();
@@ -227,6 +238,7 @@ impl BenchFindings {
         if !self.simulated {
             self.devices
                 .extend(hardware::find_bridges().unwrap_or_default());
+            self.devices.extend(analyser::unsupported_devices());
         }
         let has_bench = request.bench.choose(config).is_ok();
         if !has_bench {

@@ -1,8 +1,14 @@
 //! What an analyser can say about each limit of a profile.
 
 use lcdhil_analysis::rate_to_resolve;
+use lcdhil_base::Time;
+use lcdhil_devices::settings::AnalyserSettings;
 use lcdhil_spec::{Bound, CheckGroup, Limit, Parameter, Profile};
 use lcdhil_waveform::Resolution;
+
+/// The read delay of a typical module, as a share of its limit. No datasheet gives a figure, so
+/// this is that of the virtual module.
+const TYPICAL_READ_DELAY: f64 = 0.6;
 
 #[derive(Debug)]
 pub struct LimitResolution {
@@ -11,6 +17,29 @@ pub struct LimitResolution {
     /// Whether the analyser can both pass and fail a value against the limit.
     pub resolves: bool,
     pub remark: String,
+}
+
+/// Says why single reads may not decide tDDR for a typical module, if they may not.
+pub fn read_delay_doubt(
+    profile: &Profile,
+    resolution: Resolution,
+    analyser: &AnalyserSettings,
+) -> Option<String> {
+    let limit = profile.read.data_delay;
+    let sure_to_pass = limit - analyser.slope_allowance - resolution.uncertainty() * 2;
+    if sure_to_pass >= limit.scaled(TYPICAL_READ_DELAY) {
+        return None;
+    }
+    let mut reach = "no module is sure to pass".to_owned();
+    if sure_to_pass > Time::ZERO {
+        reach = format!("only a module that answers within {sure_to_pass} is sure to pass");
+    }
+    Some(format!(
+        "A good {} may end as INCONCLUSIVE on its read delay (read.tDDR). The limit is {limit}, \
+         and the analyser measures to ± {}, so {reach}.",
+        profile.id,
+        resolution.uncertainty()
+    ))
 }
 
 pub fn limit_resolutions(profile: &Profile, resolution: Resolution) -> Vec<LimitResolution> {

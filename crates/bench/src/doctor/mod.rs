@@ -1,5 +1,6 @@
 //! Checks a bench before any module is judged on it.
 
+mod endurance;
 mod forecast;
 mod limits;
 mod probes;
@@ -12,9 +13,12 @@ use lcdhil_instruments::open_chamber;
 use lcdhil_spec::Profile;
 use lcdhil_waveform::Resolution;
 
+use crate::job::Job;
+use crate::plan::StepName;
 use crate::session::Session;
+pub use endurance::Endurance;
 pub use forecast::forecast;
-pub use limits::{LimitResolution, limit_resolutions};
+pub use limits::{LimitResolution, limit_resolutions, read_delay_doubt};
 pub use probes::ProbeSurvey;
 
 /// What was learnt about a bench, as far as the examination came.
@@ -25,6 +29,7 @@ pub struct Examination {
     pub devices: Vec<String>,
     /// At the rate that the analyser reports.
     pub resolution: Option<Resolution>,
+    pub endurance: Option<Endurance>,
     /// What ended the examination early.
     pub fault: Option<Error>,
     /// The capture that shows a problem, as a sigrok session file.
@@ -32,7 +37,7 @@ pub struct Examination {
 }
 
 /// Finds each line's probe. If all are right, it then opens every device as a run would, and
-/// makes a short capture.
+/// makes a short capture and a long one.
 pub fn examine(
     rig: &mut dyn Rig,
     bench: &BenchSettings,
@@ -48,6 +53,20 @@ pub fn examine(
     };
     doctor.found.fault = doctor.examine().err();
     doctor.found
+}
+
+/// A warning, if a run of a good module may be inconclusive on its read delay.
+pub fn read_delay_warning(job: Job, resolution: Resolution) -> Option<String> {
+    let may_average =
+        job.config.accept_averaging && job.plan.steps().contains(&StepName::Averaging);
+    if may_average || !crate::steps::can_read(job.bench) {
+        return None;
+    }
+    let doubt = read_delay_doubt(job.profile, resolution, &job.bench.analyser)?;
+    Some(format!(
+        "{doubt} Use a faster analyser, or let a mean decide: put `accept_averaging = true` at the \
+         top of hil.toml, and use a plan with the step `averaging`."
+    ))
 }
 
 struct Doctor<'a> {
@@ -93,9 +112,10 @@ impl Doctor<'_> {
         tracing::info!("opening the devices as a run would");
         let mut session = Session::open(self.rig, self.bench, self.profile, self.cancel)?;
         session.power_on()?;
-        let captured = capture_initialisation(&mut session);
+        let captured = capture_initialisation(&mut session)
+            .and_then(|()| endurance::try_long_capture(&mut session.bus));
         self.keep(&session, session.bus.rejected_capture());
-        captured?;
+        self.found.endurance = Some(captured?);
         session.make_safe()?;
 
         let mut devices = session.device_names();

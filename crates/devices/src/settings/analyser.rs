@@ -1,11 +1,15 @@
 //! The `analyser` table.
 
+mod fit;
+
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use lcdhil_base::{Error, Hertz, Result, Time, Volts, named_enum};
 use lcdhil_spec::Line;
 use serde::Deserialize;
+
+use crate::analyser::AnalyserModel;
 
 /// The share of a triggered capture that comes before the trigger.
 pub const PRE_TRIGGER_PERCENT: u64 = 5;
@@ -14,7 +18,11 @@ const RATES: RangeInclusive<Hertz> = Hertz(100e3)..=Hertz(2e9);
 const SKEWS: RangeInclusive<Time> = Time::ZERO..=Time::us(1);
 const SLOPE_ALLOWANCES: RangeInclusive<Time> = Time::ZERO..=Time::us(1);
 const WAITS: RangeInclusive<Time> = Time::ZERO..=Time::minutes(5);
+/// For a driver of which nothing is known.
 const DEFAULT_SLACK: Time = Time::ms(100);
+/// The known drivers send their first samples within 10 ms. A replay makes up for a late host.
+const KNOWN_STREAMING_SLACK: Time = Time::ms(25);
+const KNOWN_BUFFERED_SLACK: Time = Time::ms(5);
 const DEFAULT_TRIGGERED_SLACK: Time = Time::ms(1);
 
 named_enum! {
@@ -33,6 +41,8 @@ named_enum! {
 pub struct AnalyserSettings {
     /// As sigrok-cli's `-d`, such as `fx2lafw:conn=1.4`.
     pub driver: Option<String>,
+    /// Which of its driver's devices it is. A connected device knows better.
+    pub model: Option<AnalyserModel>,
     pub sample_rate: Option<Hertz>,
     pub threshold: Option<Volts>,
     pub skew: Time,
@@ -55,6 +65,7 @@ impl Default for AnalyserSettings {
     fn default() -> Self {
         Self {
             driver: None,
+            model: None,
             sample_rate: None,
             threshold: None,
             skew: Time::ZERO,
@@ -73,10 +84,19 @@ impl Default for AnalyserSettings {
 impl AnalyserSettings {
     /// How long after the first sample the first strobe may come.
     pub fn lead(&self) -> Time {
+        let slack = self.slack.unwrap_or(self.default_slack());
         match self.mode {
-            AnalyserMode::Streaming => self.slack.unwrap_or(DEFAULT_SLACK),
-            AnalyserMode::Buffered => self.slack.unwrap_or(DEFAULT_SLACK) + self.arm_delay,
-            AnalyserMode::Triggered => self.slack.unwrap_or(DEFAULT_TRIGGERED_SLACK),
+            AnalyserMode::Buffered => slack + self.arm_delay,
+            AnalyserMode::Streaming | AnalyserMode::Triggered => slack,
+        }
+    }
+
+    fn default_slack(&self) -> Time {
+        match self.mode {
+            AnalyserMode::Triggered => DEFAULT_TRIGGERED_SLACK,
+            _ if self.assumed_model().is_none() => DEFAULT_SLACK,
+            AnalyserMode::Streaming => KNOWN_STREAMING_SLACK,
+            AnalyserMode::Buffered => KNOWN_BUFFERED_SLACK,
         }
     }
 
@@ -92,6 +112,7 @@ impl AnalyserSettings {
     }
 
     pub(super) fn validate(&self) -> Result<()> {
+        self.require_model_of_driver()?;
         if let Some(rate) = self.sample_rate
             && !RATES.contains(&rate)
         {

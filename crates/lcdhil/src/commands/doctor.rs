@@ -65,6 +65,7 @@ impl Doctor {
 
 fn text(findings: &BenchFindings) -> String {
     let mut text = section("Devices", &findings.devices);
+    text += &section("Analyser", &findings.analyser.lines());
     if let Some(map) = &findings.channel_map {
         text += &section(
             "Probes, found by raising one line at a time",

@@ -18,6 +18,9 @@ const MIN_UNCERTAINTY: Time = Time::ns(15);
 /// Long enough for the pull-ups to raise the bus, and for a few ppm to add up.
 const SPACING: Time = Time::us(100);
 
+const LET_THE_MEAN_DECIDE: &str =
+    "To let the mean decide, put `accept_averaging = true` at the top of hil.toml.";
+
 pub(super) fn is_needed(resolution: Resolution) -> bool {
     resolution.uncertainty() >= MIN_UNCERTAINTY
 }
@@ -91,6 +94,11 @@ pub(super) fn apply(check: &mut Check, estimate: &mut Estimate, limit: Limit, ma
     if !estimate.settled {
         let earlier = check.detail.take().unwrap_or_default();
         check.detail = Some(format!("{earlier} {found}"));
+        if verdict != Verdict::Inconclusive {
+            let faster = check.hint.take().unwrap_or_default();
+            let hint = format!("{faster} {LET_THE_MEAN_DECIDE}");
+            check.hint = Some(hint.trim_start().into());
+        }
         return;
     }
     check.verdict = verdict;
