@@ -13,7 +13,9 @@ mod instrument;
 mod rig;
 pub mod settings;
 
-pub use analyser::{Analyser, AnalyserFacts, Probes, Recording, require_whole_capture};
+pub use analyser::{
+    Analyser, AnalyserFacts, AnalyserModel, Probes, Recording, driver_name, require_whole_capture,
+};
 pub use bridge::{Bridge, Chip};
 pub use camera::{Camera, CameraControl, CameraFrame};
 pub use cancel::CancelToken;

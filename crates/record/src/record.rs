@@ -125,6 +125,13 @@ pub struct Step {
     pub bus_time_s: f64,
     /// Why the step was skipped.
     pub skipped: Option<String>,
+    /// How often a part of it was played again, because a capture was cut short.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub replays: u32,
+}
+
+fn is_zero(count: &u32) -> bool {
+    *count == 0
 }
 
 /// The mean of many identical cycles: a typical value, not a worst case.

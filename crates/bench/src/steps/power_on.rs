@@ -35,7 +35,7 @@ pub(super) fn take(run: &mut Run) -> Result<()> {
         CaptureTiming::Exempt
     };
     let earlier_wrong_reads = run.wrong_reads.len();
-    run.verify("power-on", sequence, timing)?;
+    run.verify_with_restart("power-on", sequence, timing, restart)?;
     if run.wrong_reads.len() > earlier_wrong_reads && !run.job.profile.init.promises_reset() {
         // These reads show no defect, so they must not lead to a diagnosis either.
         run.wrong_reads.truncate(earlier_wrong_reads);
@@ -43,6 +43,14 @@ pub(super) fn take(run: &mut Run) -> Result<()> {
         run.session.initialise()?;
     }
     run.clocked_power_on = Some(run.session.bus.timing.power_on);
+    Ok(())
+}
+
+/// A replay needs a reset of its own.
+fn restart(run: &mut Run) -> Result<()> {
+    leave_state_for_reset_to_undo(run)?;
+    run.session.power_off()?;
+    start_power_on(run)?;
     Ok(())
 }
 

@@ -9,10 +9,24 @@ use crate::batch;
 use crate::buffer::Boundary;
 use crate::capture::IDLE_MARGIN;
 
-/// Allowed in a capture for the host's turn between two batches.
-const BATCH_GAP: Time = Time::ms(2);
-/// A capture is longer than the most that its commands should take, by one part in this many.
-const SPARE_TIME_DIVISOR: i64 = 32;
+/// What a capture allows for, beyond the most that its commands should take.
+struct Allowance {
+    /// For the host's turn between two batches.
+    batch_gap: Time,
+    /// One part in this many of the commands' time.
+    spare_divisor: i64,
+}
+
+/// For an analyser of which nothing is known.
+const GENEROUS: Allowance = Allowance {
+    batch_gap: Time::ms(4),
+    spare_divisor: 8,
+};
+/// Some models take many times as long to send a sample as to record it.
+const TIGHT: Allowance = Allowance {
+    batch_gap: Time::ms(2),
+    spare_divisor: 32,
+};
 /// A replay allows this much more for a late host, or a quarter of the memory if that is less.
 const REPLAY_SLACK: Time = Time::ms(100);
 const REPLAY_SLACK_MEMORY_DIVISOR: u64 = 4;
@@ -72,8 +86,13 @@ impl CaptureSizing {
     /// The samples that a capture needs, to hold every pulse between two boundaries.
     pub(super) fn samples_between(self, first: Boundary, last: Boundary) -> u64 {
         let commands = (last.max_time_to_last_pulse - first.max_time).max(Time::ZERO);
-        let gaps = BATCH_GAP * batch::max_gaps(last.replies - first.replies, commands);
-        let spare = commands / SPARE_TIME_DIVISOR;
+        let allowance = if self.model.is_some() {
+            TIGHT
+        } else {
+            GENEROUS
+        };
+        let gaps = allowance.batch_gap * batch::max_gaps(last.replies - first.replies, commands);
+        let spare = commands / allowance.spare_divisor;
         self.clock
             .nearest_sample(self.lead + commands + spare + gaps + IDLE_MARGIN * 2)
     }

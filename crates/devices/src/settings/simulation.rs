@@ -32,6 +32,8 @@ pub struct Simulation {
     pub clocked_overhead: Time,
     /// How much later than E the lines behind the latch follow the bridge's clock.
     pub latch_skew: Option<Time>,
+    /// The share of captures that the analyser cuts short, each at a random sample.
+    pub overruns: f64,
 }
 
 /// The shortest intervals with which the virtual module works, in writes and in reads.
@@ -55,6 +57,7 @@ pub struct Needs {
 impl Simulation {
     pub(super) fn validate(&self) -> Result<()> {
         require_within("oscillator", self.oscillator, OSCILLATORS)?;
+        require_within("overruns", Some(self.overruns), 0.0..=1.0)?;
         require_within("clock_ppm", self.clock_ppm, CLOCK_PPMS)?;
         require_within("command_time", self.command_time, COMMAND_TIMES)?;
         require_within(

@@ -1,5 +1,6 @@
 //! The bench's plans, run on the virtual devices.
 
+mod analysers;
 mod bench_errors;
 mod coverage;
 mod faults;
@@ -8,6 +9,7 @@ mod limits;
 mod measurements;
 mod not_covered;
 mod readings;
+mod replays;
 mod reset_and_patterns;
 mod resumed_soaks;
 mod setup;

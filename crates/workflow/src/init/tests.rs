@@ -108,30 +108,15 @@ fn a_typical_module_passes_in_time_or_init_says_why_not_and_its_offer_works() {
             }
             let (record, time) = full_run(&outcome.text);
             let case = format!("{module} on {model}: {time}, {:?}", record.reasons);
-            println!(
-                "{module} {model} {time} {} {} {:.0} ms {}",
-                outcome.undecided.len(),
-                soak_cycle_time(&outcome.text),
-                record.capture.duration_ns / 1e6,
-                record.verdict
-            );
-            if module == "WH1602B" {
-                println!(
-                    "SUPPLY {}",
-                    full_run(
-                        &(outcome.text.clone()
-                            + "[bench.main.supply]\naddress='tcp:127.0.0.1:1'\n")
-                    )
-                    .1
-                );
-                for step in &record.steps {
-                    print!("{} {:.2}, ", step.name, step.bus_time_s);
-                }
-                println!();
-            }
-            if record.verdict != Verdict::Pass {
-                println!("{case} {:?}", record.estimates);
-            }
+            assert_eq!(record.verdict, Verdict::Pass, "{case}");
+            // A BeagleLogic misses the target: its network carries a seventeenth of what it records.
+            let seconds = if model == AnalyserModel::BeagleLogic {
+                36
+            } else {
+                15
+            };
+            assert!(time < Time::seconds(seconds), "{case}");
+            assert!(soak_cycle_time(&outcome.text) < Time::seconds(1), "{case}");
             assert!(record.steps.iter().all(|step| step.replays == 0), "{case}");
         }
     }

@@ -15,8 +15,9 @@ use statistics::{CYCLES, Cycle, mean_delay};
 /// An analyser with less uncertainty than this gains too little from averaging.
 const MIN_UNCERTAINTY: Time = Time::ns(15);
 
-/// Long enough for the pull-ups to raise the bus, and for a few ppm to add up.
-const SPACING: Time = Time::us(100);
+/// Long enough for the pull-ups to raise the bus, and for a few ppm to add up. For a few pairs of
+/// clocks, one spacing puts the samples on the same phases again and again. The next is then tried.
+const SPACINGS: [Time; 3] = [Time::us(100), Time::ns(103_100), Time::ns(107_300)];
 
 const LET_THE_MEAN_DECIDE: &str =
     "To let the mean decide, put `accept_averaging = true` at the top of hil.toml.";
@@ -26,6 +27,21 @@ pub(super) fn is_needed(resolution: Resolution) -> bool {
 }
 
 pub(super) fn take(run: &mut Run) -> Result<()> {
+    let mut estimate = None;
+    for spacing in SPACINGS {
+        estimate = estimate_at(run, spacing)?;
+        let needs_other_phases = estimate
+            .as_ref()
+            .is_some_and(|found| found.cycles == CYCLES as u64 && found.mean_ns.is_none());
+        if !needs_other_phases {
+            break;
+        }
+    }
+    run.record.estimates.extend(estimate);
+    Ok(())
+}
+
+fn estimate_at(run: &mut Run, spacing: Time) -> Result<Option<Estimate>> {
     let mut sequence = run.sequence();
     // The status is then 0x00, so the module pulls every line down in every cycle.
     sequence.set_address(Ram::Ddram, 0);
@@ -34,7 +50,7 @@ pub(super) fn take(run: &mut Run) -> Result<()> {
     for _ in 0..CYCLES {
         first_pulses.push(sequence.pulse_count());
         sequence.read_unsampled(Operation::Status);
-        sequence.wait(SPACING);
+        sequence.wait(spacing);
     }
     let strobes = run
         .capture("averaging", sequence, CaptureTiming::Judged)?
@@ -42,7 +58,7 @@ pub(super) fn take(run: &mut Run) -> Result<()> {
 
     let resolution = run.session.bus.resolution();
     let Some(clock) = resolution.clock() else {
-        return Ok(());
+        return Ok(None);
     };
     let mut cycles = Vec::new();
     for pulse in first_pulses {
@@ -68,8 +84,7 @@ pub(super) fn take(run: &mut Run) -> Result<()> {
         estimate.mean_ns = Some(mean.ns);
         estimate.confidence_ns = Some(mean.confidence_ns + resolution.skew().as_ns());
     }
-    run.record.estimates.push(estimate);
-    Ok(())
+    Ok(Some(estimate))
 }
 
 /// Adds the estimate to an inconclusive check. With `may_decide`, it may also give the verdict.

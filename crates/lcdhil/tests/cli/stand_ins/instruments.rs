@@ -105,10 +105,7 @@ fn a_failing_instrument_ends_the_run_with_the_supply_off(
 
 #[test]
 fn a_soak_in_real_time_outlasts_an_unplugged_bridge() {
-    let lab = Lab::new(
-        &format!("{}{SUPPLY}{SOAK}", BENCH.replace("50 MHz", "40 MHz")),
-        &[],
-    );
+    let lab = Lab::new(&format!("{BENCH}{SUPPLY}{SOAK}"), &[]);
     let soak = lab
         .desk
         .start("soak --test burn-in --duration 4s --plan short --out soak --json");
