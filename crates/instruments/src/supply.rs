@@ -7,10 +7,11 @@ use lcdhil_devices::settings::InstrumentSettings;
 use lcdhil_devices::{Rig, Role};
 use lcdhil_spec::{Inputs, Magnitude, Quantity};
 
-use crate::scpi::Scpi;
+use crate::instrument::Instrument;
+use crate::number::Unit;
 
 pub struct Supply {
-    scpi: Scpi,
+    instrument: Instrument,
     pub current_limit: Amps,
     /// The module's operating range.
     allowed: RangeInclusive<Volts>,
@@ -21,19 +22,21 @@ impl Supply {
     pub fn open(rig: &mut dyn Rig, settings: &InstrumentSettings, inputs: &Inputs) -> Result<Self> {
         let current_limit = settings.current_limit();
         let mut supply = Self {
-            scpi: Scpi::open(rig, Role::Supply, settings)?,
+            instrument: Instrument::open(rig, Role::Supply, settings)?,
             current_limit,
             allowed: inputs.supply_min..=inputs.supply_max,
         };
         supply.switch_off()?;
-        supply.scpi.set("set-current-limit", current_limit.0)?;
+        supply
+            .instrument
+            .set("set-current-limit", current_limit.0)?;
         supply.set(inputs.supply)?;
         Ok(supply)
     }
 
     /// The address, and what the supply calls itself.
     pub fn name(&self) -> &str {
-        self.scpi.name()
+        self.instrument.name()
     }
 
     pub fn set(&mut self, volts: Volts) -> Result<()> {
@@ -45,25 +48,26 @@ impl Supply {
                 "Check the profile.",
             ));
         }
-        self.scpi.set("set-voltage", volts.0)
+        self.instrument.set("set-voltage", volts.0)
     }
 
     pub fn measure(&mut self, quantity: Quantity) -> Result<Magnitude> {
-        let value = self.scpi.measure(quantity.name())?;
+        let unit = Unit::of(quantity.dimension());
+        let value = self.instrument.measure(quantity.name(), unit)?;
         Ok(quantity.of(value))
     }
 
     /// Whether it has a command for `quantity`.
     pub fn can_measure(&self, quantity: Quantity) -> bool {
-        self.scpi.has_command(quantity.name())
+        self.instrument.has_command(quantity.name())
     }
 
     pub fn switch_on(&mut self) -> Result<()> {
-        self.scpi.command("on")
+        self.instrument.command("on")
     }
 
     pub fn switch_off(&mut self) -> Result<()> {
-        self.scpi.command("off")
+        self.instrument.command("off")
     }
 }
 

@@ -1,16 +1,27 @@
-//! The virtual supply, meter and chamber, which are spoken to in SCPI as real ones are.
+//! The virtual supply, meters and chamber. Each speaks and misbehaves as its preset's model does.
 
 mod calibration;
+mod chamber;
+mod link;
+mod model;
+mod oscilloscope;
+mod quirks;
+mod registers;
 
 use std::collections::VecDeque;
 
-use lcdhil_base::{Amps, Celsius, Humidity, Volts};
+use lcdhil_base::{Amps, Time, Volts};
 use lcdhil_devices::Role;
 use lcdhil_devices::settings::{Address, InstrumentSettings};
 use lcdhil_spec::{Line, Magnitude, Quantity};
 
 use crate::circuit::Circuit;
 use calibration::Calibration;
+use chamber::ChamberController;
+pub(crate) use link::VirtualLink;
+use model::Model;
+use oscilloscope::Oscilloscope;
+pub use quirks::Quirks;
 
 /// The meter has a scanner, with one of these on each channel.
 const SCANNED: [Quantity; 10] = [
@@ -29,6 +40,7 @@ const FIRST_CHANNEL: usize = 101;
 
 const NO_ERROR: &str = "0,\"No error\"";
 const UNKNOWN_COMMAND: &str = "-113,\"Undefined header\"";
+const NOT_IN_LOCAL: &str = "+550,\"Command not allowed in local\"";
 /// SCPI's value for an input that is out of range.
 const OVERLOAD: f64 = 9.9e37;
 
@@ -59,6 +71,14 @@ enum Response {
 
 pub struct Responder {
     role: Role,
+    model: Model,
+    quirks: Quirks,
+    /// A line that comes sooner is lost.
+    busy_until: Time,
+    /// A 34401A has been told `SYST:REM`.
+    is_remote: bool,
+    oscilloscope: Oscilloscope,
+    chamber: ChamberController,
     errors: VecDeque<&'static str>,
     calibration: Calibration,
     /// What the fixture draws from the module's supply while that is on.
@@ -70,6 +90,12 @@ impl Responder {
     pub fn new(role: Role) -> Self {
         Self {
             role,
+            model: Model::AnyScpi,
+            quirks: Quirks::default(),
+            busy_until: Time::ZERO,
+            is_remote: false,
+            oscilloscope: Oscilloscope::default(),
+            chamber: ChamberController::default(),
             errors: VecDeque::new(),
             calibration: Calibration::default(),
             fixture_current: Amps(0.0),
@@ -85,6 +111,7 @@ impl Responder {
         fixture_current: Amps,
     ) -> Self {
         let mut responder = Self::new(role);
+        responder.model = Model::of(role, settings);
         responder.fixture_current = fixture_current;
         if let Some(seed) = seed {
             responder.calibration = Calibration::drawn(role, settings, seed);
@@ -95,9 +122,12 @@ impl Responder {
     /// Carries out one line, and answers it if it is a query that the instrument knows.
     pub fn respond(&mut self, circuit: &mut Circuit, line: &str) -> Option<String> {
         let line = line.trim();
-        let (header, argument) = line.split_once(' ').unwrap_or((line, ""));
+        if circuit.age() < self.busy_until {
+            return None;
+        }
+        self.busy_until = circuit.age() + self.model.time_to_digest(line);
         circuit.refresh();
-        let response = self.carry_out(circuit, header, argument);
+        let response = self.carry_out(circuit, line);
         circuit.refresh();
         match response {
             Response::Done => None,
@@ -110,17 +140,65 @@ impl Responder {
         }
     }
 
-    fn carry_out(&mut self, circuit: &mut Circuit, header: &str, argument: &str) -> Response {
-        match (header, self.role) {
-            ("*IDN?", role) => Response::Text(format!("lcdhil,virtual {role},0,1")),
-            ("SYST:ERR?", _) => Response::Text(self.errors.pop_front().unwrap_or(NO_ERROR).into()),
-            ("*CLS", _) => {
+    /// Carries out one Modbus request, and answers it if it is whole and for this unit.
+    pub(crate) fn respond_to_frame(
+        &mut self,
+        circuit: &mut Circuit,
+        frame: &[u8],
+    ) -> Option<Vec<u8>> {
+        let Model::Modbus(device) = self.model else {
+            return None;
+        };
+        circuit.refresh();
+        let mut chamber = self.chamber.with(&mut circuit.climate, self.quirks);
+        device.respond(&mut chamber, frame)
+    }
+
+    fn carry_out(&mut self, circuit: &mut Circuit, line: &str) -> Response {
+        let (header, argument) = line.split_once(' ').unwrap_or((line, ""));
+        let mut chamber = self.chamber.with(&mut circuit.climate, self.quirks);
+        match (self.model, header) {
+            (Model::Espec, _) => Response::Text(chamber.espec(line)),
+            (Model::SimServ, _) => Response::Text(chamber.simserv(line)),
+            (Model::Modbus(_), _) => Response::Done,
+            (_, "*IDN?") => Response::Text(format!("lcdhil,virtual {},0,1", self.role)),
+            (Model::WatlowF4t, _) => chamber.watlow_f4t(header, argument),
+            (_, "SYST:ERR?") => Response::Text(self.errors.pop_front().unwrap_or(NO_ERROR).into()),
+            (Model::SiglentSpd, _) => self.siglent_command(circuit, header, argument),
+            (_, "*CLS") => {
                 self.errors.clear();
                 Response::Done
             }
-            (_, Role::Supply) => self.supply_command(circuit, header, argument),
-            (_, Role::Meter) => self.meter_command(circuit, header, argument),
-            (_, Role::Chamber) => chamber_command(circuit, header, argument),
+            (Model::Hp34401a, "SYST:REM") => {
+                self.is_remote = true;
+                Response::Done
+            }
+            (Model::Hp34401a, _) if !self.is_remote => {
+                self.errors.push_back(NOT_IN_LOCAL);
+                Response::Done
+            }
+            (Model::Oscilloscope(maker), _) => {
+                let scope = &mut self.oscilloscope;
+                scope.carry_out(maker, circuit, self.quirks, header, argument)
+            }
+            _ => match self.role {
+                Role::Supply => self.supply_command(circuit, header, argument),
+                Role::Meter => self.meter_command(circuit, header, argument),
+                Role::Chamber => chamber.scpi(header, argument),
+            },
+        }
+    }
+
+    /// It names the channel in each command, and has no `*CLS`. The module is on channel 1.
+    fn siglent_command(&self, circuit: &mut Circuit, header: &str, argument: &str) -> Response {
+        match (header, argument) {
+            ("INST", "CH1") => Response::Done,
+            ("CH1:VOLT", volts) => self.supply_command(circuit, "VOLT", volts),
+            ("CH1:CURR", amps) => self.supply_command(circuit, "CURR", amps),
+            ("OUTP", "CH1,ON") => self.supply_command(circuit, "OUTP", "ON"),
+            ("OUTP", "CH1,OFF") => self.supply_command(circuit, "OUTP", "OFF"),
+            ("MEAS:VOLT?" | "MEAS:CURR?", "CH1") => self.supply_command(circuit, header, ""),
+            _ => Response::Unknown,
         }
     }
 
@@ -159,19 +237,6 @@ impl Responder {
 fn scanned_quantity(channel_list: &str) -> Option<Quantity> {
     let channel: usize = channel_list.trim_matches(['(', '@', ')']).parse().ok()?;
     SCANNED.get(channel.checked_sub(FIRST_CHANNEL)?).copied()
-}
-
-fn chamber_command(circuit: &mut Circuit, header: &str, argument: &str) -> Response {
-    let climate = &mut circuit.climate;
-    match (header, argument.parse()) {
-        ("MEAS:TEMP?", _) => return Response::Number(climate.sensed().temperature.0),
-        ("MEAS:HUM?", _) => return Response::Number(climate.sensed().humidity.0),
-        ("SOUR:TEMP", Ok(degrees)) => climate.set_point.temperature = Celsius(degrees),
-        ("SOUR:HUM", Ok(percent)) => climate.set_point.humidity = Humidity(percent),
-        ("OUTP", _) => climate.running = argument == "ON",
-        _ => return Response::Unknown,
-    }
-    Response::Done
 }
 
 /// In volts or amperes.

@@ -1,10 +1,12 @@
 //! Currents, voltages and E's edges, from a file, an instrument or the operator.
 
+mod edges;
 mod judgement;
 mod plausibility;
 
 use lcdhil_base::{Error, Result};
 use lcdhil_bus::Ram;
+use lcdhil_instruments::MissedEdge;
 use lcdhil_record::Check;
 use lcdhil_spec::{CheckGroup, Line, Quantity, Range, StatedValue, Verdict};
 
@@ -14,8 +16,6 @@ use crate::run::Run;
 use crate::session::LINE_SETTLING;
 use judgement::JudgedReading;
 
-/// An oscilloscope needs edges to trigger on.
-const PULSES_FOR_OSCILLOSCOPE: usize = 1000;
 /// These are measured at the backlight's voltage.
 const BACKLIGHT_CURRENTS: [Quantity; 4] = [
     Quantity::BacklightCurrent,
@@ -23,6 +23,12 @@ const BACKLIGHT_CURRENTS: [Quantity; 4] = [
     Quantity::GreenCurrent,
     Quantity::BlueCurrent,
 ];
+
+/// What came of measuring a quantity in the run.
+enum Taken {
+    Reading(Measurement),
+    MissedEdge { scope: String, why: MissedEdge },
+}
 
 pub(super) fn declare(run: &Run) -> Vec<Check> {
     let mut checks = Vec::new();
@@ -106,20 +112,25 @@ fn take_readings(run: &mut Run, quantity: Quantity, range: Range) -> Result<()> 
         let measurement = Measurement::stated(stated, &file.file_name);
         readings.push(JudgedReading::new(quantity, &measurement, range, profile));
     }
-    if is_measured_in_run(run, quantity)
-        && let Some(measurement) = measure_now(run, quantity)?
-    {
-        readings.push(JudgedReading::new(quantity, &measurement, range, profile));
+    let mut taken = None;
+    if is_measured_in_run(run, quantity) {
+        taken = measure_now(run, quantity)?;
+    }
+    if let Some(Taken::Reading(measurement)) = &taken {
+        readings.push(JudgedReading::new(quantity, measurement, range, profile));
     }
 
     let lacks_condition = BACKLIGHT_CURRENTS.contains(&quantity) && backlight_voltage_is_wrong(run);
     let check = run.check(quantity.check_id())?;
-    if readings.is_empty() {
+    if readings.is_empty() && taken.is_none() {
         check.detail = Some("Nobody was there to type the reading.".into());
         check.hint = Some("Run in a terminal, or use --readings FILE.".into());
         return Ok(());
     }
     judgement::fill_in(check, &readings);
+    if let Some(Taken::MissedEdge { scope, why }) = taken {
+        edges::note_missed_edge(check, &scope, why);
+    }
     if check.verdict != Verdict::Fail {
         return Ok(());
     }
@@ -169,19 +180,18 @@ fn byte_to_hold(quantity: Quantity) -> Option<u8> {
 }
 
 /// Puts the bus in the state that `quantity` is measured in, for as long as that takes.
-fn measure_now(run: &mut Run, quantity: Quantity) -> Result<Option<Measurement>> {
+fn measure_now(run: &mut Run, quantity: Quantity) -> Result<Option<Taken>> {
     if let Some(byte) = byte_to_hold(quantity) {
-        return measure_in_read(run, quantity, byte);
+        return Ok(measure_in_read(run, quantity, byte)?.map(Taken::Reading));
     }
     if matches!(quantity, Quantity::RiseTime | Quantity::FallTime) {
-        let mut sequence = run.sequence();
-        for _ in 0..PULSES_FOR_OSCILLOSCOPE {
-            sequence.set_address(Ram::Ddram, 0);
+        if let Some(taken) = edges::measure(run, quantity)? {
+            return Ok(Some(taken));
         }
-        run.session.bus.play(sequence)?;
+        edges::pulse(&mut run.session.bus)?;
     }
     run.session.rest_lines()?;
-    measure_or_ask(run, quantity, quantity.title())
+    Ok(measure_or_ask(run, quantity, quantity.title())?.map(Taken::Reading))
 }
 
 fn measure_in_read(run: &mut Run, quantity: Quantity, byte: u8) -> Result<Option<Measurement>> {

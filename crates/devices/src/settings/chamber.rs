@@ -6,6 +6,7 @@ use lcdhil_base::{Celsius, Error, Humidity, Result, Time, named_enum};
 use serde::Deserialize;
 
 use super::instrument::InstrumentSettings;
+use super::protocol::Dialect;
 use crate::instrument::Role;
 
 const MAX_TOLERANCE: Celsius = Celsius(10.0);
@@ -71,6 +72,20 @@ impl ChamberSettings {
         }
         if let Some(instrument) = &self.instrument {
             instrument.validate(Role::Chamber)?;
+            self.validate_control(instrument)?;
+        }
+        Ok(())
+    }
+
+    /// With no preset, a chamber on Modbus has no commands at all.
+    fn validate_control(&self, instrument: &InstrumentSettings) -> Result<()> {
+        let protocol = instrument.protocol(Role::Chamber)?;
+        let is_modbus = matches!(protocol.dialect, Dialect::Modbus { .. });
+        if self.control && is_modbus && protocol.commands["set-temperature"].is_empty() {
+            return Err(Error::input(
+                "`control` is set, but the chamber has no command for set-temperature",
+                "Add it under `commands`, or choose a preset that has it.",
+            ));
         }
         Ok(())
     }

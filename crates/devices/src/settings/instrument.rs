@@ -1,4 +1,4 @@
-//! How to reach a SCPI instrument, and what to say to it.
+//! How to reach an instrument, and what to say to it.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -9,13 +9,25 @@ use serde::Deserialize;
 
 use super::accuracy::AccuracySetting;
 use super::address::Address;
-use super::presets::{default_accuracy, default_commands};
+use super::presets::{default_accuracy, default_protocol};
+use super::protocol::{LineEnd, Protocol};
 use crate::instrument::Role;
 
 const DEFAULT_TIMEOUT: Time = Time::seconds(3);
 const TIMEOUTS: RangeInclusive<Time> = Time::ms(10)..=Time::minutes(2);
+const PAUSES: RangeInclusive<Time> = Time::ZERO..=Time::seconds(10);
 const DEFAULT_CURRENT_LIMIT: Amps = Amps(0.05);
 const CURRENT_LIMITS: RangeInclusive<Amps> = Amps(1e-3)..=Amps(1.0);
+
+/// Each command, and one that checks its effect. A preset's check does not fit a command that
+/// `hil.toml` replaces, which may be for another control loop or output.
+const CHECKED_BY: [(&str, &str); 5] = [
+    ("set-temperature", "temperature-set-point"),
+    ("set-humidity", "humidity-set-point"),
+    ("on", "is-on"),
+    ("arm", "is-armed"),
+    ("arm", "is-triggered"),
+];
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -23,6 +35,9 @@ pub struct InstrumentSettings {
     pub address: Address,
     pub preset: Option<String>,
     pub timeout: Option<Time>,
+    /// After each command, in place of the preset's.
+    pub pause: Option<Time>,
+    pub line_end: Option<LineEnd>,
     /// These replace the preset's. The lines of one command are sent one by one, and `{}` stands
     /// for the value.
     #[serde(default)]
@@ -44,6 +59,8 @@ impl InstrumentSettings {
             address,
             preset: None,
             timeout: None,
+            pause: None,
+            line_end: None,
             commands: BTreeMap::new(),
             measures: measures.into(),
             current_limit: None,
@@ -70,20 +87,43 @@ impl InstrumentSettings {
         self.current_limit.unwrap_or(DEFAULT_CURRENT_LIMIT)
     }
 
-    /// Every command by its key. An empty one is not sent.
-    pub fn command_set(&self, role: Role) -> Result<BTreeMap<String, String>> {
-        let mut commands = default_commands(role, self.preset.as_deref())?;
+    /// The preset's protocol, with the changes that `hil.toml` makes.
+    pub fn protocol(&self, role: Role) -> Result<Protocol> {
+        let mut protocol = default_protocol(role, self.preset.as_deref(), &self.address)?;
+        let mut replaced = BTreeMap::new();
         for (typed_key, text) in &self.commands {
-            let keys = commands.keys().map(|key| (key.as_str(), key.clone()));
-            let key = choose("command", typed_key, keys)?;
-            commands.insert(key, text.clone());
+            let keys = protocol.commands.keys();
+            let keys = keys.map(|key| (key.as_str(), key.clone()));
+            replaced.insert(choose("command", typed_key, keys)?, text.clone());
         }
-        Ok(commands)
+        for (command, check) in CHECKED_BY {
+            if replaced.contains_key(command) {
+                protocol.commands.insert(check.into(), String::new());
+            }
+        }
+        // A chamber with commands of its own may not be SCPI at all, so nothing is tried on it.
+        if replaced.contains_key("temperature") {
+            for key in protocol.optional.drain(..) {
+                protocol.commands.insert(key.into(), String::new());
+            }
+        }
+        protocol.optional.retain(|key| !replaced.contains_key(*key));
+        protocol.commands.extend(replaced);
+
+        if let Some(pause) = self.pause {
+            protocol.pause_after_query = pause;
+            protocol.pause_after_setting = pause;
+        }
+        if let Some(line_end) = self.line_end {
+            protocol.line_end = line_end;
+        }
+        Ok(protocol)
     }
 
     pub(super) fn validate(&self, role: Role) -> Result<()> {
-        let commands = self.command_set(role)?;
-        self.validate_commands(role, &commands)
+        let protocol = self.protocol(role)?;
+        self.validate_commands(role, &protocol.commands)
+            .and_then(|()| protocol.validate())
             .and_then(|()| self.validate_values(role))
             .and_then(|()| self.validate_accuracy(role))
             .and_then(|()| self.validate_tare())
@@ -125,6 +165,12 @@ impl InstrumentSettings {
             Role::Meter => Vec::new(),
             Role::Chamber => vec!["temperature"],
         };
+        if commands
+            .get("arm")
+            .is_some_and(|arm| arm.contains("-percent}"))
+        {
+            needed.extend(["top", "base"]);
+        }
         needed.extend(self.measures.iter().map(|quantity| quantity.name()));
         for key in needed {
             if commands.get(key).is_none_or(String::is_empty) {
@@ -171,6 +217,9 @@ impl InstrumentSettings {
                 "the current limit or the time-out is out of range",
                 "Use 1 mA to 1 A, and 10 ms to 2 min.",
             ));
+        }
+        if self.pause.is_some_and(|pause| !PAUSES.contains(&pause)) {
+            return Err(Error::input("the pause is out of range", "Use 0 to 10 s."));
         }
         Ok(())
     }

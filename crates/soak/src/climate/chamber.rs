@@ -3,6 +3,7 @@
 use lcdhil_base::{Celsius, Humidity, Result};
 use lcdhil_devices::Chamber;
 use lcdhil_devices::settings::ChamberSettings;
+use lcdhil_instruments::UNIT_IS_ASSUMED;
 
 use super::ClimateSensors;
 use super::reading::ClimateReading;
@@ -46,6 +47,11 @@ impl ConnectedChamber {
         self.device.start()
     }
 
+    /// What the operator has to check, because the bench cannot.
+    pub(super) fn caution(&self) -> Option<&'static str> {
+        (!self.device.states_its_unit()).then_some(UNIT_IS_ASSUMED)
+    }
+
     pub(super) fn temperature(&mut self) -> Result<Celsius> {
         self.device.temperature()
     }
@@ -60,6 +66,7 @@ impl ConnectedChamber {
             let Humidity(percent) = self.device.humidity()?;
             reading.humidity = Some(MinMax::single(percent));
         }
+        self.device.require_set_points()?;
         Ok(reading)
     }
 }
@@ -69,8 +76,14 @@ impl Drop for ConnectedChamber {
         if !self.was_started {
             return;
         }
-        // Some chambers have no "off", so the set point goes back to the room's too.
-        if let Err(error) = self.set(ROOM_TEMPERATURE, None) {
+        // Some chambers have no "off", so the set points go back to the room's too. Each step is
+        // tried, whatever became of the one before.
+        if self.humidity_was_set
+            && let Err(error) = self.device.set_humidity(ROOM_HUMIDITY)
+        {
+            tracing::info!("the chamber could not be set to room humidity: {error}");
+        }
+        if let Err(error) = self.device.set_temperature(ROOM_TEMPERATURE) {
             tracing::info!("the chamber could not be set to room temperature: {error}");
         }
         if let Err(error) = self.device.stop() {

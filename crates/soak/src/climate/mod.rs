@@ -77,9 +77,13 @@ impl ClimateSource {
         match self {
             Self::Chamber(chamber) if chamber.is_controlled() => {
                 chamber.set(temperature, humidity)?;
-                Ok(None)
+                Ok(chamber.caution().map(String::from))
             }
-            Self::Chamber(_) => Ok(Some(format!("Bring the chamber to {climate}."))),
+            Self::Chamber(chamber) => {
+                let mut lines = Vec::from_iter(chamber.caution().map(String::from));
+                lines.push(format!("Bring the chamber to {climate}."));
+                Ok(Some(lines.join("\n")))
+            }
             Self::Logger(log) => {
                 // The first sample reports a log that cannot be read.
                 if let Err(error) = log.catch_up() {

@@ -99,6 +99,8 @@ fn reconnect_instrument(instrument: &mut InstrumentSettings, today: &InstrumentS
     instrument.preset = today.preset.clone();
     instrument.commands = today.commands.clone();
     instrument.timeout = today.timeout;
+    instrument.pause = today.pause;
+    instrument.line_end = today.line_end;
 }
 
 /// Without RW or a power switch, a bench skips steps that the soak began with.
