@@ -23,7 +23,7 @@ pub struct Session<'a> {
     pub(crate) bench: &'a BenchSettings,
     pub(crate) supply: Option<Supply>,
     /// In the order of `bench.meters`.
-    meters: Vec<Meter>,
+    pub(crate) meters: Vec<Meter>,
     simulated: bool,
 }
 

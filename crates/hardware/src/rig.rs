@@ -74,8 +74,8 @@ impl Rig for HardwareRig {
         Ok(Box::new(analyser))
     }
 
-    fn link(&mut self, _: Role, instrument: &InstrumentSettings) -> Result<Box<dyn Link>> {
-        link::open(&instrument.address, instrument.timeout().as_duration())
+    fn link(&mut self, role: Role, instrument: &InstrumentSettings) -> Result<Box<dyn Link>> {
+        link::open(role, instrument)
     }
 
     fn camera(&mut self, settings: &CameraSettings) -> Result<Box<dyn Camera>> {

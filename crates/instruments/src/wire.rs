@@ -10,8 +10,8 @@ use lcdhil_devices::{Clock, Link};
 /// A serial line outlives its connection, so the first answer may be a late one to an earlier
 /// connection. The true answer then follows within this time. A Binder takes up to 250 ms.
 const SILENCE_AFTER_FIRST_ANSWER: Time = Time::ms(250);
-/// Between commands whose answers are not waited for.
-const PAUSE_OUT_OF_STEP: Time = Time::ms(300);
+/// Allowed for an answer that is not waited for.
+const TIME_TO_ANSWER: Time = Time::ms(300);
 
 /// What an instrument made of one line of a command.
 pub(crate) enum Reply {
@@ -148,7 +148,7 @@ impl Wire {
 
     fn prepare_to_send(&mut self) {
         if !self.is_in_step() {
-            self.pause(PAUSE_OUT_OF_STEP);
+            self.pause(self.pause_after_setting + TIME_TO_ANSWER);
         }
         self.wait_out_pause();
         if self.is_in_step()

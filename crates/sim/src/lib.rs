@@ -23,7 +23,7 @@ mod sampler;
 
 pub use circuit::Circuit;
 pub use fault::Fault;
-pub use instruments::Responder;
+pub use instruments::{Quirks, Responder};
 pub use mpsse::Mpsse;
 pub use rig::VirtualRig;
 pub use sampler::Sampler;

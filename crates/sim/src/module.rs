@@ -91,7 +91,7 @@ pub(crate) struct Module {
     control_change: Change<u32>,
     /// The status shows a new address only some time after the transfer that moved it.
     address_change: Change<u8>,
-    last_rise: Option<Time>,
+    pub(crate) last_rise: Option<Time>,
     pulse: Option<NoticedPulse>,
     transfer: Option<Transfer>,
     busy_until: Time,

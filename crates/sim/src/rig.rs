@@ -1,6 +1,6 @@
 //! The virtual devices behind the bench's traits.
 
-use std::cell::{Ref, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 use std::rc::Rc;
 
 use jiff::Timestamp;
@@ -14,17 +14,18 @@ use lcdhil_spec::Profile;
 use crate::analyser::VirtualAnalyser;
 use crate::circuit::Circuit;
 use crate::fault::Fault;
-use crate::instruments::{Responder, meter_settings};
+use crate::instruments::{Quirks, Responder, VirtualLink, meter_settings};
 use crate::mpsse::Mpsse;
 
 /// The FT232H's, in bytes.
 const REPLY_FIFO_SIZE: usize = 1024;
 const USB_ROUND_TRIP: Time = Time::us(250);
-const INSTRUMENT_ROUND_TRIP: Time = Time::ms(20);
 /// How long the virtual bench is taken to have stood idle before a soak is resumed.
 const PAUSE_BEFORE_RESUME: Time = Time::minutes(1);
 
 pub struct VirtualRig {
+    /// How the instruments are set up, or misbehave. It may be changed while they are open.
+    pub quirks: Rc<Cell<Quirks>>,
     circuit: Rc<RefCell<Circuit>>,
     bench: BenchSettings,
     /// Ties the virtual time to the wall clock.
@@ -61,6 +62,7 @@ impl VirtualRig {
             elapsed: Time::ZERO,
         };
         Self {
+            quirks: Rc::default(),
             circuit: Rc::new(RefCell::new(Circuit::new(profile, bench, faults, age))),
             bench: bench.clone(),
             epoch: earlier.unwrap_or(fresh_start),
@@ -115,11 +117,8 @@ impl Rig for VirtualRig {
         let simulation = self.bench.simulation.unwrap_or_default();
         let responder =
             Responder::with_settings(role, settings, simulation.seed, simulation.fixture_current);
-        Ok(Box::new(VirtualLink {
-            circuit: Rc::clone(&self.circuit),
-            responder,
-            answer: None,
-        }))
+        let link = VirtualLink::new(&self.circuit, &self.quirks, responder);
+        Ok(Box::new(link))
     }
 
     fn clock(&self) -> Box<dyn Clock> {
@@ -159,30 +158,6 @@ impl Bridge for VirtualBridge {
             return Err(Error::internal("the bridge was sent a shift command"));
         }
         Ok(self.mpsse.replies.drain(..).collect())
-    }
-}
-
-struct VirtualLink {
-    circuit: Rc<RefCell<Circuit>>,
-    responder: Responder,
-    answer: Option<String>,
-}
-
-impl Link for VirtualLink {
-    fn send(&mut self, line: &str) -> Result<()> {
-        let mut circuit = self.circuit.borrow_mut();
-        circuit.sleep(INSTRUMENT_ROUND_TRIP);
-        self.answer = self.responder.respond(&mut circuit, line);
-        Ok(())
-    }
-
-    fn receive(&mut self) -> Result<String> {
-        self.answer.take().ok_or_else(|| {
-            Error::device(
-                "there was no answer",
-                "The virtual instruments know only the default commands.",
-            )
-        })
     }
 }
 

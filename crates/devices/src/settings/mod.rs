@@ -10,9 +10,10 @@ mod chamber;
 mod instrument;
 mod pins;
 mod presets;
+mod protocol;
 mod simulation;
 
-pub use address::Address;
+pub use address::{Address, Framing, Parity, SerialPort};
 pub use analyser::{AnalyserMode, AnalyserSettings, PRE_TRIGGER_PERCENT};
 pub use bench::{BenchSettings, VIRTUAL, VIRTUAL_CAMERA};
 pub use bridge::{BridgeSettings, FtdiChannel};
@@ -20,4 +21,7 @@ pub use camera::{CameraSettings, FrameSize, PICTURE_PLACEHOLDER};
 pub use chamber::{ChamberSettings, TemperatureUnit};
 pub use instrument::InstrumentSettings;
 pub use pins::{Pin, PinMap};
+pub use protocol::{
+    CommandLine, Decimals, Dialect, LineEnd, ModbusFrames, Protocol, RegisterCommand, RegisterKind,
+};
 pub use simulation::{Needs, Simulation};

@@ -5,6 +5,7 @@ mod bench_errors;
 mod coverage;
 mod faults;
 mod good_modules;
+mod instruments;
 mod limits;
 mod measurements;
 mod not_covered;

@@ -140,6 +140,7 @@ impl Link for TroubledChamberLink {
     fn receive(&mut self) -> Result<String> {
         match self.incident.trouble_now(&*self.clock) {
             Some(Trouble::ChamberReads(degrees)) if self.was_asked_for_temperature => {
+                self.link.receive()?;
                 Ok(degrees.to_string())
             }
             Some(Trouble::ChamberIsSilent) => Err(Error::device("no answer", "Wait.")),
