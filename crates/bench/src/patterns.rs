@@ -5,7 +5,7 @@ use lcdhil_base::Result;
 use lcdhil_bus::{DISPLAY_ON, INCREMENT, function_set};
 use lcdhil_devices::settings::BenchSettings;
 use lcdhil_devices::{CancelToken, Rig};
-use lcdhil_protocol::{Controller, Instruction, Operation};
+use lcdhil_protocol::{Controller, Glyph, Instruction, Operation};
 use lcdhil_record::Display;
 use lcdhil_spec::checklist::Pattern;
 use lcdhil_spec::{BusWidth, Glass, Profile};
@@ -13,10 +13,10 @@ use lcdhil_spec::{BusWidth, Glass, Profile};
 use crate::session::Session;
 
 /// One row of a character's five dots.
-const ALL_DOTS: u8 = 0b11111;
-const NO_DOTS: u8 = 0b00000;
-const OUTER_DOTS: u8 = 0b10101;
-const INNER_DOTS: u8 = 0b01010;
+pub(crate) const ALL_DOTS: u8 = 0b11111;
+pub(crate) const NO_DOTS: u8 = 0b00000;
+pub(crate) const OUTER_DOTS: u8 = 0b10101;
+pub(crate) const INNER_DOTS: u8 = 0b01010;
 
 /// The code of the character that a frame defines.
 const OWN_CHARACTER: u8 = 0;
@@ -64,19 +64,22 @@ pub struct Frame {
 
 /// What a frame is made of.
 #[derive(Default)]
-struct Content<'a> {
+pub(crate) struct Content<'a> {
     /// The rows of dots of `OWN_CHARACTER`.
-    glyph: [u8; 8],
+    pub(crate) glyph: Glyph,
+    /// Those of the codes after it.
+    pub(crate) more_glyphs: &'a [Glyph],
     /// The character at each place, counted along the rows. The rest are spaces.
-    codes: &'a [u8],
+    pub(crate) codes: &'a [u8],
     /// Sent after the characters.
-    then: &'a [Instruction],
+    pub(crate) then: &'a [Instruction],
 }
 
 impl Frame {
-    fn new(title: &str, glass: &Glass, content: &Content) -> Self {
+    pub(crate) fn new(title: &str, glass: &Glass, content: &Content) -> Self {
         let mut writes = OPENING.map(Write::Instruction).to_vec();
         writes.extend(content.glyph.map(Write::Data));
+        writes.extend(content.more_glyphs.concat().into_iter().map(Write::Data));
         let mut codes = content.codes.iter().copied();
         for &address in &glass.row_addresses {
             writes.push(Write::Instruction(Instruction::DdramAddress(address)));
@@ -196,7 +199,7 @@ fn frames_of(pattern: Pattern, glass: &Glass) -> Vec<Frame> {
     }
 }
 
-fn places(glass: &Glass) -> usize {
+pub(crate) fn places(glass: &Glass) -> usize {
     usize::from(glass.size.columns) * usize::from(glass.size.rows)
 }
 
@@ -205,7 +208,7 @@ fn filled(title: &str, glass: &Glass, even: u8, odd: u8) -> Frame {
     let content = Content {
         glyph: [even, odd, even, odd, even, odd, even, odd],
         codes: &vec![OWN_CHARACTER; places(glass)],
-        then: &[],
+        ..Content::default()
     };
     Frame::new(title, glass, &content)
 }

@@ -1,6 +1,7 @@
 //! The names of the steps, and the plans that are made of them.
 
 use lcdhil_base::named_enum;
+use lcdhil_devices::settings::BenchSettings;
 use lcdhil_record::FULL_PLAN;
 
 named_enum! {
@@ -19,11 +20,16 @@ named_enum! {
         Electrical = "electrical",
         SupplyRange = "supply-range",
         Margins = "margins",
+        Camera = "camera",
         Pattern = "pattern",
     }
 }
 
 impl StepName {
+    fn applies_to(self, bench: &BenchSettings) -> bool {
+        self != Self::Camera || bench.camera.is_some()
+    }
+
     pub(crate) fn title(self) -> &'static str {
         match self {
             Self::Lines => "Switch on, initialise and test each data line",
@@ -39,6 +45,7 @@ impl StepName {
             Self::Electrical => "Take the electrical readings",
             Self::SupplyRange => "Repeat the function test at the lowest and highest supply",
             Self::Margins => "Shorten the timing until read-back fails",
+            Self::Camera => "Look at the display with the camera",
             Self::Pattern => "Show a pattern",
         }
     }
@@ -62,7 +69,12 @@ impl Plan {
     }
 
     pub(crate) fn built_in() -> [Self; 2] {
-        let quick = [StepName::ReadBack, StepName::ReadTiming, StepName::Pattern];
+        let quick = [
+            StepName::ReadBack,
+            StepName::ReadTiming,
+            StepName::Camera,
+            StepName::Pattern,
+        ];
         [
             Self::new("quick", &quick),
             Self::new(FULL_PLAN, StepName::ALL),
@@ -74,9 +86,16 @@ impl Plan {
         &self.steps
     }
 
-    pub(crate) fn steps_left_out(&self) -> Vec<StepName> {
+    /// As `steps`, without those that mean nothing on this bench.
+    pub(crate) fn steps_on(&self, bench: &BenchSettings) -> Vec<StepName> {
+        let mut steps = self.steps.clone();
+        steps.retain(|step| step.applies_to(bench));
+        steps
+    }
+
+    pub(crate) fn steps_left_out(&self, bench: &BenchSettings) -> Vec<StepName> {
         let mut steps = StepName::ALL.to_vec();
-        steps.retain(|step| !self.steps.contains(step));
+        steps.retain(|step| step.applies_to(bench) && !self.steps.contains(step));
         steps
     }
 }

@@ -6,6 +6,8 @@ use std::str::FromStr;
 use lcdhil_base::{Error, Result, did_you_mean};
 use lcdhil_spec::Line;
 
+use crate::camera::OpticalFault;
+
 /// Something wrong with the virtual module, or with the virtual bench around it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -40,6 +42,7 @@ pub enum Fault {
     WireOpen(Line),
     /// The settings name a latch, but the lines pass straight through.
     NoLatch,
+    Optical(OpticalFault),
 }
 
 /// The faults that name no line.
@@ -63,6 +66,9 @@ const PLAIN: [(&str, Fault); 15] = [
 
 impl Fault {
     fn named(name: &str) -> Option<Self> {
+        if let Some(&fault) = OpticalFault::ALL.iter().find(|fault| fault.name() == name) {
+            return Some(Self::Optical(fault));
+        }
         let words: Vec<&str> = name.split('-').collect();
         match words[..] {
             [line, "stuck", "low"] => data_line(line).map(Self::StuckLow),
@@ -97,11 +103,13 @@ impl FromStr for Fault {
             return Ok(fault);
         }
         let plain = PLAIN.map(|(name, _)| name);
+        let optical: Vec<&str> = OpticalFault::ALL.iter().map(|fault| fault.name()).collect();
         let hint = format!(
             "{}The faults are: dbN-stuck-low, dbN-stuck-high, dbN-open, dbN-dbM-short, e-open, \
-             rs-open, rw-open, {}, probe-LINE-open, wire-dbN-open.",
-            did_you_mean(text, plain),
-            plain.join(", ")
+             rs-open, rw-open, {}, probe-LINE-open, wire-dbN-open. A bench with a camera also sees: {}.",
+            did_you_mean(text, plain.into_iter().chain(optical.clone())),
+            plain.join(", "),
+            optical.join(", ")
         );
         Err(Error::input(format!("unknown fault `{text}`"), hint))
     }
@@ -116,6 +124,7 @@ impl fmt::Display for Fault {
             Self::Short(one, other) => format!("{one}-{other}-short"),
             Self::ProbeOpen(line) => format!("probe-{line}-open"),
             Self::WireOpen(line) => format!("wire-{line}-open"),
+            Self::Optical(fault) => fault.to_string(),
             _ => PLAIN
                 .iter()
                 .filter(|(_, fault)| fault == self)

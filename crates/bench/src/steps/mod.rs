@@ -2,6 +2,7 @@
 
 mod averaging;
 mod bus_modes;
+pub(crate) mod camera;
 mod electrical;
 pub(crate) mod execution;
 mod instructions;
@@ -82,7 +83,7 @@ pub(crate) enum Next {
 pub(crate) fn skip(step: StepName, bench: &BenchSettings, resolution: Resolution) -> Option<Skip> {
     let has_supply = bench.supply.is_some();
     match step {
-        StepName::Lines | StepName::Electrical | StepName::Pattern => None,
+        StepName::Lines | StepName::Electrical | StepName::Camera | StepName::Pattern => None,
         _ if !can_read(bench) => Some(NO_READS),
         StepName::PowerOn if bench.bridge.pins.power.is_none() && !has_supply => Some(NO_SWITCH),
         StepName::BusWidths if bench.bus() == BusWidth::Four => Some(FOUR_LINES),
@@ -107,6 +108,9 @@ pub(crate) fn declare(step: StepName, run: &Run, skip: Option<Skip>) -> Vec<Chec
 
 /// As `declare`, for the checks that do not depend on the profile.
 pub(crate) fn declare_fixed(step: StepName, job: Job, skip: Option<Skip>) -> Vec<Check> {
+    if step == StepName::Camera {
+        return camera::declare(job);
+    }
     let mut checks = Vec::new();
     for id in checks_of(step) {
         let mut check = Check::new(id);
@@ -137,7 +141,7 @@ fn checks_of(step: StepName) -> Vec<CheckId> {
         StepName::BusWidths => vec![Function::FourBit.into()],
         StepName::Resync => vec![Function::Resync.into()],
         StepName::ReadTiming => vec![Function::BothWays.into()],
-        StepName::Averaging | StepName::Electrical => Vec::new(),
+        StepName::Averaging | StepName::Electrical | StepName::Camera => Vec::new(),
         StepName::SupplyRange => CheckId::list(&[Function::SupplyMin, Function::SupplyMax]),
         StepName::Margins => CheckId::list(MarginCheck::ALL),
         StepName::Pattern => vec![Function::Pattern.into()],
@@ -178,6 +182,7 @@ pub(crate) fn take(step: StepName, run: &mut Run) -> Result<Next> {
         StepName::Electrical => electrical::take(run)?,
         StepName::SupplyRange => supply_range::take(run)?,
         StepName::Margins => margins::take(run)?,
+        StepName::Camera => camera::take(run)?,
         StepName::Pattern => pattern::take(run)?,
     }
     Ok(Next::Continue)

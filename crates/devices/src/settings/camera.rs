@@ -19,7 +19,7 @@ const SHARES: RangeInclusive<f64> = 0.01..=1.0;
 
 /// What the virtual camera's good modules reach with room to spare.
 const VIRTUAL_MIN_CONTRAST: f64 = 0.3;
-const VIRTUAL_MIN_EVENNESS: f64 = 0.5;
+const VIRTUAL_MIN_EVENNESS: f64 = 0.6;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -34,6 +34,8 @@ pub struct CameraSettings {
     pub exposure: Option<Time>,
     /// In the device's own steps. With none, it chooses and is then locked.
     pub focus: Option<i32>,
+    /// The camera holds its exposure by itself, as a command with such arguments does.
+    pub fixed_exposure: bool,
     /// How long to wait for one frame.
     pub timeout: Time,
     /// How long the liquid crystal takes to follow a new pattern, at room temperature.
@@ -56,6 +58,7 @@ impl Default for CameraSettings {
             size: None,
             exposure: None,
             focus: None,
+            fixed_exposure: false,
             timeout: Time::seconds(10),
             settle: Time::ms(300),
             min_contrast: None,

@@ -5,7 +5,7 @@ mod of_others;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use lcdhil_spec::{ElectricalCheck, RequirementId, Topic};
+use lcdhil_spec::{CameraCheck, ElectricalCheck, RequirementId, Topic};
 
 use crate::{Kind, NotCovered, Outcome, Record};
 
@@ -199,6 +199,13 @@ impl Record {
         ids.extend(self.checks.iter().map(|check| check.id.into()));
         if of_others::measurements(self).outcome.is_gap() {
             ids.insert(RequirementId::Measurements);
+        }
+        // No datasheet asks for a camera, but `require` can.
+        if self.check(CameraCheck::View).is_none() {
+            let of_camera = CameraCheck::of_a_bench()
+                .into_iter()
+                .map(RequirementId::from);
+            ids.extend(of_camera.filter(|id| self.require.iter().any(|each| each.matches(id))));
         }
         ids
     }

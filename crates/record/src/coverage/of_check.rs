@@ -24,6 +24,12 @@ pub(super) fn ending(record: &Record, id: CheckId) -> Ending {
         );
     }
     let Some(check) = check else {
+        if id.group() == CheckGroup::Camera {
+            return Ending::not_covered(
+                "No camera looked at the display.",
+                "Add a `camera` to the bench, and use a plan with the step `camera`.",
+            );
+        }
         return absent(record);
     };
     match check.verdict {
