@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lcdhil_base::{Error, Result, Time, choose, strict_toml, text};
-use lcdhil_devices::settings::{BenchSettings, CameraSettings, VIRTUAL};
+use lcdhil_devices::settings::{BenchSettings, CameraSettings, VIRTUAL, VIRTUAL_CAMERA};
 use lcdhil_record::{Check, FULL_PLAN, Record};
 use lcdhil_spec::checklist::{Aql, InspectionSettings, Level};
 use lcdhil_spec::{CheckId, IdPattern, Profile, Quantity, Range};
@@ -206,10 +206,11 @@ impl Config {
         Ok(())
     }
 
-    /// Those in the file, and the one that is built in.
+    /// Those in the file, and those that are built in.
     fn benches(&self) -> Vec<BenchSettings> {
         let mut benches = self.bench.clone();
         benches.entry(VIRTUAL.into()).or_default();
+        benches.entry(VIRTUAL_CAMERA.into()).or_default();
         for camera in benches
             .values_mut()
             .filter_map(|bench| bench.camera.as_mut())

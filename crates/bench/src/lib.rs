@@ -30,4 +30,5 @@ pub use measurement::{MIN_SUPPLY_CURRENT_MA, Measurement};
 pub use plan::{Plan, StepName};
 pub use qualification::{conclude, qualify, qualify_in};
 pub use session::Session;
+pub use steps::camera::{Aim, AimedDisplay, Findings, StoredPictures, Viewer, aim_camera};
 pub use tare::measure_tare;

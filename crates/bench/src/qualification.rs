@@ -14,6 +14,7 @@ use crate::plan::StepName;
 use crate::run::Run;
 use crate::session::Session;
 use crate::steps::Next;
+use crate::steps::camera::Viewer;
 use crate::{diagnosis, steps};
 
 /// A step of the plan, once its checks are declared.
@@ -92,7 +93,7 @@ fn reach_verdict(record: &mut Record, outcome: Result<()>, job: Job) {
 /// `file_prefix` starts the name of each capture file.
 pub fn qualify_in(
     session: &mut Session,
-    rig: &dyn Rig,
+    rig: &mut dyn Rig,
     job: Job,
     file_prefix: &str,
     console: &mut dyn Console,
@@ -100,6 +101,11 @@ pub fn qualify_in(
 ) -> Result<()> {
     job.config.validate_for(job.profile)?;
     record.metadata.devices = session.device_names();
+    let viewer = steps::camera::open(rig, job)?;
+    record
+        .metadata
+        .devices
+        .extend(viewer.as_ref().map(Viewer::name));
     record.capture.map = ChannelMap::of(session.probed_lines()).to_string();
     add_warnings(job, console, record);
 
@@ -110,6 +116,7 @@ pub fn qualify_in(
             KnownState::Uninitialised,
         ),
         job,
+        viewer,
         session,
         console,
         record,
@@ -138,7 +145,7 @@ fn add_warnings(job: Job, console: &mut dyn Console, record: &mut Record) {
     }
     let left_out: Vec<&str> = job
         .plan
-        .steps_left_out()
+        .steps_left_out(job.bench)
         .into_iter()
         .map(StepName::name)
         .collect();
@@ -152,7 +159,7 @@ fn add_warnings(job: Job, console: &mut dyn Console, record: &mut Record) {
 
 fn declare_checks(run: &mut Run) -> Vec<PlannedStep> {
     let mut planned = Vec::new();
-    for &name in run.job.plan.steps() {
+    for name in run.job.plan.steps_on(run.job.bench) {
         let skip = steps::skip(name, run.job.bench, run.session.bus.resolution());
         let checks = steps::declare(name, run, skip);
         run.record.checks.extend(checks);

@@ -9,6 +9,7 @@ use lcdhil_spec::{CheckId, Verdict};
 use crate::console::Console;
 use crate::job::Job;
 use crate::session::Session;
+use crate::steps::camera::Viewer;
 
 /// Whether a capture's timing counts in the verdict.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,6 +31,8 @@ pub(crate) struct Run<'r, 'a> {
     pub(crate) session: &'r mut Session<'a>,
     pub(crate) console: &'r mut dyn Console,
     pub(crate) record: &'r mut Record,
+    /// Until the step `camera` takes it.
+    pub(crate) viewer: Option<Viewer>,
     pub(crate) checker: Checker<'a>,
     /// Starts the name of each capture file.
     pub(crate) file_prefix: &'r str,

@@ -5,6 +5,7 @@ use lcdhil_devices::settings::BenchSettings;
 use lcdhil_spec::{Line, Profile};
 use lcdhil_waveform::Edge;
 
+use crate::camera::VirtualGlass;
 use crate::climate::VirtualClimate;
 use crate::delays::BridgeDelays;
 use crate::fault::Fault;
@@ -30,6 +31,7 @@ pub(crate) struct VirtualSupply {
 pub struct Circuit {
     pub(crate) module: Module,
     pub(crate) supply: VirtualSupply,
+    pub(crate) glass: VirtualGlass,
     pub(crate) climate: VirtualClimate,
     pub(crate) profile: Profile,
     pub(crate) delays: BridgeDelays,
@@ -81,6 +83,7 @@ impl Circuit {
                 limit: DEFAULT_CURRENT_LIMIT,
                 on: bench.supply.is_none(),
             },
+            glass: VirtualGlass::new(&profile.glass, simulation.seed, faults),
             climate,
             profile: profile.clone(),
             delays: BridgeDelays::new(simulation),
@@ -161,7 +164,8 @@ impl Circuit {
         self.settle(self.bus);
     }
 
-    pub(crate) fn sleep(&mut self, time: Time) {
+    pub fn sleep(&mut self, time: Time) {
+        self.glass.follow(self.age(), self.module.shown());
         let on_pins = time.min(MAX_PIN_SLEEP);
         self.advance(on_pins);
         self.skipped += time - on_pins;

@@ -5,6 +5,7 @@
 //! Internal to the `lcdhil` binary: nothing here is a stable interface.
 
 mod analyser;
+mod camera;
 mod circuit;
 mod climate;
 mod delays;
@@ -21,6 +22,7 @@ mod pin_faults;
 mod rig;
 mod sampler;
 
+pub use camera::{OpticalFault, VirtualCamera};
 pub use circuit::Circuit;
 pub use fault::Fault;
 pub use instruments::{Quirks, Responder};

@@ -138,6 +138,12 @@ impl Module {
         }
     }
 
+    /// What drives the glass. `None` with no power.
+    pub(crate) fn shown(&mut self) -> Option<&Controller> {
+        self.finish_transfer();
+        self.powered.then_some(&self.controller)
+    }
+
     pub(crate) fn set_surroundings(&mut self, now: Time, surroundings: Surroundings) {
         self.finish_transfer();
         let powered = surroundings.supply >= MIN_SUPPLY && !self.has(Fault::NoModule);

@@ -6,12 +6,14 @@ use std::rc::Rc;
 use jiff::Timestamp;
 use lcdhil_base::{Error, Result, Time};
 use lcdhil_devices::settings::{
-    Address, AnalyserSettings, BenchSettings, ChamberSettings, InstrumentSettings, PinMap,
+    Address, AnalyserSettings, BenchSettings, CameraSettings, ChamberSettings, InstrumentSettings,
+    PinMap,
 };
-use lcdhil_devices::{Analyser, BenchMoment, Bridge, Chip, Clock, Link, Probes, Rig, Role};
+use lcdhil_devices::{Analyser, BenchMoment, Bridge, Camera, Chip, Clock, Link, Probes, Rig, Role};
 use lcdhil_spec::Profile;
 
 use crate::analyser::VirtualAnalyser;
+use crate::camera::MountedCamera;
 use crate::circuit::Circuit;
 use crate::fault::Fault;
 use crate::instruments::{Quirks, Responder, VirtualLink, meter_settings};
@@ -119,6 +121,15 @@ impl Rig for VirtualRig {
             Responder::with_settings(role, settings, simulation.seed, simulation.fixture_current);
         let link = VirtualLink::new(&self.circuit, &self.quirks, responder);
         Ok(Box::new(link))
+    }
+
+    fn camera(&mut self, settings: &CameraSettings) -> Result<Box<dyn Camera>> {
+        let seed = self.bench.simulation.unwrap_or_default().seed;
+        Ok(Box::new(MountedCamera::open(
+            &self.circuit,
+            settings,
+            seed,
+        )?))
     }
 
     fn clock(&self) -> Box<dyn Clock> {

@@ -206,6 +206,15 @@ impl Profile {
         }
     }
 
+    /// A module's datasheet gives figures for its backlight. A bare controller's cannot.
+    pub fn may_have_backlight(&self) -> bool {
+        let figures = [Quantity::BacklightVoltage, Quantity::BacklightCurrent];
+        self.pins.is_empty()
+            || figures
+                .iter()
+                .any(|each| self.electrical.contains_key(each))
+    }
+
     /// The datasheet section behind a table of the profile, such as "write".
     pub fn source(&self, table: &str) -> Option<String> {
         self.sources.get(table).cloned()

@@ -5,6 +5,7 @@
 mod cause;
 mod decode;
 mod expected;
+pub mod frames;
 mod geometry;
 mod grid;
 mod layout;

@@ -2,6 +2,7 @@
 
 mod analysers;
 mod bench_errors;
+mod camera;
 mod coverage;
 mod faults;
 mod good_modules;
