@@ -1,14 +1,14 @@
-//! A libsigrok device as the bench's analyser.
+//! A libsigrok device as the bench's analyser. It stays open from one capture to the next.
 
 use std::time::{Duration, Instant};
 
-use lcdhil_base::{Error, Result, Time};
+use lcdhil_base::{Error, ErrorKind, Result};
 use lcdhil_devices::settings::{AnalyserMode, AnalyserSettings};
 use lcdhil_devices::{Analyser, AnalyserFacts, CancelToken, Probes, Recording};
 use lcdhil_waveform::Edge;
 
-use super::acquisition::Acquisition;
-use super::messages::AcquisitionRequest;
+use super::connection::AnalyserConnection;
+use super::messages::AnalyserSetup;
 
 /// Far more than any step drives, so that noise on a loose probe cannot fill the memory.
 const MAX_EDGES: usize = 1_000_000;
@@ -17,50 +17,93 @@ const MAX_EDGES: usize = 1_000_000;
 const DEADLINE_FACTOR: u32 = 10;
 
 pub(crate) struct SigrokAnalyser {
-    request: AcquisitionRequest,
+    setup: AnalyserSetup,
     settings: AnalyserSettings,
     facts: AnalyserFacts,
     cancel: CancelToken,
-    armed: Option<ArmedCapture>,
+    state: AnalyserState,
 }
 
-struct ArmedCapture {
-    acquisition: Acquisition,
-    /// The edges that came while it was being armed.
-    edges: Vec<Edge>,
-    length: Duration,
+enum AnalyserState {
+    /// After a failure. The next capture opens the device again.
+    Closed,
+    Open(AnalyserConnection),
+    Armed {
+        connection: AnalyserConnection,
+        /// The edges that came while it was being armed.
+        edges: Vec<Edge>,
+    },
 }
 
 impl SigrokAnalyser {
-    /// Opens the device once, to learn the rate that it really runs at.
     pub(crate) fn open(
         settings: &AnalyserSettings,
         probes: &Probes,
         cancel: &CancelToken,
     ) -> Result<Self> {
-        let request = request_for(settings, probes);
-        tracing::info!(
-            "looking for the analyser with the driver {}",
-            request.driver
-        );
-        let acquisition = Acquisition::begin(&request, settings.timeout.as_duration(), cancel)?;
-        let facts = acquisition.facts.clone();
-        acquisition.close();
+        let setup = setup_for(settings, probes);
+        tracing::info!("looking for the analyser with the driver {}", setup.driver);
+        let connection = AnalyserConnection::open(&setup, settings.timeout.as_duration(), cancel)?;
         Ok(Self {
-            request,
+            setup,
             settings: settings.clone(),
-            facts,
+            facts: connection.facts.clone(),
             cancel: cancel.clone(),
-            armed: None,
+            state: AnalyserState::Open(connection),
         })
     }
 
     pub(crate) fn is_simulated(&self) -> bool {
-        self.request.is_simulated()
+        self.setup.is_simulated()
     }
 
-    fn timeout(&self) -> Duration {
-        self.settings.timeout.as_duration()
+    fn take_state(&mut self) -> AnalyserState {
+        std::mem::replace(&mut self.state, AnalyserState::Closed)
+    }
+
+    /// Starts a capture on the open device. If that is stuck or has gone, it is opened again.
+    fn start(&mut self, samples: u64) -> Result<AnalyserConnection> {
+        // A capture that was never collected cannot be stopped, so its child is killed here.
+        if let AnalyserState::Open(mut connection) = self.take_state() {
+            match connection.start(samples) {
+                Ok(()) => return Ok(connection),
+                Err(error) if error.kind() == ErrorKind::Device => {}
+                Err(error) => return Err(error),
+            }
+        }
+        let mut connection = self.open_again()?;
+        connection.start(samples)?;
+        Ok(connection)
+    }
+
+    fn open_again(&self) -> Result<AnalyserConnection> {
+        tracing::info!("opening the analyser again");
+        let timeout = self.settings.timeout.as_duration();
+        let connection = AnalyserConnection::open(&self.setup, timeout, &self.cancel)?;
+        // The name has the model and the rate.
+        if connection.facts.name != self.facts.name {
+            return Err(Error::device(
+                format!(
+                    "the analyser changed from {} to {}",
+                    self.facts.name, connection.facts.name
+                ),
+                "Check that it is still the same device.",
+            ));
+        }
+        Ok(connection)
+    }
+
+    /// How long the device gets to start, or `None` where its first samples show that it has.
+    fn arm_delay(&self, connection: &AnalyserConnection) -> Option<Duration> {
+        let delay = self.settings.arm_delay;
+        if self.settings.mode != AnalyserMode::Streaming {
+            return Some(delay.as_duration());
+        }
+        if !connection.holds_samples_back() {
+            return None;
+        }
+        // A streaming capture has no time of its own for the delay, so that comes out of the slack.
+        Some(delay.min(self.settings.lead() / 2).as_duration())
     }
 }
 
@@ -70,52 +113,29 @@ impl Analyser for SigrokAnalyser {
     }
 
     fn arm(&mut self, samples: u64) -> Result<()> {
-        // An earlier capture would keep the device busy.
-        self.armed = None;
-        let request = AcquisitionRequest {
-            samples,
-            ..self.request.clone()
+        let mut connection = self.start(samples)?;
+        // Starting only queues the request.
+        let edges = match self.arm_delay(&connection) {
+            Some(delay) => {
+                std::thread::sleep(delay);
+                Vec::new()
+            }
+            None => wait_for_first_samples(&mut connection)?,
         };
-        let mut acquisition = Acquisition::begin(&request, self.timeout(), &self.cancel)?;
-        let rate = acquisition.facts.rate;
-        if rate != self.facts.rate {
-            return Err(Error::device(
-                format!(
-                    "the analyser's rate changed from {} to {rate}",
-                    self.facts.rate
-                ),
-                "Check that it is still the same device.",
-            ));
-        }
-
-        acquisition.wait_for_start()?;
-        // Starting only queues the request. On a streaming device, samples are the proof.
-        let edges = if self.settings.mode == AnalyserMode::Streaming {
-            wait_for_first_samples(&mut acquisition)?
-        } else {
-            std::thread::sleep(self.settings.arm_delay.as_duration());
-            Vec::new()
-        };
-        let length = Time::from_seconds(samples as f64 / rate.0).as_duration();
-        self.armed = Some(ArmedCapture {
-            acquisition,
-            edges,
-            length,
-        });
+        self.state = AnalyserState::Armed { connection, edges };
         Ok(())
     }
 
     fn collect(&mut self) -> Result<Recording> {
-        let Some(ArmedCapture {
-            mut acquisition,
+        let AnalyserState::Armed {
+            mut connection,
             mut edges,
-            length,
-        }) = self.armed.take()
+        } = self.take_state()
         else {
             return Err(Error::internal("the analyser was not armed"));
         };
-        let deadline = Instant::now() + (length + self.timeout()) * DEADLINE_FACTOR;
-        while let Some(more) = acquisition.next_edges(length)? {
+        let deadline = Instant::now() + connection.capture_time() * DEADLINE_FACTOR;
+        while let Some(more) = connection.next_edges()? {
             edges.extend(more);
             if edges.len() > MAX_EDGES {
                 return Err(Error::device(
@@ -130,42 +150,37 @@ impl Analyser for SigrokAnalyser {
                 ));
             }
         }
-        let samples = acquisition.samples;
-        acquisition.close();
+        let samples = connection.samples();
+        self.state = AnalyserState::Open(connection);
         Ok(Recording { edges, samples })
     }
 }
 
-/// A request for no samples, which only opens the device.
-fn request_for(settings: &AnalyserSettings, probes: &Probes) -> AcquisitionRequest {
-    let mut request = AcquisitionRequest {
+fn setup_for(settings: &AnalyserSettings, probes: &Probes) -> AnalyserSetup {
+    let mut setup = AnalyserSetup {
         driver: settings.driver.clone().unwrap_or_default(),
         rate: settings.sample_rate,
         threshold: settings.threshold,
-        ..AcquisitionRequest::default()
+        ..AnalyserSetup::default()
     };
     for (name, value) in &settings.options {
-        request.options.push((name.clone(), value.0.clone()));
+        setup.options.push((name.clone(), value.0.clone()));
     }
     if let Probes::These { channels, trigger } = probes {
-        request.channels = channels.clone();
+        setup.channels = channels.clone();
         if settings.mode == AnalyserMode::Triggered {
-            request.trigger = Some(*trigger);
+            setup.trigger = Some(*trigger);
         }
     }
-    request
+    setup
 }
 
-/// Returns the edges in those samples.
-fn wait_for_first_samples(acquisition: &mut Acquisition) -> Result<Vec<Edge>> {
+/// Returns the edges in those samples. A capture that ends before them is just a short one.
+fn wait_for_first_samples(connection: &mut AnalyserConnection) -> Result<Vec<Edge>> {
     let mut edges = Vec::new();
-    while acquisition.samples == 0 {
-        let Some(more) = acquisition.next_edges(Duration::ZERO)? else {
-            return Err(Error::device(
-                "the analyser stopped before its first sample",
-                "Check its cable, and lower its rate.",
-            ));
-        };
+    while connection.samples() == 0
+        && let Some(more) = connection.next_edges()?
+    {
         edges.extend(more);
     }
     Ok(edges)

@@ -12,7 +12,7 @@
 #[cfg(test)]
 mod tests;
 
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
 
 /// Declares the constants, and lists them for the test.
 macro_rules! constants {
@@ -31,6 +31,8 @@ constants! {
     SR_LOG_WARN: c_int = 2;
     SR_LOG_DBG: c_int = 4;
     SR_KEY_CONFIG: c_int = 0;
+    SR_CONF_GET: u32 = 1 << 31;
+    SR_CONF_LIST: u32 = 1 << 29;
     SR_CHANNEL_LOGIC: c_int = 10000;
     SR_TRIGGER_RISING: c_int = 3;
     SR_DF_END: u16 = 10001;
@@ -70,6 +72,11 @@ unsafe extern "C" {
 
     pub(super) fn g_strdup_vprintf(format: *const c_char, arguments: VaList) -> *mut c_char;
     pub(super) fn g_free(memory: *mut c_void);
+    pub(super) fn g_timeout_add(
+        milliseconds: c_uint,
+        callback: unsafe extern "C" fn(data: *mut c_void) -> c_int,
+        data: *mut c_void,
+    ) -> c_uint;
 
     pub(super) safe fn g_variant_new_uint64(value: u64) -> Variant;
     pub(super) safe fn g_variant_new_int32(value: i32) -> Variant;
@@ -79,6 +86,17 @@ unsafe extern "C" {
     pub(super) fn g_variant_new_tuple(children: *const Variant, count: usize) -> Variant;
     pub(super) fn g_variant_ref_sink(value: Variant) -> Variant;
     pub(super) fn g_variant_get_uint64(value: Variant) -> u64;
+    pub(super) fn g_variant_get_double(value: Variant) -> f64;
+    pub(super) fn g_variant_get_type_string(value: Variant) -> *const c_char;
+    pub(super) fn g_variant_is_container(value: Variant) -> c_int;
+    pub(super) fn g_variant_n_children(value: Variant) -> usize;
+    pub(super) fn g_variant_get_child_value(value: Variant, index: usize) -> Variant;
+    pub(super) fn g_variant_lookup_value(
+        dictionary: Variant,
+        key: *const c_char,
+        expected_type: *const c_void,
+    ) -> Variant;
+    pub(super) fn g_variant_unref(value: Variant);
 }
 
 /// # Safety

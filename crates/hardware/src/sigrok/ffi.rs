@@ -1,7 +1,8 @@
 //! Values that cross into and out of libsigrok: its options, and its result codes.
 #![allow(unsafe_code)]
 
-use std::ffi::{CString, c_int};
+use std::ffi::{CStr, CString, c_int};
+use std::ptr;
 
 use lcdhil_base::{Error, ErrorKind, Hertz, Result, choose, parse_number};
 use sigrok_sys as sys;
@@ -112,6 +113,71 @@ impl<'a> OptionKey<'a> {
             format!("the option {} takes {expected}, not `{value}`", self.name),
             "Correct the value.",
         )
+    }
+}
+
+/// A value from a driver. Its type is checked, since drivers differ in what they return.
+pub(super) struct OwnedVariant(Variant);
+
+impl OwnedVariant {
+    /// # Safety
+    /// The caller holds a reference to `variant`, and gives it up.
+    pub(super) unsafe fn new(variant: Variant) -> Self {
+        Self(variant)
+    }
+
+    pub(super) fn as_u64(&self) -> Option<u64> {
+        if !self.has_type("t") {
+            return None;
+        }
+        // SAFETY: it is alive, and of this type.
+        Some(unsafe { compat::g_variant_get_uint64(self.0) })
+    }
+
+    pub(super) fn as_f64(&self) -> Option<f64> {
+        if !self.has_type("d") {
+            return None;
+        }
+        // SAFETY: it is alive, and of this type.
+        Some(unsafe { compat::g_variant_get_double(self.0) })
+    }
+
+    /// The items of an array or a tuple.
+    pub(super) fn items(&self) -> Vec<Self> {
+        // SAFETY: it is alive, only a container is asked for items, and each is a new reference.
+        unsafe {
+            if compat::g_variant_is_container(self.0) == 0 {
+                return Vec::new();
+            }
+            (0..compat::g_variant_n_children(self.0))
+                .map(|index| Self(compat::g_variant_get_child_value(self.0, index)))
+                .collect()
+        }
+    }
+
+    /// The value under `key` in a dictionary.
+    pub(super) fn entry(&self, key: &CStr) -> Option<Self> {
+        if !self.has_type("a{sv}") {
+            return None;
+        }
+        // SAFETY: it is a dictionary, and the result is null or a new reference.
+        let value = unsafe { compat::g_variant_lookup_value(self.0, key.as_ptr(), ptr::null()) };
+        if value.is_null() {
+            return None;
+        }
+        Some(Self(value))
+    }
+
+    fn has_type(&self, type_string: &str) -> bool {
+        // SAFETY: it is alive, and its type is a C string.
+        unsafe { compat::text_at(compat::g_variant_get_type_string(self.0)) == type_string }
+    }
+}
+
+impl Drop for OwnedVariant {
+    fn drop(&mut self) {
+        // SAFETY: this holds one reference.
+        unsafe { compat::g_variant_unref(self.0) };
     }
 }
 

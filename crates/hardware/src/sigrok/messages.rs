@@ -1,4 +1,7 @@
-//! What passes between the parent and the child: a request in JSON, and messages back.
+//! What passes between the parent and the child: orders in JSON, and messages back.
+//!
+//! The parent sends a line with a `ChildInput`, and then one with a `CaptureOrder` for each
+//! capture. The child closes the device when its input ends.
 //!
 //! A message is a byte for its encoding, its length in four bytes, and its body. Numbers are
 //! little-endian.
@@ -6,6 +9,7 @@
 use std::io::{self, Read, Write};
 
 use lcdhil_base::{Error, Hertz, Time, Volts};
+use lcdhil_devices::{AnalyserCapabilities, ThresholdChoice};
 use lcdhil_waveform::Edge;
 use serde::{Deserialize, Serialize};
 
@@ -19,9 +23,10 @@ const HEADER_BYTES: usize = 1 + size_of::<u32>();
 const EDGE_BYTES: usize = size_of::<i64>() + size_of::<u32>();
 const MAX_BODY_BYTES: u32 = 64 << 20;
 
+/// Which device to open, and its settings for every capture.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct AcquisitionRequest {
-    /// As sigrok-cli's `-d`.
+pub struct AnalyserSetup {
+    /// As sigrok-cli's `-d`, and it may have `port` or `serial` as an option.
     pub driver: String,
     /// `None` leaves the device's own.
     pub rate: Option<Hertz>,
@@ -30,13 +35,11 @@ pub struct AcquisitionRequest {
     pub options: Vec<(String, String)>,
     /// A channel's name or number for each bit of an edge. Empty for all the logic channels.
     pub channels: Vec<Option<String>>,
-    /// 0 only opens the device and reports on it.
-    pub samples: u64,
     /// The bit whose first rise triggers the capture.
     pub trigger: Option<usize>,
 }
 
-impl AcquisitionRequest {
+impl AnalyserSetup {
     /// libsigrok's `demo` driver invents its samples.
     pub fn is_simulated(&self) -> bool {
         let name = self.driver.split(':').next().unwrap_or_default();
@@ -44,20 +47,30 @@ impl AcquisitionRequest {
     }
 }
 
-/// All that the child reads from its standard input.
 #[derive(Serialize, Deserialize)]
 pub(super) struct ChildInput {
-    pub(super) request: AcquisitionRequest,
+    pub(super) setup: AnalyserSetup,
+    /// The port that takes the place of the USB address in the driver's options.
+    pub(super) known_port: Option<String>,
     pub(super) log_level: LogLevel,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct CaptureOrder {
+    pub(super) samples: u64,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct OpenedDevice {
+    pub(super) capabilities: AnalyserCapabilities,
+    pub(super) rate: Hertz,
+    pub(super) threshold: Option<ThresholdChoice>,
+    pub(super) channels: Vec<Option<String>>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) enum ChildMessage {
-    Opened {
-        model: String,
-        rate: Hertz,
-        channels: Vec<Option<String>>,
-    },
+    Opened(Box<OpenedDevice>),
     Started,
     /// The samples so far, and the edges since the last such message.
     #[serde(skip)]
@@ -66,6 +79,8 @@ pub(super) enum ChildMessage {
         edges: Vec<Edge>,
     },
     Ended,
+    /// The driver has cleared up after a capture. It may hang between `Ended` and this.
+    Idle,
     Failed(Error),
 }
 

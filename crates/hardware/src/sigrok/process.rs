@@ -1,6 +1,6 @@
 //! The child process as its parent sees it: starts it, listens to it, and ends it.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
@@ -9,15 +9,16 @@ use std::time::{Duration, Instant};
 
 use lcdhil_base::{Error, Result};
 use lcdhil_devices::CancelToken;
+use serde::Serialize;
 
-use super::log::{self, LogLevel};
-use super::messages::{AcquisitionRequest, ChildInput, ChildMessage};
+use super::log;
+use super::messages::ChildMessage;
 
 /// The hidden subcommand that the child is started with.
 pub const ACQUIRE_COMMAND: &str = "internal-acquire";
 
-/// How long a child that has ended its capture gets to close the device.
-const CLOSE_TIMEOUT: Duration = Duration::from_secs(1);
+/// How long a child gets to clear up after a capture, or to close the device.
+pub(super) const CLOSE_TIMEOUT: Duration = Duration::from_secs(1);
 /// How often a wait looks at the cancel token.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// Messages that may wait while the parent is busy driving the bus.
@@ -33,38 +34,32 @@ pub(super) struct AnalyserProcess {
 }
 
 impl AnalyserProcess {
-    pub(super) fn start(request: &AcquisitionRequest, cancel: &CancelToken) -> Result<Self> {
+    pub(super) fn start(cancel: &CancelToken) -> Result<Self> {
         let mut child = spawn_child().map_err(cannot_start)?;
-        tracing::debug!("started process {} for {request:?}", child.id());
-
         let (sender, messages) = mpsc::sync_channel(MAX_QUEUED_MESSAGES);
         if let Some(stdout) = child.stdout.take() {
             thread::spawn(move || forward_messages(stdout, &sender));
         }
         let log_thread = child.stderr.take().map(spawn_log_thread);
-        let mut process = Self {
+        Ok(Self {
             child,
             messages,
             log_thread,
             cancel: cancel.clone(),
-        };
-        process.send_request(request).map_err(cannot_start)?;
-        Ok(process)
+        })
     }
 
-    /// Also closes the child's standard input, which tells it that the request is whole.
-    fn send_request(&mut self, request: &AcquisitionRequest) -> io::Result<()> {
-        let log_level = if tracing::enabled!(tracing::Level::DEBUG) {
-            LogLevel::Debug
-        } else {
-            LogLevel::Warnings
-        };
-        let input = ChildInput {
-            request: request.clone(),
-            log_level,
-        };
-        if let Some(stdin) = self.child.stdin.take() {
-            serde_json::to_writer(stdin, &input)?;
+    pub(super) fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    pub(super) fn send(&mut self, order: &impl Serialize) -> Result<()> {
+        let mut line =
+            serde_json::to_vec(order).map_err(|error| Error::internal(error.to_string()))?;
+        line.push(b'\n');
+        if let Some(stdin) = &mut self.child.stdin {
+            // This fails only if the child has died, which the next `receive` explains.
+            let _ = stdin.write_all(&line);
         }
         Ok(())
     }
@@ -98,8 +93,9 @@ impl AnalyserProcess {
         error
     }
 
-    /// Lets the child close the device. One that hangs instead is killed.
-    pub(super) fn close(self) {
+    /// Tells the child to close the device, and gives it a short time for that.
+    pub(super) fn close(&mut self) {
+        self.child.stdin = None;
         let deadline = Instant::now() + CLOSE_TIMEOUT;
         while let Some(time_left) = deadline.checked_duration_since(Instant::now()) {
             if let Err(RecvTimeoutError::Disconnected) = self.messages.recv_timeout(time_left) {

@@ -2,21 +2,18 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter};
-use std::time::Duration;
 
 use lcdhil_base::{Error, ErrorKind, Hertz, Result, file};
 use lcdhil_devices::{AnalyserFacts, CancelToken, require_whole_capture};
-use lcdhil_hardware::{Acquisition, AcquisitionRequest};
+use lcdhil_hardware::{AnalyserConnection, AnalyserSetup};
 use lcdhil_waveform::{SampleClock, SrWriter};
 
 use super::{CaptureOutcome, CaptureRequest};
 
 /// If it fails or is cancelled, no file is left.
 pub fn capture(request: &CaptureRequest, cancel: &CancelToken) -> Result<CaptureOutcome> {
-    let device_request = request.for_device()?;
-    let written = file::create_new_with(&request.out, |out| {
-        request.stream(&device_request, out, cancel)
-    });
+    let setup = request.for_device()?;
+    let written = file::create_new_with(&request.out, |out| request.stream(&setup, out, cancel));
     if written.is_err() && cancel.is_requested() {
         return Err(Error::new(
             ErrorKind::Cancelled,
@@ -26,64 +23,53 @@ pub fn capture(request: &CaptureRequest, cancel: &CancelToken) -> Result<Capture
     }
     Ok(CaptureOutcome {
         sample_rate: written?,
-        simulated: device_request.is_simulated(),
+        simulated: setup.is_simulated(),
     })
 }
 
 impl CaptureRequest {
-    fn for_device(&self) -> Result<AcquisitionRequest> {
-        let mut request = AcquisitionRequest {
+    fn for_device(&self) -> Result<AnalyserSetup> {
+        let mut setup = AnalyserSetup {
             driver: self.driver.clone(),
             rate: Some(self.sample_rate.as_sample_rate()?),
             threshold: self.threshold,
-            samples: self.samples,
-            ..AcquisitionRequest::default()
+            ..AnalyserSetup::default()
         };
         for option in self.options.iter().cloned() {
-            request.options.push((option.key, option.value));
+            setup.options.push((option.key, option.value));
         }
         if let Some(map) = &self.map {
             for (_, channel) in map.lines() {
-                request.channels.push(Some(channel.clone()));
+                setup.channels.push(Some(channel.clone()));
             }
         }
-        Ok(request)
+        Ok(setup)
     }
 
     /// Returns the rate that the analyser sampled at.
     fn stream(
         &self,
-        device_request: &AcquisitionRequest,
+        setup: &AnalyserSetup,
         out: &mut BufWriter<&File>,
         cancel: &CancelToken,
     ) -> Result<Hertz> {
         let timeout = self.timeout.as_duration();
-        let mut acquisition = Acquisition::begin(device_request, timeout, cancel)?;
-        let facts = acquisition.facts.clone();
+        let mut analyser = AnalyserConnection::open(setup, timeout, cancel)?;
+        analyser.start(self.samples)?;
+        let facts = analyser.facts.clone();
         let clock = SampleClock::new(facts.rate);
         let names = self.channel_names(&facts);
-        let mut writer = SrWriter::new(out, &names, clock, device_request.is_simulated())
+        let mut writer = SrWriter::new(out, &names, clock, setup.is_simulated())
             .map_err(|error| self.write_error(&error))?
             .live();
         let end = clock.time_of(self.samples);
-        loop {
-            // A buffered analyser sends nothing until its capture is over.
-            let extra_wait = if acquisition.samples == 0 {
-                end.as_duration()
-            } else {
-                Duration::ZERO
-            };
-            let Some(edges) = acquisition.next_edges(extra_wait)? else {
-                break;
-            };
+        while let Some(edges) = analyser.next_edges()? {
             let before_end = edges.partition_point(|edge| edge.time < end);
             writer
                 .write(&edges[..before_end])
                 .map_err(|error| self.write_error(&error))?;
         }
-        let received = acquisition.samples;
-        acquisition.close();
-        require_whole_capture(received, self.samples)?;
+        require_whole_capture(analyser.samples(), self.samples)?;
         writer
             .finish(end)
             .map_err(|error| self.write_error(&error))?;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use lcdhil_base::{ErrorKind, Result, Time};
 use lcdhil_devices::settings::BenchSettings;
 use lcdhil_devices::{AnalyserCapabilities, CancelToken, Rig};
-use lcdhil_hardware::{Acquisition, AcquisitionRequest, HardwareRig, list_bridges};
+use lcdhil_hardware::{AnalyserConnection, AnalyserSetup, HardwareRig, list_bridges};
 
 /// The USB analysers that `doctor` looks for when no bench is configured.
 const USUAL_DRIVERS: [&str; 4] = [
@@ -39,22 +39,7 @@ pub(crate) fn find_bridges() -> Result<Vec<String>> {
 /// Opens the one analyser that `driver` finds, and asks what it can do. `driver` is written as in
 /// `hil.toml`. If there is none, the error is of the kind `NoDevice`.
 pub fn analyser_capabilities(driver: &str, cancel: &CancelToken) -> Result<AnalyserCapabilities> {
-    let request = AcquisitionRequest {
-        driver: driver.into(),
-        ..AcquisitionRequest::default()
-    };
-    let found = Acquisition::begin(&request, SEARCH_TIMEOUT, cancel)?;
-    Ok(AnalyserCapabilities {
-        driver: driver.split(':').next().unwrap_or_default().into(),
-        model: String::new(),
-        rates: None,
-        thresholds: Vec::new(),
-        channels: found.facts.channels.iter().flatten().cloned().collect(),
-        sample_limit: None,
-        can_stream: false,
-        port: None,
-        serial: None,
-    })
+    Ok(open_analyser(driver, cancel)?.capabilities.clone())
 }
 
 /// A line for each analyser, with its problem if it has one.
@@ -62,18 +47,28 @@ pub(crate) fn find_analysers(cancel: &CancelToken) -> Vec<String> {
     let mut lines = Vec::new();
     for driver in USUAL_DRIVERS {
         tracing::info!("looking for an analyser with the driver {driver}");
-        let request = AcquisitionRequest {
-            driver: driver.into(),
-            ..AcquisitionRequest::default()
-        };
-        match Acquisition::begin(&request, SEARCH_TIMEOUT, cancel) {
-            Ok(found) => {
-                let facts = &found.facts;
-                lines.push(format!("{}, {} channels", facts.name, facts.channels.len()));
-            }
+        match open_analyser(driver, cancel) {
+            Ok(found) => lines.push(describe(&found)),
             Err(error) if error.kind() == ErrorKind::NoDevice => {}
             Err(error) => lines.push(format!("{driver}: {error}")),
         }
     }
     lines
+}
+
+fn open_analyser(driver: &str, cancel: &CancelToken) -> Result<AnalyserConnection> {
+    let setup = AnalyserSetup {
+        driver: driver.into(),
+        ..AnalyserSetup::default()
+    };
+    AnalyserConnection::open(&setup, SEARCH_TIMEOUT, cancel)
+}
+
+fn describe(analyser: &AnalyserConnection) -> String {
+    let facts = &analyser.facts;
+    let line = format!("{}, {} channels", facts.name, facts.channels.len());
+    match &analyser.capabilities.port {
+        Some(port) => format!("{line}, port={port}"),
+        None => line,
+    }
 }

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 
 use lcdhil_base::{Error, ErrorKind, text};
 
-use super::DETAIL_PREFIX;
+use super::{DETAIL_PREFIX, NEW_CAPTURE_MARK};
 
 const MAX_WARNINGS: usize = 4;
 const MAX_WARNING_CHARS: usize = 200;
@@ -17,6 +17,10 @@ pub(crate) fn forward_log(log: impl Read) -> Vec<String> {
             break;
         };
         let line = text::printable(&String::from_utf8_lossy(&bytes));
+        if line == NEW_CAPTURE_MARK {
+            warnings.clear();
+            continue;
+        }
         if let Some(detail) = line.strip_prefix(DETAIL_PREFIX) {
             tracing::debug!("libsigrok: {detail}");
             continue;
@@ -65,7 +69,7 @@ impl DriverProblem {
             Some(Self::PermissionDenied)
         } else if log.contains("fx2lafw-") && log.contains(".fw") {
             Some(Self::Fx2lafwFirmwareMissing)
-        } else if log.to_lowercase().contains("firmware") || log.contains("resource") {
+        } else if log.contains("Firmware upload failed") || log.contains("open resource") {
             Some(Self::VendorFirmwareMissing)
         } else if log.contains("LIBUSB_ERROR_BUSY") || log.contains("claim") {
             Some(Self::Busy)
@@ -94,8 +98,9 @@ impl DriverProblem {
                 "Its firmware is missing: run `sudo apt install sigrok-firmware-fx2lafw`."
             }
             Self::VendorFirmwareMissing => {
-                "Its firmware is missing: extract it with sigrok-util, and set \
-                 SIGROK_FIRMWARE_DIR to that folder."
+                "Its firmware is missing, and no package has it. Get it with the script for this \
+                 analyser in sigrok-util, such as sigrok-fwextract-dreamsourcelab-dslogic or \
+                 sigrok-fwextract-saleae-logic16. Then set SIGROK_FIRMWARE_DIR to its folder."
             }
             Self::Busy => "It is busy: close PulseView or any other program that uses it.",
         }
@@ -128,6 +133,11 @@ mod tests {
         "close PulseView",
         ErrorKind::Busy
     )]
+    #[case(
+        "fx2lafw: Failed to get firmware version.",
+        "Check its cable",
+        ErrorKind::NoDevice
+    )]
     #[case("something else", "Check its cable", ErrorKind::NoDevice)]
     fn the_log_chooses_the_hint_and_the_kind(
         #[case] line: &str,
@@ -152,5 +162,11 @@ mod tests {
     fn only_the_last_warnings_are_kept_for_a_message() {
         let log = "1\n2\n3\ndetail: backend: Firmware search paths:\n4\n5\ndetail: closing\n";
         assert_eq!(forward_log(log.as_bytes()), ["2", "3", "4", "5"]);
+    }
+
+    #[test]
+    fn the_warnings_of_an_earlier_capture_are_forgotten() {
+        let log = format!("1\n{NEW_CAPTURE_MARK}\n2\n");
+        assert_eq!(forward_log(log.as_bytes()), ["2"]);
     }
 }

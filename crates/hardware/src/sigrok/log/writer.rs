@@ -5,7 +5,7 @@ use std::ffi::{c_char, c_int, c_void};
 use std::io::{self, Write};
 use std::ptr::null_mut;
 
-use super::{DETAIL_PREFIX, LogLevel};
+use super::{DETAIL_PREFIX, LogLevel, NEW_CAPTURE_MARK};
 use crate::sigrok::compat::{self, VaList};
 
 pub(crate) fn start_logging(level: LogLevel) {
@@ -21,6 +21,11 @@ pub(crate) fn set_log_level(level: LogLevel) {
     };
     // SAFETY: takes only a number.
     unsafe { sigrok_sys::sr_log_loglevel_set(level) };
+}
+
+pub(crate) fn mark_new_capture() {
+    // This fails only if the parent has gone.
+    let _ = writeln!(io::stderr(), "{NEW_CAPTURE_MARK}");
 }
 
 unsafe extern "C" fn write_line(

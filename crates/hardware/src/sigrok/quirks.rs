@@ -1,0 +1,63 @@
+//! What a device needs that its driver does not say, from the sources of drivers and firmware.
+
+use std::time::Duration;
+
+use lcdhil_base::Hertz;
+
+pub(super) const DSLOGIC: &str = "dreamsourcelab-dslogic";
+
+#[derive(Clone, Copy)]
+pub(super) struct Quirks {
+    /// It makes only whole fractions of this rate, but the driver takes and reports any rate.
+    pub(super) divided_clock: Option<Hertz>,
+    /// It rounds other sample counts down.
+    pub(super) count_multiple: u64,
+    /// It releases samples only in whole units, which hold this many at most.
+    pub(super) unit_samples: Option<u64>,
+    /// It takes this many more samples after a capture has ended.
+    run_on_samples: u64,
+}
+
+const NO_QUIRKS: Quirks = Quirks {
+    divided_clock: None,
+    count_multiple: 1,
+    unit_samples: None,
+    run_on_samples: 0,
+};
+
+impl Quirks {
+    pub(super) fn of(driver: &str) -> Self {
+        match driver {
+            // It has no command to stop, and runs until its FIFO of 4 KiB is full. A capture that
+            // started before then would begin with the samples in that FIFO.
+            "fx2lafw" => Self {
+                run_on_samples: 4096,
+                ..NO_QUIRKS
+            },
+            DSLOGIC => Self {
+                count_multiple: 1024,
+                ..NO_QUIRKS
+            },
+            "beaglelogic" => Self {
+                divided_clock: Some(Hertz::mhz(100)),
+                unit_samples: Some(4 << 20),
+                ..NO_QUIRKS
+            },
+            _ => NO_QUIRKS,
+        }
+    }
+
+    /// The longest that the device holds a sample back.
+    pub(super) fn unit_time(self, rate: Hertz) -> Duration {
+        time_of(self.unit_samples.unwrap_or_default(), rate)
+    }
+
+    /// How long the device must be left alone after a capture, with as much again to spare.
+    pub(super) fn rest_time(self, rate: Hertz) -> Duration {
+        time_of(self.run_on_samples, rate) * 2
+    }
+}
+
+pub(super) fn time_of(samples: u64, rate: Hertz) -> Duration {
+    Duration::from_secs_f64(samples as f64 / rate.0)
+}
