@@ -1,16 +1,16 @@
 //! The virtual FT232H as USB sees it: modes, FIFOs, status bytes and short reads.
 
-use std::io;
-use std::os::unix::net::UnixStream;
-
 use lcdhil_base::Time;
 use lcdhil_sim::Mpsse;
 
-use crate::state::{ControlRequest, SharedState, StandInState, Trouble};
+use crate::identity::UsbIdentity;
+use crate::state::{ControlRequest, StandInState, Trouble};
 use crate::wire::{self, UsbMessage};
 
+const FTDI_VENDOR_ID: u16 = 0x0403;
 const FT232H_PRODUCT_ID: u16 = 0x6014;
 const FT232H_RELEASE: u16 = 0x0900;
+const STRINGS: [&str; 3] = ["FTDI", "lcdhil stand-in", "STANDIN1"];
 const FIFO_BYTES: usize = 1024;
 pub(crate) const PACKET_BYTES: usize = 512;
 /// Every IN packet starts with these.
@@ -21,36 +21,38 @@ const MODE_MPSSE: u8 = 0x02;
 const MICROFRAME: Time = Time::us(125);
 const RANDOM_SEED: u64 = 232;
 
-pub(crate) fn serve(shared: &SharedState, mut stream: UnixStream) -> io::Result<()> {
-    let mut chip = UsbChip {
-        waiting: Vec::new(),
-        random: fastrand::Rng::with_seed(RANDOM_SEED),
-    };
-    loop {
-        let request = UsbMessage::receive(&mut stream)?;
-        let answer = chip.answer(&mut shared.lock(), &request);
-        shared.notify_time_moved();
-        if request.code == wire::BULK_IN && answer.bytes.len() <= STATUS.len() {
-            // The latency timer, shortened.
-            std::thread::sleep(MICROFRAME.as_duration());
+/// `None` while it is not plugged in.
+pub(crate) fn identity(state: &StandInState) -> Option<UsbIdentity> {
+    let mut identity = UsbIdentity::new(FTDI_VENDOR_ID, FT232H_PRODUCT_ID, &STRINGS);
+    identity.release = FT232H_RELEASE;
+    match state.trouble {
+        Some(Trouble::NoDevice) => return None,
+        Some(Trouble::Unplugged(after)) if state.commands.len() >= after => return None,
+        Some(Trouble::OtherChip {
+            product_id,
+            release,
+        }) => {
+            identity.product_id = product_id;
+            identity.release = release;
         }
-        answer.send(&mut stream)?;
+        _ => {}
     }
+    Some(identity)
+}
+
+/// How long the chip takes over this answer: its latency timer, shortened.
+pub(crate) fn delay_of(request: &UsbMessage, answer: &UsbMessage) -> Time {
+    if request.code == wire::BULK_IN && answer.bytes.len() <= STATUS.len() {
+        return MICROFRAME;
+    }
+    Time::ZERO
 }
 
 /// The answer that the test's trouble puts in place of the usual one.
 fn troubled_answer(state: &StandInState, request: i32) -> Option<UsbMessage> {
     let answer = match state.trouble? {
-        Trouble::NoDevice => UsbMessage::empty(wire::ERROR_NO_DEVICE),
-        Trouble::Unplugged(after) if state.commands.len() >= after => {
-            UsbMessage::empty(wire::ERROR_NO_DEVICE)
-        }
         Trouble::PermissionDenied if request == wire::OPEN => UsbMessage::empty(wire::ERROR_ACCESS),
         Trouble::Busy if request == wire::CLAIM => UsbMessage::empty(wire::ERROR_BUSY),
-        Trouble::OtherChip {
-            product_id,
-            release,
-        } if request == wire::DESCRIBE => identity(product_id, release),
         Trouble::BridgeFallsSilent if request == wire::BULK_IN => {
             UsbMessage::new(wire::SUCCESS, STATUS)
         }
@@ -59,27 +61,28 @@ fn troubled_answer(state: &StandInState, request: i32) -> Option<UsbMessage> {
     Some(answer)
 }
 
-fn identity(product_id: u16, release: u16) -> UsbMessage {
-    let bytes = [product_id.to_le_bytes(), release.to_le_bytes()].concat();
-    UsbMessage::new(wire::SUCCESS, bytes)
-}
-
-struct UsbChip {
+pub(crate) struct UsbChip {
     /// Commands that wait for room in the reply FIFO.
     waiting: Vec<u8>,
     random: fastrand::Rng,
 }
 
 impl UsbChip {
-    fn answer(&mut self, state: &mut StandInState, message: &UsbMessage) -> UsbMessage {
+    pub(crate) fn new() -> Self {
+        Self {
+            waiting: Vec::new(),
+            random: fastrand::Rng::with_seed(RANDOM_SEED),
+        }
+    }
+
+    pub(crate) fn answer(&mut self, state: &mut StandInState, message: &UsbMessage) -> UsbMessage {
         if let Some(answer) = troubled_answer(state, message.code) {
             return answer;
         }
         match (message.code, message.bytes.as_slice()) {
-            (wire::DESCRIBE, _) => identity(FT232H_PRODUCT_ID, FT232H_RELEASE),
             (wire::BULK_IN, _) => UsbMessage::new(wire::SUCCESS, self.read(state)),
             (wire::BULK_OUT, commands) => self.write(state, commands),
-            (wire::CONTROL, &[request, low, high]) => {
+            (wire::CONTROL, &[request, low, high, ..]) => {
                 let value = u16::from_le_bytes([low, high]);
                 self.control(state, ControlRequest { request, value });
                 UsbMessage::empty(wire::SUCCESS)

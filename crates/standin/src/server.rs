@@ -3,20 +3,23 @@
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::PathBuf;
-use std::sync::{Arc, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::{io, thread};
 
+use lcdhil_base::Time;
 use lcdhil_devices::Role;
 use lcdhil_devices::settings::BenchSettings;
-use lcdhil_sim::Fault;
+use lcdhil_sim::{Circuit, Fault};
 use lcdhil_spec::Profile;
 
 use crate::state::{SharedState, StandInState};
-use crate::{beaglelogic, chip, instruments, wire};
+use crate::usb_analyser::UsbAnalysers;
+use crate::{beaglelogic, instruments, usb, wire};
 
 /// The devices take connections until this is dropped.
 pub struct StandIn {
     shared: Arc<SharedState>,
+    usb_analysers: Arc<Mutex<UsbAnalysers>>,
     folder: tempfile::TempDir,
 }
 
@@ -25,10 +28,15 @@ impl StandIn {
     pub fn start(profile: &Profile, bench: &BenchSettings, faults: &[Fault]) -> io::Result<Self> {
         let stand_in = Self {
             shared: Arc::new(SharedState::new(profile, bench, faults)),
+            usb_analysers: Arc::default(),
             folder: tempfile::tempdir()?,
         };
         let listener = UnixListener::bind(stand_in.usb_socket())?;
-        stand_in.serve(move || accept_usb(&listener), chip::serve);
+        let analysers = Arc::clone(&stand_in.usb_analysers);
+        stand_in.serve(
+            move || accept_usb(&listener),
+            move |shared, stream| usb::serve(shared, &analysers, stream),
+        );
         Ok(stand_in)
     }
 
@@ -36,7 +44,19 @@ impl StandIn {
         self.shared.lock()
     }
 
-    /// Starts the analyser, and gives the libsigrok driver that reaches it.
+    /// Builds the bench anew, for settings that could be written only once it was running.
+    pub fn rewire(&self, profile: &Profile, bench: &BenchSettings) {
+        let mut state = self.state();
+        state.circuit = Circuit::new(profile, bench, &[], Time::ZERO);
+        state.probed_bus = bench.bus();
+    }
+
+    /// The analysers on USB. At first there are none.
+    pub fn usb_analysers(&self) -> MutexGuard<'_, UsbAnalysers> {
+        usb::lock(&self.usb_analysers)
+    }
+
+    /// Starts a BeagleLogic, and gives the libsigrok driver that reaches it.
     pub fn analyser(&self) -> io::Result<String> {
         let port = self.serve_tcp(beaglelogic::serve)?;
         Ok(format!("beaglelogic:conn=tcp-raw/127.0.0.1/{port}"))
@@ -49,7 +69,7 @@ impl StandIn {
         Ok(format!("tcp:127.0.0.1:{port}"))
     }
 
-    /// The environment in which `lcdhil` finds the virtual FT232H. Cargo builds the shared
+    /// The environment in which `lcdhil` finds the virtual USB devices. Cargo builds the shared
     /// library beside the test that depends on this crate.
     pub fn environment(&self) -> io::Result<[(&'static str, PathBuf); 3]> {
         let library = std::env::current_exe()?.with_file_name("liblcdhil_standin.so");
@@ -82,7 +102,7 @@ impl StandIn {
     fn serve<S: Send + 'static>(
         &self,
         accept: impl Fn() -> io::Result<S> + Send + 'static,
-        handler: impl Fn(&SharedState, S) -> io::Result<()> + Copy + Send + 'static,
+        handler: impl Fn(&SharedState, S) -> io::Result<()> + Clone + Send + 'static,
     ) {
         let shared = Arc::clone(&self.shared);
         thread::spawn(move || {
@@ -91,6 +111,7 @@ impl StandIn {
                     return;
                 }
                 let shared = Arc::clone(&shared);
+                let handler = handler.clone();
                 thread::spawn(move || handler(&shared, stream));
             }
         });

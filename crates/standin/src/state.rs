@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use lcdhil_base::Time;
 use lcdhil_devices::Role;
-use lcdhil_devices::settings::{AnalyserMode, BenchSettings};
+use lcdhil_devices::settings::BenchSettings;
 use lcdhil_sim::{Circuit, Fault, Mpsse};
 use lcdhil_spec::{BusWidth, Profile};
 
@@ -23,7 +23,12 @@ pub enum Trouble {
     /// After this many command bytes.
     Unplugged(usize),
     BridgeFallsSilent,
+    /// A BeagleLogic has memory for one unit only.
     AnalyserEndsEarly,
+    /// The host is late once, so the FIFO of an FX2 fills, and it stops for good.
+    AnalyserOverruns,
+    /// A BeagleLogic's last samples come long after the driver has stopped waiting for them.
+    AnalyserSendsLate,
     AnalyserDropsSamples,
     AnalyserFallsSilent,
     AnalyserHangsUp,
@@ -54,6 +59,8 @@ pub struct InstrumentLine {
 pub struct StandInState {
     pub circuit: Circuit,
     pub trouble: Option<Trouble>,
+    /// The one capture that has the analyser's trouble, counted from 1. With none, all have it.
+    pub troubled_capture: Option<u64>,
     /// Every command byte that reached the chip in MPSSE mode.
     pub commands: Vec<u8>,
     pub control_requests: Vec<ControlRequest>,
@@ -62,12 +69,14 @@ pub struct StandInState {
     pub free_running: bool,
     /// Counts the analyser's captures.
     pub captures: u64,
+    /// Counts the times that a driver has opened an analyser.
+    pub analyser_opens: u64,
     /// `None` outside MPSSE mode.
     pub(crate) mpsse: Option<Mpsse>,
     /// The bus that the analyser's probes are on.
     pub(crate) probed_bus: BusWidth,
-    /// The analyser sends nothing until just before E rises, like one with a trigger of its own.
-    pub(crate) is_triggered: bool,
+    /// The BeagleLogic is capturing, and takes no settings.
+    pub(crate) is_beaglelogic_busy: bool,
     /// Where the analyser and the instruments listen.
     pub(crate) ports: Vec<u16>,
     pub(crate) is_closed: bool,
@@ -83,14 +92,16 @@ impl SharedState {
         let state = StandInState {
             circuit: Circuit::new(profile, bench, faults, Time::ZERO),
             trouble: None,
+            troubled_capture: None,
             commands: Vec::new(),
             control_requests: Vec::new(),
             instrument_lines: Vec::new(),
             free_running: false,
             captures: 0,
+            analyser_opens: 0,
             mpsse: None,
             probed_bus: bench.bus(),
-            is_triggered: bench.analyser.mode == AnalyserMode::Triggered,
+            is_beaglelogic_busy: false,
             ports: Vec::new(),
             is_closed: false,
         };

@@ -1,100 +1,134 @@
-//! A BeagleLogic's TCP server, and the commands that it takes. Source: libsigrok's driver for it.
+//! A BeagleLogic's TCP server, and the commands that it takes. Sources: BeagleLogic's server and
+//! kernel module, and libsigrok's driver for it.
 
 mod stream;
 
-use std::io::{self, BufRead, BufReader, Lines, Write};
+use std::io::{self, BufRead, BufReader, Write};
 use std::net::TcpStream;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::Scope;
 
 use lcdhil_base::Hertz;
 
+use crate::recorder::Recorder;
 use crate::state::{SharedState, Trouble};
-use stream::{CaptureStart, SampleFormat, SampleStream};
+use stream::{SampleStream, UNIT_BYTES};
 
-const MEMORY_BYTES: i32 = i32::MAX;
-/// Too little for any capture.
-const SMALL_MEMORY_BYTES: i32 = 1_000_000;
-const BUFFER_UNIT_BYTES: i32 = 4 << 20;
+const MEMORY_BYTES: usize = 64 << 20;
+const CLOCK_HZ: u32 = 100_000_000;
 // The values of `sampleunit`.
 const UNIT_16_BITS: &str = "0";
 const UNIT_8_BITS: &str = "1";
 
-pub(crate) fn serve(shared: &SharedState, mut socket: TcpStream) -> io::Result<()> {
+pub(crate) fn serve(shared: &SharedState, socket: TcpStream) -> io::Result<()> {
+    let is_closed = AtomicBool::new(false);
     let mut analyser = BeagleLogic {
         shared,
-        format: SampleFormat {
-            rate: Hertz::mhz(100),
-            sample_bytes: 2,
-        },
-        start: None,
+        socket: &socket,
+        is_closed: &is_closed,
+        rate_hz: CLOCK_HZ,
+        sample_bytes: 2,
+        recorder: None,
     };
-    let mut lines = BufReader::new(socket.try_clone()?).lines();
-    while let Some(line) = lines.next() {
-        let line = line?;
-        let (command, value) = line.split_once(' ').unwrap_or((&line, ""));
-        if command == "get" {
-            return analyser.stream_samples(&socket, lines);
-        }
-        let answer = if value.is_empty() {
-            analyser.query(command)
-        } else {
-            analyser.set(command, value);
-            "OK".into()
-        };
-        socket.write_all(format!("{answer}\r\n").as_bytes())?;
-    }
-    Ok(())
+    std::thread::scope(|scope| {
+        let outcome = analyser.take_commands(scope);
+        is_closed.store(true, Ordering::SeqCst);
+        outcome
+    })
 }
 
 struct BeagleLogic<'a> {
     shared: &'a SharedState,
-    format: SampleFormat,
-    start: Option<CaptureStart>,
+    socket: &'a TcpStream,
+    /// Tells the stream to end.
+    is_closed: &'a AtomicBool,
+    rate_hz: u32,
+    sample_bytes: usize,
+    recorder: Option<Recorder>,
 }
 
-impl BeagleLogic<'_> {
+impl<'a> BeagleLogic<'a> {
+    /// Samples and answers share the connection, and nothing keeps them apart.
+    fn take_commands<'scope>(&mut self, scope: &'scope Scope<'scope, 'a>) -> io::Result<()> {
+        for line in BufReader::new(self.socket).lines() {
+            let line = line?;
+            match line.split_once(' ') {
+                None if line == "get" => {
+                    let stream = self.stream()?;
+                    scope.spawn(|| stream.run());
+                }
+                None if line == "close" => self.is_closed.store(true, Ordering::SeqCst),
+                None => self.answer(&self.query(&line))?,
+                Some((name, value)) => {
+                    let is_set = self.set(name, value);
+                    self.answer(if is_set { "OK" } else { "ERR" })?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn answer(&mut self, text: &str) -> io::Result<()> {
+        self.socket.write_all(format!("{text}\r\n").as_bytes())
+    }
+
+    fn memory_bytes(&self) -> usize {
+        if self.shared.lock().trouble == Some(Trouble::AnalyserEndsEarly) {
+            return UNIT_BYTES;
+        }
+        MEMORY_BYTES
+    }
+
     fn query(&self, name: &str) -> String {
-        let ends_early = self.shared.lock().trouble == Some(Trouble::AnalyserEndsEarly);
         match name {
             "version" => "BeagleLogic 1.0 stand-in".into(),
-            "samplerate" => self.format.rate.0.to_string(),
-            "memalloc" if ends_early => SMALL_MEMORY_BYTES.to_string(),
-            "memalloc" => MEMORY_BYTES.to_string(),
-            "bufunitsize" => BUFFER_UNIT_BYTES.to_string(),
+            "samplerate" => self.rate_hz.to_string(),
+            "memalloc" => self.memory_bytes().to_string(),
+            "bufunitsize" => {
+                // The driver asks this once each time that it opens the device.
+                self.shared.lock().analyser_opens += 1;
+                UNIT_BYTES.to_string()
+            }
             "sampleunit" => UNIT_16_BITS.into(),
             _ => "OK".into(),
         }
     }
 
-    fn set(&mut self, name: &str, value: &str) {
+    /// False if the setting is refused.
+    fn set(&mut self, name: &str, value: &str) -> bool {
+        let mut state = self.shared.lock();
+        if state.is_beaglelogic_busy {
+            return false;
+        }
         match name {
-            "samplerate" => {
-                if let Ok(rate) = value.parse() {
-                    self.format.rate = rate;
-                }
-            }
+            "samplerate" => match value.parse() {
+                // It rounds the divisor down, and the driver never reads the rate back.
+                Ok(rate_hz @ 1..=CLOCK_HZ) => self.rate_hz = CLOCK_HZ / (CLOCK_HZ / rate_hz),
+                _ => return false,
+            },
             // The driver's last command before `get`, and the last whose answer it awaits. Starting
             // here means that a slow machine cannot let the bridge get ahead of the capture.
             "sampleunit" => {
-                self.format.sample_bytes = if value == UNIT_8_BITS { 1 } else { 2 };
-                self.start = Some(stream::start_capture(self.shared));
+                self.sample_bytes = if value == UNIT_8_BITS { 1 } else { 2 };
+                let rate = Hertz(self.rate_hz.into());
+                self.recorder = Some(Recorder::start(&mut state, rate, true));
             }
             _ => {}
         }
+        true
     }
 
-    /// Streams until the driver sends anything more, or closes the connection.
-    fn stream_samples(&self, socket: &TcpStream, lines: Lines<impl BufRead>) -> io::Result<()> {
-        let start = self.start.ok_or(io::ErrorKind::InvalidInput)?;
-        let is_closed = AtomicBool::new(false);
-        let samples = SampleStream::new(self.shared, socket, &is_closed, self.format, start);
-        std::thread::scope(|scope| {
-            scope.spawn(|| samples.run());
-            for _ in lines {
-                is_closed.store(true, Ordering::SeqCst);
-            }
-            is_closed.store(true, Ordering::SeqCst);
-        });
-        Ok(())
+    fn stream(&mut self) -> io::Result<SampleStream<'a>> {
+        let recorder = self.recorder.take().ok_or(io::ErrorKind::InvalidInput)?;
+        self.is_closed.store(false, Ordering::SeqCst);
+        self.shared.lock().is_beaglelogic_busy = true;
+        Ok(SampleStream {
+            shared: self.shared,
+            socket: self.socket,
+            is_closed: self.is_closed,
+            recorder,
+            sample_bytes: self.sample_bytes,
+            units: self.memory_bytes() / UNIT_BYTES,
+        })
     }
 }

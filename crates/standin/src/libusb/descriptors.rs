@@ -1,18 +1,14 @@
-//! An FT232H's USB descriptors, laid out as in `libusb.h`.
+//! An FT232H's configuration, laid out as in `libusb.h`.
 
 use std::ffi::c_int;
 use std::ptr;
 
 use crate::chip::PACKET_BYTES;
 
-/// By their index in a descriptor.
-pub(super) const STRINGS: [&str; 4] = ["", "FTDI", "lcdhil stand-in", "STANDIN1"];
 pub(super) const CONFIGURATION: u8 = 1;
 /// The bit of an endpoint's address that says that data goes to the host.
 pub(super) const ENDPOINT_IN: u8 = 0x80;
 
-const FTDI_VENDOR_ID: u16 = 0x0403;
-const USB_2_0: u16 = 0x0200;
 const VENDOR_SPECIFIC: u8 = 0xFF;
 const BULK_TRANSFER: u8 = 2;
 const BUS_POWERED: u8 = 0x80;
@@ -24,30 +20,9 @@ struct DescriptorHeader {
     kind: u8,
 }
 
-const DEVICE_HEADER: DescriptorHeader = DescriptorHeader {
-    length: 18,
-    kind: 1,
-};
 const CONFIG_HEADER: DescriptorHeader = DescriptorHeader { length: 9, kind: 2 };
 const INTERFACE_HEADER: DescriptorHeader = DescriptorHeader { length: 9, kind: 4 };
 const ENDPOINT_HEADER: DescriptorHeader = DescriptorHeader { length: 7, kind: 5 };
-
-#[repr(C)]
-pub(super) struct DeviceDescriptor {
-    header: DescriptorHeader,
-    usb_version: u16,
-    class: u8,
-    subclass: u8,
-    protocol: u8,
-    max_control_packet_bytes: u8,
-    vendor_id: u16,
-    product_id: u16,
-    release: u16,
-    manufacturer_string: u8,
-    product_string: u8,
-    serial_string: u8,
-    configuration_count: u8,
-}
 
 #[repr(C)]
 pub(super) struct ConfigDescriptor {
@@ -101,24 +76,6 @@ struct EndpointDescriptor {
 /// What is given to C is never freed, since a process under test is short-lived.
 pub(super) fn leak<T>(value: T) -> *mut T {
     Box::into_raw(Box::new(value))
-}
-
-pub(super) fn device(product_id: u16, release: u16) -> DeviceDescriptor {
-    DeviceDescriptor {
-        header: DEVICE_HEADER,
-        usb_version: USB_2_0,
-        class: 0,
-        subclass: 0,
-        protocol: 0,
-        max_control_packet_bytes: 64,
-        vendor_id: FTDI_VENDOR_ID,
-        product_id,
-        release,
-        manufacturer_string: 1,
-        product_string: 2,
-        serial_string: 3,
-        configuration_count: 1,
-    }
 }
 
 /// It goes down to the one field that libftdi1 reads: the first endpoint's packet size.

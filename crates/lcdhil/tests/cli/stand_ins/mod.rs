@@ -1,14 +1,18 @@
 //! The unchanged binary, through the real libftdi1 and libsigrok, against stand-in devices.
 
+mod beaglelogic;
+mod dslogic;
+mod fx2;
 mod instruments;
 mod mpsse;
 mod runs;
 mod troubles;
+mod usb_ports;
 
 use lcdhil_bench::Config;
 use lcdhil_devices::Role;
 use lcdhil_spec::load_profile;
-use lcdhil_standin::{StandIn, Trouble};
+use lcdhil_standin::{StandIn, Trouble, UsbModel};
 
 use crate::desk::Desk;
 
@@ -31,6 +35,17 @@ slack = '20 ms'
 /// `BENCH` has no latch, as the benches that were built before there was one.
 fn reference_bench() -> String {
     BENCH.replace("power = 'AD1'", "latch = 'AD1'\npower = 'AD2'")
+}
+
+/// The USB port of the analyser whose probes are on the module.
+const PORT: u8 = 4;
+
+/// `BENCH` on four data lines, which an FX2 with 8 channels can capture.
+fn fx2_bench(driver: &str) -> String {
+    BENCH
+        .replace("'AC0', 'AC1', 'AC2', 'AC3', ", "")
+        .replace("ANALYSER", driver)
+        .replace("50 MHz", "24 MHz")
 }
 
 const SUPPLY: &str = "
@@ -77,6 +92,37 @@ impl Lab {
         Self { desk, devices }
     }
 
+    /// With an analyser at `PORT`, just plugged in.
+    fn with_usb(config: &str, model: UsbModel) -> Self {
+        let lab = Self::new(config, &[]);
+        lab.devices.usb_analysers().plug(PORT, model, true);
+        lab
+    }
+
+    /// Has `init` write the settings, and wires the bench as they say.
+    #[track_caller]
+    fn init(&self, flags: &str) {
+        std::fs::remove_file(self.desk.path("hil.toml")).unwrap();
+        self.desk.run(&format!("init {flags}")).exits(0);
+        let config = Config::parse(&self.desk.read("hil.toml"), "test").unwrap();
+        let profile = load_profile("WH1602B").unwrap();
+        self.devices.rewire(&profile, &config.bench(None).unwrap());
+    }
+
+    /// How often `work` opens an analyser.
+    fn opens_during(&self, work: impl FnOnce()) -> u64 {
+        let before = self.devices.state().analyser_opens;
+        work();
+        self.devices.state().analyser_opens - before
+    }
+
+    /// Only this many captures from now has the trouble.
+    fn trouble_once(&self, trouble: Trouble, captures_from_now: u64) {
+        let mut state = self.devices.state();
+        state.trouble = Some(trouble);
+        state.troubled_capture = Some(state.captures + captures_from_now);
+    }
+
     fn troubled(config: &str, trouble: Trouble) -> Self {
         let lab = Self::new(config, &[]);
         lab.devices.state().trouble = Some(trouble);
@@ -85,7 +131,7 @@ impl Lab {
 
     #[track_caller]
     fn assert_left_safe(&self) {
-        let has_supply = self.desk.read("hil.toml").contains("supply");
+        let has_supply = self.desk.read("hil.toml").contains("\n[bench.main.supply]");
         let state = self.devices.state();
         assert!(
             state.circuit.is_safe(has_supply),

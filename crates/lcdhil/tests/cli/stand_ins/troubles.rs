@@ -64,7 +64,7 @@ fn a_capture_is_kept_only_if_it_is_whole(#[case] trouble: Option<Trouble>, #[cas
     lab.devices.state().trouble = trouble;
     lab.devices.state().free_running = true;
     lab.desk.json(
-        &format!("capture --driver {driver} --sample-rate 10MHz --samples 2M --out bus.sr"),
+        &format!("capture --driver {driver} --sample-rate 10MHz --samples 3M --out bus.sr"),
         code,
     );
     assert_eq!(lab.desk.path("bus.sr").exists(), code == 0);

@@ -1,0 +1,53 @@
+//! What is special to a BeagleLogic: units of 4 MiB, 64 MiB of memory, and a divided clock.
+
+use lcdhil_standin::Trouble;
+
+use super::{BENCH, Lab};
+use crate::record::assert_no_check_fails;
+
+#[test]
+fn doctor_and_a_full_run_pass_on_the_settings_from_init() {
+    let lab = Lab::new(BENCH, &[]);
+    lab.init(&format!("--analyser {}", lab.devices.analyser().unwrap()));
+    lab.desk.json("doctor", 0);
+    lab.desk.json("run", 0);
+    lab.assert_left_safe();
+}
+
+/// At 1 MHz the first unit comes after 2.1 s, when each capture is long over.
+#[test]
+fn a_slow_capture_does_not_wait_for_its_first_samples() {
+    let lab = Lab::new(&BENCH.replace("50 MHz", "1 MHz"), &[]);
+    let record = lab.desk.json("run --plan quick", 3);
+    assert_eq!(record["completed"], true);
+    assert_no_check_fails(&record);
+}
+
+#[test]
+fn samples_that_come_after_the_end_of_a_capture_stay_out_of_the_next() {
+    let usual = Lab::new(BENCH, &[]);
+    let expected = usual.desk.json("run --plan quick", 0);
+    let late = Lab::troubled(BENCH, Trouble::AnalyserSendsLate);
+    let record = late.desk.json("run --plan quick", 0);
+    assert_eq!(record["capture"]["strobes"], expected["capture"]["strobes"]);
+    // A capture that had to be made again would show here.
+    assert_eq!(
+        late.devices.state().captures,
+        usual.devices.state().captures
+    );
+}
+
+/// The driver would report 60 MHz while the device sampled at 100 MHz.
+#[test]
+fn a_rate_that_its_clock_cannot_make_is_refused() {
+    let lab = Lab::new(BENCH, &[]);
+    let driver = lab.devices.analyser().unwrap();
+    lab.devices.state().free_running = true;
+    lab.desk.refuses(
+        &format!("capture --driver {driver} --sample-rate 60MHz --samples 1M --out bus.sr"),
+        &[
+            "cannot sample at 60 MHz",
+            "100 MHz divided by a whole number",
+        ],
+    );
+}
