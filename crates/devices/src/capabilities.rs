@@ -5,9 +5,6 @@ use std::fmt::{self, Display};
 use lcdhil_base::{Error, Hertz, Result, Volts};
 use serde::{Deserialize, Serialize};
 
-/// A divided rate may differ from the one asked for by this share, as a crystal may.
-const MAX_RATE_ERROR: f64 = 100e-6;
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct AnalyserCapabilities {
     /// The driver's name, without options.
@@ -33,16 +30,7 @@ pub struct AnalyserCapabilities {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum SampleRates {
     List(Vec<Hertz>),
-    Range {
-        min: Hertz,
-        max: Hertz,
-        step: Hertz,
-    },
-    /// `clock` divided by any whole number, down to `min`.
-    Divided {
-        clock: Hertz,
-        min: Hertz,
-    },
+    Range { min: Hertz, max: Hertz, step: Hertz },
 }
 
 impl SampleRates {
@@ -55,11 +43,6 @@ impl SampleRates {
                 let is_on_a_step = step.0 <= 1.0 || (rate - min.0) % step.0 == 0.0;
                 (min.0..=max.0).contains(&rate) && is_on_a_step
             }
-            Self::Divided { clock, min } => {
-                // The device rounds the divisor down.
-                let made = clock.0 / (clock.0 / rate).floor();
-                rate >= min.0 && made - rate <= rate * MAX_RATE_ERROR
-            }
         }
     }
 
@@ -70,11 +53,7 @@ impl SampleRates {
                 let allowed = rates.iter().copied().filter(|&rate| rate <= limit);
                 allowed.max_by(|a, b| a.0.total_cmp(&b.0))
             }
-            Self::Range { min, .. } | Self::Divided { min, .. } if limit < *min => None,
-            Self::Divided { clock, .. } => {
-                let divisor = (clock.0 / limit.0).ceil();
-                Some(Hertz((clock.0 / divisor).floor()))
-            }
+            Self::Range { min, .. } if limit < *min => None,
             Self::Range { min, max, step } => {
                 let step = step.0.max(1.0);
                 let steps = ((limit.0.min(max.0) - min.0) / step).floor();
@@ -104,9 +83,6 @@ impl Display for SampleRates {
             }
             Self::Range { min, max, step } if step.0 <= 1.0 => write!(f, "{min} to {max}"),
             Self::Range { min, max, step } => write!(f, "{min} to {max}, in steps of {step}"),
-            Self::Divided { clock, min } => {
-                write!(f, "{clock} divided by a whole number, down to {min}")
-            }
         }
     }
 }
@@ -201,23 +177,6 @@ mod tests {
         assert_eq!(rates.highest_up_to(Hertz::mhz(10)), Some(Hertz::mhz(8)));
         assert_eq!(rates.highest_up_to(Hertz::mhz(99)), Some(Hertz::mhz(20)));
         assert_eq!(rates.highest_up_to(Hertz::mhz(1)), None);
-    }
-
-    #[test]
-    fn a_divided_clock_makes_only_its_whole_fractions() {
-        let rates = SampleRates::Divided {
-            clock: Hertz::mhz(100),
-            min: Hertz(10.0),
-        };
-        let made: Vec<u32> = (0..=200)
-            .filter(|&mhz| rates.contains(Hertz::mhz(mhz)))
-            .collect();
-        assert_eq!(made, [1, 2, 4, 5, 10, 20, 25, 50, 100]);
-        assert!(rates.contains(Hertz(33.333e6)));
-        assert!(!rates.contains(Hertz(33.334e6)), "that is made as 50 MHz");
-        let third = Hertz(33_333_333.0);
-        assert_eq!(rates.highest_up_to(Hertz::mhz(40)), Some(third));
-        assert_eq!(rates.highest_up_to(Hertz::mhz(400)), Some(Hertz::mhz(100)));
     }
 
     /// The two ranges of the Logic16 and the original DSLogic have their middles at 1.05 V and 2.5 V.

@@ -45,7 +45,8 @@ impl UsbIdentity {
                 let letters = descriptor[2..].iter().step_by(2);
                 strings.push(letters.copied().map(char::from).collect());
             }
-            rest = after;
+            // A table may have a zero before a descriptor, to put that at an even address.
+            rest = after.strip_prefix(&[0]).unwrap_or(after);
         }
         Some(Self {
             vendor_id: word(VENDOR_AT)?,

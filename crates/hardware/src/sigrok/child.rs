@@ -113,7 +113,7 @@ fn set_inputs(
         if let Some(rates) = &capabilities.rates {
             rates.require(rate)?;
         }
-        set_rate(device, rate, quirks)?;
+        set_rate(device, quirks.true_rate(rate), quirks)?;
     }
     let mut threshold = None;
     if let Some(wanted) = setup.threshold {

@@ -5,7 +5,6 @@ use lcdhil_devices::{AnalyserCapabilities, SampleRates, ThresholdChoice};
 
 use super::device::SigrokDevice;
 use super::ffi::OwnedVariant;
-use super::quirks::Quirks;
 
 pub(super) fn capabilities_of(device: &SigrokDevice) -> AnalyserCapabilities {
     let found = &device.found;
@@ -17,7 +16,7 @@ pub(super) fn capabilities_of(device: &SigrokDevice) -> AnalyserCapabilities {
     AnalyserCapabilities {
         driver: found.driver_name().into(),
         model: found.model(),
-        rates: rates.and_then(|list| rates_in(&list, Quirks::of(found.driver_name()))),
+        rates: rates.and_then(|list| rates_in(&list)),
         thresholds: thresholds.map_or_else(Vec::new, |list| thresholds_in(&list)),
         channels: channels.into_iter().map(|channel| channel.name).collect(),
         // The least and the most.
@@ -28,7 +27,7 @@ pub(super) fn capabilities_of(device: &SigrokDevice) -> AnalyserCapabilities {
     }
 }
 
-fn rates_in(list: &OwnedVariant, quirks: Quirks) -> Option<SampleRates> {
+fn rates_in(list: &OwnedVariant) -> Option<SampleRates> {
     if let Some(listed) = list.entry(c"samplerates") {
         let rates = hertz_in(&listed);
         if rates.is_empty() {
@@ -39,10 +38,7 @@ fn rates_in(list: &OwnedVariant, quirks: Quirks) -> Option<SampleRates> {
     let [min, max, step] = hertz_in(&list.entry(c"samplerate-steps")?)[..] else {
         return None;
     };
-    match quirks.divided_clock {
-        Some(clock) => Some(SampleRates::Divided { clock, min }),
-        None => Some(SampleRates::Range { min, max, step }),
-    }
+    Some(SampleRates::Range { min, max, step })
 }
 
 fn hertz_in(array: &OwnedVariant) -> Vec<Hertz> {

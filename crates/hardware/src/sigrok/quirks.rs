@@ -9,7 +9,7 @@ pub(super) const DSLOGIC: &str = "dreamsourcelab-dslogic";
 #[derive(Clone, Copy)]
 pub(super) struct Quirks {
     /// It makes only whole fractions of this rate, but the driver takes and reports any rate.
-    pub(super) divided_clock: Option<Hertz>,
+    divided_clock: Option<Hertz>,
     /// It rounds other sample counts down.
     pub(super) count_multiple: u64,
     /// It releases samples only in whole units, which hold this many at most.
@@ -44,6 +44,14 @@ impl Quirks {
                 ..NO_QUIRKS
             },
             _ => NO_QUIRKS,
+        }
+    }
+
+    /// The rate at which the device samples when it is asked for `rate`.
+    pub(super) fn true_rate(self, rate: Hertz) -> Hertz {
+        match self.divided_clock {
+            Some(clock) if rate <= clock => Hertz((clock.0 / (clock.0 / rate.0).floor()).floor()),
+            _ => rate,
         }
     }
 

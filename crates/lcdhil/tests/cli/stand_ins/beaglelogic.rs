@@ -37,17 +37,10 @@ fn samples_that_come_after_the_end_of_a_capture_stay_out_of_the_next() {
     );
 }
 
-/// The driver would report 60 MHz while the device sampled at 100 MHz.
+/// Asked for 40 MHz, the device divides its 100 MHz by 2, and the driver still reports 40 MHz.
 #[test]
-fn a_rate_that_its_clock_cannot_make_is_refused() {
-    let lab = Lab::new(BENCH, &[]);
-    let driver = lab.devices.analyser().unwrap();
-    lab.devices.state().free_running = true;
-    lab.desk.refuses(
-        &format!("capture --driver {driver} --sample-rate 60MHz --samples 1M --out bus.sr"),
-        &[
-            "cannot sample at 60 MHz",
-            "100 MHz divided by a whole number",
-        ],
-    );
+fn a_rate_that_its_clock_cannot_make_is_corrected() {
+    let lab = Lab::new(&BENCH.replace("50 MHz", "40 MHz"), &[]);
+    let record = lab.desk.json("run --plan quick", 0);
+    assert_eq!(record["capture"]["resolution_ns"], 20.0);
 }

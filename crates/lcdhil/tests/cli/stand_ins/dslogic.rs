@@ -82,3 +82,13 @@ fn doctor_and_a_run_pass_on_the_settings_from_init() {
     assert_eq!(opens, 1);
     lab.assert_left_safe();
 }
+
+#[test]
+fn captures_that_its_own_trigger_starts_are_whole() {
+    let lab = dslogic_lab(PLUS, &FIRMWARE);
+    let config = BENCH.replace("ANALYSER", "dreamsourcelab-dslogic");
+    let mode = "mode = 'triggered'\nmemory = 4000000";
+    lab.desk
+        .write("hil.toml", config.replace("slack = '20 ms'", mode));
+    lab.desk.json("run --plan quick", 0);
+}

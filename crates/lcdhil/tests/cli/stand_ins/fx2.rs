@@ -35,6 +35,7 @@ fn assert_run_completes(run: Running) {
 }
 
 #[test]
+#[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn doctor_and_a_full_run_with_an_overrun_pass_on_the_settings_from_init() {
     let lab = fx2_lab("");
     lab.init("");
@@ -60,6 +61,7 @@ fn doctor_and_a_full_run_with_an_overrun_pass_on_the_settings_from_init() {
 }
 
 #[test]
+#[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn sixteen_channels_are_read_at_the_rate_that_was_set() {
     let config = BENCH
         .replace("ANALYSER", "fx2lafw")
@@ -73,6 +75,7 @@ fn sixteen_channels_are_read_at_the_rate_that_was_set() {
 }
 
 #[test]
+#[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn an_analyser_that_always_overruns_is_blamed() {
     let lab = fx2_lab("");
     lab.devices.state().trouble = Some(Trouble::AnalyserOverruns);
@@ -83,6 +86,7 @@ fn an_analyser_that_always_overruns_is_blamed() {
 }
 
 #[test]
+#[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn a_driver_that_hangs_once_is_replaced() {
     let lab = fx2_lab("timeout = '2 s'\n");
     lab.trouble_once(Trouble::AnalyserFallsSilent, 2);
@@ -92,6 +96,7 @@ fn a_driver_that_hangs_once_is_replaced() {
 }
 
 #[test]
+#[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn a_child_that_dies_is_replaced() {
     let lab = fx2_lab("timeout = '2 min'\n");
     // The hang holds the run still, until the child has been killed.
@@ -106,11 +111,12 @@ fn a_child_that_dies_is_replaced() {
 }
 
 #[test]
+#[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn a_soak_opens_the_analyser_again_only_after_it_was_unplugged() {
     let lab = fx2_lab(SOAK);
     let mut soak = lab
         .desk
-        .start("soak --test high-temperature-operation --duration 1h --plan short --out soak");
+        .start("soak --test burn-in --duration 1h --plan short --out soak");
     let wait_for_captures = |count: u64| {
         let target = lab.devices.state().captures + count;
         wait_until(|| lab.devices.state().captures >= target);
@@ -132,6 +138,7 @@ fn a_soak_opens_the_analyser_again_only_after_it_was_unplugged() {
 
 /// At 100 kHz the FX2 samples on for 41 ms after a capture, until its FIFO is full.
 #[test]
+#[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn a_capture_waits_until_the_fx2_has_stopped_sampling_for_the_last() {
     let config = fx2_bench("fx2lafw").replace("24 MHz", "100 kHz");
     let lab = Lab::with_usb(&config, UsbModel::Fx2With8Channels);
@@ -144,12 +151,14 @@ fn a_capture_waits_until_the_fx2_has_stopped_sampling_for_the_last() {
 #[rstest]
 #[case("--sample-rate 25MHz", &["cannot sample at 25 MHz", "12 MHz, 16 MHz, 24 MHz"])]
 #[case("--sample-rate 1MHz --threshold 1.5V", &["threshold cannot be set"])]
+#[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn a_setting_that_the_driver_does_not_list_is_refused(#[case] flags: &str, #[case] words: &[&str]) {
     let command = format!("capture --driver fx2lafw {flags} --samples 1k --out bus.sr");
     fx2_lab("").desk.refuses(&command, words);
 }
 
 #[test]
+#[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn firmware_that_cannot_be_loaded_is_named_with_its_package() {
     let mut lab = fx2_lab("");
     // libsigrok takes the first file of this name, and cannot load one of more than 64 KiB.

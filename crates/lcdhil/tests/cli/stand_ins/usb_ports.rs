@@ -23,6 +23,7 @@ fn two_analysers(config: &str) -> Lab {
 #[case::address("fx2lafw:conn=1.3", 0)]
 #[case::usb_id("fx2lafw:conn=0925.3881", 0)]
 #[case::serial("fx2lafw:serial=Saleae Logic", 1)]
+#[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn the_chosen_one_is_found_again_after_its_firmware_is_loaded(
     #[case] driver: &str,
     #[case] loads_of_other: u64,
@@ -45,6 +46,7 @@ fn the_chosen_one_is_found_again_after_its_firmware_is_loaded(
 #[case("fx2lafw:conn=1.9", &["no device", "address changes"])]
 #[case("fx2lafw:port=1-7", &["no device", "USB port 1-7"])]
 #[case("fx2lafw:port=1-1", &["no device", "USB port 1-1"])]
+#[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn a_choice_that_is_not_of_one_analyser_says_how_to_choose(
     #[case] driver: &str,
     #[case] words: &[&str],
@@ -56,6 +58,7 @@ fn a_choice_that_is_not_of_one_analyser_says_how_to_choose(
 }
 
 #[test]
+#[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn the_analyser_of_another_bench_does_not_pass_a_module() {
     let lab = two_analysers(&fx2_bench("fx2lafw:port=1-2"));
     assert_no_check_fails(&lab.desk.json("run --plan quick", 2));
