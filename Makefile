@@ -7,7 +7,7 @@ PACKAGING := crates/lcdhil/packaging
 NEED := $(PACKAGING)/need.sh
 
 BUILD_PACKAGES := build-essential pkg-config libftdi1-dev libsigrok-dev
-TEST_PACKAGES := sigrok-cli libxml2-utils faketime python3-jsonschema chromedriver
+TEST_PACKAGES := sigrok-cli sigrok-firmware-fx2lafw libxml2-utils faketime python3-jsonschema chromedriver
 
 .PHONY: build demo test test-hardware lint bench fuzz example install deb try-install
 

@@ -13,4 +13,4 @@ mod sigrok;
 
 pub use ftdi::{FoundBridge, list_bridges};
 pub use rig::HardwareRig;
-pub use sigrok::{ACQUIRE_COMMAND, Acquisition, AcquisitionRequest, serve_acquisition};
+pub use sigrok::{ACQUIRE_COMMAND, AnalyserConnection, AnalyserSetup, serve_acquisition};

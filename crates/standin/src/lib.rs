@@ -1,16 +1,21 @@
 //! Stand-in devices, so that the unchanged `lcdhil` can be tested through the real C libraries.
 //!
-//! As a shared library, preloaded, this replaces libusb under libftdi1. As a Rust library it is
-//! the other end: a virtual FT232H, a BeagleLogic on TCP and SCPI instruments, all on loopback
-//! and all wired to one virtual module.
+//! As a shared library, preloaded, this replaces libusb under libftdi1 and libsigrok. As a Rust
+//! library it is the other end: a virtual FT232H and analysers on USB, and a BeagleLogic and
+//! instruments on loopback, all wired to one virtual module.
 
 mod beaglelogic;
 mod chip;
+mod identity;
 mod instruments;
 mod libusb;
+mod recorder;
 mod server;
 mod state;
+mod usb;
+mod usb_analyser;
 mod wire;
 
 pub use server::StandIn;
 pub use state::{ControlRequest, InstrumentLine, StandInState, Trouble};
+pub use usb_analyser::{FirmwareLog, UsbAnalyser, UsbAnalysers, UsbModel};

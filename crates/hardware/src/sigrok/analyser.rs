@@ -1,10 +1,10 @@
 //! A libsigrok device as the bench's analyser. It stays open from one capture to the next.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use lcdhil_base::{Error, ErrorKind, Result};
 use lcdhil_devices::settings::{AnalyserMode, AnalyserSettings};
-use lcdhil_devices::{Analyser, AnalyserFacts, CancelToken, Probes, Recording};
+use lcdhil_devices::{Analyser, AnalyserFacts, AnalyserModel, CancelToken, Probes, Recording};
 use lcdhil_waveform::Edge;
 
 use super::connection::AnalyserConnection;
@@ -20,6 +20,7 @@ pub(crate) struct SigrokAnalyser {
     setup: AnalyserSetup,
     settings: AnalyserSettings,
     facts: AnalyserFacts,
+    model: Option<AnalyserModel>,
     cancel: CancelToken,
     state: AnalyserState,
 }
@@ -48,6 +49,7 @@ impl SigrokAnalyser {
             setup,
             settings: settings.clone(),
             facts: connection.facts.clone(),
+            model: connection.model(),
             cancel: cancel.clone(),
             state: AnalyserState::Open(connection),
         })
@@ -92,19 +94,6 @@ impl SigrokAnalyser {
         }
         Ok(connection)
     }
-
-    /// How long the device gets to start, or `None` where its first samples show that it has.
-    fn arm_delay(&self, connection: &AnalyserConnection) -> Option<Duration> {
-        let delay = self.settings.arm_delay;
-        if self.settings.mode != AnalyserMode::Streaming {
-            return Some(delay.as_duration());
-        }
-        if !connection.holds_samples_back() {
-            return None;
-        }
-        // A streaming capture has no time of its own for the delay, so that comes out of the slack.
-        Some(delay.min(self.settings.lead() / 2).as_duration())
-    }
 }
 
 impl Analyser for SigrokAnalyser {
@@ -112,15 +101,18 @@ impl Analyser for SigrokAnalyser {
         self.facts.clone()
     }
 
+    fn model(&self) -> Option<AnalyserModel> {
+        self.model
+    }
+
     fn arm(&mut self, samples: u64) -> Result<()> {
         let mut connection = self.start(samples)?;
-        // Starting only queues the request.
-        let edges = match self.arm_delay(&connection) {
-            Some(delay) => {
-                std::thread::sleep(delay);
-                Vec::new()
-            }
-            None => wait_for_first_samples(&mut connection)?,
+        // Starting only queues the request. On a streaming device, samples are the proof.
+        let edges = if self.settings.mode == AnalyserMode::Streaming {
+            wait_for_first_samples(&mut connection)?
+        } else {
+            std::thread::sleep(self.settings.arm_delay.as_duration());
+            Vec::new()
         };
         self.state = AnalyserState::Armed { connection, edges };
         Ok(())

@@ -80,7 +80,6 @@ fn serve(input: ChildInput, pipe: &ParentPipe) -> Result<()> {
         trigger: setup.trigger.and_then(|bit| selection.channel_of(bit)),
         rate: opened.rate,
         takes_limit: device.found.has_option("limit_samples"),
-        quirks,
         log_level: input.log_level,
         pipe,
     };
@@ -158,7 +157,6 @@ struct Recorder<'a> {
     rate: Hertz,
     /// Whether the driver ends a capture by itself. The Logic Pro's does not.
     takes_limit: bool,
-    quirks: Quirks,
     log_level: LogLevel,
     pipe: &'a ParentPipe,
 }
@@ -166,7 +164,6 @@ struct Recorder<'a> {
 impl Recorder<'_> {
     fn capture(&self, samples: u64) -> Result<()> {
         log::mark_new_capture();
-        let samples = samples.next_multiple_of(self.quirks.count_multiple);
         if self.takes_limit {
             // A BeagleLogic confirms this only after the last sample of the capture before. Until
             // then it fails, and the parent connects again, so no such sample is recorded.

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use lcdhil_base::{Error, Result};
-use lcdhil_devices::{AnalyserCapabilities, AnalyserFacts, CancelToken};
+use lcdhil_devices::{AnalyserCapabilities, AnalyserFacts, AnalyserModel, CancelToken};
 use lcdhil_waveform::Edge;
 
 use super::log::LogLevel;
@@ -72,7 +72,7 @@ impl AnalyserConnection {
         })
     }
 
-    /// Returns once the driver has been told to start. It may record more than `samples`.
+    /// Returns once the driver has been told to start.
     pub fn start(&mut self, samples: u64) -> Result<()> {
         self.wait_until_idle()?;
         self.state = CaptureState::Running;
@@ -110,16 +110,16 @@ impl AnalyserConnection {
 
     /// The longest that a whole capture should take to come.
     pub(super) fn capture_time(&self) -> Duration {
-        self.length + self.timeout + self.quirks().unit_time(self.facts.rate)
+        self.length + self.timeout + self.unit_time()
     }
 
-    /// Its first samples come too late to show that it has started.
-    pub(super) fn holds_samples_back(&self) -> bool {
-        self.quirks().unit_samples.is_some()
+    pub(super) fn model(&self) -> Option<AnalyserModel> {
+        let found = &self.capabilities;
+        AnalyserModel::identify(&found.driver, &found.model, found.channels.len())
     }
 
-    fn quirks(&self) -> Quirks {
-        Quirks::of(&self.capabilities.driver)
+    fn unit_time(&self) -> Duration {
+        Quirks::of(&self.capabilities.driver).unit_time(self.facts.rate)
     }
 
     fn longest_silence(&self) -> Duration {
@@ -127,7 +127,7 @@ impl AnalyserConnection {
             // A buffered analyser sends nothing until its capture is over.
             return self.capture_time();
         }
-        self.timeout + self.quirks().unit_time(self.facts.rate)
+        self.timeout + self.unit_time()
     }
 
     /// Drops whatever the driver sent after the end of the last capture.

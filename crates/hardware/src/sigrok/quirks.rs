@@ -1,17 +1,14 @@
-//! What a device needs that its driver does not say, from the sources of drivers and firmware.
+//! How a device has to be handled around a capture, from the sources of its firmware.
 
 use std::time::Duration;
 
 use lcdhil_base::Hertz;
-
-pub(super) const DSLOGIC: &str = "dreamsourcelab-dslogic";
+use lcdhil_devices::AnalyserModel;
 
 #[derive(Clone, Copy)]
 pub(super) struct Quirks {
     /// It makes only whole fractions of this rate, but the driver takes and reports any rate.
     divided_clock: Option<Hertz>,
-    /// It rounds other sample counts down.
-    pub(super) count_multiple: u64,
     /// It releases samples only in whole units, which hold this many at most.
     pub(super) unit_samples: Option<u64>,
     /// It takes this many more samples after a capture has ended.
@@ -20,25 +17,20 @@ pub(super) struct Quirks {
 
 const NO_QUIRKS: Quirks = Quirks {
     divided_clock: None,
-    count_multiple: 1,
     unit_samples: None,
     run_on_samples: 0,
 };
 
 impl Quirks {
     pub(super) fn of(driver: &str) -> Self {
-        match driver {
+        match AnalyserModel::usual_for(driver) {
             // It has no command to stop, and runs until its FIFO of 4 KiB is full. A capture that
             // started before then would begin with the samples in that FIFO.
-            "fx2lafw" => Self {
+            Some(model) if model.is_fx2() => Self {
                 run_on_samples: 4096,
                 ..NO_QUIRKS
             },
-            DSLOGIC => Self {
-                count_multiple: 1024,
-                ..NO_QUIRKS
-            },
-            "beaglelogic" => Self {
+            Some(AnalyserModel::BeagleLogic) => Self {
                 divided_clock: Some(Hertz::mhz(100)),
                 unit_samples: Some(4 << 20),
                 ..NO_QUIRKS

@@ -1,10 +1,10 @@
 //! In the child: finds the one device that the settings mean, or says why there is none.
 
 use lcdhil_base::{Error, ErrorKind, Result};
+use lcdhil_devices::AnalyserModel;
 
 use super::device::SigrokDevice;
 use super::driver::{FoundDevice, SigrokDriver};
-use super::quirks::DSLOGIC;
 use super::spec::DriverSpec;
 use super::usb;
 
@@ -88,7 +88,8 @@ fn choose_one_of(devices: &[FoundDevice]) -> String {
 }
 
 fn why_none(driver: &SigrokDriver, spec: &DriverSpec, text: &str) -> Error {
-    if driver.name == DSLOGIC
+    let model = AnalyserModel::usual_for(&driver.name);
+    if model.is_some_and(AnalyserModel::is_dslogic)
         && let Some(error) = unknown_dslogic(spec)
     {
         return error;
@@ -99,7 +100,7 @@ fn why_none(driver: &SigrokDriver, spec: &DriverSpec, text: &str) -> Error {
             .into()
     } else if let Some(port) = &spec.port {
         format!("Plug it into the USB port {port}, and check its cable.")
-    } else if driver.name == "beaglelogic" && spec.scan_options.is_empty() {
+    } else if model == Some(AnalyserModel::BeagleLogic) && spec.scan_options.is_empty() {
         "For one on the network, write the driver as beaglelogic:conn=tcp-raw/HOST/5555.".into()
     } else {
         "Check its cable and the driver's options.".to_owned()

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter};
 
 use lcdhil_base::{Error, ErrorKind, Hertz, Result, file};
-use lcdhil_devices::{AnalyserFacts, CancelToken, require_whole_capture};
+use lcdhil_devices::{AnalyserFacts, AnalyserModel, CancelToken, require_whole_capture};
 use lcdhil_hardware::{AnalyserConnection, AnalyserSetup};
 use lcdhil_waveform::{SampleClock, SrWriter};
 
@@ -55,7 +55,9 @@ impl CaptureRequest {
     ) -> Result<Hertz> {
         let timeout = self.timeout.as_duration();
         let mut analyser = AnalyserConnection::open(setup, timeout, cancel)?;
-        analyser.start(self.samples)?;
+        let model = AnalyserModel::usual_for(&analyser.capabilities.driver);
+        let requested = model.map_or(self.samples, |model| model.samples_to_request(self.samples));
+        analyser.start(requested)?;
         let facts = analyser.facts.clone();
         let clock = SampleClock::new(facts.rate);
         let names = self.channel_names(&facts);

@@ -40,7 +40,11 @@ fn samples_that_come_after_the_end_of_a_capture_stay_out_of_the_next() {
 /// Asked for 40 MHz, the device divides its 100 MHz by 2, and the driver still reports 40 MHz.
 #[test]
 fn a_rate_that_its_clock_cannot_make_is_corrected() {
-    let lab = Lab::new(&BENCH.replace("50 MHz", "40 MHz"), &[]);
-    let record = lab.desk.json("run --plan quick", 0);
-    assert_eq!(record["capture"]["resolution_ns"], 20.0);
+    let lab = Lab::new(BENCH, &[]);
+    let driver = lab.devices.analyser().unwrap();
+    lab.devices.state().free_running = true;
+    let command =
+        format!("capture --driver {driver} --sample-rate 40MHz --samples 1M --out bus.sr");
+    assert_eq!(lab.desk.json(&command, 0)["sample_rate_hz"], 50e6);
+    assert_eq!(lab.desk.json("info bus.sr", 0)["duration_ns"], 20e6);
 }

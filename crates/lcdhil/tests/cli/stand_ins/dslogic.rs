@@ -7,7 +7,16 @@ use super::{BENCH, Lab, PORT};
 
 const ORIGINAL: u16 = 0x0001;
 const PLUS: u16 = 0x0020;
-const FIRMWARE: [&str; 5] = ["fx2", "fpga-3v3", "fpga-5v", "plus-fx2", "plus-fpga"];
+const BASIC: u16 = 0x0021;
+const FIRMWARE: [&str; 7] = [
+    "basic-fx2",
+    "basic-fpga",
+    "fx2",
+    "fpga-3v3",
+    "fpga-5v",
+    "plus-fx2",
+    "plus-fpga",
+];
 const CAPTURE: &str = "capture --driver dreamsourcelab-dslogic --sample-rate 10MHz --out bus.sr";
 
 fn dslogic_lab(product_id: u16, firmware: &[&str]) -> Lab {
@@ -71,13 +80,16 @@ fn what_cannot_work_is_explained(
         .refuses(&command, words);
 }
 
-#[test]
-fn doctor_and_a_run_pass_on_the_settings_from_init() {
-    let lab = dslogic_lab(PLUS, &FIRMWARE);
-    lab.init("--analyser dslogic");
+/// The Basic streams at 25 MHz, which cannot decide tDDR by single strobes.
+#[rstest]
+#[case::buffered(ORIGINAL, 0)]
+#[case::streaming(BASIC, 3)]
+fn doctor_and_a_run_work_on_the_settings_from_init(#[case] product_id: u16, #[case] code: i32) {
+    let lab = dslogic_lab(product_id, &FIRMWARE);
+    lab.init("");
     lab.desk.json("doctor", 0);
     let opens = lab.opens_during(|| {
-        lab.desk.json("run --plan quick", 0);
+        assert_eq!(lab.desk.json("run --plan quick", code)["completed"], true);
     });
     assert_eq!(opens, 1);
     lab.assert_left_safe();

@@ -38,7 +38,7 @@ fn assert_run_completes(run: Running) {
 #[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
 fn doctor_and_a_full_run_with_an_overrun_pass_on_the_settings_from_init() {
     let lab = fx2_lab("");
-    lab.init("");
+    lab.init("--accept-averaging");
     let replug = || {
         let mut analysers = lab.devices.usb_analysers();
         analysers.plug(PORT, UsbModel::Fx2With8Channels, true);
@@ -53,7 +53,9 @@ fn doctor_and_a_full_run_with_an_overrun_pass_on_the_settings_from_init() {
     let opens = lab.opens_during(|| {
         let record = lab.desk.json("run", 0);
         assert_eq!(record["simulated"], true);
-        assert_contains(&record["warnings"].to_string(), "cut short");
+        let steps = record["steps"].as_array().unwrap().iter();
+        let replays: u64 = steps.filter_map(|step| step["replays"].as_u64()).sum();
+        assert_eq!(replays, 1);
     });
     assert_eq!(opens, 1);
     assert_eq!(firmware_loads(&lab), 1);
