@@ -1,14 +1,14 @@
 //! All that a test is asked to do.
 
 use lcdhil_devices::CancelToken;
-use lcdhil_devices::settings::BenchSettings;
+use lcdhil_devices::settings::{BenchSettings, CameraSettings};
 use lcdhil_instruments::Readings;
 use lcdhil_record::{Reading, RunFolder};
 use lcdhil_spec::{Accuracy, Magnitude, Profile, Quantity, Range};
 
 use crate::config::Config;
 use crate::measurement::Instrument;
-use crate::plan::Plan;
+use crate::plan::{Plan, StepName};
 
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
@@ -23,6 +23,14 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
+    /// The bench's camera, if it has one and the plan uses it.
+    pub fn camera(&self) -> Option<&CameraSettings> {
+        if !self.plan.steps().contains(&StepName::Camera) {
+            return None;
+        }
+        self.bench.camera.as_ref()
+    }
+
     /// The range in `hil.toml`, or else the one in the profile.
     pub(crate) fn range_of(&self, quantity: Quantity) -> Option<Range> {
         let configured = self.config.limits.get(&quantity).copied();

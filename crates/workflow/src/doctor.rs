@@ -1,6 +1,7 @@
 //! Examines a bench for `doctor`, and stores what was found.
 
 mod analyser;
+mod camera;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -23,6 +24,7 @@ use crate::log::{self, BenchLog};
 use crate::module::ModuleRequest;
 use crate::{hardware, store};
 pub use analyser::AnalyserFindings;
+pub use camera::CameraFindings;
 
 pub struct DoctorRequest {
     pub bench: BenchRequest,
@@ -43,6 +45,8 @@ pub struct BenchFindings {
     /// The channel on which each line was seen.
     #[serde(serialize_with = "as_map_flag")]
     pub channel_map: Option<ChannelMap>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub camera: Option<CameraFindings>,
     pub limits: Vec<LimitFinding>,
     /// The plan that `coverage` and `not_covered` were worked out for.
     pub plan: Option<String>,
@@ -172,7 +176,12 @@ impl BenchFindings {
         self.simulated = rig.is_simulated();
         self.analyser = AnalyserFindings::of(&examination, &bench, cancel);
         self.warnings.extend(self.analyser.warning());
-        self.add(examination, job)
+        self.add(examination, job)?;
+        // Patterns mean nothing until the bus is right.
+        if self.problems.is_empty() {
+            self.examine_camera(&mut *rig, job, request.out.as_deref())?;
+        }
+        Ok(())
     }
 
     /// Returns the fault that ended the examination early, if one did.

@@ -81,6 +81,17 @@ impl CameraSettings {
         }
     }
 
+    /// Takes from `today` how pictures are taken, and keeps how they are judged.
+    pub fn reconnect(&mut self, today: &Self) {
+        *self = Self {
+            min_contrast: self.min_contrast,
+            min_evenness: self.min_evenness,
+            switched_backlight: self.switched_backlight,
+            sees_chamber: self.sees_chamber,
+            ..today.clone()
+        };
+    }
+
     /// A virtual bench has its own camera, and needs no source.
     pub(super) fn validate(&self, is_virtual: bool) -> Result<()> {
         if !is_virtual {

@@ -72,6 +72,9 @@ fn text(findings: &BenchFindings) -> String {
             &[as_setting(map)],
         );
     }
+    if let Some(camera) = &findings.camera {
+        text += &section("Camera", &camera.lines());
+    }
     if !findings.limits.is_empty() {
         text += &format!(
             "Limits that can be measured with an uncertainty of ± {}\n\

@@ -36,3 +36,4 @@ mod stored_data;
 mod tables;
 
 mod text;
+mod virtual_camera;

@@ -15,5 +15,6 @@ mod replays;
 mod reset_and_patterns;
 mod resumed_soaks;
 mod setup;
+mod soak_camera;
 mod soak_look;
 mod soaks;

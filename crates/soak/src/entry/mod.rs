@@ -5,7 +5,7 @@ mod tests;
 
 use jiff::Timestamp;
 use lcdhil_record::soak::{Confirmation, ReadBackError};
-use lcdhil_record::{CaptureFile, Check, Record};
+use lcdhil_record::{CaptureFile, Check, DiagnosisCode, MarkedPicture, Record};
 use lcdhil_spec::Verdict;
 use serde::{Deserialize, Serialize};
 
@@ -72,6 +72,7 @@ pub(crate) enum SoakEvent {
     /// Ends a dwell, once all of its time has been counted.
     Sample(SoakSample),
     Timing(TimingResult),
+    Looked(DisplayLook),
     Error {
         error: ReadBackError,
         /// The cycles since the last entry that gave a count, this one included.
@@ -135,6 +136,19 @@ pub(crate) struct TimingResult {
     pub(crate) finding: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) files: Vec<CaptureFile>,
+}
+
+/// One look of the camera at the dots under stress.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct DisplayLook {
+    pub(crate) verdict: Verdict,
+    /// What did not pass.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) finding: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) diagnoses: Vec<(DiagnosisCode, String)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) pictures: Vec<MarkedPicture>,
 }
 
 /// The journal stores it as `null`, or as the error's message.

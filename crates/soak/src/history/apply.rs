@@ -36,6 +36,7 @@ impl History {
             SoakEvent::Confirmed(confirmation) => self.add_answer(confirmation),
             SoakEvent::Sample(sample) => self.add_sample(now_s, sample),
             SoakEvent::Timing(timing) => self.add_timing(now_s, timing),
+            SoakEvent::Looked(look) => self.looks.add(now_s, look),
             SoakEvent::Error {
                 error,
                 cycles,
@@ -80,6 +81,12 @@ impl History {
         self.interrupted.forget_latest();
         self.qualifications.push(record);
         self.next_phase();
+        if self
+            .current_phase()
+            .is_some_and(|phase| self.is_left_to_the_camera(phase))
+        {
+            self.next_phase();
+        }
     }
 
     fn add_answer(&mut self, confirmation: Confirmation) {

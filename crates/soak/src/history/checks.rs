@@ -26,6 +26,7 @@ impl History {
                 checks.push(check);
             }
         }
+        checks.extend(self.display_check());
         if let Some(max_ratio) = self.schedule.current_ratio {
             checks.push(self.current_ratio_check(max_ratio));
         }
@@ -130,7 +131,10 @@ impl History {
     /// `None` if the test asks the operator nothing.
     fn conditions_check(&self) -> Option<Check> {
         let phases = &self.schedule.phases;
-        let questions = phases.iter().filter(|phase| phase.needs_operator()).count();
+        let questions = phases
+            .iter()
+            .filter(|phase| phase.needs_operator() && !self.is_left_to_the_camera(phase))
+            .count();
         if questions == 0 {
             return None;
         }

@@ -3,6 +3,7 @@
 mod apply;
 mod checks;
 mod interrupted;
+mod looks;
 mod record;
 mod series;
 mod summary;
@@ -21,6 +22,7 @@ use crate::entry::{FORMAT, HaltReason, JournalEntry, Origin, SoakEvent};
 use crate::min_max::MinMax;
 use crate::schedule::{Dwell, Schedule, SoakPhase};
 use interrupted::InterruptedFailures;
+use looks::Looks;
 use trends::Trends;
 
 /// An answer of the operator, and what it means for the test.
@@ -64,6 +66,7 @@ pub struct History {
     /// The first wrong read during a bench fault.
     pub(crate) unverified_error: Option<String>,
     pub(crate) timing_check: Check,
+    pub(crate) looks: Looks,
     /// The supply current under stress.
     current_ma: Option<MinMax>,
     /// The captures made under stress.
@@ -131,6 +134,7 @@ impl History {
             error_list: Vec::new(),
             unverified_error: None,
             timing_check: Check::new(SoakCheck::Timing),
+            looks: Looks::default(),
             current_ma: None,
             files: Vec::new(),
             trends: Trends::default(),

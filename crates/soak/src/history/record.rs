@@ -34,6 +34,7 @@ impl History {
         record.plots.trends = self
             .trends
             .plots(&self.schedule, self.current_limits(), &record);
+        self.add_looks_to(&mut record);
         record.soak = Some(self.summary());
         record.conclude();
         record

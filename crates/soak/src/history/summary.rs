@@ -100,6 +100,7 @@ fn measures_the_module(id: CheckId) -> bool {
             )
             | CheckId::Margin(_)
             | CheckId::Electrical(_)
+            | CheckId::Camera(_)
     )
 }
 

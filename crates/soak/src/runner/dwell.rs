@@ -24,6 +24,7 @@ struct DwellState {
     next_sample: Time,
     /// `None` until the first timing check.
     next_timing: Option<Time>,
+    next_look: Option<Time>,
 }
 
 impl DwellState {
@@ -89,6 +90,7 @@ impl SoakRunner<'_> {
             next_cycle: start,
             next_sample: start,
             next_timing: None,
+            next_look: None,
         };
         while self.is_in_phase(phase_index) {
             self.clock.require_time_left().map_err(SoakError::Fatal)?;
@@ -123,6 +125,9 @@ impl SoakRunner<'_> {
         if timing_is_due && state.climate.is_in_tolerance() {
             state.next_timing = Some(now + self.job.config.soak.capture_every);
             self.check_timing(session, &mut state.counts, reading)?;
+        }
+        if state.climate.is_in_tolerance() {
+            self.look_if_due(session, state.dwell, &mut state.next_look)?;
         }
         Ok(())
     }

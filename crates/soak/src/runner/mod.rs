@@ -8,6 +8,7 @@ mod outage;
 mod progress;
 mod qualify;
 mod sample;
+mod watch;
 
 use lcdhil_base::{Error, ErrorKind, Result};
 use lcdhil_bench::{Console, Job, Session};
@@ -62,9 +63,12 @@ impl<'a> SoakRunner<'a> {
         folder: &RunFolder,
         job: Job,
         origin: Origin,
-        schedule: Schedule,
+        mut schedule: Schedule,
         mut record: Record,
     ) -> Result<History> {
+        if let Some(camera) = job.camera() {
+            schedule.add_camera(camera);
+        }
         record.checks = declare_checks(job);
         let first = JournalEntry {
             at: record.metadata.started,

@@ -48,6 +48,7 @@ impl Schedule {
             current_ratio: test.current_ratio,
             tolerance: climate_tolerance(bench),
             phases: phases(&test, bench),
+            camera: None,
         })
     }
 }

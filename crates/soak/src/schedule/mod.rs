@@ -1,6 +1,7 @@
 //! The phases that a soak goes through. They are stored in the journal, format 1.
 
 mod build;
+mod camera;
 mod duration;
 
 use std::fmt::{self, Display};
@@ -8,6 +9,8 @@ use std::fmt::{self, Display};
 use lcdhil_base::{Celsius, Humidity, Time};
 use lcdhil_spec::reliability::Stage;
 use serde::{Deserialize, Serialize};
+
+pub(crate) use camera::CameraSight;
 
 pub(crate) const ROOM_TEMPERATURE: Celsius = Celsius(25.0);
 
@@ -25,6 +28,8 @@ pub struct Schedule {
     pub(crate) current_ratio: Option<f64>,
     pub(crate) tolerance: ClimateTolerance,
     pub(crate) phases: Vec<SoakPhase>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) camera: Option<CameraSight>,
 }
 
 impl Schedule {

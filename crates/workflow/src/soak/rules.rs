@@ -81,6 +81,12 @@ fn reconnect(bench: &mut BenchSettings, today: BenchSettings) -> Result<()> {
         }
     }
 
+    if let Some(camera) = &mut bench.camera
+        && let Some(camera_today) = &today.camera
+    {
+        camera.reconnect(camera_today);
+    }
+
     // The tolerances are in the journal's schedule.
     if let Some(mut chamber) = today.chamber {
         chamber.valid_for = bench.chamber.as_ref().and_then(|began| began.valid_for);

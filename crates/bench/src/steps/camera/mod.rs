@@ -19,20 +19,16 @@ use lcdhil_record::Check;
 use lcdhil_spec::{CameraCheck, Verdict};
 
 use crate::job::Job;
-use crate::plan::StepName;
 use crate::run::Run;
 pub use aim::{Aim, AimedDisplay, aim_camera};
 pub use findings::{Findings, StoredPictures};
 use look::Scope;
 pub use viewer::Viewer;
 
-/// The bench's camera, if it has one and the plan uses it.
 pub(crate) fn open(rig: &mut dyn Rig, job: Job) -> Result<Option<Viewer>> {
-    match &job.bench.camera {
-        Some(settings) if job.plan.steps().contains(&StepName::Camera) => {
-            Viewer::open(rig, settings, job.cancel).map(Some)
-        }
-        _ => Ok(None),
+    match job.camera() {
+        Some(settings) => Viewer::open(rig, settings, job.cancel).map(Some),
+        None => Ok(None),
     }
 }
 

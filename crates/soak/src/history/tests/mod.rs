@@ -52,6 +52,7 @@ fn schedule(phases: &[SoakPhase]) -> Schedule {
             humidity: Humidity(5.0),
         },
         phases: [&[SoakPhase::Qualify], phases, &[SoakPhase::Qualify]].concat(),
+        camera: None,
     }
 }
 
