@@ -1,7 +1,9 @@
 //! The open devices of a bench. Dropping a session leaves them safe.
 
+mod power;
+
 use lcdhil_analysis::Setup;
-use lcdhil_base::{Result, Time, Volts, sha256};
+use lcdhil_base::{Result, Time, sha256};
 use lcdhil_bus::{BusCapture, BusDriver};
 use lcdhil_devices::settings::BenchSettings;
 use lcdhil_devices::{CancelToken, Probes, Rig, Role};
@@ -10,9 +12,8 @@ use lcdhil_record::{CaptureFile, RunFolder};
 use lcdhil_spec::{Line, Profile, Quantity};
 
 use crate::measurement::{Instrument, Measurement};
+pub(crate) use power::{Discharge, OffWait, power_stays_on};
 
-/// For a bench supply's output to ramp, and for the module's capacitors to empty.
-const SUPPLY_SETTLING: Time = Time::ms(300);
 /// For the lines to reach their levels before an instrument reads them.
 pub(crate) const LINE_SETTLING: Time = Time::ms(1);
 const REJECTED_CAPTURE: &str = "rejected.sr";
@@ -45,6 +46,7 @@ impl<'a> Session<'a> {
         probes: &Probes,
         cancel: &CancelToken,
     ) -> Result<Self> {
+        bench.bridge.require_shifter_range(profile.inputs.supply)?;
         let bus = BusDriver::open(rig, bench, profile, probes, cancel)?;
         let supply = match &bench.supply {
             Some(settings) => Some(Supply::open(rig, settings, &profile.inputs)?),
@@ -87,6 +89,12 @@ impl<'a> Session<'a> {
         lines
     }
 
+    pub(crate) fn has_probe(&self, line: Line) -> bool {
+        self.probed_lines()
+            .iter()
+            .any(|(probed, _)| *probed == line)
+    }
+
     /// For checking this session's captures.
     pub(crate) fn checker_setup(&self) -> Setup<'a> {
         let lines = self
@@ -95,38 +103,6 @@ impl<'a> Session<'a> {
             .map(|(line, _)| line.mask())
             .sum();
         Setup::new(self.profile, self.bus.resolution(), lines)
-    }
-
-    pub(crate) fn can_switch_power(&self) -> bool {
-        self.bus.has_power_switch() || self.supply.is_some()
-    }
-
-    /// Switches the module on, and waits until it may be used.
-    pub fn power_on(&mut self) -> Result<()> {
-        tracing::info!("switching the module on");
-        self.switch_power(true)?;
-        let mut wait = self.bus.timing.power_on;
-        if self.supply.is_some() {
-            wait += SUPPLY_SETTLING;
-        }
-        self.idle(wait)
-    }
-
-    pub(crate) fn power_off(&mut self) -> Result<()> {
-        tracing::info!("switching the module off");
-        self.switch_power(false)?;
-        if self.can_switch_power() {
-            self.idle(SUPPLY_SETTLING)?;
-        }
-        Ok(())
-    }
-
-    pub(crate) fn set_supply(&mut self, volts: Volts) -> Result<()> {
-        if let Some(supply) = &mut self.supply {
-            tracing::info!("setting the supply to {volts}");
-            supply.set(volts)?;
-        }
-        self.idle(SUPPLY_SETTLING)
     }
 
     /// Initialises the controller, and switches its display on.
@@ -212,19 +188,6 @@ impl<'a> Session<'a> {
                 .map_err(|error| error.within("the supply may still be on"))?;
         }
         pins
-    }
-
-    /// Every line is low meanwhile, so that none feeds the module.
-    fn switch_power(&mut self, on: bool) -> Result<()> {
-        let mut sequence = self.bus.sequence();
-        sequence.drive(false, 0x00);
-        sequence.switch_power(on);
-        self.bus.play(sequence)?;
-        match &mut self.supply {
-            Some(supply) if on => supply.switch_on(),
-            Some(supply) => supply.switch_off(),
-            None => Ok(()),
-        }
     }
 
     fn idle(&mut self, time: Time) -> Result<()> {

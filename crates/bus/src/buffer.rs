@@ -104,6 +104,18 @@ impl MpsseBuffer {
         self.set(self.layout.with_power(self.pins, on));
     }
 
+    /// Sets every line low. Unused data lines stay so until the next pulse.
+    pub(crate) fn lower_all(&mut self) {
+        self.drive(false, 0x00);
+        self.set(self.pins.low(self.layout.feeding_pins()));
+    }
+
+    /// A wait that a capture has to hold, although it has no pulse.
+    pub(crate) fn watch(&mut self, time: Time) {
+        self.wait(time);
+        self.max_time_to_last_pulse = self.max_time();
+    }
+
     /// Puts `data` on the bus with RW low. If the module had the bus, it is turned round first.
     #[inline]
     pub(crate) fn drive(&mut self, rs: bool, data: u8) {
@@ -130,8 +142,7 @@ impl MpsseBuffer {
         self.set(self.pins.high(pin));
         self.wait(time);
         self.set(self.pins.low(pin));
-        self.wait(time);
-        self.max_time_to_last_pulse = self.max_time();
+        self.watch(time);
     }
 
     #[inline]
@@ -193,10 +204,9 @@ impl MpsseBuffer {
         self.end_pulse(pulse, timing);
     }
 
-    /// Releases the bus and raises E, so that the module drives the bus until `end_read`.
-    /// Returns the time of the rise.
+    /// Leaves the bus to the module, which drives it only while E is high.
     #[inline]
-    pub(crate) fn begin_read(&mut self, rs: bool, timing: &BusTiming) -> Time {
+    pub(crate) fn release_bus(&mut self, rs: bool) {
         self.set(self.pins.releasing(self.layout.data_pins()));
         let towards_bridge = self
             .pins
@@ -204,6 +214,13 @@ impl MpsseBuffer {
             .low(self.layout.dir)
             .with_level(self.layout.rs, rs);
         self.set(towards_bridge);
+    }
+
+    /// Releases the bus and raises E, so that the module drives the bus until `end_read`.
+    /// Returns the time of the rise.
+    #[inline]
+    pub(crate) fn begin_read(&mut self, rs: bool, timing: &BusTiming) -> Time {
+        self.release_bus(rs);
         let rise = self.raise_enable(timing);
         self.wait(timing.read_pulse);
         rise
@@ -262,6 +279,10 @@ impl MpsseBuffer {
     /// Waits for the set-up time, and for the end of the last cycle.
     #[inline]
     fn wait_for_rise(&mut self, timing: &BusTiming) {
+        if self.pins.outputs() & self.layout.unused_data != 0 {
+            // In 8-bit mode the module drives these lines too.
+            self.set(self.pins.releasing(self.layout.unused_data));
+        }
         let cycle_left = match self.pulses.last() {
             Some(last) => last.rise + timing.cycle - self.clocked,
             None => Time::ZERO,

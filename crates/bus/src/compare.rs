@@ -27,6 +27,7 @@ pub(crate) fn compare(
     uncertainty: Time,
 ) -> Result<()> {
     let bridge_read_right = bridge_read_right(pulses, answers);
+    require_no_ringing(pulses.len(), strobes, uncertainty)?;
     require_same_count(pulses.len(), strobes.len(), bridge_read_right)?;
 
     let mut observed = Vec::with_capacity(pulses.len());
@@ -47,6 +48,31 @@ fn bridge_read_right(pulses: &[Pulse], answers: &[u8]) -> bool {
     let has_reads = pulses.iter().any(Pulse::is_sampled);
     let mut pairs = pulses.iter().zip(answers);
     has_reads && pairs.all(|(pulse, &answer)| pulse.accepts(answer))
+}
+
+/// The bench never puts a level on E for so short a time that the analyser could miss it. So extra
+/// pulses that are this close to another are E crossing the threshold again.
+/// The module may have taken them as pulses too, so they are never filtered out.
+fn require_no_ringing(driven: usize, strobes: &[Strobe], uncertainty: Time) -> Result<()> {
+    if strobes.len() <= driven {
+        return Ok(());
+    }
+    let longest_bounce = uncertainty + EDGE_TOLERANCE;
+    let mut bounces = 0;
+    for [earlier, later] in strobes.array_windows() {
+        if later.rise - earlier.fall <= longest_bounce {
+            bounces += 1;
+        }
+    }
+    let extra = strobes.len() - driven;
+    if bounces < extra {
+        return Ok(());
+    }
+    Err(mismatch(
+        &format!("E rings, as {extra} of its edges are followed at once by another"),
+        "Put 33 to 47 Ω in series with E, close to its driver. Keep the wires short, and connect \
+         the analyser's ground next to the probe on E.",
+    ))
 }
 
 fn require_same_count(driven: usize, captured: usize, bridge_read_right: bool) -> Result<()> {

@@ -23,6 +23,8 @@ pub(crate) struct PinLayout {
     latch: u16,
     power: u16,
     power_active_high: bool,
+    /// DB0-3, where they are wired and the bus has four bits.
+    pub(crate) unused_data: u16,
     /// The pins that each data byte sets.
     pins_of_byte: Box<[u16; 256]>,
     pub(crate) bus: BusWidth,
@@ -36,6 +38,10 @@ impl PinLayout {
                 *mask |= mask_of(pins.pin_of(line));
             }
         }
+        let mut unused_data = 0;
+        for line in Line::in_mask(u32::from(!bus.mask())) {
+            unused_data |= mask_of(pins.pin_of(line));
+        }
         Self {
             rs: pins.rs.mask(),
             rw: mask_of(pins.rw),
@@ -45,6 +51,7 @@ impl PinLayout {
             latch: mask_of(pins.latch),
             power: mask_of(pins.power),
             power_active_high: pins.power_active_high,
+            unused_data,
             pins_of_byte,
             bus,
         }
@@ -106,8 +113,22 @@ impl PinLayout {
         byte
     }
 
-    /// E, RS and RW low, the data lines released, the shifter off and the power off.
+    /// The data pins to hold low while the power is off. With no /OE to cut them off, the bridge's
+    /// pull-ups would feed the module through its inputs.
+    pub(crate) fn feeding_pins(&self) -> u16 {
+        if self.oe != 0 {
+            return 0;
+        }
+        self.data_pins() | self.unused_data
+    }
+
+    /// E, RS and RW low, the data lines low or cut off by the shifter, and the power off.
     pub(crate) fn safe_pins(&self) -> Pins {
+        self.released_pins().low(self.feeding_pins())
+    }
+
+    /// The safe state, but with no data pin driven.
+    fn released_pins(&self) -> Pins {
         let mut pins = Pins::default()
             .low(self.rs | self.rw | self.e)
             .high(self.dir | self.oe);
@@ -120,10 +141,14 @@ impl PinLayout {
 
     /// Commands that reach `safe_pins` from any state. E's port goes first.
     pub(crate) fn safe_commands(&self) -> Vec<u8> {
-        let safe = self.safe_pins();
-        let mut commands = Vec::new();
+        let released = self.released_pins();
         // The shifter points at the bridge, which has released the bus, until E has been low a while.
-        for pins in [safe.low(self.dir), safe] {
+        let mut states = vec![released.low(self.dir), released];
+        if self.feeding_pins() != 0 {
+            states.push(self.safe_pins());
+        }
+        let mut commands = Vec::new();
+        for pins in states {
             for port in Port::holding(pins.outputs() | self.data_pins()) {
                 mpsse::set_port(&mut commands, port, pins);
             }

@@ -29,6 +29,7 @@ const DISPLAY_OFF: Instruction = Instruction::Display {
 
 /// The levels of a bus that nothing drives.
 const PULLED_UP: u8 = 0xFF;
+const SPARE_CGRAM_ADDRESS_BIT: u8 = 0x40;
 
 /// The function set that the bench uses: two lines of 5x8 dots.
 pub fn function_set(bus: BusWidth) -> Instruction {
@@ -114,6 +115,27 @@ impl LcdSequence {
     /// Moves the bridge's power switch, if it has one.
     pub fn switch_power(&mut self, on: bool) {
         self.buffer.switch_power(on);
+    }
+
+    /// Sets every line low, so that none feeds a module whose power is off.
+    pub fn lower_all(&mut self) {
+        self.buffer.lower_all();
+    }
+
+    /// A wait that `BusDriver::record` captures, although it has no pulse.
+    pub fn watch(&mut self, time: Time) {
+        self.buffer.watch(time);
+        self.allow_split();
+    }
+
+    /// Turns the bus round as for a read of 0xFF with `precharge_opposite`, but leaves E low for
+    /// `time`. So only the pull-ups can raise the data lines.
+    pub fn float_low_lines(&mut self, time: Time) {
+        self.buffer.drive(true, 0x00);
+        self.buffer.wait(self.timing.setup);
+        self.buffer.release_bus(true);
+        self.buffer.watch(time);
+        self.buffer.drive(true, 0xFF);
     }
 
     /// Puts levels on RS and the data lines, with no pulse of E.
@@ -214,10 +236,23 @@ impl LcdSequence {
 
     /// Expects BF low and this address.
     pub fn expect_address(&mut self, moment: &'static str, address: u8) {
+        self.expect_status(moment, address, 0xFF);
+    }
+
+    fn expect_status(&mut self, moment: &'static str, address: u8, judged_bits: u8) {
+        if let Some(last) = self.buffer.pulses.last() {
+            let valid_at = last.rise + last.width + self.timing.busy_flag_delay;
+            self.buffer.wait(valid_at - self.buffer.clocked);
+        }
         // In 8-bit mode on four lines, only the upper half of the status can be seen.
         let mask = self.buffer.layout.bus.mask() | !self.mode.mask();
-        self.expect(Subject::Status(moment), address, mask);
+        self.expect(Subject::Status(moment), address, mask & judged_bits);
         self.allow_split();
+    }
+
+    /// As `expect_address`, for an address in CGRAM. No datasheet says what its seventh bit is.
+    pub fn expect_cgram_address(&mut self, moment: &'static str, address: u8) {
+        self.expect_status(moment, address, !SPARE_CGRAM_ADDRESS_BIT);
     }
 
     /// A read that only the analyser sees, so that no reply delays a train of them.

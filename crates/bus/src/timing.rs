@@ -34,6 +34,8 @@ pub struct BusTiming {
     /// After the second and the third.
     pub later_init_wait: Time,
     pub power_on: Time,
+    /// From the last transfer until the busy flag can be trusted.
+    pub busy_flag_delay: Time,
 }
 
 impl BusTiming {
@@ -73,6 +75,7 @@ impl BusTiming {
             turnaround: hold.max(slow_read),
             cycle: cycle.max(read_pulse.max(write_pulse) + low_pulse),
             short_cycle: None,
+            busy_flag_delay: read.busy_flag_delay.unwrap_or_default(),
             waits,
             first_init_wait: padded(first_init_wait, uncertainty)
                 .max(waits[InstructionClass::Home as usize]),

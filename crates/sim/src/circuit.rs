@@ -14,9 +14,16 @@ use crate::levels::Drive;
 use crate::module::Module;
 use crate::needs::Intervals;
 use crate::parameters::Surroundings;
+use crate::rail::{HighInputs, Rail};
 
-/// How long a released low line keeps its charge against the pull-ups.
-const FLOAT_TIME: Time = Time::ns(2500);
+/// Of a data line: the module's pin, a level shifter, a probe and short wires.
+const LINE_FARADS: f64 = 30e-12;
+const PROBE_THRESHOLD: Volts = Volts(1.5);
+/// How long a released low line keeps its charge where the module's pull-up does not reach it.
+const WEAK_FLOAT_TIME: Time = Time::ns(2500);
+/// With `Fault::ERinging`, E is high again between these times after its fall.
+const RING_START: Time = Time::ns(6);
+const RING_END: Time = Time::ns(14);
 /// Nothing on the pins takes longer than this, so longer sleeps are cut short in pin time.
 const MAX_PIN_SLEEP: Time = Time::ms(200);
 const DEFAULT_CURRENT_LIMIT: Amps = Amps(1.0);
@@ -42,11 +49,23 @@ pub struct Circuit {
     fixture: Fixture,
     /// What the fixture puts on the module's connector.
     host: Drive,
+    rail: Rail,
+    /// When the rail has to be looked at again.
+    rail_step_at: Time,
+    /// What the bridge asks of the power switch.
     is_supply_connected: bool,
+    is_switch_stuck_on: bool,
+    /// With no level shifter, high lines feed the module while its supply is off.
+    is_wired_straight: bool,
+    /// As a probe sees it.
+    is_vdd_high: bool,
+    e_rings: bool,
     /// The levels at the module's connector.
     bus: u32,
     /// The data lines that either side drives.
     driven: u32,
+    /// When a data line was last released.
+    released_at: Time,
     /// When the pull-ups will have raised the lines that were released.
     float_at: Time,
     loose_probes: u32,
@@ -72,6 +91,7 @@ impl Circuit {
         let climate = VirtualClimate::at_rest(age);
         let surroundings = Surroundings {
             supply: Volts(0.0),
+            supply_rise: None,
             temperature: climate.air.temperature,
             age,
         };
@@ -91,9 +111,21 @@ impl Circuit {
             skipped: age,
             fixture: Fixture::new(&pins, broken_wires),
             host: Drive::default(),
+            rail: Rail::new(
+                profile.inputs.supply,
+                bench.supply.is_none(),
+                pins.power.is_some(),
+                simulation,
+            ),
+            rail_step_at: Time::MAX,
             is_supply_connected: false,
+            is_switch_stuck_on: faults.contains(&Fault::SwitchStuckOn),
+            is_wired_straight: !bench.bridge.has_level_shifter(),
+            is_vdd_high: false,
+            e_rings: faults.contains(&Fault::ERinging),
             bus: Line::DATA_MASK,
             driven: 0,
+            released_at: Time::ZERO,
             float_at: Time::MAX,
             loose_probes,
             history: None,
@@ -118,17 +150,19 @@ impl Circuit {
         self.contentions
     }
 
-    /// E is driven low, the bridge has released the data lines, and what can be off is off.
+    /// E is driven low, no data line is driven high or against a read, and what can be off is off.
     pub fn is_safe(&self, has_supply: bool) -> bool {
         let switch_is_closed = self.fixture.has_power_switch() && self.is_supply_connected;
         let supply_is_on = has_supply && self.supply.on;
-        let drives_data = self.host.lines & Line::DATA_MASK != 0;
-        self.fixture.drives_e_low() && !drives_data && !switch_is_closed && !supply_is_on
+        let driven_data = self.host.lines & Line::DATA_MASK;
+        let is_data_safe =
+            driven_data == 0 || self.host.levels & (driven_data | Line::Rw.mask()) == 0;
+        self.fixture.drives_e_low() && is_data_safe && !switch_is_closed && !supply_is_on
     }
 
-    /// The true value, which the bench's measurement is tested against.
+    /// The true value at a probe's threshold, which the bench's measurement is tested against.
     pub fn read_delay_as_made(&self) -> Time {
-        self.module.as_made.read_delay
+        self.module.as_made.read_delay_at_threshold()
     }
 
     /// The largest of the module's needs, as a share of its limit in the write table.
@@ -144,19 +178,26 @@ impl Circuit {
         self.module.as_made.oscillator
     }
 
-    pub(crate) fn module_supply(&self) -> Volts {
-        if self.is_powered() {
-            self.supply.volts
-        } else {
-            Volts(0.0)
+    /// The voltage on the module's VDD pin.
+    pub fn module_supply(&self) -> Volts {
+        self.rail.volts(self.age())
+    }
+
+    /// The voltage at the supply's terminals, while the open switch keeps every load off them.
+    pub(crate) fn unloaded_supply(&self) -> Option<Volts> {
+        if self.is_switch_closed() {
+            return None;
         }
+        Some(self.rail.supply_volts(self.age()))
     }
 
     /// Brings the climate, and the module's physical values, up to the present.
     pub(crate) fn refresh(&mut self) {
         self.climate.advance_to(self.age());
+        self.follow_rail();
         let surroundings = Surroundings {
             supply: self.module_supply(),
+            supply_rise: self.rail.rise_time(),
             temperature: self.climate.air.temperature,
             age: self.age(),
         };
@@ -176,14 +217,19 @@ impl Circuit {
     pub fn advance(&mut self, time: Time) {
         let until = self.now + time;
         loop {
-            let next = self.module.next_event.min(self.float_at);
+            let next = self
+                .module
+                .next_event
+                .min(self.float_at)
+                .min(self.rail_step_at);
             if next > until {
                 break;
             }
             self.now = next;
             if next == self.float_at {
-                self.float_at = Time::MAX;
-                self.settle(Line::DATA_MASK);
+                self.raise_released_lines();
+            } else if next == self.rail_step_at {
+                self.refresh();
             } else {
                 self.module.update_output(next);
                 self.settle(self.bus);
@@ -241,9 +287,49 @@ impl Circuit {
         self.history.take().unwrap_or_default()
     }
 
+    fn is_switch_closed(&self) -> bool {
+        self.is_supply_connected || self.is_switch_stuck_on
+    }
+
+    fn follow_rail(&mut self) {
+        let age = self.age();
+        let set_point = if self.supply.on {
+            self.supply.volts
+        } else {
+            Volts(0.0)
+        };
+        self.rail.follow(set_point, self.is_switch_closed(), age);
+        self.rail.high_inputs = self.feeding_inputs();
+        self.rail_step_at = match self.rail.next_step(age) {
+            Some(delay) => self.now + delay,
+            None => Time::MAX,
+        };
+        self.is_vdd_high = self.module_supply() >= PROBE_THRESHOLD;
+    }
+
     #[inline]
-    fn is_powered(&self) -> bool {
-        self.supply.on && self.is_supply_connected
+    fn feeding_inputs(&self) -> HighInputs {
+        let is_switched_on = self.supply.on && self.is_supply_connected;
+        if self.is_wired_straight && !is_switched_on {
+            self.fixture.high_inputs()
+        } else {
+            HighInputs::default()
+        }
+    }
+
+    /// The module's pull-ups act first, and leakage later.
+    fn raise_released_lines(&mut self) {
+        let weak_float_end = self.released_at + WEAK_FLOAT_TIME;
+        let mut raised = self.module.pulled_up_lines();
+        if self.now >= weak_float_end {
+            raised = Line::DATA_MASK;
+        }
+        self.float_at = if raised == Line::DATA_MASK {
+            Time::MAX
+        } else {
+            weak_float_end
+        };
+        self.settle(self.bus | raised);
     }
 
     #[inline]
@@ -257,10 +343,13 @@ impl Circuit {
         if self.fixture.has_contention() {
             self.contentions += 1;
         }
-        if self.fixture.connects_supply() == self.is_supply_connected {
+        let connects_supply = self.fixture.connects_supply();
+        if connects_supply == self.is_supply_connected
+            && self.feeding_inputs() == self.rail.high_inputs
+        {
             self.settle(self.bus);
         } else {
-            self.is_supply_connected = !self.is_supply_connected;
+            self.is_supply_connected = connects_supply;
             self.refresh();
         }
     }
@@ -271,7 +360,9 @@ impl Circuit {
         let module = self.module.output;
         let driven = (self.host.lines | module.lines) & Line::DATA_MASK;
         if self.driven & !driven != 0 {
-            self.float_at = self.now + FLOAT_TIME;
+            let float_time = LINE_FARADS * PROBE_THRESHOLD.0 / self.module.as_made.pull_up.0;
+            self.released_at = self.now;
+            self.float_at = self.now + Time::from_seconds(float_time);
         }
         self.driven = driven;
         if self.host.lines & module.lines != 0 {
@@ -279,17 +370,34 @@ impl Circuit {
         }
 
         let mut bus = self.host.over(module.over(idle & Line::DATA_MASK));
-        if self.is_powered() {
+        if self.is_vdd_high {
             bus |= Line::Vdd.mask();
         }
         if bus == self.bus {
             return;
         }
+        let e_fell = self.bus & !bus & Line::E.mask() != 0;
         self.bus = bus;
         self.module.sense(self.now, bus);
         let edge = self.at_probes();
-        if let Some(history) = &mut self.history {
+        let Some(history) = &mut self.history else {
+            return;
+        };
+        if self.e_rings {
+            record_with_ringing(history, edge, e_fell);
+        } else {
             history.push(edge);
         }
+    }
+}
+
+/// The bounce is too short for the module to notice.
+fn record_with_ringing(history: &mut Vec<Edge>, edge: Edge, e_fell: bool) {
+    let last_time = history.last().map_or(edge.time, |last| last.time);
+    let time = edge.time.max(last_time);
+    history.push(Edge::new(time, edge.levels));
+    if e_fell {
+        history.push(Edge::new(time + RING_START, edge.levels | Line::E.mask()));
+        history.push(Edge::new(time + RING_END, edge.levels));
     }
 }

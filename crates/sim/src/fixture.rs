@@ -4,6 +4,7 @@ use lcdhil_devices::settings::{Pin, PinMap};
 use lcdhil_spec::Line;
 
 use crate::levels::Drive;
+use crate::rail::HighInputs;
 
 const CLOCK_PIN: u16 = 1 << 0;
 /// E does not pass the latch.
@@ -146,6 +147,18 @@ impl Fixture {
         let data_levels = self.lines_of(self.levels) & Line::DATA_MASK;
         let control_levels = self.lines_of(self.pin_levels()) & !Line::DATA_MASK;
         data_levels | control_levels
+    }
+
+    /// For a module that is wired straight to the bridge.
+    pub(crate) fn high_inputs(&self) -> HighInputs {
+        let high_lines = |pins: u16| {
+            let lines = self.lines_of(self.pin_levels() & pins) & !Line::Vdd.mask();
+            lines.count_ones()
+        };
+        HighInputs {
+            driven: high_lines(self.outputs),
+            pulled_up: high_lines(!self.outputs),
+        }
     }
 
     /// Whether the bridge and the shifter both drive the wires between them.

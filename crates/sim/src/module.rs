@@ -1,6 +1,9 @@
 //! The virtual module, as seen at its connector. Faults act on its pins and its memory.
 
-use lcdhil_base::{Amps, Celsius, Time, Volts};
+mod memory_faults;
+mod quirks;
+
+use lcdhil_base::{Amps, Time, Volts};
 use lcdhil_devices::settings::Simulation;
 use lcdhil_protocol::{Controller, NibbleState, Operation};
 use lcdhil_spec::{Inputs, InstructionClass, Line, Profile};
@@ -10,31 +13,12 @@ use crate::levels::Drive;
 use crate::needs::Intervals;
 use crate::parameters::{ModuleParameters, Surroundings};
 use crate::pin_faults::PinFaults;
+use crate::reset::{ResetCircuit, Wakening, scramble};
+use quirks::Quirks;
 
 const MIN_SUPPLY: Volts = Volts(2.0);
 const RESET_TIME: Time = Time::ms(10);
 const BUSY_FLAG: u8 = 0x80;
-
-/// One bit of one cell of memory.
-struct MemoryBit {
-    address: usize,
-    mask: u8,
-}
-
-const STUCK_LOW_IN_DDRAM: MemoryBit = MemoryBit {
-    address: 0x4A,
-    mask: 0x08,
-};
-const STUCK_HIGH_IN_CGRAM: MemoryBit = MemoryBit {
-    address: 0x2B,
-    mask: 0x04,
-};
-const STUCK_HIGH_WHEN_HOT: MemoryBit = MemoryBit {
-    address: 0x1C,
-    mask: 0x40,
-};
-const HOT: Celsius = Celsius(45.0);
-const ALIASED_ADDRESSES: [u8; 2] = [0x13, 0x53];
 
 const INTERMITTENT_AFTER: Time = Time::minutes(1);
 /// One read in this many loses `INTERMITTENT_BIT`.
@@ -82,6 +66,8 @@ pub(crate) struct Module {
     surroundings: Surroundings,
     random: fastrand::Rng,
     powered: bool,
+    reset_circuit: ResetCircuit,
+    quirks: Quirks,
     controller: Controller,
     nibbles: NibbleState,
     /// The levels that reach the controller.
@@ -117,6 +103,8 @@ impl Module {
             surroundings,
             random: fastrand::Rng::with_seed(seed),
             powered: false,
+            reset_circuit: ResetCircuit::new(profile),
+            quirks: Quirks::new(profile, simulation),
             controller: Controller::default(),
             nibbles: NibbleState::EightBit,
             inputs: 0,
@@ -144,13 +132,26 @@ impl Module {
         self.powered.then_some(&self.controller)
     }
 
+    /// The data lines that its pull-ups reach.
+    pub(crate) fn pulled_up_lines(&self) -> u32 {
+        if self.powered {
+            Line::DATA_MASK & !self.pin_faults.open
+        } else {
+            0
+        }
+    }
+
     pub(crate) fn set_surroundings(&mut self, now: Time, surroundings: Surroundings) {
         self.finish_transfer();
         let powered = surroundings.supply >= MIN_SUPPLY && !self.has(Fault::NoModule);
         if powered != self.powered {
             self.powered = powered;
-            self.reset(now);
+            self.release_bus();
+            if powered {
+                self.wake(now, surroundings.supply_rise);
+            }
         }
+        self.reset_circuit.follow(surroundings.supply);
         self.surroundings = surroundings;
         self.parameters = self
             .as_made
@@ -209,15 +210,25 @@ impl Module {
         self.faults.contains(&fault)
     }
 
-    fn reset(&mut self, now: Time) {
+    fn release_bus(&mut self) {
+        self.pulse = None;
+        self.output = Drive::default();
+        self.next_event = Time::MAX;
+    }
+
+    fn wake(&mut self, now: Time, supply_rise: Option<Time>) {
+        let wakening = self.reset_circuit.wake(supply_rise);
+        if wakening == Wakening::AsBefore {
+            return;
+        }
         self.controller = Controller::default();
         // The reset does not touch CGRAM, which comes up in any state.
         self.random.fill(&mut self.controller.cgram);
         self.nibbles = NibbleState::EightBit;
-        self.pulse = None;
-        self.output = Drive::default();
-        self.next_event = Time::MAX;
         self.busy_until = now + RESET_TIME;
+        if wakening == Wakening::AnyState || self.has(Fault::NoReset) {
+            self.nibbles = scramble(&mut self.controller, &mut self.random);
+        }
     }
 
     fn needs(&self, operation: Operation) -> &Intervals {
@@ -249,7 +260,7 @@ impl Module {
             operation,
         });
         if operation.is_read() {
-            self.next_event = now + self.parameters.read_delay;
+            self.next_event = now + self.parameters.read_delay_at_threshold();
         }
     }
 
@@ -320,6 +331,8 @@ impl Module {
         let address = self.controller.address;
         let writes_ddram = operation == Operation::WriteData && !self.controller.in_cgram;
         self.controller.apply(operation, byte);
+        self.quirks
+            .follow(now, operation, address, &mut self.controller);
         self.busy_until = now + self.parameters.execution_times[class as usize];
         if class == InstructionClass::Data {
             self.address_change = Change {
@@ -328,27 +341,16 @@ impl Module {
             };
         }
 
-        if writes_ddram && self.has(Fault::AddressAlias) && ALIASED_ADDRESSES.contains(&address) {
-            for alias in ALIASED_ADDRESSES {
-                self.controller.ddram[usize::from(alias)] = byte;
-            }
+        if writes_ddram && self.has(Fault::AddressAlias) {
+            memory_faults::write_aliases(&mut self.controller, address, byte);
         }
         self.apply_stuck_bits();
     }
 
     #[inline]
     fn apply_stuck_bits(&mut self) {
-        let Controller { ddram, cgram, .. } = &mut self.controller;
-        for fault in &self.faults {
-            match fault {
-                Fault::DdramBit => ddram[STUCK_LOW_IN_DDRAM.address] &= !STUCK_LOW_IN_DDRAM.mask,
-                Fault::CgramBit => cgram[STUCK_HIGH_IN_CGRAM.address] |= STUCK_HIGH_IN_CGRAM.mask,
-                Fault::HotBit if self.surroundings.temperature > HOT => {
-                    ddram[STUCK_HIGH_WHEN_HOT.address] |= STUCK_HIGH_WHEN_HOT.mask;
-                }
-                _ => {}
-            }
-        }
+        let temperature = self.surroundings.temperature;
+        memory_faults::apply_stuck_bits(&mut self.controller, &self.faults, temperature);
     }
 
     /// The status is live while E is high, so this also sets when it changes next.
@@ -363,10 +365,15 @@ impl Module {
         } else {
             self.controller.address
         };
-        if now < self.busy_until || self.has(Fault::BusyStuck) {
-            address | BUSY_FLAG
+        let status = address | self.quirks.spare_status_bits(&self.controller);
+        let is_busy = self
+            .quirks
+            .false_busy_flag(now)
+            .unwrap_or(now < self.busy_until);
+        if is_busy || self.has(Fault::BusyStuck) {
+            status | BUSY_FLAG
         } else {
-            address
+            status
         }
     }
 

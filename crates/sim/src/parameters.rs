@@ -13,6 +13,10 @@ const READ_DELAY: Spread = spread(0.35, 0.6, 0.75);
 /// As a share of the datasheet's typical figure.
 const CURRENT: Spread = spread(0.88, 1.0, 1.1);
 const READ_HOLD_NS: Spread = spread(25.0, 35.0, 60.0);
+/// From a threshold of 1.5 V to VOH or VOL: 1.3 time constants of 250 to 500 Ω and 30 pF.
+const OUTPUT_SLOPE_NS: Spread = spread(10.0, 13.0, 20.0);
+/// The HD44780U's pull-up current.
+const PULL_UP_AMPS: Spread = spread(50e-6, 125e-6, 250e-6);
 /// As a share of the nominal rate, so that a typical module is not exactly on the printed times.
 const TYPICAL_OSCILLATOR: f64 = 1.03;
 /// For a profile that gives none.
@@ -41,6 +45,8 @@ const MIN_MODELLED_SUPPLY: Volts = Volts(1.0);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Surroundings {
     pub(crate) supply: Volts,
+    /// How fast the supply last came on. `None` if it was on before the test.
+    pub(crate) supply_rise: Option<Time>,
     pub(crate) temperature: Celsius,
     /// The time on the bench.
     pub(crate) age: Time,
@@ -48,7 +54,11 @@ pub(crate) struct Surroundings {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ModuleParameters {
+    /// To VOH or VOL, as a datasheet defines it.
     pub(crate) read_delay: Time,
+    /// The part of `read_delay` that comes after the threshold of a probe.
+    output_slope: Time,
+    pub(crate) pull_up: Amps,
     pub(crate) read_hold: Time,
     pub(crate) write_needs: Intervals,
     pub(crate) read_needs: Intervals,
@@ -83,7 +93,12 @@ impl ModuleParameters {
             execution_times: InstructionClass::ALL.map(|class| execution.at(class, oscillator)),
             oscillator,
             current: Amps(typical_current(profile).0 * dice.draw(CURRENT)),
+            output_slope: Time::from_ns(dice.draw(OUTPUT_SLOPE_NS)),
+            pull_up: simulation.pull_up.unwrap_or(Amps(dice.draw(PULL_UP_AMPS))),
         };
+        if let Some(read_delay) = simulation.read_delay {
+            parameters.read_delay = read_delay;
+        }
         if faults.contains(&Fault::SlowRead) {
             parameters.read_delay = profile.read.data_delay.scaled(SLOW_READ_SHARE_OF_LIMIT);
         }
@@ -91,6 +106,12 @@ impl ModuleParameters {
             parameters.current.0 += OVERCURRENT.0;
         }
         parameters
+    }
+
+    /// When a probe sees the answer.
+    #[inline]
+    pub(crate) fn read_delay_at_threshold(&self) -> Time {
+        (self.read_delay - self.output_slope).max(Time::ZERO)
     }
 
     /// Logic slows as the supply falls and the temperature rises, and so does the RC oscillator.
@@ -131,6 +152,7 @@ impl ModuleParameters {
             execution_times: self.execution_times.map(|time| time.scaled(period)),
             oscillator: Hertz(self.oscillator.0 / period),
             current: Amps(current),
+            ..self
         }
     }
 }

@@ -73,6 +73,9 @@ pub struct ReadTiming {
     pub data_delay: Time,
     #[serde(rename = "tH")]
     pub data_hold: Time,
+    /// How long after an instruction the maker allows the busy flag to be read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub busy_flag_delay: Option<Time>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,7 +1,7 @@
 //! What a run on a bench can prove, worked out from the settings alone.
 
 use lcdhil_record::{Check, Coverage, Kind, Record, RunMetadata};
-use lcdhil_spec::{Access, CheckGroup, CheckId, Parameter, Quantity, Verdict};
+use lcdhil_spec::{Access, CheckGroup, CheckId, FunctionCheck, Parameter, Quantity, Verdict};
 use lcdhil_waveform::Resolution;
 
 use super::limits::limit_resolutions;
@@ -46,6 +46,11 @@ pub fn forecast(job: Job, resolution: Resolution) -> Coverage {
 /// A declared check has a detail only if the bench cannot make it.
 fn step_check(mut check: Check, job: Job, resolution: Resolution) -> Check {
     if check.detail.is_some() {
+        return check;
+    }
+    if check.id == FunctionCheck::BothWays.into()
+        && !steps::read_timing::forecast_rising(&mut check, job, resolution.uncertainty())
+    {
         return check;
     }
     let pins = &job.bench.bridge.pins;

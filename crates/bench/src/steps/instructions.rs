@@ -91,11 +91,11 @@ fn try_entry_modes(sequence: &mut LcdSequence) {
     sequence.instruction(Home);
 }
 
-/// Only the wraps that the datasheet describes: from line 1 to line 2, and back.
+/// The datasheet describes only the wrap from line 1 to line 2, so no other is tried.
 fn try_address_counter(sequence: &mut LcdSequence) {
     sequence.check = Some(FunctionCheck::AddressCounter);
     for (mode, from, to) in [
-        (DECREMENT, 0x40, 0x27),
+        (DECREMENT, 0x60, 0x5F),
         (DECREMENT, 0x20, 0x1F),
         (INCREMENT, 0x27, 0x40),
         (INCREMENT, 0x5F, 0x60),
@@ -107,7 +107,7 @@ fn try_address_counter(sequence: &mut LcdSequence) {
         sequence.expect_address("after a write that carries", to);
     }
     sequence.write_at(Cgram, 0x1F, &[0x15]);
-    sequence.expect_address("after a CGRAM write that carries", 0x20);
+    sequence.expect_cgram_address("after a CGRAM write that carries", 0x20);
 }
 
 fn try_cursor_moves(sequence: &mut LcdSequence) {

@@ -7,8 +7,8 @@ use lcdhil_bus::{LcdSequence, Ram, SequenceResult, function_set};
 use lcdhil_record::{Check, Diagnosis, DiagnosisCode};
 use lcdhil_spec::{BusWidth, FunctionCheck, Quantity};
 
-use super::Next;
 use super::margins::slow_module;
+use super::{Next, read_delay};
 use crate::diagnosis;
 use crate::measurement::MIN_SUPPLY_CURRENT_MA;
 use crate::run::{CaptureTiming, Captured, Run};
@@ -94,6 +94,9 @@ fn diagnose(run: &mut Run, result: &SequenceResult) -> Result<Next> {
     let wrong = result.wrong_reads().count();
     if wrong == 0 {
         return Ok(Next::Continue);
+    }
+    if wrong > MAX_WRONG_FOR_BAD_CELLS {
+        read_delay::leave_unmeasured_unless_late(run, &result.captures);
     }
     if wrong > MAX_WRONG_FOR_BAD_CELLS && walks_when_slowed(run)? {
         return Ok(slow_module::skip_to_sweep(run));

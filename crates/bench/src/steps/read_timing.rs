@@ -1,33 +1,47 @@
 //! Reads in which the module has to move every line, each way, for tDDR and the read hold.
 
+mod rising_edges;
+
 use lcdhil_analysis::Strobe;
-use lcdhil_base::Result;
-use lcdhil_bus::{LcdSequence, Ram};
+use lcdhil_base::{Result, Time};
+use lcdhil_bus::{BusTiming, LcdSequence, Ram};
 use lcdhil_record::Check;
 use lcdhil_spec::{FunctionCheck, Line, Verdict};
 
 use super::bus_modes::every_nibble;
+use super::margins::TYPICAL_COMMAND_TIME;
+use crate::job::Job;
 use crate::run::{CaptureTiming, Run};
 
 /// The analyser's clock falls differently on each cycle, so repeats find the worst.
 const ROUNDS: usize = 8;
+/// Longer than any read, so a line that is still low then is never raised by its pull-up in one.
+const FLOAT_WATCH: Time = Time::us(5);
+/// A pull-up of 125 µA brings 30 pF to 1.5 V in this time.
+const TYPICAL_FLOAT_TIME: Time = Time::ns(360);
+const RISING_EDGE_HINT: &str =
+    "Measure tDDR of a rising edge with an oscilloscope, with 10 kΩ from the line to ground.";
 
 pub(super) fn take(run: &mut Run) -> Result<()> {
     let mut sequence = run.sequence();
     sequence.check = Some(FunctionCheck::BothWays);
-    for _ in 0..ROUNDS {
+    for round in 0..ROUNDS {
         move_every_line(&mut sequence);
+        // Between pulses, so that a triggered capture holds it too.
+        if round == 0 {
+            sequence.float_low_lines(FLOAT_WATCH);
+        }
     }
     let captured = run.verify("read-timing", sequence, CaptureTiming::Judged)?;
 
-    let wired = run.session.bus.width().mask();
-    if let Some(warning) = judge_movement(
-        run.check(FunctionCheck::BothWays)?,
-        &captured.strobes,
-        wired,
-    ) {
-        run.record.warnings.push(warning);
-    }
+    let bus = &run.session.bus;
+    let wired = bus.width().mask();
+    let edges = captured.result.captures.iter();
+    let raised_by_module =
+        rising_edges::raised_by_module(edges.map(|capture| &capture.edges[..]), bus.uncertainty());
+    let check = run.check(FunctionCheck::BothWays)?;
+    judge_falling(check, &captured.strobes, wired);
+    judge_rising(check, wired & !raised_by_module);
     Ok(())
 }
 
@@ -40,15 +54,12 @@ pub(crate) fn move_every_line(sequence: &mut LcdSequence) {
     sequence.precharge_opposite = false;
 }
 
-/// A line that never fell in a read makes the check inconclusive. For one that never rose, this
-/// returns a warning.
-fn judge_movement(check: &mut Check, strobes: &[Strobe], wired: u8) -> Option<String> {
+/// A line that never fell in a read makes the check inconclusive.
+fn judge_falling(check: &mut Check, strobes: &[Strobe], wired: u8) {
     let mut fell = 0;
-    let mut rose = 0;
     for strobe in strobes {
         if strobe.operation.is_read() {
             fell |= strobe.data_before & !strobe.data;
-            rose |= !strobe.data_before & strobe.data;
         }
     }
 
@@ -62,41 +73,58 @@ fn judge_movement(check: &mut Check, strobes: &[Strobe], wired: u8) -> Option<St
             ),
         );
     }
-    let never_rose = wired & !rose;
-    if never_rose == 0 {
-        return None;
+}
+
+/// Where the pull-ups are quicker than the module, a slow or dead output that should go high
+/// looks good. That is usual and no defect, so the check is listed as not covered.
+fn judge_rising(check: &mut Check, unproved: u8) {
+    if unproved == 0 || check.verdict != Verdict::Pass {
+        return;
     }
-    Some(format!(
-        "The pull-ups raised {} before each read began, so tDDR covers only falling edges there.",
-        Line::list(never_rose.into())
-    ))
+    *check = Check::new(FunctionCheck::BothWays);
+    check.detail = Some(format!(
+        "Every read was right. But the pull-ups can raise {} before the module does, so tDDR \
+         covers only falling edges there.",
+        Line::list(unproved.into())
+    ));
+    check.hint = Some(RISING_EDGE_HINT.into());
+}
+
+/// Says so in the check, if a module that needs half of its tDDR is not expected to beat typical
+/// pull-ups. Returns whether it is. A run measures both.
+pub(crate) fn forecast_rising(check: &mut Check, job: Job, uncertainty: Time) -> bool {
+    // With no shifter to hold them, the lines float from one command before RW rises.
+    let commands = if job.bench.bridge.pins.dir.is_some() {
+        1
+    } else {
+        2
+    };
+    let setup = BusTiming::new(job.profile, uncertainty).setup;
+    let answer = TYPICAL_COMMAND_TIME * commands + setup + job.profile.read.data_delay / 2;
+    if answer + uncertainty * 2 < TYPICAL_FLOAT_TIME {
+        return true;
+    }
+    check.detail = Some(
+        "The pull-ups will probably raise the data lines before the module does, so that tDDR \
+         covers only falling edges."
+            .into(),
+    );
+    check.hint = Some(RISING_EDGE_HINT.into());
+    false
 }
 
 #[cfg(test)]
 mod tests {
-    use lcdhil_base::Time;
     use lcdhil_waveform::Edge;
     use rstest::rstest;
 
     use super::*;
 
-    fn assert_mentions(text: Option<String>, words: Option<&str>) {
-        match (text, words) {
-            (Some(text), Some(words)) => assert!(text.contains(words), "{text}"),
-            (text, words) => assert_eq!(text.as_deref(), words),
-        }
-    }
-
     /// Each read is the bus before E rises, and the module's answer.
     #[rstest]
-    #[case(&[(0xF0, 0x00), (0x00, 0xF0)], None, None)]
-    #[case(&[(0x30, 0x00), (0x40, 0xF0), (0x00, 0x40)], Some("DB6, DB7 falling"), None)]
-    #[case(&[(0xF0, 0x00), (0x10, 0xD0)], None, Some("raised DB4, DB5 before"))]
-    fn every_line_must_be_seen_to_move(
-        #[case] reads: &[(u32, u32)],
-        #[case] detail: Option<&str>,
-        #[case] warning: Option<&str>,
-    ) {
+    #[case(&[(0xF0, 0x00), (0x00, 0xF0)], Verdict::Pass)]
+    #[case(&[(0x30, 0x00), (0x40, 0xF0), (0x00, 0x40)], Verdict::Inconclusive)]
+    fn every_line_must_be_seen_to_fall(#[case] reads: &[(u32, u32)], #[case] verdict: Verdict) {
         let mut edges = Vec::new();
         for &(before, answer) in reads {
             for levels in [before, answer | Line::E.mask(), answer] {
@@ -108,15 +136,10 @@ mod tests {
         }
         let mut check = Check::new(FunctionCheck::BothWays);
         check.add(Verdict::Pass);
-        let warned = judge_movement(&mut check, &lcdhil_analysis::strobes_of(&edges), 0xF0);
+        judge_falling(&mut check, &lcdhil_analysis::strobes_of(&edges), 0xF0);
 
-        let verdict = if detail.is_some() {
-            Verdict::Inconclusive
-        } else {
-            Verdict::Pass
-        };
         assert_eq!(check.verdict, verdict);
-        assert_mentions(check.detail, detail);
-        assert_mentions(warned, warning);
+        let names_lines = check.explanation().contains("DB6, DB7 falling");
+        assert_eq!(names_lines, verdict == Verdict::Inconclusive);
     }
 }

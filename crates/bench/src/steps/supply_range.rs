@@ -8,8 +8,8 @@ use super::{instructions, memory};
 use crate::job::Job;
 use crate::run::{CaptureTiming, Run};
 
-pub(super) struct SupplyEnd {
-    pub(super) volts: Volts,
+struct SupplyEnd {
+    volts: Volts,
     check: FunctionCheck,
     capture_name: &'static str,
 }
@@ -29,11 +29,14 @@ fn ends(profile: &Profile) -> [SupplyEnd; 2] {
     ]
 }
 
-/// The ends at which the bridge's levels suit the module.
-pub(super) fn usable_ends(job: Job) -> Vec<SupplyEnd> {
-    let mut usable = Vec::from(ends(job.profile));
-    usable.retain(|end| job.bench.level_problem(job.profile, end.volts).is_none());
-    usable
+/// The lowest and the highest supply.
+pub(super) fn end_voltages(profile: &Profile) -> [Volts; 2] {
+    ends(profile).map(|end| end.volts)
+}
+
+/// Whether the bridge's levels, and any level shifter, suit the module at this supply.
+pub(super) fn is_usable(volts: Volts, job: Job) -> bool {
+    job.bench.level_problem(job.profile, volts).is_none()
 }
 
 /// Why `check` cannot be made, if it is that of an end of the range.
@@ -45,8 +48,10 @@ pub(super) fn skip_reason(check: FunctionCheck, job: Job) -> Option<String> {
 }
 
 pub(super) fn take(run: &mut Run) -> Result<()> {
-    for end in usable_ends(run.job) {
-        try_at(run, &end)?;
+    for end in ends(run.job.profile) {
+        if is_usable(end.volts, run.job) {
+            try_at(run, &end)?;
+        }
     }
     run.session.set_supply(run.job.profile.inputs.supply)?;
     run.session.initialise()

@@ -3,8 +3,10 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use lcdhil_base::{Amps, Error, Hertz, Result, Time};
+use lcdhil_base::{Amps, Error, Hertz, Result, Time, named_enum};
 use serde::Deserialize;
+
+use super::power::RAMP_TIMES;
 
 const FIXTURE_CURRENTS: RangeInclusive<Amps> = Amps(0.0)..=Amps(1.0);
 const OSCILLATORS: RangeInclusive<Hertz> = Hertz(10e3)..=Hertz(5e6);
@@ -12,6 +14,15 @@ const CLOCK_PPMS: RangeInclusive<f64> = -100.0..=100.0;
 const COMMAND_TIMES: RangeInclusive<Time> = Time::ZERO..=Time::ns(500);
 const LATCH_SKEWS: RangeInclusive<Time> = Time::ns(-10)..=Time::ns(10);
 const NEEDS: RangeInclusive<Time> = Time::ZERO..=Time::us(100);
+const PULL_UPS: RangeInclusive<Amps> = Amps(20e-6)..=Amps(1e-3);
+const READ_DELAYS: RangeInclusive<Time> = Time::ns(30)..=Time::us(2);
+
+named_enum! {
+    pub enum FlagLevel as "level" {
+        Low = "low",
+        High = "high",
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -34,6 +45,17 @@ pub struct Simulation {
     pub latch_skew: Option<Time>,
     /// The share of captures that the analyser cuts short, each at a random sample.
     pub overruns: f64,
+    /// The true times of the power switch, or of the supply where there is no switch.
+    pub power_rise: Option<Time>,
+    pub power_fall: Option<Time>,
+    /// The current of the module's pull-up on each data line.
+    pub pull_up: Option<Amps>,
+    /// The module's true tDDR, to VOH or VOL.
+    pub read_delay: Option<Time>,
+    /// What the busy flag shows until the profile's `busy_flag_delay` has passed.
+    pub invalid_busy_flag: Option<FlagLevel>,
+    /// The controller differs from Hitachi's where the datasheets say nothing.
+    pub odd_clone: bool,
 }
 
 /// The shortest intervals with which the virtual module works, in writes and in reads.
@@ -71,6 +93,10 @@ impl Simulation {
             FIXTURE_CURRENTS,
         )?;
         require_within("latch_skew", self.latch_skew, LATCH_SKEWS)?;
+        require_within("power_rise", self.power_rise, RAMP_TIMES)?;
+        require_within("power_fall", self.power_fall, RAMP_TIMES)?;
+        require_within("pull_up", self.pull_up, PULL_UPS)?;
+        require_within("read_delay", self.read_delay, READ_DELAYS)?;
         require_within("needs.tPW", self.needs.pulse, NEEDS)?;
         require_within("needs.tC", self.needs.cycle, NEEDS)?;
         require_within("needs.tAS", self.needs.address_setup, NEEDS)?;

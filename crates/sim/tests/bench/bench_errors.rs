@@ -46,14 +46,14 @@ fn a_tare_takes_out_what_the_fixture_draws() {
     assert_verdict(&Setup::new("WH2004A", 8, &tared, "").run(), Pass);
 }
 
-/// The module answers after 60 ns, and the limit is 100 ns.
+/// The module crosses the threshold after 47 ns, and the limit is 100 ns.
 #[rstest]
 #[case("0 ns", "", "100 MHz", Pass)]
 #[case("15 ns", "", "100 MHz", Pass)]
 #[case("45 ns", "", "100 MHz", Inconclusive)]
 #[case("45 ns", "slow-read", "100 MHz", Fail)]
 #[case::by_averaging("15 ns", "", "12 MHz", Pass)]
-#[case::by_averaging("45 ns", "", "12 MHz", Inconclusive)]
+#[case::by_averaging("55 ns", "", "12 MHz", Inconclusive)]
 fn the_allowance_for_the_slope_counts_in_tddr(
     #[case] allowance: &str,
     #[case] fault: &str,

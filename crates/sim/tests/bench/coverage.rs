@@ -36,11 +36,14 @@ fn not_measured(record: &Record) -> Vec<&str> {
     ids
 }
 
+/// The ELC1602Q8 answers too late to beat the pull-ups.
+const BOTH_WAYS: &str = "function.both-ways";
+
 #[rstest]
-#[case("ELC1602Q8", 8, "", &["averaging"], &[])]
-#[case("ELC1602Q8", 8, "@.analyser.skew = '4.9 ns'", &["averaging"], &[])]
-#[case("ELC1602Q8", 8, "@.analyser.skew = '5 ns'", &[], &[])]
-#[case("ELC1602Q8", 4, "", &["bus-widths", "averaging"], &["function.four-bit"])]
+#[case("ELC1602Q8", 8, "", &["averaging"], &[BOTH_WAYS])]
+#[case("ELC1602Q8", 8, "@.analyser.skew = '4.9 ns'", &["averaging"], &[BOTH_WAYS])]
+#[case("ELC1602Q8", 8, "@.analyser.skew = '5 ns'", &[], &[BOTH_WAYS])]
+#[case("ELC1602Q8", 4, "", &["bus-widths", "averaging"], &["function.four-bit", BOTH_WAYS])]
 #[case::no_instruments(
     "WH1602B", 8, "@.simulation.instruments = false",
     &["power-on", "averaging", "supply-range"],
@@ -52,11 +55,12 @@ fn not_measured(record: &Record) -> Vec<&str> {
         "function.supply-max",
     ]
 )]
-// At 5.5 V the module's VIH is above the bridge's 3.3 V, and at 4.5 V below it.
+// At 5.5 V the module's VIH is above the bridge's 3.3 V, and at 4.5 V below it. With no switch,
+// the supply rises too slowly for a reset.
 #[case::no_level_shifter(
     "WH2004A", 4, ONE_PORT,
     &["bus-widths", "averaging"],
-    &["function.four-bit", "function.supply-max"]
+    &["function.reset-state", "function.four-bit", BOTH_WAYS, "function.supply-max"]
 )]
 fn the_full_plan_leaves_out_only_what_it_must(
     #[case] module: &str,

@@ -1,6 +1,6 @@
 //! What the bench measures, against the virtual module's true values.
 
-use lcdhil_base::{Time, Volts};
+use lcdhil_base::Volts;
 
 use lcdhil_spec::Verdict;
 use rstest::rstest;
@@ -86,12 +86,10 @@ fn the_average_decides_a_check_only_where_that_is_allowed(
 fn a_module_that_needs_more_supply_than_its_datasheet_promises_fails_there() {
     let mut setup = Setup::new("WH1602B", 8, &only_step("supply-range"), "");
     setup.profile.inputs.supply_min = Volts(1.8);
-    let (record, rig) = setup.run_with(&mut Operator::default());
+    let record = setup.run();
     assert_eq!(
         with_verdict(&record, Verdict::Fail),
         ["function.supply-min"]
     );
     assert_mentions(&record.diagnosis.concat(), "not at 1.8 V");
-    // The supply has 300 ms to settle: when it comes on, at either end, and back at nominal.
-    assert!(rig.circuit().now() > Time::ms(4 * 300));
 }

@@ -381,21 +381,22 @@ fn errors_are_all_counted_and_the_first_twenty_captured() {
     assert_eq!(captured.count(), 20);
 }
 
-/// The virtual module answers in 60 ns at 25 °C, and in 68 ns at 70 °C.
+/// The virtual module crosses the threshold after 47 ns at 25 °C, and after 55 ns at 70 °C.
 #[test]
 fn a_read_delay_that_is_too_long_only_when_hot_fails_the_timing_check() {
-    let settings = format!("{SETTINGS}\n@.analyser.sample_rate = '1 GHz'");
+    let settings =
+        format!("{SETTINGS}\n@.analyser = {{ sample_rate = '1 GHz', slope_allowance = '0 ns' }}");
     let mut setup = Setup::new("WH1602B", 8, &settings, "");
     // The module is made first, so that only the limit changes.
     let rig = setup.rig(None);
-    setup.profile.read.data_delay = Time::ns(65);
+    setup.profile.read.data_delay = Time::ns(52);
     let record = undisturbed_soak_on(&setup, rig);
     assert_eq!(with_verdict(&record, Verdict::Fail), ["soak.timing"]);
     let failed = record.check(SoakCheck::Timing).unwrap().failed;
     assert_eq!(timing_captures(&record), 2 * failed);
 
     let delay_ns = first_value_of(&record, "tDDR");
-    assert!((delay_ns - 68.0).abs() < 1.5, "{delay_ns}");
+    assert!((delay_ns - 55.0).abs() < 1.5, "{delay_ns}");
     // Clear takes 1.53 ms at 270 kHz. The oscillator is 3 % fast, and slows by 0.15 % a degree.
     let clear_ms = first_value_of(&record, "clear");
     assert!((clear_ms - 1.53 / 1.03 * 1.066).abs() < 0.01, "{clear_ms}");

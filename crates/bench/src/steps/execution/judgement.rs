@@ -17,7 +17,13 @@ pub(crate) fn judge(check: &mut Check, timed: Timed, time: Interval, profile: &P
     let limit = Limit::max(profile.execution.slowest(timed.class()));
     let has_ended = time.max < Time::MAX;
 
-    let (verdict, found) = if !has_ended {
+    // What the flag shows before this time is no promise, so it cannot fail a module.
+    let flag_delay = profile.read.busy_flag_delay.unwrap_or_default();
+    if has_ended && time.min <= Time::ZERO && limit.value < flag_delay {
+        return leave_unmeasured(check, flag_delay);
+    }
+
+    let (mut verdict, found) = if !has_ended {
         (
             limit.judge(time),
             format!("The module is still busy after {}", time.min),
@@ -42,10 +48,17 @@ pub(crate) fn judge(check: &mut Check, timed: Timed, time: Interval, profile: &P
             "The status reads are too far apart to see the busy flag".into(),
         )
     };
-    let detail = format!(
+    let mut detail = format!(
         "{found}. The datasheet gives {typical}, and the slowest good module takes {}.",
         limit.value
     );
+    let mut hint = "Use a faster analyser, so that the status reads can be closer.";
+    if verdict == Verdict::Fail && time.min > Time::ZERO && time.min < flag_delay {
+        verdict = Verdict::Inconclusive;
+        detail +=
+            &format!(" But the maker allows the busy flag to be read only after {flag_delay}.");
+        hint = "Judge the module by `module.clear` and `margin.wait`, and waive this check.";
+    }
     check.judge(verdict, detail);
 
     check.worst_ns = Some(middle(time).as_ns());
@@ -58,8 +71,19 @@ pub(crate) fn judge(check: &mut Check, timed: Timed, time: Interval, profile: &P
         check.margin_ns = Some(limit.proven_margin(time).as_ns());
     }
     if verdict == Verdict::Inconclusive {
-        check.hint = Some("Use a faster analyser, so that the status reads can be closer.".into());
+        check.hint = Some(hint.into());
     }
+}
+
+/// For an instruction that ends before the busy flag has to be valid, where the flag never rose.
+fn leave_unmeasured(check: &mut Check, flag_delay: Time) {
+    check.required = false;
+    check.detail = Some(format!(
+        "The busy flag was never seen high. This is not a defect, as the maker allows it to be \
+         read only after {flag_delay}, and this instruction ends sooner."
+    ));
+    check.hint =
+        Some("Only `margin.wait` can show the time of a short instruction on this module.".into());
 }
 
 /// The oscillator has the verdict of the clear that it is worked out from. The datasheet's time

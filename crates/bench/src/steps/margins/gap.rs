@@ -9,7 +9,7 @@ use super::limits::{MIN_AVERAGED_DISTANCE, limit_of};
 use super::planner::Planner;
 
 /// What FTDI's SPI example (AN_114) counts for one pin command. A run measures the real time.
-const TYPICAL_COMMAND_TIME: Time = Time::ns(200);
+pub(crate) const TYPICAL_COMMAND_TIME: Time = Time::ns(200);
 
 pub(super) const ADD_LATCH: &str = "Add the latch of the reference wiring (docs/bench.md).";
 

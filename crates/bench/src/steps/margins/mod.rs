@@ -23,7 +23,7 @@ use lcdhil_spec::{CheckGroup, MarginCheck, Profile, Verdict};
 use super::supply_range;
 use crate::latch;
 use crate::run::Run;
-pub(crate) use gap::forecast;
+pub(crate) use gap::{TYPICAL_COMMAND_TIME, forecast};
 use judgement::Judgement;
 use limits::limit_of;
 use planner::Planner;
@@ -78,8 +78,8 @@ fn try_limits(run: &mut Run) -> Result<()> {
     let mut rows = vec![judged_row(run, &trials, &planner)?];
     if run.session.supply.is_some() {
         rows[0].volts = Some(profile.inputs.supply);
-        for end in supply_range::usable_ends(run.job) {
-            rows.extend(rows_for_end(run, end.volts, &trials, &planner)?);
+        for end in supply_range::end_voltages(profile) {
+            rows.extend(rows_for_end(run, end, &trials, &planner)?);
         }
         run.session.set_supply(profile.inputs.supply)?;
     }
@@ -118,12 +118,15 @@ fn rows_for_end(
     planner: &Planner,
 ) -> Result<Vec<SupplyRow>> {
     let timed = planner.profile.inputs.nearest_timed_supply(end);
+    if !supply_range::is_usable(timed, run.job) {
+        return Ok(Vec::new());
+    }
     run.session.set_supply(timed)?;
     let mut row = judged_row(run, trials, planner)?;
     row.volts = Some(timed);
     // Execution times are given for the nominal supply only.
     row.judgements.remove(&MarginCheck::Wait);
-    if timed == end {
+    if timed == end || !supply_range::is_usable(end, run.job) {
         return Ok(vec![row]);
     }
 
