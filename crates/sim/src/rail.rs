@@ -8,7 +8,7 @@ const SUPPLY_SLEW: Slew = Slew {
     rise: Time::ms(30),
     fall: Time::ms(400),
 };
-/// The reference wiring's TPS22918, with 1 nF on CT and about 10 µF to discharge.
+/// The reference wiring's TPS22918, with 1 nF on CT and up to 100 µF to discharge.
 const SWITCH_SLEW: Slew = Slew {
     rise: Time::us(2500),
     fall: Time::ms(5),

@@ -122,11 +122,11 @@ fn a_module_that_is_wired_straight_is_not_fed_through_its_inputs(#[values(4, 8)]
     let setup = Setup::new("ELC1602Q8", bus, &settings, "");
     assert!(setup.rig(None).circuit().module_supply() > Volts(0.8));
 
-    let (record, mut rig) = setup.run_with(&mut Operator::default());
+    let (record, rig) = setup.run_with(&mut Operator::default());
     assert_eq!(check_of(&record, RESET).verdict, Pass);
     assert_eq!(check_of(&record, RESET).detail, None);
     assert_eq!(rig.circuit().contentions(), 0);
-    lcdhil_devices::Rig::clock(&mut rig).sleep(Time::seconds(1));
+    lcdhil_devices::Rig::clock(&rig).sleep(Time::seconds(1));
     assert_eq!(rig.circuit().module_supply(), Volts(0.0));
 }
 
