@@ -45,25 +45,27 @@ pub(crate) enum Discharge {
     Unknown,
 }
 
-/// For when the module has kept its memory through a patient wait.
-pub(crate) fn power_stays_on(has_switch: bool) -> Error {
+/// For when the power was off for a patient wait. `sign` is what shows that it stayed on.
+pub(crate) fn power_stays_on(sign: &str, has_switch: bool) -> Error {
     let hint = if has_switch {
         "Check the switch and `power_active_high`. A bare MOSFET on 5 V does not turn off with \
-         3.3 V on its gate: use a load switch with a discharge pin (docs/bench.md)."
+         3.3 V on its gate: use a load switch with a discharge pin (docs/bench.md). If this bench \
+         has no switch, remove `power` from its pins in hil.toml."
     } else {
         "Check the supply's `off` command and its channel, and that no other supply reaches VDD. \
          Put 1 kΩ from VDD to ground, before the current meter, to empty the capacitors."
     };
     Error::device(
-        format!(
-            "the module's power does not go off: it kept its memory for {PATIENT_WAIT} after it \
-             was switched off"
-        ),
+        format!("the module's power does not go off: {sign} after {PATIENT_WAIT}"),
         hint,
     )
 }
 
 impl Session<'_> {
+    pub(crate) fn can_switch_power(&self) -> bool {
+        self.bus.has_power_switch() || self.supply.is_some()
+    }
+
     /// Switches the module on, and waits until it may be used. The supply comes first, so that
     /// the switch sets the rise.
     pub fn power_on(&mut self) -> Result<()> {

@@ -52,7 +52,7 @@ pub(super) fn take(run: &mut Run) -> Result<()> {
         StateFound::Kept => {
             forget_reads(check);
             run.wrong_reads.truncate(earlier_wrong_reads);
-            return Err(power_stays_on(has_switch));
+            return Err(power_stays_on("it still has its memory", has_switch));
         }
         StateFound::Reset if first.state == StateFound::Reset => {}
         StateFound::Reset => judge_late_reset(check, first, job),
