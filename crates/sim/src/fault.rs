@@ -42,11 +42,17 @@ pub enum Fault {
     WireOpen(Line),
     /// The settings name a latch, but the lines pass straight through.
     NoLatch,
+    /// The module comes up in any state, however its supply rises.
+    NoReset,
+    /// The bench's power switch does not open, like a bare MOSFET on 5 V with 3.3 V on its gate.
+    SwitchStuckOn,
+    /// E crosses the analyser's threshold again after each fall.
+    ERinging,
     Optical(OpticalFault),
 }
 
 /// The faults that name no line.
-const PLAIN: [(&str, Fault); 15] = [
+const PLAIN: [(&str, Fault); 18] = [
     ("ddram-bit", Fault::DdramBit),
     ("cgram-bit", Fault::CgramBit),
     ("address-alias", Fault::AddressAlias),
@@ -62,6 +68,9 @@ const PLAIN: [(&str, Fault); 15] = [
     ("slow-together", Fault::SlowTogether),
     ("no-module", Fault::NoModule),
     ("no-latch", Fault::NoLatch),
+    ("no-reset", Fault::NoReset),
+    ("switch-stuck-on", Fault::SwitchStuckOn),
+    ("e-ringing", Fault::ERinging),
 ];
 
 impl Fault {

@@ -228,7 +228,10 @@ impl Responder {
     }
 
     fn read(&self, circuit: &Circuit, quantity: Quantity) -> Response {
-        let truth = true_value(circuit, quantity, self.fixture_current);
+        let truth = match (self.role, quantity, circuit.unloaded_supply()) {
+            (Role::Supply, Quantity::SupplyVoltage, Some(volts)) => volts.0,
+            _ => true_value(circuit, quantity, self.fixture_current),
+        };
         Response::Number(self.calibration.shown(quantity, truth))
     }
 }

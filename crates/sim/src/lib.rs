@@ -19,6 +19,8 @@ mod mpsse;
 mod needs;
 mod parameters;
 mod pin_faults;
+mod rail;
+mod reset;
 mod rig;
 mod sampler;
 

@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use lcdhil_base::{Error, Result, Time};
 use lcdhil_devices::settings::{
     Address, AnalyserSettings, BenchSettings, CameraSettings, ChamberSettings, InstrumentSettings,
-    PinMap,
+    PinMap, PowerSettings,
 };
 use lcdhil_devices::{Analyser, BenchMoment, Bridge, Camera, Chip, Clock, Link, Probes, Rig, Role};
 use lcdhil_spec::Profile;
@@ -43,6 +43,8 @@ impl VirtualRig {
             *pins = PinMap::reference();
             if !has_instruments {
                 pins.power = None;
+            } else if bench.power == PowerSettings::default() {
+                bench.power = PowerSettings::REFERENCE;
             }
         }
         if has_instruments {

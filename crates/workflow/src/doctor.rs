@@ -42,6 +42,10 @@ pub struct BenchFindings {
     pub simulated: bool,
     pub devices: Vec<String>,
     pub analyser: AnalyserFindings,
+    /// Whether it is proved that the module's power goes off.
+    pub power_goes_off: bool,
+    /// What shows that, or why nothing does.
+    pub power: Vec<String>,
     /// The channel on which each line was seen.
     #[serde(serialize_with = "as_map_flag")]
     pub channel_map: Option<ChannelMap>,
@@ -192,6 +196,11 @@ impl BenchFindings {
         }
         if let Some(resolution) = examination.resolution {
             self.set_resolution(job, resolution);
+        }
+        if let Some(power) = examination.power {
+            self.power_goes_off = power.goes_off;
+            self.power = power.findings;
+            self.warnings.extend(power.warnings);
         }
         self.devices = examination.devices;
         self.rejected_capture = examination.rejected_capture;

@@ -3,6 +3,7 @@
 mod endurance;
 mod forecast;
 mod limits;
+mod power;
 mod probes;
 
 use lcdhil_base::{Error, Result};
@@ -19,6 +20,7 @@ use crate::session::Session;
 pub use endurance::Endurance;
 pub use forecast::forecast;
 pub use limits::{LimitResolution, limit_resolutions, read_delay_doubt};
+pub use power::PowerProof;
 pub use probes::ProbeSurvey;
 
 /// What was learnt about a bench, as far as the examination came.
@@ -30,6 +32,7 @@ pub struct Examination {
     /// At the rate that the analyser reports.
     pub resolution: Option<Resolution>,
     pub endurance: Option<Endurance>,
+    pub power: Option<PowerProof>,
     /// What ended the examination early.
     pub fault: Option<Error>,
     /// The capture that shows a problem, as a sigrok session file.
@@ -116,6 +119,7 @@ impl Doctor<'_> {
             .and_then(|()| endurance::try_long_capture(&mut session.bus));
         self.keep(&session, session.bus.rejected_capture());
         self.found.endurance = Some(captured?);
+        self.found.power = Some(power::prove_power_goes_off(&mut session)?);
         session.make_safe()?;
 
         let mut devices = session.device_names();

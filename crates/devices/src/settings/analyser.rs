@@ -18,6 +18,8 @@ const RATES: RangeInclusive<Hertz> = Hertz(100e3)..=Hertz(2e9);
 const SKEWS: RangeInclusive<Time> = Time::ZERO..=Time::us(1);
 const SLOPE_ALLOWANCES: RangeInclusive<Time> = Time::ZERO..=Time::us(1);
 const WAITS: RangeInclusive<Time> = Time::ZERO..=Time::minutes(5);
+/// An output of 330 Ω takes 18 ns to bring 30 pF from 2.5 V to 0.4 V, and less from 1.5 V.
+const DEFAULT_SLOPE_ALLOWANCE: Time = Time::ns(20);
 /// For a driver of which nothing is known.
 const DEFAULT_SLACK: Time = Time::ms(100);
 /// The known drivers send their first samples within 10 ms. A replay makes up for a late host.
@@ -69,7 +71,7 @@ impl Default for AnalyserSettings {
             sample_rate: None,
             threshold: None,
             skew: Time::ZERO,
-            slope_allowance: Time::ZERO,
+            slope_allowance: DEFAULT_SLOPE_ALLOWANCE,
             mode: AnalyserMode::Streaming,
             memory: None,
             arm_delay: Time::ms(20),

@@ -9,6 +9,7 @@ use super::bridge::BridgeSettings;
 use super::camera::CameraSettings;
 use super::chamber::ChamberSettings;
 use super::instrument::InstrumentSettings;
+use super::power::PowerSettings;
 use super::simulation::Simulation;
 use crate::analyser::Probes;
 use crate::instrument::Role;
@@ -26,6 +27,7 @@ pub struct BenchSettings {
     /// The data lines in use. By default, all that `bridge.pins` has.
     bus: Option<BusWidth>,
     pub bridge: BridgeSettings,
+    pub power: PowerSettings,
     pub analyser: AnalyserSettings,
     pub supply: Option<InstrumentSettings>,
     #[serde(rename = "meter")]
@@ -102,7 +104,8 @@ impl BenchSettings {
     }
 
     pub fn validate(&self) -> Result<()> {
-        self.bridge.pins.validate(self.bus())?;
+        self.bridge.validate(self.bus())?;
+        self.power.validate()?;
         match &self.simulation {
             Some(simulation) => simulation.validate()?,
             None => self.analyser.require_driver_and_rate()?,

@@ -9,6 +9,7 @@ mod camera;
 mod chamber;
 mod instrument;
 mod pins;
+mod power;
 mod presets;
 mod protocol;
 mod simulation;
@@ -21,7 +22,8 @@ pub use camera::{CameraSettings, FrameSize, PICTURE_PLACEHOLDER};
 pub use chamber::{ChamberSettings, TemperatureUnit};
 pub use instrument::InstrumentSettings;
 pub use pins::{Pin, PinMap};
+pub use power::PowerSettings;
 pub use protocol::{
     CommandLine, Decimals, Dialect, LineEnd, ModbusFrames, Protocol, RegisterCommand, RegisterKind,
 };
-pub use simulation::{Needs, Simulation};
+pub use simulation::{FlagLevel, Needs, Simulation};

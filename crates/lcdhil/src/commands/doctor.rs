@@ -66,6 +66,7 @@ impl Doctor {
 fn text(findings: &BenchFindings) -> String {
     let mut text = section("Devices", &findings.devices);
     text += &section("Analyser", &findings.analyser.lines());
+    text += &section("Switching the power off", &findings.power);
     if let Some(map) = &findings.channel_map {
         text += &section(
             "Probes, found by raising one line at a time",

@@ -26,6 +26,7 @@ mod released_checklists;
 mod reports;
 mod sampling_tables;
 mod saves;
+mod schematic;
 mod soak_rules;
 mod soaks;
 #[cfg(feature = "hardware")]

@@ -11,7 +11,7 @@ use lcdhil_vision::Picture;
 use super::findings::Findings;
 use super::judge::Judge;
 use super::viewer::Viewer;
-use crate::session::Session;
+use crate::session::{OffWait, Session};
 
 /// With its power off, the glass loses at least this share of its brightness if it was lit.
 const MIN_LIT_DROP: f32 = 0.15;
@@ -31,7 +31,7 @@ pub(super) fn picture_with_power_off(
     viewer: &mut Viewer,
     session: &mut Session,
 ) -> Result<Picture> {
-    session.power_off()?;
+    session.power_off(OffWait::Usual)?;
     viewer.pause(viewer.wait)?;
     let picture = viewer.picture()?;
     session.power_on()?;
