@@ -1,5 +1,9 @@
 //! Runs and soaks with a supply and a meter.
 
+mod doctor;
+mod modbus;
+mod usbtmc;
+
 use lcdhil_devices::Role;
 use lcdhil_standin::Trouble;
 use rstest::rstest;
