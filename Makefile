@@ -7,7 +7,8 @@ PACKAGING := crates/lcdhil/packaging
 NEED := $(PACKAGING)/need.sh
 
 BUILD_PACKAGES := build-essential pkg-config libftdi1-dev libsigrok-dev
-TEST_PACKAGES := sigrok-cli sigrok-firmware-fx2lafw libxml2-utils faketime python3-jsonschema chromedriver
+TEST_PACKAGES := sigrok-cli sigrok-firmware-fx2lafw libxml2-utils faketime python3-jsonschema chromedriver \
+    python3-pymodbus python3-serial python3-serial-asyncio
 
 .PHONY: build demo test test-hardware lint bench fuzz example install deb try-install
 
@@ -47,6 +48,7 @@ bench:
 
 fuzz:
 	LCDHIL_FUZZ_CASES=$(or $(CASES),20000) cargo test --locked -p lcdhil-waveform --test readers damage
+	LCDHIL_FUZZ_CASES=$(or $(CASES),20000) cargo test --locked -p lcdhil-sim --test bench instruments::damage
 
 example: build
 	rm -rf reports/example

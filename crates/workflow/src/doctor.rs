@@ -20,6 +20,7 @@ use serde_json::json;
 use tracing::Level;
 
 use crate::bench::BenchRequest;
+use crate::instrument_findings::InstrumentFindings;
 use crate::log::{self, BenchLog};
 use crate::module::ModuleRequest;
 use crate::{hardware, store};
@@ -41,6 +42,7 @@ pub struct BenchFindings {
     pub ready: bool,
     pub simulated: bool,
     pub devices: Vec<String>,
+    pub instruments: InstrumentFindings,
     pub analyser: AnalyserFindings,
     /// Whether it is proved that the module's power goes off.
     pub power_goes_off: bool,
@@ -180,6 +182,9 @@ impl BenchFindings {
         self.simulated = rig.is_simulated();
         self.analyser = AnalyserFindings::of(&examination, &bench, cancel);
         self.warnings.extend(self.analyser.warning());
+        let fault = examination.fault.as_ref();
+        self.instruments = InstrumentFindings::read(&mut *rig, &bench, fault, cancel);
+        self.problems.extend(self.instruments.problems(fault));
         self.add(examination, job)?;
         // Patterns mean nothing until the bus is right.
         if self.problems.is_empty() {

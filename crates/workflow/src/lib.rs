@@ -11,6 +11,7 @@ pub mod hardware;
 pub mod history;
 pub mod init;
 pub mod inspection;
+mod instrument_findings;
 mod labels;
 mod log;
 pub mod lot;

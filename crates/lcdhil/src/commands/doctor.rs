@@ -67,6 +67,7 @@ fn text(findings: &BenchFindings) -> String {
     let mut text = section("Devices", &findings.devices);
     text += &section("Analyser", &findings.analyser.lines());
     text += &section("Switching the power off", &findings.power);
+    text += &section("Instruments", &findings.instruments.lines());
     if let Some(map) = &findings.channel_map {
         text += &section(
             "Probes, found by raising one line at a time",

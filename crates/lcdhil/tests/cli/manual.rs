@@ -17,7 +17,7 @@ fn pages() -> Vec<PathBuf> {
 }
 
 /// The fenced blocks of one language, without the indentation of a list.
-fn blocks(page: &Path, language: &str) -> Vec<String> {
+pub(crate) fn blocks(page: &Path, language: &str) -> Vec<String> {
     let text = std::fs::read_to_string(page).unwrap();
     let mut blocks = Vec::new();
     // Every second part lies between two fences.

@@ -1,6 +1,7 @@
 //! Runs and soaks with a supply and a meter.
 
 mod doctor;
+mod manual;
 mod modbus;
 mod usbtmc;
 
