@@ -85,6 +85,8 @@ pub struct StandInState {
 pub(crate) struct SharedState {
     state: Mutex<StandInState>,
     time_moved: Condvar,
+    /// The BeagleLogic serves one connection at a time.
+    pub(crate) beaglelogic_turn: Mutex<()>,
 }
 
 impl SharedState {
@@ -108,6 +110,7 @@ impl SharedState {
         Self {
             state: Mutex::new(state),
             time_moved: Condvar::new(),
+            beaglelogic_turn: Mutex::new(()),
         }
     }
 

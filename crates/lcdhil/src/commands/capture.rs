@@ -16,7 +16,7 @@ const SAMPLE_COUNTS: RangeInclusive<f64> = 1.0..=100e9;
 
 #[derive(clap::Args)]
 pub(crate) struct Capture {
-    /// A libsigrok driver, as sigrok-cli's -d: fx2lafw, or fx2lafw:conn=1.4
+    /// A libsigrok driver, as sigrok-cli's -d: fx2lafw, or fx2lafw:port=1-4
     #[arg(long, value_name = "SPEC")]
     driver: String,
     /// The sample rate, such as 24MHz

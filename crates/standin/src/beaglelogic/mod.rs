@@ -31,6 +31,7 @@ pub(crate) fn serve(shared: &SharedState, socket: TcpStream) -> io::Result<()> {
         recorder: None,
     };
     std::thread::scope(|scope| {
+        let _turn = shared.beaglelogic_turn.lock();
         let outcome = analyser.take_commands(scope);
         is_closed.store(true, Ordering::SeqCst);
         outcome

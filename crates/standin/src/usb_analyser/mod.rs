@@ -163,6 +163,10 @@ impl UsbAnalysers {
 }
 
 impl UsbAnalyser {
+    pub fn is_claimed(&self) -> bool {
+        self.claimed_by.is_some()
+    }
+
     fn answer(
         &mut self,
         state: &mut StandInState,

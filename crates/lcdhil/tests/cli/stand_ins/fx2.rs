@@ -114,7 +114,7 @@ fn a_child_that_dies_is_replaced() {
 
 #[test]
 #[cfg_attr(not(tools), ignore = "needs sigrok-firmware-fx2lafw")]
-fn a_soak_opens_the_analyser_again_only_after_it_was_unplugged() {
+fn a_soak_opens_the_analyser_again_only_after_a_device_was_unplugged() {
     let lab = fx2_lab(SOAK);
     let mut soak = lab
         .desk
@@ -131,6 +131,21 @@ fn a_soak_opens_the_analyser_again_only_after_it_was_unplugged() {
         let model = UsbModel::Fx2With8Channels;
         lab.devices.usb_analysers().plug(PORT, model, true);
         wait_for_captures(5);
+    });
+    assert_eq!(opens, 1);
+
+    // The child that holds the analyser must have gone before the bench is opened again.
+    let opens = lab.opens_during(|| {
+        lab.devices.state().trouble = Some(Trouble::NoDevice);
+        wait_until(|| {
+            !lab.devices
+                .usb_analysers()
+                .at_port(PORT)
+                .unwrap()
+                .is_claimed()
+        });
+        lab.devices.state().trouble = None;
+        wait_for_captures(2);
     });
     assert_eq!(opens, 1);
     soak.signal("INT");

@@ -116,7 +116,7 @@ impl Lab {
         self.devices.state().analyser_opens - before
     }
 
-    /// Only this many captures from now has the trouble.
+    /// Gives one capture the trouble. The next is 1 from now.
     fn trouble_once(&self, trouble: Trouble, captures_from_now: u64) {
         let mut state = self.devices.state();
         state.trouble = Some(trouble);
