@@ -228,9 +228,14 @@ impl Responder {
     }
 
     fn read(&self, circuit: &Circuit, quantity: Quantity) -> Response {
+        let mut other_current = self.fixture_current;
+        // A supply's read-back is taken to be too coarse to show this.
+        if self.role == Role::Meter {
+            other_current.0 += pull_up_current(circuit).0;
+        }
         let truth = match (self.role, quantity, circuit.unloaded_supply()) {
             (Role::Supply, Quantity::SupplyVoltage, Some(volts)) => volts.0,
-            _ => true_value(circuit, quantity, self.fixture_current),
+            _ => true_value(circuit, quantity, other_current),
         };
         Response::Number(self.calibration.shown(quantity, truth))
     }
@@ -242,13 +247,23 @@ fn scanned_quantity(channel_list: &str) -> Option<Quantity> {
     SCANNED.get(channel.checked_sub(FIRST_CHANNEL)?).copied()
 }
 
-/// In volts or amperes.
-fn true_value(circuit: &Circuit, quantity: Quantity, fixture_current: Amps) -> f64 {
+/// Each low line draws current from VDD through its pull-up in the module. E has none.
+fn pull_up_current(circuit: &Circuit) -> Amps {
+    let mut lines = circuit.module.pulled_up_lines();
+    if lines != 0 {
+        lines |= Line::Rs.mask() | Line::Rw.mask();
+    }
+    let low_lines = (lines & !circuit.bus).count_ones();
+    Amps(f64::from(low_lines) * circuit.module.as_made.pull_up.0)
+}
+
+/// In volts or amperes. `other_current` flows beside the module's own.
+fn true_value(circuit: &Circuit, quantity: Quantity, other_current: Amps) -> f64 {
     let mut wanted = circuit.module.current().0;
     let limit = circuit.supply.limit.0;
     let mut supply = circuit.module_supply().0;
     if supply > 0.0 {
-        wanted += fixture_current.0;
+        wanted += other_current.0;
     }
     // At its limit the supply gives that current, and its voltage sags.
     if wanted > limit {

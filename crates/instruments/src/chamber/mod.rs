@@ -204,6 +204,13 @@ impl Chamber for Controller {
     }
 
     fn stop(&mut self) -> Result<()> {
-        self.instrument.command("off")
+        self.instrument.command("off")?;
+        let is_off = |chamber: &mut Instrument| Ok(!chamber.holds("is-on")?);
+        let can_check = self.instrument.has_command("off") && self.instrument.has_command("is-on");
+        if !can_check || self.instrument.wait_until(is_off)? {
+            return Ok(());
+        }
+        let fault = self.instrument.fault("it did not stop".into());
+        Err(fault.with_hint("Stop it at its panel, and check the command `off` in hil.toml."))
     }
 }

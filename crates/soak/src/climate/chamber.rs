@@ -69,25 +69,32 @@ impl ConnectedChamber {
         self.device.require_set_points()?;
         Ok(reading)
     }
+
+    /// Each step is tried, whatever became of the one before. Some chambers have no "off", so the
+    /// set points go back to the room's too.
+    pub(super) fn return_to_room(&mut self) -> Result<()> {
+        if !std::mem::take(&mut self.was_started) {
+            return Ok(());
+        }
+        let mut dried = Ok(());
+        if self.humidity_was_set {
+            dried = self.device.set_humidity(ROOM_HUMIDITY);
+        }
+        let cooled = self.device.set_temperature(ROOM_TEMPERATURE);
+        self.device
+            .stop()
+            .map_err(|error| error.within("the chamber may still be running"))?;
+        cooled
+            .and(dried)
+            .map_err(|error| error.within("the chamber may still have the test's set points"))
+    }
 }
 
 impl Drop for ConnectedChamber {
     fn drop(&mut self) {
-        if !self.was_started {
-            return;
-        }
-        // Some chambers have no "off", so the set points go back to the room's too. Each step is
-        // tried, whatever became of the one before.
-        if self.humidity_was_set
-            && let Err(error) = self.device.set_humidity(ROOM_HUMIDITY)
-        {
-            tracing::info!("the chamber could not be set to room humidity: {error}");
-        }
-        if let Err(error) = self.device.set_temperature(ROOM_TEMPERATURE) {
-            tracing::info!("the chamber could not be set to room temperature: {error}");
-        }
-        if let Err(error) = self.device.stop() {
-            tracing::info!("the chamber could not be stopped: {error}");
+        // Reached on errors, where the first fault is the one to report.
+        if let Err(error) = self.return_to_room() {
+            tracing::info!("{error}");
         }
     }
 }

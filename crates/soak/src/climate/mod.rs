@@ -111,6 +111,14 @@ impl ClimateSource {
         }
     }
 
+    /// Returns a chamber that the bench has started to room conditions, and stops it.
+    pub(crate) fn close(self) -> Result<()> {
+        match self {
+            Self::Chamber(mut chamber) => chamber.return_to_room(),
+            Self::Logger(_) | Self::Operator(_) => Ok(()),
+        }
+    }
+
     /// What the operator has not yet been told about how a logger's file is read.
     pub(crate) fn take_notes(&mut self) -> Vec<String> {
         match self {

@@ -280,8 +280,7 @@ fn a_chamber_that_can_no_longer_be_heard_is_still_cooled_and_stopped() {
         chamber.temperature().unwrap_err();
         let unconfirmed = chamber.set_temperature(Celsius(20.0)).unwrap_err();
         assert_mentions(unconfirmed.cause(), "after an earlier fault");
-        // Whether this is confirmed depends on the dialect.
-        let _ = chamber.stop();
+        chamber.stop().unwrap_err();
         assert_near(rig.circuit().chamber_set_points().0.0, 20.0, 0.01);
         assert!(!rig.circuit().chamber_is_running(), "{keys}");
     }

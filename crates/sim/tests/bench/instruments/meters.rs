@@ -129,3 +129,12 @@ fn a_siglent_supply_has_its_own_commands_and_pace(#[case] keys: &str, #[case] ve
     let supply = format!("{supply}\nmeasures = ['supply-voltage']\n{keys}");
     assert_verdict(&run(&supply, Quirks::default()), verdict);
 }
+
+/// The datasheet's 1.02 to 1.49 mA leave out the pull-ups, and a tare cannot show them. With one
+/// line low, this typical module would read 1.53 mA.
+#[test]
+fn the_strongest_pull_ups_add_nothing_to_the_supply_current() {
+    let record = run("[@.simulation]\npull_up = '250 uA'", Quirks::default());
+    let check = check_of(&record, "electrical.supply-current");
+    assert_near(check.reading.as_ref().unwrap().value.unwrap(), 1.28, 0.005);
+}

@@ -12,7 +12,7 @@ use lcdhil_spec::Verdict;
 use rstest::rstest;
 
 use super::*;
-use crate::setup::assert_mentions;
+use crate::setup::{assert_mentions, assert_verdict, check_of, only_step};
 
 const DURATION_S: u64 = 600;
 
@@ -67,7 +67,11 @@ impl Finished {
 fn soak(keys: &str, at_first: Quirks, later: Quirks) -> Finished {
     let mut setup = setup_with_chamber(keys);
     setup.faults.push(Fault::HotBit);
-    let mut rig = rig_with(&setup, at_first);
+    soak_on(&setup, "high-temperature-operation", at_first, later)
+}
+
+fn soak_on(setup: &Setup, test: &str, at_first: Quirks, later: Quirks) -> Finished {
+    let mut rig = rig_with(setup, at_first);
     let mut console = Meddler {
         quirks: Rc::clone(&rig.quirks),
         later,
@@ -76,7 +80,6 @@ fn soak(keys: &str, at_first: Quirks, later: Quirks) -> Finished {
     let place = tempfile::tempdir().unwrap();
     let folder = RunFolder::create(place.path(), &setup.profile).unwrap();
     let job = setup.job(Some(&folder));
-    let test = "high-temperature-operation";
     let duration = Time::seconds(DURATION_S as i64);
     let schedule = Schedule::new(&setup.profile, test, Some(duration), &setup.bench).unwrap();
     let opening = Record::begin(Kind::Soak, &setup.profile, RunMetadata::default());
@@ -130,4 +133,23 @@ fn a_set_point_that_is_lost_during_the_soak_ends_the_credit() {
     let soak = soak(MB2, Quirks::default(), overridden);
     assert_eq!(soak.credited_s(), 60);
     soak.assert_bench_fault("its set point is 69 °C");
+}
+
+#[test]
+fn the_operator_is_warned_of_a_chamber_that_does_not_stop() {
+    let keys = format!("{F4}\ncommands.off = 'word 2000 = 1'");
+    let soak = soak(&keys, Quirks::default(), Quirks::default());
+    assert!(soak.rig.circuit().chamber_is_running());
+    assert_mentions(&soak.heard, "Warning: the chamber may still be running");
+}
+
+/// A line that a timing check leaves low draws 0.125 mA through its pull-up.
+#[rstest]
+fn the_current_under_stress_is_read_with_the_lines_at_rest(#[values(4, 8)] bus: u8) {
+    let settings = only_step("electrical") + "soak.capture_every = '1 min'";
+    let setup = Setup::new("WH2004A", bus, &settings, "");
+    let soak = soak_on(&setup, "burn-in", Quirks::default(), Quirks::default());
+    assert_verdict(&soak.record, Verdict::Pass);
+    let current = check_of(&soak.record, "soak.current").reading.as_ref();
+    assert_near(current.unwrap().value.unwrap(), 1.28, 0.005);
 }
