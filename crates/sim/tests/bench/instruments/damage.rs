@@ -27,6 +27,8 @@ enum Damage {
     /// It comes just after the bench has given up.
     Late,
     Doubled,
+    /// The answer to an earlier connection's question comes first, and the true one a little later.
+    Leftover,
     Garbled,
     /// The start of a frame. For a line: noise ends it early, and the rest follows.
     Cut,
@@ -115,7 +117,7 @@ impl NoisyLink {
             None => {}
             Some(Damage::Lost) => return,
             Some(Damage::Late) => self.is_late = true,
-            Some(Damage::Doubled) => self.lines.push_back(line),
+            Some(Damage::Doubled | Damage::Leftover) => self.lines.push_back(line),
             Some(Damage::Garbled) => characters[place] = self.junk(),
             Some(Damage::Cut) => {
                 let rest = characters.split_off(place);
@@ -140,7 +142,7 @@ impl NoisyLink {
             None => {}
             Some(Damage::Lost) => return,
             Some(Damage::Late) => self.is_late = true,
-            Some(Damage::Doubled) => self.bytes.extend(&frame),
+            Some(Damage::Doubled | Damage::Leftover) => self.bytes.extend(&frame),
             Some(Damage::Garbled) => frame[place] ^= self.random.u8(1..),
             Some(Damage::Cut) => frame.truncate(self.random.usize(..frame.len())),
             Some(Damage::Replaced) => {
@@ -198,9 +200,10 @@ impl Link for NoisyLink {
     }
 
     /// A late answer is taken to come at the worst moment: just after this check.
-    fn require_silence(&mut self, _: Time) -> Result<()> {
+    fn require_silence(&mut self, time: Time) -> Result<()> {
         let is_quiet = self.lines.is_empty() && self.bytes.is_empty();
-        if is_quiet || self.plan.damage == Damage::Late {
+        let is_too_soon = self.plan.damage == Damage::Leftover && time == Time::ZERO;
+        if is_quiet || is_too_soon || self.plan.damage == Damage::Late {
             return Ok(());
         }
         Err(Error::device("it sent more", "Wait."))
@@ -284,4 +287,17 @@ fn a_chamber_that_can_no_longer_be_heard_is_still_cooled_and_stopped() {
         assert_near(rig.circuit().chamber_set_points().0.0, 20.0, 0.01);
         assert!(!rig.circuit().chamber_is_running(), "{keys}");
     }
+}
+
+#[rstest]
+fn an_answer_from_an_earlier_connection_is_noticed_at_once(
+    #[values(ANY_SCPI, F4T_SCPI, F4T_RTU, F4, MB2, ESPEC, WEISS)] keys: &str,
+) {
+    let setup = setup_with_chamber(keys);
+    let mut noisy = NoisyRig {
+        rig: &mut setup.rig(None),
+        plan: plan(Damage::Leftover, 0, 0),
+    };
+    let error = chamber_of(&setup, &mut noisy).err().unwrap();
+    assert_mentions(error.cause(), "it sent more");
 }
