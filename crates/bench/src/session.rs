@@ -114,10 +114,13 @@ impl<'a> Session<'a> {
     }
 
     /// Puts the lines in the state in which the supply current, and its tare, are measured.
-    pub(crate) fn rest_lines(&mut self) -> Result<()> {
+    pub fn rest_lines(&mut self) -> Result<()> {
         let mut sequence = self.bus.sequence();
         // High lines draw no current through the module's pull-ups.
         sequence.drive(true, 0xFF);
+        if self.bus.can_read() {
+            sequence.release_bus();
+        }
         sequence.wait(LINE_SETTLING);
         self.bus.play(sequence)?;
         Ok(())

@@ -138,6 +138,11 @@ impl LcdSequence {
         self.buffer.drive(true, 0xFF);
     }
 
+    /// Sets RS and RW high, and leaves the data lines to the module's pull-ups. E stays low.
+    pub fn release_bus(&mut self) {
+        self.buffer.release_bus(true);
+    }
+
     /// Puts levels on RS and the data lines, with no pulse of E.
     pub fn drive(&mut self, rs: bool, data: u8) {
         self.buffer.drive(rs, data);

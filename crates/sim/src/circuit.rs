@@ -61,7 +61,7 @@ pub struct Circuit {
     is_vdd_high: bool,
     e_rings: bool,
     /// The levels at the module's connector.
-    bus: u32,
+    pub(crate) bus: u32,
     /// The data lines that either side drives.
     driven: u32,
     /// When a data line was last released.

@@ -228,7 +228,11 @@ impl<'a> SoakRunner<'a> {
                 self.store_rejected_capture(&session);
             }
         }
-        self.climate = None;
+        if let Some(source) = self.climate.take()
+            && let Err(error) = source.close()
+        {
+            self.console.say(&format!("Warning: {error}"));
+        }
 
         if let Some(reason) = &halt_reason
             && let Err(error) = self.write(SoakEvent::Halted(reason.clone()))

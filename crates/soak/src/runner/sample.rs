@@ -102,6 +102,7 @@ impl SoakRunner<'_> {
         let Some(session) = session else {
             return Ok(None);
         };
+        session.rest_lines()?;
         let Some(measurement) = session.measure(Quantity::SupplyCurrent)? else {
             return Ok(None);
         };
