@@ -60,7 +60,7 @@ fn require_no_ringing(driven: usize, strobes: &[Strobe], uncertainty: Time) -> R
     let longest_bounce = uncertainty + EDGE_TOLERANCE;
     let mut bounces = 0;
     for [earlier, later] in strobes.array_windows() {
-        if later.rise - earlier.fall <= longest_bounce {
+        if (Time::ZERO..=longest_bounce).contains(&(later.rise - earlier.fall)) {
             bounces += 1;
         }
     }

@@ -44,14 +44,16 @@ pub(crate) fn allow_for_slope(check: &mut Check, estimates: &mut [Estimate], all
             }
             advise(check, allowance);
         }
-        Verdict::Inconclusive if allowance > Time::ZERO => advise(check, allowance),
         _ => {}
     }
 }
 
 /// Names the rate that would pass the delay, if it is as long as it was measured. A faster
 /// analyser cannot help a delay that is within the allowance of the limit.
-fn advise(check: &mut Check, allowance: Time) {
+pub(super) fn advise(check: &mut Check, allowance: Time) {
+    if check.verdict != Verdict::Inconclusive || allowance == Time::ZERO {
+        return;
+    }
     let (Some(limit_ns), Some(worst_ns)) = (check.limit_ns, check.worst_ns) else {
         return;
     };
