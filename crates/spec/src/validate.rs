@@ -27,6 +27,7 @@ const MIN_PULSE: Time = Time::ns(1);
 const MIN_WAIT: Time = Time::us(1);
 const MAX_EXECUTION_TIME: Time = Time::ms(50);
 const MAX_INIT_WAIT: Time = Time::ms(200);
+const MAX_BUSY_FLAG_DELAY: Time = Time::ms(1);
 const MIN_OSCILLATOR: Hertz = Hertz(50e3);
 const MAX_OSCILLATOR: Hertz = Hertz(5e6);
 const MIN_SUPPLY: Volts = Volts(1.0);
@@ -134,6 +135,14 @@ fn validate_waits(profile: &Profile) -> Result<()> {
         let key = format!("execution.{}", class.key());
         let time = profile.execution.printed(class);
         require_between(&key, time, MIN_WAIT, MAX_EXECUTION_TIME)?;
+    }
+    if let Some(delay) = profile.read.busy_flag_delay {
+        require_between(
+            "read.busy_flag_delay",
+            delay,
+            Time::ZERO,
+            MAX_BUSY_FLAG_DELAY,
+        )?;
     }
     for &wait in &profile.init.waits {
         require_between("an initialisation wait", wait, MIN_WAIT, MAX_INIT_WAIT)?;

@@ -174,3 +174,18 @@ fn mistakes_are_named(#[case] text: &str, #[case] expected: &str) {
     let error = including("WH1602B", &format!("{ITEM}{text}")).unwrap_err();
     assert!(error.to_string().contains(expected), "{error}");
 }
+
+#[test]
+fn only_an_st7066u_has_a_wait_before_its_busy_flag() {
+    for (id, delay) in [("WH2004A", Some(Time::us(80))), ("HD44780U-5V", None)] {
+        assert_eq!(load_profile(id).unwrap().read.busy_flag_delay, delay);
+    }
+}
+
+#[test]
+fn a_wait_that_would_hide_the_time_of_clear_is_refused() {
+    let read = "[read]\ntC = '1200 ns'\ntPW = '140 ns'\ntAS = '0 ns'\ntAH = '10 ns'\n\
+                tDDR = '100 ns'\ntH = '10 ns'\nbusy_flag_delay = '80 ms'";
+    let error = including("WH2004A", read).unwrap_err().to_string();
+    assert!(error.contains("read.busy_flag_delay is 80 ms"), "{error}");
+}

@@ -206,6 +206,7 @@ pub(crate) fn amend(
             }
         }
         Parameter::ReadDelay => {
+            read_delay::advise(check, job.bench.analyser.slope_allowance);
             for estimate in estimates.iter_mut() {
                 averaging::apply(check, estimate, limit, job.config.accept_averaging);
             }

@@ -2,7 +2,7 @@
 
 use lcdhil_base::{Result, Time};
 use lcdhil_bus::{DISPLAY_ON, INCREMENT, Ram, ReadBack, Subject};
-use lcdhil_record::Check;
+use lcdhil_record::{Check, Diagnosis, DiagnosisCode};
 use lcdhil_spec::{BusWidth, FunctionCheck, Interval, Limit, Line, Verdict};
 
 use super::instructions::{DECREMENT, NOT_SPACE};
@@ -58,9 +58,18 @@ pub(super) fn take(run: &mut Run) -> Result<()> {
         StateFound::Reset => judge_late_reset(check, first, job),
         StateFound::Other => judge_wrong_state(check, last.discharge, job),
     }
-    if check.verdict != Verdict::Fail {
-        // These reads show no defect, so they must not lead to a diagnosis either.
+    let has_failed = check.verdict == Verdict::Fail;
+    let is_mostly_wrong = check.failed * 2 > check.count;
+    // Only a few wrong reads in a failed check are a sign of bad cells.
+    if !has_failed || is_mostly_wrong {
         run.wrong_reads.truncate(earlier_wrong_reads);
+    }
+    if has_failed && is_mostly_wrong {
+        run.record.add_diagnosis(Diagnosis::new(
+            DiagnosisCode::Unexplained,
+            "The module does not reset itself at power-on: the controller is faulty or of another \
+             type",
+        ));
     }
     if last.state != StateFound::Reset {
         run.session.initialise()?;

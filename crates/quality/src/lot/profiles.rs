@@ -257,6 +257,10 @@ fn differing_tables(run: &RunSummary, own: &Profile, reference: &Profile) -> Vec
     if own.glass != reference.glass && !reference.pins.is_empty() {
         tables.push("glass");
     }
+    // A longer delay leaves more execution times unjudged.
+    if own.read.busy_flag_delay > reference.read.busy_flag_delay {
+        tables.push("read");
+    }
     if own.execution != reference.execution {
         tables.push("execution");
     }

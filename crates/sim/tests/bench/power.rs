@@ -79,6 +79,10 @@ fn a_module_with_no_reset_fails_only_under_the_resets_conditions(
     let record = cycle_power("ELC1602Q8", 8, settings, "no-reset");
     assert_verdict(&record, verdict);
     assert_eq!(with_verdict(&record, verdict), [RESET]);
+    assert_eq!(record.diagnosis.len(), usize::from(verdict == Fail));
+    for diagnosis in &record.diagnosis {
+        assert_mentions(diagnosis, "does not reset itself");
+    }
 }
 
 #[rstest]

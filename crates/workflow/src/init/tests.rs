@@ -111,7 +111,7 @@ fn a_typical_module_passes_in_time_or_init_says_why_not_and_its_offer_works() {
             assert_eq!(record.verdict, Verdict::Pass, "{case}");
             // A BeagleLogic misses the target: its network carries a seventeenth of what it records.
             let seconds = if model == AnalyserModel::BeagleLogic {
-                36
+                38
             } else {
                 15
             };
