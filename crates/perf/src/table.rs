@@ -20,12 +20,15 @@ pub(crate) fn print_heading() {
 }
 
 pub(crate) fn print_row(work: &str, ours: Cost, peers: &[Peer]) {
+    let comparisons: Vec<String> = peers.iter().map(|peer| compare(ours, peer)).collect();
+    print_row_with_remark(work, ours, &comparisons.join("; "));
+}
+
+pub(crate) fn print_row_with_remark(work: &str, ours: Cost, beside: &str) {
     let memory = match ours.peak_mb {
         Some(mb) => format!("{mb:.0} MB"),
         None => String::new(),
     };
-    let comparisons: Vec<String> = peers.iter().map(|peer| compare(ours, peer)).collect();
-    let beside = comparisons.join("; ");
     println!("| {work} | {:.3} s | {memory} | {beside} |", ours.seconds);
 }
 

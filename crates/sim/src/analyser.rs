@@ -72,7 +72,8 @@ impl VirtualAnalyser {
         let selected = select(probes, model.map_or(CHANNELS, AnalyserModel::channels))?;
         let channels: Vec<usize> = selected.iter().flatten().copied().collect();
         let usual_rate = model.map_or(DEFAULT_RATE, |model| model.best_rate(channels.len()));
-        let rate = settings.sample_rate.unwrap_or(usual_rate);
+        let asked_rate = settings.sample_rate.unwrap_or(usual_rate);
+        let rate = model.map_or(asked_rate, |model| model.true_rate(asked_rate));
         let quirks = model.map(|model| Quirks::new(model, settings, rate, &channels));
         if let Some(quirks) = &quirks {
             circuit.borrow_mut().sleep(quirks.open_time());

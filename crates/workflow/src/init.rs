@@ -1,6 +1,7 @@
 //! Writes a first `hil.toml` for a module and an analyser.
 
 mod analyser;
+mod rehearsal;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -17,6 +18,7 @@ use serde::Serialize;
 
 use crate::hardware;
 use analyser::AskDevice;
+pub use rehearsal::{Instruments, Rehearsal, rehearse};
 use text::{Averaging, settings_text};
 
 const NAME_IN_ERRORS: &str = "the new settings";

@@ -186,14 +186,19 @@ impl AnalyserModel {
         megahertz.iter().map(|count| Hertz((count * 1e6).round()))
     }
 
-    /// A BeagleLogic's driver takes any rate, and reports it. The device then divides its clock by
-    /// a whole number.
-    pub fn has_rate(self, rate: Hertz) -> bool {
-        if self == Self::BeagleLogic {
-            let divisor = (BEAGLELOGIC_CLOCK.0 / rate.0).round();
-            return (BEAGLELOGIC_CLOCK.0 / divisor - rate.0).abs() < 1.0;
+    /// A BeagleLogic takes any rate.
+    pub fn accepts_rate(self, rate: Hertz) -> bool {
+        self == Self::BeagleLogic || self.rates().any(|listed| listed.0 == rate.0.round())
+    }
+
+    /// The rate at which it samples if it is asked for `rate`. A BeagleLogic divides its clock by a
+    /// whole number, which it rounds down.
+    pub fn true_rate(self, rate: Hertz) -> Hertz {
+        if self != Self::BeagleLogic || rate > BEAGLELOGIC_CLOCK {
+            return rate;
         }
-        self.rates().any(|listed| listed.0 == rate.0.round())
+        let divisor = (BEAGLELOGIC_CLOCK.0 / rate.0).floor();
+        Hertz(BEAGLELOGIC_CLOCK.0 / divisor)
     }
 
     /// The highest rate that it keeps up with on this many channels.
@@ -248,12 +253,10 @@ mod tests {
 
     #[test]
     fn a_beaglelogic_has_only_whole_fractions_of_its_clock() {
-        for rate in [100e6, 33_333_333.0, 12.5e6, 100e3] {
-            assert!(BeagleLogic.has_rate(Hertz(rate)), "{rate}");
+        for (asked, made) in [(100, 100), (51, 100), (40, 50), (24, 25), (1, 1)] {
+            assert_eq!(BeagleLogic.true_rate(Hertz::mhz(asked)), Hertz::mhz(made));
         }
-        for rate in [24e6, 33e6, 150e6, 400e6] {
-            assert!(!BeagleLogic.has_rate(Hertz(rate)), "{rate}");
-        }
+        assert_eq!(Logic16.true_rate(Hertz::mhz(40)), Hertz::mhz(40));
     }
 
     #[test]

@@ -25,6 +25,7 @@ fn doctor(setup: &Setup) -> Examination {
 #[rstest]
 #[case::rounds_the_count_down(DSLOGIC)]
 #[case::sends_4_mib_at_a_time_and_holds_64(BEAGLELOGIC)]
+#[case::makes_50_mhz_of_40("driver = 'beaglelogic', sample_rate = '40 MHz'")]
 #[case::streams_only_if_told_to("driver = 'dreamsourcelab-dslogic', sample_rate = '25 MHz'")]
 fn doctor_and_a_run_work_on_an_analyser_that(#[case] keys: &str) {
     let setup = bench_with(keys, 8);
@@ -57,11 +58,6 @@ fn doctor_and_a_run_work_on_an_analyser_that(#[case] keys: &str) {
     "driver = 'saleae-logic-pro', sample_rate = '24 MHz'",
     8,
     "Choose from 1 MHz, 2 MHz, 2.5 MHz, 10 MHz, 25 MHz, 50 MHz."
-)]
-#[case::a_rate_that_it_would_only_report(
-    "driver = 'beaglelogic', sample_rate = '24 MHz'",
-    8,
-    "cannot sample at 24 MHz"
 )]
 #[case::a_fixed_threshold("driver = 'fx2lafw', threshold = '1 V'", 4, "Remove `threshold`")]
 fn settings_that_cannot_work_are_refused_with_the_cure(

@@ -15,6 +15,8 @@ const DEFAULT_DRIVER: &str = "fx2lafw";
 const OTHER_RATE: Hertz = Hertz::mhz(24);
 const OTHER_MAX_RATE: Hertz = Hertz::mhz(25);
 const OTHER_THRESHOLD: Volts = Volts(1.5);
+const SLOW_NETWORK: &str = "Over its network, a full run at this rate takes over half a minute on 8 \
+                            data lines. With --sample-rate 25MHz it takes under 15 s, and proves less.";
 /// RS, RW and E.
 const CONTROL_LINES: usize = 3;
 
@@ -53,10 +55,17 @@ pub(super) fn choose(request: &InitRequest, ask: AskDevice) -> Result<AnalyserCh
 
     let bus = request.bus.unwrap_or(known.usual_bus());
     let probes = bus as usize + CONTROL_LINES;
+    let mut rate = known.rate(request.sample_rate, probes)?;
+    if let Some(model) = known.table_model() {
+        rate = model.true_rate(rate);
+        if model == AnalyserModel::BeagleLogic && rate == model.best_rate(probes) {
+            known.notes.push(SLOW_NETWORK.into());
+        }
+    }
     let choice = AnalyserChoice {
         model: known.model,
         bus,
-        rate: known.rate(request.sample_rate, probes)?,
+        rate,
         threshold: known.threshold(),
         memory: known.memory(),
         is_connected: known.device.is_some(),

@@ -1,18 +1,15 @@
 //! The text that `init` writes, run on the virtual bench with each model of analyser.
 
-use lcdhil_base::{Error, ErrorKind, Time, Volts};
-use lcdhil_bench::{Job, Progress, Session, doctor, exercise, qualify};
-use lcdhil_devices::{AnalyserCapabilities, AnalyserModel, Rig, SampleRates, ThresholdChoice};
-use lcdhil_instruments::Readings;
-use lcdhil_record::{Kind, Record, RunMetadata};
+use lcdhil_base::{Time, Volts};
+use lcdhil_bench::{Progress, doctor};
+use lcdhil_devices::{AnalyserCapabilities, AnalyserModel, SampleRates, ThresholdChoice};
 use lcdhil_spec::Verdict;
 
+use super::rehearsal::{no_device, on_virtual_bench, rehearse_text};
 use super::*;
-use crate::bench::BenchRequest;
 
 const MODULES: [&str; 5] = ["WH1604A", "WH2004A", "WH1602B", "RC1604A", "ELC1602Q8"];
-/// All that is added to the text, so that it describes a virtual bench.
-const SIMULATION: &str = "\n[bench.main.simulation]\ninstruments = false\n";
+const TARGET: Time = Time::seconds(15);
 
 /// Gives one answer to every question. With none, nobody is at a terminal.
 #[derive(Default)]
@@ -32,10 +29,6 @@ impl Console for User {
     }
 }
 
-fn no_device(_: &str) -> Result<AnalyserCapabilities> {
-    Err(Error::new(ErrorKind::NoDevice, "none", "Plug it in."))
-}
-
 fn request(module: &str, analyser: Option<&str>) -> InitRequest {
     InitRequest {
         module: module.into(),
@@ -48,48 +41,6 @@ fn request(module: &str, analyser: Option<&str>) -> InitRequest {
 
 fn draft_alone(request: &InitRequest) -> Result<InitOutcome> {
     draft(request, &no_device, &mut User::default())
-}
-
-fn on_virtual_bench<T>(text: &str, work: impl FnOnce(&mut dyn Rig, Job) -> T) -> T {
-    let config = Config::parse(&format!("{text}{SIMULATION}"), "hil.toml").unwrap();
-    let profile = load_profile(config.module.as_ref().unwrap()).unwrap();
-    let choice = BenchRequest {
-        name: Some("main".into()),
-        ..BenchRequest::default()
-    };
-    let bench = choice.choose(&config).unwrap();
-    let cancel = CancelToken::default();
-    let mut rig = choice.open(&bench, &profile, None, &cancel).unwrap();
-    let job = Job {
-        profile: &profile,
-        config: &config,
-        bench: &bench,
-        plan: &config.plan(None).unwrap(),
-        readings: &Readings::default(),
-        folder: None,
-        cancel: &cancel,
-    };
-    work(&mut *rig, job)
-}
-
-/// Also returns the time on the virtual clock, with the opening of the analyser.
-fn full_run(text: &str) -> (Record, Time) {
-    on_virtual_bench(text, |rig, job| {
-        let mut record = Record::begin(Kind::Run, job.profile, RunMetadata::default());
-        qualify(rig, job, &mut User::default(), &mut record);
-        (record, rig.clock().now())
-    })
-}
-
-fn soak_cycle_time(text: &str) -> Time {
-    on_virtual_bench(text, |rig, job| {
-        let mut session = Session::open(rig, job.bench, job.profile, job.cancel).unwrap();
-        session.power_on().unwrap();
-        session.initialise().unwrap();
-        let start = rig.clock().now();
-        exercise::write_and_verify(&mut session, 0).unwrap();
-        rig.clock().now() - start
-    })
 }
 
 #[test]
@@ -106,20 +57,31 @@ fn a_typical_module_passes_in_time_or_init_says_why_not_and_its_offer_works() {
             if !outcome.undecided.is_empty() {
                 outcome.text = outcome.text.replace("# accept_av", "accept_av");
             }
-            let (record, time) = full_run(&outcome.text);
-            let case = format!("{module} on {model}: {time}, {:?}", record.reasons);
+            let Rehearsal {
+                record,
+                run_time,
+                cycle_time,
+            } = rehearse_text(&outcome.text).unwrap();
+            let case = format!("{module} on {model}: {run_time}, {:?}", record.reasons);
             assert_eq!(record.verdict, Verdict::Pass, "{case}");
-            // A BeagleLogic misses the target: its network carries a seventeenth of what it records.
-            let seconds = if model == AnalyserModel::BeagleLogic {
-                38
-            } else {
-                15
-            };
-            assert!(time < Time::seconds(seconds), "{case}");
-            assert!(soak_cycle_time(&outcome.text) < Time::seconds(1), "{case}");
             assert!(record.steps.iter().all(|step| step.replays == 0), "{case}");
+            assert!(cycle_time < Time::seconds(1), "{case}");
+            let is_said_to_be_slow = outcome.notes.concat().contains("over half a minute");
+            assert_eq!(run_time >= TARGET, is_said_to_be_slow, "{case}");
         }
     }
+}
+
+/// Its network carries a seventeenth of what it records at 100 MHz.
+#[test]
+fn a_beaglelogic_meets_the_target_at_the_rate_that_init_offers() {
+    let mut request = request("RC1604A", Some("beaglelogic"));
+    let notes = draft_alone(&request).unwrap().notes.concat();
+    assert!(notes.contains("--sample-rate 25MHz"), "{notes}");
+    request.sample_rate = Some(Hertz::mhz(25));
+    let rehearsal = rehearse(&request, Instruments::None).unwrap();
+    assert_eq!(rehearsal.record.verdict, Verdict::Pass);
+    assert!(rehearsal.run_time < TARGET, "{}", rehearsal.run_time);
 }
 
 #[test]
@@ -129,8 +91,9 @@ fn doctor_finds_nothing_wrong_with_the_settings_of_any_model() {
             .unwrap()
             .text;
         let found = on_virtual_bench(&text, |rig, job| {
-            doctor::examine(rig, job.bench, job.profile, job.cancel)
-        });
+            Ok(doctor::examine(rig, job.bench, job.profile, job.cancel))
+        })
+        .unwrap();
         assert_eq!(found.fault, None, "{model}");
         assert_eq!(found.probes.unwrap().problems, [""; 0], "{model}");
         let endurance = found.endurance.unwrap();
@@ -146,7 +109,7 @@ fn doctor_finds_nothing_wrong_with_the_settings_of_any_model() {
 #[test]
 fn with_no_flags_it_names_the_one_check_that_stays_open_and_weakens_nothing() {
     let outcome = draft_alone(&request("WH1602B", None)).unwrap();
-    let (record, _) = full_run(&outcome.text);
+    let record = rehearse_text(&outcome.text).unwrap().record;
     assert_eq!(record.verdict, Verdict::Inconclusive);
     let mut open = record.checks;
     open.retain(|check| check.verdict == Verdict::Inconclusive);

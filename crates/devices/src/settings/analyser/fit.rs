@@ -22,14 +22,12 @@ impl AnalyserSettings {
         let Some(model) = self.assumed_model() else {
             return settings;
         };
-        if self.mode != AnalyserMode::Streaming {
-            return settings;
-        }
         if model == AnalyserModel::BeagleLogic {
             // It sends nothing until 4 MiB are full, so its first samples are no sign to start.
+            // Its driver counts the wait for a trigger as a part of the capture.
             settings.mode = AnalyserMode::Buffered;
             settings.memory = self.memory.or(model.memory());
-        } else if model.is_dslogic() {
+        } else if model.is_dslogic() && self.mode == AnalyserMode::Streaming {
             let option = settings.options.entry(CONTINUOUS.into());
             option.or_insert(Scalar(true.to_string()));
         }
@@ -74,7 +72,7 @@ impl AnalyserSettings {
         let highest = model.max_rate(probes, self.mode);
         // Its driver's name is all that is known of some, so the message names no model.
         let driver = model.driver();
-        if !model.has_rate(rate) {
+        if !model.accepts_rate(rate) {
             let mut names = Vec::new();
             for possible in model.rates().filter(|&possible| possible <= highest) {
                 names.push(possible.to_string());
