@@ -24,7 +24,8 @@ pub(crate) fn full_runs(_: &Path) -> Result {
     }
     let mut slower = request_for(AnalyserModel::BeagleLogic);
     slower.sample_rate = Some(Hertz::mhz(25));
-    print_times("BeagleLogic at 25 MHz", &slower)
+    slower.bus = Some(BusWidth::Four);
+    print_times("BeagleLogic at 25 MHz, on a 4-bit bus", &slower)
 }
 
 fn request_for(model: AnalyserModel) -> InitRequest {

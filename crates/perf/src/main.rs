@@ -2,6 +2,7 @@
 //!
 //! Usage: `lcdhil-perf [GROUP…]`, with `lcdhil` in the same folder.
 
+mod analysers;
 mod bench_runs;
 mod files;
 mod host;
@@ -34,6 +35,7 @@ const GROUPS: &[BenchmarkGroup] = &[
     group("scan", in_memory::scan),
     group("live", in_memory::live),
     group("run", bench_runs::qualification),
+    group("analysers", analysers::full_runs),
     group("soak", bench_runs::soak),
     group("lot", bench_runs::lot),
 ];

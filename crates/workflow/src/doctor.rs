@@ -13,7 +13,7 @@ use lcdhil_bench::{Config, Job};
 use lcdhil_devices::CancelToken;
 use lcdhil_instruments::Readings;
 use lcdhil_record::{Coverage, NotCovered, Outcome};
-use lcdhil_spec::{Profile, RequirementId};
+use lcdhil_spec::RequirementId;
 use lcdhil_waveform::{Basis, Resolution};
 use serde::{Serialize, Serializer};
 use serde_json::json;
@@ -216,7 +216,7 @@ impl BenchFindings {
     }
 
     fn set_resolution(&mut self, job: Job, resolution: Resolution) {
-        self.set_limits(job.profile, resolution);
+        self.set_limits(job, resolution);
         self.read_delay_warning = doctor::read_delay_warning(job, resolution);
         self.plan = Some(job.plan.name.clone());
         self.coverage = doctor::forecast(job, resolution);
@@ -238,10 +238,10 @@ impl BenchFindings {
         }
     }
 
-    fn set_limits(&mut self, profile: &Profile, resolution: Resolution) {
+    fn set_limits(&mut self, job: Job, resolution: Resolution) {
         self.uncertainty = resolution.uncertainty();
         self.limits.clear();
-        for row in doctor::limit_resolutions(profile, resolution) {
+        for row in doctor::limit_resolutions(job, resolution) {
             self.limits.push(LimitFinding {
                 id: row.parameter.name(),
                 limit: format!("{} {}", row.limit.bound.sign(), row.limit.value),

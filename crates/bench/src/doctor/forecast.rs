@@ -117,7 +117,7 @@ fn unresolved_read_delay(job: Job, resolution: Resolution) -> Option<String> {
     if job.config.accept_averaging && job.plan.steps().contains(&StepName::Averaging) {
         return None;
     }
-    let mut rows = limit_resolutions(job.profile, resolution).into_iter();
+    let mut rows = limit_resolutions(job, resolution).into_iter();
     let row = rows.find(|row| row.parameter == Parameter::ReadDelay && !row.resolves)?;
     Some(row.remark)
 }

@@ -6,6 +6,8 @@ use lcdhil_devices::settings::AnalyserSettings;
 use lcdhil_spec::{Bound, CheckGroup, Limit, Parameter, Profile};
 use lcdhil_waveform::Resolution;
 
+use crate::job::Job;
+
 /// The read delay of a typical module, as a share of its limit. No datasheet gives a figure, so
 /// this is that of the virtual module.
 const TYPICAL_READ_DELAY: f64 = 0.6;
@@ -42,21 +44,32 @@ pub fn read_delay_doubt(
     ))
 }
 
-pub fn limit_resolutions(profile: &Profile, resolution: Resolution) -> Vec<LimitResolution> {
+pub fn limit_resolutions(job: Job, resolution: Resolution) -> Vec<LimitResolution> {
+    let profile = job.profile;
     let mut rows = Vec::new();
     for parameter in profile.parameters() {
         if parameter.group() != CheckGroup::Protocol
             && let Some(limit) = profile.limit(parameter)
         {
-            rows.push(resolution_of(parameter, limit, resolution));
+            let mut allowance = Time::ZERO;
+            if parameter == Parameter::ReadDelay {
+                allowance = job.bench.analyser.slope_allowance;
+            }
+            rows.push(resolution_of(parameter, limit, allowance, resolution));
         }
     }
     rows
 }
 
-fn resolution_of(parameter: Parameter, limit: Limit, resolution: Resolution) -> LimitResolution {
+/// `allowance` is the part of the interval that the analyser cannot see.
+fn resolution_of(
+    parameter: Parameter,
+    limit: Limit,
+    allowance: Time,
+    resolution: Resolution,
+) -> LimitResolution {
     // A verdict is sure once the true value is two uncertainties from the limit.
-    let undecided = resolution.uncertainty() * 2;
+    let undecided = resolution.uncertainty() * 2 + allowance;
     let is_edge = matches!(parameter, Parameter::RiseTime | Parameter::FallTime);
     let resolves = !is_edge && undecided < limit.value;
 
@@ -66,7 +79,7 @@ fn resolution_of(parameter: Parameter, limit: Limit, resolution: Resolution) -> 
             "passes a module that is faster than {}",
             limit.value - undecided
         ),
-        Bound::Max => match rate_to_resolve(limit.value / 2, resolution.skew()) {
+        Bound::Max => match rate_to_resolve((limit.value - allowance) / 2, resolution.skew()) {
             Some(rate) => format!("a run will be inconclusive; sample at {rate} or faster"),
             None => "a run will be inconclusive".into(),
         },

@@ -75,8 +75,7 @@ impl Quirks {
     /// Without the firmware, which is loaded only once after the device is plugged in.
     pub(super) fn open_time(&self) -> Time {
         match self.model {
-            Fx2Eight | Fx2Sixteen | BeagleLogic => Time::ms(100),
-            LogicPro16 => Time::ms(1000),
+            Fx2Eight | Fx2Sixteen | LogicPro16 | BeagleLogic => Time::ms(100),
             // Each open loads the FPGA. The original DSLogic loads it again for the threshold.
             Logic16 => Time::ms(1250),
             DslogicBasic | DslogicPlus | DslogicPro => Time::ms(1000),
@@ -87,9 +86,12 @@ impl Quirks {
     /// What each capture costs in commands, before its first sample and after its last.
     pub(super) fn command_time(&self) -> Time {
         match self.model {
-            Logic16 | LogicPro16 => Time::ms(20),
-            // The driver waits 25 ms for a silent socket at each end.
-            BeagleLogic => Time::ms(55),
+            Logic16 => Time::ms(20),
+            // It is opened for each capture, and the driver waits four times while it signs in.
+            LogicPro16 => self.open_time() + Time::ms(400),
+            // The driver waits 25 ms for a silent socket at each end. The device is still sending
+            // after that, so lcdhil connects again.
+            BeagleLogic => self.open_time() + Time::ms(50),
             _ => Time::ms(5),
         }
     }

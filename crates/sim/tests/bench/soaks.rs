@@ -277,6 +277,31 @@ fn an_undisturbed_hour_has_a_cycle_a_minute_and_a_timing_check_each_quarter() {
     assert_eq!(timing_captures(&record), 2);
 }
 
+#[test]
+fn an_overrun_is_replayed_and_is_no_outage() {
+    let settings = format!("{SETTINGS}\n@.simulation.overruns = 0.1");
+    let setup = Setup::new("WH1602B", 4, &settings, "");
+    let record = undisturbed_soak_on(&setup, setup.rig(None));
+    let soak = record.soak.as_ref().unwrap();
+    assert_eq!(record.verdict, Verdict::Pass);
+    assert_eq!(soak.gaps, []);
+    assert!((72..=77).contains(&soak.cycles), "{}", soak.cycles);
+    assert!(record.warnings.concat().contains("cut short under stress"));
+}
+
+#[test]
+fn a_wrong_read_is_kept_though_none_of_its_captures_is_whole() {
+    let settings = SETTINGS.replace("soak = {", "soak = { retry_for = '20 s',");
+    let setup = Setup::new("WH1602B", 4, &settings, "intermittent");
+    let incident = Incident {
+        trouble: Trouble::CapturesAreCutShort,
+        during: Time::seconds(50)..TROUBLE_AT,
+    };
+    let record = troubled_soak_on(&setup, incident).record;
+    let mut details = record.checks.iter().flat_map(|check| &check.detail);
+    assert!(details.any(|detail| detail.contains("while the bench was at fault")));
+}
+
 #[rstest]
 #[case(Trouble::ChamberReads(67.9), "out of tolerance", true)]
 #[case::above_the_rating(Trouble::ChamberReads(72.1), "out of tolerance", false)]

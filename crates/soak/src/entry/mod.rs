@@ -113,6 +113,9 @@ pub(crate) struct SoakSample {
     /// Errors past the number that get entries of their own.
     #[serde(skip_serializing_if = "is_zero")]
     pub(crate) errors: u64,
+    /// Sequences that were played again, because a capture was cut short.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub(crate) replays: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) temperature_c: Option<MinMax>,
     #[serde(skip_serializing_if = "Option::is_none")]

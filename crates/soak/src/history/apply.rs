@@ -143,6 +143,7 @@ impl History {
 
     fn add_sample(&mut self, now_s: f64, sample: SoakSample) {
         self.count_cycles(now_s, sample.cycles, sample.errors);
+        self.replays += sample.replays;
         let Some(dwell) = self.current_dwell() else {
             return;
         };

@@ -62,6 +62,7 @@ pub struct History {
     answers: Vec<JudgedAnswer>,
     pub(crate) cycles: u64,
     pub(crate) errors: u64,
+    replays: u64,
     error_list: Vec<ReadBackError>,
     /// The first wrong read during a bench fault.
     pub(crate) unverified_error: Option<String>,
@@ -131,6 +132,7 @@ impl History {
             answers: Vec::new(),
             cycles: 0,
             errors: 0,
+            replays: 0,
             error_list: Vec::new(),
             unverified_error: None,
             timing_check: Check::new(SoakCheck::Timing),

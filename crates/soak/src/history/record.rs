@@ -1,5 +1,6 @@
 //! Makes a soak's record from its history.
 
+use lcdhil_base::count_of;
 use lcdhil_record::{CaptureFile, Check, Record};
 use lcdhil_spec::CheckGroup;
 
@@ -17,6 +18,13 @@ impl History {
         // The folder keeps the profile that the soak began with.
         record.profile = self.opening.profile.clone();
         self.describe_end(&mut record);
+        if self.replays > 0 {
+            record.warnings.push(format!(
+                "Captures that were cut short under stress needed {}. No time was lost, and no \
+                 cycle was counted twice.",
+                count_of(self.replays, "replay")
+            ));
+        }
 
         let mut files = self.earlier_captures();
         files.append(&mut record.capture.files);

@@ -32,7 +32,8 @@ impl SoakRunner<'_> {
         counts: &mut CycleCounts,
         reading: ClimateReading,
     ) -> Result<(), SoakError> {
-        let result = exercise::write_and_verify(session, self.history().cycles + counts.cycles)?;
+        let outcome = exercise::write_and_verify(session, self.history().cycles + counts.cycles);
+        let result = self.note_unverified_read(session, outcome)?;
         counts.cycles += 1;
         self.check_reads(session, &result, counts, reading)
     }
@@ -43,7 +44,8 @@ impl SoakRunner<'_> {
         counts: &mut CycleCounts,
         reading: ClimateReading,
     ) -> Result<(), SoakError> {
-        let timing = exercise::check_timing(session)?;
+        let outcome = exercise::check_timing(session);
+        let timing = self.note_unverified_read(session, outcome)?;
         let so_far = &self.history().timing_check;
         let is_first = so_far.count == 0;
         let is_early_failure =
@@ -129,13 +131,32 @@ impl SoakRunner<'_> {
         let Err(error) = session.bus.verified_strobes(result) else {
             return Ok(());
         };
-        tracing::info!("read-back error during a bench fault: {wrong_reads}");
-        if self.history().unverified_error.is_none() {
-            self.write(SoakEvent::UnverifiedError(format!(
-                "A cycle read back wrong while the bench was at fault: {wrong_reads}"
-            )))?;
-        }
+        self.write_unverified_error(wrong_reads)?;
         Err(error.into())
+    }
+
+    /// A bench fault must not hide a read that was wrong in the same sequence.
+    fn note_unverified_read<T>(
+        &mut self,
+        session: &Session,
+        outcome: Result<T>,
+    ) -> Result<T, SoakError> {
+        if outcome.is_err()
+            && let Some(read) = session.bus.unverified_read()
+        {
+            self.write_unverified_error(&read.to_string())?;
+        }
+        Ok(outcome?)
+    }
+
+    fn write_unverified_error(&mut self, wrong_reads: &str) -> Result<(), SoakError> {
+        tracing::info!("read-back error during a bench fault: {wrong_reads}");
+        if self.history().unverified_error.is_some() {
+            return Ok(());
+        }
+        self.write(SoakEvent::UnverifiedError(format!(
+            "A cycle read back wrong while the bench was at fault: {wrong_reads}"
+        )))
     }
 
     /// The chamber's temperature now, or else the highest in the last sample.

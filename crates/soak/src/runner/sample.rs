@@ -20,13 +20,13 @@ impl SoakRunner<'_> {
     pub(super) fn take_sample(
         &mut self,
         dwell: Dwell,
-        session: Option<&mut Session>,
+        mut session: Option<&mut Session>,
         watch: &mut ClimateWatch,
         counts: &mut CycleCounts,
     ) -> Result<Time, SoakError> {
         let now = self.clock.now();
         let reading = self.read_climate(now)?;
-        let current_ma = self.supply_current_ma(session)?;
+        let current_ma = self.supply_current_ma(session.as_deref_mut())?;
         self.end_outage()?;
         self.write_gap_if_late(now, watch)?;
 
@@ -45,6 +45,7 @@ impl SoakRunner<'_> {
             in_tolerance,
             cycles: counts.cycles,
             errors: counts.errors,
+            replays: session.map_or(0, |session| session.bus.take_replays().count.into()),
             temperature_c: reading.temperature,
             humidity: reading.humidity,
             current_ma,

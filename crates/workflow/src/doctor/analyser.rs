@@ -98,7 +98,7 @@ impl AnalyserFindings {
         Some(format!(
             "A capture was cut short and had to be replayed ({cause}). Runs will be slower, and \
              may end with a bench fault. Give the analyser a USB port of its own, lower its rate, \
-             or raise its `slack`."
+             or raise its `slack` or `arm_delay`."
         ))
     }
 }

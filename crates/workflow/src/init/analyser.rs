@@ -15,8 +15,9 @@ const DEFAULT_DRIVER: &str = "fx2lafw";
 const OTHER_RATE: Hertz = Hertz::mhz(24);
 const OTHER_MAX_RATE: Hertz = Hertz::mhz(25);
 const OTHER_THRESHOLD: Volts = Volts(1.5);
-const SLOW_NETWORK: &str = "Over its network, a full run at this rate takes over half a minute on 8 \
-                            data lines. With --sample-rate 25MHz it takes under 15 s, and proves less.";
+const SLOW_NETWORK: &str = "Its network is slow: at this rate a full run takes up to 40 s, and a \
+                            soak makes about one cycle a second at best. With --bus 4 \
+                            --sample-rate 25MHz a run takes under 15 s, and proves less.";
 /// RS, RW and E.
 const CONTROL_LINES: usize = 3;
 

@@ -65,9 +65,13 @@ fn a_typical_module_passes_in_time_or_init_says_why_not_and_its_offer_works() {
             let case = format!("{module} on {model}: {run_time}, {:?}", record.reasons);
             assert_eq!(record.verdict, Verdict::Pass, "{case}");
             assert!(record.steps.iter().all(|step| step.replays == 0), "{case}");
-            assert!(cycle_time < Time::seconds(1), "{case}");
-            let is_said_to_be_slow = outcome.notes.concat().contains("over half a minute");
-            assert_eq!(run_time >= TARGET, is_said_to_be_slow, "{case}");
+            if outcome.notes.concat().contains("takes up to 40 s") {
+                assert_eq!(model, AnalyserModel::BeagleLogic);
+                assert!(run_time < Time::seconds(40), "{case}");
+            } else {
+                assert!(run_time < TARGET, "{case}");
+                assert!(cycle_time < Time::seconds(1), "{case}");
+            }
         }
     }
 }
@@ -77,7 +81,8 @@ fn a_typical_module_passes_in_time_or_init_says_why_not_and_its_offer_works() {
 fn a_beaglelogic_meets_the_target_at_the_rate_that_init_offers() {
     let mut request = request("RC1604A", Some("beaglelogic"));
     let notes = draft_alone(&request).unwrap().notes.concat();
-    assert!(notes.contains("--sample-rate 25MHz"), "{notes}");
+    assert!(notes.contains("--bus 4 --sample-rate 25MHz"), "{notes}");
+    request.bus = Some(BusWidth::Four);
     request.sample_rate = Some(Hertz::mhz(25));
     let rehearsal = rehearse(&request, Instruments::None).unwrap();
     assert_eq!(rehearsal.record.verdict, Verdict::Pass);
