@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use lcdhil_base::Result;
-use lcdhil_quality::Group;
 use lcdhil_quality::form::{DefectForm, describe_defect, value_limit};
+use lcdhil_quality::{Group, how_to_answer};
 use lcdhil_record::inspection::{Defect, ModuleDrawing};
 use lcdhil_spec::Verdict;
 use lcdhil_spec::checklist::Area;
@@ -25,6 +25,8 @@ pub(crate) struct GroupView {
     can_skip: bool,
     criteria: Vec<CriterionView>,
     drawing: Option<ModuleDrawing>,
+    /// The columns and the rows of characters.
+    cells: [u8; 2],
     picture: Option<PictureView>,
 }
 
@@ -41,7 +43,8 @@ enum AnswerKind {
     /// Confirming the group answers it.
     Group,
     Number,
-    Name,
+    /// A name, or a list of defects that needs an instrument.
+    Text,
     PassOrNg,
 }
 
@@ -57,7 +60,7 @@ struct CriterionView {
     by_camera: bool,
     optional: bool,
     may_be_left_out: bool,
-    /// For a number.
+    /// For a number or a text.
     limit: Option<String>,
     unit: String,
     typed: Option<String>,
@@ -128,6 +131,7 @@ impl GroupView {
         if walk.group().is_measurements() {
             advice = format!("{} {advice}", walk.measuring().sentence());
         }
+        let size = walk.session.profile().glass.size;
         Ok(Self {
             revision: orders.count,
             tabs,
@@ -137,6 +141,7 @@ impl GroupView {
             can_skip: walk.can_skip(),
             criteria,
             drawing: walk.drawing(),
+            cells: [size.columns, size.rows],
             picture: PictureView::of(walk, area, link_to),
         })
     }
@@ -147,10 +152,10 @@ impl CriterionView {
         let Criterion { item, result, .. } = criterion;
         let kind = if !criterion.needs_own_answer {
             AnswerKind::Group
-        } else if item.signature {
-            AnswerKind::Name
         } else if item.value.is_some() {
             AnswerKind::Number
+        } else if item.signature || item.is_measured() {
+            AnswerKind::Text
         } else {
             AnswerKind::PassOrNg
         };
@@ -171,7 +176,10 @@ impl CriterionView {
             by_camera: result.by_camera,
             optional: item.optional,
             may_be_left_out: item.optional || item.needs_instrument,
-            limit: value_limit(item),
+            limit: match kind {
+                AnswerKind::Text => Some(how_to_answer(item)),
+                _ => value_limit(item),
+            },
             unit: item
                 .value
                 .as_ref()

@@ -40,6 +40,14 @@ fn judge(shared: &Shared, test: &PreparedTest, scan: &Scan, name: &str) -> Resul
         });
     }
     let mut lines = lot.reasons.clone();
+    // A lot that needs more measured units names them in its reasons.
+    if let Some(found) = lot
+        .measurements
+        .as_ref()
+        .filter(|found| found.more_needed == 0)
+    {
+        lines.push(found.sentence());
+    }
     lines.extend(lot.in_doubt.iter().map(|run| run.sentence()));
     lines.extend(lot.rulings.iter().map(|ruling| ruling.sentence()));
     lines.extend_from_slice(&lot.warnings);

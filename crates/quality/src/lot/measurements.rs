@@ -103,7 +103,8 @@ impl LotMeasurements {
             self.sentence()
         };
         Some(format!(
-            "{cause} The lot needs the dimensions and the optical and backlight values of {}.",
+            "{cause} The lot needs the dimensions and the optical and backlight values of {}. \
+             Scan a unit at the station, or use `lcdhil inspect DIR --groups`.",
             count_of(self.more_needed, "more unit")
         ))
     }

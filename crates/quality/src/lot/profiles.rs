@@ -243,11 +243,15 @@ fn has_init_of(own: &Profile, reference: &Profile) -> bool {
     init == reference.init
 }
 
-/// Either profile may lack the keys that only say how an item is asked.
+/// An early profile lacks the keys that say how an item is asked. Against a reference that has
+/// them, a key that was added is a difference: it may let the camera answer another item.
 fn has_checklist_of(own: &Profile, reference: &Profile) -> bool {
+    let is_early = reference.checklist.iter().all(|item| item.area.is_none());
     let mut pairs = own.checklist.iter().zip(&reference.checklist);
     own.checklist.len() == reference.checklist.len()
-        && pairs.all(|(own, asked)| own.completed_from(asked) == asked.completed_from(own))
+        && pairs.all(|(own, asked)| {
+            own.completed_from(asked) == *asked || (is_early && asked.completed_from(own) == *own)
+        })
 }
 
 /// The tables that bear on this run, other than the limits that are compared one by one.
@@ -284,4 +288,47 @@ fn differing_tables(run: &RunSummary, own: &Profile, reference: &Profile) -> Vec
         tables.push("reliability");
     }
     tables
+}
+
+#[cfg(test)]
+mod tests {
+    use lcdhil_spec::checklist::Side;
+    use lcdhil_spec::load_profile;
+
+    use super::*;
+
+    fn without_layout(profile: &Profile) -> Profile {
+        let mut early = profile.clone();
+        for item in &mut early.checklist {
+            item.area = None;
+            item.camera.clear();
+            if let Some(value) = &mut item.value {
+                value.side = value
+                    .side
+                    .filter(|side| matches!(side, Side::Width | Side::Height));
+            }
+        }
+        early
+    }
+
+    #[test]
+    fn a_checklist_with_no_areas_is_not_an_edited_one() {
+        let current = load_profile("WH2004A").unwrap();
+        let mut early = without_layout(&current);
+        assert_ne!(early.checklist, current.checklist);
+        assert!(has_checklist_of(&early, &current));
+        assert!(has_checklist_of(&current, &early));
+
+        early.checklist[0].patterns.pop();
+        assert!(!has_checklist_of(&early, &current));
+    }
+
+    #[test]
+    fn giving_the_camera_another_item_is_an_edit() {
+        let current = load_profile("WH2004A").unwrap();
+        let mut edited = current.clone();
+        let spots = edited.checklist.iter_mut().find(|item| item.id == "2");
+        spots.unwrap().camera.push("camera.dots-on".into());
+        assert!(!has_checklist_of(&edited, &current));
+    }
 }

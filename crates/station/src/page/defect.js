@@ -26,8 +26,9 @@ export function openDefect(criterion, group) {
   setText('defect-title', `${criterion.id}: ${criterion.text}`);
   setText('defect-limits', withSigns(limits));
   setText('defect-problem', null);
-  setText('defect-ng', fields.length > 0 ? 'NG, with no measurement' : 'NG: this is not true');
-  byId('defect-save').hidden = fields.length === 0;
+  const isMeasured = fields.length > 0;
+  setText('defect-ng', isMeasured ? 'NG, with no measurement' : 'NG: the module fails this item');
+  byId('defect-save').hidden = !isMeasured;
   byId('defect-na').hidden = !criterion.optional;
   byId('sizes').replaceChildren(...fields.map((each) => createField(each, criterion)));
   field('remark').value = '';

@@ -10,7 +10,7 @@ import { drawPattern } from './pattern.js';
 import { act } from './server.js';
 
 const LIST_KEYS = 'For a defect, pick its line: tap it, or use ↓ ↑ and Enter.';
-const ANSWER_KEYS = 'Enter stores a value, and goes to the next.';
+const ANSWER_KEYS = 'Enter stores a value, and goes to the next. Esc goes to the buttons below.';
 const PATTERN_KEYS = '← holds the pattern before, and → goes on.';
 const GROUP_KEYS = 'Page Up and Page Down change the group.';
 
@@ -30,6 +30,7 @@ export function drawGroup(current, previous) {
     return;
   }
   drawPattern(current.pattern, previous?.pattern);
+  byId('group').classList.toggle('one-pattern', current.pattern?.count === 1);
   drawConfirm(current, group);
   if (previous?.group?.revision === group.revision) {
     return;
@@ -45,9 +46,10 @@ export function drawGroup(current, previous) {
   updateAnswers(group);
   const hasClosed = updateDefect(group);
   if (!previous) {
-    (visibleIn('answers', '.unanswered .entry')[0] ?? byId('confirm')).focus();
+    const first = visibleIn('answers', '.unanswered .entry')[0] ?? byId('confirm');
+    first.focus({ preventScroll: true });
   } else if (hasClosed || hadFocus) {
-    byId('confirm').focus();
+    byId('confirm').focus({ preventScroll: true });
   }
 }
 

@@ -30,7 +30,9 @@ function countsText(lot) {
   if (lot.sample_size > 0) {
     parts.push(`${lot.passed + lot.failed} of ${lot.sample_size}`);
   }
-  parts.push(`✓ ${lot.passed} passed`, `✗ ${lot.failed} failed`);
+  if (lot.passed + lot.failed > 0) {
+    parts.push(`✓ ${lot.passed} passed`, `✗ ${lot.failed} failed`);
+  }
   if (lot.open > 0) {
     parts.push(`${lot.open} open`);
   }

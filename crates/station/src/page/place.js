@@ -49,12 +49,12 @@ export function readPlace() {
  * The most useful comes first.
  * @param {Group} current
  */
-function surfacesOf({ drawing, picture, area }) {
+function surfacesOf({ drawing, cells, picture, area }) {
   if (!drawing) {
     return [];
   }
-  const front = drawnSurface(drawing, false);
-  const back = drawnSurface(drawing, true);
+  const front = drawnSurface(drawing, false, cells);
+  const back = drawnSurface(drawing, true, cells);
   if (picture && drawing.active_area) {
     return [pictureSurface(picture, drawing.module, drawing.active_area), front];
   }

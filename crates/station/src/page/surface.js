@@ -11,6 +11,8 @@
 
 /** Around the drawing, so that a mark on its edge is whole. */
 const MARGIN_MM = 2;
+/** Between two characters, as a share of one. */
+const CELL_GAP = 0.15;
 /** Around the display in a picture, as a share of its width. */
 const PICTURE_MARGIN = 0.1;
 
@@ -39,9 +41,10 @@ function originOf(module, active) {
 /**
  * @param {Drawing} drawing
  * @param {boolean} back
+ * @param {Point} cells The columns and rows of characters, which help to find a place.
  * @returns {Surface}
  */
-export function drawnSurface({ module, active_area: active }, back) {
+export function drawnSurface({ module, active_area: active }, back, [columns, rows]) {
   const width = module.width_mm;
   const height = module.height_mm;
   const shapes = [createShape('rect', { class: 'board', width, height })];
@@ -49,9 +52,18 @@ export function drawnSurface({ module, active_area: active }, back) {
     const [x, y] = originOf(module, active);
     const size = { width: active.width_mm, height: active.height_mm };
     shapes.push(createShape('rect', { class: 'glass', x, y, ...size }));
+    const across = size.width / columns;
+    const down = size.height / rows;
+    const cell = { class: 'cell', width: across * (1 - CELL_GAP), height: down * (1 - CELL_GAP) };
+    for (let row = 0; row < rows; row += 1) {
+      for (let column = 0; column < columns; column += 1) {
+        const corner = { x: x + (column + CELL_GAP / 2) * across, y: y + (row + CELL_GAP / 2) * down };
+        shapes.push(createShape('rect', { ...cell, ...corner }));
+      }
+    }
   }
   return {
-    title: back ? 'Back' : 'Front',
+    title: back ? 'Back side' : 'Front side',
     back,
     box: [-MARGIN_MM, -MARGIN_MM, width + 2 * MARGIN_MM, height + 2 * MARGIN_MM],
     shapes,

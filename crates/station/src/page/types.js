@@ -10,14 +10,15 @@
  * @typedef {{url: string, width: number, height: number, corners: Point[]}} Picture
  * @typedef {{name: string, label: string, limit: string, optional: boolean, shared: boolean}} Field
  * @typedef {{text: string, sizes?: Record<string, number>, place?: Place, remark?: string}} Defect
- * @typedef {{id: string, text: string, kind: 'group' | 'number' | 'name' | 'pass-or-ng',
+ * @typedef {{id: string, text: string, kind: 'group' | 'number' | 'text' | 'pass-or-ng',
  *   verdict: ?Verdict, finding: string, from_run: boolean, by_camera: boolean, optional: boolean,
  *   may_be_left_out: boolean, limit: ?string, unit: string, typed: ?string,
  *   form: {fields: Field[], limits: string, needs_place: boolean}, defects: Defect[],
  *   problem: ?string}} Criterion
  * @typedef {{title: string, is_done: boolean, has_failure: boolean}} Tab
  * @typedef {{revision: number, tabs: Tab[], index: number, area: ?string, advice: string,
- *   can_skip: boolean, criteria: Criterion[], drawing: ?Drawing, picture: ?Picture}} Group
+ *   can_skip: boolean, criteria: Criterion[], drawing: ?Drawing, picture: ?Picture,
+ *   cells: Point}} Group
  * @typedef {{title: string, svg: string, number: number, count: number, seen: boolean[],
  *   is_held: boolean}} Pattern
  * @typedef {{verdict: Verdict, serial: string, lines: string[], report: ?string,

@@ -1,5 +1,7 @@
 //! The rules of an inspection session, on a run of the virtual bench.
 
+mod walk;
+
 use lcdhil_bench::{Config, Console, Progress};
 use lcdhil_devices::CancelToken;
 use lcdhil_record::Record;
