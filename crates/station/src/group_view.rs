@@ -34,6 +34,7 @@ pub(crate) struct GroupView {
 struct TabView {
     title: String,
     is_done: bool,
+    is_left_out: bool,
     has_failure: bool,
 }
 
@@ -115,6 +116,7 @@ impl GroupView {
             tabs.push(TabView {
                 title: summary.group.title().into(),
                 is_done: summary.is_done,
+                is_left_out: summary.is_left_out,
                 has_failure: summary.has_failure,
             });
         }

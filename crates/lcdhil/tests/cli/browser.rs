@@ -145,19 +145,19 @@ impl Browser {
 
     /// Touches the middle of the element with a finger.
     pub(crate) fn tap(&self, selector: &str) {
-        self.tap_at(selector, 0.5, 0.5);
-    }
-
-    /// `across` and `down` are shares of the element's width and height.
-    pub(crate) fn tap_at(&self, selector: &str, across: f64, down: f64) {
-        self.inputs.set(self.inputs.get() + 1);
-        let point = self.eval(&format!(
+        self.tap_point(&format!(
             "(it => {{
                 it.scrollIntoView({{ block: 'nearest' }});
                 const box = it.getBoundingClientRect();
-                return [box.x + box.width * {across}, box.y + box.height * {down}].map(Math.round);
+                return new DOMPoint(box.x + box.width / 2, box.y + box.height / 2);
             }})(document.querySelector('{selector}'))"
         ));
+    }
+
+    /// `point` is an expression for a point of the window.
+    pub(crate) fn tap_point(&self, point: &str) {
+        self.inputs.set(self.inputs.get() + 1);
+        let point = self.eval(&format!("(it => [it.x, it.y].map(Math.round))({point})"));
         let finger = json!({
             "type": "pointer",
             "id": "finger",

@@ -1,6 +1,7 @@
 //! The station's server. The tests of its page and of its checklist are in the modules below.
 
 mod checklist;
+mod key_counts;
 mod page;
 
 use std::io::BufReader;

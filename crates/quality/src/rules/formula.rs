@@ -170,7 +170,7 @@ pub(super) fn judge(
         let missing: Vec<&str> = missing.into_iter().collect();
         return Err(Error::input(
             format!("the answer also needs {}", missing.join(", ")),
-            format!("{}.", rule.legend),
+            format!("Measure those too ({}).", rule.legend),
         ));
     }
     Ok(Judgement::pass("Within the limits."))

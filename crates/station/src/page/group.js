@@ -61,7 +61,8 @@ function drawHeading(current, group) {
   const buttons = [];
   for (const [index, tab] of group.tabs.entries()) {
     const button = createButton(tab.title, () => act('go-to', { group: index }));
-    button.classList.toggle('done', tab.is_done);
+    button.classList.toggle('done', tab.is_done && !tab.is_left_out);
+    button.classList.toggle('left-out', tab.is_left_out);
     button.classList.toggle('failed', tab.has_failure);
     button.ariaCurrent = index === group.index ? 'step' : null;
     buttons.push(button);

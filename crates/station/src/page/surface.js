@@ -57,8 +57,9 @@ export function drawnSurface({ module, active_area: active }, back, [columns, ro
     const cell = { class: 'cell', width: across * (1 - CELL_GAP), height: down * (1 - CELL_GAP) };
     for (let row = 0; row < rows; row += 1) {
       for (let column = 0; column < columns; column += 1) {
-        const corner = { x: x + (column + CELL_GAP / 2) * across, y: y + (row + CELL_GAP / 2) * down };
-        shapes.push(createShape('rect', { ...cell, ...corner }));
+        const left = x + (column + CELL_GAP / 2) * across;
+        const top = y + (row + CELL_GAP / 2) * down;
+        shapes.push(createShape('rect', { ...cell, x: left, y: top }));
       }
     }
   }

@@ -15,7 +15,7 @@
  *   may_be_left_out: boolean, limit: ?string, unit: string, typed: ?string,
  *   form: {fields: Field[], limits: string, needs_place: boolean}, defects: Defect[],
  *   problem: ?string}} Criterion
- * @typedef {{title: string, is_done: boolean, has_failure: boolean}} Tab
+ * @typedef {{title: string, is_done: boolean, is_left_out: boolean, has_failure: boolean}} Tab
  * @typedef {{revision: number, tabs: Tab[], index: number, area: ?string, advice: string,
  *   can_skip: boolean, criteria: Criterion[], drawing: ?Drawing, picture: ?Picture,
  *   cells: Point}} Group

@@ -33,6 +33,8 @@ pub struct GroupWalk<'s, 'a> {
 pub struct GroupSummary<'g> {
     pub group: &'g Group,
     pub is_done: bool,
+    /// It counts as done because it is left to other units.
+    pub is_left_out: bool,
     pub has_failure: bool,
 }
 
@@ -93,6 +95,7 @@ impl<'s, 'a> GroupWalk<'s, 'a> {
             summaries.push(GroupSummary {
                 group: &group.group,
                 is_done: self.is_done(group),
+                is_left_out: self.is_done(group) && group.has_work(&self.session.inspector),
                 has_failure: group.has_failure(&self.session.inspector),
             });
         }

@@ -1,23 +1,20 @@
 //! The operator's page in Chromium, by keyboard and by touch.
 
-use rstest::rstest;
 use serde_json::{Value, json};
 
 use super::{CONFIG, QUICK_INSPECTION, Station};
 use crate::browser::{Browser, DOWN, LEFT, PAGE_UP, RIGHT};
 use crate::desk::{Desk, wait_until};
-use crate::inspection::answer_all;
 use crate::record::find_by;
 use crate::text::assert_contains;
 
 const MARKUP: &str = "<img src=x onerror=alert(1)>&amp;";
-const MAX_INPUTS: usize = 15;
 
-fn item<'a>(record: &'a Value, id: &str) -> &'a Value {
+pub(super) fn item<'a>(record: &'a Value, id: &str) -> &'a Value {
     find_by(&record["inspection"]["items"], "id", id)
 }
 
-fn open_page(desk: &Desk, station: &Station) -> Browser {
+pub(super) fn open_page(desk: &Desk, station: &Station) -> Browser {
     let browser = Browser::open(desk);
     browser.go(&station.url());
     browser.wait_for("#simulated", "SIMULATED");
@@ -25,13 +22,13 @@ fn open_page(desk: &Desk, station: &Station) -> Browser {
 }
 
 /// Fills in the operator, the lot and its size, and scans with no field in focus.
-fn scan_first(browser: &Browser, serial: &str) {
+pub(super) fn scan_first(browser: &Browser, serial: &str) {
     browser.press("Op\tL7\t20");
     browser.eval("document.activeElement.blur()");
     browser.press(&format!("{serial}\n"));
 }
 
-fn wait_for_group(browser: &Browser, title: &str) {
+pub(super) fn wait_for_group(browser: &Browser, title: &str) {
     browser.wait_for("#group-title", title);
     browser.wait_for("#confirm", "(Enter)");
 }
@@ -43,45 +40,6 @@ fn confirm(browser: &Browser, title: &str) {
 
 fn wait_for_focus(browser: &Browser, id: &str) {
     wait_until(|| browser.eval("document.activeElement.id") == id);
-}
-
-/// Counts what a good module takes after its scan, once its lot has its measured unit.
-fn inputs_for_a_good_module(module: &str, flags: &str) -> (usize, Value) {
-    let desk = Desk::with_config(&format!("module = '{module}'\n{QUICK_INSPECTION}"));
-    desk.run("run --bench virtual --plan quick --serial A1 --lot L7 --out reports/A1")
-        .exits(0);
-    answer_all(&desk, "reports/A1", &[], 0);
-    let station = Station::start(&desk, flags);
-    let browser = open_page(&desk, &station);
-    scan_first(&browser, "A2");
-
-    browser.inputs.set(0);
-    wait_until(|| {
-        if browser.text("#confirm").contains("(Enter)") {
-            let title = browser.text("#group-title");
-            browser.press("\n");
-            wait_until(|| browser.text("#group-title") != title);
-        }
-        !browser.text("#verdict").is_empty()
-    });
-    assert_eq!(browser.text("#verdict"), "✓ PASS");
-    assert_eq!(
-        browser.text("#lot-counts"),
-        "2 of 20 · ✓ 2 passed · ✗ 0 failed · 1 measured"
-    );
-    (browser.inputs.get(), station.last_record())
-}
-
-#[rstest]
-#[cfg_attr(not(tools), ignore = "needs Chromium and chromedriver")]
-fn a_good_module_takes_few_keys(
-    #[values("WH1604A", "WH2004A", "WH1602B", "RC1604A", "ELC1602Q8")] module: &str,
-) {
-    let (inputs, record) = inputs_for_a_good_module(module, "--bench virtual --plan quick");
-    assert!(inputs <= MAX_INPUTS, "it took {inputs} keys");
-    assert_eq!(item(&record, "D1")["left_out"], "first-units");
-    let gap = find_by(&record["not_covered"], "id", "inspection.measurements");
-    assert_contains(gap["reason"].as_str().unwrap(), "D1, D2, D3");
 }
 
 #[test]
