@@ -53,6 +53,8 @@ function catchScan(event) {
   const isEnd = event.key === 'Enter' && typed.length >= MIN_SCAN_LENGTH;
   if (isEnd) {
     act('confirm', { typed });
+  } else if (event.key === 'Enter') {
+    typed = '';
   }
   if (isEnd || (isInScan && event.key === ' ')) {
     event.preventDefault();

@@ -177,6 +177,10 @@ impl<'a> ItemGroup<'a> {
     ) -> Result<()> {
         let item = self.item(id)?;
         let defects = self.changed_defects(item, change, inspector, by)?;
+        // The run may not allow the answer of a good module.
+        inspector
+            .clone()
+            .add_answer(&item.id, self.answer_of(item, &defects, by))?;
         let mut drafts = self.drafts.clone();
         drafts.insert(&item.id, defects);
 

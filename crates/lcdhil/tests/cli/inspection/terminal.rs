@@ -94,3 +94,23 @@ fn groups_are_confirmed_and_a_defect_is_entered_in_fields() {
     );
     assert_eq!(record["verdict"], "pass");
 }
+
+#[test]
+#[cfg_attr(not(tools), ignore = "needs script")]
+fn a_run_of_the_first_release_has_the_same_groups() {
+    let desk = Desk::with_config("[inspection]\npattern_time = '0.5 s'\n");
+    desk.shell("cp -r fixtures/format-1/run run").exits(0);
+    let replies = [
+        ("Lit display> ", "p\n"),
+        ("Unlit glass> ", "p\n"),
+        ("Frame> ", "p\n"),
+        ("Board> ", "p\n"),
+        ("\n> ", "skip\n"),
+    ];
+    let (_, record) = converse(&desk, "--groups --operator Op", &replies);
+    assert_eq!(record["verdict"], "pass");
+    desk.run("verify run").exits(0);
+
+    let lot = desk.json("lot judge run --allow-simulated", 3);
+    assert_eq!(lot["decision"], "measurements needed");
+}

@@ -85,7 +85,10 @@ fn a_camera_answers_its_items_and_its_picture_takes_a_place() {
     browser.tap("button[value=\"2\"]");
     browser.wait_for("#surfaces", "Camera");
     let picture = browser.eval("document.querySelector('#surface image').getAttribute('href')");
-    let head = format!("HEAD /{} HTTP/1.1", picture.as_str().unwrap());
+    let head = format!(
+        "HEAD /{} HTTP/1.1\r\nConnection: close",
+        picture.as_str().unwrap()
+    );
     assert_eq!(station.status_of(&head, ""), 200);
 
     // An active area of 70.4 x 20.8 mm, in the middle of 98 x 60 mm.
