@@ -9,6 +9,7 @@ mod host;
 mod in_memory;
 mod measure;
 mod peers;
+mod photo;
 mod sal;
 mod table;
 
@@ -38,6 +39,7 @@ const GROUPS: &[BenchmarkGroup] = &[
     group("analysers", analysers::full_runs),
     group("soak", bench_runs::soak),
     group("lot", bench_runs::lot),
+    group("photo", photo::frames),
 ];
 
 fn main() -> Result {
@@ -45,6 +47,7 @@ fn main() -> Result {
     match &arguments[..] {
         [peer, file] if peer == "inflate" => peers::inflate(file),
         [peer, file] if peer == "wellen" => peers::wellen(file),
+        [peer, file] if peer == "decode" => photo::decode(file),
         wanted => run_groups(wanted),
     }
 }

@@ -58,6 +58,7 @@ pub enum DiagnosisCode {
     CommonOpen,
     CommonStuck,
     WholeCell,
+    WrongCharacter,
     NoBacklight,
     LowContrast,
     /// In a record from a later release.
@@ -66,7 +67,7 @@ pub enum DiagnosisCode {
 
 impl DiagnosisCode {
     /// The codes that name no line.
-    const PLAIN: [Self; 24] = [
+    const PLAIN: [Self; 25] = [
         Self::NoAnswer,
         Self::Unexplained,
         Self::BusyStuck,
@@ -89,6 +90,7 @@ impl DiagnosisCode {
         Self::CommonOpen,
         Self::CommonStuck,
         Self::WholeCell,
+        Self::WrongCharacter,
         Self::NoBacklight,
         Self::LowContrast,
     ];
@@ -154,6 +156,7 @@ impl DiagnosisCode {
             Self::CommonOpen => "A common line is open",
             Self::CommonStuck => "A common line stays on",
             Self::WholeCell => "A whole character cell is wrong",
+            Self::WrongCharacter => "Another character is shown",
             Self::NoBacklight => "The backlight is dark",
             Self::LowContrast => "The contrast is low",
         };
@@ -192,6 +195,7 @@ impl fmt::Display for DiagnosisCode {
             Self::CommonOpen => "common-open",
             Self::CommonStuck => "common-stuck",
             Self::WholeCell => "whole-cell",
+            Self::WrongCharacter => "wrong-character",
             Self::NoBacklight => "no-backlight",
             Self::LowContrast => "low-contrast",
         };

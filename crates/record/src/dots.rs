@@ -92,6 +92,17 @@ pub struct Dots {
     pub wrong: Vec<WrongDot>,
 }
 
+/// What `lcdhil photo` looked for, and where it looked.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Photo {
+    /// The text of each row.
+    pub expected: Vec<String>,
+    /// Those of the character area as `[x, y]`, clockwise from the top left of the text.
+    pub corners: Option<[[f32; 2]; 4]>,
+    /// The shorter side of the smallest dot.
+    pub pixels_per_dot: Option<f32>,
+}
+
 /// A small copy of a picture, for the report.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct MarkedPicture {

@@ -23,7 +23,7 @@ pub use capture::{CaptureFile, CaptureSummary, Display, ResolutionSource};
 pub use check::{Check, Finding, Reading, ReadingInterval, Tare};
 pub use coverage::{Coverage, CoverageRow, Requirement};
 pub use diagnosis::{Diagnosis, DiagnosisCode};
-pub use dots::{Dot, DotMark, DotState, Dots, MarkedPicture, WrongDot};
+pub use dots::{Dot, DotMark, DotState, Dots, MarkedPicture, Photo, WrongDot};
 pub use folder::{
     HeldFolder, Mismatch, MismatchKind, RunFolder, RunLock, Verification, new_folder_under,
 };

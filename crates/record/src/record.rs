@@ -8,7 +8,7 @@ use lcdhil_spec::{CheckId, IdPattern, Profile, RequirementId, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::dots::Dots;
+use crate::dots::{Dots, Photo};
 use crate::inspection::Inspection;
 use crate::soak::Soak;
 use crate::{CaptureSummary, Check, Diagnosis, DiagnosisCode, Display, NotCovered, Outcome, Plots};
@@ -61,6 +61,8 @@ pub struct Record {
     /// Present where a picture of the display was judged.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub dots: Option<Dots>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub photo: Option<Photo>,
     pub profile: ProfileSummary,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub steps: Vec<Step>,
@@ -84,6 +86,14 @@ pub enum Kind {
     Check,
     Run,
     Soak,
+    Photo,
+}
+
+impl Kind {
+    /// The others judge a file that the user made, and do not qualify a module.
+    pub fn is_on_a_bench(self) -> bool {
+        matches!(self, Self::Run | Self::Soak)
+    }
 }
 
 /// Who tested what, where and when.
@@ -161,7 +171,7 @@ impl Record {
     pub fn begin(kind: Kind, profile: &Profile, metadata: RunMetadata) -> Self {
         let mut requirements = BTreeMap::new();
         // The check of a capture judges the firmware, and not the module.
-        if kind != Kind::Check {
+        if kind.is_on_a_bench() {
             for id in profile.requirements() {
                 requirements.insert(id, Outcome::NotCovered);
             }
@@ -191,6 +201,7 @@ impl Record {
             checks: Vec::new(),
             display: None,
             dots: None,
+            photo: None,
             profile: ProfileSummary {
                 part: profile.part.clone(),
                 maker: profile.maker.clone(),

@@ -155,13 +155,18 @@ fn take_largest(
     Some((largest, dots))
 }
 
-fn describe(code: DiagnosisCode, places: &[String]) -> Diagnosis {
+/// A sentence with the title of a cause, and its first places.
+pub(crate) fn listed(code: DiagnosisCode, places: &[String]) -> String {
     let (named, others) = places.split_at(places.len().min(MAX_NAMED));
     let mut text = format!("{}: {}", code.title(), named.join("; "));
     if !others.is_empty() {
         text += &format!("; and {}", count_of(others.len(), "more place"));
     }
-    text += ".";
+    text + "."
+}
+
+fn describe(code: DiagnosisCode, places: &[String]) -> Diagnosis {
+    let mut text = listed(code, places);
     if matches!(code, DiagnosisCode::SegmentOpen | DiagnosisCode::CommonOpen) {
         text += " Check the frame and the rubber connector that press the glass to the board.";
     }

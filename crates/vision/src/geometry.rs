@@ -26,7 +26,13 @@ impl Point {
         (self.x * self.x + self.y * self.y).sqrt()
     }
 
+    #[inline]
+    pub(crate) fn dot(self, other: Self) -> f32 {
+        self.x * other.x + self.y * other.y
+    }
+
     /// Positive if `other` points clockwise of this, as seen in a picture.
+    #[inline]
     pub(crate) fn cross(self, other: Self) -> f32 {
         self.x * other.y - self.y * other.x
     }
@@ -214,6 +220,13 @@ impl Homography {
             |row: &[f64; 3]| row[0] * f64::from(point.x) + row[1] * f64::from(point.y) + row[2];
         let scale = 1.0 / term(&self.0[2]);
         (term(&self.0[0]) * scale, term(&self.0[1]) * scale)
+    }
+
+    /// How fast the distance from the camera grows across and down, as a share of itself.
+    pub(crate) fn keystone_at(&self, point: Point) -> Point {
+        let [across, down, constant] = self.0[2];
+        let distance = across * f64::from(point.x) + down * f64::from(point.y) + constant;
+        Point::new((across / distance) as f32, (down / distance) as f32)
     }
 
     /// The adjugate, since the scale of the matrix does not matter.

@@ -11,6 +11,7 @@ mod grid;
 mod layout;
 mod linear;
 mod marked;
+mod photo;
 mod picture;
 mod plane;
 
@@ -22,5 +23,9 @@ pub use grid::DotGrid;
 pub use layout::{Layout, View};
 pub use lcdhil_record::{Dot, DotState, WrongDot};
 pub use marked::marked_picture;
+pub use photo::{
+    Cell, CustomGlyph, ExpectedText, Findings, NOT_JUDGED, Omission, OmittedCell, Trouble,
+    judge_picture,
+};
 pub use picture::Picture;
 pub use plane::Plane;

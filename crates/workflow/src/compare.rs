@@ -5,7 +5,7 @@ use std::path::Path;
 use lcdhil_base::{Error, Result, text};
 use lcdhil_quality::read_run;
 use lcdhil_record::inspection::InspectedItem;
-use lcdhil_record::{Check, Kind, Record, RunFolder, ShmooRow};
+use lcdhil_record::{Check, Record, RunFolder, ShmooRow};
 use lcdhil_spec::{Bound, CheckGroup, CheckId, MarginCheck, Parameter, Verdict};
 use serde::Serialize;
 
@@ -125,7 +125,7 @@ fn load(path: &Path) -> Result<Record> {
 impl Conditions {
     fn of(old: &Record, new: &Record) -> Self {
         Self {
-            is_on_a_bench: old.kind != Kind::Check || new.kind != Kind::Check,
+            is_on_a_bench: old.kind.is_on_a_bench() || new.kind.is_on_a_bench(),
             has_one_plan: old.metadata.plan == new.metadata.plan,
             has_one_bus_width: old.capture.bus_width == new.capture.bus_width,
         }

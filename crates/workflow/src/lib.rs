@@ -17,6 +17,7 @@ mod log;
 pub mod lot;
 mod module;
 mod paths;
+pub mod photo;
 mod prepare;
 pub mod run;
 pub mod soak;

@@ -115,6 +115,7 @@ fn kind_name(kind: Kind) -> &'static str {
         Kind::Check => "check",
         Kind::Run => "run",
         Kind::Soak => "soak",
+        Kind::Photo => "photo",
     }
 }
 

@@ -13,6 +13,7 @@ mod init;
 mod inspect;
 mod lot;
 mod modules;
+mod photo;
 mod report;
 mod run;
 mod serve;
@@ -35,6 +36,8 @@ pub(crate) enum Command {
     Info(info::Info),
     /// Convert a capture to .sr or .vcd
     Convert(convert::Convert),
+    /// Judge a picture of a display against the text that it should show
+    Photo(photo::Photo),
     /// Test one module on a bench
     Run(run::Run),
     /// Run a reliability test, or resume one
@@ -87,6 +90,7 @@ impl Command {
             Self::Decode(command) => command.run(context),
             Self::Info(command) => command.run(context),
             Self::Convert(command) => command.run(context),
+            Self::Photo(command) => command.run(context),
             Self::Run(command) => command.run(context),
             Self::Inspect(command) => command.run(context),
             Self::Serve(command) => command.run(context),

@@ -18,6 +18,7 @@ mod messages;
 mod not_covered;
 mod outputs;
 mod page;
+mod photo;
 #[cfg(feature = "hardware")]
 mod physical;
 mod record;

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, HashSet};
 use std::mem;
 
 use lcdhil_base::{Error, Result, count_of};
-use lcdhil_record::Kind;
 
 use super::names::first_few;
 use crate::runs::twin_key;
@@ -49,7 +48,7 @@ pub fn select(
         run.require_intact()?;
     }
     let mut runs = named;
-    runs.retain(|run| run.kind != Kind::Check);
+    runs.retain(|run| run.kind.is_on_a_bench());
     let mut others: Vec<RunSummary> = runs.extract_if(.., |run| !filter.takes(run)).collect();
     let Some(module) = common_value("module", runs.iter().map(|run| Some(run.module.as_str())))?
     else {
@@ -126,7 +125,7 @@ impl LotIdentity {
 
     fn is_related(&self, run: &RunSummary) -> bool {
         // A simulation says nothing about a physical module.
-        if run.kind == Kind::Check || (run.simulated && !self.allow_simulated) {
+        if !run.kind.is_on_a_bench() || (run.simulated && !self.allow_simulated) {
             return false;
         }
         let has_serial = run.serial.is_some() && self.serial_keys.contains(&run.unit_key());

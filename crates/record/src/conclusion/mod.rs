@@ -37,7 +37,10 @@ impl Record {
     /// Sets `verdict`, `reasons` and `not_covered` from the rest of the record.
     pub fn conclude(&mut self) {
         let coverage = self.coverage();
-        self.store_coverage(&coverage);
+        // What a photograph leaves out depends on its text, and is listed when it is judged.
+        if self.kind != Kind::Photo {
+            self.store_coverage(&coverage);
+        }
         let blocking = self.blocking_reasons(&coverage);
         if let Some(worst) = blocking.first() {
             self.verdict = worst.verdict;
@@ -58,7 +61,7 @@ impl Record {
             reasons.push(Reason::new(Verdict::Error, text));
         } else if !self.completed {
             reasons.push(Reason::inconclusive("The test has not finished."));
-        } else if self.capture.strobes == 0 {
+        } else if self.capture.strobes == 0 && self.kind != Kind::Photo {
             reasons.push(Reason::inconclusive(
                 "No whole pulse of E was captured, so no timing was measured.",
             ));
@@ -81,6 +84,12 @@ impl Record {
 
     /// What passed, and what the pass does not cover.
     fn reasons_for_a_pass(&self, coverage: &Coverage) -> Vec<String> {
+        if self.kind == Kind::Photo {
+            let mut reasons: Vec<String> = self.checks.iter().map(Check::explanation).collect();
+            let gaps = self.not_covered.iter();
+            reasons.extend(gaps.map(|gap| format!("Not covered: {}", gap.reason)));
+            return reasons;
+        }
         let mut reasons = vec![format!(
             "{} passed, including measurement uncertainty.",
             count_of(self.passed_checks(), "check")

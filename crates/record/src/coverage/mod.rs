@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use lcdhil_spec::{CameraCheck, ElectricalCheck, RequirementId, Topic};
 
-use crate::{Kind, NotCovered, Outcome, Record};
+use crate::{NotCovered, Outcome, Record};
 
 /// In a row of the coverage table, a longer list of IDs is replaced by their number.
 const MAX_LIST_CHARS: usize = 84;
@@ -157,7 +157,7 @@ impl Coverage {
 impl Record {
     /// Worked out from the rest of the record, so it holds for an early record too.
     pub fn coverage(&self) -> Coverage {
-        if self.kind == Kind::Check {
+        if !self.kind.is_on_a_bench() {
             return Coverage::default();
         }
         let mut by_topic: BTreeMap<Topic, Vec<Requirement>> = BTreeMap::new();

@@ -69,7 +69,7 @@ pub(super) fn unfinished(record: &Record, outcome: Outcome) -> Option<Ending> {
     }
     let hint = match record.kind {
         Kind::Soak => "Let the soak finish, or resume it.",
-        Kind::Run | Kind::Check => RUN_AGAIN,
+        Kind::Run | Kind::Check | Kind::Photo => RUN_AGAIN,
     };
     Some(Ending::gap(outcome, "The test has not finished.", hint))
 }

@@ -35,6 +35,32 @@ pub(super) fn section(record: &Record) -> Markup {
     }
 }
 
+/// The rest of the page of `lcdhil photo`.
+pub(super) fn photo_sections(record: &Record) -> Markup {
+    html! {
+        @if let Some(photo) = &record.photo {
+            section.whole {
+                h2 { "The expected text" }
+                pre { (photo.expected.join("\n")) }
+                @if let Some(pixels) = photo.pixels_per_dot {
+                    p.note { "The smallest dot is " (pixels) " pixels wide in the picture." }
+                }
+            }
+        }
+        section.whole {
+            h2 { "Not covered" }
+            ul {
+                @for gap in &record.not_covered {
+                    li {
+                        (gap.reason)
+                        @if let Some(hint) = &gap.hint { " " (hint) }
+                    }
+                }
+            }
+        }
+    }
+}
+
 fn counts(dots: &Dots) -> String {
     format!(
         "{} compared: {} wrong, {} undecided.",

@@ -13,6 +13,10 @@ pub fn run_page(record: &Record) -> String {
         (summary::opening(record, &kind))
         @if record.kind == Kind::Check {
             (capture_sections(record))
+        } @else if record.kind == Kind::Photo {
+            (pictures::section(record))
+            (pictures::photo_sections(record))
+            (checklist::section(record))
         } @else {
             (module_sections(record))
             (bench_sections(record))
@@ -75,6 +79,9 @@ fn bench_sections(record: &Record) -> Markup {
 fn kind_of_test(record: &Record) -> String {
     if record.kind == Kind::Check {
         return "Bus capture check".into();
+    }
+    if record.kind == Kind::Photo {
+        return "Picture of the display".into();
     }
     match &record.soak {
         Some(soak) => format!("Reliability test: {}", soak.title),
