@@ -39,19 +39,25 @@ pub(crate) fn hint(parameter: Parameter) -> &'static str {
         }
         PowerOn => "Wait longer after power-on before the first write.",
         QuietAtPowerOn => "Set every line low before power-on, and keep it low for this time.",
-        NibbleSync => {
-            "Send both nibbles of every write and every read, with nothing between them. Set RW \
-             low again after you poll the busy flag. To get back in step, send the nibbles 3, 3, \
-             3, 2."
-        }
+        NibbleSync => "Send both nibbles of every write and every read, with nothing between them.",
         ControlStable => "Change RS and RW only while E is low.",
         Address => {
             "In 2-line mode, use the addresses 0x00-0x27 and 0x40-0x67. Line 2 starts at \
                     0x40."
         }
         DefinedLevels => "Drive every line fully high or low before the module reads it.",
+        Init => "Follow the initialisation in the module's datasheet.",
+        Capture => "Check the probes and the sample rate, and capture again.",
     }
 }
+
+/// Replaces the advice on a module's own times, where a simulation has a model in its place.
+pub(crate) const CHECK_THE_MODEL: &str = "This time comes from the simulation's model of the module, and says nothing of a real part. \
+     Check the delays in the model.";
+pub(crate) const MODEL_HAS_NO_TIMING: &str = "The simulator's model answers in step with the processor, so this time says nothing of a real \
+     module.";
+pub(crate) const MODULE_IS_A_MODEL: &str = "A model answers the reads, and not a module. Its busy flag is taken as true, however soon it \
+     shows ready.";
 
 /// How to get a result for an interval that is too close to its limit.
 pub(crate) fn sample_faster(rate: Option<Hertz>) -> String {
@@ -73,6 +79,7 @@ pub(crate) fn why_not_measured(parameter: Parameter, lines: u32) -> &'static str
     match parameter {
         RiseTime | FallTime => "A logic analyser cannot measure this. Use an oscilloscope on E.",
         PowerOn | QuietAtPowerOn => "The capture does not show when the supply came on.",
+        Init => "The capture does not show the power-on and an initialisation after it.",
         ReadDelay | ReadDataHold => "No read changed a data line.",
         InitWait => "The capture has no series of function sets.",
         NibbleSync => "No byte was sent as two nibbles.",

@@ -5,7 +5,7 @@ use lcdhil_spec::BusWidth;
 use lcdhil_waveform::Edge;
 use tracing::info;
 
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Beginning};
 use crate::engine::Engine;
 use crate::inference::infer_start;
 use crate::setup::Setup;
@@ -20,7 +20,8 @@ pub struct Checker<'a> {
     /// Edges held back until the engine's starting state has been chosen.
     opening: Vec<Edge>,
     engine: Option<Engine<'a>>,
-    warnings: Vec<String>,
+    /// How the capture began, where that was inferred.
+    beginning: Option<Beginning>,
 }
 
 impl<'a> Checker<'a> {
@@ -30,7 +31,7 @@ impl<'a> Checker<'a> {
             setup,
             opening: Vec::new(),
             engine: None,
-            warnings: Vec::new(),
+            beginning: None,
         }
     }
 
@@ -73,7 +74,7 @@ impl<'a> Checker<'a> {
             Some(engine) => engine,
             None => self.start_engine(&mut |_| {}),
         };
-        Analysis::new(self.setup, &engine, self.warnings)
+        Analysis::new(self.setup, &engine, self.beginning)
     }
 
     fn started_engine(&mut self, listener: &mut impl FnMut(Transfer)) -> &mut Engine<'a> {
@@ -97,15 +98,13 @@ impl<'a> Checker<'a> {
             start.wired
         );
 
-        let mut engine = Engine::new(self.setup, start);
+        let mut engine = Engine::for_foreign_capture(self.setup, start);
         engine.feed(&opening, listener);
-        if !inferred.initialises && engine.strobes > 0 {
-            self.warnings.push(format!(
-                "The capture does not start with an initialisation. The controller was most \
-                 likely in {}.",
-                start.description()
-            ));
-        }
+        self.beginning = Some(Beginning {
+            edges: opening,
+            start,
+            initialises: inferred.initialises,
+        });
         engine
     }
 }

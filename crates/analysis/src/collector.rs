@@ -65,6 +65,24 @@ impl CheckCollector {
         self.stats[parameter].failed
     }
 
+    /// From the start of the first to the start of the last case that is as bad as the worst, if
+    /// that is no clean pass.
+    pub(crate) fn found_between(&self, parameter: Parameter) -> Option<Span> {
+        self.stats[parameter].found_between
+    }
+
+    /// Leaves the intervals of `parameter` unmeasured.
+    pub(crate) fn ignore(&mut self, parameter: Parameter) {
+        self.stats[parameter].limit = None;
+    }
+
+    /// Replaces the usual advice, for the case that has just become the worst.
+    pub(crate) fn set_cure(&mut self, parameter: Parameter, cure: String) {
+        if let Some(worst) = &mut self.stats[parameter].worst {
+            worst.cure = Some(cure);
+        }
+    }
+
     pub(crate) fn set_capture_name(&mut self, name: Option<String>) {
         self.capture_name = name;
     }
@@ -193,7 +211,7 @@ impl CheckCollector {
         }
     }
 
-    /// Judges a wait. `waited_for` names what came before it.
+    /// Judges a wait. `waited_for` names what came before it. Returns whether it is the worst.
     #[inline]
     pub(crate) fn measure_wait(
         &mut self,
@@ -201,7 +219,7 @@ impl CheckCollector {
         span: Span,
         limits: WaitLimits,
         waited_for: &dyn Fn() -> String,
-    ) {
+    ) -> bool {
         let measured = span.length();
         let limit = Limit::min(limits.datasheet);
         let verdict = self.judge(limit, measured);
@@ -225,7 +243,7 @@ impl CheckCollector {
         };
         self.add_case(case, severity, &|| {
             describe_wait(&waited_for(), measured, limits)
-        });
+        })
     }
 
     /// Counts an occurrence that was correct and has no interval worth keeping.
@@ -235,6 +253,7 @@ impl CheckCollector {
     }
 
     /// Counts an occurrence that was not correct. With `Verdict::Pass`, it is marginal.
+    /// Returns whether it is the worst.
     #[cold]
     pub(crate) fn report(
         &mut self,
@@ -242,7 +261,7 @@ impl CheckCollector {
         verdict: Verdict,
         span: Span,
         text: &dyn Fn() -> String,
-    ) {
+    ) -> bool {
         let case = Case {
             parameter,
             strobe: NO_STROBE,
@@ -256,7 +275,21 @@ impl CheckCollector {
             nearness: 0,
             all_lines_moved: false,
         };
-        self.add_case(case, severity, text);
+        self.add_case(case, severity, text)
+    }
+
+    /// As `report`, with advice of its own.
+    pub(crate) fn report_with_cure(
+        &mut self,
+        parameter: Parameter,
+        verdict: Verdict,
+        span: Span,
+        text: &dyn Fn() -> String,
+        cure: &str,
+    ) {
+        if self.report(parameter, verdict, span, text) {
+            self.set_cure(parameter, cure.into());
+        }
     }
 
     /// Returns whether the case is the worst of its check so far.

@@ -4,7 +4,7 @@ mod display;
 mod nibble_sync;
 
 use lcdhil_base::Time;
-use lcdhil_protocol::{NibbleState, Operation};
+use lcdhil_protocol::{Controller, NibbleState, Operation};
 use lcdhil_record::Display;
 use lcdhil_spec::{BusWidth, Glass, Line, Profile};
 
@@ -13,21 +13,13 @@ use crate::start::Start;
 use crate::strobe::Strobe;
 use crate::transfer::Transfer;
 use display::DisplayTracker;
-use nibble_sync::SyncRules;
+use nibble_sync::{Episodes, FirstNibble, SyncRules};
 
 pub use display::display_of;
+pub(crate) use display::text_of;
 
 /// The upper nibble of the function set that selects 4 bits.
 const FUNCTION_SET_4_BIT: u8 = 0x20;
-
-/// The first nibble of a byte.
-#[derive(Clone, Copy)]
-struct FirstNibble {
-    operation: Operation,
-    rise: Time,
-    fall: Time,
-    is_defined: bool,
-}
 
 pub(crate) struct Decoder {
     nibble_state: NibbleState,
@@ -39,26 +31,38 @@ pub(crate) struct Decoder {
 }
 
 impl Decoder {
-    pub(crate) fn new(profile: &Profile, start: Start) -> Self {
+    pub(crate) fn new(profile: &Profile, start: Start, is_foreign: bool) -> Self {
         Self {
             nibble_state: start.nibble_state,
             wired: start.wired,
             first_nibble: None,
-            sync: SyncRules::new(profile),
+            sync: SyncRules::new(profile, is_foreign),
             display: DisplayTracker::unknown(&profile.glass),
         }
     }
 
-    pub(crate) fn power_on(&mut self) {
+    pub(crate) fn power_on(&mut self, time: Time) {
         self.nibble_state = NibbleState::EightBit;
         self.first_nibble = None;
-        self.sync.power_on();
+        self.sync.power_on(time);
         self.display = DisplayTracker::after_reset();
     }
 
     #[inline]
     pub(crate) fn nibble_state(&self) -> NibbleState {
         self.nibble_state
+    }
+
+    pub(crate) fn wired(&self) -> BusWidth {
+        self.wired
+    }
+
+    pub(crate) fn episodes(&self) -> &Episodes {
+        &self.sync.episodes
+    }
+
+    pub(crate) fn controller(&self) -> &Controller {
+        self.display.controller()
     }
 
     /// The data lines that count in the next strobe.
@@ -85,7 +89,7 @@ impl Decoder {
         collector: &mut CheckCollector,
     ) -> Option<Transfer> {
         let completes_switch = self.completes_switch(strobe);
-        self.sync.on_any_strobe();
+        self.sync.on_any_strobe(strobe, collector);
         if completes_switch {
             let byte = FUNCTION_SET_4_BIT | strobe.data >> 4;
             return Some(self.complete(strobe, Some(byte), collector));
@@ -116,6 +120,7 @@ impl Decoder {
                 operation: strobe.operation,
                 rise: strobe.rise,
                 fall: strobe.fall,
+                data: strobe.data,
                 is_defined,
             });
             return None;
@@ -142,6 +147,8 @@ impl Decoder {
         let upper_half_only = self.wired == BusWidth::Four;
         if upper_half_only && byte.is_some() && strobe.control_moved.is_none() {
             self.sync.check_lone_nibble(strobe, collector);
+        } else if !upper_half_only && self.nibble_state != NibbleState::EightBit {
+            self.sync.on_switch_on_eight_lines(strobe);
         }
         Transfer {
             upper_half_only,
@@ -169,6 +176,7 @@ impl Decoder {
 
     pub(crate) fn end_capture(&mut self, end: Time, collector: &mut CheckCollector) {
         self.sync.forget_last_byte();
+        self.sync.give_up_restart(collector);
         if let Some(first) = self.first_nibble {
             nibble_sync::check_unfinished_byte(first, end, collector);
         }
@@ -176,5 +184,10 @@ impl Decoder {
 
     pub(crate) fn display(&self, glass: &Glass) -> Display {
         self.display.display(glass)
+    }
+
+    /// For one row that the controller drives as the two rows of `halves`.
+    pub(crate) fn display_in_halves(&self, halves: &Glass) -> Display {
+        self.display.display_in_halves(halves)
     }
 }

@@ -2,13 +2,14 @@
 
 use lcdhil_base::Time;
 use lcdhil_protocol::Operation;
-use lcdhil_spec::{BusWidth, Line};
+use lcdhil_spec::{BusWidth, Line, Parameter};
 use lcdhil_waveform::Edge;
 
 use crate::collector::CheckCollector;
 use crate::decoder::Decoder;
 use crate::levels;
-use crate::setup::Setup;
+use crate::review::Review;
+use crate::setup::{ModuleKind, Setup};
 use crate::span::Span;
 use crate::start::Start;
 use crate::strobe::{EnableEvent, StrobeFinder};
@@ -29,19 +30,41 @@ pub(crate) struct Engine<'a> {
     setup: Setup<'a>,
     pub(crate) collector: CheckCollector,
     pub(crate) decoder: Decoder,
+    /// Present for someone else's capture.
+    pub(crate) review: Option<Review>,
     capture: Option<CaptureState>,
+    is_reset: bool,
+    /// The time that the user gave for power-on. The module ignores strobes before it.
+    powered_from: Time,
     pub(crate) strobes: u64,
     /// Of those, the ones in which DB0-3 counted.
     pub(crate) eight_bit_strobes: u64,
 }
 
 impl<'a> Engine<'a> {
+    /// For the bench's own captures, and for trials.
     pub(crate) fn new(setup: Setup<'a>, start: Start) -> Self {
+        Self::with_review(setup, start, None)
+    }
+
+    pub(crate) fn for_foreign_capture(setup: Setup<'a>, start: Start) -> Self {
+        Self::with_review(setup, start, Some(Review::new(&setup, start.wired)))
+    }
+
+    fn with_review(setup: Setup<'a>, start: Start, review: Option<Review>) -> Self {
+        let mut collector = CheckCollector::new(setup.profile, setup.resolution);
+        if setup.module == ModuleKind::UntimedModel {
+            collector.ignore(Parameter::ReadDelay);
+            collector.ignore(Parameter::ReadDataHold);
+        }
         Self {
             setup,
-            collector: CheckCollector::new(setup.profile, setup.resolution),
-            decoder: Decoder::new(setup.profile, start),
+            collector,
+            decoder: Decoder::new(setup.profile, start, review.is_some()),
+            review,
             capture: None,
+            is_reset: start.is_reset,
+            powered_from: setup.powered_at.unwrap_or(Time(i64::MIN)),
             strobes: 0,
             eight_bit_strobes: 0,
         }
@@ -66,15 +89,26 @@ impl<'a> Engine<'a> {
 
     pub(crate) fn end_capture(&mut self, end: Time) {
         self.decoder.end_capture(end, &mut self.collector);
+        if let Some(review) = &mut self.review
+            && let Some(CaptureState { finder, .. }) = &self.capture
+        {
+            let open_pulse = finder.is_in_pulse().then_some(finder.strobe().rise);
+            review.end_capture(finder.previous_edge(), open_pulse, end, &mut self.collector);
+        }
         self.collector.end_capture();
         self.capture = None;
     }
 
     fn begin_capture(&mut self, first: Edge) -> CaptureState {
         self.collector.on_edge(first);
-        let mut waits = WaitRules::new(self.setup.profile, first.time);
+        // The bench tests the flag itself, and a model may answer as soon as it likes.
+        let doubts_flag = self.review.is_some() && self.setup.module == ModuleKind::Real;
+        let mut waits = WaitRules::new(self.setup.profile, first.time, doubts_flag);
         if let Some(powered_at) = self.setup.powered_at.take() {
             waits.power_on(powered_at);
+            if self.is_reset {
+                self.reset(powered_at);
+            }
             if powered_at == first.time {
                 waits.expect_quiet_from(powered_at);
             }
@@ -84,6 +118,14 @@ impl<'a> Engine<'a> {
             finder: StrobeFinder::starting_with(first),
             timing: TimingRules::default(),
             waits,
+        }
+    }
+
+    #[cold]
+    fn reset(&mut self, time: Time) {
+        self.decoder.power_on(time);
+        if let Some(review) = &mut self.review {
+            review.power_on(time, &mut self.collector);
         }
     }
 
@@ -102,7 +144,7 @@ impl<'a> Engine<'a> {
         if supply_rose {
             capture.waits.power_on(edge.time);
             capture.waits.expect_quiet_from(edge.time);
-            self.decoder.power_on();
+            self.reset(edge.time);
         }
         capture.waits.on_edge(edge, &mut self.collector);
 
@@ -110,8 +152,10 @@ impl<'a> Engine<'a> {
             EnableEvent::PulseFinished => {
                 // A module with no supply ignores the bus.
                 let supply_was_off = self.setup.lines & !before.levels & VDD != 0;
-                if !supply_was_off {
+                if !supply_was_off && edge.time >= self.powered_from {
                     self.on_strobe(capture, listener);
+                } else if let Some(review) = &mut self.review {
+                    review.on_unpowered_strobe(capture.finder.strobe());
                 }
             }
             EnableEvent::PulseStarted => capture.timing.on_pulse_start(),
@@ -127,6 +171,9 @@ impl<'a> Engine<'a> {
             .on_change(changed, edge.time, &mut self.collector);
         if capture.finder.strobe().operation == Operation::Status && capture.finder.is_in_pulse() {
             capture.timing.on_change_in_status_read(changed, edge.time);
+        }
+        if let Some(review) = &mut self.review {
+            review.on_edge(edge, changed);
         }
     }
 
@@ -144,13 +191,22 @@ impl<'a> Engine<'a> {
         levels::check_enable_edges(&self.setup, number, strobe, collector);
         levels::check_latched_levels(strobe, width, collector);
         levels::check_control_stable(strobe, collector);
-        if !self.decoder.completes_switch(strobe) {
+        if let Some(review) = &mut self.review {
+            review.on_strobe(strobe, width);
+        }
+        let completes_switch = self.decoder.completes_switch(strobe);
+        if !completes_switch {
             capture
                 .waits
                 .on_strobe(strobe, self.decoder.nibble_state(), collector);
         }
         if let Some(transfer) = self.decoder.on_strobe(strobe, collector) {
             capture.waits.on_transfer(transfer);
+            if let Some(review) = &mut self.review
+                && !completes_switch
+            {
+                review.on_transfer(transfer, collector);
+            }
             listener(transfer);
         }
 

@@ -1,11 +1,12 @@
 //! Works out, from a capture's first strobes, what state the controller was in.
 
 use lcdhil_protocol::NibbleState;
-use lcdhil_spec::{BusWidth, Parameter};
+use lcdhil_spec::{BusWidth, Line, Parameter};
 use lcdhil_waveform::Edge;
 
 use crate::engine::Engine;
 use crate::masks::DB0_TO_3;
+use crate::opening::{InitFit, Opening, Rewiring};
 use crate::setup::Setup;
 use crate::start::Start;
 use crate::strobe::{Strobe, strobes_of};
@@ -29,6 +30,39 @@ pub(crate) fn infer_start(setup: Setup, edges: &[Edge]) -> InferredStart {
     writes.retain(|strobe| !strobe.operation.is_read());
     let first_writes = FirstWrites::of(&writes);
 
+    let is_reset = starts_with_reset(setup, edges, first_writes);
+    let mut inferred = if is_reset {
+        best_start(setup, edges, &strobes, &writes, FirstWrites::Initialisation)
+    } else {
+        let setup = Setup {
+            powered_at: None,
+            ..setup
+        };
+        best_start(setup, edges, &strobes, &writes, first_writes)
+    };
+    inferred.start.is_reset = is_reset;
+    inferred
+}
+
+/// Whether the controller is fresh from power-on when it takes the first strobe.
+fn starts_with_reset(setup: Setup, edges: &[Edge], first_writes: FirstWrites) -> bool {
+    let Some(first) = edges.first() else {
+        return false;
+    };
+    let Some(powered_at) = setup.powered_at else {
+        return setup.lines & !first.levels & Line::Vdd.mask() != 0;
+    };
+    let may_hide_init = first.time - powered_at > setup.profile.init.power_on;
+    !may_hide_init || first_writes != FirstWrites::Other
+}
+
+fn best_start(
+    setup: Setup,
+    edges: &[Edge],
+    strobes: &[Strobe],
+    writes: &[Strobe],
+    first_writes: FirstWrites,
+) -> InferredStart {
     if setup.bus == Some(BusWidth::Eight) {
         return InferredStart {
             start: Start::EIGHT_LINES,
@@ -37,12 +71,12 @@ pub(crate) fn infer_start(setup: Setup, edges: &[Edge]) -> InferredStart {
     }
 
     // Of equally good states, the first is taken.
-    let best = four_line_states(first_writes, &strobes)
+    let best = four_line_states(first_writes, strobes)
         .into_iter()
         .map(|state| Trial::run(setup, Start::four_lines(state), edges))
         .min_by_key(|trial| trial.faults);
     if let Some(trial) = best
-        && has_four_lines(setup, edges, &writes, &trial)
+        && has_four_lines(setup, edges, writes, &trial)
     {
         return InferredStart {
             start: trial.start,
@@ -58,7 +92,7 @@ pub(crate) fn infer_start(setup: Setup, edges: &[Edge]) -> InferredStart {
     }
 }
 
-/// What the upper nibbles of the first two writes look like.
+/// What the upper nibbles of the first writes look like.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum FirstWrites {
     /// A 3, and then a 3, a 2 or the end of the capture.
@@ -78,13 +112,15 @@ impl FirstWrites {
         let nibbles: Vec<Option<u8>> = writes
             .iter()
             .skip_while(|strobe| strobe.control_moved.is_some())
-            .take(2)
+            .take(3)
             .map(Strobe::instruction_nibble)
             .collect();
         match nibbles[..] {
-            [Some(3)] | [Some(3), Some(2 | 3)] => Self::Initialisation,
-            [Some(3), _] => Self::LoneThree,
-            [Some(2), Some(2)] => Self::TwoTwos,
+            [Some(3)] | [Some(3), Some(2 | 3), ..] => Self::Initialisation,
+            // 0x30 as two nibbles.
+            [Some(3), Some(0), Some(2 | 3)] => Self::Initialisation,
+            [Some(3), ..] => Self::LoneThree,
+            [Some(2), Some(2), ..] => Self::TwoTwos,
             [Some(0 | 2), ..] => Self::ZeroOrTwo,
             _ => Self::Other,
         }
@@ -152,6 +188,9 @@ fn has_four_lines(setup: Setup, edges: &[Edge], writes: &[Strobe], best: &Trial)
     if is_idle && has_enough_writes {
         return true;
     }
+    if !is_idle && initialises_on_eight_lines(setup, edges) {
+        return false;
+    }
     if best.start.nibble_state == NibbleState::EightBit {
         return best.ends_in_4_bit_mode && (is_idle || best.faults == 0);
     }
@@ -164,6 +203,15 @@ fn has_four_lines(setup: Setup, edges: &[Edge], writes: &[Strobe], best: &Trial)
     // DB0-3 move, but their probes may be on unrelated signals.
     let on_eight_lines = Trial::run(setup, Start::EIGHT_LINES, edges);
     on_eight_lines.faults * WRITES_PER_FAULT >= writes.len() as u64
+}
+
+/// Even if the function set selects 4 bits by mistake.
+fn initialises_on_eight_lines(setup: Setup, edges: &[Edge]) -> bool {
+    let any_width = Rewiring {
+        stuck: Line::Db4.mask(),
+        ..Rewiring::none()
+    };
+    Opening::read(&setup, edges, &any_width, BusWidth::Eight).fit == InitFit::Whole
 }
 
 /// Whether DB0-3 are low in every write, or not low in any.

@@ -14,6 +14,8 @@ const ROUNDING: f64 = 0.999_999;
 const ON_LIMIT_DIVISOR: i64 = 20;
 /// Such a value is taken to be the uncertainty divided by this from its limit.
 const ASSUMED_DISTANCE_DIVISOR: i64 = 5;
+/// About one instruction of a slow host. It stands in for a limit that is too small to be a scale.
+const MIN_SCALE: Time = Time::ns(200);
 
 /// The rate that decides any interval at least `distance` from its limit. An interval is read
 /// up to one sample wrong, and its uncertainty is one more. The skew counts twice in the same way.
@@ -33,9 +35,17 @@ pub(crate) fn rate_to_decide(
 ) -> Option<Hertz> {
     let uncertainty = resolution.uncertainty();
     let mut distance = limit.margin(measured).abs();
-    // A value read right on the limit may lie anywhere within a sample of it.
-    if distance * ON_LIMIT_DIVISOR < uncertainty {
-        distance = uncertainty / ASSUMED_DISTANCE_DIVISOR;
+    // A value read right on the limit may lie anywhere within a sample of it. With slow samples,
+    // the limit itself gives the scale.
+    let scale = uncertainty.min(limit.value.max(MIN_SCALE));
+    if distance * ON_LIMIT_DIVISOR < scale.min(limit.value.max(Time(1))) {
+        distance = scale / ASSUMED_DISTANCE_DIVISOR;
+    }
+    // One slow sample may hold a far shorter interval, so the rate must resolve the limit too.
+    if limit.value > Time::ZERO {
+        distance = distance.min(limit.value);
+    } else {
+        distance = distance.min(MIN_SCALE);
     }
     let rate = rate_to_resolve(distance, resolution.skew())?;
     // The advice must be faster than the rate that was used.

@@ -4,6 +4,16 @@ use lcdhil_base::Time;
 use lcdhil_spec::{BusWidth, Line, Profile};
 use lcdhil_waveform::Resolution;
 
+/// What answers the reads in a capture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ModuleKind {
+    Real,
+    /// A model in a logic simulator, with the delays that its author gave it.
+    TimedModel,
+    /// A model in a processor simulator, which has no delays of its own.
+    UntimedModel,
+}
+
 #[derive(Clone, Copy)]
 pub struct Setup<'a> {
     pub profile: &'a Profile,
@@ -16,6 +26,7 @@ pub struct Setup<'a> {
     pub bus: Option<BusWidth>,
     /// When the supply came on, where VDD was not captured.
     pub powered_at: Option<Time>,
+    pub module: ModuleKind,
 }
 
 impl<'a> Setup<'a> {
@@ -27,6 +38,7 @@ impl<'a> Setup<'a> {
             analog: 0,
             bus: None,
             powered_at: None,
+            module: ModuleKind::Real,
         }
     }
 

@@ -17,18 +17,23 @@ pub(crate) struct Start {
     pub(crate) nibble_state: NibbleState,
     /// The data lines that are connected to the host.
     pub(crate) wired: BusWidth,
+    /// Whether `Setup::powered_at` resets the controller. It does not if the initialisation came
+    /// between that time and the start of the capture.
+    pub(crate) is_reset: bool,
 }
 
 impl Start {
     pub(crate) const EIGHT_LINES: Self = Self {
         nibble_state: NibbleState::EightBit,
         wired: BusWidth::Eight,
+        is_reset: true,
     };
 
     pub(crate) fn four_lines(nibble_state: NibbleState) -> Self {
         Self {
             nibble_state,
             wired: BusWidth::Four,
+            is_reset: true,
         }
     }
 

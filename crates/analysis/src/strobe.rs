@@ -34,6 +34,8 @@ pub struct Strobe {
     pub(crate) control_moved: Option<Span>,
     /// The lines that changed in the same sample in which E fell.
     pub(crate) changed_at_fall: u32,
+    /// DB4-7 changed between the last pulse and this one.
+    pub(crate) data_set_early: bool,
     /// The last change before the fall.
     last_data_change: DataChange,
     /// The first change while E was falling.

@@ -15,19 +15,64 @@ const STATUS_UPDATES: u8 = 2;
 /// The status may change for this many times the slowest good module's execution time.
 const STATUS_UPDATE_FACTOR: i64 = 4;
 /// A 3 that comes this long after a first nibble is a host that restarts, not a second nibble.
-const RESTART_GAP: Time = Time::ms(1);
+pub(crate) const RESTART_GAP: Time = Time::ms(1);
 /// Stands in for an instruction that could not be read. It takes the shortest time, so the
 /// host is not blamed for it.
 const SHORTEST_INSTRUCTION: u8 = 0x80;
 const BUSY_FLAG: u32 = Line::Db7.mask();
+/// Only clear and return home take longer.
+const LONG_INSTRUCTION: Time = Time::us(500);
+/// No controller, and no clone, is this many times faster than its datasheet.
+const MAX_SPEED_UP: i64 = 4;
+
+/// What the host has read from the busy flag since the last transfer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Flag {
+    NotRead,
+    Busy,
+    /// Low after only this time, so DB7 did not carry the flag.
+    ReadyTooSoon(Time),
+    Ready,
+}
 
 /// A transfer that the controller may still be executing.
 #[derive(Clone, Copy)]
 struct Executing {
     transfer: Transfer,
     limits: WaitLimits,
-    /// A status read has shown BF low.
-    seen_ready: bool,
+    flag: Flag,
+}
+
+impl Executing {
+    #[inline(always)]
+    fn on_ready(&mut self, time: Time, doubts_flag: bool, collector: &CheckCollector) {
+        let elapsed = time - self.transfer.time;
+        let is_early = collector.true_range(elapsed).max < self.limits.datasheet / MAX_SPEED_UP;
+        // A flag that was high and then fell is a real one, unless it claims an instant clear.
+        let is_believed = self.flag == Flag::Busy && self.limits.datasheet < LONG_INSTRUCTION;
+        self.flag = if doubts_flag && is_early && !is_believed {
+            Flag::ReadyTooSoon(elapsed)
+        } else {
+            Flag::Ready
+        };
+    }
+
+    /// Advice for a host that did poll.
+    fn cure(&self) -> Option<String> {
+        match self.flag {
+            Flag::NotRead | Flag::Ready => None,
+            Flag::Busy => Some(
+                "The host reads the status, but goes on before it shows ready. Poll until DB7 is \
+                 low. On four lines a read takes two pulses, and the flag is in the first."
+                    .into(),
+            ),
+            Flag::ReadyTooSoon(elapsed) => Some(format!(
+                "The status reads ready after only {elapsed}. No controller is that fast, so this \
+                 does not end the wait. Check that RW reaches the module, and that the host makes \
+                 its data pins inputs for a read."
+            )),
+        }
+    }
 }
 
 /// Function sets in a row, with which an initialisation starts.
@@ -39,6 +84,8 @@ struct FunctionSets {
 
 pub(crate) struct WaitRules {
     init: Init,
+    /// Whether a busy flag that falls too soon is taken as no flag at all.
+    doubts_flag: bool,
     /// Indexed by `InstructionClass`. Worked out once, because every transfer needs one.
     execution_limits: [WaitLimits; InstructionClass::ALL.len()],
     executing: Option<Executing>,
@@ -54,11 +101,12 @@ pub(crate) struct WaitRules {
 
 impl WaitRules {
     /// For a capture that starts at `start`, perhaps in the middle of an instruction.
-    pub(crate) fn new(profile: &Profile, start: Time) -> Self {
+    pub(crate) fn new(profile: &Profile, start: Time, doubts_flag: bool) -> Self {
         let execution = &profile.execution;
         let longest = execution.slowest(InstructionClass::Clear);
         Self {
             init: profile.init.clone(),
+            doubts_flag,
             execution_limits: InstructionClass::ALL.map(|class| WaitLimits {
                 datasheet: execution.printed(class),
                 slowest: execution.slowest(class),
@@ -119,8 +167,14 @@ impl WaitRules {
         collector: &mut CheckCollector,
     ) {
         if strobe.operation == Operation::Status {
-            if let Some(executing) = &mut self.executing {
-                executing.seen_ready |= shows_ready(strobe, state, collector);
+            if let Some(executing) = &mut self.executing
+                && executing.flag != Flag::Ready
+            {
+                if shows_ready(strobe, state, collector) {
+                    executing.on_ready(strobe.fall, self.doubts_flag, collector);
+                } else if state.starts_byte() && strobe.data_not_low() & BUSY_FLAG != 0 {
+                    executing.flag = Flag::Busy;
+                }
             }
             return;
         }
@@ -129,13 +183,16 @@ impl WaitRules {
             collector.measure(Parameter::PowerOn, NO_STROBE, wait);
         }
         if let Some(executing) = self.executing.take() {
-            if executing.seen_ready {
+            if executing.flag == Flag::Ready {
                 collector.pass(Parameter::Busy);
             } else {
                 let wait = Span::new(executing.transfer.time, strobe.fall);
-                collector.measure_wait(Parameter::Busy, wait, executing.limits, &|| {
-                    describe(executing.transfer)
-                });
+                let waited_for = &|| describe(executing.transfer);
+                if collector.measure_wait(Parameter::Busy, wait, executing.limits, waited_for)
+                    && let Some(cure) = executing.cure()
+                {
+                    collector.set_cure(Parameter::Busy, cure);
+                }
             }
         }
         self.follow_function_sets(strobe, state, collector);
@@ -151,7 +208,7 @@ impl WaitRules {
         self.executing = Some(Executing {
             transfer,
             limits,
-            seen_ready: false,
+            flag: Flag::NotRead,
         });
         self.allow_status_updates(transfer.time + limits.slowest * STATUS_UPDATE_FACTOR);
     }

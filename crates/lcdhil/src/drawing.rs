@@ -12,14 +12,19 @@ const CURSOR_ROW: usize = 7;
 const BRAILLE_BLANK: u32 = 0x2800;
 const BRAILLE_DOTS: [[u32; 2]; 4] = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]];
 
-/// The display's text, in a box.
+/// What the display shows, in a box, with its caption.
 pub(crate) fn as_characters(display: &Display) -> String {
     let border = "─".repeat(display.codes.first().map_or(0, Vec::len));
     let mut text = format!("┌{border}┐\n");
-    for row in &display.rows {
+    for row in &display.as_seen().rows {
         text += &format!("│{row}│\n");
     }
-    text + &format!("└{border}┘\n")
+    text += &format!("└{border}┘\n");
+    let caption = display.caption();
+    if !caption.is_empty() {
+        text += &format!("{}\n", caption.join(" "));
+    }
+    text
 }
 
 /// Each cell is two lines of three Braille characters. A code with no known dots is shown in hex.

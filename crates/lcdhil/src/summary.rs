@@ -72,6 +72,11 @@ fn text(record: &Record) -> String {
     for cause in &record.diagnosis {
         text += &format!("  Likely cause: {}\n", one_line(cause));
     }
+    for hint in &record.hints {
+        if !hint.is_about_the_capture() {
+            text += &format!("  Hint: {}\n", one_line(&hint.text));
+        }
+    }
     for warning in &record.warnings {
         text += &format!("  Note: {}\n", one_line(warning));
     }

@@ -214,7 +214,7 @@ impl Controller {
     }
 
     /// The DDRAM address behind a place on the display; `None` where the row is not driven.
-    fn address_at(&self, row_address: u8, column: u8) -> Option<u8> {
+    pub fn address_at(&self, row_address: u8, column: u8) -> Option<u8> {
         let line_start = row_address & LINE_2_START;
         let offset = row_address % LINE_2_START + column + self.shift;
         if self.two_lines {

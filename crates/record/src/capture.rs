@@ -54,8 +54,48 @@ pub struct Display {
     pub on: Option<bool>,
     /// False where no clear was seen, so the display may hold earlier characters too.
     pub complete: bool,
+    /// True where the probes or the sample rate are in doubt, so the real display may differ.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub untrusted: bool,
     /// `[row, column]` from 0, where the cursor or blink is on.
     pub cursor: Option<(usize, usize)>,
     /// The 64 bytes of CGRAM.
     pub cgram: Vec<u8>,
+}
+
+impl Display {
+    pub fn is_off(&self) -> bool {
+        self.on == Some(false)
+    }
+
+    /// What a person sees: nothing, if the display is off.
+    #[must_use]
+    pub fn as_seen(&self) -> Self {
+        let mut seen = self.clone();
+        if self.is_off() {
+            seen.cursor = None;
+            for (row, codes) in seen.rows.iter_mut().zip(&mut seen.codes) {
+                codes.fill(b' ');
+                *row = " ".repeat(codes.len());
+            }
+        }
+        seen
+    }
+
+    /// The sentences that belong under a drawing of `as_seen`.
+    pub fn caption(&self) -> Vec<String> {
+        let mut sentences = Vec::new();
+        if self.untrusted {
+            sentences.push("The capture is in doubt, so this display cannot be trusted.".into());
+        }
+        if self.is_off() {
+            sentences.push("The display is switched off.".into());
+            let rows: Vec<&str> = self.rows.iter().map(|row| row.trim_end()).collect();
+            if rows.iter().any(|row| !row.is_empty()) {
+                let rows = rows.join("\" / \"");
+                sentences.push(format!("Its memory holds \"{rows}\"."));
+            }
+        }
+        sentences
+    }
 }

@@ -49,6 +49,9 @@ pub struct Check {
     /// How to fix it.
     #[serde(rename = "cure", default, skip_serializing_if = "Option::is_none")]
     pub hint: Option<String>,
+    /// The check whose finding probably explains this one's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub caused_by: Option<CheckId>,
     /// The first few occurrences that did not pass cleanly.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub findings: Vec<Finding>,
@@ -100,6 +103,7 @@ impl Check {
             reading: None,
             detail: None,
             hint: None,
+            caused_by: None,
             findings: Vec::new(),
             source: None,
             required: false,

@@ -11,6 +11,7 @@ mod coverage;
 mod diagnosis;
 mod dots;
 mod folder;
+mod hint;
 pub mod inspection;
 pub mod journal;
 mod outcome;
@@ -27,6 +28,7 @@ pub use dots::{Dot, DotMark, DotState, Dots, MarkedPicture, Photo, WrongDot};
 pub use folder::{
     HeldFolder, Mismatch, MismatchKind, RunFolder, RunLock, Verification, new_folder_under,
 };
+pub use hint::{Hint, HintCode};
 pub use outcome::{NotCovered, Outcome};
 pub use plots::{
     Bin, Diagram, DiagramEdge, DiagramKind, Histogram, Mark, Plots, Shmoo, ShmooPoint, ShmooRow,

@@ -41,6 +41,9 @@ pub struct Record {
     pub error: Option<String>,
     /// Warnings and assumptions that do not change the verdict.
     pub warnings: Vec<String>,
+    /// From `check`: why the display may look wrong. They do not change the verdict.
+    #[serde(default)]
+    pub hints: Vec<crate::Hint>,
     /// All that the verdict does not prove. Every run and soak has it, except in early records.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub not_covered: Vec<NotCovered>,
@@ -188,6 +191,7 @@ impl Record {
             diagnosis_codes: Vec::new(),
             error: None,
             warnings: Vec::new(),
+            hints: Vec::new(),
             not_covered: Vec::new(),
             requirements,
             require: Vec::new(),

@@ -36,6 +36,8 @@ named_enum! {
         ControlStable = "protocol.control-stable",
         Address = "protocol.address",
         DefinedLevels = "protocol.defined-levels",
+        Init = "protocol.init",
+        Capture = "protocol.capture",
     }
 }
 
@@ -60,6 +62,8 @@ impl Parameter {
             Self::ControlStable => "RS and RW steady while E is high",
             Self::Address => "DDRAM addresses exist",
             Self::DefinedLevels => "Levels defined when latched",
+            Self::Init => "Initialisation after power-on",
+            Self::Capture => "Probes and sample rate",
         }
     }
 
@@ -93,7 +97,9 @@ impl Parameter {
             | Self::NibbleSync
             | Self::ControlStable
             | Self::Address
-            | Self::DefinedLevels => CheckGroup::Protocol,
+            | Self::DefinedLevels
+            | Self::Init
+            | Self::Capture => CheckGroup::Protocol,
         }
     }
 
@@ -110,10 +116,15 @@ impl Parameter {
     pub fn source_table(self) -> Option<&'static str> {
         match self {
             Self::Busy => Some("execution"),
-            Self::InitWait | Self::PowerOn | Self::QuietAtPowerOn => Some("init"),
+            Self::InitWait | Self::PowerOn | Self::QuietAtPowerOn | Self::Init => Some("init"),
             _ if self.group() == CheckGroup::Protocol => None,
             _ => Some(self.group().name()),
         }
+    }
+
+    /// The bench knows its own wiring and initialisation, so its runs do not have these.
+    pub fn is_only_for_files(self) -> bool {
+        matches!(self, Self::Init | Self::Capture)
     }
 
     /// The rest test whatever drives the bus.

@@ -175,6 +175,7 @@ impl Profile {
             PowerOn => Limit::min(self.init.power_on),
             QuietAtPowerOn => Limit::min(self.init.io_low?),
             Busy | InitWait | NibbleSync | ControlStable | Address | DefinedLevels => return None,
+            Init | Capture => return None,
         };
         Some(limit)
     }

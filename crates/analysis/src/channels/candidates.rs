@@ -1,4 +1,4 @@
-//! The channels that could be each line, from `--map` and from their names.
+//! The channels that could be each line, from `--map`, from their roles and from their names.
 
 use std::collections::BTreeMap;
 
@@ -6,9 +6,9 @@ use lcdhil_base::Result;
 use lcdhil_spec::{BusWidth, Line};
 use lcdhil_waveform::Channel;
 
-use super::lookup::{channels_named, lines_of_vector};
+use super::lookup::{channel_error, channels_named, lines_of_vector};
 use super::map::ChannelMap;
-use super::usual_names::{Ambiguity, UsualName, is_data};
+use super::usual_names::{Ambiguity, UsualName, is_data, role_of};
 use crate::masks::{DB0_TO_3, DB4_TO_7};
 
 #[derive(Default)]
@@ -24,8 +24,10 @@ impl Candidates {
         bus: Option<BusWidth>,
     ) -> Result<Self> {
         let mut candidates = Self::from_map(channels, map)?;
+        candidates.add_roles(channels, map)?;
         let mapped: Vec<usize> = candidates.by_line.values().flatten().copied().collect();
-        candidates.add_usual_names(channels, map, &mapped);
+        let has_mapped_data = map.has_data_lines() || candidates.lines() & Line::DATA_MASK != 0;
+        candidates.add_usual_names(channels, map, &mapped, has_mapped_data);
         candidates.move_lone_vector_up(channels);
 
         // Where E or RS is one of D0-D7, those are the analyser's names and say nothing of the
@@ -33,7 +35,7 @@ impl Candidates {
         let has_analysers_names = mapped.iter().any(|&index| {
             UsualName::parse(&channels[index].name).is_some_and(UsualName::may_be_analysers_own)
         });
-        if has_analysers_names && !map.has_data_lines() {
+        if has_analysers_names && !has_mapped_data {
             candidates.remove(Line::DATA_MASK);
         }
         if bus == Some(BusWidth::Four) {
@@ -75,14 +77,47 @@ impl Candidates {
         Ok(candidates)
     }
 
-    /// Gives each line that `map` leaves out the channels whose names mean it most clearly.
-    fn add_usual_names(&mut self, channels: &[Channel], map: &ChannelMap, mapped: &[usize]) {
+    /// Gives each line that `map` leaves out the channels that a decoder in the file takes for it.
+    fn add_roles(&mut self, channels: &[Channel], map: &ChannelMap) -> Result<()> {
+        let mapped: Vec<usize> = self.by_line.values().flatten().copied().collect();
+        for (index, channel) in channels.iter().enumerate() {
+            let Some(line) = role_of(channel) else {
+                continue;
+            };
+            let is_in_vector = is_data(line) && map.vector().is_some();
+            if mapped.contains(&index) || map.has(line) || is_in_vector {
+                continue;
+            }
+            if let Some(usual) = UsualName::parse(&channel.name)
+                && usual.line != line
+                && !usual.ambiguity.is_generic
+            {
+                let name = &channel.name;
+                let cause = format!("the file's decoder takes the channel {name} for {line}");
+                let hint = "Say with --map which is right, the name or the decoder.";
+                return Err(channel_error(&cause, channels, hint));
+            }
+            self.by_line.entry(line).or_default().push(index);
+        }
+        Ok(())
+    }
+
+    /// Gives each line that is left the channels whose names mean it most clearly.
+    fn add_usual_names(
+        &mut self,
+        channels: &[Channel],
+        map: &ChannelMap,
+        mapped: &[usize],
+        has_mapped_data: bool,
+    ) {
+        let taken = self.lines();
         let mut clearest: BTreeMap<Line, Ambiguity> = BTreeMap::new();
         for (index, channel) in channels.iter().enumerate() {
             let Some(usual) = UsualName::parse(&channel.name) else {
                 continue;
             };
-            if mapped.contains(&index) || is_overruled(usual, map) {
+            let is_taken = mapped.contains(&index) || taken & usual.line.mask() != 0;
+            if is_taken || is_overruled(usual, map, has_mapped_data) {
                 continue;
             }
             let best = clearest.entry(usual.line).or_insert(usual.ambiguity);
@@ -118,7 +153,7 @@ impl Candidates {
     }
 }
 
-fn is_overruled(usual: UsualName, map: &ChannelMap) -> bool {
+fn is_overruled(usual: UsualName, map: &ChannelMap, has_mapped_data: bool) -> bool {
     if map.has(usual.line) {
         return true;
     }
@@ -126,5 +161,5 @@ fn is_overruled(usual: UsualName, map: &ChannelMap) -> bool {
         return false;
     }
     // Once any data line is mapped, names like D0 are the analyser's own, not the module's.
-    map.vector().is_some() || (map.has_data_lines() && usual.ambiguity.is_generic)
+    map.vector().is_some() || (has_mapped_data && usual.ambiguity.is_generic)
 }

@@ -50,16 +50,23 @@ impl WiringGuesser {
         self.edges.len() < MAX_EDGES
     }
 
-    /// Each line with its channel, for the wiring under which the signals make most sense.
-    pub fn guess(&self) -> Option<Vec<(Line, usize)>> {
-        let mut active: Vec<usize> = (0..MAX_CHANNELS)
+    /// The channels that change.
+    pub fn active_channels(&self) -> Vec<usize> {
+        (0..MAX_CHANNELS)
             .filter(|&channel| self.toggles(channel) > 0)
-            .collect();
+            .collect()
+    }
+
+    /// Each line with its channel, for the wiring under which the signals make most sense. The
+    /// `clear` lines keep their channels.
+    pub fn guess(&self, clear: &[(Line, usize)]) -> Option<Vec<(Line, usize)>> {
+        let mut active = self.active_channels();
         active.sort_by_key(|&channel| Reverse(self.toggles(channel)));
         let ScoredWiring { enable, roles, .. } = active
             .iter()
+            .filter(|&&enable| may_be(Line::E, enable, clear))
             .take(ENABLE_CANDIDATES)
-            .filter_map(|&enable| self.wiring_with_enable(enable, &active))
+            .filter_map(|&enable| self.wiring_with_enable(enable, &active, clear))
             .max_by_key(|wiring| wiring.score)?;
 
         let mut lines: Vec<_> = data_lines(roles.data.len()).zip(roles.data).collect();
@@ -68,6 +75,11 @@ impl WiringGuesser {
             lines.push((Line::Rw, rw));
         }
         lines.push((Line::E, enable));
+        for known in clear {
+            if !lines.contains(known) {
+                lines.push(*known);
+            }
+        }
         Some(lines)
     }
 
@@ -82,12 +94,17 @@ impl WiringGuesser {
     }
 
     /// The best wiring in which `enable` is E, if that is good enough to suggest.
-    fn wiring_with_enable(&self, enable: usize, active: &[usize]) -> Option<ScoredWiring> {
+    fn wiring_with_enable(
+        &self,
+        enable: usize,
+        active: &[usize],
+        clear: &[(Line, usize)],
+    ) -> Option<ScoredWiring> {
         let mut others = without(active, enable);
         others.truncate(MAX_ACTIVE);
         others.sort_unstable();
         let latched = self.latched_levels(enable);
-        let best = best_wiring(enable, &latched, &others)?;
+        let best = best_wiring(enable, &latched, &others, clear)?;
         // Any signals fit some wiring a little. Text scores several points a strobe.
         if best.score * 2 <= latched.len().max(MIN_STROBES) as i64 {
             return None;
@@ -112,17 +129,30 @@ impl WiringGuesser {
 }
 
 /// Tries each of `channels` as RS and as RW. Of equal scores, the first wins.
-fn best_wiring(enable: usize, latched: &[u32], channels: &[usize]) -> Option<ScoredWiring> {
+fn best_wiring(
+    enable: usize,
+    latched: &[u32],
+    channels: &[usize],
+    clear: &[(Line, usize)],
+) -> Option<ScoredWiring> {
     let mut best: Option<ScoredWiring> = None;
     for &rs in channels {
+        if !may_be(Line::Rs, rs, clear) {
+            continue;
+        }
         let others = without(channels, rs);
         let mut rw_choices = vec![None];
         rw_choices.extend(others.iter().copied().map(Some));
+        rw_choices.retain(|rw| rw.is_none_or(|rw| may_be(Line::Rw, rw, clear)));
         for rw in rw_choices {
             let mut data_channels = others.clone();
             data_channels.retain(|&channel| Some(channel) != rw);
             let rw_penalty = if rw.is_some() { RW_PENALTY } else { 0 };
             for order in data_orders(&data_channels) {
+                let mut data = data_lines(order.channels.len()).zip(&order.channels);
+                if !data.all(|(line, &channel)| may_be(line, channel, clear)) {
+                    continue;
+                }
                 let roles = Roles {
                     rs,
                     rw,
@@ -140,6 +170,13 @@ fn best_wiring(enable: usize, latched: &[u32], channels: &[usize]) -> Option<Sco
         }
     }
     best
+}
+
+/// Whether neither the line nor the channel clearly belongs to another.
+fn may_be(line: Line, channel: usize, clear: &[(Line, usize)]) -> bool {
+    clear
+        .iter()
+        .all(|&(clear_line, its_channel)| (clear_line == line) == (its_channel == channel))
 }
 
 fn without(channels: &[usize], left_out: usize) -> Vec<usize> {
@@ -180,7 +217,7 @@ fn data_orders(channels: &[usize]) -> Vec<DataOrder> {
     orders
 }
 
-fn permutations(channels: &[usize]) -> Vec<Vec<usize>> {
+pub(crate) fn permutations(channels: &[usize]) -> Vec<Vec<usize>> {
     if channels.is_empty() {
         return vec![Vec::new()];
     }

@@ -8,6 +8,7 @@ use tracing::info;
 use super::candidates::Candidates;
 use super::lookup::{MAX_LISTED, channel_error};
 use super::map::ChannelMap;
+use super::other_buses::enables;
 use super::usual_names::{UsualName, is_data};
 use crate::masks::{DB0_TO_3, DB4_TO_7};
 
@@ -71,33 +72,81 @@ impl LineSelection {
         })
     }
 
-    /// A map to start from where the names say little: what they do say, then channels in order.
-    pub fn suggest(channels: &[Channel]) -> ChannelMap {
-        let mut entries = Vec::new();
-        let mut named_lines = 0;
-        let mut spare_names = Vec::new();
-        for channel in channels.iter().take(MAX_LISTED) {
-            let name = channel.name.clone();
-            match UsualName::parse(&name) {
-                Some(UsualName { line, .. })
-                    if !is_data(line) && named_lines & line.mask() == 0 =>
-                {
-                    named_lines |= line.mask();
-                    entries.push((line, name));
-                }
-                _ => spare_names.push(name),
+    /// The lines that `map`, a role or a name leaves in no doubt, each with its channel's index.
+    pub fn clear_lines(channels: &[Channel], map: &ChannelMap) -> Vec<(Line, usize)> {
+        // If the map is what is wrong, the names still count.
+        let found = Candidates::find(channels, map, None)
+            .or_else(|_| Candidates::find(channels, &ChannelMap::default(), None));
+        let Ok(candidates) = found else {
+            return Vec::new();
+        };
+        let data_lines = candidates.lines() & Line::DATA_MASK;
+        let mut clear: Vec<(Line, usize)> = Vec::new();
+        for &line in Line::ALL {
+            let Some(&index) = candidates.of(line).first() else {
+                continue;
+            };
+            let channel = &channels[index];
+            let is_stated = map.has(line) || channel.role.is_some();
+            let may_be_own =
+                UsualName::parse(&channel.name).is_some_and(UsualName::may_be_analysers_own);
+            // Four lines that are numbered from 0 are DB4-7, and so may be any four of D0-D7.
+            let is_doubtful = is_data(line)
+                && (data_lines & DB4_TO_7 == 0 || (may_be_own && data_lines != DB4_TO_7));
+            let is_used = clear.iter().any(|&(_, used)| used == index);
+            if (is_stated || !is_doubtful) && !is_used {
+                clear.push((line, index));
             }
         }
-        if named_lines != 0 {
-            // Some names mean something, so the ones that mean nothing go last.
-            spare_names.sort_by_key(|name| UsualName::parse(name).is_none());
+        clear
+    }
+
+    /// A map to start from where the names say little: the `clear` lines, then channels in order.
+    pub fn suggest(channels: &[Channel], clear: &[(Line, usize)]) -> ChannelMap {
+        let mut entries = Vec::new();
+        let mut missing = REQUIRED_CONTROL | DB4_TO_7;
+        for &(line, index) in clear {
+            entries.push((line, channels[index].name.clone()));
+            missing &= !line.mask();
         }
 
-        let mut spare_names = spare_names.into_iter();
-        for line in Line::in_mask(REQUIRED_CONTROL & !named_lines).chain(Line::in_mask(DB4_TO_7)) {
-            entries.push((line, spare_names.next().unwrap_or_else(|| "?".into())));
+        let mut spare_data = Vec::new();
+        let mut spare = Vec::new();
+        for (index, channel) in channels.iter().enumerate().take(MAX_LISTED) {
+            if clear.iter().any(|&(_, used)| used == index) {
+                continue;
+            }
+            // Once some names mean something, those like data lines are kept for the data.
+            match UsualName::parse(&channel.name) {
+                Some(usual) if !is_data(usual.line) => {}
+                Some(_) if !clear.is_empty() => spare_data.push(channel.name.clone()),
+                _ => spare.push(channel.name.clone()),
+            }
+        }
+        let mut spare = spare.into_iter();
+        let mut spare_data = spare_data.into_iter();
+        for line in Line::in_mask(missing & REQUIRED_CONTROL) {
+            let name = spare.next().or_else(|| spare_data.next());
+            entries.push((line, name.unwrap_or_else(|| "?".into())));
+        }
+        for line in Line::in_mask(missing & DB4_TO_7) {
+            let name = spare_data.next().or_else(|| spare.next());
+            entries.push((line, name.unwrap_or_else(|| "?".into())));
         }
         ChannelMap::of(entries)
+    }
+
+    /// A note for a capture that also has the E of another controller.
+    pub fn note_on_other_enable(&self, channels: &[Channel]) -> Option<String> {
+        let chosen = &channels[self.selection.channels[Line::E as usize]?];
+        let enables = enables(channels);
+        let other = enables.iter().find(|other| other.signal != chosen.signal)?;
+        Some(format!(
+            "This covers only the controller on {}. Check the one on {name} in a run of its own, \
+             with --map 'e={name}'.",
+            chosen.name,
+            name = other.name
+        ))
     }
 }
 

@@ -54,7 +54,16 @@ impl CheckCollector {
         }
 
         let found = self.what_was_found(check, worst);
-        check.detail = Some(format!("{found} {}", where_to_look(check, worst)));
+        let mut detail = format!("{found} {}", where_to_look(check, worst));
+        // Times in a series of captures cannot be compared.
+        if let Some(found) = self.found_between(case.parameter)
+            && check.verdict == Verdict::Fail
+            && worst.capture.is_none()
+            && found.from < case.span.from
+        {
+            detail += &format!(" The first is at {}.", found.from.precise());
+        }
+        check.detail = Some(detail);
         if check.verdict == Verdict::Inconclusive
             && let Some(limit) = case.limit
         {
@@ -62,7 +71,11 @@ impl CheckCollector {
             check.settling_rate_hz = rate.map(|rate| rate.0);
             check.hint = Some(advice::sample_faster(rate));
         } else if check.verdict == Verdict::Fail || !has_small_margin {
-            check.hint = Some(advice::hint(case.parameter).into());
+            let cure = worst
+                .cure
+                .as_deref()
+                .unwrap_or(advice::hint(case.parameter));
+            check.hint = Some(cure.into());
         }
     }
 

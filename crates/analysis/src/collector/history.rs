@@ -49,6 +49,12 @@ impl History {
         self.case_count += 1;
     }
 
+    /// A cause may be found long after its edges have left the history.
+    pub(super) fn reaches_back_to(&self, time: Time) -> bool {
+        let edges = self.edges_in_order();
+        edges.first().is_some_and(|oldest| oldest.time <= time)
+    }
+
     /// The other rows of the timing table that are worth drawing with `focus`.
     pub(super) fn other_cases_of_strobe(&self, focus: Case) -> Vec<Case> {
         let edges = self.edges_in_order();

@@ -79,6 +79,9 @@ fn relative_nearness(worst: &WorstCase) -> i64 {
 
 fn diagram_of(worst: &WorstCase, kind: DiagramKind, lines: u32) -> Option<Diagram> {
     let history = worst.history.as_ref()?;
+    if !history.reaches_back_to(worst.case.span.to) {
+        return None;
+    }
     let mut cases = if kind == DiagramKind::Violation {
         Vec::new()
     } else {

@@ -9,6 +9,7 @@ use lcdhil_spec::{Limit, Parameter, Profile, Verdict};
 use super::case::{Case, Severity};
 use super::histogram::Distribution;
 use super::history::History;
+use crate::span::Span;
 
 pub(super) struct WorstCase {
     pub(super) case: Case,
@@ -16,6 +17,8 @@ pub(super) struct WorstCase {
     pub(super) capture: Option<String>,
     /// What the case was, where its numbers do not say it all.
     pub(super) text: String,
+    /// How to fix it, where the usual advice does not fit.
+    pub(super) cure: Option<String>,
     /// The edges and cases around it.
     pub(super) history: Option<Box<History>>,
     /// The edge count at which to fill in `history`.
@@ -62,6 +65,8 @@ pub(super) struct CheckStats {
     pub(super) distribution: Distribution,
     pub(super) worst: Option<WorstCase>,
     pub(super) findings: Vec<Finding>,
+    /// When the findings with the worst verdict start.
+    pub(super) found_between: Option<Span>,
 }
 
 impl CheckStats {
@@ -76,6 +81,7 @@ impl CheckStats {
             distribution: Distribution::default(),
             worst: None,
             findings: Vec::new(),
+            found_between: None,
         }
     }
 
@@ -91,6 +97,19 @@ impl CheckStats {
         }
     }
 
+    /// Call before the case is counted.
+    fn note_time(&mut self, case: Case) {
+        let time = case.span.from;
+        let verdict = self.verdict();
+        match &mut self.found_between {
+            Some(_) if case.verdict < verdict => {}
+            Some(span) if case.verdict == verdict => {
+                *span = Span::new(span.from.min(time), span.to.max(time));
+            }
+            _ => self.found_between = Some(Span::at(time)),
+        }
+    }
+
     /// Counts a case, and returns it if it is the worst so far.
     pub(super) fn add(
         &mut self,
@@ -99,11 +118,14 @@ impl CheckStats {
         capture: Option<&str>,
         text: &dyn Fn() -> String,
     ) -> Option<&mut WorstCase> {
+        let is_finding = case.verdict > Verdict::Pass || severity.marginal;
+        if is_finding {
+            self.note_time(case);
+        }
         self.count += 1;
         self.failed += u64::from(case.verdict == Verdict::Fail);
         self.inconclusive += u64::from(case.verdict == Verdict::Inconclusive);
 
-        let is_finding = case.verdict > Verdict::Pass || severity.marginal;
         if is_finding && self.findings.len() < Finding::KEPT {
             self.findings.push(Finding {
                 verdict: case.verdict,
@@ -123,6 +145,7 @@ impl CheckStats {
             severity,
             capture: capture.map(String::from),
             text: text(),
+            cure: None,
             history: None,
             copy_history_at: None,
         }))

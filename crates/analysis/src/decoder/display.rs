@@ -37,6 +37,10 @@ impl DisplayTracker {
         }
     }
 
+    pub(super) fn controller(&self) -> &Controller {
+        &self.controller
+    }
+
     /// The address that `operation` would write or read.
     #[inline(always)]
     pub(super) fn address_for(&self, operation: Operation) -> Option<RamAddress> {
@@ -111,7 +115,22 @@ impl DisplayTracker {
     }
 
     pub(super) fn display(&self, glass: &Glass) -> Display {
-        let mut display = display_of(&self.controller, glass);
+        self.with_what_is_known(display_of(&self.controller, glass))
+    }
+
+    pub(super) fn display_in_halves(&self, halves: &Glass) -> Display {
+        let mut controller = self.controller.clone();
+        controller.two_lines = true;
+        let mut display = display_of(&controller, halves);
+        display.rows = vec![display.rows.concat()];
+        display.codes = vec![display.codes.concat()];
+        if let Some((half, column)) = display.cursor {
+            display.cursor = Some((0, half * usize::from(halves.size.columns) + column));
+        }
+        self.with_what_is_known(display)
+    }
+
+    fn with_what_is_known(&self, mut display: Display) -> Display {
         display.complete = self.contents_known;
         if !self.on_off_known {
             display.on = None;
@@ -133,12 +152,13 @@ pub fn display_of(controller: &Controller, glass: &Glass) -> Display {
         codes,
         on: Some(controller.on),
         complete: true,
+        untrusted: false,
         cursor,
         cgram: controller.cgram.to_vec(),
     }
 }
 
-fn text_of(codes: &[u8], rom: Rom) -> String {
+pub(crate) fn text_of(codes: &[u8], rom: Rom) -> String {
     let mut text = String::new();
     for &code in codes {
         if CGRAM_CODES.contains(&code) {

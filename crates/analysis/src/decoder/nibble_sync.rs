@@ -1,13 +1,18 @@
 //! The rules that notice when the host and the controller pair nibbles differently.
 
+mod cause;
+
 use lcdhil_base::Time;
 use lcdhil_protocol::{Instruction, Operation};
 use lcdhil_spec::{Parameter, Profile, Verdict};
 
-use super::FirstNibble;
 use crate::collector::CheckCollector;
 use crate::span::Span;
 use crate::strobe::Strobe;
+use crate::waits::RESTART_GAP;
+use cause::Cause;
+
+pub(crate) use cause::Episodes;
 
 /// No host pauses this long within a byte and not between bytes.
 const MAX_PAUSE_IN_BYTE: Time = Time::ms(50);
@@ -15,59 +20,101 @@ const MAX_PAUSE_IN_BYTE: Time = Time::ms(50);
 const GLITCH_RATIO: i64 = 3;
 /// Out of step, the gap within a byte is more than this many times the gap after it.
 const RHYTHM_RATIO: i64 = 4;
+/// After the 3 that completes a half-sent byte: 3, 3, 2 and the two nibbles of a function set.
+const WRITES_IN_RESTART: u8 = 5;
 
-const STILL_8_BIT: &str = "The controller is still in 8-bit mode, but only DB4-7 carry data. \
-    Either the switch to 4 bits was lost, or DB0-3 were not captured.";
-const READ_IN_PLACE_OF_SWITCH: &str = "There is a read in place of the nibble that selects 4 \
-    bits. The next nibble made the switch, so all later nibbles are paired wrongly. RW was \
-    probably left high.";
-const NO_FUNCTION_SET: &str = "No function set follows the switch to 4 bits, so the number of \
-    lines and the font come from pins that are not connected.";
+/// The first nibble of a byte.
+#[derive(Clone, Copy)]
+pub(super) struct FirstNibble {
+    pub(super) operation: Operation,
+    pub(super) rise: Time,
+    pub(super) fall: Time,
+    /// DB7-0.
+    pub(super) data: u8,
+    pub(super) is_defined: bool,
+}
 
-/// Progress of the switch to 4 bits on a bus of four lines.
-#[derive(Clone, Copy, PartialEq, Eq)]
+impl FirstNibble {
+    fn span(self) -> Span {
+        Span::new(self.rise, self.fall)
+    }
+}
+
+/// Progress of the switch to 4 bits.
+#[derive(Clone, Copy)]
 enum ModeSwitch {
     NotUnderWay,
-    /// The controller is in 8-bit mode.
-    Initialising {
-        function_sets: u32,
-        /// A read followed the last function set.
-        after_read: bool,
-    },
+    /// The controller is in 8-bit mode, on a bus of four lines.
+    Initialising(Initialising),
     /// The nibble 2 has been sent, and a whole function set is due.
     Made {
-        after_read: bool,
+        before: Initialising,
+        nibble: Span,
         second_nibble_may_follow: bool,
     },
+    /// This function set selected 4 bits on a bus of eight lines.
+    MadeOnEightLines {
+        byte: u8,
+        strobe: Span,
+    },
+}
+
+#[derive(Clone, Copy, Default)]
+struct Initialising {
+    function_sets: u32,
+    /// A read followed the last function set.
+    after_read: bool,
+    first_rise: Option<Time>,
+    /// A zero followed a 3, as it does when 0x30 is sent as two nibbles.
+    has_padding: bool,
+}
+
+/// A byte that was left half sent, after which the host seems to initialise again.
+#[derive(Clone, Copy)]
+struct Restart {
+    half_byte: FirstNibble,
+    writes_left: u8,
 }
 
 pub(super) struct SyncRules {
     repeated_switch: bool,
     command_time: Time,
+    /// The bench changes the width on purpose, and a faulty module can spoil its function sets.
+    watches_eight_lines: bool,
     switch: ModeSwitch,
+    restart: Option<Restart>,
     /// From the fall of the last byte's first nibble to the fall of its second.
     last_byte: Option<Span>,
+    last_operation: Option<Operation>,
     last_pulse_width: Time,
+    pub(super) episodes: Episodes,
 }
 
 impl SyncRules {
-    pub(super) fn new(profile: &Profile) -> Self {
+    pub(super) fn new(profile: &Profile, watches_eight_lines: bool) -> Self {
         Self {
             repeated_switch: profile.init.repeated_switch,
             command_time: profile.execution.command,
+            watches_eight_lines,
             switch: ModeSwitch::NotUnderWay,
+            restart: None,
             last_byte: None,
+            last_operation: None,
             last_pulse_width: Time::ZERO,
+            episodes: Episodes::default(),
         }
     }
 
-    pub(super) fn power_on(&mut self) {
+    pub(super) fn power_on(&mut self, time: Time) {
         self.switch = ModeSwitch::NotUnderWay;
+        self.restart = None;
+        self.episodes.power_on(time);
     }
 
     #[inline]
     pub(super) fn forget_last_byte(&mut self) {
         self.last_byte = None;
+        self.last_operation = None;
     }
 
     #[inline]
@@ -82,9 +129,9 @@ impl SyncRules {
         strobe.operation == Operation::Instruction && !Instruction::is_function_set(strobe.data)
     }
 
-    /// Only the strobe that directly follows the switch can be its second nibble.
     #[inline]
-    pub(super) fn on_any_strobe(&mut self) {
+    pub(super) fn on_any_strobe(&mut self, strobe: &Strobe, collector: &mut CheckCollector) {
+        // Only the strobe that directly follows the switch can be its second nibble.
         if let ModeSwitch::Made {
             second_nibble_may_follow,
             ..
@@ -92,40 +139,69 @@ impl SyncRules {
         {
             *second_nibble_may_follow = false;
         }
+        if let Some(restart) = &mut self.restart {
+            match strobe.operation {
+                Operation::Status => {}
+                Operation::Instruction if restart.writes_left > 0 => restart.writes_left -= 1,
+                _ => self.give_up_restart(collector),
+            }
+        }
+    }
+
+    /// The 3 was no restart, so it was the second nibble of the byte.
+    #[cold]
+    pub(super) fn give_up_restart(&mut self, collector: &mut CheckCollector) {
+        let Some(Restart { half_byte, .. }) = self.restart.take() else {
+            return;
+        };
+        if half_byte.operation != Operation::Instruction {
+            let cause = Cause::MixedByte(half_byte.operation, Operation::Instruction);
+            self.episodes.fail(cause, half_byte.span(), collector);
+        }
     }
 
     /// For a strobe on four lines while the controller expects eight.
     pub(super) fn check_lone_nibble(&mut self, strobe: &Strobe, collector: &mut CheckCollector) {
-        let (function_sets, after_read) = match self.switch {
-            ModeSwitch::Initialising {
-                function_sets,
-                after_read,
-            } => (function_sets, after_read),
-            _ => (0, false),
+        let mut state = match self.switch {
+            ModeSwitch::Initialising(state) => state,
+            _ => Initialising::default(),
         };
         match (strobe.operation, strobe.data >> 4) {
-            (Operation::Status, _) => {
-                self.switch = ModeSwitch::Initialising {
-                    function_sets,
-                    after_read: true,
-                };
-            }
+            (Operation::Status, _) => state.after_read = true,
             (Operation::Instruction, 3) => {
-                self.switch = ModeSwitch::Initialising {
-                    function_sets: function_sets.saturating_add(1),
-                    after_read: false,
-                };
+                state.function_sets = state.function_sets.saturating_add(1);
+                state.after_read = false;
+                state.first_rise.get_or_insert(strobe.rise);
             }
             (Operation::Instruction, 2) => {
-                let is_sitronix_chart = self.repeated_switch && function_sets == 1 && !after_read;
+                let is_sitronix_chart =
+                    self.repeated_switch && state.function_sets == 1 && !state.after_read;
                 self.switch = ModeSwitch::Made {
-                    after_read,
+                    before: state,
+                    nibble: strobe.span(),
                     second_nibble_may_follow: is_sitronix_chart,
                 };
+                return;
             }
             // Some libraries, and the WS0010's own chart, send zeros first.
-            (Operation::Instruction, 0) => {}
-            _ => fail(strobe.span(), collector, &|| STILL_8_BIT.into()),
+            (Operation::Instruction, 0) => state.has_padding |= state.function_sets > 0,
+            _ => {
+                self.episodes
+                    .fail(Cause::Still8Bit, strobe.span(), collector);
+                return;
+            }
+        }
+        self.switch = ModeSwitch::Initialising(state);
+    }
+
+    /// For a function set on eight lines that selects 4 bits.
+    #[cold]
+    pub(super) fn on_switch_on_eight_lines(&mut self, strobe: &Strobe) {
+        if self.watches_eight_lines {
+            self.switch = ModeSwitch::MadeOnEightLines {
+                byte: strobe.data,
+                strobe: strobe.span(),
+            };
         }
     }
 
@@ -136,12 +212,8 @@ impl SyncRules {
         if width * GLITCH_RATIO < previous_width
             && collector.verdict_for(Parameter::WritePulse, width) == Verdict::Fail
         {
-            fail(strobe.span(), collector, &|| {
-                format!(
-                    "There is a glitch of {width} on E. If the controller takes it as a nibble, \
-                     all later nibbles are paired wrongly."
-                )
-            });
+            self.episodes
+                .fail(Cause::Glitch(width), strobe.span(), collector);
         }
     }
 
@@ -160,12 +232,9 @@ impl SyncRules {
             && between < self.command_time
             && within > between * RHYTHM_RATIO
         {
-            fail(Span::new(last_byte.from, strobe.fall), collector, &|| {
-                format!(
-                    "The controller paired two nibbles that were {within} apart, and the next \
-                     nibble came only {between} later. The host is one nibble out of step."
-                )
-            });
+            let span = Span::new(last_byte.from, strobe.fall);
+            self.episodes
+                .fail(Cause::Rhythm { within, between }, span, collector);
         }
     }
 
@@ -177,7 +246,6 @@ impl SyncRules {
         byte: u8,
         collector: &mut CheckCollector,
     ) {
-        let span = Span::new(first.rise, second.fall);
         let operation = second.operation;
         let is_status = operation == Operation::Status;
         let is_function_set =
@@ -187,48 +255,112 @@ impl SyncRules {
         } else {
             Some(Span::new(first.fall, second.fall))
         };
+        let last_operation = self.last_operation.replace(operation);
 
-        if first.operation != operation {
-            fail(span, collector, &|| {
-                format!(
-                    "The first nibble of a byte is {} and its second is {}.",
-                    first.operation.description(),
-                    operation.description()
-                )
+        let is_restart = starts_afresh(first, second);
+        if is_restart {
+            self.give_up_restart(collector);
+            self.restart = Some(Restart {
+                half_byte: first,
+                writes_left: WRITES_IN_RESTART,
             });
+        }
+        if let ModeSwitch::MadeOnEightLines { byte, strobe } = self.switch
+            && uses_eight_lines(first, second)
+        {
+            self.switch = ModeSwitch::NotUnderWay;
+            self.episodes
+                .fail(Cause::EightLinesGoOn(byte), strobe, collector);
             return;
         }
-        if is_status {
-            collector.pass(Parameter::NibbleSync);
-            return;
-        }
-        match std::mem::replace(&mut self.switch, ModeSwitch::NotUnderWay) {
-            ModeSwitch::Made {
-                after_read: true, ..
-            } if !is_function_set => {
-                fail(span, collector, &|| READ_IN_PLACE_OF_SWITCH.into());
+        if first.operation != operation {
+            if !is_restart {
+                let cause = Cause::MixedByte(first.operation, operation);
+                let span = Span::new(first.rise, second.fall);
+                self.episodes.fail(cause, span, collector);
             }
-            ModeSwitch::Made { .. } if !is_function_set => {
-                collector.report(Parameter::NibbleSync, Verdict::Pass, span, &|| {
-                    NO_FUNCTION_SET.into()
-                });
+            return;
+        }
+
+        // One nibble out of step, RS and RW could change only within a byte.
+        if last_operation.is_some_and(|last| last != operation) {
+            self.episodes.in_step_at(first.rise);
+        }
+        if is_status || matches!(self.switch, ModeSwitch::NotUnderWay) {
+            collector.pass(Parameter::NibbleSync);
+        } else {
+            self.check_first_byte(first, second, is_function_set, collector);
+        }
+    }
+
+    /// For a byte that follows the switch to 4 bits.
+    #[cold]
+    fn check_first_byte(
+        &mut self,
+        first: FirstNibble,
+        second: &Strobe,
+        is_function_set: bool,
+        collector: &mut CheckCollector,
+    ) {
+        let span = Span::new(first.rise, second.fall);
+        match std::mem::replace(&mut self.switch, ModeSwitch::NotUnderWay) {
+            ModeSwitch::Made { .. } if is_function_set => {
+                self.episodes.initialised_at(second.fall);
+                match self.restart.take() {
+                    Some(Restart { half_byte, .. }) => {
+                        cause::report_restart(half_byte.span(), second.fall, collector);
+                    }
+                    None => collector.pass(Parameter::NibbleSync),
+                }
+            }
+            ModeSwitch::Made { before, .. } if before.after_read => {
+                self.episodes
+                    .fail(Cause::ReadInPlaceOfSwitch, span, collector);
+            }
+            ModeSwitch::Made { before, nibble, .. } => {
+                let cause = Cause::SpareNibble {
+                    nibble: first.data >> 4,
+                    at: first.rise,
+                    is_habit: before.has_padding,
+                };
+                let start = match before.first_rise {
+                    Some(first_rise) if before.has_padding => first_rise,
+                    _ => nibble.from,
+                };
+                self.episodes.suspect(cause, Span::new(start, first.fall));
+                cause::report_no_function_set(span, collector);
+            }
+            // A host on eight lines may repeat its function set.
+            switch @ ModeSwitch::MadeOnEightLines { .. } if first.data == second.data => {
+                self.switch = switch;
+                collector.pass(Parameter::NibbleSync);
             }
             _ => collector.pass(Parameter::NibbleSync),
         }
     }
 }
 
+#[inline(always)]
+fn starts_afresh(first: FirstNibble, second: &Strobe) -> bool {
+    second.rise - first.fall > RESTART_GAP
+        && second.instruction_nibble() == Some(3)
+        // Two 3s are a restart from the start of a byte, which leaves nothing half sent.
+        && (first.operation != Operation::Instruction || first.data >> 4 != 3)
+}
+
+/// A host on four lines leaves DB0-3 alone, or clears them for the second nibble.
+fn uses_eight_lines(first: FirstNibble, second: &Strobe) -> bool {
+    let low_lines = second.data & 0x0F;
+    !second.operation.is_read() && low_lines != first.data & 0x0F && !matches!(low_lines, 0 | 0x0F)
+}
+
 /// For a capture that ends between the nibbles of a byte.
 pub(super) fn check_unfinished_byte(first: FirstNibble, end: Time, collector: &mut CheckCollector) {
     let pause = end - first.fall;
     if pause > MAX_PAUSE_IN_BYTE {
-        let span = Span::new(first.rise, first.fall);
+        let span = first.span();
         collector.report(Parameter::NibbleSync, Verdict::Inconclusive, span, &|| {
             format!("The last byte has only one nibble, and nothing follows for {pause}.")
         });
     }
-}
-
-fn fail(span: Span, collector: &mut CheckCollector, text: &dyn Fn() -> String) {
-    collector.report(Parameter::NibbleSync, Verdict::Fail, span, text);
 }

@@ -79,6 +79,7 @@ impl StrobeFinder {
                 control_changed: None,
                 control_moved: None,
                 changed_at_fall: 0,
+                data_set_early: false,
                 last_data_change: DataChange::default(),
                 data_change_in_fall: DataChange::default(),
             },
@@ -181,6 +182,7 @@ impl StrobeFinder {
         strobe.undefined = edge.unknown & Line::CONTROL_MASK;
         strobe.control_changed = self.control_changed;
         strobe.control_moved = None;
+        strobe.data_set_early = self.last_data_change.db4_to_7 >= Some(strobe.fall);
     }
 
     /// The module latches the data as it was just before this edge.

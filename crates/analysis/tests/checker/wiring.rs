@@ -95,5 +95,5 @@ fn the_signals_show_the_wiring(#[case] lines: u32, #[case] clips: &[(usize, usiz
         .iter()
         .map(|&(line, channel)| (Line::ALL[line], channel))
         .collect();
-    assert_eq!(guesser.guess(), Some(expected));
+    assert_eq!(guesser.guess(&[]), Some(expected));
 }

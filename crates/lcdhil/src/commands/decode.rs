@@ -104,6 +104,7 @@ fn print_json(record: &Record, transfers: SpooledTempFile) {
         "simulated": record.simulated,
         "capture": record.capture,
         "warnings": record.warnings,
+        "hints": record.hints,
         "display": record.display,
     });
     // The transfers may not fit in memory, so they are streamed in as the object's last field.
@@ -115,6 +116,9 @@ fn print_json(record: &Record, transfers: SpooledTempFile) {
 }
 
 fn print_notes(record: &Record) {
+    for hint in &record.hints {
+        output::say(&format!("Hint: {}", hint.text));
+    }
     for warning in &record.warnings {
         output::say(&format!("Note: {warning}"));
     }

@@ -1,5 +1,6 @@
 //! The one place where a run's verdict is reached.
 
+mod causes;
 mod gaps;
 mod lists;
 
@@ -66,7 +67,7 @@ impl Record {
                 "No whole pulse of E was captured, so no timing was measured.",
             ));
         }
-        reasons.extend(blocking_checks(&self.checks));
+        reasons.extend(blocking_checks(&self.checks, self.kind));
         if let Some(inspection) = &self.inspection {
             reasons.extend(blocking_items(inspection));
         }
@@ -127,7 +128,7 @@ impl Record {
 }
 
 /// The checks that did not pass, and the required ones that were not measured.
-fn blocking_checks(checks: &[Check]) -> Vec<Reason> {
+fn blocking_checks(checks: &[Check], kind: Kind) -> Vec<Reason> {
     let mut judged = Vec::new();
     let mut missing = Vec::new();
     for check in checks {
@@ -141,7 +142,11 @@ fn blocking_checks(checks: &[Check]) -> Vec<Reason> {
         }
     }
 
-    let mut reasons = explain(&judged);
+    let mut reasons = if kind == Kind::Check {
+        causes::explain(&judged)
+    } else {
+        explain(&judged)
+    };
     if missing.len() > MAX_MISSING_EXPLAINED {
         let count = missing.len();
         let text = format!("{count} checks that the plan asks for were not measured.");
@@ -182,7 +187,7 @@ fn blocking_items(inspection: &Inspection) -> Vec<Reason> {
 fn marginal_notes(checks: &[Check]) -> Vec<String> {
     let marginal: Vec<&Check> = checks
         .iter()
-        .filter(|check| check.marginal && check.waived.is_none())
+        .filter(|check| check.marginal && check.waived.is_none() && check.caused_by.is_none())
         .collect();
     explain(&marginal)
         .iter()

@@ -156,7 +156,9 @@ fn remarks_row(check: &Check, columns: &[Column]) -> Markup {
         tr.remark {
             td colspan=(columns.len()) {
                 @if let Some(detail) = &check.detail { (detail) " " }
-                @if let Some(hint) = &check.hint { (hint) " " }
+                @if let Some(cause) = check.caused_by {
+                    "This probably follows from \"" (cause.title()) "\". "
+                } @else if let Some(hint) = &check.hint { (hint) " " }
                 @if let Some(taken_by) = taken_by { "Read by " (taken_by) ". " }
                 @if let Some(reading) = &check.reading { (how_it_was_read(reading)) }
                 @if let Some(reason) = &check.waived {

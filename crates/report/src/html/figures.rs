@@ -148,16 +148,17 @@ pub(super) fn display(record: &Record) -> Markup {
         return html! {};
     }
     let rom = record.profile.rom.parse().unwrap_or(Rom::Japanese);
+    let caption = display.caption();
     html! {
         section.whole {
             h2 { "The display" }
-            (plot::display::dot_matrix(display, rom))
+            (plot::display::dot_matrix(&display.as_seen(), rom))
+            @if !caption.is_empty() {
+                p { strong { (caption.join(" ")) } }
+            }
             p.note {
                 "This is what the display should show at the end of the capture. "
                 "It is calculated from the bus. It is not a photograph. "
-                @if display.on == Some(false) {
-                    "The display is switched off, so it shows none of this. "
-                }
                 @if !display.complete {
                     "No clear was captured, so the display may also show earlier characters. "
                 }

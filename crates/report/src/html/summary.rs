@@ -31,6 +31,7 @@ pub(super) fn opening(record: &Record, kind: &str) -> Markup {
         }
         (headline(record.verdict, &record.verdict.capitals(), &record.reasons))
         (aside("Likely cause", &record.diagnosis))
+        (aside("Hints", &hints(record)))
         (coverage::table(record))
         (aside("Warnings", &record.warnings))
         @if record.kind == Kind::Check {
@@ -39,6 +40,17 @@ pub(super) fn opening(record: &Record, kind: &str) -> Markup {
             }
         }
     }
+}
+
+/// The reasons already say what is wrong with the capture.
+fn hints(record: &Record) -> Vec<String> {
+    let mut texts = Vec::new();
+    for hint in &record.hints {
+        if !hint.is_about_the_capture() {
+            texts.push(hint.text.clone());
+        }
+    }
+    texts
 }
 
 /// The file that `lcdhil check` was given.

@@ -1,6 +1,6 @@
 //! Reads a capture's channels when it is not known which line each one is.
 
-use lcdhil_analysis::{ChannelMap, LineSelection, WiringGuesser};
+use lcdhil_analysis::{ChannelMap, LineSelection, WiringGuesser, other_bus, too_few_lines};
 use lcdhil_base::{Error, Result};
 use lcdhil_spec::{Profile, load_profile};
 use lcdhil_waveform::{Capture, Channel, Selection, VoltageThresholds};
@@ -50,21 +50,42 @@ pub(super) fn guessed_map(
     guesser: &WiringGuesser,
     chosen: &[usize],
     channels: &[Channel],
+    map: &ChannelMap,
 ) -> Option<ChannelMap> {
+    let mut clear = Vec::new();
+    for (line, index) in LineSelection::clear_lines(channels, map) {
+        let signal = channels[index].signal;
+        let bit = chosen
+            .iter()
+            .position(|&each| channels[each].signal == signal);
+        clear.push((line, bit?));
+    }
     let mut lines = Vec::new();
-    for (line, bit) in guesser.guess()? {
+    for (line, bit) in guesser.guess(&clear)? {
         lines.push((line, channels[chosen[bit]].path()));
     }
     Some(ChannelMap::of(lines))
 }
 
-/// A hint that offers a `--map` for the capture.
-pub(super) fn suggest_map(capture: Capture, profile: &Profile) -> String {
+/// Adds to the `error` of choosing the lines what to do: usually, a `--map` for the capture.
+pub(super) fn with_advice(
+    error: Error,
+    capture: Capture,
+    map: &ChannelMap,
+    profile: &Profile,
+) -> Error {
     let channels = capture.info.channels.clone();
+    if let Some(error) = other_bus(&channels, map) {
+        return error;
+    }
     let chosen = distinct_channels(&channels);
     let mut guesser = WiringGuesser::default();
     // An error ends the reading once there is enough. What came before any error will do.
-    let _ = capture.read(&selection_of(&chosen, profile), &mut |edges| {
+    let selection = Selection {
+        optional: u32::MAX,
+        ..selection_of(&chosen, profile)
+    };
+    let _ = capture.read(&selection, &mut |edges| {
         let wants_more = guesser.add(edges);
         if wants_more {
             Ok(())
@@ -72,14 +93,21 @@ pub(super) fn suggest_map(capture: Capture, profile: &Profile) -> String {
             Err(Error::cancelled())
         }
     });
-    match guessed_map(&guesser, &chosen, &channels) {
+    let clear = LineSelection::clear_lines(&channels, map);
+    if clear.is_empty()
+        && let Some(hint) = too_few_lines(guesser.active_channels().len())
+    {
+        return error.with_hint(hint);
+    }
+    let advice = match guessed_map(&guesser, &chosen, &channels, map) {
         Some(map) => format!(
             "The signals suggest this map. Check it against the wiring:\n    --map {}",
             shell_quoted(&map.to_string())
         ),
         None => format!(
             "Change this example to match the wiring:\n    --map {}",
-            shell_quoted(&LineSelection::suggest(&channels).to_string())
+            shell_quoted(&LineSelection::suggest(&channels, &clear).to_string())
         ),
-    }
+    };
+    error.and_hint(advice)
 }

@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
-use lcdhil_analysis::{ChannelMap, Checker, LineSelection, Setup, Transfer};
+use lcdhil_analysis::{ChannelMap, Checker, LineSelection, ModuleKind, Setup, Transfer};
 use lcdhil_base::{Error, Result, Time};
 use lcdhil_bench::Config;
 use lcdhil_record::{CaptureFile, Kind, Record, RunFolder, RunMetadata};
 use lcdhil_spec::{BusWidth, Profile};
+use lcdhil_waveform::Info;
 
 use super::CaptureSource;
-use super::channels::suggest_map;
+use super::channels::with_advice;
 use crate::labels::Labels;
 use crate::module::ModuleRequest;
 use crate::store;
@@ -56,6 +57,16 @@ pub fn check(request: &CheckRequest, config: &Config) -> Result<CheckOutcome> {
     Ok(CheckOutcome { record, folder })
 }
 
+fn module_kind(info: &Info) -> ModuleKind {
+    if info.instruction_level {
+        ModuleKind::UntimedModel
+    } else if info.from_simulator {
+        ModuleKind::TimedModel
+    } else {
+        ModuleKind::Real
+    }
+}
+
 impl AnalysisRequest {
     /// Gives a record that lacks only its verdict. `listener` is told of each transfer.
     pub fn analyse(
@@ -71,7 +82,7 @@ impl AnalysisRequest {
         let wiring = match LineSelection::choose(&info.channels, &self.map, self.bus, profile) {
             Ok(wiring) => wiring,
             Err(error) => {
-                let error = error.and_hint(suggest_map(capture, profile));
+                let error = with_advice(error, capture, &self.map, profile);
                 return Err(error.within(self.source.path.display()));
             }
         };
@@ -81,6 +92,7 @@ impl AnalysisRequest {
             analog: wiring.analog,
             bus: self.bus,
             powered_at: self.powered_at,
+            module: module_kind(&info),
             ..Setup::new(profile, info.resolution.with_skew(self.skew), wiring.lines)
         });
         let extent = capture.read(&wiring.selection, &mut |edges| {
@@ -92,6 +104,8 @@ impl AnalysisRequest {
         record.completed = true;
         record.simulated = info.simulated;
         record.warnings = info.warnings;
+        let other_enable = wiring.note_on_other_enable(&info.channels);
+        record.warnings.extend(other_enable);
         checker.finish().add_to(&mut record);
         record.capture.files.push(CaptureFile {
             name: self.file_name(),

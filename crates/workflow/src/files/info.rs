@@ -1,8 +1,8 @@
 //! Describes a capture file: its format, its rate and its channels.
 
-use lcdhil_analysis::{ChannelMap, LineSelection, WiringGuesser};
+use lcdhil_analysis::{ChannelMap, LineSelection, WiringGuesser, other_bus};
 use lcdhil_base::Result;
-use lcdhil_waveform::{Channel, Edge, Extent, Info};
+use lcdhil_waveform::{Channel, Edge, Extent, Info, Selection};
 use serde::Serialize;
 
 use super::CaptureSource;
@@ -31,29 +31,49 @@ pub struct ChannelDescription {
 pub fn describe(source: &CaptureSource) -> Result<CaptureDescription> {
     let profile = generic_profile()?;
     let capture = source.open()?;
-    let info = capture.info.clone();
+    let mut info = capture.info.clone();
     let chosen = distinct_channels(&info.channels);
+    let no_map = ChannelMap::default();
+    let by_name = LineSelection::choose(&info.channels, &no_map, None, &profile).ok();
+    let selection = Selection {
+        optional: unused_bits(&info.channels, &chosen, by_name.as_ref()),
+        ..selection_of(&chosen, &profile)
+    };
     let mut guesser = WiringGuesser::default();
     let mut counter = EdgeCounter::default();
-    let extent = capture.read(&selection_of(&chosen, &profile), &mut |edges| {
+    let extent = capture.read(&selection, &mut |edges| {
         guesser.add(edges);
         counter.add(edges);
         Ok(())
     })?;
 
-    let mut description = CaptureDescription {
+    let mut guess = None;
+    if by_name.is_none() {
+        match other_bus(&info.channels, &no_map) {
+            Some(error) => info.warnings.push(error.to_string()),
+            None => guess = guessed_map(&guesser, &chosen, &info.channels, &no_map),
+        }
+    }
+    Ok(CaptureDescription {
         channels: describe_channels(&info.channels, &chosen, &counter),
         info,
         extent,
-        map: None,
-        guessed_map: None,
-    };
-    let channels = &description.info.channels;
-    match LineSelection::choose(channels, &ChannelMap::default(), None, &profile) {
-        Ok(by_name) => description.map = Some(by_name.map),
-        Err(_) => description.guessed_map = guessed_map(&guesser, &chosen, channels),
+        map: by_name.map(|wiring| wiring.map),
+        guessed_map: guess,
+    })
+}
+
+/// The bits of the `chosen` channels that `check` would not read. They may hold anything.
+fn unused_bits(channels: &[Channel], chosen: &[usize], wiring: Option<&LineSelection>) -> u32 {
+    let mut unused = u32::MAX;
+    let Some(wiring) = wiring else { return unused };
+    for (bit, &index) in chosen.iter().enumerate() {
+        let mut used = wiring.selection.channels.iter().flatten();
+        if used.any(|&line| channels[line].signal == channels[index].signal) {
+            unused &= !(1 << bit);
+        }
     }
-    Ok(description)
+    unused
 }
 
 fn describe_channels(
