@@ -116,7 +116,7 @@ impl<'a> Engine<'a> {
         }
         CaptureState {
             finder: StrobeFinder::starting_with(first),
-            timing: TimingRules::default(),
+            timing: TimingRules::new(self.setup.answer_delay),
             waits,
         }
     }

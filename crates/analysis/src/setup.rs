@@ -27,6 +27,8 @@ pub struct Setup<'a> {
     /// When the supply came on, where VDD was not captured.
     pub powered_at: Option<Time>,
     pub module: ModuleKind,
+    /// How late the probes see the module's answers, through the gates of a rack.
+    pub answer_delay: Time,
 }
 
 impl<'a> Setup<'a> {
@@ -39,6 +41,7 @@ impl<'a> Setup<'a> {
             bus: None,
             powered_at: None,
             module: ModuleKind::Real,
+            answer_delay: Time::ZERO,
         }
     }
 

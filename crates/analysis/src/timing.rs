@@ -68,9 +68,18 @@ pub(crate) struct TimingRules {
     status_may_change: bool,
     open_cycle: Option<OpenCycle>,
     status_changes: StatusChanges,
+    /// As `Setup::answer_delay`.
+    answer_delay: Time,
 }
 
 impl TimingRules {
+    pub(crate) fn new(answer_delay: Time) -> Self {
+        Self {
+            answer_delay,
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn on_pulse_start(&mut self) {
         // What moves the bus from here on is the next cycle, not the end of the last read.
         self.read_hold = None;
@@ -85,7 +94,7 @@ impl TimingRules {
         if let Some(hold) = self.read_hold.take_if(|hold| hold.is_ended_by(changed)) {
             let is_status_update = self.status_may_change && time == hold.start;
             if !is_status_update {
-                hold.measure(time, collector);
+                hold.measure(time - self.answer_delay, collector);
             }
         }
     }
@@ -127,7 +136,7 @@ impl TimingRules {
             collector.measure(
                 Parameter::ReadDelay,
                 number,
-                Span::new(strobe.rise, answered),
+                Span::new(strobe.rise, answered - self.answer_delay),
             );
         }
     }

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lcdhil_base::{Error, Result, Time, choose, strict_toml, text};
-use lcdhil_devices::settings::{BenchSettings, CameraSettings, VIRTUAL, VIRTUAL_CAMERA};
+use lcdhil_devices::settings::{
+    BenchSettings, CameraSettings, VIRTUAL, VIRTUAL_CAMERA, VIRTUAL_RACK,
+};
 use lcdhil_record::{Check, FULL_PLAN, Record};
 use lcdhil_spec::checklist::{Aql, InspectionSettings, Level};
 use lcdhil_spec::{CheckId, IdPattern, Profile, Quantity, Range};
@@ -211,6 +213,7 @@ impl Config {
         let mut benches = self.bench.clone();
         benches.entry(VIRTUAL.into()).or_default();
         benches.entry(VIRTUAL_CAMERA.into()).or_default();
+        benches.entry(VIRTUAL_RACK.into()).or_default();
         for camera in benches
             .values_mut()
             .filter_map(|bench| bench.camera.as_mut())

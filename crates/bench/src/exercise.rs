@@ -4,7 +4,7 @@ use lcdhil_analysis::{Checker, KnownState};
 use lcdhil_base::{Result, Time};
 use lcdhil_bus::{INCREMENT, Ram, SequenceResult};
 use lcdhil_record::Check;
-use lcdhil_spec::{Parameter, Verdict};
+use lcdhil_spec::{Parameter, SocketNumber, Verdict};
 
 use crate::host_timing::require_sound_host;
 use crate::session::Session;
@@ -12,6 +12,10 @@ use crate::steps::{execution, read_delay, read_timing};
 
 /// DDRAM's addresses have seven bits, and CGRAM's fewer.
 const ADDRESSES: usize = 128;
+/// Forty bits, so that a faulty module does not match another socket's pattern by chance.
+const MARK_BYTES: usize = 8;
+/// Above any number of cycles.
+const SOCKET_SEED_SHIFT: u32 = 48;
 const READ_TIMING_ROUNDS: usize = 4;
 
 /// The module's own timing, measured once under stress.
@@ -30,7 +34,7 @@ pub struct TimingCheck {
 /// Fills all of DDRAM and CGRAM with a pattern that `cycle` decides, and reads it back.
 /// Every cycle is captured, because an error cannot be made to happen again for the analyser.
 pub fn write_and_verify(session: &mut Session, cycle: u64) -> Result<SequenceResult> {
-    let pattern = pattern(cycle);
+    let pattern = pattern(session.socket, cycle);
     let mut sequence = session.bus.sequence();
     sequence.instruction(INCREMENT);
     for ram in [Ram::Cgram, Ram::Ddram] {
@@ -40,10 +44,24 @@ pub fn write_and_verify(session: &mut Session, cycle: u64) -> Result<SequenceRes
     session.bus.record(sequence)
 }
 
+/// The start of CGRAM, which tells the pattern of one socket and cycle from all others.
+pub type Mark = [u8; MARK_BYTES];
+
+pub fn read_mark(session: &mut Session) -> Result<Mark> {
+    session.read_start_of(Ram::Cgram)
+}
+
+/// What `read_mark` finds in a good module after this cycle.
+pub fn mark_of(socket: SocketNumber, cycle: u64) -> Mark {
+    let pattern = pattern(socket, cycle);
+    std::array::from_fn(|address| pattern[address] & Ram::Cgram.mask())
+}
+
 /// A byte for each address. Each second cycle inverts the one before, so every bit flips.
-fn pattern(cycle: u64) -> [u8; ADDRESSES] {
+fn pattern(socket: SocketNumber, cycle: u64) -> [u8; ADDRESSES] {
     let mut pattern = [0; ADDRESSES];
-    fastrand::Rng::with_seed(cycle / 2).fill(&mut pattern);
+    let seed = ((socket.index() as u64) << SOCKET_SEED_SHIFT) + cycle / 2;
+    fastrand::Rng::with_seed(seed).fill(&mut pattern);
     if cycle.is_multiple_of(2) {
         pattern
     } else {
@@ -120,11 +138,22 @@ fn check_clear(session: &mut Session) -> Result<(Check, SequenceResult)> {
 
 #[cfg(test)]
 mod tests {
-    use super::pattern;
+    use super::*;
 
     #[test]
     fn each_pair_of_cycles_is_a_new_pattern_and_its_inverse() {
-        assert_eq!(pattern(7), pattern(6).map(|byte| !byte));
-        assert_ne!(pattern(8), pattern(6));
+        let socket = SocketNumber::default();
+        assert_eq!(pattern(socket, 7), pattern(socket, 6).map(|byte| !byte));
+        assert_ne!(pattern(socket, 8), pattern(socket, 6));
+    }
+
+    #[test]
+    fn no_two_sockets_have_the_same_mark_in_any_cycles() {
+        let mut marks = std::collections::HashSet::new();
+        for socket in SocketNumber::all() {
+            for cycle in 0..500 {
+                assert!(marks.insert(mark_of(socket, cycle)), "{socket}, {cycle}");
+            }
+        }
     }
 }

@@ -16,6 +16,7 @@ mod measurement;
 pub mod patterns;
 mod plan;
 mod qualification;
+pub mod rack;
 mod run;
 mod session;
 mod signature;

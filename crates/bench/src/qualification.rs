@@ -15,7 +15,7 @@ use crate::run::Run;
 use crate::session::Session;
 use crate::steps::Next;
 use crate::steps::camera::Viewer;
-use crate::{diagnosis, steps};
+use crate::{diagnosis, rack, steps};
 
 /// A step of the plan, once its checks are declared.
 struct PlannedStep {
@@ -142,6 +142,9 @@ fn add_warnings(job: Job, console: &mut dyn Console, record: &mut Record) {
         record
             .warnings
             .push(format!("{problem} A failure may be caused by the bench."));
+    }
+    if job.bench.has_shared_supply() {
+        record.warnings.push(rack::SHARED_WIRES.into());
     }
     let left_out: Vec<&str> = job
         .plan

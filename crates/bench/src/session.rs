@@ -4,12 +4,12 @@ mod power;
 
 use lcdhil_analysis::Setup;
 use lcdhil_base::{Result, Time, sha256};
-use lcdhil_bus::{BusCapture, BusDriver};
-use lcdhil_devices::settings::BenchSettings;
+use lcdhil_bus::{BusCapture, BusDriver, Ram, SocketPower};
+use lcdhil_devices::settings::{BenchSettings, RackSettings};
 use lcdhil_devices::{CancelToken, Probes, Rig, Role};
 use lcdhil_instruments::{Meter, Supply};
 use lcdhil_record::{CaptureFile, RunFolder};
-use lcdhil_spec::{Line, Profile, Quantity};
+use lcdhil_spec::{Line, Profile, Quantity, SocketNumber};
 
 use crate::measurement::{Instrument, Measurement};
 pub(crate) use power::{Discharge, OffWait, power_stays_on};
@@ -25,6 +25,8 @@ pub struct Session<'a> {
     pub(crate) supply: Option<Supply>,
     /// In the order of `bench.meters`.
     pub(crate) meters: Vec<Meter>,
+    /// The socket of a rack that is connected to the bus.
+    pub(crate) socket: SocketNumber,
     simulated: bool,
 }
 
@@ -62,6 +64,7 @@ impl<'a> Session<'a> {
             bench,
             supply,
             meters,
+            socket: bench.socket,
             simulated: rig.is_simulated(),
         })
     }
@@ -102,7 +105,35 @@ impl<'a> Session<'a> {
             .iter()
             .map(|(line, _)| line.mask())
             .sum();
-        Setup::new(self.profile, self.bus.resolution(), lines)
+        Setup {
+            answer_delay: self.answer_delay(),
+            ..Setup::new(self.profile, self.bus.resolution(), lines)
+        }
+    }
+
+    /// What is taken off the time of a module's answer, for the gates of a rack.
+    pub(crate) fn answer_delay(&self) -> Time {
+        let rack = self.bench.rack.as_ref();
+        rack.map_or(Time::ZERO, RackSettings::answer_delay)
+    }
+
+    /// Whether each socket of a rack has its own buffer and its own power switch.
+    pub fn has_switched_sockets(&self) -> bool {
+        self.bus.has_switched_sockets()
+    }
+
+    /// Connects one socket of a rack to the bus. Only a switched rack can set its `power`.
+    pub fn select(&mut self, socket: SocketNumber, power: SocketPower) -> Result<()> {
+        self.socket = socket;
+        self.bus.select(socket, power)
+    }
+
+    /// The first cells of a memory, with the bits that are not judged cleared.
+    pub(crate) fn read_start_of<const COUNT: usize>(&mut self, ram: Ram) -> Result<[u8; COUNT]> {
+        let mut sequence = self.bus.sequence();
+        sequence.expect_at(ram, 0, &[0; COUNT]);
+        let reads = self.bus.play(sequence)?.reads;
+        Ok(std::array::from_fn(|cell| reads[cell].answer & ram.mask()))
     }
 
     /// Initialises the controller, and switches its display on.

@@ -12,6 +12,7 @@ use lcdhil_spec::Line;
 use crate::layout::PinLayout;
 use crate::mpsse::{self, Period, Pins, Port};
 use crate::pulse::{ExpectedLevels, Pulse};
+use crate::rack::{STROBE_STEP, SocketPower, register_byte};
 use crate::short_cycle::ShortCycle;
 use crate::timing::BusTiming;
 use short_pulses::Levels;
@@ -101,7 +102,21 @@ impl MpsseBuffer {
     }
 
     pub(crate) fn switch_power(&mut self, on: bool) {
-        self.set(self.layout.with_power(self.pins, on));
+        let Some(socket) = self.layout.switched_socket() else {
+            self.set(self.layout.with_power(self.pins, on));
+            return;
+        };
+        let power = if on {
+            SocketPower::On
+        } else {
+            SocketPower::Off
+        };
+        self.drive(false, 0x00);
+        let byte = register_byte(socket, power);
+        for pins in self.layout.register_write(self.pins, byte) {
+            self.set(pins);
+            self.wait(STROBE_STEP);
+        }
     }
 
     /// Sets every line low. Unused data lines stay so until the next pulse.

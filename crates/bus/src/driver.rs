@@ -10,7 +10,7 @@ use lcdhil_analysis::{Strobe, strobes_of};
 use lcdhil_base::{Error, ErrorKind, Result, Time};
 use lcdhil_devices::settings::BenchSettings;
 use lcdhil_devices::{Analyser, Bridge, CancelToken, Probes, Rig};
-use lcdhil_spec::{BusWidth, Line, Profile};
+use lcdhil_spec::{BusWidth, Line, Profile, SocketNumber};
 use lcdhil_waveform::{Basis, Resolution, SampleClock, SrWriter};
 
 use crate::batch;
@@ -22,6 +22,7 @@ use crate::expectation::ReadBack;
 use crate::layout::PinLayout;
 use crate::mpsse::{self, Pins, Port};
 use crate::pulse::Pulse;
+use crate::rack::SocketPower;
 use crate::result::SequenceResult;
 use crate::sequence::LcdSequence;
 use crate::timing::BusTiming;
@@ -67,7 +68,7 @@ impl BusDriver {
         let mut bridge = rig.bridge()?;
         tracing::info!("opened the bridge: {}", bridge.name());
         bench.bridge.pins.fits(bridge.chip())?;
-        let layout = PinLayout::new(&bench.bridge.pins, bench.bus());
+        let layout = PinLayout::of(bench);
         let setup = [&layout.safe_commands()[..], &mpsse::SETUP].concat();
         batch::send_short(&mut *bridge, &setup)?;
 
@@ -83,7 +84,7 @@ impl BusDriver {
         let facts = analyser.facts();
         tracing::info!("opened the analyser: {}, at {}", facts.name, facts.rate);
         let resolution = Resolution::sampled(facts.rate.as_sample_rate()?, Basis::Analyser)
-            .with_skew(bench.analyser.skew);
+            .with_skew(bench.skew());
         let clock = SampleClock::new(facts.rate);
 
         Ok(Self {
@@ -132,6 +133,21 @@ impl BusDriver {
 
     pub fn has_power_switch(&self) -> bool {
         self.layout.has_power_switch()
+    }
+
+    pub fn has_switched_sockets(&self) -> bool {
+        self.layout.switched_socket().is_some()
+    }
+
+    /// Connects one socket of a rack to the bus. Only a switched rack can set its `power`.
+    pub fn select(&mut self, socket: SocketNumber, power: SocketPower) -> Result<()> {
+        self.layout.select(socket);
+        if self.has_switched_sockets() {
+            let mut sequence = self.sequence();
+            sequence.switch_power(power == SocketPower::On);
+            self.play(sequence)?;
+        }
+        Ok(())
     }
 
     pub fn resolution(&self) -> Resolution {

@@ -1,10 +1,11 @@
 //! A pin map as masks of the bridge's sixteen pins.
 
 use lcdhil_base::Time;
-use lcdhil_devices::settings::{Pin, PinMap};
-use lcdhil_spec::{BusWidth, Line};
+use lcdhil_devices::settings::{BenchSettings, Pin, PinMap};
+use lcdhil_spec::{BusWidth, Line, SocketNumber};
 
 use crate::mpsse::{self, CLOCK, Pins, Port, TMS};
+use crate::rack::{RackLayout, SocketPower, register_byte};
 
 /// Long enough for any module to release the bus after E falls.
 const SAFE_STEP: Time = Time::us(2);
@@ -28,6 +29,7 @@ pub(crate) struct PinLayout {
     /// The pins that each data byte sets.
     pins_of_byte: Box<[u16; 256]>,
     pub(crate) bus: BusWidth,
+    rack: Option<RackLayout>,
 }
 
 impl PinLayout {
@@ -54,6 +56,49 @@ impl PinLayout {
             unused_data,
             pins_of_byte,
             bus,
+            rack: None,
+        }
+    }
+
+    pub(crate) fn of(bench: &BenchSettings) -> Self {
+        let mut layout = Self::new(&bench.bridge.pins, bench.bus());
+        layout.rack = bench.rack.as_ref().map(RackLayout::new);
+        layout.select(bench.socket);
+        layout
+    }
+
+    /// The socket that later commands are for. It sends nothing.
+    pub(crate) fn select(&mut self, socket: SocketNumber) {
+        match &mut self.rack {
+            Some(RackLayout::Switched(selected)) => *selected = socket,
+            Some(RackLayout::Direct(e_pins)) => self.e = e_pins[socket.index()],
+            None => {}
+        }
+    }
+
+    /// `None` unless this is a switched rack.
+    pub(crate) fn switched_socket(&self) -> Option<SocketNumber> {
+        match self.rack {
+            Some(RackLayout::Switched(socket)) => Some(socket),
+            _ => None,
+        }
+    }
+
+    /// The states that write a switched rack's registers. In `pins`, the bridge may drive the data.
+    pub(crate) fn register_write(&self, pins: Pins, byte: u8) -> [Pins; 4] {
+        let addressed = pins.driving(self.data_pins(), self.pins_of_byte(byte));
+        [
+            addressed,
+            addressed.low(self.power),
+            addressed,
+            addressed.low(self.data_pins()),
+        ]
+    }
+
+    fn all_e_pins(&self) -> u16 {
+        match self.rack {
+            Some(RackLayout::Direct(e_pins)) => e_pins.iter().sum(),
+            _ => self.e,
         }
     }
 
@@ -130,7 +175,7 @@ impl PinLayout {
     /// The safe state, but with no data pin driven.
     fn released_pins(&self) -> Pins {
         let mut pins = Pins::default()
-            .low(self.rs | self.rw | self.e)
+            .low(self.rs | self.rw | self.all_e_pins())
             .high(self.dir | self.oe);
         if self.has_latch() {
             // The latch opens at the next pulse of the clock, which every delay gives it.
@@ -145,6 +190,13 @@ impl PinLayout {
         // The shifter points at the bridge, which has released the bus, until E has been low a while.
         let mut states = vec![released.low(self.dir), released];
         if self.feeding_pins() != 0 {
+            states.push(self.safe_pins());
+        }
+        if self.switched_socket().is_some() {
+            for socket in SocketNumber::all() {
+                let off = register_byte(socket, SocketPower::Off);
+                states.extend(self.register_write(released, off));
+            }
             states.push(self.safe_pins());
         }
         let mut commands = Vec::new();

@@ -16,6 +16,7 @@ mod expectation;
 mod layout;
 mod mpsse;
 mod pulse;
+mod rack;
 mod result;
 mod sequence;
 mod short_cycle;
@@ -27,6 +28,7 @@ pub use driver::{Attempt, BusDriver, MAX_REPLAYS, Recorder, Replays, uncaptured_
 pub use expectation::{Expectation, Ram, ReadBack, Subject};
 pub use mpsse::CLOCK_PERIOD;
 pub use pulse::Pulse;
+pub use rack::SocketPower;
 pub use result::SequenceResult;
 pub use sequence::{DISPLAY_ON, INCREMENT, LcdSequence, function_set};
 pub use short_cycle::{LineChange, LineGroup, Place, ShortCycle, Width};

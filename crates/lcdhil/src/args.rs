@@ -8,7 +8,8 @@ use lcdhil_base::Time;
 use lcdhil_spec::{BusWidth, Size};
 use lcdhil_waveform::StatedRate;
 use lcdhil_workflow::files::{AnalysisRequest, CaptureSource};
-use lcdhil_workflow::{BenchRequest, Fault, Labels, ModuleRequest, TestRequest};
+use lcdhil_workflow::rack::Placement;
+use lcdhil_workflow::{BenchRequest, Labels, ModuleRequest, PlacedFault, TestRequest};
 
 #[derive(Args)]
 pub(crate) struct LabelArgs {
@@ -34,6 +35,13 @@ impl From<LabelArgs> for Labels {
 }
 
 #[derive(Args)]
+pub(crate) struct SocketArgs {
+    /// In a rack: a socket and the serial number of its module, such as 1=A001. Repeat this flag
+    #[arg(long = "socket", value_name = "N=SERIAL", conflicts_with = "serial")]
+    pub(crate) placements: Vec<Placement>,
+}
+
+#[derive(Args)]
 pub(crate) struct BenchArgs {
     /// A bench in hil.toml, or `virtual` for the built-in simulation
     #[arg(long, value_name = "NAME")]
@@ -41,9 +49,9 @@ pub(crate) struct BenchArgs {
     /// How many data lines to use [default: all that are wired]
     #[arg(long, value_name = "4|8")]
     bus: Option<BusWidth>,
-    /// Give the virtual bench a fault, such as db3-stuck-low. You can repeat this flag
+    /// Give the virtual bench a fault, such as db3-stuck-low, or 3:intermittent for one socket. You can repeat this flag
     #[arg(long = "fault", value_name = "NAME")]
-    faults: Vec<Fault>,
+    faults: Vec<PlacedFault>,
     /// How long to wait for a bench that another lcdhil is using
     #[arg(long, value_name = "TIME", default_value = "0s")]
     pub(crate) wait: Time,

@@ -9,6 +9,7 @@ mod drawing;
 mod github;
 mod logging;
 mod output;
+mod rack_summary;
 mod signals;
 mod summary;
 mod table;

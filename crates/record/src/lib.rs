@@ -16,6 +16,7 @@ pub mod inspection;
 pub mod journal;
 mod outcome;
 mod plots;
+mod rack;
 mod record;
 pub mod soak;
 
@@ -27,10 +28,12 @@ pub use diagnosis::{Diagnosis, DiagnosisCode};
 pub use dots::{Dot, DotMark, DotState, Dots, MarkedPicture, Photo, WrongDot};
 pub use folder::{
     HeldFolder, Mismatch, MismatchKind, RunFolder, RunLock, Verification, new_folder_under,
+    socket_folder, sockets_in,
 };
 pub use hint::{Hint, HintCode};
 pub use outcome::{NotCovered, Outcome};
 pub use plots::{
     Bin, Diagram, DiagramEdge, DiagramKind, Histogram, Mark, Plots, Shmoo, ShmooPoint, ShmooRow,
 };
+pub use rack::{RackSummary, UnitSummary, failed_alike, rack_failure_error, rack_reasons};
 pub use record::{Estimate, FULL_PLAN, Kind, ProfileSummary, Record, RunMetadata, Step};

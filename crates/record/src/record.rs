@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use jiff::Timestamp;
 use lcdhil_base::{Error, Result, Time, sha256, strict_toml};
-use lcdhil_spec::{CheckId, IdPattern, Profile, RequirementId, Verdict};
+use lcdhil_spec::{CheckId, IdPattern, Profile, RequirementId, SocketNumber, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -107,6 +107,9 @@ pub struct RunMetadata {
     pub lot: Option<String>,
     pub operator: Option<String>,
     pub bench: Option<String>,
+    /// Present where the module was in a rack.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub socket: Option<SocketNumber>,
     pub plan: Option<String>,
     /// The bridge, the analyser and the instruments, as they identify themselves.
     pub devices: Vec<String>,

@@ -104,9 +104,16 @@ pub struct TrendPoint {
 impl Trend {
     /// The unit of the running count of errors. It is all that marks that trend in a record.
     pub const ERROR_COUNT_UNIT: &str = "cycles";
+    pub const TEMPERATURE_UNIT: &str = "°C";
+    pub const HUMIDITY_UNIT: &str = "%RH";
 
     pub fn is_error_count(&self) -> bool {
         self.unit == Self::ERROR_COUNT_UNIT
+    }
+
+    /// The modules of a rack share these.
+    pub fn is_climate(&self) -> bool {
+        [Self::TEMPERATURE_UNIT, Self::HUMIDITY_UNIT].contains(&self.unit.as_str())
     }
 
     /// The points, which are stored as arrays, with their fields named.

@@ -6,6 +6,6 @@ mod html;
 mod junit;
 mod plot;
 
-pub use html::{blank_checklist, lot_page, run_page};
+pub use html::{blank_checklist, lot_page, rack_page, run_page};
 pub use junit::junit;
 pub use plot::display::dot_matrix;

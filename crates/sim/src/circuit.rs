@@ -1,5 +1,7 @@
 //! The fixture, the module, their supply and the probes, in virtual time.
 
+mod sockets;
+
 use lcdhil_base::{Amps, Hertz, Time, Volts};
 use lcdhil_devices::settings::BenchSettings;
 use lcdhil_spec::{Line, Profile};
@@ -8,12 +10,13 @@ use lcdhil_waveform::Edge;
 use crate::camera::VirtualGlass;
 use crate::climate::VirtualClimate;
 use crate::delays::BridgeDelays;
-use crate::fault::Fault;
+use crate::fault::{Fault, PlacedFault};
 use crate::fixture::{BridgePort, Fixture};
 use crate::levels::Drive;
 use crate::module::Module;
 use crate::needs::Intervals;
 use crate::parameters::Surroundings;
+use crate::rack::Rack;
 use crate::rail::{HighInputs, Rail};
 
 /// Of a data line: the module's pin, a level shifter, a probe and short wires.
@@ -50,6 +53,8 @@ pub struct Circuit {
     /// What the fixture puts on the module's connector.
     host: Drive,
     rail: Rail,
+    /// In a rack, `module` and `rail` are those of the socket that is selected.
+    rack: Option<Rack>,
     /// When the rail has to be looked at again.
     rail_step_at: Time,
     /// What the bridge asks of the power switch.
@@ -77,6 +82,18 @@ pub struct Circuit {
 impl Circuit {
     /// `age` is how long the module has been on the bench already.
     pub fn new(profile: &Profile, bench: &BenchSettings, faults: &[Fault], age: Time) -> Self {
+        let placed: Vec<PlacedFault> = faults.iter().copied().map(PlacedFault::from).collect();
+        Self::with_placed_faults(profile, bench, &placed, age)
+    }
+
+    pub fn with_placed_faults(
+        profile: &Profile,
+        bench: &BenchSettings,
+        placed: &[PlacedFault],
+        age: Time,
+    ) -> Self {
+        let faults: &Vec<Fault> = &placed.iter().map(|each| each.fault).collect();
+        let rack_e = bench.rack.as_ref().map_or(&[][..], |rack| &rack.e);
         let mut broken_wires = 0;
         let mut loose_probes = 0;
         let mut pins = bench.bridge.pins.clone();
@@ -109,7 +126,7 @@ impl Circuit {
             delays: BridgeDelays::new(simulation),
             now: Time::ZERO,
             skipped: age,
-            fixture: Fixture::new(&pins, broken_wires),
+            fixture: Fixture::new(&pins, rack_e, broken_wires),
             host: Drive::default(),
             rail: Rail::new(
                 profile.inputs.supply,
@@ -117,6 +134,7 @@ impl Circuit {
                 pins.power.is_some(),
                 simulation,
             ),
+            rack: None,
             rail_step_at: Time::MAX,
             is_supply_connected: false,
             is_switch_stuck_on: faults.contains(&Fault::SwitchStuckOn),
@@ -131,6 +149,14 @@ impl Circuit {
             history: None,
             contentions: 0,
         };
+        if let Some(settings) = &bench.rack {
+            let mut rack = Rack::new(profile, bench, settings, placed, surroundings);
+            if let Some(first) = rack.take_first() {
+                circuit.module = first.module;
+                circuit.rail = first.rail;
+            }
+            circuit.rack = Some(rack);
+        }
         circuit.follow_fixture();
         circuit.refresh();
         circuit
@@ -152,7 +178,7 @@ impl Circuit {
 
     /// E is driven low, no data line is driven high or against a read, and what can be off is off.
     pub fn is_safe(&self, has_supply: bool) -> bool {
-        let switch_is_closed = self.fixture.has_power_switch() && self.is_supply_connected;
+        let switch_is_closed = self.fixture.has_power_switch() && self.is_any_switch_closed();
         let supply_is_on = has_supply && self.supply.on;
         let driven_data = self.host.lines & Line::DATA_MASK;
         let is_data_safe =
@@ -195,12 +221,18 @@ impl Circuit {
     pub(crate) fn refresh(&mut self) {
         self.climate.advance_to(self.age());
         self.follow_rail();
-        let surroundings = Surroundings {
+        let mut surroundings = Surroundings {
             supply: self.module_supply(),
             supply_rise: self.rail.rise_time(),
             temperature: self.climate.air.temperature,
             age: self.age(),
         };
+        let feed = self.feed();
+        if let Some(rack) = &mut self.rack {
+            rack.refresh(self.now, surroundings, feed);
+            surroundings.age = surroundings.age - rack.present_idle_time();
+        }
+        surroundings.supply.0 *= feed.share_left;
         self.module.set_surroundings(self.now, surroundings);
         self.settle(self.bus);
     }
@@ -291,14 +323,18 @@ impl Circuit {
         self.is_supply_connected || self.is_switch_stuck_on
     }
 
-    fn follow_rail(&mut self) {
-        let age = self.age();
-        let set_point = if self.supply.on {
+    fn set_point(&self) -> Volts {
+        if self.supply.on {
             self.supply.volts
         } else {
             Volts(0.0)
-        };
-        self.rail.follow(set_point, self.is_switch_closed(), age);
+        }
+    }
+
+    fn follow_rail(&mut self) {
+        let age = self.age();
+        self.rail
+            .follow(self.set_point(), self.is_switch_closed(), age);
         self.rail.high_inputs = self.feeding_inputs();
         self.rail_step_at = match self.rail.next_step(age) {
             Some(delay) => self.now + delay,
@@ -343,7 +379,10 @@ impl Circuit {
         if self.fixture.has_contention() {
             self.contentions += 1;
         }
-        let connects_supply = self.fixture.connects_supply();
+        let mut connects_supply = self.fixture.connects_supply();
+        if self.rack.is_some() {
+            connects_supply = self.follow_rack();
+        }
         if connects_supply == self.is_supply_connected
             && self.feeding_inputs() == self.rail.high_inputs
         {

@@ -4,7 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use lcdhil_base::{Error, Result, did_you_mean};
-use lcdhil_spec::Line;
+use lcdhil_devices::settings::BenchSettings;
+use lcdhil_spec::{Line, SocketNumber};
 
 use crate::camera::OpticalFault;
 
@@ -35,6 +36,14 @@ pub enum Fault {
     SlowAtLowSupply,
     /// The module needs a longer pulse when RS has only just changed.
     SlowTogether,
+    /// After five minutes, the module stays busy and takes nothing more.
+    Hang,
+    /// After five minutes, DB5 and DB6 touch.
+    LineShort,
+    /// After five minutes, VDD is shorted to ground, and holds the supply down.
+    SupplyShort,
+    /// In a rack, a socket's select or E line leads to the next socket.
+    Crossed,
     NoModule,
     /// The analyser's probe has come off.
     ProbeOpen(Line),
@@ -52,7 +61,7 @@ pub enum Fault {
 }
 
 /// The faults that name no line.
-const PLAIN: [(&str, Fault); 18] = [
+const PLAIN: [(&str, Fault); 22] = [
     ("ddram-bit", Fault::DdramBit),
     ("cgram-bit", Fault::CgramBit),
     ("address-alias", Fault::AddressAlias),
@@ -66,6 +75,10 @@ const PLAIN: [(&str, Fault); 18] = [
     ("current-drift", Fault::CurrentDrift),
     ("slow-at-low-supply", Fault::SlowAtLowSupply),
     ("slow-together", Fault::SlowTogether),
+    ("hang", Fault::Hang),
+    ("line-short", Fault::LineShort),
+    ("supply-short", Fault::SupplyShort),
+    ("crossed", Fault::Crossed),
     ("no-module", Fault::NoModule),
     ("no-latch", Fault::NoLatch),
     ("no-reset", Fault::NoReset),
@@ -73,7 +86,86 @@ const PLAIN: [(&str, Fault); 18] = [
     ("e-ringing", Fault::ERinging),
 ];
 
+/// A fault of one socket of a rack, written as `3:intermittent`, or of the whole bench.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PlacedFault {
+    pub socket: Option<SocketNumber>,
+    pub fault: Fault,
+}
+
+impl PlacedFault {
+    pub fn require_place_on(self, bench: &BenchSettings) -> Result<()> {
+        match (&bench.rack, self.socket) {
+            (None, None) if self.fault != Fault::Crossed => Ok(()),
+            (None, _) => Err(Error::input(
+                format!(
+                    "the fault `{self}` needs a rack, and bench {} has one socket",
+                    bench.name
+                ),
+                "Use --bench virtual-rack.",
+            )),
+            (Some(_), None) => Ok(()),
+            (Some(_), Some(_)) if self.fault.is_of_the_bench() => Err(Error::input(
+                format!("`{}` is a fault of what all sockets share", self.fault),
+                "Leave out the socket's number.",
+            )),
+            (Some(rack), Some(socket)) => rack.require_socket(socket),
+        }
+    }
+}
+
+impl From<Fault> for PlacedFault {
+    fn from(fault: Fault) -> Self {
+        Self {
+            socket: None,
+            fault,
+        }
+    }
+}
+
+impl FromStr for PlacedFault {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.split_once(':') {
+            Some((socket, name)) => Ok(Self {
+                socket: Some(socket.parse()?),
+                fault: name.parse()?,
+            }),
+            None => text.parse::<Fault>().map(Self::from),
+        }
+    }
+}
+
+impl fmt::Display for PlacedFault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(socket) = self.socket {
+            write!(f, "{socket}:")?;
+        }
+        self.fault.fmt(f)
+    }
+}
+
 impl Fault {
+    /// Whether another module on the same wires would have it too.
+    pub(crate) fn loads_a_line(self) -> bool {
+        matches!(
+            self,
+            Self::StuckLow(_) | Self::StuckHigh(_) | Self::Short(..) | Self::LineShort
+        )
+    }
+
+    fn is_of_the_bench(self) -> bool {
+        matches!(
+            self,
+            Self::ProbeOpen(_)
+                | Self::WireOpen(_)
+                | Self::NoLatch
+                | Self::SwitchStuckOn
+                | Self::ERinging
+        )
+    }
+
     fn named(name: &str) -> Option<Self> {
         if let Some(&fault) = OpticalFault::ALL.iter().find(|fault| fault.name() == name) {
             return Some(Self::Optical(fault));

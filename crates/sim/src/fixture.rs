@@ -29,6 +29,8 @@ impl BridgePort {
 
 pub(crate) struct Fixture {
     pins: PinMap,
+    /// Each has its pull-down.
+    e_pins: u16,
     /// The lines that each value of each port sets, worked out once.
     lines_of_port: [[u32; 256]; 2],
     /// The pins that each data byte reaches.
@@ -41,10 +43,12 @@ pub(crate) struct Fixture {
 }
 
 impl Fixture {
-    /// `broken` has the lines whose wires from the bridge are broken.
-    pub(crate) fn new(pins: &PinMap, broken: u32) -> Self {
+    /// `broken` has the lines whose wires from the bridge are broken. `rack_e` has the E pins of a
+    /// directly wired rack, which a gate joins for the probe.
+    pub(crate) fn new(pins: &PinMap, rack_e: &[Pin], broken: u32) -> Self {
         let mut fixture = Self {
             pins: pins.clone(),
+            e_pins: pins.e.mask(),
             lines_of_port: [[0; 256]; 2],
             pins_of_data: [0; 256],
             levels: 0,
@@ -55,6 +59,10 @@ impl Fixture {
             if let Some(pin) = pins.pin_of(line) {
                 fixture.connect(line, pin);
             }
+        }
+        for &pin in rack_e {
+            fixture.connect(Line::E, pin);
+            fixture.e_pins |= pin.mask();
         }
         // The flip-flop comes up in either state, so the awkward one is taken.
         if pins.latch.is_some() {
@@ -142,7 +150,7 @@ impl Fixture {
     }
 
     #[inline]
-    fn levels_before_latch(&self) -> u32 {
+    pub(crate) fn levels_before_latch(&self) -> u32 {
         // The shifter's inputs keep their charge from when the bridge releases them until DIR turns.
         let data_levels = self.lines_of(self.levels) & Line::DATA_MASK;
         let control_levels = self.lines_of(self.pin_levels()) & !Line::DATA_MASK;
@@ -183,17 +191,17 @@ impl Fixture {
     }
 
     pub(crate) fn drives_e_low(&self) -> bool {
-        self.outputs & !self.levels & self.pins.e.mask() != 0
+        self.outputs & !self.levels & self.e_pins == self.e_pins
     }
 
     /// A pin that is not an output is pulled up, but E has its pull-down.
     #[inline]
     fn pin_levels(&self) -> u16 {
-        (self.levels & self.outputs) | (!self.outputs & !self.pins.e.mask())
+        (self.levels & self.outputs) | (!self.outputs & !self.e_pins)
     }
 
     #[inline]
-    fn is_high(&self, pin: Pin) -> bool {
+    pub(crate) fn is_high(&self, pin: Pin) -> bool {
         self.pin_levels() & pin.mask() != 0
     }
 

@@ -259,7 +259,7 @@ fn pull_up_current(circuit: &Circuit) -> Amps {
 
 /// In volts or amperes. `other_current` flows beside the module's own.
 fn true_value(circuit: &Circuit, quantity: Quantity, other_current: Amps) -> f64 {
-    let mut wanted = circuit.module.current().0;
+    let mut wanted = circuit.wanted_current().0;
     let limit = circuit.supply.limit.0;
     let mut supply = circuit.module_supply().0;
     if supply > 0.0 {

@@ -19,6 +19,7 @@ mod mpsse;
 mod needs;
 mod parameters;
 mod pin_faults;
+mod rack;
 mod rail;
 mod reset;
 mod rig;
@@ -26,7 +27,7 @@ mod sampler;
 
 pub use camera::{OpticalFault, VirtualCamera};
 pub use circuit::Circuit;
-pub use fault::Fault;
+pub use fault::{Fault, PlacedFault};
 pub use instruments::{Quirks, Responder};
 pub use mpsse::Mpsse;
 pub use rig::VirtualRig;

@@ -6,7 +6,7 @@ mod quirks;
 use lcdhil_base::{Amps, Time, Volts};
 use lcdhil_devices::settings::Simulation;
 use lcdhil_protocol::{Controller, NibbleState, Operation};
-use lcdhil_spec::{Inputs, InstructionClass, Line, Profile};
+use lcdhil_spec::{Inputs, InstructionClass, Line, Profile, SocketNumber};
 
 use crate::fault::Fault;
 use crate::levels::Drive;
@@ -24,6 +24,9 @@ const INTERMITTENT_AFTER: Time = Time::minutes(1);
 /// One read in this many loses `INTERMITTENT_BIT`.
 const INTERMITTENT_ODDS: u32 = 400;
 const INTERMITTENT_BIT: u8 = 0x04;
+
+/// When the faults that come in the middle of a soak begin.
+const LATE_FAULTS_AFTER: Time = Time::minutes(5);
 
 /// With `Fault::SlowTogether`, a shorter address set-up makes the pulse need to be longer.
 const CROWDED_ADDRESS_SETUP: Time = Time::ns(100);
@@ -60,6 +63,7 @@ pub(crate) struct Module {
     pub(crate) next_event: Time,
     faults: Vec<Fault>,
     pin_faults: PinFaults,
+    round_trip: Time,
     ratings: Inputs,
     /// In the present surroundings.
     parameters: ModuleParameters,
@@ -98,6 +102,7 @@ impl Module {
             next_event: Time::MAX,
             faults: faults.into(),
             pin_faults: PinFaults::of(faults),
+            round_trip: Time::ZERO,
             ratings: profile.inputs,
             parameters,
             surroundings,
@@ -116,6 +121,26 @@ impl Module {
             transfer: None,
             busy_until: Time::ZERO,
         }
+    }
+
+    /// `round_trip` is what the rack's gates add to the time of an answer, as a probe sees it.
+    pub(crate) fn take_place_in_rack(&mut self, socket: SocketNumber, round_trip: Time) {
+        let seed = self.random.u64(..) ^ socket.index() as u64;
+        self.random.seed(seed);
+        self.round_trip = round_trip;
+    }
+
+    /// Takes the levels of a bus that has moved without it. E has been low for long.
+    pub(crate) fn join_bus(&mut self, now: Time, levels: u32) {
+        self.finish_transfer();
+        self.inputs = self.pin_faults.inputs(levels & !Line::E.mask());
+        if self.next_event <= now {
+            self.release_bus();
+        }
+    }
+
+    pub(crate) fn shorts_supply(&self) -> bool {
+        self.has_late(Fault::SupplyShort)
     }
 
     pub(crate) fn current(&self) -> Amps {
@@ -153,6 +178,12 @@ impl Module {
         }
         self.reset_circuit.follow(surroundings.supply);
         self.surroundings = surroundings;
+        if self.has_late(Fault::LineShort) {
+            self.pin_faults.add(Fault::Short(Line::Db5, Line::Db6));
+        }
+        if self.has_late(Fault::Hang) {
+            self.busy_until = Time::MAX;
+        }
         self.parameters = self
             .as_made
             .under(surroundings, &self.ratings, &self.faults);
@@ -210,6 +241,10 @@ impl Module {
         self.faults.contains(&fault)
     }
 
+    fn has_late(&self, fault: Fault) -> bool {
+        self.has(fault) && self.surroundings.age > LATE_FAULTS_AFTER
+    }
+
     fn release_bus(&mut self) {
         self.pulse = None;
         self.output = Drive::default();
@@ -260,7 +295,7 @@ impl Module {
             operation,
         });
         if operation.is_read() {
-            self.next_event = now + self.parameters.read_delay_at_threshold();
+            self.next_event = now + self.parameters.read_delay_at_threshold() + self.round_trip;
         }
     }
 
@@ -274,7 +309,7 @@ impl Module {
             return;
         };
         if operation.is_read() {
-            self.next_event = now + self.parameters.read_hold;
+            self.next_event = now + self.parameters.read_hold + self.round_trip;
         }
         let is_busy = now < self.busy_until && operation != Operation::Status;
         if now < earliest_fall || is_busy {

@@ -16,16 +16,20 @@ pub(crate) struct PinFaults {
 impl PinFaults {
     pub(crate) fn of(faults: &[Fault]) -> Self {
         let mut pins = Self::default();
-        for fault in faults {
-            match *fault {
-                Fault::StuckLow(line) => pins.stuck_low |= line.mask(),
-                Fault::StuckHigh(line) => pins.stuck_high |= line.mask(),
-                Fault::Open(line) => pins.open |= line.mask(),
-                Fault::Short(line, other) => pins.shorted |= line.mask() | other.mask(),
-                _ => {}
-            }
+        for &fault in faults {
+            pins.add(fault);
         }
         pins
+    }
+
+    pub(crate) fn add(&mut self, fault: Fault) {
+        match fault {
+            Fault::StuckLow(line) => self.stuck_low |= line.mask(),
+            Fault::StuckHigh(line) => self.stuck_high |= line.mask(),
+            Fault::Open(line) => self.open |= line.mask(),
+            Fault::Short(line, other) => self.shorted |= line.mask() | other.mask(),
+            _ => {}
+        }
     }
 
     /// The levels that reach the controller. Every input but E has a pull-up.

@@ -15,7 +15,7 @@ use lcdhil_spec::Profile;
 use crate::analyser::VirtualAnalyser;
 use crate::camera::MountedCamera;
 use crate::circuit::Circuit;
-use crate::fault::Fault;
+use crate::fault::{Fault, PlacedFault};
 use crate::instruments::{Quirks, Responder, VirtualLink, meter_settings};
 use crate::mpsse::Mpsse;
 
@@ -60,6 +60,16 @@ impl VirtualRig {
         faults: &[Fault],
         earlier: Option<BenchMoment>,
     ) -> Self {
+        let placed: Vec<PlacedFault> = faults.iter().copied().map(PlacedFault::from).collect();
+        Self::with_placed_faults(profile, bench, &placed, earlier)
+    }
+
+    pub fn with_placed_faults(
+        profile: &Profile,
+        bench: &BenchSettings,
+        faults: &[PlacedFault],
+        earlier: Option<BenchMoment>,
+    ) -> Self {
         let age = earlier.map_or(Time::ZERO, |moment| moment.elapsed + PAUSE_BEFORE_RESUME);
         let fresh_start = BenchMoment {
             wall: Timestamp::now(),
@@ -67,7 +77,9 @@ impl VirtualRig {
         };
         Self {
             quirks: Rc::default(),
-            circuit: Rc::new(RefCell::new(Circuit::new(profile, bench, faults, age))),
+            circuit: Rc::new(RefCell::new(Circuit::with_placed_faults(
+                profile, bench, faults, age,
+            ))),
             bench: bench.clone(),
             epoch: earlier.unwrap_or(fresh_start),
         }

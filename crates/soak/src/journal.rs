@@ -30,6 +30,7 @@ pub(crate) struct ModuleJournal<'a> {
     save: SaveRecord<'a>,
     /// Whether the stored record shows a failure.
     failure_is_saved: bool,
+    end_is_saved: bool,
 }
 
 impl<'a> ModuleJournal<'a> {
@@ -45,6 +46,7 @@ impl<'a> ModuleJournal<'a> {
         Ok(Self {
             file: Journal::open(&folder.journal(), history.journal_length)?,
             failure_is_saved: history.has_failure(),
+            end_is_saved: history.is_finished(),
             history,
             last_sync: Instant::now(),
             save,
@@ -77,7 +79,13 @@ impl<'a> ModuleJournal<'a> {
     }
 
     pub(crate) fn save_record(&mut self) -> Result<()> {
-        (self.save)(&self.history.record())
+        (self.save)(&self.history.record())?;
+        self.end_is_saved = self.history.is_finished();
+        Ok(())
+    }
+
+    pub(crate) fn has_unsaved_end(&self) -> bool {
+        self.history.is_finished() && !self.end_is_saved
     }
 
     /// So that the record of a killed soak shows that the module failed.

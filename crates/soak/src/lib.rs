@@ -5,7 +5,8 @@
 //! time that is written is never lost and never counted twice.
 //!
 //! `entry`, `journal` and `history` are about one module, and use no device. `climate` and `clock`
-//! are about its surroundings, and know nothing of its history. `runner` joins the two.
+//! are about its surroundings, and know nothing of its history. `runner` joins the two, for
+//! one module or for each module of a rack.
 
 mod climate;
 mod clock;
@@ -16,10 +17,12 @@ mod journal;
 mod min_max;
 mod runner;
 mod schedule;
+mod take_out;
 
 pub use climate::add_operator_reading;
 pub use clock::require_countable;
 pub use entry::Origin;
 pub use history::History;
-pub use runner::{SoakRunner, SoakStart};
+pub use runner::{SoakRunner, SoakStart, SoakedModule};
 pub use schedule::Schedule;
+pub use take_out::request_take_out;

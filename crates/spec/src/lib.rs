@@ -20,6 +20,7 @@ mod profile_file;
 mod ratings;
 pub mod reliability;
 mod requirement;
+mod socket;
 mod validate;
 mod verdict;
 
@@ -40,4 +41,5 @@ pub use parameter::{Access, Parameter};
 pub use profile::{Execution, InstructionClass, Profile};
 pub use ratings::Ratings;
 pub use requirement::{RequirementId, Topic};
+pub use socket::SocketNumber;
 pub use verdict::Verdict;

@@ -1,9 +1,10 @@
 //! Starts and stops the sockets that the stand-ins listen on.
 
+use std::ffi::OsString;
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::os::unix::net::{UnixListener, UnixStream};
-use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{io, thread};
 
 use lcdhil_base::Time;
@@ -14,12 +15,14 @@ use lcdhil_spec::Profile;
 
 use crate::state::{SharedState, StandInState};
 use crate::usb_analyser::UsbAnalysers;
+use crate::v4l2::{self, Webcam};
 use crate::{beaglelogic, instruments, usb, wire};
 
 /// The devices take connections until this is dropped.
 pub struct StandIn {
     shared: Arc<SharedState>,
     usb_analysers: Arc<Mutex<UsbAnalysers>>,
+    webcam: Option<Arc<Mutex<Webcam>>>,
     folder: tempfile::TempDir,
 }
 
@@ -29,6 +32,7 @@ impl StandIn {
         let stand_in = Self {
             shared: Arc::new(SharedState::new(profile, bench, faults)),
             usb_analysers: Arc::default(),
+            webcam: None,
             folder: tempfile::tempdir()?,
         };
         let listener = UnixListener::bind(stand_in.usb_socket())?;
@@ -69,6 +73,21 @@ impl StandIn {
         Ok(format!("tcp:127.0.0.1:{port}"))
     }
 
+    /// Starts a webcam whose device is at `node`. Returns what the environment needs to reach it.
+    pub fn plug_in_webcam(&mut self, node: &Path) -> io::Result<(&'static str, OsString)> {
+        let webcam = Arc::new(Mutex::new(Webcam::new(node, &self.state().circuit)?));
+        self.webcam = Some(Arc::clone(&webcam));
+        let port = self.serve_tcp(move |shared, stream| v4l2::serve(shared, &webcam, stream))?;
+        Ok((v4l2::PORT_VARIABLE, port.to_string().into()))
+    }
+
+    /// # Panics
+    /// If no webcam is plugged in.
+    pub fn with_webcam(&self, action: impl FnOnce(&mut Webcam)) {
+        let webcam = self.webcam.as_ref().expect("a webcam is plugged in");
+        action(&mut webcam.lock().unwrap_or_else(PoisonError::into_inner));
+    }
+
     /// The environment in which `lcdhil` finds the virtual USB devices. Cargo builds the shared
     /// library beside the test that depends on this crate.
     pub fn environment(&self) -> io::Result<[(&'static str, PathBuf); 3]> {
@@ -89,7 +108,7 @@ impl StandIn {
     /// Listens on a free loopback port, and returns it.
     fn serve_tcp(
         &self,
-        handler: impl Fn(&SharedState, TcpStream) -> io::Result<()> + Copy + Send + 'static,
+        handler: impl Fn(&SharedState, TcpStream) -> io::Result<()> + Clone + Send + 'static,
     ) -> io::Result<u16> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         let port = listener.local_addr()?.port();

@@ -4,7 +4,7 @@ use lcdhil_base::{Error, Result, Time};
 use lcdhil_bench::Config;
 use lcdhil_devices::settings::BenchSettings;
 use lcdhil_devices::{BenchMoment, CancelToken, Rig};
-use lcdhil_sim::{Fault, VirtualRig};
+use lcdhil_sim::{PlacedFault, VirtualRig};
 use lcdhil_spec::{BusWidth, Profile};
 
 use crate::hardware;
@@ -15,7 +15,7 @@ pub struct BenchRequest {
     pub name: Option<String>,
     pub bus: Option<BusWidth>,
     /// For a virtual bench.
-    pub faults: Vec<Fault>,
+    pub faults: Vec<PlacedFault>,
     /// How long to wait for a bench that another process is using.
     pub wait: Time,
 }
@@ -24,10 +24,13 @@ impl BenchRequest {
     pub(crate) fn choose(&self, config: &Config) -> Result<BenchSettings> {
         let bench = config.bench(self.name.as_deref())?.with_bus(self.bus)?;
         if bench.simulation.is_some() {
-            return Ok(VirtualRig::equip(bench));
+            for fault in &self.faults {
+                fault.require_place_on(&bench)?;
+            }
+            return Ok(VirtualRig::equip(bench).without_shared_current());
         }
         self.require_no_faults(&bench)?;
-        Ok(bench)
+        Ok(bench.without_shared_current())
     }
 
     /// `earlier` is where a soak stopped. A virtual bench starts again from there.
@@ -40,7 +43,7 @@ impl BenchRequest {
     ) -> Result<Box<dyn Rig>> {
         tracing::info!("using the bench {} for {}", bench.name, profile.id);
         if bench.simulation.is_some() {
-            let rig = VirtualRig::new(profile, bench, &self.faults, earlier);
+            let rig = VirtualRig::with_placed_faults(profile, bench, &self.faults, earlier);
             return Ok(Box::new(rig));
         }
         self.require_no_faults(bench)?;

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use lcdhil_analysis::ChannelMap;
 use lcdhil_base::{Error, Result, Time, file};
 use lcdhil_bench::doctor::{self, Examination};
+use lcdhil_bench::rack::{SHARED_WIRES, SocketSurvey};
 use lcdhil_bench::{Config, Job};
 use lcdhil_devices::CancelToken;
 use lcdhil_instruments::Readings;
@@ -53,6 +54,9 @@ pub struct BenchFindings {
     pub channel_map: Option<ChannelMap>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub camera: Option<CameraFindings>,
+    /// For a rack.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sockets: Option<SocketSurvey>,
     pub limits: Vec<LimitFinding>,
     /// The plan that `coverage` and `not_covered` were worked out for.
     pub plan: Option<String>,
@@ -161,6 +165,9 @@ impl BenchFindings {
         if let Some(warning) = bench.level_problem(&profile, profile.inputs.supply) {
             self.warnings.push(warning);
         }
+        if bench.has_shared_supply() {
+            self.warnings.push(SHARED_WIRES.into());
+        }
         config.validate_for(&profile)?;
         let plan = config.plan(request.plan.as_deref())?;
         let job = Job {
@@ -174,7 +181,7 @@ impl BenchFindings {
         };
         // What the configured rate can prove is worth knowing even with nothing plugged in.
         if let Some(rate) = bench.analyser.sample_rate {
-            let resolution = Resolution::sampled(rate, Basis::User).with_skew(bench.analyser.skew);
+            let resolution = Resolution::sampled(rate, Basis::User).with_skew(bench.skew());
             self.set_resolution(job, resolution);
         }
         let mut rig = request.bench.open(&bench, &profile, None, cancel)?;
@@ -208,6 +215,7 @@ impl BenchFindings {
             self.warnings.extend(power.warnings);
         }
         self.devices = examination.devices;
+        self.sockets = examination.sockets;
         self.rejected_capture = examination.rejected_capture;
         match examination.fault {
             Some(fault) => Err(fault),

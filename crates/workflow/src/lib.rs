@@ -19,6 +19,7 @@ mod module;
 mod paths;
 pub mod photo;
 mod prepare;
+pub mod rack;
 pub mod run;
 pub mod soak;
 pub mod store;
@@ -26,7 +27,7 @@ pub mod tare;
 
 pub use bench::BenchRequest;
 pub use labels::Labels;
-pub use lcdhil_sim::Fault;
+pub use lcdhil_sim::{Fault, PlacedFault};
 pub use log::BenchLog;
 pub use module::ModuleRequest;
 pub use paths::{relative_link, shell_quoted};

@@ -8,7 +8,7 @@ use lcdhil_devices::settings::BenchSettings;
 use lcdhil_devices::{BenchMoment, CancelToken, Rig};
 use lcdhil_instruments::Readings;
 use lcdhil_record::{RunFolder, RunLock, RunMetadata, new_folder_under};
-use lcdhil_sim::Fault;
+use lcdhil_sim::{Fault, PlacedFault};
 use lcdhil_spec::Profile;
 
 use crate::bench::BenchRequest;
@@ -39,6 +39,7 @@ pub struct PreparedTest {
     pub profile: Profile,
     plan: Plan,
     readings: Readings,
+    has_readings: bool,
     bench_request: BenchRequest,
 }
 
@@ -59,6 +60,7 @@ impl TestRequest {
             profile,
             plan,
             readings,
+            has_readings: self.readings.is_some(),
             bench_request: self.bench.clone(),
         })
     }
@@ -83,6 +85,10 @@ impl PreparedTest {
         self.bench.simulation.is_some()
     }
 
+    pub(crate) fn has_readings(&self) -> bool {
+        self.has_readings
+    }
+
     /// Fails if this build of lcdhil cannot use the bench. It touches no device.
     pub fn require_supported_bench(&self, cancel: &CancelToken) -> Result<()> {
         self.open_bench(&[], None, cancel)?;
@@ -104,7 +110,9 @@ impl PreparedTest {
         cancel: &CancelToken,
     ) -> Result<Box<dyn Rig>> {
         let mut request = self.bench_request.clone();
-        request.faults.extend_from_slice(extra_faults);
+        request
+            .faults
+            .extend(extra_faults.iter().copied().map(PlacedFault::from));
         request.open(&self.bench, &self.profile, earlier, cancel)
     }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use lcdhil_base::Result;
-use lcdhil_bench::{FailureWatch, qualify};
+use lcdhil_bench::{FailureWatch, Job, qualify};
 use lcdhil_devices::Rig;
 use lcdhil_record::{Kind, Record, RunFolder, RunMetadata};
 use lcdhil_sim::Fault;
@@ -40,21 +40,40 @@ pub fn run(
     let mut rig = test.open_bench(&request.extra_faults, None, context.cancel)?;
     let (folder, _lock) = test.create_folder(out, &request.metadata)?;
 
-    // A record is stored before the first strobe too, so that even a killed run leaves one.
-    let mut record = Record::begin(Kind::Run, &test.profile, request.metadata);
-    record.simulated = rig.is_simulated();
-    record.conclude();
-    store::save(&folder, &record)?;
-
+    let mut record = begin_record(test, &*rig, &folder, request.metadata)?;
     let job = test.job(&folder, context.cancel);
-    let mut on_failure = |so_far| save_unfinished(&folder, so_far);
-    let mut console = FailureWatch::new(context.console, &test.config, &mut on_failure);
-    qualify(&mut *rig, job, &mut console, &mut record);
-    store::save_with_log(&folder, &record, &mut context)?;
+    qualify_and_save(&mut *rig, job, &folder, &mut record, &mut context)?;
     Ok(FinishedRun {
         stored: StoredRun { record, folder },
         rig,
     })
+}
+
+/// A record is stored before the first strobe too, so that even a killed run leaves one.
+pub(crate) fn begin_record(
+    test: &PreparedTest,
+    rig: &dyn Rig,
+    folder: &RunFolder,
+    metadata: RunMetadata,
+) -> Result<Record> {
+    let mut record = Record::begin(Kind::Run, &test.profile, metadata);
+    record.simulated = rig.is_simulated();
+    record.conclude();
+    store::save(folder, &record)?;
+    Ok(record)
+}
+
+pub(crate) fn qualify_and_save(
+    rig: &mut dyn Rig,
+    job: Job,
+    folder: &RunFolder,
+    record: &mut Record,
+    context: &mut TestContext,
+) -> Result<()> {
+    let mut on_failure = |so_far| save_unfinished(folder, so_far);
+    let mut console = FailureWatch::new(context.console, job.config, &mut on_failure);
+    qualify(rig, job, &mut console, record);
+    store::save_with_log(folder, record, context)
 }
 
 /// So that the record of a killed run shows what had failed.

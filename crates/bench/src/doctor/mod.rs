@@ -7,7 +7,7 @@ mod power;
 mod probes;
 
 use lcdhil_base::{Error, Result};
-use lcdhil_bus::BusCapture;
+use lcdhil_bus::{BusCapture, SocketPower};
 use lcdhil_devices::settings::BenchSettings;
 use lcdhil_devices::{CancelToken, Probes, Rig};
 use lcdhil_instruments::open_chamber;
@@ -16,6 +16,7 @@ use lcdhil_waveform::Resolution;
 
 use crate::job::Job;
 use crate::plan::StepName;
+use crate::rack::{self, SocketSurvey};
 use crate::session::Session;
 pub use endurance::Endurance;
 pub use forecast::forecast;
@@ -33,6 +34,8 @@ pub struct Examination {
     pub resolution: Option<Resolution>,
     pub endurance: Option<Endurance>,
     pub power: Option<PowerProof>,
+    /// For a rack.
+    pub sockets: Option<SocketSurvey>,
     /// What ended the examination early.
     pub fault: Option<Error>,
     /// The capture that shows a problem, as a sigrok session file.
@@ -114,6 +117,9 @@ impl Doctor<'_> {
     fn try_devices(&mut self) -> Result<()> {
         tracing::info!("opening the devices as a run would");
         let mut session = Session::open(self.rig, self.bench, self.profile, self.cancel)?;
+        if self.bench.rack.is_some() {
+            self.survey_sockets(&mut session)?;
+        }
         session.power_on()?;
         let captured = capture_initialisation(&mut session)
             .and_then(|()| endurance::try_long_capture(&mut session.bus));
@@ -133,6 +139,15 @@ impl Doctor<'_> {
         self.found.devices = devices;
         self.found.resolution = Some(session.bus.resolution());
         Ok(())
+    }
+
+    /// The other tests then use the first socket that has a module.
+    fn survey_sockets(&mut self, session: &mut Session) -> Result<()> {
+        let survey = rack::survey(session, &self.bench.sockets())?;
+        let survey = self.found.sockets.insert(survey);
+        survey.require_uncrossed()?;
+        let first = survey.filled.first().copied().unwrap_or_default();
+        session.select(first, SocketPower::Off)
     }
 
     fn keep(&mut self, session: &Session, capture: Option<&BusCapture>) {

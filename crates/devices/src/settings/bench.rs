@@ -1,7 +1,7 @@
 //! A bench: its devices, and which lines they drive and probe.
 
-use lcdhil_base::{Error, Result, Volts};
-use lcdhil_spec::{BusWidth, Line, Profile, Quantity};
+use lcdhil_base::{Error, Result, Time, Volts};
+use lcdhil_spec::{BusWidth, Line, Profile, Quantity, SocketNumber};
 use serde::Deserialize;
 
 use super::analyser::AnalyserSettings;
@@ -9,7 +9,9 @@ use super::bridge::BridgeSettings;
 use super::camera::CameraSettings;
 use super::chamber::ChamberSettings;
 use super::instrument::InstrumentSettings;
+use super::pins::PinMap;
 use super::power::PowerSettings;
+use super::rack::RackSettings;
 use super::simulation::Simulation;
 use crate::analyser::Probes;
 use crate::instrument::Role;
@@ -18,6 +20,8 @@ use crate::instrument::Role;
 pub const VIRTUAL: &str = "virtual";
 /// The same bench, with a camera.
 pub const VIRTUAL_CAMERA: &str = "virtual-camera";
+/// The same bench, with a switched rack of eight sockets.
+pub const VIRTUAL_RACK: &str = "virtual-rack";
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -36,6 +40,10 @@ pub struct BenchSettings {
     pub ask: Vec<Quantity>,
     pub chamber: Option<ChamberSettings>,
     pub camera: Option<CameraSettings>,
+    pub rack: Option<RackSettings>,
+    /// The socket of a rack that is selected first.
+    #[serde(skip)]
+    pub socket: SocketNumber,
     /// Present on a virtual bench.
     pub simulation: Option<Simulation>,
     /// How the probes are connected, which `--bus` does not change on a real bench.
@@ -57,7 +65,57 @@ impl BenchSettings {
             self.simulation.get_or_insert_default();
             self.camera.get_or_insert_with(CameraSettings::built_in);
         }
+        if name == VIRTUAL_RACK && self.analyser.driver.is_none() {
+            self.simulation.get_or_insert_default();
+            self.rack.get_or_insert_with(RackSettings::built_in);
+        }
+        let is_switched = self.rack.as_ref().is_some_and(RackSettings::is_switched);
+        if is_switched && self.simulation.is_some() && self.bridge.pins == PinMap::default() {
+            self.bridge.pins = PinMap::reference();
+            if self.power == PowerSettings::default() {
+                self.power = PowerSettings::REFERENCE;
+            }
+        }
         self
+    }
+
+    /// Those of its rack. A bench with no rack has none.
+    pub fn sockets(&self) -> Vec<SocketNumber> {
+        self.rack
+            .as_ref()
+            .map(RackSettings::sockets)
+            .unwrap_or_default()
+    }
+
+    #[must_use]
+    pub fn at_socket(&self, socket: SocketNumber) -> Self {
+        Self {
+            socket,
+            ..self.clone()
+        }
+    }
+
+    /// Whether several modules are on one supply, with no switch of their own.
+    pub fn has_shared_supply(&self) -> bool {
+        self.rack.as_ref().is_some_and(|rack| !rack.is_switched())
+    }
+
+    /// The current of a shared supply cannot be put down to one module, so it is not measured.
+    #[must_use]
+    pub fn without_shared_current(mut self) -> Self {
+        if self.has_shared_supply() {
+            let instruments = self.supply.iter_mut().chain(&mut self.meters);
+            let lists = instruments.map(|instrument| &mut instrument.measures);
+            for quantities in lists.chain([&mut self.ask]) {
+                quantities.retain(|&quantity| quantity != Quantity::SupplyCurrent);
+            }
+        }
+        self
+    }
+
+    /// Between any two probes, and between them and the module.
+    pub fn skew(&self) -> Time {
+        self.analyser.skew + self.rack.as_ref().map_or(Time::ZERO, RackSettings::delay)
     }
 
     pub fn bus(&self) -> BusWidth {
@@ -112,6 +170,15 @@ impl BenchSettings {
         }
         self.analyser.validate()?;
         self.validate_channels()?;
+        if let Some(rack) = &self.rack {
+            rack.validate(&self.bridge.pins)?;
+            if self.camera.is_some() {
+                return Err(Error::input(
+                    "a rack cannot have a camera, as one camera does not see each socket",
+                    "Remove the `camera` table, or use another bench for it.",
+                ));
+            }
+        }
         if let Some(supply) = &self.supply {
             supply.validate(Role::Supply)?;
         }

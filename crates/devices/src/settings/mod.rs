@@ -12,11 +12,12 @@ mod pins;
 mod power;
 mod presets;
 mod protocol;
+mod rack;
 mod simulation;
 
 pub use address::{Address, Framing, Parity, SerialPort};
 pub use analyser::{AnalyserMode, AnalyserSettings, PRE_TRIGGER_PERCENT};
-pub use bench::{BenchSettings, VIRTUAL, VIRTUAL_CAMERA};
+pub use bench::{BenchSettings, VIRTUAL, VIRTUAL_CAMERA, VIRTUAL_RACK};
 pub use bridge::{BridgeSettings, FtdiChannel};
 pub use camera::{CameraSettings, FrameSize, PICTURE_PLACEHOLDER};
 pub use chamber::{ChamberSettings, TemperatureUnit};
@@ -26,4 +27,5 @@ pub use power::PowerSettings;
 pub use protocol::{
     CommandLine, Decimals, Dialect, LineEnd, ModbusFrames, Protocol, RegisterCommand, RegisterKind,
 };
+pub use rack::RackSettings;
 pub use simulation::{FlagLevel, Needs, Simulation};

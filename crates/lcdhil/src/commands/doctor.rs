@@ -66,6 +66,9 @@ impl Doctor {
 fn text(findings: &BenchFindings) -> String {
     let mut text = section("Devices", &findings.devices);
     text += &section("Analyser", &findings.analyser.lines());
+    if let Some(sockets) = &findings.sockets {
+        text += &section("Sockets", &sockets.lines());
+    }
     text += &section("Switching the power off", &findings.power);
     text += &section("Instruments", &findings.instruments.lines());
     if let Some(map) = &findings.channel_map {

@@ -5,20 +5,29 @@ use std::path::{Path, PathBuf};
 
 use lcdhil_base::{Celsius, Humidity, Result, Time};
 use lcdhil_workflow::TestContext;
-use lcdhil_workflow::soak::{self, Attendance, ResumeRequest, SoakRequest};
-use lcdhil_workflow::store::StoredRun;
+use lcdhil_workflow::soak::{self, Attendance, ResumeRequest, SoakRequest, StoredSoak, TakeOut};
 use serde_json::json;
 
-use crate::args::{LabelArgs, TestArgs};
+use crate::args::{LabelArgs, SocketArgs, TestArgs};
 use crate::context::Context;
 use crate::output::Exit;
 use crate::signals::cancel_on_signals;
-use crate::summary;
 use crate::terminal::Terminal;
+use crate::{rack_summary, summary};
 
 /// A soak that is resumed takes these from its journal.
-const FIXED_AT_START: [&str; 10] = [
-    "bench", "bus", "faults", "module", "size", "plan", "readings", "serial", "lot", "out",
+const FIXED_AT_START: [&str; 11] = [
+    "bench",
+    "bus",
+    "faults",
+    "module",
+    "size",
+    "plan",
+    "readings",
+    "serial",
+    "lot",
+    "out",
+    "placements",
 ];
 
 #[derive(clap::Args)]
@@ -28,7 +37,7 @@ pub(crate) struct Soak {
     #[arg(long, value_name = "NAME", group = "what")]
     test: Option<String>,
     /// How long to soak, such as 10m [default: the time in the datasheet]
-    #[arg(long, value_name = "TIME", conflicts_with_all = ["resume", "add_reading"])]
+    #[arg(long, value_name = "TIME", conflicts_with_all = ["resume", "add_reading", "take_out"])]
     duration: Option<Time>,
     /// Resume the soak in this folder, or show its result if it has finished
     #[arg(long, value_name = "DIR", group = "what", conflicts_with_all = FIXED_AT_START)]
@@ -43,10 +52,15 @@ pub(crate) struct Soak {
     /// With --add-reading: the chamber's humidity, such as 90%
     #[arg(long, conflicts_with_all = ["test", "resume"])]
     humidity: Option<Humidity>,
+    /// In a rack: end the test of the failed module in this folder. The others go on
+    #[arg(long, value_name = "DIR", group = "what", conflicts_with_all = FIXED_AT_START)]
+    take_out: Option<PathBuf>,
     #[command(flatten)]
     args: TestArgs,
     #[command(flatten)]
     labels: LabelArgs,
+    #[command(flatten)]
+    sockets: SocketArgs,
     /// A new folder for the run [default: one under reports/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -59,6 +73,9 @@ impl Soak {
         {
             return add_reading(dir, temperature, self.humidity, context);
         }
+        if let Some(dir) = &self.take_out {
+            return take_out(dir, self.labels.operator, context);
+        }
         let cancel = cancel_on_signals()?;
         let mut terminal = Terminal::new(&cancel);
         let test_context = TestContext {
@@ -69,10 +86,13 @@ impl Soak {
         let stored = self.start_or_resume(context, test_context)?;
         // This removes the progress bar.
         drop(terminal);
-        Ok(summary::print_test(context.output, &stored, &cancel))
+        Ok(match stored {
+            StoredSoak::Single(run) => summary::print_test(context.output, &run, &cancel),
+            StoredSoak::Rack(rack) => rack_summary::print_test(context.output, &rack, &cancel),
+        })
     }
 
-    fn start_or_resume(self, context: &Context, test_context: TestContext) -> Result<StoredRun> {
+    fn start_or_resume(self, context: &Context, test_context: TestContext) -> Result<StoredSoak> {
         let attendance = if io::stdin().is_terminal() {
             Attendance::Attended
         } else {
@@ -91,6 +111,7 @@ impl Soak {
         let request = SoakRequest {
             test: self.args.into(),
             labels: self.labels.into(),
+            placements: self.sockets.placements,
             name: self.test.unwrap_or_default(),
             duration: self.duration,
             out: self.out,
@@ -98,6 +119,19 @@ impl Soak {
         };
         soak::start(&request, context.config()?, test_context)
     }
+}
+
+fn take_out(dir: &Path, operator: Option<String>, context: &Context) -> Result<Exit> {
+    let (ended, text) = match soak::take_out(dir, operator, &context.config()?)? {
+        TakeOut::Ended => (true, "The test of that module has ended already."),
+        TakeOut::Requested => (
+            false,
+            "The soak will end the test of that module at its next sample, or when it is resumed. \
+             Wait until it says so.",
+        ),
+    };
+    context.output.result(&json!({ "ended": ended }), text);
+    Ok(Exit::Pass)
 }
 
 fn add_reading(

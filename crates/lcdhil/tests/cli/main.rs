@@ -21,6 +21,7 @@ mod page;
 mod photo;
 #[cfg(feature = "hardware")]
 mod physical;
+mod racks;
 mod record;
 mod redact;
 mod released_checklists;

@@ -20,7 +20,7 @@ const SECONDS_PER_HOUR: u64 = 3600;
 const CHECKSUM_WIDTH: usize = 9;
 
 /// The whole entries, without their checksums.
-fn entries(journal: &str) -> Vec<Value> {
+pub(crate) fn entries(journal: &str) -> Vec<Value> {
     let mut entries = Vec::new();
     for line in journal.split_inclusive('\n') {
         if line.ends_with('\n') {

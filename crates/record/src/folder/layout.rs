@@ -1,4 +1,8 @@
-//! The names of the files in a run folder.
+//! The names of the files in a run folder, and of the run folders in a rack's folder.
+
+use std::path::{Path, PathBuf};
+
+use lcdhil_spec::SocketNumber;
 
 pub(super) const RECORD: &str = "record.json";
 pub(super) const PROFILE: &str = "profile.toml";
@@ -16,6 +20,21 @@ pub(super) const UNSAVED_MARK: &str = ".unsaved";
 pub(super) const DRAWN_FILES: [&str; 2] = [REPORT, JUNIT];
 /// With the captures and pictures, these are the files that have a hash.
 pub(super) const HASHED_FILES: [&str; 6] = [RECORD, PROFILE, LOG, JOURNAL, REPORT, JUNIT];
+
+pub fn socket_folder(rack: &Path, socket: SocketNumber) -> PathBuf {
+    rack.join(format!("socket-{socket}"))
+}
+
+/// The sockets that have a folder in `path`. There are none unless it is a rack's folder.
+pub fn sockets_in(path: &Path) -> Vec<SocketNumber> {
+    if path.join(PROFILE).is_file() {
+        return Vec::new();
+    }
+    let sockets = SocketNumber::all();
+    sockets
+        .filter(|&socket| socket_folder(path, socket).is_dir())
+        .collect()
+}
 
 /// A capture's name within the folder.
 pub(super) fn capture_name(file_name: &str) -> String {

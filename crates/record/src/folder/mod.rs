@@ -20,6 +20,7 @@ use lcdhil_spec::Profile;
 use crate::Record;
 pub use held::HeldFolder;
 use layout::{DRAWN_FILES, JOURNAL, LOG, MANIFEST, PROFILE, RECORD, REPORT};
+pub use layout::{socket_folder, sockets_in};
 pub use manifest::{Mismatch, MismatchKind, Verification};
 pub use naming::new_folder_under;
 
@@ -83,6 +84,16 @@ impl RunFolder {
                 folder.hold()?;
             }
             return Ok(folder);
+        }
+        if let Some(&socket) = sockets_in(path).first() {
+            let example = socket_folder(path, socket);
+            return Err(Error::input(
+                format!("{} is the folder of a rack", path.display()),
+                format!(
+                    "Name the folder of one socket, such as {}.",
+                    example.display()
+                ),
+            ));
         }
         let cause = if path.exists() {
             format!("{} has no {RECORD}", path.display())

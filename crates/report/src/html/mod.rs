@@ -10,6 +10,7 @@ mod figures;
 mod lot;
 mod parts;
 mod pictures;
+mod rack;
 mod run;
 mod section;
 mod soak;
@@ -17,4 +18,5 @@ mod summary;
 
 pub use checklist::blank_checklist;
 pub use lot::lot_page;
+pub use rack::rack_page;
 pub use run::run_page;

@@ -26,6 +26,9 @@ pub(super) fn opening(record: &Record, kind: &str) -> Markup {
                 (optional_fact("Capture", checked_file(record)))
                 (optional_fact("Operator", metadata.operator.as_deref()))
                 (optional_fact("Bench", metadata.bench.as_deref()))
+                @if let Some(socket) = metadata.socket {
+                    (fact("Socket", &socket.to_string()))
+                }
                 (fact("Date", &date_and_time(metadata.started)))
             }
         }

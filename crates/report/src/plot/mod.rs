@@ -8,4 +8,6 @@ pub(crate) mod histogram;
 pub(crate) mod lot;
 pub(crate) mod margin;
 mod scale;
+pub(crate) mod sockets;
+mod time_axis;
 pub(crate) mod trend;

@@ -12,6 +12,7 @@ mod measurements;
 mod not_covered;
 mod power;
 mod power_proof;
+mod rack;
 mod readings;
 mod replays;
 mod resumed_soaks;

@@ -6,7 +6,7 @@ mod tests;
 use jiff::Timestamp;
 use lcdhil_record::soak::{Confirmation, ReadBackError};
 use lcdhil_record::{CaptureFile, Check, DiagnosisCode, MarkedPicture, Record};
-use lcdhil_spec::Verdict;
+use lcdhil_spec::{SocketNumber, Verdict};
 use serde::{Deserialize, Serialize};
 
 use crate::clock::SoakMoment;
@@ -48,6 +48,9 @@ pub struct Origin {
     /// have it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub settings: Option<String>,
+    /// The sockets that are soaked together. Empty on a bench with one socket.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sockets: Vec<SocketNumber>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -55,7 +58,7 @@ pub struct Origin {
 pub(crate) enum SoakEvent {
     Begin {
         format: u32,
-        origin: Origin,
+        origin: Box<Origin>,
         schedule: Schedule,
         record: Box<Record>,
     },
@@ -91,6 +94,10 @@ pub(crate) enum SoakEvent {
     Halted(HaltReason),
     /// The rest of the phases are left out, for this reason.
     Abandoned(String),
+    /// Every module of a rack failed the last qualification alike, so it has to be made again.
+    Retracted,
+    /// Something about a rack that the module's report has to say.
+    Note(String),
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

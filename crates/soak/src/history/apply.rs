@@ -5,6 +5,7 @@ use lcdhil_record::Record;
 use lcdhil_record::soak::{Confirmation, Gap};
 use lcdhil_spec::Verdict;
 
+use super::interrupted::InterruptedFailures;
 use super::{History, JudgedAnswer};
 use crate::clock::{SoakMoment, elapsed_text};
 use crate::entry::{BenchState, JournalEntry, SoakEvent, SoakSample, TimingResult};
@@ -15,6 +16,8 @@ use crate::schedule::{Dwell, SoakPhase};
 const MAX_LISTED: usize = 200;
 /// The journal's times are rounded to this.
 const TIME_RESOLUTION_S: f64 = 1e-3;
+const RETRACTED: &str = "Every module of the rack failed one qualification in the same way. That \
+    counts as a fault of the bench, so the qualification has to be made again.";
 
 impl History {
     pub(crate) fn apply(&mut self, entry: JournalEntry) {
@@ -64,7 +67,29 @@ impl History {
             }
             SoakEvent::Halted(reason) => self.halt_reason = Some(reason),
             SoakEvent::Abandoned(reason) => self.abandon_reason = Some(reason),
+            SoakEvent::Retracted => self.retract_qualification(),
+            SoakEvent::Note(text) => self.add_note(text),
         }
+    }
+
+    fn add_note(&mut self, text: String) {
+        if !self.has_note(&text) {
+            self.notes.push(text);
+        }
+    }
+
+    fn retract_qualification(&mut self) {
+        let Some(mut record) = self.qualifications.pop() else {
+            return;
+        };
+        self.phase_index -= 1;
+        self.abandon_reason = None;
+        record
+            .checks
+            .retain(|check| check.effective_verdict() == Verdict::Fail);
+        self.retracted.set_latest(record.checks);
+        self.retracted.keep_latest_as_inconclusive();
+        self.add_note(RETRACTED.into());
     }
 
     fn next_phase(&mut self) {
@@ -79,6 +104,7 @@ impl History {
                 Some("The module failed before the stress, so no stress was applied.".into());
         }
         self.interrupted.forget_latest();
+        self.retracted = InterruptedFailures::default();
         self.qualifications.push(record);
         self.next_phase();
         if self

@@ -59,6 +59,9 @@ pub struct History {
     /// The one before the stress, and then the one after it.
     qualifications: Vec<Record>,
     interrupted: InterruptedFailures,
+    /// Those of a qualification that was taken back. They stay in doubt until it is made again.
+    retracted: InterruptedFailures,
+    notes: Vec<String>,
     answers: Vec<JudgedAnswer>,
     pub(crate) cycles: u64,
     pub(crate) errors: u64,
@@ -111,7 +114,7 @@ impl History {
         };
         strict_toml::require_format(format.into(), FORMAT)?;
         Ok(Self {
-            origin,
+            origin: *origin,
             schedule,
             opening: *record,
             last_entry: SoakMoment {
@@ -129,6 +132,8 @@ impl History {
             abandon_reason: None,
             qualifications: Vec::new(),
             interrupted: InterruptedFailures::default(),
+            retracted: InterruptedFailures::default(),
+            notes: Vec::new(),
             answers: Vec::new(),
             cycles: 0,
             errors: 0,
@@ -192,10 +197,36 @@ impl History {
     }
 
     /// Whether anything has failed that does not end the soak at once.
-    pub(crate) fn has_failure(&self) -> bool {
+    pub fn has_failure(&self) -> bool {
         let mut own_checks = self.checks_with_waivers().into_iter();
         self.interrupted.has_failure()
             || own_checks.any(|check| check.effective_verdict() == Verdict::Fail)
+    }
+
+    /// Whether the module has been shown to draw more than its limit under stress.
+    pub(crate) fn draws_too_much(&self) -> bool {
+        let mut own_checks = self.checks_with_waivers().into_iter();
+        own_checks.any(|check| {
+            check.id == SoakCheck::Current.into()
+                && check.effective_verdict() == Verdict::Fail
+                && check
+                    .reading
+                    .is_some_and(|reading| reading.max.is_some() && reading.value > reading.max)
+        })
+    }
+
+    pub(crate) fn has_note(&self, text: &str) -> bool {
+        self.notes.iter().any(|note| note == text)
+    }
+
+    /// The result of the phase at `index`, if that is a qualification and has just ended.
+    pub(crate) fn qualification_in(&self, index: usize) -> Option<&Record> {
+        let is_qualification = matches!(self.schedule.phases.get(index), Some(SoakPhase::Qualify));
+        if is_qualification && self.phase_index == index + 1 {
+            self.qualifications.last()
+        } else {
+            None
+        }
     }
 
     /// The qualification after the stress.

@@ -35,6 +35,7 @@ impl History {
             .checks
             .retain(|check| check.id.group() != CheckGroup::Soak);
         self.interrupted.add_to(&mut record.checks);
+        self.retracted.add_to(&mut record.checks);
         let mut checks = self.checks_with_waivers();
         checks.append(&mut record.checks);
         record.checks = checks;
@@ -62,6 +63,7 @@ impl History {
             None
         };
 
+        record.warnings.extend_from_slice(&self.notes);
         if let Some(reason) = &self.abandon_reason {
             record.warnings.push(reason.clone());
         }
@@ -71,8 +73,12 @@ impl History {
             } else {
                 "The soak is running, or was killed"
             };
+            let folder = match record.metadata.socket {
+                Some(_) => "the folder above this one",
+                None => "this folder",
+            };
             record.warnings.push(format!(
-                "{state}. To resume it, use `lcdhil soak --resume` with this folder."
+                "{state}. To resume it, use `lcdhil soak --resume` with {folder}."
             ));
         }
     }

@@ -75,10 +75,13 @@ impl Trends {
         let delay_limit = timing_limit(record, Parameter::ReadDelay.into(), 1.0);
         let clear_limit = timing_limit(record, ExecutionCheck::Clear.into(), NS_PER_MS);
         let plots = [
-            self.temperature
-                .trend("Temperature", "°C", temperature_limits(schedule)),
+            self.temperature.trend(
+                "Temperature",
+                Trend::TEMPERATURE_UNIT,
+                temperature_limits(schedule),
+            ),
             self.humidity
-                .trend("Humidity", "%RH", humidity_limits(schedule)),
+                .trend("Humidity", Trend::HUMIDITY_UNIT, humidity_limits(schedule)),
             self.current_ma
                 .trend("Supply current", "mA", limits_of(current_limits)),
             self.data_delay_ns

@@ -8,6 +8,7 @@ use lcdhil_record::soak::ReadBackError;
 use lcdhil_spec::Verdict;
 
 use super::SoakRunner;
+use super::isolation::WrongCycle;
 use crate::climate::ClimateReading;
 use crate::entry::{SoakEvent, TimingResult};
 use crate::error::SoakError;
@@ -17,33 +18,44 @@ const MAX_ERROR_ENTRIES: u64 = 1000;
 const MAX_ERROR_CAPTURES: u64 = 20;
 const MAX_FAILED_TIMING_CAPTURES: u64 = 10;
 
-/// The cycles and errors that are not in the journal yet.
-#[derive(Default)]
-pub(super) struct CycleCounts {
-    pub(super) cycles: u64,
-    pub(super) errors: u64,
-}
-
 impl SoakRunner<'_> {
-    /// One write-and-verify cycle. `reading` is the last sample's.
+    /// One write-and-verify cycle of the module whose turn it is. `reading` is the last sample's.
     pub(super) fn run_cycle(
         &mut self,
         session: &mut Session,
-        counts: &mut CycleCounts,
         reading: ClimateReading,
     ) -> Result<(), SoakError> {
-        let outcome = exercise::write_and_verify(session, self.history().cycles + counts.cycles);
+        let result = self.write_and_verify(session)?;
+        self.check_reads(session, result, reading)
+    }
+
+    /// Counts the cycle, and leaves it to the caller to count an error.
+    pub(super) fn write_and_verify(
+        &mut self,
+        session: &mut Session,
+    ) -> Result<SequenceResult, SoakError> {
+        self.require_own_module(session)?;
+        let cycle = self.history().cycles + self.unit().exercise.cycles;
+        let outcome = exercise::write_and_verify(session, cycle);
         let result = self.note_unverified_read(session, outcome)?;
-        counts.cycles += 1;
-        self.check_reads(session, &result, counts, reading)
+        let exercise = &mut self.unit_mut().exercise;
+        exercise.cycles += 1;
+        exercise.last_cycle = Some(cycle);
+        if result.wrong_reads().next().is_none() {
+            exercise.wrong_cycles_in_a_row = 0;
+        }
+        Ok(result)
     }
 
     pub(super) fn check_timing(
         &mut self,
         session: &mut Session,
-        counts: &mut CycleCounts,
         reading: ClimateReading,
     ) -> Result<(), SoakError> {
+        // A module that has hung would make the bench's own timing look wrong, and stop the rack.
+        if self.is_rack() && self.unit().exercise.wrong_cycles_in_a_row > 1 {
+            return Ok(());
+        }
         let outcome = exercise::check_timing(session);
         let timing = self.note_unverified_read(session, outcome)?;
         let so_far = &self.history().timing_check;
@@ -73,27 +85,44 @@ impl SoakRunner<'_> {
             finding: timing.finding,
             files,
         }))?;
-        self.check_reads(session, &timing.reads, counts, reading)
+        self.check_reads(session, timing.reads, reading)
     }
 
-    /// Counts one error if anything in `result` read back wrong.
+    /// Counts one error if anything in `result` read back wrong, and the module is the cause.
     fn check_reads(
         &mut self,
         session: &mut Session,
-        result: &SequenceResult,
-        counts: &mut CycleCounts,
+        result: SequenceResult,
         reading: ClimateReading,
     ) -> Result<(), SoakError> {
-        let Some(text) = describe_wrong_reads(result) else {
+        let Some(text) = describe_wrong_reads(&result) else {
             return Ok(());
         };
-        self.require_sound_bench(session, result, &text)?;
+        self.require_sound_bench(session, &result, &text)?;
+        let first = WrongCycle {
+            unit: self.turn,
+            result,
+        };
+        for WrongCycle { unit, result } in self.blame(session, first)? {
+            self.turn_to(unit, session)?;
+            self.count_error(session, &result, reading)?;
+        }
+        Ok(())
+    }
 
-        let number = self.history().errors + counts.errors + 1;
-        let cycle = self.history().cycles + counts.cycles;
+    fn count_error(
+        &mut self,
+        session: &mut Session,
+        result: &SequenceResult,
+        reading: ClimateReading,
+    ) -> Result<(), SoakError> {
+        let text = describe_wrong_reads(result).unwrap_or_default();
+        let number = self.history().errors + self.unit().exercise.errors + 1;
+        let cycle = self.history().cycles + self.unit().exercise.cycles;
         tracing::info!("read-back error {number}, in cycle {cycle}: {text}");
+        self.unit_mut().exercise.wrong_cycles_in_a_row += 1;
         if number > MAX_ERROR_ENTRIES {
-            counts.errors += 1;
+            self.unit_mut().exercise.errors += 1;
         } else {
             let files = self.store_error_captures(session, result, number);
             let temperature_c = self.temperature_at_error(reading);
@@ -105,9 +134,10 @@ impl SoakRunner<'_> {
                 text,
                 capture: files.first().map(|file| file.name.clone()),
             };
+            let cycles = std::mem::take(&mut self.unit_mut().exercise.cycles);
             self.write(SoakEvent::Error {
                 error,
-                cycles: std::mem::take(&mut counts.cycles),
+                cycles,
                 files,
             })?;
         }
@@ -118,7 +148,7 @@ impl SoakRunner<'_> {
             ));
         }
         session.initialise()?;
-        Ok(())
+        self.give_up_if_dead()
     }
 
     /// A wrong read is the module's error only if the capture matches what was driven.
@@ -202,7 +232,7 @@ impl SoakRunner<'_> {
             } else {
                 format!("{name}.sr")
             };
-            files.push(session.store(capture, self.folder, &file_name)?);
+            files.push(session.store(capture, self.folder(), &file_name)?);
         }
         Ok(files)
     }

@@ -9,6 +9,11 @@ use crate::error::SoakError;
 impl SoakRunner<'_> {
     pub(super) fn ask_about_display(&mut self, question: &str) -> Result<(), SoakError> {
         let mut session = self.take_session()?;
+        if self.is_rack() {
+            // Only the module that is asked about is lit.
+            session.make_safe()?;
+        }
+        self.turn_to(self.turn, &mut session)?;
         session.power_on()?;
         // It has dots that are on and dots that are off in every row and column.
         for frame in patterns::frames(&[Pattern::Checkerboard], &self.job.profile.glass) {

@@ -1,13 +1,16 @@
 //! Takes a soak through its phases, until it ends or cannot continue.
 
+mod current;
 mod dwell;
 mod exercise;
+mod isolation;
 mod look;
 mod operator;
 mod outage;
 mod progress;
 mod qualify;
 mod sample;
+mod unit;
 mod watch;
 
 use lcdhil_base::{Error, ErrorKind, Result};
@@ -17,13 +20,15 @@ use lcdhil_record::{Check, Record, RunFolder};
 use lcdhil_spec::{Quantity, SoakCheck};
 
 use crate::climate::ClimateSource;
-use crate::clock::SoakClock;
+use crate::clock::{SoakClock, SoakMoment};
 use crate::entry::{FORMAT, HaltReason, JournalEntry, Origin, SoakEvent};
 use crate::error::SoakError;
 use crate::history::History;
-use crate::journal::{ModuleJournal, SyncPolicy};
+use crate::journal::ModuleJournal;
 use crate::schedule::{Schedule, SoakPhase};
 use outage::Outage;
+pub use unit::SoakedModule;
+use unit::{Exercise, Unit, UnitIndex};
 
 /// How this process came to run the soak.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,9 +44,12 @@ pub struct SoakRunner<'a> {
     console: &'a mut dyn Console,
     start: SoakStart,
 
-    // The module.
-    folder: &'a RunFolder,
-    journal: ModuleJournal<'a>,
+    // The modules.
+    /// Never empty. They all have the same schedule.
+    units: Vec<Unit<'a>>,
+    turn: UnitIndex,
+    /// The first phase that a module has still to finish.
+    phase_index: usize,
 
     // The chamber and the clock.
     /// Opened for the first dwell that has a temperature, and again after it failed.
@@ -75,7 +83,7 @@ impl<'a> SoakRunner<'a> {
             elapsed_s: 0.0,
             event: SoakEvent::Begin {
                 format: FORMAT,
-                origin,
+                origin: Box::new(origin),
                 schedule,
                 record: Box::new(record),
             },
@@ -97,71 +105,94 @@ impl<'a> SoakRunner<'a> {
         let Some(folder) = job.folder else {
             return Err(Error::internal("a soak was started without a folder"));
         };
-        let elapsed_s = history.last_entry.elapsed_s;
+        let module = SoakedModule {
+            history,
+            folder,
+            save,
+        };
+        let mut records = Self::run_together(vec![module], start, rig, job, console)?;
+        Ok(records.remove(0))
+    }
+
+    /// As `run`, for the modules of a rack. Returns a record for each, in the same order.
+    pub fn run_together(
+        modules: Vec<SoakedModule<'a>>,
+        start: SoakStart,
+        rig: &'a mut dyn Rig,
+        job: Job<'a>,
+        console: &'a mut dyn Console,
+    ) -> Result<Vec<Record>> {
+        let mut units = Vec::new();
+        for module in modules {
+            units.push(Unit::open(module)?);
+        }
+        let Some(last) = last_entry_of(&units) else {
+            return Err(Error::internal("a soak was started without a module"));
+        };
         let mut runner = Self {
             job,
             console,
             start,
-            folder,
-            journal: ModuleJournal::open(folder, history, save)?,
+            units,
+            turn: 0,
+            phase_index: 0,
             climate: None,
-            clock: SoakClock::starting_at(rig.clock(), elapsed_s),
+            clock: SoakClock::starting_at(rig.clock(), last.elapsed_s),
             rig,
             session: None,
             has_opened_bench: false,
             outage: None,
         };
-        let outcome = runner.run_phases();
+        let outcome = runner.run_phases(last);
         Ok(runner.finish(outcome))
     }
 
-    fn history(&self) -> &History {
-        self.journal.history()
-    }
-
-    fn write(&mut self, event: SoakEvent) -> Result<(), SoakError> {
-        let entry = JournalEntry::at(self.clock.moment(), event);
-        let policy = if self.rig.is_simulated() {
-            SyncPolicy::BatchSamples
-        } else {
-            SyncPolicy::EveryEntry
-        };
-        self.journal.write(entry, policy).map_err(SoakError::Fatal)
-    }
-
-    fn run_phases(&mut self) -> Result<(), SoakError> {
+    fn run_phases(&mut self, last: SoakMoment) -> Result<(), SoakError> {
         if self.start == SoakStart::Resumed {
-            self.write_pause()?;
+            self.write_pause(last)?;
         }
-        while let Some(phase) = self.history().current_phase().cloned() {
+        self.follow_requests_to_take_out()?;
+        while let Some(phase) = self.enter_next_phase() {
             tracing::info!(
                 "starting phase {} of {}: {phase}",
-                self.history().phase_index + 1,
+                self.phase_index + 1,
                 self.history().schedule.phases.len()
             );
             self.run_phase_with_retries(&phase)?;
-            if matches!(phase, SoakPhase::Qualify) && !self.history().is_finished() {
-                self.journal.save_record().map_err(SoakError::Fatal)?;
+            self.retract_common_failure()?;
+            if matches!(phase, SoakPhase::Qualify) {
+                for index in self.unfinished() {
+                    let journal = &mut self.units[index].journal;
+                    journal.save_record().map_err(SoakError::Fatal)?;
+                }
             }
+            self.release_finished()?;
         }
         Ok(())
     }
 
+    /// `None` once every module has finished.
+    fn enter_next_phase(&mut self) -> Option<SoakPhase> {
+        let unfinished = self.unfinished().into_iter();
+        self.turn = unfinished.min_by_key(|&index| self.units[index].history().phase_index)?;
+        self.phase_index = self.history().phase_index;
+        self.history().current_phase().cloned()
+    }
+
     /// Notes the time in which no process was running the soak.
-    fn write_pause(&mut self) -> Result<(), SoakError> {
-        let last = self.history().last_entry;
+    fn write_pause(&mut self, last: SoakMoment) -> Result<(), SoakError> {
         tracing::info!("resuming the soak at {} s", last.elapsed_s);
-        let length_s = self.clock.add_pause_since(last.wall);
-        self.write(SoakEvent::Gap {
-            length_s,
+        let gap = SoakEvent::Gap {
+            length_s: self.clock.add_pause_since(last.wall),
             reason: "lcdhil was not running.".into(),
-        })
+        };
+        self.write_to_each(self.unfinished(), &gap)
     }
 
     fn run_phase_with_retries(&mut self, phase: &SoakPhase) -> Result<(), SoakError> {
-        let index = self.history().phase_index;
         // A phase can end, or the test be abandoned, just before a device is lost.
-        while self.is_in_phase(index) {
+        while let Some(&first) = self.in_phase().first() {
+            self.turn = first;
             self.job.cancel.check()?;
             self.clock.require_time_left().map_err(SoakError::Fatal)?;
             match self.run_phase(phase) {
@@ -172,18 +203,18 @@ impl<'a> SoakRunner<'a> {
         Ok(())
     }
 
-    fn is_in_phase(&self, index: usize) -> bool {
-        self.history().phase_index == index && !self.history().is_finished()
-    }
-
+    /// A phase that is about one module is run for the one whose turn it is.
     fn run_phase(&mut self, phase: &SoakPhase) -> Result<(), SoakError> {
         // After a kill the module may still be powered, so the bench is opened to switch it off.
         let may_be_powered = self.session.is_some() || !self.has_opened_bench;
         if may_be_powered && !phase.is_powered() {
             self.take_session()?.make_safe()?;
         }
+        for unit in &mut self.units {
+            unit.exercise = Exercise::default();
+        }
         match phase {
-            SoakPhase::Qualify => self.qualify(),
+            SoakPhase::Qualify => self.qualify_each(),
             SoakPhase::Instruct(text) => self.instruct_operator(text),
             SoakPhase::Confirm(text) => self.confirm_with_operator(text),
             SoakPhase::Question(text) => self.ask_operator(text),
@@ -213,7 +244,7 @@ impl<'a> SoakRunner<'a> {
     }
 
     /// Leaves the bench and the chamber safe, and notes why the soak stopped early, if it did.
-    fn finish(mut self, outcome: Result<(), SoakError>) -> Record {
+    fn finish(mut self, outcome: Result<(), SoakError>) -> Vec<Record> {
         let halt_reason = match outcome {
             Ok(()) => None,
             Err(error) => Some(self.halt_reason(&error.into_error())),
@@ -234,18 +265,32 @@ impl<'a> SoakRunner<'a> {
             self.console.say(&format!("Warning: {error}"));
         }
 
-        if let Some(reason) = &halt_reason
-            && let Err(error) = self.write(SoakEvent::Halted(reason.clone()))
-        {
-            tracing::info!("the stop is not in the journal: {}", error.into_error());
+        // A module of a rack that has its verdict is not affected by what stops the others.
+        let halted = if self.is_rack() {
+            self.unfinished()
+        } else {
+            vec![self.turn]
+        };
+        if let Some(reason) = &halt_reason {
+            for &index in &halted {
+                if let Err(error) = self.write_to(index, SoakEvent::Halted(reason.clone())) {
+                    tracing::info!("the stop is not in the journal: {}", error.into_error());
+                }
+            }
         }
-        let mut history = self.journal.into_history();
-        // With the disk full the journal cannot say so, but the record must.
-        history.halt_reason = halt_reason;
 
-        let mut record = history.record();
-        record.simulated |= self.rig.is_simulated();
-        record
+        let mut records = Vec::new();
+        for (index, unit) in self.units.into_iter().enumerate() {
+            let mut history = unit.journal.into_history();
+            // With the disk full the journal cannot say so, but the record must.
+            if halted.contains(&index) {
+                history.halt_reason = halt_reason.clone();
+            }
+            let mut record = history.record();
+            record.simulated |= self.rig.is_simulated();
+            records.push(record);
+        }
+        records
     }
 
     fn halt_reason(&self, error: &Error) -> HaltReason {
@@ -258,6 +303,12 @@ impl<'a> SoakRunner<'a> {
             HaltReason::Error(error.to_string())
         }
     }
+}
+
+/// The latest entry in any of the journals.
+fn last_entry_of(units: &[Unit]) -> Option<SoakMoment> {
+    let entries = units.iter().map(|unit| unit.history().last_entry);
+    entries.max_by(|one, other| one.elapsed_s.total_cmp(&other.elapsed_s))
 }
 
 /// The journal keeps the waivers and limits, so that its result does not depend on later settings.

@@ -65,15 +65,16 @@ impl SoakRunner<'_> {
         let length = self.clock.now() - outage.since;
         tracing::info!("the bench is working again after {length}");
         self.console.say("The bench is working again.");
-        self.write(SoakEvent::Gap {
+        let gap = SoakEvent::Gap {
             length_s: Some(length.as_seconds()),
             reason: format!("Bench fault: {}.", outage.cause),
-        })
+        };
+        self.write_to_each(self.unfinished(), &gap)
     }
 
     /// A failure to store it is only a warning, so that it does not hide the bench fault.
     pub(super) fn store_rejected_capture(&mut self, session: &Session) {
-        match session.store_rejected_capture(self.folder) {
+        match session.store_rejected_capture(self.folder()) {
             Ok(Some(name)) => tracing::info!("the rejected capture is {name}"),
             Ok(None) => {}
             Err(error) => self.console.say(&format!(

@@ -7,9 +7,11 @@ use crate::climate::ClimateWatch;
 use crate::history::History;
 use crate::schedule::Dwell;
 
+/// The time is that of `history`, and the counts are those of `all` modules.
 pub(super) fn report(
     console: &mut dyn Console,
     history: &History,
+    all: &[&History],
     dwell: Dwell,
     climate: &ClimateWatch,
 ) {
@@ -36,8 +38,10 @@ pub(super) fn report(
         details.push(text);
     }
     if dwell.powered {
-        details.push(count_of(history.cycles, "cycle"));
-        details.push(count_of(history.errors, "error"));
+        let cycles: u64 = all.iter().map(|history| history.cycles).sum();
+        let errors: u64 = all.iter().map(|history| history.errors).sum();
+        details.push(count_of(cycles, "cycle"));
+        details.push(count_of(errors, "error"));
     }
     console.progress(&Progress {
         activity,

@@ -12,9 +12,26 @@ use crate::error::SoakError;
 use crate::journal::SyncPolicy;
 
 impl SoakRunner<'_> {
-    pub(super) fn qualify(&mut self) -> Result<(), SoakError> {
+    /// In a rack, only the module that is being qualified has power.
+    pub(super) fn qualify_each(&mut self) -> Result<(), SoakError> {
+        self.require_uncrossed_sockets()?;
+        for index in self.in_phase() {
+            self.turn = index;
+            if self.is_rack() {
+                self.console
+                    .say(&format!("{}qualifying.", self.unit().label()));
+            }
+            self.qualify()?;
+        }
+        Ok(())
+    }
+
+    fn qualify(&mut self) -> Result<(), SoakError> {
         let no_readings = Readings::default();
-        let mut job: Job = self.job;
+        let mut job = Job {
+            folder: Some(self.folder()),
+            ..self.job
+        };
         if !self.history().needs_baseline() {
             // Readings from a file were taken before the stress, and say nothing about afterwards.
             job.readings = &no_readings;
@@ -23,6 +40,7 @@ impl SoakRunner<'_> {
         let metadata = self.history().opening().metadata.clone();
         let mut record = Record::begin(Kind::Run, job.profile, metadata);
         let mut session = self.take_session()?;
+        self.turn_to(self.turn, &mut session)?;
         record.simulated = self.rig.is_simulated();
         if let Err(error) = self.take_steps(&mut session, job, &mut record) {
             // It may hold a rejected capture.
@@ -54,7 +72,8 @@ impl SoakRunner<'_> {
             };
             let entry = JournalEntry::at(self.clock.moment(), event);
             // The qualification's own entry holds the failure too, and reports a full disk.
-            if let Err(error) = self.journal.write(entry, SyncPolicy::EveryEntry) {
+            let journal = &mut self.units[self.turn].journal;
+            if let Err(error) = journal.write(entry, SyncPolicy::EveryEntry) {
                 tracing::info!("the failure is not in the journal yet: {error}");
             }
         };

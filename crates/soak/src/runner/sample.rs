@@ -2,55 +2,61 @@
 
 use lcdhil_base::{Error, Time};
 use lcdhil_bench::Session;
-use lcdhil_record::Reading;
-use lcdhil_spec::Quantity;
 
-use super::exercise::CycleCounts;
+use super::current::KnownSum;
+use super::unit::Unit;
 use super::{SoakRunner, progress};
 use crate::climate::{ClimateReading, ClimateSensors, ClimateWatch};
 use crate::entry::{SoakEvent, SoakSample};
 use crate::error::SoakError;
+use crate::history::History;
 use crate::schedule::Dwell;
 
 /// A sample that is later than this means that the process, or the computer, was paused.
 const MAX_SAMPLE_DELAY: Time = Time::minutes(1);
 
 impl SoakRunner<'_> {
-    /// Writes a sample to the journal, with `counts`. Returns the time at which it was taken.
+    /// Writes a sample to each journal. Returns the time at which it was taken.
     pub(super) fn take_sample(
         &mut self,
         dwell: Dwell,
-        mut session: Option<&mut Session>,
+        session: Option<&mut Session>,
         watch: &mut ClimateWatch,
-        counts: &mut CycleCounts,
+        known_sum: &mut Option<KnownSum>,
     ) -> Result<Time, SoakError> {
         let now = self.clock.now();
         let reading = self.read_climate(now)?;
-        let current_ma = self.supply_current_ma(session.as_deref_mut())?;
+        let humidity_tolerance = self.history().schedule.tolerance.humidity;
+        let in_tolerance = reading.is_in_tolerance(dwell, humidity_tolerance);
+        let mut replays = 0;
+        if let Some(session) = session {
+            self.measure_currents(session, known_sum, in_tolerance)?;
+            replays = session.bus.take_replays().count.into();
+        }
         self.end_outage()?;
         self.write_gap_if_late(now, watch)?;
 
         watch.reading = reading;
-        let humidity_tolerance = self.history().schedule.tolerance.humidity;
-        let in_tolerance = reading.is_in_tolerance(dwell, humidity_tolerance);
         let counted = if in_tolerance {
             watch.add_sample_in_tolerance(now)
         } else {
             watch.stop_counting();
             Time::ZERO
         };
-        let counts = std::mem::take(counts);
-        self.write(SoakEvent::Sample(SoakSample {
+        let sample = SoakSample {
             counted_ms: counted.0 / Time::ms(1).0,
             in_tolerance,
-            cycles: counts.cycles,
-            errors: counts.errors,
-            replays: session.map_or(0, |session| session.bus.take_replays().count.into()),
+            replays,
             temperature_c: reading.temperature,
             humidity: reading.humidity,
-            current_ma,
-        }))?;
-        progress::report(self.console, self.journal.history(), dwell, watch);
+            ..SoakSample::default()
+        };
+        for index in self.in_phase() {
+            self.turn = index;
+            self.write_sample(sample)?;
+        }
+        let histories: Vec<&History> = self.units.iter().map(Unit::history).collect();
+        progress::report(self.console, histories[self.turn], &histories, dwell, watch);
 
         let settle_within = self.job.config.soak.settle_within;
         if !in_tolerance && now - watch.last_in_tolerance > settle_within {
@@ -61,6 +67,23 @@ impl SoakRunner<'_> {
             )));
         }
         Ok(now)
+    }
+
+    /// Adds what is known of the module whose turn it is.
+    fn write_sample(&mut self, shared: SoakSample) -> Result<(), SoakError> {
+        let exercise = &mut self.unit_mut().exercise;
+        let sample = SoakSample {
+            cycles: std::mem::take(&mut exercise.cycles),
+            errors: std::mem::take(&mut exercise.errors),
+            current_ma: exercise.current_ma.take(),
+            ..shared
+        };
+        self.write(SoakEvent::Sample(sample))?;
+        let may_harm_others = self.is_rack() && !self.history().is_finished();
+        if may_harm_others && sample.current_ma.is_some() && self.history().draws_too_much() {
+            self.give_up("It draws too much current.")?;
+        }
+        Ok(())
     }
 
     fn read_climate(&mut self, now: Time) -> Result<ClimateReading, SoakError> {
@@ -92,42 +115,10 @@ impl SoakRunner<'_> {
         }
         tracing::info!("no sample was taken for {interval}, so that time does not count");
         watch.stop_counting();
-        self.write(SoakEvent::Gap {
+        let gap = SoakEvent::Gap {
             length_s: Some(interval.as_seconds()),
             reason: "lcdhil was held up.".into(),
-        })
-    }
-
-    /// With the tare subtracted. `None` if the module is not powered, or no instrument measures it.
-    fn supply_current_ma(&self, session: Option<&mut Session>) -> Result<Option<f64>, SoakError> {
-        let Some(session) = session else {
-            return Ok(None);
         };
-        session.rest_lines()?;
-        let Some(measurement) = session.measure(Quantity::SupplyCurrent)? else {
-            return Ok(None);
-        };
-        let reading = measurement.reading();
-        if let Some(declared) = self.history().current_limits()
-            && !is_measured_as_declared(&reading, declared)
-        {
-            return Err(SoakError::Fatal(Error::input(
-                "the supply current has another tare or a worse accuracy than when the soak began",
-                "Restore the instrument's settings in hil.toml, then resume the soak.",
-            )));
-        }
-        Ok(reading.value)
+        self.write_to_each(self.in_phase(), &gap)
     }
-}
-
-/// The journal stores bare values, which are judged with the accuracy that the soak began with.
-/// A soak of an earlier release began with none.
-fn is_measured_as_declared(reading: &Reading, declared: &Reading) -> bool {
-    let as_judged = declared
-        .clone()
-        .with_value(reading.value.unwrap_or_default());
-    let is_accurate_enough =
-        declared.accuracy.is_none() || reading.uncertainty <= as_judged.uncertainty;
-    let has_same_tare = reading.tare_text() == declared.tare_text();
-    is_accurate_enough && has_same_tare
 }

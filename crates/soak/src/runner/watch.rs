@@ -86,7 +86,7 @@ impl SoakRunner<'_> {
             return Vec::new();
         }
         let prefix = format!("stress-{:03}-", so_far.count + 1);
-        match findings.store_pictures(self.folder, &prefix) {
+        match findings.store_pictures(self.folder(), &prefix) {
             Ok(stored) => stored.marked,
             Err(error) => {
                 tracing::info!("the pictures of a look are not stored: {error}");

@@ -34,6 +34,7 @@ pub(super) fn of(request: &TestRequest, test: &PreparedTest) -> Result<Origin> {
             .map(ToString::to_string)
             .collect(),
         settings: Some(settings),
+        sockets: Vec::new(),
     })
 }
 

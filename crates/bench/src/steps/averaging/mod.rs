@@ -81,7 +81,7 @@ fn estimate_at(run: &mut Run, spacing: Time) -> Result<Option<Estimate>> {
     if cycles.len() == CYCLES
         && let Some(mean) = mean_delay(&cycles, 1e9 / clock.rate().0)
     {
-        estimate.mean_ns = Some(mean.ns);
+        estimate.mean_ns = Some(mean.ns - run.session.answer_delay().as_ns());
         estimate.confidence_ns = Some(mean.confidence_ns + resolution.skew().as_ns());
     }
     Ok(Some(estimate))

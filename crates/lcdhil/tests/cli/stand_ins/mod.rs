@@ -5,9 +5,11 @@ mod dslogic;
 mod fx2;
 mod instruments;
 mod mpsse;
+mod rack;
 mod runs;
 mod troubles;
 mod usb_ports;
+mod webcam;
 
 use lcdhil_bench::Config;
 use lcdhil_devices::Role;

@@ -11,7 +11,7 @@ use lcdhil_spec::reliability::Stage;
 use lcdhil_spec::{CheckId, Verdict, load_profile};
 
 use super::History;
-use crate::entry::{FORMAT, JournalEntry, Origin, SoakEvent, SoakSample, TimingResult};
+use crate::entry::{FORMAT, JournalEntry, SoakEvent, SoakSample, TimingResult};
 use crate::schedule::{ClimateTolerance, Dwell, Schedule, SoakPhase};
 
 fn hot_for(seconds: i64) -> Dwell {
@@ -116,7 +116,7 @@ impl ScriptedSoak {
             elapsed_s: 0.0,
             event: SoakEvent::Begin {
                 format: FORMAT,
-                origin: Origin::default(),
+                origin: Box::default(),
                 schedule,
                 record: Box::new(completed_record(Kind::Soak, declared)),
             },
