@@ -26,6 +26,7 @@ mod record;
 mod redact;
 mod released_checklists;
 mod reports;
+mod saleae_sessions;
 mod sampling_tables;
 mod saves;
 mod schematic;

@@ -1,5 +1,6 @@
 //! How requirements end, and what `require` does to the verdict.
 
+use crate::Kind;
 use lcdhil_spec::Verdict::{self, Error, Fail, Inconclusive, NotMeasured, Pass};
 use lcdhil_spec::{CheckId, IdPattern, Line, MarginCheck, SoakCheck};
 use rstest::rstest;

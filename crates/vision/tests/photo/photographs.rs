@@ -1,6 +1,6 @@
 //! Reads the photographs of real displays, and their labels.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use fastrand::Rng;
 use lcdhil_spec::{Rom, Size};
@@ -25,7 +25,9 @@ pub(crate) struct Photograph {
 pub(crate) fn all() -> &'static [Photograph] {
     static ALL: std::sync::OnceLock<Vec<Photograph>> = std::sync::OnceLock::new();
     ALL.get_or_init(|| {
-        let folder = PathBuf::from(std::env::var_os("LCDHIL_CORPUS").unwrap()).join("photos");
+        let project = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+        let corpus = std::env::var_os("LCDHIL_CORPUS").unwrap();
+        let folder = project.join(corpus).join("photos");
         let labels = std::fs::read_to_string(folder.join("photos.json")).unwrap();
         let labels: Vec<Value> = serde_json::from_str(&labels).unwrap();
         let load = |label: &Value| {

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use lcdhil_spec::{Glass, Rom};
 use lcdhil_vision::{
-    Corners, CustomGlyph, Dot, ExpectedText, Findings, Homography, Layout, Picture, Plane, Point,
-    View, judge_picture,
+    Corners, CustomGlyph, Dot, ExpectedText, Findings, Homography, Picture, Plane, Point, View,
+    judge_picture,
 };
 
 #[derive(Clone)]
