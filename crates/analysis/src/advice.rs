@@ -56,6 +56,9 @@ pub(crate) const CHECK_THE_MODEL: &str = "This time comes from the simulation's 
      Check the delays in the model.";
 pub(crate) const MODEL_HAS_NO_TIMING: &str = "The simulator's model answers in step with the processor, so this time says nothing of a real \
      module.";
+pub(crate) const STARTS_WITHIN_INIT: &str = "The capture may start within the initialisation, so \
+    the long wait after its first function set is not judged. If it shows the first function set, \
+    that wait is too short. To find out, start the capture earlier, or use --powered-at.";
 pub(crate) const MODULE_IS_A_MODEL: &str = "A model answers the reads, and not a module. Its busy flag is taken as true, however soon it \
      shows ready.";
 

@@ -93,6 +93,9 @@ impl Analysis {
                 beginning.start.description()
             ));
         }
+        if beginning.start.earlier_function_sets > 0 {
+            self.warnings.push(advice::STARTS_WITHIN_INIT.into());
+        }
         if setup.module != ModuleKind::Real && review.traffic.reads() > 0 {
             self.warnings.push(advice::MODULE_IS_A_MODEL.into());
         }

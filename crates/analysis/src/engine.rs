@@ -33,7 +33,7 @@ pub(crate) struct Engine<'a> {
     /// Present for someone else's capture.
     pub(crate) review: Option<Review>,
     capture: Option<CaptureState>,
-    is_reset: bool,
+    start: Start,
     /// The time that the user gave for power-on. The module ignores strobes before it.
     powered_from: Time,
     pub(crate) strobes: u64,
@@ -63,7 +63,7 @@ impl<'a> Engine<'a> {
             decoder: Decoder::new(setup.profile, start, review.is_some()),
             review,
             capture: None,
-            is_reset: start.is_reset,
+            start,
             powered_from: setup.powered_at.unwrap_or(Time(i64::MIN)),
             strobes: 0,
             eight_bit_strobes: 0,
@@ -104,9 +104,10 @@ impl<'a> Engine<'a> {
         // The bench tests the flag itself, and a model may answer as soon as it likes.
         let doubts_flag = self.review.is_some() && self.setup.module == ModuleKind::Real;
         let mut waits = WaitRules::new(self.setup.profile, first.time, doubts_flag);
+        waits.assume_earlier_function_sets(self.start.earlier_function_sets);
         if let Some(powered_at) = self.setup.powered_at.take() {
             waits.power_on(powered_at);
-            if self.is_reset {
+            if self.start.is_reset {
                 self.reset(powered_at);
             }
             if powered_at == first.time {

@@ -1,7 +1,8 @@
 //! Works out, from a capture's first strobes, what state the controller was in.
 
+use lcdhil_base::Time;
 use lcdhil_protocol::NibbleState;
-use lcdhil_spec::{BusWidth, Line, Parameter};
+use lcdhil_spec::{BusWidth, Init, Line, Parameter};
 use lcdhil_waveform::Edge;
 
 use crate::engine::Engine;
@@ -41,7 +42,32 @@ pub(crate) fn infer_start(setup: Setup, edges: &[Edge]) -> InferredStart {
         best_start(setup, edges, &strobes, &writes, first_writes)
     };
     inferred.start.is_reset = is_reset;
+    if !is_reset && let Some(first) = edges.first() {
+        let wired = inferred.start.wired;
+        inferred.start.earlier_function_sets =
+            earlier_function_sets(&setup.profile.init, wired, first.time, &writes);
+    }
     inferred
+}
+
+/// How many function sets the start of the capture must have cut off, for the waits between the
+/// others to be right. Zero unless there was time for that, and the datasheet's series is longer.
+fn earlier_function_sets(init: &Init, wired: BusWidth, start: Time, writes: &[Strobe]) -> usize {
+    let is_three = |write: &&Strobe| write.instruction_nibble() == Some(3);
+    let seen = writes.iter().take_while(is_three).count();
+    let (Some(&longest), [first, second, ..]) = (init.waits.first(), &writes[..seen]) else {
+        return 0;
+    };
+    // On eight lines, the function set that gives the lines and the font looks like the others.
+    let whole_series = init.waits.len() + if wired == BusWidth::Eight { 2 } else { 1 };
+    let missing = whole_series.saturating_sub(seen);
+    let gap = second.fall - first.fall;
+    let suits_later_place = init.waits.get(missing).is_none_or(|&wait| gap >= wait);
+    if first.fall - start <= longest * 2 && gap < longest && suits_later_place {
+        missing
+    } else {
+        0
+    }
 }
 
 /// Whether the controller is fresh from power-on when it takes the first strobe.

@@ -1,8 +1,10 @@
 //! Reads the first strobes of a capture under some wiring, and says whether they are an
 //! initialisation as drivers send it. Nothing else on this bus is so easy to recognise.
 
+use std::cmp::Reverse;
+
 use lcdhil_base::Time;
-use lcdhil_protocol::Operation;
+use lcdhil_protocol::{Instruction, Operation};
 use lcdhil_spec::{BusWidth, Line};
 use lcdhil_waveform::Edge;
 
@@ -11,6 +13,8 @@ use crate::setup::Setup;
 const MAX_STROBES: usize = 96;
 /// Single nibbles before the first whole function set.
 const MAX_LONE_NIBBLES: usize = 10;
+/// So many function sets in a row are no chance.
+const SERIES: usize = 3;
 const LONE_NIBBLES: [u8; 3] = [0x00, 0x20, 0x30];
 const FUNCTION_SETS_4_BIT: [u8; 6] = [0x20, 0x24, 0x28, 0x29, 0x2A, 0x2C];
 const FUNCTION_SETS_8_BIT: [u8; 5] = [0x30, 0x34, 0x38, 0x3C, 0x3F];
@@ -18,6 +22,12 @@ const CLEAR: [u8; 1] = [0x01];
 const DISPLAY_ON: [u8; 4] = [0x0C, 0x0D, 0x0E, 0x0F];
 /// Clear, home, the usual entry mode, display control, and moves of the cursor.
 const USUAL_STEPS: [u8; 10] = [0x01, 0x02, 0x06, 0x08, 0x0C, 0x0D, 0x0E, 0x0F, 0x10, 0x14];
+const SHIFTS: [u8; 2] = [0x18, 0x1C];
+const DEGREE: u8 = 0xDF;
+const FULL_BLOCK: u8 = 0xFF;
+const ROWS_PER_GLYPH: u8 = 8;
+const LINE_2_START: u8 = 0x40;
+const CELLS_PER_LINE: u8 = 40;
 /// From here up, an instruction sets an address.
 const FIRST_ADDRESS_INSTRUCTION: u8 = 0x40;
 /// Even a host that polls waits longer than this after a clear.
@@ -40,6 +50,17 @@ impl Rewiring {
             inverted: 0,
             stuck: 0,
         }
+    }
+
+    /// Those that are moved or inverted.
+    pub(crate) fn changed_lines(&self) -> u32 {
+        let mut lines = self.inverted;
+        for (&line, &probe) in Line::ALL.iter().zip(&self.probes) {
+            if line != probe {
+                lines |= line.mask();
+            }
+        }
+        lines
     }
 
     fn apply(&self, levels: u32) -> u32 {
@@ -68,6 +89,9 @@ pub(crate) struct Opening {
     pub(crate) function_sets: usize,
     /// The data that is written after the initialisation.
     pub(crate) data: Vec<u8>,
+    /// How many bytes are unusual.
+    pub(crate) oddities: usize,
+    usual_bytes: usize,
 }
 
 /// A strobe that is no status read, or a byte of two such strobes.
@@ -98,71 +122,137 @@ impl Opening {
 
         let is_lone = |strobe: &&Access| strobe.is_one_of(&LONE_NIBBLES, stuck | !width.mask());
         let lone_nibbles = strobes.iter().take_while(is_lone).count();
-        let mut best = Self::default();
-        for skipped in 0..=lone_nibbles.min(MAX_LONE_NIBBLES) {
+        let mut readings = Vec::new();
+        // A capture that is no initialisation may start with the second half of a byte.
+        let most_skipped = lone_nibbles.clamp(1, MAX_LONE_NIBBLES).min(strobes.len());
+        for skipped in 0..=most_skipped {
             let bytes = pairs(&strobes[skipped..]);
+            // The end of the strobes may cut a byte. A pair that does not match is odd.
+            let unpaired = (strobes.len() - skipped) / 2 - bytes.len();
             let stuck_in_byte = stuck | stuck >> 4;
             let mut opening =
                 Self::of_bytes(&bytes, &FUNCTION_SETS_4_BIT, stuck_in_byte, is_rs_stuck);
             opening.function_sets += skipped;
-            if opening.fit > best.fit {
-                best = opening;
+            opening.oddities += unpaired;
+            if skipped > lone_nibbles {
+                opening.fit = InitFit::None;
             }
+            readings.push(opening);
         }
-        best
+        Self::best_of(readings)
     }
 
     fn of_bytes(bytes: &[Access], function_sets: &[u8], stuck: u8, is_rs_stuck: bool) -> Self {
         let is_function_set = |byte: &&Access| byte.is_one_of(function_sets, stuck);
         let count = bytes.iter().take_while(is_function_set).count();
-        if count == 0 {
-            return Self::default();
-        }
-
-        let mut is_cleared = false;
-        let mut is_on = false;
-        let mut rest = &bytes[count..];
-        while let Some((&step, later)) = rest.split_first() {
-            if !step.is_one_of(&USUAL_STEPS, stuck) {
-                let is_unusual = step.operation == Operation::Instruction
-                    && step.value < FIRST_ADDRESS_INSTRUCTION;
-                // With RS stuck, the text that follows looks like instructions too.
-                if is_unusual && !is_rs_stuck {
-                    return Self::default();
-                }
-                break;
-            }
-            let waits = later
-                .first()
-                .is_none_or(|next| next.time - step.time >= MIN_WAIT_AFTER_CLEAR);
-            if !is_cleared && waits && step.is_one_of(&CLEAR, stuck) {
-                is_cleared = true;
-            } else {
-                is_on |= step.is_one_of(&DISPLAY_ON, stuck);
-            }
-            rest = later;
-        }
-
+        let oddities = count_oddities(bytes, function_sets);
         let mut opening = Self {
-            fit: InitFit::Partial,
+            fit: InitFit::None,
             function_sets: count,
             data: Vec::new(),
+            oddities,
+            usual_bytes: bytes.len() - oddities,
         };
-        if is_cleared && is_on {
-            opening.fit = InitFit::Whole;
+        if count > 0 {
+            opening.fit = fit_of(&bytes[1..], function_sets, stuck, is_rs_stuck);
         }
-        for byte in rest {
+        for byte in bytes {
             if byte.operation == Operation::WriteData {
                 opening.data.push(byte.value);
             }
         }
         opening
     }
+
+    /// How much speaks for this reading. A series of function sets counts twice.
+    pub(crate) fn weight(&self) -> isize {
+        let mut weight = self.usual_bytes as isize - self.oddities as isize;
+        if self.function_sets >= SERIES {
+            weight += SERIES as isize;
+        }
+        weight
+    }
+
+    /// It has instructions and text, and nothing unusual.
+    pub(crate) fn is_plain_traffic(&self) -> bool {
+        self.oddities == 0 && (1..self.usual_bytes).contains(&self.data.len())
+    }
+
+    /// The best fit. Of those that fit alike, the first with the fewest oddities.
+    pub(crate) fn best_of(readings: Vec<Self>) -> Self {
+        let rank = |opening: &Self| (Reverse(opening.fit), opening.oddities);
+        readings.into_iter().min_by_key(rank).unwrap_or_default()
+    }
 }
 
-/// Stops at once if the first strobe can start no initialisation, as most wirings do.
+/// `steps` follow the first function set.
+fn fit_of(steps: &[Access], function_sets: &[u8], stuck: u8, is_rs_stuck: bool) -> InitFit {
+    let mut is_cleared = false;
+    let mut is_on = false;
+    for (index, &step) in steps.iter().enumerate() {
+        if !step.is_one_of(&USUAL_STEPS, stuck) && !step.is_one_of(function_sets, stuck) {
+            let is_unusual = step.operation == Operation::Instruction
+                && step.value < FIRST_ADDRESS_INSTRUCTION
+                && !SHIFTS.contains(&step.value);
+            // With RS stuck, the text that follows looks like instructions too.
+            if is_unusual && !is_rs_stuck {
+                return InitFit::None;
+            }
+            break;
+        }
+        let waits = steps
+            .get(index + 1)
+            .is_none_or(|next| next.time - step.time >= MIN_WAIT_AFTER_CLEAR);
+        if !is_cleared && waits && step.is_one_of(&CLEAR, stuck) {
+            is_cleared = true;
+        } else {
+            is_on |= step.is_one_of(&DISPLAY_ON, stuck);
+        }
+    }
+    if is_cleared && is_on {
+        InitFit::Whole
+    } else {
+        InitFit::Partial
+    }
+}
+
+/// The bytes that few programs would send.
+fn count_oddities(bytes: &[Access], function_sets: &[u8]) -> usize {
+    let mut count = 0;
+    let mut is_in_cgram = false;
+    let mut has_data = false;
+    for byte in bytes {
+        let value = byte.value;
+        let is_usual = match byte.operation {
+            Operation::WriteData if is_in_cgram => value < b' ' || value == FULL_BLOCK,
+            Operation::WriteData => matches!(value, 0..8 | b' '..=b'~' | DEGREE | FULL_BLOCK),
+            Operation::Instruction => match Instruction::decode(value) {
+                Instruction::CgramAddress(address) => {
+                    is_in_cgram = true;
+                    address.is_multiple_of(ROWS_PER_GLYPH)
+                }
+                Instruction::DdramAddress(address) => {
+                    is_in_cgram = false;
+                    address % LINE_2_START < CELLS_PER_LINE
+                }
+                other => {
+                    is_in_cgram &= !matches!(other, Instruction::Clear | Instruction::Home);
+                    let shifts_text = has_data && SHIFTS.contains(&value);
+                    shifts_text || USUAL_STEPS.contains(&value) || function_sets.contains(&value)
+                }
+            },
+            Operation::Status | Operation::ReadData => false,
+        };
+        has_data |= byte.operation == Operation::WriteData;
+        count += usize::from(!is_usual);
+    }
+    count
+}
+
+/// Under another wiring, it stops at once if the first strobe can start no initialisation.
 fn accesses(setup: &Setup, edges: &[Edge], wiring: &Rewiring) -> Vec<Access> {
     let enable = wiring.probes[Line::E as usize].mask();
+    let is_rewired = *wiring != Rewiring::none();
     let mut accesses = Vec::new();
     // A pulse that the start of the capture cuts is no strobe.
     let first_low = edges.iter().position(|edge| edge.levels & enable == 0);
@@ -179,7 +269,7 @@ fn accesses(setup: &Setup, edges: &[Edge], wiring: &Rewiring) -> Vec<Access> {
             continue;
         }
         let value = levels as u8;
-        let starts_nothing = rs || value >= FIRST_ADDRESS_INSTRUCTION;
+        let starts_nothing = is_rewired && (rs || value >= FIRST_ADDRESS_INSTRUCTION);
         if accesses.len() == MAX_STROBES || (accesses.is_empty() && starts_nothing) {
             break;
         }

@@ -20,6 +20,8 @@ pub(crate) struct Start {
     /// Whether `Setup::powered_at` resets the controller. It does not if the initialisation came
     /// between that time and the start of the capture.
     pub(crate) is_reset: bool,
+    /// How many function sets of an initialisation may have come just before the capture.
+    pub(crate) earlier_function_sets: usize,
 }
 
 impl Start {
@@ -27,6 +29,7 @@ impl Start {
         nibble_state: NibbleState::EightBit,
         wired: BusWidth::Eight,
         is_reset: true,
+        earlier_function_sets: 0,
     };
 
     pub(crate) fn four_lines(nibble_state: NibbleState) -> Self {
@@ -34,6 +37,7 @@ impl Start {
             nibble_state,
             wired: BusWidth::Four,
             is_reset: true,
+            earlier_function_sets: 0,
         }
     }
 

@@ -90,6 +90,8 @@ pub(crate) struct WaitRules {
     execution_limits: [WaitLimits; InstructionClass::ALL.len()],
     executing: Option<Executing>,
     function_sets: Option<FunctionSets>,
+    /// As `Start::earlier_function_sets`, until the first function set.
+    earlier_function_sets: usize,
     last_write: Option<Time>,
     /// When the supply came on, until the first write.
     powered_at: Option<Time>,
@@ -113,12 +115,17 @@ impl WaitRules {
             }),
             executing: None,
             function_sets: None,
+            earlier_function_sets: 0,
             last_write: None,
             powered_at: None,
             quiet_since: None,
             status_updates: STATUS_UPDATES,
             status_updates_until: start + longest * STATUS_UPDATE_FACTOR,
         }
+    }
+
+    pub(crate) fn assume_earlier_function_sets(&mut self, count: usize) {
+        self.earlier_function_sets = count;
     }
 
     pub(crate) fn power_on(&mut self, time: Time) {
@@ -238,7 +245,9 @@ impl WaitRules {
         let follows_pause = last_write.is_none_or(|last| strobe.fall - last > RESTART_GAP);
         let count = match earlier {
             Some(earlier) => earlier.count + 1,
-            None if state.starts_byte() || follows_pause => 1,
+            None if state.starts_byte() || follows_pause => {
+                1 + std::mem::take(&mut self.earlier_function_sets)
+            }
             None => return,
         };
         self.function_sets = Some(FunctionSets {

@@ -15,4 +15,4 @@ pub use font::Glyph;
 pub use instruction::Instruction;
 pub use nibble::NibbleState;
 pub use operation::Operation;
-pub use rom::{CGRAM_CODES, character, is_confirmed};
+pub use rom::{CGRAM_CODES, character, codes_of, is_confirmed};

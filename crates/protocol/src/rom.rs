@@ -22,6 +22,11 @@ const EUROPEAN_FROM_80: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûù
 const CYRILLIC_FROM_A0: &str = "БГЁЖЗИЙЛПУФЧШЪЫЭЮЯбвгёжзийклмнптчшъыьэюя«»";
 const CYRILLIC_FROM_E0: &str = "ДЦЩдфцщ";
 
+/// Characters with no code of their own: the micro and ohm signs, and the Cyrillic letters that
+/// look like Latin ones.
+const TYPED_TWINS: &str = "\u{b5}\u{2126}АВЕКМНОРСТХаеорсух";
+const LISTED_TWINS: &str = "μΩABEKMHOPCTXaeopcyx";
+
 /// `None` for CGRAM codes and for characters that are not listed.
 pub fn character(rom: Rom, code: u8) -> Option<char> {
     match (rom, code) {
@@ -43,6 +48,14 @@ pub fn character(rom: Rom, code: u8) -> Option<char> {
         (_, 0x20..=0x7E) => Some(code.into()),
         _ => None,
     }
+}
+
+/// The codes that show `wanted`, or a character that looks the same.
+pub fn codes_of(rom: Rom, wanted: char) -> impl Iterator<Item = u8> {
+    let mut twins = TYPED_TWINS.chars().zip(LISTED_TWINS.chars());
+    let twin = twins.find(|twins| twins.0 == wanted);
+    let listed = twin.map_or(wanted, |twins| twins.1);
+    (0..=u8::MAX).filter(move |&code| character(rom, code) == Some(listed))
 }
 
 /// Whether the drawing of this code agrees with photographs of real displays. Those had the

@@ -185,7 +185,8 @@ fn only_an_st7066u_has_a_wait_before_its_busy_flag() {
 #[test]
 fn a_wait_that_would_hide_the_time_of_clear_is_refused() {
     let read = "[read]\ntC = '1200 ns'\ntPW = '140 ns'\ntAS = '0 ns'\ntAH = '10 ns'\n\
-                tDDR = '100 ns'\ntH = '10 ns'\nbusy_flag_delay = '80 ms'";
+                tDDR = '100 ns'\ntH = '10 ns'\nbusy_flag_delay = '80 ms'\n\
+                [sources]\nread = '§1'";
     let error = including("WH2004A", read).unwrap_err().to_string();
     assert!(error.contains("read.busy_flag_delay is 80 ms"), "{error}");
 }

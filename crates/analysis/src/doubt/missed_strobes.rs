@@ -22,27 +22,25 @@ pub(super) fn find(evidence: &Evidence) -> Option<Doubt> {
     let narrow = sampling.one_sample_writes + sampling.one_sample_reads;
     let can_miss_pulse = period > evidence.setup.profile.write.pulse;
     let may_miss = can_miss_pulse && (narrow > 0 || sampling.has_empty_read);
-    let probably_misses = can_miss_pulse
-        && (are_mostly_narrow(sampling.one_sample_writes, traffic.writes())
-            || are_mostly_narrow(sampling.one_sample_reads, traffic.reads()));
     // Two pulses whose gap is missed look like one of twice the width.
     let has_double_pulse = sampling
         .narrowest_with_change
         .is_some_and(|width| width + period * 2 >= sampling.narrowest * 2);
     let may_merge = sampling.has_double_write || has_double_pulse;
+    let may_be_stale = sampling.has_stale_write && (may_miss || traffic.sets_data_late());
 
     let mut affected = Vec::new();
-    if may_miss || may_merge || sampling.one_sample_gaps > 0 {
+    if may_miss || may_merge || may_be_stale || sampling.one_sample_gaps > 0 {
         affected.extend(DECODING);
     }
     if may_merge {
         affected.extend([Parameter::ControlStable, Parameter::ReadDelay]);
     }
-    if waits_can_only_grow(evidence) {
+    if waits_can_only_grow(evidence) && !may_be_stale {
         affected.retain(|&parameter| parameter != Parameter::Busy);
     }
     let explains_failure = affected.iter().any(|&parameter| evidence.fails(parameter));
-    if !probably_misses && !explains_failure {
+    if !are_probable(evidence) && !explains_failure {
         return None;
     }
 
@@ -56,6 +54,11 @@ pub(super) fn find(evidence: &Evidence) -> Option<Doubt> {
         format!(
             "Strobes may be missing: RW rises and falls with no pulse of E, and a read can fit \
              between samples that are {period} apart."
+        )
+    } else if may_be_stale {
+        format!(
+            "Bytes may be wrong: the host sets its data while E is high, and samples that are \
+             {period} apart can miss that."
         )
     } else {
         format!(
@@ -72,6 +75,16 @@ pub(super) fn find(evidence: &Evidence) -> Option<Doubt> {
     };
     advise_rate(&mut doubt, evidence);
     Some(doubt)
+}
+
+pub(super) fn are_probable(evidence: &Evidence) -> bool {
+    let traffic = evidence.traffic;
+    let Some(sampling) = &traffic.sampling else {
+        return false;
+    };
+    sampling.period > evidence.setup.profile.write.pulse
+        && (are_mostly_narrow(sampling.one_sample_writes, traffic.writes())
+            || are_mostly_narrow(sampling.one_sample_reads, traffic.reads()))
 }
 
 fn are_mostly_narrow(narrow: u64, pulses: u64) -> bool {

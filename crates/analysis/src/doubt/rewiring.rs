@@ -1,49 +1,71 @@
 //! Tries other wirings on a capture whose start is no usual initialisation. If one of them makes
 //! it one, that is how the probes or the wires really are.
 
+use lcdhil_protocol::Operation;
 use lcdhil_record::HintCode;
 use lcdhil_spec::{BusWidth, Line};
 
 use super::probes::{check_wires, flat};
-use super::{Doubt, Evidence};
+use super::{Doubt, Evidence, missed_strobes};
 use crate::channels::permutations;
 use crate::masks::{DB0_TO_3, DB4_TO_7};
 use crate::opening::{InitFit, Opening, Rewiring};
 
-/// A wiring that changes only the text must give this many different letters and digits.
-const MIN_LETTERS: usize = 3;
+/// Traffic that starts with a whole initialisation needs this many unusual bytes to be doubted.
+const MIN_ODDITIES: usize = 3;
+/// Another wiring must then leave fewer than one in this many of them.
+const ODDITIES_FOR_ONE_LEFT: usize = 4;
 
 /// Lines that are swapped, reversed or inverted.
 pub(super) fn crossed_lines(evidence: &Evidence) -> Option<Doubt> {
-    let as_wired = read(evidence, &Rewiring::none());
-    let is_text_wrong = as_wired.fit == InitFit::Whole && has_no_text(&as_wired);
-    if as_wired.fit != InitFit::None && !is_text_wrong {
+    // With some strobes missing, a wrong wiring can fit by chance.
+    if missed_strobes::are_probable(evidence) {
         return None;
     }
+    let as_wired = read(evidence, &Rewiring::none());
+    let is_whole = as_wired.fit == InitFit::Whole;
+    if is_whole && as_wired.oddities < MIN_ODDITIES {
+        return None;
+    }
+    let weight_to_beat = plainest(evidence).weight();
+    // A line that is stuck explains enough, unless its signal is on another probe.
+    let stuck = stuck_mask(evidence, &as_wired);
 
-    let mut best: Option<(usize, Rewiring)> = None;
+    let mut best = None;
     for wiring in crossings(evidence) {
         let opening = read(evidence, &wiring);
-        let letters = letters_in(&opening);
-        let is_better_text = letters >= MIN_LETTERS
-            && letters > letters_in(&as_wired)
-            && opening.data.iter().all(|code| (b' '..=b'~').contains(code));
-        if opening.fit != InitFit::Whole || (is_text_wrong && !is_better_text) {
+        let is_better = opening.fit == InitFit::Whole
+            && opening.weight() > weight_to_beat
+            && (!is_whole || mends_text(&opening, &as_wired));
+        if !is_better || stuck.is_some_and(|stuck| stuck & wiring.changed_lines() == 0) {
             continue;
         }
-        if best.is_none_or(|(most, _)| letters > most) {
-            best = Some((letters, wiring));
+        let rank = (opening.weight(), letters_in(&opening));
+        if best.is_none_or(|(best_rank, _)| rank > best_rank) {
+            best = Some((rank, wiring));
         }
     }
     let (_, wiring) = best?;
     Some(describe(&wiring, evidence))
 }
 
+/// Fewer oddities are not enough, because a wiring can hide the text as status reads.
+fn mends_text(rewired: &Opening, as_wired: &Opening) -> bool {
+    rewired.oddities * ODDITIES_FOR_ONE_LEFT < as_wired.oddities
+        && rewired.data.len() >= as_wired.data.len() / 2
+}
+
 /// Lines that never move, although the initialisation needs them to.
 pub(super) fn stuck_lines(evidence: &Evidence) -> Option<Doubt> {
-    let as_wired = read(evidence, &Rewiring::none());
+    let stuck = stuck_mask(evidence, &read(evidence, &Rewiring::none()))?;
+    let sign = "and apart from that the traffic is a valid initialisation";
+    Some(flat(stuck, sign, evidence))
+}
+
+fn stuck_mask(evidence: &Evidence, as_wired: &Opening) -> Option<u32> {
     let is_cut_short = as_wired.fit == InitFit::Partial && as_wired.data.is_empty();
-    if as_wired.fit == InitFit::Whole || is_cut_short {
+    let starts_mid_stream = as_wired.fit == InitFit::None && plainest(evidence).is_plain_traffic();
+    if as_wired.fit == InitFit::Whole || is_cut_short || starts_mid_stream {
         return None;
     }
 
@@ -52,7 +74,7 @@ pub(super) fn stuck_lines(evidence: &Evidence) -> Option<Doubt> {
     suspects.extend([flat_data & DB4_TO_7, flat_data & DB0_TO_3, flat_data]);
     let flat_rs = evidence.flat() & evidence.traffic.last_levels() & Line::Rs.mask();
     suspects.push(flat_rs);
-    for stuck in suspects {
+    suspects.into_iter().find(|&stuck| {
         let wiring = Rewiring {
             stuck,
             ..Rewiring::none()
@@ -60,29 +82,32 @@ pub(super) fn stuck_lines(evidence: &Evidence) -> Option<Doubt> {
         let opening = read(evidence, &wiring);
         // With several lines unknown, a short series fits too easily.
         let is_sure = stuck.count_ones() == 1 || opening.function_sets > 1;
-        if stuck != 0 && opening.fit == InitFit::Whole && is_sure {
-            let sign = "and apart from that the traffic is a valid initialisation";
-            return Some(flat(stuck, sign, evidence));
-        }
-    }
-    None
+        stuck != 0 && opening.fit == InitFit::Whole && is_sure
+    })
 }
 
-/// The better of the readings on four and on eight lines.
-fn read(evidence: &Evidence, wiring: &Rewiring) -> Opening {
+/// On four lines and on eight, where the capture allows that.
+fn readings(evidence: &Evidence, wiring: &Rewiring) -> Vec<Opening> {
     let setup = &evidence.setup;
-    let mut best = Opening::default();
+    let mut readings = Vec::new();
     for width in [BusWidth::Four, BusWidth::Eight] {
         let is_captured = u32::from(width.mask()) & !setup.lines == 0;
-        if !is_captured || setup.bus.is_some_and(|bus| bus != width) {
-            continue;
-        }
-        let opening = Opening::read(setup, evidence.opening, wiring, width);
-        if opening.fit > best.fit {
-            best = opening;
+        if is_captured && setup.bus.is_none_or(|bus| bus == width) {
+            readings.push(Opening::read(setup, evidence.opening, wiring, width));
         }
     }
-    best
+    readings
+}
+
+fn read(evidence: &Evidence, wiring: &Rewiring) -> Opening {
+    Opening::best_of(readings(evidence, wiring))
+}
+
+/// The reading as wired that most speaks for, whether or not it is an initialisation.
+fn plainest(evidence: &Evidence) -> Opening {
+    let readings = readings(evidence, &Rewiring::none()).into_iter();
+    let plainest = readings.max_by_key(Opening::weight);
+    plainest.unwrap_or_default()
 }
 
 fn letters_in(opening: &Opening) -> usize {
@@ -91,13 +116,6 @@ fn letters_in(opening: &Opening) -> usize {
     letters.sort_unstable();
     letters.dedup();
     letters.len()
-}
-
-/// Text in another script has no Latin letters either, but it avoids the ROM's empty columns.
-fn has_no_text(opening: &Opening) -> bool {
-    let data = &opening.data;
-    let has_empty_code = data.iter().any(|code| (0x80..0xA0).contains(code));
-    data.is_empty() || (has_empty_code && !data.iter().any(u8::is_ascii_alphabetic))
 }
 
 /// The usual mistakes, the most likely first.
@@ -132,6 +150,12 @@ fn crossings(evidence: &Evidence) -> Vec<Rewiring> {
         wirings.push(with_data_order(&order));
     }
     wirings.retain(|wiring| *wiring != Rewiring::none());
+    // Reads in which a module answers show that RW is right.
+    let reads = [Operation::Status, Operation::ReadData].map(|read| evidence.traffic.of(read));
+    let has_answers = reads.iter().any(|reads| reads.with_late_data > 0);
+    if has_answers && evidence.traffic.of(Operation::WriteData).count > 0 {
+        wirings.retain(|wiring| wiring.changed_lines() & Line::Rw.mask() == 0);
+    }
     wirings
 }
 
@@ -145,11 +169,10 @@ fn with_data_order(probes: &[usize]) -> Rewiring {
 }
 
 fn describe(wiring: &Rewiring, evidence: &Evidence) -> Doubt {
-    let mut lines = wiring.inverted;
+    let lines = wiring.changed_lines();
     let mut moves = Vec::new();
     for (&line, &probe) in Line::ALL.iter().zip(&wiring.probes) {
         if line != probe {
-            lines |= line.mask();
             moves.push(format!("{line} on {probe}"));
         }
     }

@@ -1,6 +1,6 @@
 //! Hints about bytes that are not what the character memory expects.
 
-use lcdhil_protocol::character;
+use lcdhil_protocol::codes_of;
 use lcdhil_record::{Hint, HintCode};
 
 use super::Scene;
@@ -36,7 +36,7 @@ pub(super) fn utf8(scene: &Scene) -> Option<Hint> {
         bytes.push(format!("0x{byte:02X}"));
     }
     let rom = scene.glass.rom;
-    let fix = match (0..=u8::MAX).find(|&code| character(rom, code) == Some(meant)) {
+    let fix = match codes_of(rom, meant).next() {
         Some(code) => format!("Send 0x{code:02X}, its code in the {rom} ROM."),
         None => "Send its code from the module's ROM table, or draw it in CGRAM.".into(),
     };

@@ -63,6 +63,8 @@ pub(crate) struct Sampling {
     pub(crate) has_empty_read: bool,
     /// The data changed both before and within one write, as it does when two are seen as one.
     pub(crate) has_double_write: bool,
+    /// In one write, new data came with the fall of E. It may have come just before.
+    pub(crate) has_stale_write: bool,
     pub(crate) narrowest: Time,
     /// Of the pulses within which RS, RW or the answer to a read changed.
     pub(crate) narrowest_with_change: Option<Time>,
@@ -84,6 +86,13 @@ impl Traffic {
 
     pub(crate) fn writes(&self) -> u64 {
         self.of(Operation::Instruction).count + self.of(Operation::WriteData).count
+    }
+
+    pub(crate) fn sets_data_late(&self) -> bool {
+        let writes = [Operation::Instruction, Operation::WriteData];
+        writes
+            .iter()
+            .any(|&write| self.of(write).with_late_data > 0)
     }
 
     pub(crate) fn reads(&self) -> u64 {
@@ -168,6 +177,7 @@ impl Sampling {
             one_sample_gaps: 0,
             has_empty_read: false,
             has_double_write: false,
+            has_stale_write: false,
             narrowest: Time::MAX,
             narrowest_with_change: None,
         }
@@ -195,5 +205,9 @@ impl Sampling {
             *narrowest = length.min(*narrowest);
         }
         self.has_double_write |= !is_read && data_moved_within && strobe.data_set_early;
+        let changed_at_fall = strobe.changed_at_fall & u32::from(width.mask()) != 0;
+        let is_unchanged = strobe.data_changed(width) <= last_fall;
+        self.has_stale_write |=
+            !is_read && changed_at_fall && (is_unchanged || self.is_one_sample(length));
     }
 }

@@ -339,8 +339,8 @@ fn rs_moving_while_e_is_high() {
 }
 
 #[rstest]
-#[case(39_990, &["protocol.power-on fail", "protocol.io-low fail"])]
-#[case(40_000, &[])]
+#[case(39_990, &["protocol.power-on fail", "protocol.io-low fail", TOO_LITTLE])]
+#[case(40_000, &[TOO_LITTLE])]
 fn the_wait_after_power_on_is_judged_where_the_supply_was_captured(
     #[case] us: i64,
     #[case] fired: &[&str],

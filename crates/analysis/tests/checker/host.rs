@@ -13,6 +13,19 @@ pub(crate) const VDD: u32 = 1 << 11;
 
 /// No check fired, or no warning was given.
 pub(crate) const NOTHING: [&str; 0] = [];
+/// What a capture of a single strobe fires.
+pub(crate) const TOO_LITTLE: &str = "protocol.capture inconclusive";
+
+#[track_caller]
+pub(crate) fn assert_mentions(text: &str, words: &str) {
+    assert!(text.contains(words), "`{words}` is not in: {text}");
+}
+
+/// For a test of many cases, which shows all that went wrong.
+#[track_caller]
+pub(crate) fn assert_none(wrong: &[String]) {
+    assert!(wrong.is_empty(), "{}:\n{}", wrong.len(), wrong.join("\n"));
+}
 
 pub(crate) struct Host {
     pub(crate) edges: Vec<Edge>,
@@ -31,24 +44,42 @@ impl Host {
         }
     }
 
-    /// After Hitachi's initialisation, with waits that suit every module.
     pub(crate) fn initialised(data_lines: u32) -> Self {
         let mut host = Self::new(data_lines);
-        host.pulse(0, 0x30)
+        host.initialise();
+        host
+    }
+
+    /// Hitachi's initialisation, with waits that suit every module.
+    pub(crate) fn initialise(&mut self) -> &mut Self {
+        self.function_sets()
+            .command(0x0C)
+            .command(0x01)
+            .us(2400)
+            .command(0x06)
+    }
+
+    /// The first part of that.
+    pub(crate) fn function_sets(&mut self) -> &mut Self {
+        self.pulse(0, 0x30)
             .us(5000)
             .pulse(0, 0x30)
             .us(200)
             .pulse(0, 0x30)
             .us(200);
-        if host.four_bit {
-            host.pulse(0, 0x20).us(100);
+        if self.four_bit {
+            self.pulse(0, 0x20).us(100);
         }
-        host.command(if host.four_bit { 0x28 } else { 0x38 })
-            .command(0x0C)
-            .command(0x01)
-            .us(2400)
-            .command(0x06);
-        host
+        self.command(if self.four_bit { 0x28 } else { 0x38 })
+    }
+
+    /// As probes that are wrongly connected would show the signals.
+    pub(crate) fn rewire(&mut self, change: impl Fn(u32) -> u32) -> &mut Self {
+        for edge in &mut self.edges {
+            edge.levels = change(edge.levels) & self.lines;
+        }
+        self.edges.dedup_by_key(|edge| edge.levels);
+        self
     }
 
     pub(crate) fn ns(&mut self, ns: i64) -> &mut Self {
@@ -162,6 +193,17 @@ impl Outcome {
             }
         }
         fired
+    }
+
+    pub(crate) fn hint_codes(&self) -> Vec<&str> {
+        let hints = self.analysis.hints.iter();
+        hints.map(|hint| hint.code.as_str()).collect()
+    }
+
+    /// All that the hints say.
+    pub(crate) fn hint_text(&self) -> String {
+        let hints = self.analysis.hints.iter();
+        hints.map(|hint| hint.text.as_str()).collect()
     }
 
     pub(crate) fn row(&self, row: usize) -> &str {

@@ -91,10 +91,10 @@ fn db0_to_3_that_never_move_on_an_8_bit_bus_cannot_pass() {
     for edge in &mut host.edges {
         edge.levels &= !0x0F;
     }
-    assert_eq!(
-        host.check("WH1602B").get("protocol.nibble-sync").verdict,
-        Verdict::Fail
-    );
+    let outcome = host.check("WH1602B");
+    let capture = outcome.get("protocol.capture");
+    assert_eq!(capture.verdict, Verdict::Inconclusive);
+    assert_mentions(&capture.explanation(), "DB0, DB1, DB2, DB3 never change");
 }
 
 /// Taken as a byte, 0 and 2 would be "return home", and the function set too early.
@@ -112,6 +112,31 @@ fn a_switch_to_4_bits_may_open_with_a_zero() {
     assert_eq!(outcome.analysis.warnings, NOTHING);
 }
 
+/// Hitachi asks for 4.1 ms after the first of three function sets, and 100 µs after the second.
+#[rstest]
+#[case::the_first_may_be_cut_off(1, 2, Verdict::Pass)]
+#[case::all_three_are_there(1, 3, Verdict::Fail)]
+#[case::nothing_came_before(20_000, 2, Verdict::Fail)]
+fn a_short_wait_may_follow_the_second_function_set(
+    #[case] idle_us: i64,
+    #[case] threes: usize,
+    #[case] verdict: Verdict,
+) {
+    let mut host = Host::new(0xF0);
+    host.us(idle_us);
+    for _ in 0..threes {
+        host.pulse(0, 0x30).us(200);
+    }
+    let outcome = host
+        .pulse(0, 0x20)
+        .us(100)
+        .command(0x28)
+        .check("HD44780U-5V");
+    assert_eq!(outcome.get("protocol.init-wait").verdict, verdict);
+    let warnings = outcome.analysis.warnings.concat();
+    assert_eq!(warnings.contains("not judged"), verdict == Verdict::Pass);
+}
+
 #[test]
 fn the_very_first_change_may_be_the_rise_of_e() {
     assert_eq!(
@@ -122,7 +147,7 @@ fn the_very_first_change_may_be_the_rise_of_e() {
             .us(1)
             .check("WH1602B")
             .fired(),
-        ["write.tPW fail"]
+        ["write.tPW fail", TOO_LITTLE]
     );
 }
 
@@ -193,7 +218,7 @@ fn e_that_is_not_low_at_the_start_begins_no_strobe(#[values(false, true)] floats
         .text("A");
     let outcome = host.check("WH1602B");
     assert_eq!(outcome.analysis.strobes, 1);
-    assert_eq!(outcome.fired(), NOTHING);
+    assert_eq!(outcome.fired(), [TOO_LITTLE]);
 }
 
 #[rstest]

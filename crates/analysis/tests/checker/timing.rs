@@ -280,7 +280,7 @@ fn an_analogue_e_gives_its_rise_and_fall_times() {
         Resolution::sampled(Hertz::mhz(1000), Basis::File),
         |setup| setup.analog = E,
     );
-    assert_eq!(outcome.fired(), ["edge.tF fail"]);
+    assert_eq!(outcome.fired(), ["edge.tF fail", TOO_LITTLE]);
     assert_eq!(
         ["edge.tR", "edge.tF", "write.tPW", "write.tH"].map(|id| outcome.get(id).worst_ns.unwrap()),
         [12.0, 40.0, 500.0, 30.0]

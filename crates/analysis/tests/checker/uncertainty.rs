@@ -336,8 +336,6 @@ fn the_status_may_still_change_early_in_a_capture(#[case] us: i64, #[case] verdi
         .set(0x80, 0)
         .ns(200)
         .set(E, 0);
-    assert_eq!(
-        host.us(1).check("WH1602B").get("read.tDDR").verdict,
-        verdict
-    );
+    let outcome = host.us(1).text("A").check("WH1602B");
+    assert_eq!(outcome.get("read.tDDR").verdict, verdict);
 }

@@ -19,6 +19,7 @@ fn only_a_flag_that_was_really_read_low_ends_the_wait(
 ) {
     let mut host = Host::initialised(0xFF);
     host.byte(RS, b'A')
+        .us(20)
         .set(RS | RW | 0xFF, RW | 0x7F)
         .float(if floats { 0x80 } else { 0 });
     let outcome = host
@@ -39,7 +40,7 @@ fn only_a_flag_that_was_really_read_low_ends_the_wait(
 #[case(&[0x00, 0x80], Pass)]
 fn polls_on_four_lines(#[case] statuses: &[u8], #[case] verdict: Verdict) {
     let mut host = Host::initialised(0xF0);
-    host.byte(RS, b'A');
+    host.byte(RS, b'A').us(20);
     for &status in statuses {
         host.byte(RW, status);
     }
@@ -147,7 +148,7 @@ fn a_line_that_is_not_low_at_power_on_fails(#[values(false, true)] floats: bool)
     .set(RS, 0);
     assert_eq!(
         host.us(50_000).command(0x38).check("ELC1602Q8").fired(),
-        ["protocol.io-low fail"]
+        ["protocol.io-low fail", TOO_LITTLE]
     );
 }
 
@@ -175,7 +176,8 @@ fn a_module_with_no_supply_takes_no_notice_and_then_starts_afresh() {
         .pulse(0, 0x20)
         .us(100);
     let outcome = host.command(0x28).text("new").check("WH1602B");
-    assert_eq!(outcome.fired(), NOTHING);
+    // It sends no clear, so only the reset can have removed the earlier text.
+    assert_eq!(outcome.fired(), ["protocol.init marginal"]);
     assert_eq!(outcome.row(0), "new");
     assert_eq!(outcome.analysis.strobes, 12 + 16 + 12);
     assert_eq!(outcome.get("protocol.power-on").count, 1);

@@ -1,13 +1,13 @@
 //! Finding the lines among a capture's channels.
 
-use lcdhil_analysis::{LineSelection, WiringGuesser};
+use lcdhil_analysis::{ChannelMap, LineSelection, WiringGuesser, other_bus};
 use lcdhil_spec::{Line, load_profile};
 use lcdhil_waveform::{Channel, Edge};
 use rstest::rstest;
 
-use crate::host::Host;
+use crate::host::{Host, assert_mentions};
 
-fn choose(names: &str, map: &str) -> Result<String, String> {
+fn channels(names: &str) -> Vec<Channel> {
     let mut channels = Vec::new();
     for (signal, name) in names.split(',').enumerate() {
         channels.push(Channel {
@@ -18,6 +18,11 @@ fn choose(names: &str, map: &str) -> Result<String, String> {
             signal,
         });
     }
+    channels
+}
+
+fn choose(names: &str, map: &str) -> Result<String, String> {
+    let channels = channels(names);
     let wiring = map.parse().and_then(|map| {
         LineSelection::choose(&channels, &map, None, &load_profile("WH1602B").unwrap())
     });
@@ -52,6 +57,11 @@ fn choose(names: &str, map: &str) -> Result<String, String> {
     "e=strobe",
     "rs=RS,e=strobe,db4=D4,db5=D5,db6=D6,db7=D7"
 )]
+#[case::a_vector_named_for_its_lines(
+    "RS,E,D4-D7[0],D4-D7[1],D4-D7[2],D4-D7[3]",
+    "",
+    "rs=RS,e=E,db4=D4-D7[0],db5=D4-D7[1],db6=D4-D7[2],db7=D4-D7[3]"
+)]
 fn finds(#[case] names: &str, #[case] map: &str, #[case] expected: &str) {
     assert_eq!(choose(names, map).as_deref(), Ok(expected));
 }
@@ -72,6 +82,26 @@ fn finds(#[case] names: &str, #[case] map: &str, #[case] expected: &str) {
 fn refuses(#[case] names: &str, #[case] map: &str, #[case] expected: &str) {
     let error = choose(names, map).unwrap_err();
     assert!(error.contains(expected), "{error}");
+}
+
+#[rstest]
+#[case("SDA,SCL", "I²C")]
+#[case("i2c1_sda,i2c1_scl,INT", "I²C")]
+#[case("RS,E1,E2,D4,D5,D6,D7", "--map 'e=E1' and then --map 'e=E2'")]
+#[case("RS,EN,EN2,D4,D5,D6,D7", "--map 'e=EN' and then --map 'e=EN2'")]
+fn another_kind_of_bus_is_told_what_to_do(#[case] names: &str, #[case] expected: &str) {
+    let error = other_bus(&channels(names), &ChannelMap::default()).unwrap();
+    assert_mentions(&error.to_string(), expected);
+}
+
+#[test]
+fn a_suggested_map_keeps_the_channels_whose_names_are_clear() {
+    let channels = channels("a,b,RW,c,E,d,RS");
+    let clear = LineSelection::clear_lines(&channels, &ChannelMap::default());
+    assert_eq!(
+        LineSelection::suggest(&channels, &clear).to_string(),
+        "rs=RS,rw=RW,e=E,db4=a,db5=b,db6=c,db7=d"
+    );
 }
 
 #[rstest]

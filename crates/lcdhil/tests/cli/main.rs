@@ -6,6 +6,7 @@ mod captures;
 mod comparing;
 mod corpus;
 mod desk;
+mod firmware_faults;
 mod help;
 mod http;
 mod inspection;

@@ -7,7 +7,7 @@ mod lists;
 use std::cmp::Reverse;
 
 use lcdhil_base::count_of;
-use lcdhil_spec::{CheckGroup, Verdict};
+use lcdhil_spec::{CheckGroup, Parameter, Verdict};
 
 use crate::inspection::Inspection;
 use crate::{Check, Coverage, Kind, Record};
@@ -119,9 +119,11 @@ impl Record {
         reasons
     }
 
+    /// That a capture can be trusted proves nothing of what is in it.
     fn passed_checks(&self) -> usize {
         self.checks
             .iter()
+            .filter(|check| check.id != Parameter::Capture.into())
             .filter(|check| check.effective_verdict() == Verdict::Pass)
             .count()
     }

@@ -1,6 +1,5 @@
 //! How requirements end, and what `require` does to the verdict.
 
-use crate::Kind;
 use lcdhil_spec::Verdict::{self, Error, Fail, Inconclusive, NotMeasured, Pass};
 use lcdhil_spec::{CheckId, IdPattern, Line, MarginCheck, SoakCheck};
 use rstest::rstest;
@@ -8,7 +7,7 @@ use rstest::rstest;
 use super::*;
 use crate::inspection::{InspectedItem, Inspection};
 use crate::soak::Soak;
-use crate::{Check, DiagnosisCode, RunMetadata};
+use crate::{Check, DiagnosisCode, Kind, RunMetadata};
 
 const HOT: &str = "reliability.high-temperature-operation";
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
 
 use lcdhil_base::{Error, Result, count_of, text};
-use lcdhil_protocol::{Controller, Glyph, character, is_confirmed};
+use lcdhil_protocol::{Controller, Glyph, character, codes_of, is_confirmed};
 use lcdhil_record::Dot;
 use lcdhil_spec::{Glass, Rom, Size};
 
@@ -12,10 +12,6 @@ use super::cell::{ACROSS, Cell, DOWN, Shape};
 
 /// Stands for a cell that is not to be judged.
 pub const NOT_JUDGED: char = '▯';
-
-/// The Cyrillic ROM has no codes of its own for the letters that look like Latin ones.
-const CYRILLIC_TWINS: &str = "АВЕКМНОРСТХаеорсух";
-const LATIN_TWINS: &str = "ABEKMHOPCTXaeopcyx";
 
 /// A character that stands for the user's own dots in the expected text.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -234,18 +230,14 @@ fn drawing_of(wanted: char, rom: Rom, custom: &[CustomGlyph]) -> Result<Drawing>
     if let Some(own) = custom.iter().find(|own| own.character == wanted) {
         return Ok(Drawing::Confirmed(Shape::of_glyph(own.glyph)));
     }
-    let mut twins = CYRILLIC_TWINS.chars().zip(LATIN_TWINS.chars());
-    let in_rom = twins
-        .find(|twins| twins.0 == wanted)
-        .map_or(wanted, |twins| twins.1);
-    if let Some((code, shape)) = find_in(rom, in_rom) {
+    if let Some((code, shape)) = find_in(rom, wanted) {
         if is_confirmed(rom, code) {
             return Ok(Drawing::Confirmed(shape));
         }
         return Ok(Drawing::Unconfirmed(shape));
     }
     // The tables of the ROMs have gaps, so the module may well have it.
-    if let Some((_, shape)) = Rom::ALL.iter().find_map(|&other| find_in(other, in_rom)) {
+    if let Some((_, shape)) = Rom::ALL.iter().find_map(|&other| find_in(other, wanted)) {
         return Ok(Drawing::OtherRom(shape));
     }
     Err(Error::input(
@@ -256,8 +248,7 @@ fn drawing_of(wanted: char, rom: Rom, custom: &[CustomGlyph]) -> Result<Drawing>
 
 /// The code and the dots of a character. Of several codes, a confirmed one is taken.
 fn find_in(rom: Rom, wanted: char) -> Option<(u8, Shape)> {
-    let codes = (0..=u8::MAX).filter(|&code| character(rom, code) == Some(wanted));
-    let code = codes.max_by_key(|&code| is_confirmed(rom, code))?;
+    let code = codes_of(rom, wanted).max_by_key(|&code| is_confirmed(rom, code))?;
     Some((code, Shape::of_glyph(Controller::glyph(&[], rom, code)?)))
 }
 
