@@ -1,6 +1,14 @@
 //! The person, or the CI job, that a test talks to.
 
+use lcdhil_base::choose;
 use lcdhil_record::Record;
+
+const ANSWERS: [(&str, bool); 4] = [("y", true), ("yes", true), ("n", false), ("no", false)];
+
+/// `None` if `typed` is neither.
+pub fn yes_or_no(typed: &str) -> Option<bool> {
+    choose("answer", typed, ANSWERS).ok()
+}
 
 /// How far a test has come.
 pub struct Progress<'a> {
@@ -27,7 +35,16 @@ pub trait Console {
     /// `None` where nobody is there to answer.
     fn ask(&mut self, question: &str) -> Option<String>;
 
-    /// Asks for yes or no. `None` where nobody is there to answer.
+    /// `None` where nobody is there to answer.
+    fn ask_yes_or_no(&mut self, question: &str) -> Option<bool> {
+        loop {
+            if let Some(yes) = yes_or_no(&self.ask(&format!("{question} [y/n]"))?) {
+                return Some(yes);
+            }
+        }
+    }
+
+    /// Asks for yes or no, and says who answered. `None` where nobody is there to answer.
     fn confirm(&mut self, _question: &str) -> Option<OperatorAnswer> {
         None
     }

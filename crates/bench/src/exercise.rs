@@ -57,6 +57,11 @@ pub fn mark_of(socket: SocketNumber, cycle: u64) -> Mark {
     std::array::from_fn(|address| pattern[address] & Ram::Cgram.mask())
 }
 
+/// How many cycles, from `first` on, hold a pattern and its inverse.
+pub fn cycles_to_flip_every_bit(first: u64) -> u64 {
+    2 + first % 2
+}
+
 /// A byte for each address. Each second cycle inverts the one before, so every bit flips.
 fn pattern(socket: SocketNumber, cycle: u64) -> [u8; ADDRESSES] {
     let mut pattern = [0; ADDRESSES];

@@ -24,7 +24,7 @@ mod steps;
 mod tare;
 
 pub use config::{Config, SamplingSettings, SoakSettings};
-pub use console::{Console, OperatorAnswer, Progress};
+pub use console::{Console, OperatorAnswer, Progress, yes_or_no};
 pub use failure_watch::FailureWatch;
 pub use job::Job;
 pub use measurement::{MIN_SUPPLY_CURRENT_MA, Measurement};

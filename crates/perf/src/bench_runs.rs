@@ -6,7 +6,7 @@ use std::path::Path;
 use lcdhil_base::sha256;
 
 use crate::Result;
-use crate::measure::{Cost, command, time_command};
+use crate::measure::{command, time_command, time_commands, time_once};
 use crate::table::{peer, print_row};
 
 const SIMULATED_PASS: &str = "PASS (SIMULATED)";
@@ -23,19 +23,33 @@ pub(crate) fn qualification(folder: &Path) -> Result {
 }
 
 pub(crate) fn soak(folder: &Path) -> Result {
-    let short = time_soak(folder, 200)?;
-    let long = time_soak(folder, 2000)?;
+    let soak = |hours| command(&soak_line("virtual", hours), SIMULATED_PASS);
+    let [short, long] = time_commands(folder, [soak(200), soak(2000)])?;
     print_row("Virtual soak, 200 h", short, &[]);
     print_row("… 2,000 h", long, &[peer("200 h", short)]);
     Ok(())
 }
 
-fn time_soak(folder: &Path, hours: u32) -> Result<Cost> {
-    let line = format!(
-        "lcdhil soak --bench virtual --module WH2004A --test high-temperature-operation \
+fn soak_line(bench: &str, hours: u32) -> String {
+    format!(
+        "lcdhil soak --bench {bench} --module WH2004A --test high-temperature-operation \
          --duration {hours}h"
-    );
-    time_command(folder, &line, SIMULATED_PASS)
+    )
+}
+
+pub(crate) fn rack(folder: &Path) -> Result {
+    let sockets: String = (1..=8).map(|it| format!(" --socket {it}=S{it}")).collect();
+    let rack = |hours| {
+        let line = soak_line("virtual-rack", hours) + &sockets;
+        command(&line, "8 of 8 modules passed")
+    };
+    let single = command(&soak_line("virtual", 200), SIMULATED_PASS);
+    let [short, single] = time_commands(folder, [rack(200), single])?;
+    let work = "Virtual rack, 8 modules for 200 h";
+    print_row(work, short, &[peer("one module", single)]);
+    let long = time_once(folder, &rack(2000))?;
+    print_row("… 2,000 h, timed once", long, &[peer("200 h", short)]);
+    Ok(())
 }
 
 pub(crate) fn lot(folder: &Path) -> Result {

@@ -38,6 +38,7 @@ const GROUPS: &[BenchmarkGroup] = &[
     group("run", bench_runs::qualification),
     group("analysers", analysers::full_runs),
     group("soak", bench_runs::soak),
+    group("rack", bench_runs::rack),
     group("lot", bench_runs::lot),
     group("photo", photo::frames),
 ];

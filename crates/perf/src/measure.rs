@@ -82,6 +82,16 @@ pub(crate) fn time_command(folder: &Path, line: &str, proof: &str) -> Result<Cos
     Ok(cost)
 }
 
+/// For work that takes minutes.
+pub(crate) fn time_once(folder: &Path, command: &TimedCommand) -> Result<Cost> {
+    let start = Instant::now();
+    let peak_mb = command.run(folder)?;
+    Ok(Cost {
+        seconds: start.elapsed().as_secs_f64(),
+        peak_mb: Some(peak_mb),
+    })
+}
+
 impl TimedCommand {
     /// Runs it once, under GNU time. Returns its peak memory in MB.
     pub(crate) fn run(&self, folder: &Path) -> Result<f64> {

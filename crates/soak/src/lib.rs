@@ -24,5 +24,5 @@ pub use clock::require_countable;
 pub use entry::Origin;
 pub use history::History;
 pub use runner::{SoakRunner, SoakStart, SoakedModule};
-pub use schedule::Schedule;
+pub use schedule::{Schedule, tests_for};
 pub use take_out::request_take_out;

@@ -12,7 +12,7 @@ macro_rules! files {
 }
 
 /// Each with its route.
-const STYLES: &[(&str, &str)] = files!["page.css", "inspection.css"];
+const STYLES: &[(&str, &str)] = files!["page.css", "inspection.css", "rack.css"];
 const SCRIPTS: &[(&str, &str)] = files![
     "page.js",
     "answers.js",
@@ -24,6 +24,7 @@ const SCRIPTS: &[(&str, &str)] = files![
     "lot.js",
     "pattern.js",
     "place.js",
+    "rack.js",
     "result.js",
     "scan.js",
     "server.js",

@@ -6,7 +6,7 @@ use lcdhil_spec::Verdict;
 use lcdhil_workflow::PreparedTest;
 use lcdhil_workflow::lot::{TermsRequest, judge_so_far};
 
-use crate::order::Scan;
+use crate::scan::Scan;
 use crate::shared::Shared;
 use crate::view::LotView;
 

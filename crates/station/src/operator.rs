@@ -2,7 +2,7 @@
 
 use std::sync::mpsc::Receiver;
 
-use lcdhil_bench::{Console, Progress};
+use lcdhil_bench::{Console, Progress, yes_or_no};
 
 use crate::order::{GroupAction, Order};
 use crate::shared::{POLL_INTERVAL, Shared};
@@ -51,7 +51,7 @@ impl<'a> Operator<'a> {
             } => (turn, Reply::MoveFrames(frames)),
             Order::Move { turn, items, .. } => (turn, Reply::MoveItems(items)),
             Order::Group { turn, action } => (turn, Reply::Group(action)),
-            Order::Scan(_) | Order::Reopen { .. } | Order::Abort => return None,
+            _ => return None,
         };
         if turn != self.shared.view().turn {
             return None;
@@ -76,13 +76,16 @@ impl<'a> Operator<'a> {
 
 impl Console for Operator<'_> {
     fn progress(&mut self, progress: &Progress) {
-        let mut view = self.shared.view();
-        view.steps.push(progress.activity.into());
-        view.step_count = progress.total;
+        self.shared.view().show_progress(progress);
     }
 
     fn say(&mut self, text: &str) {
-        self.show_problem(text.into());
+        let mut view = self.shared.view();
+        if view.rack_form.is_some() {
+            view.add_note(text.into());
+        } else {
+            view.problem = Some(text.into());
+        }
     }
 
     fn ask(&mut self, question: &str) -> Option<String> {
@@ -90,5 +93,14 @@ impl Console for Operator<'_> {
         let answer = self.next_answer();
         self.shared.view().clear_question();
         answer
+    }
+
+    fn ask_yes_or_no(&mut self, question: &str) -> Option<bool> {
+        loop {
+            self.shared.view().asks_yes_or_no = true;
+            if let Some(yes) = yes_or_no(&self.ask(question)?) {
+                return Some(yes);
+            }
+        }
     }
 }

@@ -1,15 +1,28 @@
 //! What the page can ask for.
 
-use lcdhil_base::{Error, Result};
 use lcdhil_quality::form::DefectEntry;
-use lcdhil_workflow::{Fault, Labels};
-use serde::{Deserialize, Serialize};
+use lcdhil_spec::SocketNumber;
+use serde::Deserialize;
+
+use crate::rack::RackScan;
+use crate::scan::Scan;
 
 /// `turn` is that of the view which was answered, so that an old tab answers nothing.
 #[derive(Debug, Deserialize)]
 #[serde(tag = "order", rename_all = "kebab-case")]
 pub(crate) enum Order {
     Scan(Scan),
+    ScanRack(RackScan),
+    /// `rack` is the name of a rack on the page.
+    Resume {
+        rack: String,
+        operator: String,
+    },
+    TakeOut {
+        rack: String,
+        socket: SocketNumber,
+        operator: String,
+    },
     Answer {
         turn: u64,
         answer: String,
@@ -31,6 +44,16 @@ pub(crate) enum Order {
         turn: u64,
     },
     Abort,
+}
+
+impl Order {
+    /// Whether it needs the bench to be free.
+    pub(crate) fn starts_work(&self) -> bool {
+        matches!(
+            self,
+            Self::Scan(_) | Self::ScanRack(_) | Self::Resume { .. } | Self::Reopen { .. }
+        )
+    }
 }
 
 /// What the operator does in the group that the page shows.
@@ -67,51 +90,4 @@ pub(crate) enum GroupAction {
     TakeBack {
         item: String,
     },
-}
-
-/// The form that starts a test, as it was typed.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Scan {
-    pub(crate) serial: String,
-    pub(crate) lot: String,
-    pub(crate) lot_size: String,
-    pub(crate) operator: String,
-    /// For a virtual bench.
-    pub(crate) fault: String,
-}
-
-impl Scan {
-    pub(crate) fn labels(&self) -> Labels {
-        Labels {
-            serial: Some(self.serial.clone()),
-            lot: Some(self.lot.clone()),
-            operator: Some(self.operator.clone()),
-        }
-    }
-
-    pub(crate) fn lot_name(&self) -> Option<&str> {
-        match self.lot.trim() {
-            "" => None,
-            name => Some(name),
-        }
-    }
-
-    pub(crate) fn lot_size(&self) -> Result<Option<u32>> {
-        let typed = self.lot_size.trim();
-        if typed.is_empty() {
-            return Ok(None);
-        }
-        match typed.parse() {
-            Ok(size) => Ok(Some(size)),
-            Err(_) => Err(Error::input(
-                "The lot size is not a whole number",
-                "Correct it, and scan again.",
-            )),
-        }
-    }
-
-    pub(crate) fn faults(&self) -> Result<Vec<Fault>> {
-        self.fault.split_whitespace().map(str::parse).collect()
-    }
 }

@@ -11,11 +11,12 @@ use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, middleware};
+use lcdhil_spec::SocketNumber;
 
 use crate::order::{GroupAction, Order};
 use crate::shared::Shared;
 use crate::view::{StationPhase, View};
-use crate::{assets, connections, guard, reports};
+use crate::{assets, connections, guard, rack, reports};
 
 const MAX_REQUEST_BYTES: usize = 16 << 10;
 
@@ -53,6 +54,40 @@ async fn view(State(shared): State<Arc<Shared>>) -> Json<View> {
 }
 
 async fn order(State(shared): State<Arc<Shared>>, Json(order): Json<Order>) -> Response {
+    match order {
+        Order::TakeOut {
+            rack,
+            socket,
+            operator,
+        } => take_out(shared, rack, socket, operator).await,
+        order => queue(&shared, order),
+    }
+}
+
+/// The worker may be busy with the soak for days, so this does not wait for it.
+async fn take_out(
+    shared: Arc<Shared>,
+    rack: String,
+    socket: SocketNumber,
+    operator: String,
+) -> Response {
+    if shared.view().rack(&rack).is_none() {
+        return (StatusCode::CONFLICT, "That rack is no longer on the page.").into_response();
+    }
+    let task = tokio::task::spawn_blocking(move || {
+        match rack::take_out(&shared, &rack, socket, operator) {
+            Ok(note) => {
+                shared.view().add_note(note);
+                StatusCode::ACCEPTED.into_response()
+            }
+            Err(error) => (StatusCode::CONFLICT, error.to_string()).into_response(),
+        }
+    });
+    task.await
+        .unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
+}
+
+fn queue(shared: &Shared, order: Order) -> Response {
     // The view stays locked, so of two scans at once only one finds the station ready.
     let mut view = shared.view();
     if let Order::Abort = order {
@@ -63,7 +98,7 @@ async fn order(State(shared): State<Arc<Shared>>, Json(order): Json<Order>) -> R
         return (StatusCode::CONFLICT, text).into_response();
     }
 
-    let starts_work = matches!(order, Order::Scan(_) | Order::Reopen { .. });
+    let starts_work = order.starts_work();
     if starts_work {
         shared.abort.clear();
     }
@@ -99,9 +134,15 @@ fn key_refusal(order: &Order, view: &mut View) -> Option<&'static str> {
 
 fn turn_refusal(order: &Order, view: &View) -> Option<&'static str> {
     let is_ready = view.phase == StationPhase::Ready;
+    if order.starts_work() && !is_ready {
+        return Some("A module is being tested. Finish or stop that test first.");
+    }
     match *order {
-        Order::Scan(_) | Order::Reopen { .. } if !is_ready => {
-            Some("A module is being tested. Finish or stop that test first.")
+        Order::Scan(_) if view.rack_form.is_some() => {
+            Some("This bench is a rack. Scan each module into its socket.")
+        }
+        Order::Resume { ref rack, .. } if !view.rack(rack).is_some_and(|it| it.can_resume) => {
+            Some("That soak cannot be resumed here. Use `lcdhil soak --resume`.")
         }
         Order::Reopen { turn } if turn != view.turn || !view.can_reopen() => {
             Some("That checklist cannot be opened here. Use `lcdhil inspect`.")

@@ -30,6 +30,7 @@ pub struct StationRequest {
 
 /// A station that has its port, and does not answer yet.
 pub struct Station {
+    request: TestRequest,
     test: PreparedTest,
     listener: TcpListener,
     address: SocketAddr,
@@ -58,6 +59,7 @@ impl Station {
         // A build with no hardware should say so here, not at the first scan.
         test.require_supported_bench(cancel)?;
         Ok(Self {
+            request: request.test.clone(),
             test,
             listener,
             address,
@@ -76,7 +78,8 @@ impl Station {
     pub fn serve(self, cancel: &CancelToken, log: &BenchLog) -> Result<()> {
         let (orders, queue) = mpsc::sync_channel(MAX_QUEUED_ORDERS);
         let view = View::new(&self.test);
-        let shared = Arc::new(Shared::new(view, orders, self.reports, self.token));
+        let config = self.test.config.clone();
+        let shared = Arc::new(Shared::new(view, orders, self.reports, self.token, config));
         let web_server = routes::start(self.listener, Arc::clone(&shared))
             .map_err(|error| Error::internal(format!("cannot start the server: {error}")))?;
         tracing::info!("listening on {}", self.address);
@@ -86,6 +89,7 @@ impl Station {
         let worker = Worker {
             shared: &shared,
             operator: Operator::new(&shared, queue),
+            request: &self.request,
             test: &self.test,
             inspects: self.inspects,
             log,

@@ -1,10 +1,12 @@
 //! What the station's threads share.
 
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::SyncSender;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use lcdhil_bench::Config;
 use lcdhil_devices::CancelToken;
 use lcdhil_workflow::relative_link;
 
@@ -23,6 +25,10 @@ pub(crate) struct Shared {
     /// With every link resolved.
     pub(crate) reports: PathBuf,
     pub(crate) token: Option<Token>,
+    pub(crate) config: Config,
+    /// The folder of the rack that this station tested last. It is locked while the reports folder
+    /// is being read, so that an older reading never replaces a newer one.
+    own_rack: Mutex<Option<OsString>>,
 }
 
 impl Shared {
@@ -31,6 +37,7 @@ impl Shared {
         orders: SyncSender<Order>,
         reports: PathBuf,
         token: Option<Token>,
+        config: Config,
     ) -> Self {
         Self {
             view: Mutex::new(view),
@@ -38,7 +45,17 @@ impl Shared {
             abort: CancelToken::default(),
             reports,
             token,
+            config,
+            own_rack: Mutex::default(),
         }
+    }
+
+    pub(crate) fn own_rack(&self) -> MutexGuard<'_, Option<OsString>> {
+        self.own_rack.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn set_own_rack(&self, name: Option<&OsStr>) {
+        *self.own_rack() = name.map(OsString::from);
     }
 
     pub(crate) fn view(&self) -> MutexGuard<'_, View> {

@@ -1,40 +1,71 @@
-//! Follows the unfinished soaks in the reports folder.
+//! Follows the unfinished soaks and racks in the reports folder.
 
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use lcdhil_base::Time;
-use lcdhil_record::RunFolder;
+use lcdhil_record::{RunFolder, socket_folder, sockets_in};
 use lcdhil_workflow::store::current_record;
 
+use crate::rack::read_rack;
 use crate::shared::Shared;
 use crate::view::SoakView;
 
 const REFRESH_INTERVAL: Duration = Duration::from_secs(5);
+const RACK_REFRESH_INTERVAL: Duration = Duration::from_secs(1);
+/// Long journals take a while to read, and the soak needs the processor too.
+const REST_PER_READING: u32 = 10;
 /// An unfinished soak leaves the page when its journal is this old.
 const MAX_JOURNAL_AGE: Duration = Duration::from_hours(7 * 24);
 
 pub(crate) fn watch(shared: &Shared) {
     loop {
-        let soaks = unfinished_soaks(shared);
-        shared.view().soaks = soaks;
-        thread::sleep(REFRESH_INTERVAL);
+        let start = Instant::now();
+        refresh(shared);
+        let shortest = if shared.view().rack_form.is_some() {
+            RACK_REFRESH_INTERVAL
+        } else {
+            REFRESH_INTERVAL
+        };
+        thread::sleep(shortest.max(start.elapsed() * REST_PER_READING));
     }
 }
 
-fn unfinished_soaks(shared: &Shared) -> Vec<SoakView> {
-    let Ok(entries) = fs::read_dir(&shared.reports) else {
-        return Vec::new();
-    };
+pub(crate) fn refresh(shared: &Shared) {
+    let own_rack = shared.own_rack();
+    let mut paths = Vec::new();
+    if let Ok(entries) = fs::read_dir(&shared.reports) {
+        paths.extend(entries.flatten().map(|entry| entry.path()));
+    }
+    paths.sort();
+
     let mut soaks = Vec::new();
-    for entry in entries.flatten() {
-        if let Some(soak) = unfinished_soak(shared, &entry.path()) {
-            soaks.push(soak);
+    let mut racks = Vec::new();
+    for path in paths {
+        soaks.extend(unfinished_soak(shared, &path));
+        if path.file_name() == own_rack.as_deref() {
+            racks.splice(0..0, read_rack(shared, &path));
+        } else if has_recent_unfinished_socket(&path) {
+            racks.extend(read_rack(shared, &path));
         }
     }
-    soaks.sort_by(|one, other| one.report.cmp(&other.report));
-    soaks
+    let mut view = shared.view();
+    view.soaks = soaks;
+    view.racks = racks;
+}
+
+fn has_recent_unfinished_socket(rack: &Path) -> bool {
+    sockets_in(rack).into_iter().any(|socket| {
+        let Ok(folder) = RunFolder::open(&socket_folder(rack, socket)) else {
+            return false;
+        };
+        let is_recent = journal_age(&folder).is_some_and(|age| age < MAX_JOURNAL_AGE);
+        is_recent
+            && !folder
+                .record_without_plots()
+                .is_ok_and(|record| record.completed)
+    })
 }
 
 fn unfinished_soak(shared: &Shared, path: &Path) -> Option<SoakView> {

@@ -1,6 +1,7 @@
 //! What the page shows.
 
 use lcdhil_base::Result;
+use lcdhil_bench::Progress;
 use lcdhil_spec::Verdict;
 use lcdhil_workflow::PreparedTest;
 use serde::Serialize;
@@ -8,7 +9,10 @@ use serde::Serialize;
 use crate::group_view::{GroupView, PatternView};
 use crate::item_view::ItemView;
 use crate::key_guard::KeyGuard;
-use crate::order::Scan;
+use crate::rack::{RackForm, RackView};
+use crate::scan::Scan;
+
+const MAX_NOTES: usize = 6;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -32,9 +36,11 @@ pub(crate) struct View {
     pub(crate) scan: Scan,
     /// The steps so far; the last is under way.
     pub(crate) steps: Vec<String>,
+    pub(crate) steps_done: u64,
     pub(crate) step_count: u64,
-    /// A reading that the test is waiting for.
+    /// What the test is waiting to be told.
     pub(crate) question: Option<String>,
+    pub(crate) asks_yes_or_no: bool,
     /// For a program that answers the checklist item by item. The page shows `group`.
     pub(crate) item: Option<ItemView>,
     pub(crate) group: Option<GroupView>,
@@ -48,6 +54,11 @@ pub(crate) struct View {
     pub(crate) result: Option<ResultView>,
     pub(crate) lot: Option<LotView>,
     pub(crate) soaks: Vec<SoakView>,
+    /// `None` at a bench with one socket.
+    pub(crate) rack_form: Option<RackForm>,
+    pub(crate) racks: Vec<RackView>,
+    /// The latest things that a rack's test has said.
+    pub(crate) notes: Vec<String>,
 }
 
 impl View {
@@ -63,6 +74,7 @@ impl View {
             is_virtual,
             simulated: is_virtual,
             scan,
+            rack_form: RackForm::of(test),
             ..Self::default()
         }
     }
@@ -72,6 +84,30 @@ impl View {
         self.result = None;
         self.problem = None;
         self.steps.clear();
+        self.steps_done = 0;
+        self.notes.clear();
+    }
+
+    /// A rack's test goes on for days, so only its present step is kept.
+    pub(crate) fn show_progress(&mut self, progress: &Progress) {
+        if self.rack_form.is_some() {
+            self.steps.clear();
+        }
+        self.steps.push(match &progress.detail {
+            Some(detail) => format!("{}: {detail}", progress.activity),
+            None => progress.activity.into(),
+        });
+        self.steps_done = progress.done;
+        self.step_count = progress.total;
+    }
+
+    pub(crate) fn add_note(&mut self, text: String) {
+        self.notes.truncate(MAX_NOTES - 1);
+        self.notes.insert(0, text);
+    }
+
+    pub(crate) fn rack(&self, name: &str) -> Option<&RackView> {
+        self.racks.iter().find(|rack| rack.name == name)
     }
 
     pub(crate) fn show_scan(&mut self, scan: &Scan) {
@@ -92,6 +128,7 @@ impl View {
 
     pub(crate) fn clear_question(&mut self) {
         self.question = None;
+        self.asks_yes_or_no = false;
         self.problem = None;
     }
 

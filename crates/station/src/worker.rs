@@ -1,4 +1,4 @@
-//! The thread that owns the bench: one unit at a time, from its scan to its verdict.
+//! The thread that owns the bench: one unit or one rack at a time, from its scan to its verdict.
 
 use lcdhil_base::{Error, Result};
 use lcdhil_devices::CancelToken;
@@ -11,18 +11,22 @@ use lcdhil_workflow::inspection::{
 };
 use lcdhil_workflow::run::{RunRequest, run};
 use lcdhil_workflow::store::StoredRun;
-use lcdhil_workflow::{BenchLog, PreparedTest, TestContext};
+use lcdhil_workflow::{BenchLog, PreparedTest, TestContext, TestRequest};
 
 use crate::checklist::ChecklistDialogue;
-use crate::lot;
 use crate::operator::Operator;
-use crate::order::{Order, Scan};
+use crate::order::Order;
+use crate::rack::RackTask;
+use crate::scan::Scan;
 use crate::shared::Shared;
 use crate::view::ResultView;
+use crate::{lot, soaks};
 
 pub(crate) struct Worker<'a> {
     pub(crate) shared: &'a Shared,
     pub(crate) operator: Operator<'a>,
+    /// What `test` was prepared from.
+    pub(crate) request: &'a TestRequest,
     pub(crate) test: &'a PreparedTest,
     pub(crate) inspects: bool,
     pub(crate) log: &'a BenchLog,
@@ -42,11 +46,29 @@ impl Worker<'_> {
             let outcome = match self.operator.poll_order() {
                 Some(Order::Scan(scan)) => self.test_unit(&scan),
                 Some(Order::Reopen { .. }) => self.reopen(),
+                Some(Order::ScanRack(form)) => self.rack_task().start(&form),
+                Some(Order::Resume { rack, operator }) => self.rack_task().resume(&rack, operator),
                 _ => continue,
             };
+            if self.test.bench.rack.is_some() {
+                soaks::refresh(self.shared);
+            }
             let scan = self.shared.view().scan.clone();
             let lot = lot::progress(self.shared, self.test, &scan);
             self.shared.view().return_to_ready(outcome, lot);
+        }
+    }
+
+    fn rack_task(&mut self) -> RackTask<'_> {
+        RackTask {
+            shared: self.shared,
+            request: self.request,
+            test: self.test,
+            context: TestContext {
+                console: &mut self.operator,
+                cancel: &self.shared.abort,
+                log: self.log,
+            },
         }
     }
 

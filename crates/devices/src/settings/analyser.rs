@@ -93,6 +93,12 @@ impl AnalyserSettings {
         }
     }
 
+    /// A rack makes a capture for each socket in each second, which leaves no time for more.
+    pub(super) fn shorten_default_slack(&mut self) {
+        let slack = self.default_slack().min(KNOWN_STREAMING_SLACK);
+        self.slack.get_or_insert(slack);
+    }
+
     fn default_slack(&self) -> Time {
         match self.mode {
             AnalyserMode::Triggered => DEFAULT_TRIGGERED_SLACK,

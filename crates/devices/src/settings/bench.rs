@@ -69,6 +69,9 @@ impl BenchSettings {
             self.simulation.get_or_insert_default();
             self.rack.get_or_insert_with(RackSettings::built_in);
         }
+        if self.rack.is_some() {
+            self.analyser.shorten_default_slack();
+        }
         let is_switched = self.rack.as_ref().is_some_and(RackSettings::is_switched);
         if is_switched && self.simulation.is_some() && self.bridge.pins == PinMap::default() {
             self.bridge.pins = PinMap::reference();

@@ -110,6 +110,6 @@ fn a_status_read_of_one_pulse_on_four_lines_is_named() {
     let record = Desk::new().json(line, 1);
     let failed = ids_with(&record, "fail");
     assert_eq!(failed, ["protocol.busy", "protocol.nibble-sync"]);
-    let hint = check(&record, "protocol.nibble-sync")["hint"].to_string();
-    assert_contains(&hint, "A read takes two pulses");
+    let cure = check(&record, "protocol.nibble-sync")["cure"].to_string();
+    assert_contains(&cure, "A read takes two pulses");
 }

@@ -3,6 +3,7 @@
 mod checklist;
 mod key_counts;
 mod page;
+mod rack;
 
 use std::io::BufReader;
 

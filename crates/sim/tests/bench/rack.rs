@@ -8,23 +8,33 @@ use rstest::rstest;
 
 use crate::setup::{Operator, Setup, assert_verdict};
 
-const SECONDS: u64 = 20;
 const PLAN: &str = "plan = 'p'\nplans.p = ['lines']\nsoak = { cycle_every = '1 s' }\n";
 const DIRECT: &str = "@.rack.e = ['AD3', 'AD5', 'AD6', 'AD7']\n\
     @.bridge.pins = { e = 'AD3', rs = 'AC0', rw = 'AC1', db = ['AC4', 'AC5', 'AC6', 'AC7'] }\n";
 
+const LOGIC16: &str =
+    "@.rack.sockets = 8\n@.analyser = { model = 'logic16', sample_rate = '50 MHz' }\n";
+
+/// The start of a dwell is left out, as each module's current is measured alone there.
 #[rstest]
 #[case::switched(8, "@.rack.sockets = 8", 8)]
 #[case::switched_on_four_lines(4, "@.rack.sockets = 8", 8)]
 #[case::direct(4, DIRECT, 4)]
-fn each_socket_gets_a_cycle_a_second_and_only_one_module_drives_the_bus(
-    #[case] bus: u8,
-    #[case] rack: &str,
-    #[case] sockets: usize,
-) {
+#[case::logic16(4, LOGIC16, 8)]
+fn each_socket_gets_a_cycle_a_second(#[case] bus: u8, #[case] rack: &str, #[case] sockets: usize) {
     let setup = Setup::new("WH1602B", bus, &format!("{PLAN}{rack}"), "");
+    let shorter = cycles_of_each_socket(&setup, 10);
+    let longer = cycles_of_each_socket(&setup, 30);
+    assert_eq!(longer.len(), sockets);
+    for (longer, shorter) in longer.into_iter().zip(shorter) {
+        assert_eq!(longer - shorter, 20);
+    }
+}
+
+/// Also requires that every module passes, and that only one at a time drives the bus.
+fn cycles_of_each_socket(setup: &Setup, seconds: i64) -> Vec<u64> {
     let root = tempfile::tempdir().unwrap();
-    let duration = Some(Time::seconds(SECONDS as i64));
+    let duration = Some(Time::seconds(seconds));
     let schedule = Schedule::new(&setup.profile, "burn-in", duration, &setup.bench).unwrap();
 
     let mut folders = Vec::new();
@@ -42,7 +52,7 @@ fn each_socket_gets_a_cycle_a_second_and_only_one_module_drives_the_bus(
         histories.push(begun.unwrap());
         folders.push(folder);
     }
-    let mut savers = vec![|_: &Record| -> Result<()> { Ok(()) }; sockets];
+    let mut savers = vec![|_: &Record| -> Result<()> { Ok(()) }; folders.len()];
     let mut modules = Vec::new();
     for ((history, folder), save) in histories.into_iter().zip(&folders).zip(&mut savers) {
         modules.push(SoakedModule {
@@ -57,12 +67,12 @@ fn each_socket_gets_a_cycle_a_second_and_only_one_module_drives_the_bus(
     let job = setup.job(None);
     let records =
         SoakRunner::run_together(modules, SoakStart::New, &mut rig, job, &mut operator).unwrap();
-    assert_eq!(records.len(), sockets);
+    let mut cycles = Vec::new();
     for record in &records {
         assert_verdict(record, Verdict::Pass);
-        let cycles = record.soak.as_ref().unwrap().cycles;
-        assert!(cycles >= SECONDS, "{cycles} cycles");
+        cycles.push(record.soak.as_ref().unwrap().cycles);
     }
     assert_eq!(rig.circuit().contentions(), 0);
     assert!(rig.circuit().is_safe(true));
+    cycles
 }

@@ -20,6 +20,9 @@ const SETTINGS: &str = "plan = 'p'\nplans.p = ['read-timing']\n\
 /// Well within the hour of stress, which begins once the chamber is warm, after about 13 minutes.
 const TROUBLE_AT: Time = Time::minutes(30);
 
+/// Any shorter wait is part of a sample or of a cycle.
+const WAIT_BETWEEN_SAMPLES: Time = Time::seconds(30);
+
 #[derive(Clone, Copy, PartialEq)]
 enum Trouble {
     ChamberReads(f64),
@@ -168,6 +171,7 @@ impl Clock for TroubledClock {
         let during = &self.incident.during;
         if self.incident.trouble == Trouble::ComputerSleeps
             && self.now() >= during.start
+            && time >= WAIT_BETWEEN_SAMPLES
             && !self.has_overslept.get()
         {
             self.has_overslept.set(true);

@@ -35,7 +35,7 @@ impl SoakRunner<'_> {
         session: &mut Session,
     ) -> Result<SequenceResult, SoakError> {
         self.require_own_module(session)?;
-        let cycle = self.history().cycles + self.unit().exercise.cycles;
+        let cycle = self.next_cycle();
         let outcome = exercise::write_and_verify(session, cycle);
         let result = self.note_unverified_read(session, outcome)?;
         let exercise = &mut self.unit_mut().exercise;
@@ -45,6 +45,11 @@ impl SoakRunner<'_> {
             exercise.wrong_cycles_in_a_row = 0;
         }
         Ok(result)
+    }
+
+    /// Counted from 0, so this is also the number of cycles so far.
+    pub(super) fn next_cycle(&self) -> u64 {
+        self.history().cycles + self.unit().exercise.cycles
     }
 
     pub(super) fn check_timing(
@@ -118,7 +123,7 @@ impl SoakRunner<'_> {
     ) -> Result<(), SoakError> {
         let text = describe_wrong_reads(result).unwrap_or_default();
         let number = self.history().errors + self.unit().exercise.errors + 1;
-        let cycle = self.history().cycles + self.unit().exercise.cycles;
+        let cycle = self.next_cycle();
         tracing::info!("read-back error {number}, in cycle {cycle}: {text}");
         self.unit_mut().exercise.wrong_cycles_in_a_row += 1;
         if number > MAX_ERROR_ENTRIES {

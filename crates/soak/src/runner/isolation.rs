@@ -85,10 +85,9 @@ impl SoakRunner<'_> {
         }
         for unit in others {
             self.turn_to(unit, session)?;
-            let result = self.write_and_verify(session)?;
-            if result.wrong_reads().next().is_none() {
+            let Some(result) = self.first_wrong_of_a_pair(session)? else {
                 return Ok(wrong);
-            }
+            };
             session.bus.verified_strobes(&result)?;
             wrong.push(WrongCycle { unit, result });
         }
@@ -109,6 +108,21 @@ impl SoakRunner<'_> {
         Err(all_wrong(count, session.has_switched_sockets()).into())
     }
 
+    /// A fault of one bit shows in only one of a pattern and its inverse. So a module has to pass
+    /// both before it clears the bench.
+    fn first_wrong_of_a_pair(
+        &mut self,
+        session: &mut Session,
+    ) -> Result<Option<SequenceResult>, SoakError> {
+        for _ in 0..exercise::cycles_to_flip_every_bit(self.next_cycle()) {
+            let result = self.write_and_verify(session)?;
+            if result.wrong_reads().next().is_some() {
+                return Ok(Some(result));
+            }
+        }
+        Ok(None)
+    }
+
     /// Leaves every module off.
     fn wrong_when_alone(&mut self, session: &mut Session) -> Result<Vec<UnitIndex>, SoakError> {
         tracing::info!("all modules read back wrong, so each is tried alone");
@@ -116,9 +130,13 @@ impl SoakRunner<'_> {
         let mut culprits = Vec::new();
         for index in self.in_phase() {
             self.switch_on(index, session)?;
-            let result = exercise::write_and_verify(session, 0)?;
-            session.bus.verified_strobes(&result)?;
-            if result.wrong_reads().next().is_some() {
+            let mut is_wrong = false;
+            for cycle in 0..exercise::cycles_to_flip_every_bit(0) {
+                let result = exercise::write_and_verify(session, cycle)?;
+                session.bus.verified_strobes(&result)?;
+                is_wrong |= result.wrong_reads().next().is_some();
+            }
+            if is_wrong {
                 culprits.push(index);
             }
             self.switch_off(index, session)?;

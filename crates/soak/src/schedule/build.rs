@@ -53,6 +53,13 @@ impl Schedule {
     }
 }
 
+/// Every test that a module can be soaked in, with its name.
+pub fn tests_for(profile: &Profile) -> Vec<(String, Test)> {
+    let mut tests: Vec<(String, Test)> = profile.reliability.clone().into_iter().collect();
+    tests.push((BURN_IN.into(), Test::burn_in()));
+    tests
+}
+
 /// The test's name as the profile spells it. Every profile also offers burn-in.
 fn test_name<'a>(profile: &'a Profile, typed: &str) -> Result<&'a str> {
     let mut names: Vec<&str> = profile.reliability.keys().map(String::as_str).collect();

@@ -10,6 +10,7 @@ use lcdhil_base::{Celsius, Humidity, Time};
 use lcdhil_spec::reliability::Stage;
 use serde::{Deserialize, Serialize};
 
+pub use build::tests_for;
 pub(crate) use camera::CameraSight;
 
 pub(crate) const ROOM_TEMPERATURE: Celsius = Celsius(25.0);

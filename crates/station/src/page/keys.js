@@ -3,6 +3,7 @@
 
 import { byId, field, visibleIn } from './dom.js';
 import { showEarlierPattern, showNextPattern } from './pattern.js';
+import { nextSerialField } from './scan.js';
 import { act, view } from './server.js';
 
 /** Characters that come within this time of each other, and of an Enter, are one scan. */
@@ -33,7 +34,7 @@ function onKey(event) {
     }
   } else if (!isInField && event.key.length === 1 && !isPress) {
     // What a scanner types must reach a field, even after a click somewhere else.
-    field(view?.phase === 'ready' ? 'serial' : 'answer').focus();
+    (view?.phase === 'ready' ? nextSerialField() : field('answer')).focus();
   }
 }
 

@@ -2,10 +2,11 @@
 // Starts the page, and has each of its parts draw the server's view.
 
 /** @import {View} from './types.js' */
-import { byId, capitalise, setText } from './dom.js';
+import { byId, capitalise, setList, setText } from './dom.js';
 import { drawGroup } from './group.js';
 import './keys.js';
 import { drawLot, drawSoaks } from './lot.js';
+import { drawRacks } from './rack.js';
 import { drawResult } from './result.js';
 import { drawScan } from './scan.js';
 import { connect, refusal, send } from './server.js';
@@ -22,10 +23,14 @@ function draw(current, previous) {
   setText('bench', `bench ${current.bench}`);
   byId('simulated').hidden = !current.simulated;
   byId('work').hidden = current.phase === 'ready';
-  setText('work-title', `${current.group ? 'Inspecting' : 'Testing'} ${current.scan.serial}`);
+  document.body.classList.toggle('has-rack', current.rack_form !== null);
+  const subject = current.rack_form ? 'the rack' : current.scan.serial;
+  setText('work-title', `${current.group ? 'Inspecting' : 'Testing'} ${subject}`);
+  setList('notes', current.notes);
   setText('problem', capitalise(refusal ?? current.problem));
   drawLot(current);
   drawSoaks(current);
+  drawRacks(current);
   drawResult(current.result);
   drawScan(current, isNewTurn);
   drawTesting(current, isNewTurn);

@@ -5,7 +5,7 @@
 import { byId, setList, setText } from './dom.js';
 import { send, view } from './server.js';
 
-const VERDICT_LABELS = {
+export const VERDICT_LABELS = {
   pass: '✓ PASS',
   fail: '✗ FAIL',
   inconclusive: '? INCONCLUSIVE',

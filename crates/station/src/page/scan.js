@@ -3,7 +3,8 @@
 
 /** @import {View} from './types.js' */
 import { byId, field } from './dom.js';
-import { send } from './server.js';
+import { buildRackForm, rackOrder, socketFields } from './rack.js';
+import { send, view } from './server.js';
 
 /** A scanner may end with two Enters, and the second must not send the scan again. */
 let isSending = false;
@@ -15,6 +16,9 @@ let isSending = false;
 export function drawScan(current, isNewTurn) {
   byId('scan').hidden = current.phase !== 'ready';
   byId('fault').hidden = !current.is_virtual;
+  if (current.rack_form) {
+    buildRackForm(current.rack_form);
+  }
   if (!isNewTurn || current.phase !== 'ready') {
     return;
   }
@@ -22,9 +26,23 @@ export function drawScan(current, isNewTurn) {
   for (const name of ['operator', 'lot', 'lot_size']) {
     field(name).value = current.scan[name];
   }
-  field('serial').value = '';
-  field('fault').value = '';
-  field(current.scan.operator ? 'serial' : 'operator').focus();
+  // A rack that was refused keeps its serials, so that they need not all be scanned again.
+  if (!(current.rack_form && current.problem)) {
+    for (const each of [field('serial'), field('fault'), ...socketFields()]) {
+      each.value = '';
+    }
+  }
+  (current.scan.operator ? nextSerialField() : field('operator')).focus({ preventScroll: true });
+}
+
+/** Where the next scan belongs. */
+export function nextSerialField() {
+  const sockets = socketFields();
+  if (sockets.length === 0) {
+    return field('serial');
+  }
+  const lastFilled = sockets.findLastIndex((each) => each.value !== '');
+  return sockets[lastFilled + 1] ?? sockets[lastFilled];
 }
 
 /** @param {SubmitEvent} event */
@@ -35,7 +53,8 @@ async function onScan(event) {
   }
   isSending = true;
   const form = new FormData(/** @type {HTMLFormElement} */ (byId('scan')));
-  isSending = await send({ order: 'scan', ...Object.fromEntries(form) });
+  const typed = Object.fromEntries(form);
+  isSending = await send(view?.rack_form ? rackOrder(typed) : { order: 'scan', ...typed });
 }
 
 byId('scan').addEventListener('submit', onScan);

@@ -26,10 +26,17 @@
  * @typedef {{name: string, state: string, verdict: ?Verdict, sample_size: number, passed: number,
  *   failed: number, open: number, measured: ?string[], lines: string[]}} Lot
  * @typedef {{title: string, state: string, done: number, total: number, report: string}} Soak
+ * @typedef {{sockets: number[], tests: {name: string, title: string}[]}} RackForm
+ * @typedef {{socket: number, serial: string, verdict: ?Verdict, lines: string[], done: number,
+ *   total: number, report: string, can_take_out: boolean}} Socket
+ * @typedef {{name: string, title: string, state: 'running' | 'stopped' | 'finished',
+ *   simulated: boolean, can_resume: boolean, report: string, sockets: Socket[]}} Rack
  * @typedef {{module: string, bench: string, is_virtual: boolean, simulated: boolean,
  *   phase: 'ready' | 'testing' | 'inspecting', turn: number, scan: Record<string, string>,
- *   steps: string[], step_count: number, question: ?string, group: ?Group, pattern: ?Pattern,
- *   can_confirm: boolean, problem: ?string, result: ?Result, lot: ?Lot, soaks: Soak[]}} View
+ *   steps: string[], steps_done: number, step_count: number, question: ?string,
+ *   asks_yes_or_no: boolean, group: ?Group, pattern: ?Pattern, can_confirm: boolean,
+ *   problem: ?string, notes: string[], result: ?Result, lot: ?Lot, soaks: Soak[],
+ *   rack_form: ?RackForm, racks: Rack[]}} View
  */
 
 export {};

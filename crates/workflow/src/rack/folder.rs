@@ -41,6 +41,11 @@ pub fn is_rack_folder(path: &Path) -> bool {
     !sockets_in(path).is_empty()
 }
 
+/// Creates an empty folder for a rack, under the reports folder.
+pub fn new_folder(test: &PreparedTest) -> Result<PathBuf> {
+    new_folder_under(&test.config.reports(), &test.profile.id, Some(FOLDER_LABEL))
+}
+
 /// Creates `out`, or else a new folder under the reports folder, with a run folder for each module.
 pub(crate) fn create_folders(
     test: &PreparedTest,
@@ -50,7 +55,7 @@ pub(crate) fn create_folders(
     store::require_free(out)?;
     let rack = match out {
         Some(out) => out.to_owned(),
-        None => new_folder_under(&test.config.reports(), &test.profile.id, Some(FOLDER_LABEL))?,
+        None => new_folder(test)?,
     };
     let mut folders = Vec::new();
     for metadata in modules {

@@ -5,7 +5,7 @@ mod placement;
 mod run;
 
 pub(crate) use folder::{SocketFolder, create_folders, save_overview};
-pub use folder::{StoredRack, is_rack_folder, redraw};
+pub use folder::{StoredRack, is_rack_folder, new_folder, redraw};
 pub use placement::Placement;
 pub(crate) use placement::metadata_of_each;
 pub use run::{RackRunRequest, run};

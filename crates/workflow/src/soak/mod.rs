@@ -20,6 +20,7 @@ use crate::paths::shell_quoted;
 use crate::prepare::{PreparedTest, TestContext, TestRequest};
 use crate::rack::{Placement, StoredRack, is_rack_folder, metadata_of_each};
 use crate::store::{self, StoredRun};
+pub use lcdhil_soak::tests_for;
 pub use operator::Attendance;
 use operator::SoakConsole;
 pub use rack::{TakeOut, take_out};

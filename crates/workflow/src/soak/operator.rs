@@ -1,9 +1,6 @@
 //! Asks the operator of a soak for yes or no, and notes who answered.
 
-use lcdhil_base::choose;
 use lcdhil_bench::{Console, OperatorAnswer, Progress};
-
-const ANSWERS: [(&str, bool); 4] = [("y", true), ("yes", true), ("n", false), ("no", false)];
 
 /// Whether a person can answer questions.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,11 +50,7 @@ impl Console for SoakConsole<'_> {
             });
         }
         let by = self.operator_name()?;
-        loop {
-            let typed = self.ask(&format!("{question} [y/n]"))?;
-            if let Ok(yes) = choose("answer", &typed, ANSWERS) {
-                return Some(OperatorAnswer { yes, by });
-            }
-        }
+        let yes = self.inner.ask_yes_or_no(question)?;
+        Some(OperatorAnswer { yes, by })
     }
 }

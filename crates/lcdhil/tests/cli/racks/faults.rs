@@ -75,9 +75,10 @@ fn a_module_that_degrades_fails_alone(
     #[case] hours: u64,
     #[case] id: &str,
 ) {
-    let pace = format!("{hours} min");
+    let sample_every = hours.min(30);
     let desk = Desk::with_config(&format!(
-        "{SWITCHED}[soak]\ncycle_every = '{pace}'\nsample_every = '{pace}'\ncapture_every = '9 h'"
+        "{SWITCHED}[soak]\ncycle_every = '1 min'\nsample_every = '{sample_every} min'\n\
+         capture_every = '9 h'"
     ));
     let command = format!("soak --test {test} --duration {hours}h --fault 2:{fault} --out rack");
     assert_only_socket_2_fails(&desk, &command, hours * 3600);

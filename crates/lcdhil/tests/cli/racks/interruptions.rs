@@ -52,7 +52,7 @@ fn credited_ms(entries: &[Value]) -> u64 {
 fn seeded_kills_lose_no_error_and_credit_no_time_twice() {
     const HOURS: u32 = 40;
     let desk = Desk::with_config(&format!(
-        "{SWITCHED}[soak]\ncycle_every = '3 min'\ncapture_every = '10 h'"
+        "{SWITCHED}[soak]\ncycle_every = '1 min'\ncapture_every = '10 h'"
     ));
     let mut random = fastrand::Rng::with_seed(44780);
     let mut soak = failing_soak(&desk, HOURS);

@@ -9,10 +9,9 @@ use crate::text::assert_contains;
 
 #[test]
 fn a_full_rack_gives_eight_pieces_of_a_reliability_test() {
-    let desk = Desk::with_config(&format!(
-        "{SWITCHED}[soak]\ncycle_every = '4 h'\nsample_every = '10 min'\ncapture_every = '50 h'"
-    ));
-    let test = "--module ELC1602Q8 --test high-temperature-operation --lot L1";
+    let config = SWITCHED.replace("'lines'", "'lines', 'electrical'");
+    let desk = Desk::with_config(&format!("{config}[soak]\nsample_every = '10 min'"));
+    let test = "--module ELC1602Q8 --test high-temperature-storage --lot L1";
     let summary = desk.json(&format!("soak {test} --out rack {}", sockets(1..=8)), 0);
     assert_eq!(summary["verdict"], "pass");
     assert_eq!(summary["simulated"], true);
