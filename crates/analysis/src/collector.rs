@@ -2,6 +2,7 @@
 
 mod case;
 mod check;
+mod fast_pass;
 mod histogram;
 mod history;
 mod plots;
@@ -13,8 +14,9 @@ use lcdhil_waveform::{Edge, IntervalBounds, Resolution};
 
 use crate::span::Span;
 use case::{Case, Severity};
+use fast_pass::FastPass;
 use history::History;
-use stats::{AllStats, FastPassMargins};
+use stats::AllStats;
 
 /// The strobe number of a case that belongs to no strobe.
 pub(crate) const NO_STROBE: u64 = u64::MAX;
@@ -129,10 +131,14 @@ impl CheckCollector {
         Interval { min, max }
     }
 
-    #[inline]
+    #[inline(always)]
     fn judge(&self, limit: Limit, measured: Time) -> Verdict {
-        if limit.margin(measured) >= self.resolution.max_uncertainty() {
+        let margin = limit.margin(measured);
+        let uncertainty = self.resolution.max_uncertainty();
+        if margin >= uncertainty {
             Verdict::Pass
+        } else if margin + uncertainty < Time::ZERO {
+            Verdict::Fail
         } else {
             limit.judge(self.true_range(measured))
         }
@@ -152,62 +158,61 @@ impl CheckCollector {
         let stats = &mut self.stats[parameter];
         let Some(limit) = stats.limit else { return };
         let measured = span.length();
-        let mut case = Case {
+        if !stats.fast_pass.holds(measured, self.all_lines_moved) {
+            self.add_interval(parameter, strobe, span, None);
+            return;
+        }
+        stats.count += 1;
+        stats.distribution.add(measured.0, Verdict::Pass);
+        self.history.add_case(Case {
             parameter,
             strobe,
             span,
             limit: Some(limit),
             verdict: Verdict::Pass,
-        };
-        let fast_pass_margin = if self.all_lines_moved {
-            stats.fast_pass.all_lines_moved
-        } else {
-            stats.fast_pass.otherwise
-        };
-        if limit.margin(measured) > fast_pass_margin {
-            stats.count += 1;
-            stats.distribution.add(measured.0, Verdict::Pass);
-            self.history.add_case(case);
-        } else {
-            case.verdict = self.judge(limit, measured);
-            self.add_interval(case, limit);
-        }
+        });
     }
 
     /// Counts an interval whose two ends are in one sample, so that their order is not known.
     pub(crate) fn unknown_order(&mut self, parameter: Parameter, strobe: u64, time: Time) {
+        let verdict = Some(Verdict::Inconclusive);
+        self.add_interval(parameter, strobe, Span::at(time), verdict);
+    }
+
+    /// The slow path, for an interval that may be the worst so far. With no `verdict`, the limit
+    /// gives one.
+    #[inline(never)]
+    fn add_interval(
+        &mut self,
+        parameter: Parameter,
+        strobe: u64,
+        span: Span,
+        verdict: Option<Verdict>,
+    ) {
         let Some(limit) = self.stats[parameter].limit else {
             return;
         };
+        let measured = span.length();
+        let margin = limit.margin(measured);
+        let verdict = verdict.unwrap_or_else(|| self.judge(limit, measured));
         let case = Case {
             parameter,
             strobe,
-            span: Span::at(time),
+            span,
             limit: Some(limit),
-            verdict: Verdict::Inconclusive,
+            verdict,
         };
-        self.add_interval(case, limit);
-    }
-
-    /// The slow path, for an interval that may be the worst so far.
-    #[inline(never)]
-    fn add_interval(&mut self, case: Case, limit: Limit) {
-        let measured = case.span.length();
-        let margin = limit.margin(measured);
         let severity = Severity {
-            verdict: case.verdict,
+            verdict,
             marginal: false,
             nearness: margin.0.saturating_neg(),
             all_lines_moved: self.all_lines_moved,
         };
-        self.stats[case.parameter]
-            .distribution
-            .add(measured.0, case.verdict);
-        let is_worst = self.add_case(case, severity, &|| measured.to_string());
-        if is_worst {
+        self.stats[parameter].distribution.add(measured.0, verdict);
+        if self.add_case(case, severity, &|| span.length().to_string()) {
             let uncertainty = self.resolution.max_uncertainty();
-            self.stats[case.parameter].fast_pass =
-                FastPassMargins::after_worst(margin, severity, uncertainty);
+            self.stats[parameter].fast_pass =
+                FastPass::after_worst(limit, margin, severity, uncertainty);
         }
     }
 
@@ -293,11 +298,21 @@ impl CheckCollector {
     }
 
     /// Returns whether the case is the worst of its check so far.
-    #[inline]
+    #[inline(always)]
     fn add_case(&mut self, case: Case, severity: Severity, text: &dyn Fn() -> String) -> bool {
         self.history.add_case(case);
+        self.stats[case.parameter].count(severity, case.span.from)
+            && self.keep_latest_case(severity, text)
+    }
+
+    /// It takes the case from the history, so that the usual path never copies one.
+    #[cold]
+    fn keep_latest_case(&mut self, severity: Severity, text: &dyn Fn() -> String) -> bool {
+        let Some(case) = self.history.latest_case() else {
+            return false;
+        };
         let stats = &mut self.stats[case.parameter];
-        let Some(worst) = stats.add(case, severity, self.capture_name.as_deref(), text) else {
+        let Some(worst) = stats.keep(case, severity, self.capture_name.as_deref(), text) else {
             return false;
         };
         let copy_at = self.history.edge_count() + EDGES_AFTER_WORST;

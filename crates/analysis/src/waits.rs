@@ -38,7 +38,9 @@ enum Flag {
 /// A transfer that the controller may still be executing.
 #[derive(Clone, Copy)]
 struct Executing {
-    transfer: Transfer,
+    since: Time,
+    operation: Operation,
+    byte: Option<u8>,
     limits: WaitLimits,
     flag: Flag,
 }
@@ -46,7 +48,7 @@ struct Executing {
 impl Executing {
     #[inline(always)]
     fn on_ready(&mut self, time: Time, doubts_flag: bool, collector: &CheckCollector) {
-        let elapsed = time - self.transfer.time;
+        let elapsed = time - self.since;
         let is_early = collector.true_range(elapsed).max < self.limits.datasheet / MAX_SPEED_UP;
         // A flag that was high and then fell is a real one, unless it claims an instant clear.
         let is_believed = self.flag == Flag::Busy && self.limits.datasheet < LONG_INSTRUCTION;
@@ -189,12 +191,12 @@ impl WaitRules {
             let wait = Span::new(powered_at, strobe.rise_start);
             collector.measure(Parameter::PowerOn, NO_STROBE, wait);
         }
-        if let Some(executing) = self.executing.take() {
+        if let Some(executing) = &self.executing {
             if executing.flag == Flag::Ready {
                 collector.pass(Parameter::Busy);
             } else {
-                let wait = Span::new(executing.transfer.time, strobe.fall);
-                let waited_for = &|| describe(executing.transfer);
+                let wait = Span::new(executing.since, strobe.fall);
+                let waited_for = &|| describe(executing.operation, executing.byte);
                 if collector.measure_wait(Parameter::Busy, wait, executing.limits, waited_for)
                     && let Some(cure) = executing.cure()
                 {
@@ -202,6 +204,7 @@ impl WaitRules {
                 }
             }
         }
+        self.executing = None;
         self.follow_function_sets(strobe, state, collector);
     }
 
@@ -213,7 +216,9 @@ impl WaitRules {
         };
         let limits = self.execution_limits[class as usize];
         self.executing = Some(Executing {
-            transfer,
+            since: transfer.time,
+            operation: transfer.operation,
+            byte: transfer.byte,
             limits,
             flag: Flag::NotRead,
         });
@@ -293,8 +298,8 @@ fn shows_ready(status_read: &Strobe, state: NibbleState, collector: &CheckCollec
     flag_is_low && !is_too_short
 }
 
-fn describe(transfer: Transfer) -> String {
-    match (transfer.operation, transfer.byte.map(Instruction::decode)) {
+fn describe(operation: Operation, byte: Option<u8>) -> String {
+    match (operation, byte.map(Instruction::decode)) {
         (Operation::Instruction, Some(Instruction::FunctionSet { .. })) => "a function set".into(),
         (Operation::Instruction, Some(instruction)) => format!("\"{instruction}\""),
         (operation, _) => operation.description().into(),

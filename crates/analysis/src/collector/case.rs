@@ -38,3 +38,10 @@ pub(super) struct Severity {
     /// Of equal cases, one in which all the lines moved makes the better diagram.
     pub(super) all_lines_moved: bool,
 }
+
+impl Severity {
+    #[inline(always)]
+    pub(super) fn is_finding(self) -> bool {
+        self.verdict > Verdict::Pass || self.marginal
+    }
+}

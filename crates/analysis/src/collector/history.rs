@@ -49,6 +49,10 @@ impl History {
         self.case_count += 1;
     }
 
+    pub(super) fn latest_case(&self) -> Option<Case> {
+        self.cases[self.case_count.wrapping_sub(1) % KEPT_CASES]
+    }
+
     /// A cause may be found long after its edges have left the history.
     pub(super) fn reaches_back_to(&self, time: Time) -> bool {
         let edges = self.edges_in_order();

@@ -7,6 +7,7 @@ use lcdhil_record::Finding;
 use lcdhil_spec::{Limit, Parameter, Profile, Verdict};
 
 use super::case::{Case, Severity};
+use super::fast_pass::FastPass;
 use super::histogram::Distribution;
 use super::history::History;
 use crate::span::Span;
@@ -25,40 +26,11 @@ pub(super) struct WorstCase {
     pub(super) copy_history_at: Option<u64>,
 }
 
-/// A case with more margin than this passes and is not the worst, so it only has to be counted.
-#[derive(Clone, Copy)]
-pub(super) struct FastPassMargins {
-    pub(super) all_lines_moved: Time,
-    pub(super) otherwise: Time,
-}
-
-impl FastPassMargins {
-    const BEFORE_FIRST_CASE: Self = Self {
-        all_lines_moved: Time::MAX,
-        otherwise: Time::MAX,
-    };
-
-    /// A case that equals the worst replaces it only if all lines moved in that case, and did
-    /// not in the worst.
-    pub(super) fn after_worst(margin: Time, worst: Severity, uncertainty: Time) -> Self {
-        let just_below = margin - Time(1);
-        let all_lines_moved = if worst.all_lines_moved {
-            just_below
-        } else {
-            margin
-        };
-        Self {
-            all_lines_moved: all_lines_moved.max(uncertainty),
-            otherwise: just_below.max(uncertainty),
-        }
-    }
-}
-
 pub(super) struct CheckStats {
     pub(super) parameter: Parameter,
     /// Where one limit holds for every case.
     pub(super) limit: Option<Limit>,
-    pub(super) fast_pass: FastPassMargins,
+    pub(super) fast_pass: FastPass,
     pub(super) count: u64,
     pub(super) failed: u64,
     pub(super) inconclusive: u64,
@@ -74,7 +46,7 @@ impl CheckStats {
         Self {
             parameter,
             limit: profile.limit(parameter),
-            fast_pass: FastPassMargins::BEFORE_FIRST_CASE,
+            fast_pass: FastPass::NOTHING,
             count: 0,
             failed: 0,
             inconclusive: 0,
@@ -85,6 +57,7 @@ impl CheckStats {
         }
     }
 
+    #[inline(always)]
     pub(super) fn verdict(&self) -> Verdict {
         if self.failed > 0 {
             Verdict::Fail
@@ -98,35 +71,51 @@ impl CheckStats {
     }
 
     /// Call before the case is counted.
-    fn note_time(&mut self, case: Case) {
-        let time = case.span.from;
+    #[inline(always)]
+    fn note_time(&mut self, case_verdict: Verdict, time: Time) {
         let verdict = self.verdict();
         match &mut self.found_between {
-            Some(_) if case.verdict < verdict => {}
-            Some(span) if case.verdict == verdict => {
+            Some(_) if case_verdict < verdict => {}
+            Some(span) if case_verdict == verdict => {
                 *span = Span::new(span.from.min(time), span.to.max(time));
             }
             _ => self.found_between = Some(Span::at(time)),
         }
     }
 
-    /// Counts a case, and returns it if it is the worst so far.
-    pub(super) fn add(
+    /// Counts a case that starts at `time`. Returns whether it has to be given to `keep`.
+    #[inline(always)]
+    pub(super) fn count(&mut self, severity: Severity, time: Time) -> bool {
+        if severity.is_finding() {
+            self.note_time(severity.verdict, time);
+        }
+        self.count += 1;
+        self.failed += u64::from(severity.verdict == Verdict::Fail);
+        self.inconclusive += u64::from(severity.verdict == Verdict::Inconclusive);
+        self.has_room_for(severity) || self.is_worst(severity)
+    }
+
+    #[inline(always)]
+    fn has_room_for(&self, severity: Severity) -> bool {
+        severity.is_finding() && self.findings.len() < Finding::KEPT
+    }
+
+    #[inline(always)]
+    fn is_worst(&self, severity: Severity) -> bool {
+        self.worst
+            .as_ref()
+            .is_none_or(|worst| severity > worst.severity)
+    }
+
+    /// Keeps a case among the first findings, or as the worst. Returns it if it is the worst.
+    pub(super) fn keep(
         &mut self,
         case: Case,
         severity: Severity,
         capture: Option<&str>,
         text: &dyn Fn() -> String,
     ) -> Option<&mut WorstCase> {
-        let is_finding = case.verdict > Verdict::Pass || severity.marginal;
-        if is_finding {
-            self.note_time(case);
-        }
-        self.count += 1;
-        self.failed += u64::from(case.verdict == Verdict::Fail);
-        self.inconclusive += u64::from(case.verdict == Verdict::Inconclusive);
-
-        if is_finding && self.findings.len() < Finding::KEPT {
+        if self.has_room_for(severity) {
             self.findings.push(Finding {
                 verdict: case.verdict,
                 at_ns: Some(case.span.from.as_ns()),
@@ -134,10 +123,7 @@ impl CheckStats {
                 text: text(),
             });
         }
-
-        if let Some(worst) = &self.worst
-            && severity <= worst.severity
-        {
+        if !self.is_worst(severity) {
             return None;
         }
         Some(self.worst.insert(WorstCase {
@@ -153,16 +139,15 @@ impl CheckStats {
 }
 
 /// A map from each parameter to its statistics, with the speed of an array.
-pub(super) struct AllStats(Vec<CheckStats>);
+pub(super) struct AllStats(Box<[CheckStats; Parameter::ALL.len()]>);
 
 impl AllStats {
     pub(super) fn new(profile: &Profile) -> Self {
-        let mut all = Vec::new();
-        for &parameter in Parameter::ALL {
-            debug_assert_eq!(parameter as usize, all.len(), "{parameter} is out of order");
-            all.push(CheckStats::new(parameter, profile));
-        }
-        Self(all)
+        Self(Box::new(std::array::from_fn(|index| {
+            let parameter = Parameter::ALL[index];
+            debug_assert_eq!(parameter as usize, index, "{parameter} is out of order");
+            CheckStats::new(parameter, profile)
+        })))
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &CheckStats> {

@@ -35,6 +35,8 @@ impl PendingHold {
 #[derive(Default)]
 pub(super) struct HoldQueue {
     pending: VecDeque<PendingHold>,
+    /// Those of the last in `pending`. Most edges end no hold, and this shows that quickly.
+    latest_lines: u32,
 }
 
 impl HoldQueue {
@@ -46,14 +48,19 @@ impl HoldQueue {
         {
             collector.pass(oldest.parameter);
         }
+        self.latest_lines = hold.lines;
         self.pending.push_back(hold);
     }
 
     /// The latest goes first: it is the shortest, and the one whose edges are still in memory.
     #[inline(always)]
     pub(super) fn end(&mut self, changed: u32, time: Time, collector: &mut CheckCollector) {
+        if changed & self.latest_lines == 0 {
+            return;
+        }
         while let Some(hold) = self.pending.pop_back_if(|hold| hold.is_ended_by(changed)) {
             hold.measure(time, collector);
         }
+        self.latest_lines = self.pending.back().map_or(0, |hold| hold.lines);
     }
 }
