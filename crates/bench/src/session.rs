@@ -49,6 +49,9 @@ impl<'a> Session<'a> {
         cancel: &CancelToken,
     ) -> Result<Self> {
         bench.bridge.require_shifter_range(profile.inputs.supply)?;
+        if let Some(rack) = &bench.rack {
+            rack.require_socket(bench.socket)?;
+        }
         let bus = BusDriver::open(rig, bench, profile, probes, cancel)?;
         let supply = match &bench.supply {
             Some(settings) => Some(Supply::open(rig, settings, &profile.inputs)?),

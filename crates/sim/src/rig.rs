@@ -99,6 +99,11 @@ fn add_instruments(bench: &mut BenchSettings) {
         meter
             .measures
             .retain(|quantity| !bench.ask.contains(quantity));
+        if let Some(rack) = &bench.rack {
+            meter
+                .measures
+                .retain(|&quantity| rack.one_meter_reaches(quantity));
+        }
         bench.meters.push(meter);
     }
     if bench.chamber.is_none() {

@@ -114,7 +114,7 @@ impl View {
         if self.scan.lot != scan.lot {
             self.lot = scan.lot_name().map(|name| LotView {
                 name: name.into(),
-                state: "Judged after this module".into(),
+                state: "Judged after this test".into(),
                 ..LotView::default()
             });
         }

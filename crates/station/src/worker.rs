@@ -54,7 +54,10 @@ impl Worker<'_> {
                 soaks::refresh(self.shared);
             }
             let scan = self.shared.view().scan.clone();
-            let lot = lot::progress(self.shared, self.test, &scan);
+            let lot = match outcome {
+                Ok(_) => lot::progress(self.shared, self.test, &scan),
+                Err(_) => self.shared.view().lot.clone(),
+            };
             self.shared.view().return_to_ready(outcome, lot);
         }
     }

@@ -175,12 +175,7 @@ impl BenchSettings {
         self.validate_channels()?;
         if let Some(rack) = &self.rack {
             rack.validate(&self.bridge.pins)?;
-            if self.camera.is_some() {
-                return Err(Error::input(
-                    "a rack cannot have a camera, as one camera does not see each socket",
-                    "Remove the `camera` table, or use another bench for it.",
-                ));
-            }
+            self.require_reach_of_each_socket(rack)?;
         }
         if let Some(supply) = &self.supply {
             supply.validate(Role::Supply)?;
@@ -195,6 +190,30 @@ impl BenchSettings {
             camera.validate(self.simulation.is_some())?;
         }
         Ok(())
+    }
+
+    /// What is wired to one socket would give its result to the modules in the others.
+    fn require_reach_of_each_socket(&self, rack: &RackSettings) -> Result<()> {
+        if self.camera.is_some() {
+            return Err(Error::input(
+                "a rack cannot have a camera, as one camera does not see each socket",
+                "Remove the `camera` table, or use another bench for it.",
+            ));
+        }
+        if rack.is_switched() && self.channel_of(Line::Vdd).is_some() {
+            return Err(Error::input(
+                "each socket of this rack has its own VDD, and one probe does not reach them all",
+                "Remove `vdd` from the analyser's `channels`.",
+            ));
+        }
+        let mut measured = self.meters.iter().flat_map(|meter| &meter.measures);
+        match measured.find(|&&quantity| !rack.one_meter_reaches(quantity)) {
+            Some(quantity) => Err(Error::input(
+                format!("one meter cannot measure {quantity} in each socket of a rack"),
+                "Remove it from the meter's `measures`. To measure it by hand, list it in `ask`.",
+            )),
+            None => Ok(()),
+        }
     }
 
     fn drives(&self, line: Line) -> bool {

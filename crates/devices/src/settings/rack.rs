@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use lcdhil_base::{Error, Result, Time};
-use lcdhil_spec::SocketNumber;
+use lcdhil_spec::{Quantity, SocketNumber};
 use serde::Deserialize;
 
 use super::pins::{Pin, PinMap};
@@ -52,6 +52,17 @@ impl RackSettings {
             format!("the rack has no socket {socket}"),
             format!("Use 1 to {}.", self.socket_count()),
         ))
+    }
+
+    /// Whether `quantity` is on a wire that all sockets share.
+    pub fn one_meter_reaches(&self, quantity: Quantity) -> bool {
+        match quantity {
+            Quantity::SupplyCurrent => true,
+            Quantity::SupplyVoltage | Quantity::OutputHigh | Quantity::OutputLow => {
+                !self.is_switched()
+            }
+            _ => false,
+        }
     }
 
     /// It is added to the uncertainty of every interval.

@@ -6,11 +6,13 @@ use std::fs;
 use lcdhil_bench::Config;
 use lcdhil_devices::settings::{BenchSettings, Pin, PinMap, PowerSettings};
 use lcdhil_spec::Line;
+use rstest::rstest;
 
 use crate::desk::{Desk, project};
 
 const BRIDGE_SHEET: &str = "1-bridge.svg";
 const POWER_SHEET: &str = "4-power-and-module.svg";
+const RACK_SHEET: &str = "5-rack.svg";
 /// The text of a pin or a net is at most this far above or below its wire.
 const MAX_TEXT_OFFSET: i32 = 8;
 
@@ -129,15 +131,37 @@ fn the_probes_and_the_power_settings_are_what_init_writes() {
     assert_eq!(bench.power, PowerSettings::REFERENCE);
 }
 
+/// The bus driver puts a socket's address on DB4 to DB6, and its power on DB7.
+#[test]
+fn the_racks_registers_and_probes_are_on_the_lines_that_lcdhil_uses() {
+    let sheet = sheet(RACK_SHEET);
+    let net = |part: &str, pin: &str| net_at(&sheet, part, pin, &format!("{part}-nets"));
+    for register in ["U11", "U12"] {
+        let inputs = ["A0", "A1", "A2", "/LE"].map(|pin| net(register, pin));
+        assert_eq!(inputs, ["DB4_3V", "DB5_3V", "DB6_3V", "/PWR"]);
+    }
+    assert_eq!(net("U11", "D"), "DB7_3V");
+
+    let text = written_by_init() + "[bench.main.rack]\nsockets = 8\n";
+    let bench = bench_of(&text);
+    for line in Line::in_mask(bench.lines()) {
+        let channel = bench.channels()[line as usize].clone().unwrap();
+        assert_eq!(
+            net("J8", &format!("CH{channel}")),
+            format!("BUS_{}", line.name())
+        );
+    }
+}
+
 /// Such as `U1` or `RN2`.
 fn is_reference(word: &str) -> bool {
     let number = word.trim_start_matches(|letter: char| letter.is_ascii_uppercase());
     number.len() < word.len() && number.parse::<u32>().is_ok()
 }
 
-#[test]
-fn the_parts_list_has_each_part_that_is_drawn() {
-    let page = fs::read_to_string(project().join("docs/bench.md")).unwrap();
+#[rstest]
+fn the_parts_list_has_each_part_that_is_drawn(#[values("bench.md", "rack.md")] page: &str) {
+    let page = fs::read_to_string(project().join("docs").join(page)).unwrap();
     let mut drawn = BTreeSet::new();
     for link in page.split("](fixture/").skip(1) {
         for line in sheet(link.split(')').next().unwrap()).lines() {

@@ -73,7 +73,7 @@ fn sockets(records: &[Record], is_soak: bool) -> Markup {
             p.note {
                 "Each module has its own report, which lists what its verdict does not cover. "
                 "To bring this page up to date during a soak, use "
-                code { "lcdhil report" }
+                kbd { "lcdhil report" }
                 " with this folder."
             }
             table {

@@ -12,17 +12,19 @@ const PLAN: &str = "plan = 'p'\nplans.p = ['lines']\nsoak = { cycle_every = '1 s
 const DIRECT: &str = "@.rack.e = ['AD3', 'AD5', 'AD6', 'AD7']\n\
     @.bridge.pins = { e = 'AD3', rs = 'AC0', rw = 'AC1', db = ['AC4', 'AC5', 'AC6', 'AC7'] }\n";
 
-const LOGIC16: &str =
-    "@.rack.sockets = 8\n@.analyser = { model = 'logic16', sample_rate = '50 MHz' }\n";
+const FX2: &str =
+    "@.rack.sockets = 8\n@.analyser = { model = 'fx2-8ch', sample_rate = '24 MHz' }\n";
 
 /// The start of a dwell is left out, as each module's current is measured alone there.
 #[rstest]
 #[case::switched(8, "@.rack.sockets = 8", 8)]
 #[case::switched_on_four_lines(4, "@.rack.sockets = 8", 8)]
 #[case::direct(4, DIRECT, 4)]
-#[case::logic16(4, LOGIC16, 8)]
+#[case::fx2(4, FX2, 8)]
 fn each_socket_gets_a_cycle_a_second(#[case] bus: u8, #[case] rack: &str, #[case] sockets: usize) {
-    let setup = Setup::new("WH1602B", bus, &format!("{PLAN}{rack}"), "");
+    // An FX2 can decide the read delay of this module.
+    let mut setup = Setup::new("RC1604A", bus, &format!("{PLAN}{rack}"), "");
+    setup.bench = setup.bench.without_shared_current();
     let shorter = cycles_of_each_socket(&setup, 10);
     let longer = cycles_of_each_socket(&setup, 30);
     assert_eq!(longer.len(), sockets);

@@ -28,7 +28,7 @@ export function drawScan(current, isNewTurn) {
   }
   // A rack that was refused keeps its serials, so that they need not all be scanned again.
   if (!(current.rack_form && current.problem)) {
-    for (const each of [field('serial'), field('fault'), ...socketFields()]) {
+    for (const each of [field('serial'), field('fault'), field('duration'), ...socketFields()]) {
       each.value = '';
     }
   }

@@ -16,7 +16,8 @@ export function drawTesting(current, isNewTurn) {
   const bar = /** @type {HTMLProgressElement} */ (byId('progress'));
   bar.max = Math.max(current.step_count, 1);
   bar.value = current.steps_done;
-  setList('steps', current.steps);
+  bar.hidden = current.asks_yes_or_no;
+  setList('steps', current.asks_yes_or_no ? [] : current.steps);
   setText('hint', current.question);
   setText('yes-or-no-question', current.question);
   if (isNewTurn && current.question) {

@@ -105,7 +105,9 @@ impl RunToInspect {
                 .any(|item| !item.patterns.is_empty());
         if request.use_bench && (session.has_patterns() || may_need_any) {
             let bench_request = self.bench_request();
-            bench = bench_request.choose(config).map_err(without_bench)?;
+            let socket = self.record.metadata.socket.unwrap_or_default();
+            let chosen = bench_request.choose(config).map_err(without_bench)?;
+            bench = chosen.at_socket(socket);
             rig = bench_request
                 .open(&bench, profile, None, cancel)
                 .map_err(without_bench)?;

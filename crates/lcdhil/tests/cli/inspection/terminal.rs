@@ -44,6 +44,22 @@ fn converse(desk: &Desk, flags: &str, replies: &[(&str, &str)]) -> (String, Valu
     )
 }
 
+/// The refusal shows which socket was to have the patterns.
+#[test]
+#[cfg_attr(not(tools), ignore = "needs script")]
+fn a_module_of_a_rack_is_inspected_in_its_own_socket() {
+    let config = "module = 'WH2004A'\ndefault_bench = 'virtual-rack'\n";
+    let desk = Desk::with_config(config);
+    desk.json("run --plan quick --socket 3=C --out rack", 0);
+    desk.shell("mv rack/socket-3 run").exits(0);
+    desk.write(
+        "hil.toml",
+        &format!("{config}bench.virtual-rack.rack.sockets = 2"),
+    );
+    let (printed, _) = converse(&desk, "--operator Op", &[]);
+    assert_contains(&printed, "the rack has no socket 3");
+}
+
 #[test]
 #[cfg_attr(not(tools), ignore = "needs script")]
 fn with_no_flag_each_item_is_asked() {

@@ -90,6 +90,26 @@ fn wrong_flags_are_refused_before_any_folder_is_made(
     assert!(!desk.path("rack").exists());
 }
 
+#[rstest]
+#[case("camera = {}", "camera")]
+#[case(
+    "meter = [{ address = 'tcp:meter.example:5025', measures = ['voh'] }]",
+    "voh"
+)]
+#[case(
+    "meter = [{ address = 'tcp:scope.example:5025', measures = ['e-rise'] }]",
+    "e-rise"
+)]
+#[case(
+    "analyser.channels = { db0 = 0, db1 = 1, db2 = 2, db3 = 3, db4 = 4, db5 = 5, db6 = 6, \
+        db7 = 7, rs = 8, rw = 9, e = 10, vdd = 11 }",
+    "its own VDD"
+)]
+fn what_reaches_only_one_socket_is_refused(#[case] setting: &str, #[case] word: &str) {
+    let desk = Desk::with_config(&format!("{SWITCHED}[bench.virtual-rack]\n{setting}"));
+    desk.refuses("run --socket 1=A", &[word, "socket"]);
+}
+
 #[test]
 fn the_operator_is_asked_once_about_a_stress_and_for_each_module_about_its_display() {
     let desk = Desk::with_config(SWITCHED);

@@ -62,7 +62,7 @@ fn sorted_voltages(told: &[String]) -> Vec<f64> {
     voltages
 }
 
-fn supply_is_on(lab: &Lab) -> bool {
+pub(super) fn supply_is_on(lab: &Lab) -> bool {
     let told = told_to_supply(lab);
     let last_switch = told.iter().rfind(|line| line.starts_with("OUTP "));
     last_switch.is_some_and(|line| line == "OUTP ON")
