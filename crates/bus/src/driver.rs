@@ -363,6 +363,10 @@ impl BusDriver {
     fn write_sr(&self, capture: &BusCapture, simulated: bool) -> io::Result<Vec<u8>> {
         let names: Vec<Option<&str>> = self.stored_names.iter().map(Option::as_deref).collect();
         let mut writer = SrWriter::new(Vec::new(), &names, self.clock, simulated)?;
+        // All modules of a rack wait while the captures of one are packed.
+        if self.layout.is_rack() {
+            writer = writer.quick();
+        }
         writer.write(&capture.edges)?;
         writer.finish(capture.end)
     }

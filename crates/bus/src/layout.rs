@@ -76,6 +76,10 @@ impl PinLayout {
         }
     }
 
+    pub(crate) fn is_rack(&self) -> bool {
+        self.rack.is_some()
+    }
+
     /// `None` unless this is a switched rack.
     pub(crate) fn switched_socket(&self) -> Option<SocketNumber> {
         match self.rack {

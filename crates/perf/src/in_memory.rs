@@ -107,7 +107,7 @@ fn scan_and_check(bytes: &[u8], profile: &Profile) -> Result {
 }
 
 fn scan_and_save(bytes: &[u8]) -> Result {
-    let mut writer = host::sr_writer(std::io::sink())?.live();
+    let mut writer = host::sr_writer(std::io::sink())?.quick();
     let mut scanner = scanner();
     let mut edges = Vec::new();
     for packet in bytes.chunks(PACKET_BYTES) {

@@ -21,6 +21,9 @@ const MAX_RATE_ERROR: f64 = 1e-6;
 /// A run of equal samples is written in blocks of this many four-byte words.
 const BLOCK_WORDS: usize = 32;
 
+/// Level 1 is hardly quicker, and its files are twice as large.
+const QUICK_LEVEL: Compression = Compression::new(2);
+
 /// A member of the archive, deflated.
 #[derive(Default)]
 struct PackedMember {
@@ -31,7 +34,7 @@ struct PackedMember {
 
 enum Packer {
     Tight(Compressor),
-    /// Three to seven times as quick on a busy bus, for files two to six times as large.
+    /// About eight times as quick on a bench's captures, for files three times as large.
     Quick,
 }
 
@@ -82,9 +85,9 @@ impl<W: Write> SrWriter<W> {
         Ok(writer)
     }
 
-    /// Gives up some compression to keep up with an analyser.
+    /// Gives up some compression for speed.
     #[must_use]
-    pub fn live(self) -> Self {
+    pub fn quick(self) -> Self {
         Self {
             packer: Packer::Quick,
             ..self
@@ -229,7 +232,7 @@ impl Packer {
                 packed
             }
             Self::Quick => {
-                let mut encoder = DeflateEncoder::new(Vec::new(), Compression::fast());
+                let mut encoder = DeflateEncoder::new(Vec::new(), QUICK_LEVEL);
                 encoder.write_all(bytes)?;
                 encoder.finish()?
             }

@@ -30,7 +30,7 @@ fn every_edge_survives(#[values(8, 11, 32)] channels: u32, #[values(false, true)
     let names: Vec<String> = (0..channels).map(|channel| format!("D{channel}")).collect();
     let names: Vec<Option<&str>> = names.iter().map(|name| Some(name.as_str())).collect();
     let writer = SrWriter::new(Vec::new(), &names, clock, false).unwrap();
-    let mut writer = if live { writer.live() } else { writer };
+    let mut writer = if live { writer.quick() } else { writer };
     writer.write(&edges).unwrap();
     let bytes = writer.finish(clock.time_of(13_000_100)).unwrap();
     assert_eq!(read_bytes(&bytes).unwrap().edges, edges);

@@ -63,7 +63,7 @@ impl CaptureRequest {
         let names = self.channel_names(&facts);
         let mut writer = SrWriter::new(out, &names, clock, setup.is_simulated())
             .map_err(|error| self.write_error(&error))?
-            .live();
+            .quick();
         let end = clock.time_of(self.samples);
         while let Some(edges) = analyser.next_edges()? {
             let before_end = edges.partition_point(|edge| edge.time < end);
