@@ -9,7 +9,7 @@ use lcdhil_spec::{CheckId, Verdict};
 use crate::console::Console;
 use crate::job::Job;
 use crate::session::Session;
-use crate::steps::camera::Viewer;
+use crate::steps::camera::viewer::Viewer;
 
 /// Whether a capture's timing counts in the verdict.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -9,6 +9,7 @@ use lcdhil_waveform::Edge;
 use crate::Result;
 use crate::host::{self, SLOW_CYCLE};
 use crate::measure::{TimedCommand, command, time_commands};
+use crate::save::save;
 use crate::table::{peer, print_row};
 
 const SR_STROBES: i64 = 30_000;
@@ -22,7 +23,7 @@ const SR_INFLATED_BYTES: &str = "37998";
 /// Returns the file's size in MB.
 fn make(folder: &Path, file: &str, strobes: i64) -> Result<f64> {
     let edges = host::writes(strobes, SLOW_CYCLE);
-    host::save(&folder.join(file), edges, SLOW_CYCLE * strobes)
+    save(&folder.join(file), edges, SLOW_CYCLE * strobes)
 }
 
 fn check(file: &str, strobes: i64) -> TimedCommand {
@@ -122,7 +123,7 @@ pub(crate) fn sal(folder: &Path) -> Result {
 pub(crate) fn worst_case(folder: &Path) -> Result {
     let samples = 2 * WORST_CASE_STROBES + 1;
     let end = host::clock().time_of(samples.into());
-    host::save(&folder.join("noise.sr"), (0..samples).map(noise), end)?;
+    save(&folder.join("noise.sr"), (0..samples).map(noise), end)?;
     let commands = [
         check("noise.sr", WORST_CASE_STROBES.into()),
         inflate("noise.sr", "bytes"),

@@ -11,6 +11,7 @@ mod measure;
 mod peers;
 mod photo;
 mod sal;
+mod save;
 mod table;
 
 use std::path::Path;

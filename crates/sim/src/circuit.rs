@@ -7,11 +7,11 @@ use lcdhil_devices::settings::BenchSettings;
 use lcdhil_spec::{Line, Profile};
 use lcdhil_waveform::Edge;
 
-use crate::camera::VirtualGlass;
 use crate::climate::VirtualClimate;
 use crate::delays::BridgeDelays;
 use crate::fault::{Fault, PlacedFault};
 use crate::fixture::{BridgePort, Fixture};
+use crate::glass::VirtualGlass;
 use crate::levels::Drive;
 use crate::module::Module;
 use crate::needs::Intervals;

@@ -7,7 +7,7 @@ use lcdhil_base::{Error, Result, did_you_mean};
 use lcdhil_devices::settings::BenchSettings;
 use lcdhil_spec::{Line, SocketNumber};
 
-use crate::camera::OpticalFault;
+use crate::optical_fault::OpticalFault;
 
 /// Something wrong with the virtual module, or with the virtual bench around it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -114,12 +114,14 @@ fn queue(shared: &Shared, order: Order) -> Response {
 
 /// Each press is timed as it arrives, even one for an earlier group.
 fn key_refusal(order: &Order, view: &mut View) -> Option<&'static str> {
-    let Order::Group { action, .. } = order else {
-        return None;
-    };
-    let is_from_scanner = match action {
-        GroupAction::Confirm { typed } => !typed.is_empty(),
-        GroupAction::SkipMeasurements => false,
+    let is_from_scanner = match order {
+        Order::Group { action, .. } => match action {
+            GroupAction::Confirm { typed } => !typed.is_empty(),
+            GroupAction::SkipMeasurements => false,
+            _ => return None,
+        },
+        // In a rack, the question about the next socket has its buttons in the same place.
+        Order::Answer { .. } if view.asks_yes_or_no => false,
         _ => return None,
     };
     let counts = view.key_guard.press(Instant::now());

@@ -5,8 +5,8 @@ use std::f32::consts::FRAC_PI_2;
 use lcdhil_devices::settings::FrameSize;
 use lcdhil_spec::Size;
 
-use super::glass::{DOTS_ACROSS, DOTS_DOWN};
 use crate::dice::{Dice, Spread, spread};
+use crate::glass::{DOTS_ACROSS, DOTS_DOWN};
 
 const PIXELS_PER_DOT: Spread = spread(3.3, 6.0, 4.4);
 /// A dot's height over its width.

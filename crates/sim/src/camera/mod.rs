@@ -1,7 +1,5 @@
 //! The virtual camera. It draws what the virtual module's glass shows.
 
-mod fault;
-mod glass;
 mod lens;
 mod scene;
 mod sensor;
@@ -15,9 +13,8 @@ use lcdhil_devices::{Camera, CameraControl, CameraFrame};
 
 use crate::circuit::Circuit;
 use crate::dice::{Dice, Spread, spread};
-pub use fault::OpticalFault;
-pub(crate) use glass::VirtualGlass;
-use glass::{Conditions, DOTS_ACROSS};
+use crate::glass::{Conditions, DOTS_ACROSS};
+use crate::optical_fault::OpticalFault;
 use lens::Lens;
 use scene::{Pixel, Scene};
 use sensor::Sensor;

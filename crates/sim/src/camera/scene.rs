@@ -1,9 +1,9 @@
 //! What the virtual camera looks at: the glass, its light, its frame and the board.
 
-use super::fault::OpticalFault;
-use super::glass::VirtualGlass;
 use super::lens::{Lens, Overlap, Spot};
 use crate::dice::{Dice, Spread, spread};
+use crate::glass::VirtualGlass;
+use crate::optical_fault::OpticalFault;
 
 /// The light through a clear dot, over that through a dark one.
 const CONTRAST_RATIO: Spread = spread(5.0, 8.0, 12.0);

@@ -22,3 +22,4 @@ mod soak_camera;
 mod soak_look;
 mod soaks;
 mod tall_font;
+mod visits;

@@ -1,46 +1,23 @@
 //! The camera's looks before, during and after the stress of a soak.
 
 use lcdhil_base::Time;
-use lcdhil_record::{Kind, Record, RunFolder, RunMetadata};
-use lcdhil_soak::{History, Origin, Schedule, SoakRunner, SoakStart};
+use lcdhil_record::Record;
 use lcdhil_spec::Verdict::*;
 
 use crate::setup::*;
+use crate::visits::soak_in_visits;
 
 const HOT: &str = "high-temperature-operation";
 const SEES: &str = "sees_chamber = true";
 
-/// Runs half an hour of `test`, and resumes it once for each later entry of `visits`.
+/// Runs half an hour of `test`.
 fn soak(test: &str, camera: &str, faults: &str, visits: &[&'static str]) -> Record {
     let settings = format!(
         "{}@.simulation.seed = 1\n@.camera = {{ {camera} }}",
         only_step("read-timing', 'camera")
     );
     let setup = Setup::new("WH1602B", 8, &settings, faults);
-    let place = tempfile::tempdir().unwrap();
-    let folder = RunFolder::create(place.path(), &setup.profile).unwrap();
-    let duration = Some(Time::minutes(30));
-    let schedule = Schedule::new(&setup.profile, test, duration, &setup.bench).unwrap();
-    let job = setup.job(Some(&folder));
-    let mut record = Record::begin(Kind::Soak, &setup.profile, RunMetadata::default());
-    SoakRunner::begin(&folder, job, Origin::default(), schedule, record.clone()).unwrap();
-
-    let mut start = SoakStart::New;
-    for &confirmations in visits {
-        let history = History::read(&folder).unwrap();
-        let mut rig = setup.rig(Some(history.last_moment()));
-        let mut operator = Operator {
-            confirmations,
-            ..Operator::default()
-        };
-        let mut save = |_: &Record| Ok(());
-        record = SoakRunner::run(history, start, &mut rig, job, &mut operator, &mut save).unwrap();
-        start = SoakStart::Resumed;
-    }
-    for picture in &record.plots.pictures {
-        assert!(place.path().join(picture.file.as_ref().unwrap()).is_file());
-    }
-    record
+    soak_in_visits(&setup, test, Time::minutes(30), visits)
 }
 
 fn moments(record: &Record) -> Vec<&str> {

@@ -1,40 +1,19 @@
 //! The operator's look at the display at the end of a soak.
 
 use lcdhil_base::Time;
-use lcdhil_record::{Kind, Record, RunFolder, RunMetadata};
-use lcdhil_soak::{History, Origin, Schedule, SoakRunner, SoakStart};
+use lcdhil_record::Record;
 use lcdhil_spec::Verdict::{self, *};
 use rstest::rstest;
 
 use crate::setup::*;
+use crate::visits::soak_in_visits;
 
 const HOT: &str = "high-temperature-operation";
 
-/// Runs a minute of `test`, and resumes it once for each later entry of `visits`.
+/// Runs a minute of `test`.
 fn soak(module: &str, test: &str, visits: &[&'static str]) -> Record {
     let setup = Setup::new(module, 8, &only_step("read-timing"), "");
-    let place = tempfile::tempdir().unwrap();
-    let folder = RunFolder::create(place.path(), &setup.profile).unwrap();
-    let duration = Some(Time::minutes(1));
-    let schedule = Schedule::new(&setup.profile, test, duration, &setup.bench).unwrap();
-    let job = setup.job(Some(&folder));
-    let mut record = Record::begin(Kind::Soak, &setup.profile, RunMetadata::default());
-    SoakRunner::begin(&folder, job, Origin::default(), schedule, record.clone()).unwrap();
-
-    let mut start = SoakStart::New;
-    for &confirmations in visits {
-        let history = History::read(&folder).unwrap();
-        let mut rig = setup.rig(Some(history.last_moment()));
-        let mut operator = Operator {
-            confirmations,
-            ..Operator::default()
-        };
-        let mut save = |_: &Record| Ok(());
-        record = SoakRunner::run(history, start, &mut rig, job, &mut operator, &mut save).unwrap();
-        assert!(rig.circuit().is_safe(true), "the bench was not left safe");
-        start = SoakStart::Resumed;
-    }
-    record
+    soak_in_visits(&setup, test, Time::minutes(1), visits)
 }
 
 #[rstest]

@@ -32,6 +32,8 @@ export function drawScan(current, isNewTurn) {
       each.value = '';
     }
   }
+  // The top of the page has the verdict, and says whether it is simulated.
+  scrollTo(0, 0);
   (current.scan.operator ? nextSerialField() : field('operator')).focus({ preventScroll: true });
 }
 

@@ -115,6 +115,8 @@ impl SocketView {
             view.can_take_out = has_failed && !record.completed;
             if has_failed && record.completed {
                 view.lines.push("Its test has ended.".into());
+            } else if record.verdict == Verdict::Pass && !soak.datasheet_condition_met {
+                view.lines.push("Shorter than in the datasheet.".into());
             }
         }
         view

@@ -10,7 +10,7 @@ mod look;
 mod screens;
 mod sighting;
 mod trouble;
-mod viewer;
+pub(crate) mod viewer;
 
 use lcdhil_base::{Error, Result};
 use lcdhil_devices::Rig;

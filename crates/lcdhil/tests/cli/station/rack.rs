@@ -1,5 +1,8 @@
 //! A rack at the station.
 
+use std::thread::sleep;
+use std::time::Duration;
+
 use serde_json::{Value, json};
 
 use super::Station;
@@ -10,6 +13,8 @@ use crate::text::assert_contains;
 
 const CONFIG: &str = "module = 'WH2004A'\ndefault_bench = 'virtual-rack'\n\
                       plan = 'short'\nplans.short = ['lines']\n";
+/// The station takes a second press within a second for a slip.
+const PAUSE_BETWEEN_ANSWERS: Duration = Duration::from_millis(1100);
 
 fn scan(serials: &[&str], test: Option<&str>, duration: &str, fault: &str) -> Value {
     json!({
@@ -57,6 +62,7 @@ fn a_rack_is_scanned_soaked_and_shown_as_a_grid() {
             browser.wait_for("#racks", "FAIL");
             browser.screenshot(&desk, "rack-question");
         }
+        sleep(PAUSE_BETWEEN_ANSWERS);
         browser.tap(answer);
     }
     browser.wait_for("#reasons", "1 of 3 modules passed");
@@ -65,6 +71,7 @@ fn a_rack_is_scanned_soaked_and_shown_as_a_grid() {
     let tiles = tiles(&browser);
     assert_eq!(tiles.len(), 3);
     assert_contains(&tiles[0], "Socket 1: A1\n✓ PASS");
+    assert_contains(&tiles[0], "Shorter than in the datasheet");
     assert_contains(&tiles[1], "Socket 2: <b>A2\n✗ FAIL");
     assert_contains(&tiles[2], "Socket 4: A4\n✗ FAIL");
     let link = browser.eval("document.querySelector('.socket a').getAttribute('href')");

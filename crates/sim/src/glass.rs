@@ -6,12 +6,12 @@ use lcdhil_base::{Celsius, Hertz, Time};
 use lcdhil_protocol::{Controller, Glyph};
 use lcdhil_spec::Glass;
 
-use super::fault::OpticalFault;
 use crate::dice::{Dice, Spread, spread};
 use crate::fault::Fault;
+use crate::optical_fault::OpticalFault;
 
-pub(super) const DOTS_ACROSS: usize = 5;
-pub(super) const DOTS_DOWN: usize = 8;
+pub(crate) const DOTS_ACROSS: usize = 5;
+pub(crate) const DOTS_DOWN: usize = 8;
 const ALL_DOTS: u8 = 0b11111;
 /// The address at which the controller's second line starts.
 const SECOND_LINE: u8 = 0x40;
@@ -52,9 +52,9 @@ struct Place {
 
 /// What the crystal's speed and the blink depend on.
 #[derive(Clone, Copy)]
-pub(super) struct Conditions {
-    pub(super) temperature: Celsius,
-    pub(super) oscillator: Hertz,
+pub(crate) struct Conditions {
+    pub(crate) temperature: Celsius,
+    pub(crate) oscillator: Hertz,
 }
 
 pub(crate) struct VirtualGlass {
@@ -96,7 +96,7 @@ impl VirtualGlass {
         }
     }
 
-    pub(super) fn has(&self, fault: OpticalFault) -> bool {
+    pub(crate) fn has(&self, fault: OpticalFault) -> bool {
         self.faults.contains(&fault)
     }
 
@@ -115,12 +115,12 @@ impl VirtualGlass {
         });
     }
 
-    pub(super) fn is_powered_at(&self, time: Time) -> bool {
+    pub(crate) fn is_powered_at(&self, time: Time) -> bool {
         self.driven_at(time).controller.is_some()
     }
 
     /// Each dot from 0 for off to 1 for on, line by line across the whole display.
-    pub(super) fn levels_at(&self, time: Time, conditions: Conditions) -> Vec<f32> {
+    pub(crate) fn levels_at(&self, time: Time, conditions: Conditions) -> Vec<f32> {
         let cold = (ROOM.0 - conditions.temperature.0).max(0.0);
         let time_constant = self
             .time_constant
