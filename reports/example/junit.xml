@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <testsuites name="lcdhil" tests="81" skipped="20" failures="0" errors="0">
-    <testsuite name="WH2004A EXAMPLE (simulated)" tests="81" skipped="20" errors="0" failures="0" time="1.260">
+    <testsuite name="WH2004A EXAMPLE (simulated)" tests="81" skipped="20" errors="0" failures="0" time="0.994">
         <properties>
             <property name="simulated" value="true"/>
             <property name="serial" value="EXAMPLE"/>
@@ -41,10 +41,10 @@ This pass does not cover: 6 timing limits, 3 electrical checks, the inspection, 
             <system-out>Measured: 230 ns. Expected: ≥ 10 ns.</system-out>
         </testcase>
         <testcase name="read.tDDR" classname="lcdhil.simulated.WH2004A">
-            <system-out>Data delay time (read tDDR): tDDR is measured at the analyser&apos;s threshold, not at VOH or VOL, so the true delay is longer.</system-out>
+            <system-out>Data delay time (read tDDR): tDDR is measured at the analyser&apos;s threshold, not at VOH or VOL. An allowance of 20 ns for the slope is included in the margin.</system-out>
         </testcase>
         <testcase name="read.tH" classname="lcdhil.simulated.WH2004A">
-            <system-out>Measured: 430 ns. Expected: ≥ 10 ns.</system-out>
+            <system-out>Measured: 390 ns. Expected: ≥ 10 ns.</system-out>
         </testcase>
         <testcase name="edge.tR" classname="lcdhil.simulated.WH2004A">
             <skipped message="Enable rise time: A logic analyser cannot measure this. Use an oscilloscope on E."/>

@@ -54,7 +54,7 @@ fn a_module_of_a_rack_is_inspected_in_its_own_socket() {
     desk.shell("mv rack/socket-3 run").exits(0);
     desk.write(
         "hil.toml",
-        &format!("{config}bench.virtual-rack.rack.sockets = 2"),
+        format!("{config}bench.virtual-rack.rack.sockets = 2"),
     );
     let (printed, _) = converse(&desk, "--operator Op", &[]);
     assert_contains(&printed, "the rack has no socket 3");
