@@ -54,6 +54,14 @@ impl Picture {
         Self { width, height, rgb }
     }
 
+    /// With left and right exchanged.
+    #[must_use]
+    pub fn mirrored(&self) -> Self {
+        Self::from_fn(self.width, self.height, |x, y| {
+            self.pixel(self.width - 1 - x, y)
+        })
+    }
+
     pub fn width(&self) -> usize {
         self.width
     }

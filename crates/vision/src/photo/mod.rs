@@ -24,6 +24,8 @@ use text::Drawing;
 pub use text::{CustomGlyph, ExpectedText, NOT_JUDGED};
 pub use trouble::Trouble;
 
+use lcdhil_record::Dot;
+
 use crate::geometry::Corners;
 use crate::layout::{Layout, View};
 use crate::picture::Picture;
@@ -40,9 +42,27 @@ const CROP_TOLERANCE: f32 = 0.25;
 const SURE_SHARE: f32 = 0.7;
 /// A cell with more lit dots than this shows something, and not just a fault.
 const MAX_STRAY_DOTS: usize = 8;
+/// A picture is mirrored if its mirror image has this many times fewer wrong dots.
+const MIRROR_ADVANTAGE: usize = 2;
 
 /// With no corners, it looks for the display.
 pub fn judge_picture(picture: &Picture, text: &ExpectedText, corners: Option<Corners>) -> Findings {
+    let findings = judge_as_it_is(picture, text, corners);
+    let wrong = findings.dots.wrong.len();
+    if wrong > Dot::PER_CELL && fits_a_mirror(picture, text, wrong) {
+        return Findings::unreadable(findings.view, Trouble::Mirrored);
+    }
+    findings
+}
+
+/// Some cameras mirror their pictures, and enough letters are symmetric for a fit.
+fn fits_a_mirror(picture: &Picture, text: &ExpectedText, wrong_unmirrored: usize) -> bool {
+    let dots = judge_as_it_is(&picture.mirrored(), text, None).dots;
+    let doubtful = dots.wrong.len() + dots.undecided as usize;
+    dots.compared > 0 && doubtful * MIRROR_ADVANTAGE < wrong_unmirrored
+}
+
+fn judge_as_it_is(picture: &Picture, text: &ExpectedText, corners: Option<Corners>) -> Findings {
     let mut attempt = Attempt {
         picture,
         text,

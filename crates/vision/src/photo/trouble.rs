@@ -14,6 +14,7 @@ pub enum Trouble {
     /// Within the corners.
     NoCharacters,
     Cropped,
+    Mirrored,
     TooSmall,
     Dark,
     Faint,
@@ -35,12 +36,13 @@ impl Trouble {
                 "Show some letters or digits, or give the dots of your own characters with --glyph."
             }
             Self::NotFound => {
-                "Check that the display shows the text, and that the picture is sharp and has no glare. Check --module and --size, or give --corners."
+                "Check that the display shows the text, and that the picture is sharp, is not mirrored and has no glare. Check --module and --size, or give --corners."
             }
             Self::NoCharacters => {
                 "Check that the display shows text, and that the picture is sharp and has no glare. Check --corners, --module and --size."
             }
             Self::Cropped => "Take a picture of the whole display, with some space around it.",
+            Self::Mirrored => "Switch the camera's mirror setting off, and take a new picture.",
             Self::TooSmall => "Move the camera closer, until a dot is at least 3 pixels wide.",
             Self::Dark => "Switch the backlight on, or use more light or a longer exposure.",
             Self::Faint => {
@@ -83,6 +85,7 @@ impl fmt::Display for Trouble {
             Self::NotFound => "No display with the expected text was found in the picture.",
             Self::NoCharacters => "No characters can be read between the corners.",
             Self::Cropped => "A part of the display is outside the picture.",
+            Self::Mirrored => "The picture is mirrored.",
             Self::TooSmall => "The display is too small in the picture.",
             Self::Dark => "The picture is too dark.",
             Self::Faint => "The characters are too faint.",

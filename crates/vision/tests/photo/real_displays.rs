@@ -118,6 +118,18 @@ fn colour_polarity_noise_and_light_never_give_a_wrong_verdict() {
     assert!(undecided.len() * 10 <= pictures, "{undecided:?}");
 }
 
+/// A checkerboard is its own mirror image.
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs LCDHIL_CORPUS")]
+fn mirrored_text_is_inconclusive() {
+    for photograph in all().iter().filter(|each| each.shot.custom.is_empty()) {
+        let mut shot = small_copy(photograph);
+        shot.picture = shot.picture.mirrored();
+        let verdict = shot.judge(None).verdict();
+        assert_eq!(verdict, Verdict::Inconclusive, "{}", shot.name);
+    }
+}
+
 #[test]
 #[cfg_attr(not(corpus), ignore = "needs LCDHIL_CORPUS")]
 fn a_spoilt_photograph_neither_passes_nor_blames_a_good_dot() {
