@@ -94,6 +94,13 @@ fn every_settings_example_is_valid() {
         .exits(0);
 }
 
+/// As GitHub makes it: in lower case, with hyphens for spaces and no punctuation.
+fn anchor_of(heading: &str) -> String {
+    let mut anchor = heading.trim_start_matches(['#', ' ']).replace(' ', "-");
+    anchor.retain(|each| each.is_alphanumeric() || each == '-');
+    anchor.to_lowercase()
+}
+
 fn assert_link_leads_somewhere(page: &Path, link: &str) {
     let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
     let path = if file.is_empty() {
@@ -108,13 +115,10 @@ fn assert_link_leads_somewhere(page: &Path, link: &str) {
     if anchor.is_empty() {
         return;
     }
-    let heading = format!("# {}\n", anchor.replace('-', " "));
-    let text = String::from_utf8(target)
-        .unwrap()
-        .to_lowercase()
-        .replace('-', " ");
+    let text = String::from_utf8(target).unwrap();
+    let mut headings = text.lines().filter(|line| line.starts_with('#'));
     assert!(
-        text.contains(&heading),
+        headings.any(|heading| anchor_of(heading) == anchor),
         "{}: no heading for {link}",
         page.display()
     );
