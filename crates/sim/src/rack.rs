@@ -39,6 +39,7 @@ pub(crate) struct Rack {
     e_pins: Vec<Pin>,
     /// The outputs of the 74HC259, which its reset has cleared.
     switched_on: [bool; SocketNumber::MAX as usize],
+    are_switches_stuck_on: bool,
     /// How long each socket has been off while another was on.
     idle: Vec<Time>,
     idle_counted_to: Time,
@@ -68,6 +69,7 @@ impl Rack {
             leads_to: Vec::new(),
             e_pins: settings.e.clone(),
             switched_on: Default::default(),
+            are_switches_stuck_on: faults.contains(&Fault::SwitchStuckOn.into()),
             idle: vec![Time::ZERO; numbers.len()],
             idle_counted_to: surroundings.age,
         };
@@ -151,7 +153,7 @@ impl Rack {
 
     fn is_on(&self, socket: usize, shared: bool) -> bool {
         if self.is_switched() {
-            self.switched_on[socket]
+            self.switched_on[socket] || self.are_switches_stuck_on
         } else {
             shared
         }

@@ -147,6 +147,17 @@ fn crossed_sockets_give_no_module_a_verdict(
     assert_contains(&error, "sockets 2 and 3 are crossed");
 }
 
+/// The plan has no step `power-on`, so only the survey of the sockets can find this.
+#[test]
+fn power_switches_that_stay_on_give_no_module_a_verdict() {
+    let desk = Desk::with_config(SWITCHED);
+    let command = "soak --test high-temperature-storage --duration 1h --fault switch-stuck-on";
+    let summary = desk.json(&format!("{command} --out rack {}", sockets(1..=2)), 2);
+    assert_eq!(verdicts(&summary), ["error"; 2]);
+    let error = record_of(&desk, 1)["error"].to_string();
+    assert_contains(&error, "each power switch opens");
+}
+
 #[rstest]
 fn doctor_finds_empty_and_crossed_sockets(#[values(SWITCHED, DIRECT)] config: &str) {
     let desk = Desk::with_config(config);
