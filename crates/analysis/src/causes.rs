@@ -4,16 +4,8 @@ use lcdhil_base::Time;
 use lcdhil_record::Check;
 use lcdhil_spec::{BusWidth, Parameter};
 
+use crate::doubt::DECODING;
 use crate::engine::Engine;
-
-/// Wrongly paired nibbles make instructions that the host never sent, and these checks see them.
-const MISLED: [Parameter; 5] = [
-    Parameter::Busy,
-    Parameter::InitWait,
-    Parameter::Init,
-    Parameter::NibbleSync,
-    Parameter::Address,
-];
 
 pub(crate) fn mark_effects(checks: &mut [Check], engine: &Engine) {
     let Some((cause, start)) = cause_of_wrong_pairs(engine) else {
@@ -24,7 +16,7 @@ pub(crate) fn mark_effects(checks: &mut [Check], engine: &Engine) {
         let Some(parameter) = check.id.parameter() else {
             continue;
         };
-        if parameter == cause || !MISLED.contains(&parameter) || check.caused_by.is_some() {
+        if parameter == cause || !DECODING.contains(&parameter) || check.caused_by.is_some() {
             continue;
         }
         let Some(found) = engine.collector.found_between(parameter) else {

@@ -16,7 +16,7 @@ use crate::review::{TextLog, Traffic};
 use crate::setup::Setup;
 
 /// The checks that need every strobe to be decoded as the controller took it.
-const DECODING: [Parameter; 5] = [
+pub(crate) const DECODING: [Parameter; 5] = [
     Parameter::Busy,
     Parameter::InitWait,
     Parameter::Init,

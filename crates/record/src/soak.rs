@@ -1,5 +1,6 @@
 //! What a reliability test adds to a record.
 
+use lcdhil_base::Time;
 use lcdhil_spec::{CheckId, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -33,6 +34,15 @@ pub struct Soak {
     pub confirmations: Vec<Confirmation>,
     /// The qualification before the stress beside the one after it.
     pub comparison: Vec<Comparison>,
+}
+
+impl Soak {
+    /// Such as `3 h of 200 h`.
+    pub fn time_counted(&self) -> String {
+        let credited = Time::from_seconds(self.credited_s as f64);
+        let required = Time::from_seconds(self.required_s as f64);
+        format!("{credited} of {required}")
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

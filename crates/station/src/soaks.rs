@@ -4,7 +4,6 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-use lcdhil_base::Time;
 use lcdhil_record::{RunFolder, socket_folder, sockets_in};
 use lcdhil_workflow::store::current_record;
 
@@ -79,9 +78,7 @@ fn unfinished_soak(shared: &Shared, path: &Path) -> Option<SoakView> {
     }
     let soak = record.soak.as_ref()?;
 
-    let done = Time::seconds(soak.credited_s as i64);
-    let total = Time::seconds(soak.required_s as i64);
-    let mut state = format!("{done} of {total}, {} errors", soak.errors);
+    let mut state = format!("{}, {} errors", soak.time_counted(), soak.errors);
     // A running soak holds the lock.
     let has_stopped = matches!(folder.try_lock(), Ok(Some(_)));
     if has_stopped {

@@ -14,6 +14,7 @@ mod marked;
 mod photo;
 mod picture;
 mod plane;
+mod statistics;
 
 pub use cause::diagnose;
 pub use decode::{MAX_FILE_BYTES, MAX_PIXELS, PictureFile};

@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use lcdhil_base::Time;
-use lcdhil_record::soak::Soak;
 use lcdhil_record::{RackSummary, Record, rack_reasons, socket_folder};
 use maud::{Markup, html};
 
@@ -100,18 +98,12 @@ fn socket_row(record: &Record) -> Markup {
             td { a href=(link) { (record.metadata.serial.as_deref().unwrap_or("no serial")) } }
             td { (badge(record.verdict, &record.verdict.capitals())) }
             @if let Some(soak) = &record.soak {
-                td.number { (time_counted(soak)) }
+                td.number { (soak.time_counted()) }
                 td.number { (soak.cycles) }
                 td.number { (soak.errors) }
             }
         }
     }
-}
-
-fn time_counted(soak: &Soak) -> String {
-    let credited = Time::from_seconds(soak.credited_s as f64);
-    let required = Time::from_seconds(soak.required_s as f64);
-    format!("{credited} of {required}")
 }
 
 fn over_time(records: &[Record]) -> Markup {

@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use lcdhil_base::{Result, Time, count_of};
+use lcdhil_base::{Result, count_of};
 use lcdhil_record::{Record, RunFolder, socket_folder, sockets_in};
 use lcdhil_spec::{SocketNumber, Verdict};
 use lcdhil_workflow::soak::{self, TakeOut};
@@ -106,10 +106,9 @@ impl SocketView {
             can_take_out: false,
         };
         if let Some(soak) = &record.soak {
-            let done = Time::seconds(soak.credited_s as i64);
-            let total = Time::seconds(soak.required_s as i64);
             let errors = count_of(soak.errors, "error");
-            view.lines.push(format!("{done} of {total}, {errors}"));
+            view.lines
+                .push(format!("{}, {errors}", soak.time_counted()));
             view.done = soak.credited_s;
             view.total = soak.required_s;
             view.can_take_out = has_failed && !record.completed;

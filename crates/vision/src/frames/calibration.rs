@@ -8,12 +8,13 @@ use super::cells::{Cell, place_cells};
 use super::fit::{Signal, find_view};
 use super::light::{CellLight, MIN_RESPONSE, Reference, references};
 use super::outline::Change;
-use super::{ViewProblem, brightness, median};
+use super::{ViewProblem, brightness};
 use crate::geometry::Point;
 use crate::grid::DotGrid;
 use crate::layout::View;
 use crate::picture::Picture;
 use crate::plane::Plane;
+use crate::statistics::median;
 
 /// Levels from 0 for off to 1 for on. Between these two, a dot is undecided.
 const MAX_OFF: f32 = 0.38;
@@ -151,7 +152,7 @@ impl Calibration {
     /// The usual difference between on and off, as a share of the brighter of them.
     pub fn contrast(&self) -> f32 {
         let of_cell = |cell: &Reference| cell.swing / self.brighter_state(cell);
-        median(self.working_cells().map(of_cell).collect())
+        median(self.working_cells().map(of_cell))
     }
 
     /// That difference in the weakest cell that works, as a share of the strongest cell's.
@@ -163,11 +164,7 @@ impl Calibration {
     /// The brightness of the glass between the cells, from 0 to 255.
     pub fn background(&self, picture: &Picture) -> f32 {
         let places = self.cells.iter().flat_map(|cell| &cell.surround);
-        median(
-            places
-                .map(|&place| brightness(picture.sample(place)))
-                .collect(),
-        )
+        median(places.map(|&place| brightness(picture.sample(place))))
     }
 
     fn working_cells(&self) -> impl Iterator<Item = &Reference> {

@@ -3,9 +3,9 @@
 use lcdhil_record::Dot;
 
 use super::fit::{DIRECTIONS, Signal};
-use super::percentile;
 use crate::geometry::{Corners, Homography, Point};
 use crate::layout::{CELL, View};
+use crate::statistics::percentile;
 
 /// In dots.
 const STEPS: [f32; 3] = [0.4, 0.2, 0.1];
@@ -108,7 +108,7 @@ fn fit_cells(view: &View, signals: &[Signal]) -> Vec<CellFit> {
             fits.push(fit_cell(view, row, column, signals));
         }
     }
-    let good = percentile(fits.iter().map(|fit| fit.strength).collect(), GOOD_CELL);
+    let good = percentile(fits.iter().map(|fit| fit.strength), GOOD_CELL);
     for fit in &mut fits {
         fit.is_working = fit.strength >= MIN_WORKING_SHARE * good;
     }

@@ -2,10 +2,11 @@
 
 use std::ops::RangeInclusive;
 
+use super::brightness;
 use super::calibration::is_clipped;
 use super::outline::Change;
-use super::{brightness, median};
 use crate::picture::Picture;
+use crate::statistics::median;
 
 /// About this many pixels are enough for a figure of the whole frame.
 const SAMPLES: usize = 10_000;
@@ -66,7 +67,7 @@ pub fn with_exposure_of(reference: &Picture, picture: &Picture) -> Picture {
     if pairs.is_empty() {
         return picture.clone();
     }
-    let mut gain = median(pairs.iter().map(|(wanted, seen)| wanted / seen).collect());
+    let mut gain = median(pairs.iter().map(|(wanted, seen)| wanted / seen));
     // The dots pull the median to one side. Each pass leaves out more of them.
     for _ in 0..3 {
         let mut wanted_sum = 0.0;

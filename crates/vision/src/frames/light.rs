@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::cells::{GOOD_CELL, MIN_WORKING_SHARE};
-use super::{median, percentile};
+use crate::statistics::{median, percentile};
 
 /// The rank of a good dot in its cell.
 const GOOD_DOT: f32 = 0.9;
@@ -55,7 +55,7 @@ impl CellLight {
 /// no cell works.
 pub(super) fn references(lights: &[CellLight], columns: usize) -> Option<Vec<Reference>> {
     let own: Vec<Reference> = lights.iter().map(CellLight::reference).collect();
-    let good_swing = percentile(own.iter().map(|cell| cell.swing).collect(), GOOD_CELL);
+    let good_swing = percentile(own.iter().map(|cell| cell.swing), GOOD_CELL);
     if good_swing <= 0.0 {
         return None;
     }

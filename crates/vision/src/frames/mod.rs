@@ -36,16 +36,3 @@ pub enum ViewProblem {
 fn brightness([red, green, blue]: [f32; 3]) -> f32 {
     Picture::LUMA[0] * red + Picture::LUMA[1] * green + Picture::LUMA[2] * blue
 }
-
-/// The value that `share` of the others are below, or 0 if there is none.
-fn percentile(mut values: Vec<f32>, share: f32) -> f32 {
-    if values.is_empty() {
-        return 0.0;
-    }
-    let rank = ((values.len() as f32 * share) as usize).min(values.len() - 1);
-    *values.select_nth_unstable_by(rank, f32::total_cmp).1
-}
-
-fn median(values: Vec<f32>) -> f32 {
-    percentile(values, 0.5)
-}

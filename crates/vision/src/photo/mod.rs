@@ -10,7 +10,6 @@ mod findings;
 mod fit;
 mod ink;
 mod reader;
-mod statistics;
 mod surroundings;
 mod text;
 mod trouble;

@@ -7,12 +7,12 @@ use super::cell::Cell;
 use super::fit::{Fit, Frame, Patch};
 use super::ink::{Colour, Ink, difference, weighted};
 use super::reader::CellReading;
-use super::statistics::{median, typical_size};
 use super::text::ExpectedText;
 use super::trouble::Trouble;
 use crate::geometry::Point;
 use crate::layout::View;
 use crate::picture::Picture;
+use crate::statistics::{median, typical_size};
 
 /// How far the edge of the glass is looked for, in dots.
 const MAX_MARGIN: usize = 30;

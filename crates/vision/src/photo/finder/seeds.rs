@@ -6,8 +6,8 @@ use crate::geometry::{Corners, Point};
 use crate::layout::{Layout, View};
 use crate::photo::cell::{ACROSS, Cell, DOWN, Shape};
 use crate::photo::ink::Brightness;
-use crate::photo::statistics::{Mean, median};
 use crate::photo::text::ExpectedText;
+use crate::statistics::{Mean, median};
 
 /// The height of a dot over its width, as a camera at a slant may see it.
 const ASPECTS: std::ops::RangeInclusive<f32> = 0.6..=1.9;

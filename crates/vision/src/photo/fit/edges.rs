@@ -5,7 +5,7 @@ use super::search::Match;
 use crate::geometry::Point;
 use crate::photo::cell::{ACROSS, DOWN};
 use crate::photo::ink::Ink;
-use crate::photo::statistics::Mean;
+use crate::statistics::Mean;
 
 /// The samples between the centres of two dots.
 const SAMPLES: usize = 3;

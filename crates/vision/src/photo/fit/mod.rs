@@ -15,10 +15,10 @@ pub(super) use search::{Match, Patch};
 
 use super::cell::Cell;
 use super::ink::Ink;
-use super::statistics::{Mean, median, typical_size};
 use super::text::{Drawing, ExpectedText};
 use crate::geometry::Point;
 use crate::layout::{CELL, View};
+use crate::statistics::{Mean, median, typical_size};
 
 /// The correlation at which the expected character counts as seen.
 pub(super) const EXPECTED_MATCH: f32 = 0.7;

@@ -5,7 +5,7 @@ use super::levels::Levels;
 use super::light::Light;
 use super::samples::GapSample;
 use crate::photo::ink::{Colour, difference, weighted};
-use crate::photo::statistics::median;
+use crate::statistics::median;
 
 const WHITE: f32 = 255.0;
 /// A dot must be able to show with this share of the contrast of the characters nearby.

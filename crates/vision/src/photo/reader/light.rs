@@ -3,7 +3,7 @@
 use super::samples::Samples;
 use crate::photo::cell::{Cell, Shape};
 use crate::photo::ink::{Colour, difference};
-use crate::photo::statistics::Mean;
+use crate::statistics::Mean;
 
 #[derive(Clone, Copy)]
 pub(super) struct Light {

@@ -18,10 +18,10 @@ use samples::Samples;
 use super::cell::Cell;
 use super::fit::{Fit, MIN_CONTRAST_SHARE};
 use super::ink::Colour;
-use super::statistics::{Mean, median, typical_size};
 use super::trouble::Trouble;
 use crate::geometry::Point;
 use crate::picture::Picture;
+use crate::statistics::{Mean, median, typical_size};
 
 const ROUNDS: usize = 3;
 /// Fewer lit dots than this, in known characters, could be a pattern in anything.

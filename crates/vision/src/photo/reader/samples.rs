@@ -7,8 +7,8 @@ use crate::layout::{CELL, Layout};
 use crate::photo::cell::{ACROSS, DOWN, Shape, place_of};
 use crate::photo::fit::Frame;
 use crate::photo::ink::{Colour, weighted};
-use crate::photo::statistics::median;
 use crate::picture::Picture;
+use crate::statistics::median;
 
 /// The samples cover the middle of a dot, where its neighbours add least.
 const SPREAD: [f32; 3] = [-0.18, 0.0, 0.18];
